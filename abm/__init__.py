@@ -1,0 +1,42 @@
+"""Agent-based simulation of multi-serotype dengue.
+
+Names load on first use, so that importing the package costs neither Mesa nor numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from abm.agents.host import Host
+    from abm.agents.model import DengueModel
+    from abm.agents.vector import Vector
+    from abm.errors import InputError
+    from abm.fast.model import FastDengueModel
+    from abm.population import Phase
+    from abm.results import Results
+    from abm.scenario import Scenario
+    from abm.simulation import simulate
+
+__all__ = ["DengueModel", "FastDengueModel", "Host", "InputError", "Phase", "Results", "Scenario", "Vector", "simulate"]
+
+_HOMES = {
+    "DengueModel": "abm.agents.model",
+    "FastDengueModel": "abm.fast.model",
+    "Host": "abm.agents.host",
+    "InputError": "abm.errors",
+    "Phase": "abm.population",
+    "Results": "abm.results",
+    "Scenario": "abm.scenario",
+    "Vector": "abm.agents.vector",
+    "simulate": "abm.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'abm' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

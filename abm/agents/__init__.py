@@ -1,0 +1,1 @@
+"""The rules of the model as Mesa agents, written to be read."""

@@ -1,0 +1,51 @@
+"""How this package's functions are compiled by numba, and where the machine code is kept."""
+
+from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from platformdirs import user_cache_dir
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for compiled code. An unsigned index spares numba's test for a negative one.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+
+# Compiled code allocates nothing, so it can drop reference counting (`_nrt`), which would otherwise
+# cost more than the work itself whenever a tuple of arrays is passed on.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+@cache
+def _cache_folder() -> str:
+    """Name a folder after all of the package's sources.
+
+    numba checks only the file that defines a function, and would go on using stale code after a
+    change to a function that it calls.
+    """
+    digest = sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return str(Path(numba.config.CACHE_DIR or user_cache_dir("dengue-abm"), digest.hexdigest()[:16]))
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code for later processes."""
+    folder, usual = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder
+    try:
+        return numba.njit(cache=True, forceinline=True, **_OPTIONS)(function)
+    except RuntimeError:  # No folder at all is writable, so each process compiles for itself.
+        return numba.njit(forceinline=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function into the compiled code that calls it. Python must not call it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)

@@ -1,0 +1,90 @@
+"""Sites filed under the step at which something is due, so that no timer has to be counted down.
+
+Each bucket is a chain of chunks from one pool. Slot 0 of a chunk holds the position at which the
+chain goes on, and position 0 means none. Used chunks are handed out again, newest first, so the
+memory that is ever touched is that of the busiest moment.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.compiling import inlined, signed, unsigned
+
+CHUNK = 64
+_SPARE, _UNTOUCHED, _SPARE_COUNT = range(3)
+
+
+class Calendar(NamedTuple):
+    """A pool of chunks, the end of each bucket's newest chunk, and where to find free chunks."""
+
+    pool: NDArray[np.uint32]
+    ends: NDArray[np.int64]
+    free: NDArray[np.int64]
+    reserve: int  # The most chunks that one step can need.
+
+
+def new_calendar(buckets: int, entries_a_step: int) -> Calendar:
+    """Return an empty calendar, to which one step adds at most the given number of entries."""
+    reserve = min(entries_a_step, entries_a_step // (CHUNK - 1) + buckets) + 1
+    pool = np.empty(2 * (reserve + 1) * CHUNK, np.uint32)
+    return Calendar(pool, np.zeros(buckets, np.int64), np.array([0, 1, 0]), reserve)
+
+
+def grown(calendar: Calendar) -> Calendar:
+    """Return the same calendar with a larger pool."""
+    pool = np.empty(2 * len(calendar.pool), np.uint32)
+    used = calendar.free[_UNTOUCHED] * CHUNK
+    pool[:used] = calendar.pool[:used]
+    return calendar._replace(pool=pool)
+
+
+@inlined
+def has_room(calendar: Calendar) -> bool:
+    """Say whether the pool is sure to last one more step."""
+    free = calendar.free
+    return len(calendar.pool) // CHUNK - free[_UNTOUCHED] + free[_SPARE_COUNT] >= calendar.reserve
+
+
+@inlined
+def file(calendar: Calendar, bucket: int, site: int) -> None:
+    """Add a site to a bucket. A bucket beyond the calendar's end will never be read, and is skipped."""
+    if bucket >= len(calendar.ends):
+        return
+    position = calendar.ends[unsigned(bucket)]
+    if position & (CHUNK - 1) == 0:
+        start = _free_chunk(calendar) * CHUNK
+        calendar.pool[start] = position // CHUNK
+        position = start + 1
+    calendar.pool[unsigned(position)] = site
+    calendar.ends[unsigned(bucket)] = position + 1
+
+
+@inlined
+def newest(calendar: Calendar, bucket: int) -> tuple[int, int]:
+    """Return where in the pool the sites of a bucket's newest chunk start and end."""
+    end = calendar.ends[bucket]
+    return (end - 1) // CHUNK * CHUNK + 1, end
+
+
+@inlined
+def drop_newest(calendar: Calendar, bucket: int) -> None:
+    """Free the newest chunk of a bucket."""
+    chunk = (calendar.ends[bucket] - 1) // CHUNK
+    calendar.ends[bucket] = signed(calendar.pool[chunk * CHUNK]) * CHUNK
+    calendar.pool[chunk * CHUNK] = calendar.free[_SPARE]
+    calendar.free[_SPARE] = chunk
+    calendar.free[_SPARE_COUNT] += 1
+
+
+@inlined
+def _free_chunk(calendar: Calendar) -> int:
+    free = calendar.free
+    chunk = free[_SPARE]
+    if chunk:
+        free[_SPARE] = calendar.pool[chunk * CHUNK]
+        free[_SPARE_COUNT] -= 1
+        return chunk
+    free[_UNTOUCHED] += 1
+    return free[_UNTOUCHED] - 1

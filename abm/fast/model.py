@@ -1,0 +1,40 @@
+"""The fast engine as a Mesa model."""
+
+from typing import Any
+
+from abm.fast.engine import FastEngine, Setting
+from abm.memory import require_memory
+from abm.mesa_model import RecordedModel, settle_parameters
+from abm.population import Population
+from abm.scenario import ScenarioLike
+
+
+class FastDengueModel(RecordedModel):
+    """One replicate on the numba engine: the same data as `DengueModel`, without agent objects or a graph.
+
+    Args:
+        scenario: A `Scenario`, a preset's name or a path. The default is the thesis's model.
+        replicate: Which replicate of `simulate` to reproduce. Given no seed, `rng` or replicate at all,
+            the model draws a fresh seed, and records it in `parameters.seed`.
+        rng: Replaces the scenario's seed.
+        **changes: Dotted keys to change, as in `**{"space.size": 51}`.
+    """
+
+    def __init__(
+        self, scenario: ScenarioLike | None = None, *, replicate: int | None = None, rng: Any = None, **changes: Any
+    ) -> None:
+        super().__init__(*settle_parameters(scenario, replicate, rng, changes))
+        require_memory(self.parameters, "numba")
+        self._engine = FastEngine(Setting(self.parameters), self.replicate)
+        self.counts = self._engine.counts
+        self.host_count, self.vector_count = self._engine.hosts, self._engine.vectors
+        self._start_collecting()
+
+    def _simulate_day(self) -> None:
+        self._engine.run_to(self.day + 1)
+
+    def _population(self) -> Population:
+        return self._engine.population()
+
+    def _has_spanned(self) -> bool:
+        return self._engine.spanned

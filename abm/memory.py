@@ -1,0 +1,56 @@
+"""Refusing, before it starts, a run that the machine's memory cannot hold."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from abm.errors import InputError
+from abm.record import Count
+from abm.scenario import Scenario
+from abm.scenario.consistency import shortcut_count
+
+# Bytes at the peak of a replicate, measured and rounded up.
+_PER_SITE = {"numba": 24, "mesa": 4000}
+_PER_SHORTCUT = {"numba": 260, "mesa": 800}
+_MOST_STORED_CONTACTS = 2**32 - 1
+
+
+def available_memory() -> int:
+    """Return the bytes that this process can still take, within its container's limit if it has one."""
+    available = psutil.virtual_memory().available
+    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            available = min(available, int(Path(limit).read_text()))
+    return available
+
+
+def series_bytes(scenario: Scenario) -> int:
+    """Return the size of one replicate's daily counts, with their labels."""
+    return 4 * (len(Count) + 3) * (scenario.days + 1) * scenario.transmission.serotypes
+
+
+def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
+    """Return how many replicates fit in memory at once, beside the series of `kept` finished ones.
+
+    Raises:
+        InputError: If not even one does.
+    """
+    sites = scenario.space.size**2
+    shortcuts = shortcut_count(scenario.space.size, scenario.space.shortcuts)
+    running = sites * _PER_SITE[engine] + shortcuts * _PER_SHORTCUT[engine] + 3 * series_bytes(scenario)
+    tables = 2 * kept * series_bytes(scenario)
+    available = available_memory()
+    if running + tables > available:
+        if tables > running:
+            cause = f"the daily counts of {kept:,} replicates. Lower replicates or days"
+        else:
+            cause = f"{sites:,} agents and {shortcuts:,} shortcuts. Lower space.size or space.shortcuts"
+            cause += ", or use the numba engine" * (engine == "mesa")
+        raise InputError(
+            f"This run needs about {(running + tables) / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB "
+            f"is available. Most of it is for {cause}."
+        )
+    if 2 * shortcuts + 6 * min(sites, 2 * shortcuts) > _MOST_STORED_CONTACTS:
+        raise InputError(f"space.shortcuts asks for {shortcuts:,} shortcuts, more than the engines can index.")
+    return (available - tables) // running

@@ -1,0 +1,5 @@
+"""The tables of a simulation, and the run folder on disk."""
+
+from abm.results.results import Results
+
+__all__ = ["Results"]

@@ -1,0 +1,109 @@
+"""Finished replicates as arrays, and the tables that are made from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.record import CARRIERS, COUNTS, Count, Record, outcomes
+
+# Table 4.5 of the thesis lists the triples in this order, which is not that of the singles and pairs.
+_TRIPLES_OF_FOUR = [(1, 2, 3), (2, 3, 4), (1, 3, 4), (1, 2, 4)]
+
+
+def final_state_order(serotypes: int) -> list[tuple[int, ...]]:
+    """Return the serotypes had in each final state k, as Tables 4.3 to 4.5 of the thesis number them."""
+    order: list[tuple[int, ...]] = []
+    for size in range(serotypes + 1):
+        order += _TRIPLES_OF_FOUR if (serotypes, size) == (4, 3) else combinations(range(1, serotypes + 1), size)
+    return order
+
+
+@dataclass(frozen=True)
+class Summary:
+    """All but the daily series of some replicates. Each array but `totals` has a row for each replicate."""
+
+    totals: NDArray[np.int64]  # The daily counts summed over replicates, so exact in any order.
+    replicate: NDArray[np.int64]
+    hosts: NDArray[np.int64]
+    vectors: NDArray[np.int64]
+    infections: NDArray[np.int64]
+    peaks: NDArray[np.int64]
+    first_quiet_day: NDArray[np.int64]
+    spanned: NDArray[np.bool_]
+    histories: NDArray[np.int64]
+
+    @classmethod
+    def join(cls, parts: Sequence["Summary"]) -> "Summary":
+        """Put summaries of successive replicates together."""
+        rows = [np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)[1:]]
+        return cls(sum((part.totals for part in parts[1:]), parts[0].totals), *rows)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the tables that need no series, by name."""
+        return {"mean": self._mean(), "replicates": self._replicates(), "final_states": self._final_states()}
+
+    def _mean(self) -> pd.DataFrame:
+        day, serotype = np.indices(self.totals.shape[1:]).reshape(2, -1)
+        means = self.totals.reshape(len(COUNTS), -1) / len(self.replicate)
+        return pd.DataFrame({"day": day, "serotype": serotype + 1, **dict(zip(COUNTS, means, strict=True))})
+
+    def _replicates(self) -> pd.DataFrame:
+        extinction_day = pd.arrays.IntegerArray(self.first_quiet_day, self.first_quiet_day == self.totals.shape[1])
+        columns = outcomes(self.hosts, self.vectors, self.infections, self.peaks, extinction_day, self.spanned)
+        return pd.DataFrame({"replicate": self.replicate, **columns})
+
+    def _final_states(self) -> pd.DataFrame:
+        serotypes = range(1, self.totals.shape[2] + 1)
+        order = final_state_order(len(serotypes))
+        hosts = pd.DataFrame(self.histories[:, [sum(1 << (s - 1) for s in had) for had in order]])
+        return pd.DataFrame(
+            {
+                "k": np.arange(len(order)),
+                "state": [" ".join(f"{'R' if s in had else 'S'}{s}" for s in serotypes) for had in order],
+                "hosts": hosts.mean().to_numpy(),
+                "share": hosts.div(hosts.sum(axis=1), axis=0).mean().to_numpy(),
+            }
+        )
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Successive replicates. `counts` is indexed by `Count`, replicate, day and serotype - 1."""
+
+    summary: Summary
+    counts: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, replicates: range, records: Sequence[Record]) -> "Batch":
+        """Gather the records of some replicates."""
+        counts = np.stack([record.counts for record in records], axis=1)
+        # Reductions over a short last axis are slow in NumPy, so each serotype is taken on its own.
+        by_serotype = np.moveaxis(counts, 3, 0)
+        carried = np.any([column[count] != 0 for column in by_serotype for count in CARRIERS], axis=0)
+        summary = Summary(
+            totals=counts.sum(axis=1, dtype=np.int64),
+            replicate=np.array(replicates),
+            hosts=np.array([record.hosts for record in records]),
+            vectors=np.array([record.vectors for record in records]),
+            infections=np.column_stack([column[Count.NEW_INFECTIONS].sum(axis=1) for column in by_serotype]),
+            peaks=np.column_stack([c[Count.HOSTS_INFECTIOUS].max(axis=1) for c in by_serotype]).astype(np.int64),
+            first_quiet_day=(carried * np.arange(1, carried.shape[1] + 1)).max(axis=1),
+            spanned=np.array([record.spanned for record in records]),
+            histories=np.array([record.histories for record in records]),
+        )
+        return cls(summary, counts)
+
+
+def series_columns(replicates: NDArray[np.int64], counts: NDArray[np.int32]) -> dict[str, NDArray[np.int32]]:
+    """Return the columns of the series table for the counts of some replicates, without copying them."""
+    _, runs, days, serotypes = counts.shape
+    return {
+        "replicate": np.repeat(replicates.astype(np.int32), days * serotypes),
+        "day": np.tile(np.repeat(np.arange(days, dtype=np.int32), serotypes), runs),
+        "serotype": np.tile(np.arange(1, serotypes + 1, dtype=np.int32), runs * days),
+        **dict(zip(COUNTS, counts.reshape(len(COUNTS), -1), strict=True)),
+    }

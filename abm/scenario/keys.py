@@ -1,0 +1,79 @@
+"""Dotted keys: how a parameter is declared, looked up and changed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from abm.errors import InputError, did_you_mean
+from abm.scenario.domains import Domain
+
+
+class Section(BaseModel):
+    """A table of a scenario file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+@dataclass(frozen=True)
+class About:
+    """What a key means. `symbol` is its name in the thesis, if it has one."""
+
+    meaning: str
+    unit: str = ""
+    symbol: str = ""
+
+
+@dataclass(frozen=True)
+class Key:
+    """One parameter, as its declaration describes it."""
+
+    name: str
+    default: Any
+    domain: Domain
+    about: About
+
+
+def declared(section: type[Section], prefix: str = "") -> Iterator[Key]:
+    """Yield the keys of a section and of the sections within it."""
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, Section):
+            yield from declared(type(field.default), f"{prefix}{name}.")
+        else:
+            domain = next(item for item in field.metadata if isinstance(item, Domain))
+            about = next(item for item in field.metadata if isinstance(item, About))
+            yield Key(prefix + name, field.default, domain, about)
+
+
+def unknown_key(name: str, keys: Mapping[str, Key]) -> InputError:
+    """Return the error for a key that does not exist."""
+    same_leaf = [known for known in keys if known.rpartition(".")[2] == name.rpartition(".")[2]]
+    hint = f" Did you mean {' or '.join(same_leaf)}?" if same_leaf else did_you_mean(name, keys)
+    return InputError(f"Unknown key {name}.{hint or ' `dengue-abm keys` lists them all.'}")
+
+
+def flatten(tables: Mapping[str, Any], keys: Mapping[str, Key], prefix: str = "") -> dict[str, Any]:
+    """Turn nested tables into dotted keys. A table that is the value of a key stays whole."""
+    flat: dict[str, Any] = {}
+    for part, value in tables.items():
+        name = f"{prefix}{part}"
+        if isinstance(value, Section):
+            value = {field: getattr(value, field) for field in value.model_fields_set}
+        is_section = any(known.startswith(f"{name}.") for known in keys)
+        if name not in keys and isinstance(value, Mapping) and (value or is_section):
+            flat |= flatten(value, keys, f"{name}.")
+        elif is_section:
+            raise InputError(f"{name} is a section of keys, and cannot take a value itself.")
+        else:
+            flat[name] = value
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn dotted keys into nested tables."""
+    tables: dict[str, Any] = {}
+    for name, value in flat.items():
+        section, _, leaf = name.rpartition(".")
+        (tables.setdefault(section, {}) if section else tables)[leaf] = value
+    return tables

@@ -1,0 +1,95 @@
+"""The scenario: everything that decides a simulation's result."""
+
+from collections.abc import Mapping
+from operator import attrgetter
+from pathlib import Path
+from typing import Annotated, Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from abm.errors import InputError
+from abm.scenario.consistency import contradictions
+from abm.scenario.domains import Whole
+from abm.scenario.files import FORMAT, read_source
+from abm.scenario.keys import About, Key, Section, declared, flatten, nest, unknown_key
+from abm.scenario.sections import HostKeys, SeedingKeys, SpaceKeys, TransmissionKeys, VectorKeys
+
+SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
+
+
+class Scenario(Section):
+    """A frozen, validated set of parameters. `Scenario()` is one replicate of the thesis's model.
+
+    Raises:
+        InputError: If a key is unknown, a value is out of range, or keys contradict each other.
+    """
+
+    days: Annotated[int, Whole(0, 1_000_000), About("Length of a run", "days", "N_it")] = 1000
+    replicates: Annotated[int, Whole(1, 100_000_000), About("Number of independent runs", symbol="N_Sim")] = 1
+    seed: Annotated[int, SEEDS, About("Fixes every random draw")] = 0
+    space: SpaceKeys = SpaceKeys()
+    transmission: TransmissionKeys = TransmissionKeys()
+    host: HostKeys = HostKeys()
+    vector: VectorKeys = VectorKeys()
+    seeding: SeedingKeys = SeedingKeys()
+
+    def __init__(self, /, **tables: Any) -> None:
+        given = flatten(tables, KEYS)
+        for name in given:
+            if name not in KEYS:
+                raise unknown_key(name, KEYS)
+        try:
+            super().__init__(**nest(given))
+        except ValidationError as error:
+            faults = [f"{'.'.join(map(str, e['loc']))} {e['ctx']['error']}." for e in error.errors()]
+            raise InputError("\n".join(faults)) from None
+        if faults := list(contradictions({name: self[name] for name in KEYS}, KEYS)):
+            raise InputError("\n".join(faults))
+
+    @classmethod
+    def load(cls, source: str | Path) -> "Scenario":
+        """Read a preset by its name, or a TOML file or a run folder by its path."""
+        tables = read_source(source)
+        try:
+            return cls(**tables)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """Return a copy with some dotted keys changed, as in `replace({"space.size": 51})`."""
+        given = flatten({name: getattr(self, name) for name in self.model_fields_set}, KEYS)
+        return type(self)(**given | flatten(changes, KEYS))
+
+    def __getitem__(self, name: str) -> Any:
+        """Return the value of a dotted key."""
+        if name not in KEYS:
+            raise unknown_key(name, KEYS)
+        return attrgetter(name)(self)
+
+    def to_toml(self) -> str:
+        """Return the text of a scenario file that states every value."""
+        return tomli_w.dumps({"format": FORMAT} | nest({name: self[name] for name in KEYS}))
+
+    def save(self, path: str | Path) -> None:
+        """Write a scenario file that states every value."""
+        Path(path).write_text(self.to_toml(), encoding="utf-8")
+
+    def per_serotype(self, name: str) -> tuple[float, ...]:
+        """Return the value of a per-serotype key as one number for each serotype."""
+        value = self[name]
+        return value if isinstance(value, tuple) else (value,) * self.transmission.serotypes
+
+
+KEYS: dict[str, Key] = {key.name: key for key in declared(Scenario)}
+
+ScenarioLike = Scenario | str | Path
+
+
+def as_scenario(source: ScenarioLike) -> Scenario:
+    """Return the scenario itself, or load it from a preset's name or a path."""
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, str | Path):
+        return Scenario.load(source)
+    raise InputError(f"A scenario is an abm.Scenario, a preset's name or a path, not {type(source).__name__}.")

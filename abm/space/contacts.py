@@ -1,0 +1,41 @@
+"""Contacts as arrays, for compiled code."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Sites = NDArray[np.int64]
+
+
+class Contacts(NamedTuple):
+    """Every site's neighbours, in site order.
+
+    A regular site stores nothing: its neighbours are `site + offset`, where an offset of 0 stands for
+    none. Any other site, such as one on a border or with a shortcut, has all of its neighbours in
+    `listed[first[site]:first[site + 1]]`.
+    """
+
+    offsets: tuple[int, ...]
+    first: NDArray[np.uint32]
+    listed: NDArray[np.uint32]
+
+
+def list_contacts(offsets: tuple[int, ...], sites: int, pairs: Sites) -> Contacts:
+    """Index the sorted contacts of the irregular sites, each given as `site * 2**32 + neighbour`."""
+    owners = (pairs >> 32).astype(np.uint32)
+    last = np.flatnonzero(np.diff(owners, append=np.uint32(sites)))
+    first = np.zeros(sites + 1, np.uint32)
+    first[owners[last] + 1] = last + 1
+    np.maximum.accumulate(first, out=first)
+    return Contacts(offsets, first, pairs.astype(np.uint32))
+
+
+def pack(sites: Sites, neighbours: Sites) -> Sites:
+    """Join two site numbers in one integer, so that pairs sort by site and then by neighbour."""
+    return sites << 32 | neighbours
+
+
+def unpack(pairs: Sites) -> tuple[Sites, Sites]:
+    """Undo `pack`."""
+    return pairs >> 32, pairs & 0xFFFFFFFF

@@ -1,0 +1,119 @@
+"""The triangular or square lattice, with small-world shortcuts."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.randomness import Purpose, draws
+from abm.scenario import Scenario
+from abm.scenario.consistency import shortcut_count
+from abm.space.contacts import Contacts, Sites, list_contacts, pack, unpack
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_DIRECTIONS = ((-1, -1), (-1, 0), (0, -1), (0, 1), (1, 0), (1, 1))
+_BLOCK = 2**16  # Sites placed at a time, so that no array of floats is as large as the lattice.
+
+
+class Lattice:
+    """The sites `row * columns + column` of an array. What differs by replicate follows from its key."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        space = scenario.space
+        self.rows = self.columns = space.size
+        self.sites = self.rows * self.columns
+        self.centre = self.rows // 2 * self.columns + self.columns // 2
+        self.triangular = space.neighbours == 6
+        self.periodic = space.periodic
+        self.host_fraction = space.host_fraction
+        self.shortcut_count = shortcut_count(space.size, space.shortcuts)
+        self.directions = [(down, right) for down, right in _DIRECTIONS if self.triangular or down != right]
+
+    @cached_property
+    def border(self) -> Sites:
+        """The sites of the outer rows and columns."""
+        top, left = np.arange(self.columns), np.arange(self.rows) * self.columns
+        return np.unique(np.concatenate([top, top + left[-1], left, left + top[-1]]))
+
+    def place(self, key: int) -> NDArray[np.bool_]:
+        """Say for each site whether it holds a host."""
+        is_host = np.empty(self.sites, np.bool_)
+        for start in range(0, self.sites, _BLOCK):
+            block = is_host[start : start + _BLOCK]
+            np.less(draws(key, Purpose.PLACEMENT, len(block), start=start), self.host_fraction, out=block)
+        return is_host
+
+    def shortcuts(self, key: int) -> tuple[Sites, Sites]:
+        """Return the two ends of each shortcut: the first random pairs that are new and unconnected."""
+        chosen = np.empty(0, np.int64)
+        tried = 0
+        while len(chosen) < self.shortcut_count:
+            # Doubling bounds the rounds even when nearly every free pair is wanted.
+            count = max(tried, self.shortcut_count * 21 // 20 + 16)
+            ends = (draws(key, Purpose.SHORTCUTS, 2 * count, start=2 * tried) * self.sites).astype(np.int64)
+            tried += count
+            low, high = np.minimum(ends[0::2], ends[1::2]), np.maximum(ends[0::2], ends[1::2])
+            free = low != high
+            for direction in self.directions:
+                free &= self.beside(low, *direction) != high
+            chosen = np.concatenate([chosen, pack(low[free], high[free])])
+            chosen = chosen[np.sort(np.unique(chosen, return_index=True)[1])]
+        return unpack(chosen[: self.shortcut_count])
+
+    def contacts(self, key: int) -> Contacts:
+        """Return the contacts as arrays, which store only the irregular sites."""
+        return self._contacts(key) if self.shortcut_count else self._contacts_without_shortcuts
+
+    def graph(self, key: int) -> "nx.Graph":
+        """Return the contacts as a networkx graph of site numbers, with `pos` on nodes and `shortcut` on edges."""
+        import networkx as nx
+
+        graph = nx.Graph()
+        graph.add_nodes_from((site, {"pos": tuple(xy)}) for site, xy in enumerate(self.positions().tolist()))
+        for direction in self.directions:
+            beside = self.beside(np.arange(self.sites), *direction).tolist()
+            graph.add_edges_from(((a, b) for a, b in enumerate(beside) if b > a), shortcut=False)
+        graph.add_edges_from(np.column_stack(self.shortcuts(key)).tolist(), shortcut=True)
+        return graph
+
+    def positions(self) -> NDArray[np.float64]:
+        """Return each site's x and y in a plane where all lattice neighbours are at distance 1."""
+        row, column = np.divmod(np.arange(self.sites), self.columns)
+        if self.triangular:
+            return np.column_stack([column - row / 2, -row * np.sqrt(3) / 2])
+        return np.column_stack([column, -row]).astype(float)
+
+    def beside(self, sites: Sites, down: int, right: int) -> Sites:
+        """Return each site's neighbour in one direction, or -1 beyond an open border."""
+        row, column = np.divmod(sites, self.columns)
+        row += down
+        column += right
+        if self.periodic:
+            return row % self.rows * self.columns + column % self.columns
+        inside = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
+        return np.where(inside, row * self.columns + column, -1)
+
+    @cached_property
+    def _contacts_without_shortcuts(self) -> Contacts:
+        return self._contacts(key=0)
+
+    def _contacts(self, key: int) -> Contacts:
+        low, high = self.shortcuts(key)
+        irregular = np.zeros(self.sites, np.bool_)
+        irregular[self.border] = irregular[low] = irregular[high] = True
+        sites = np.flatnonzero(irregular)
+        parts = [pack(low, high), pack(high, low)]
+        for direction in self.directions:
+            beside = self.beside(sites, *direction)
+            parts.append(pack(sites, beside)[beside >= 0])
+        pairs = np.concatenate(parts)
+        del parts
+        pairs.sort()
+        offsets = tuple(
+            down * self.columns + right if (down, right) in self.directions and self.sites > 1 else 0
+            for down, right in _DIRECTIONS
+        )
+        return list_contacts(offsets, self.sites, pairs)

@@ -1,0 +1,71 @@
+"""Reading a user's text file, however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from abm.errors import InputError
+
+MEGABYTE = 2**20
+
+# The UTF-32 marks come first because the little-endian one begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the content of a file, which is refused unread if it has more than `limit` bytes."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; a file is needed.")
+        if path.stat().st_size <= limit:
+            with path.open("rb") as file:
+                content = file.read(limit + 1)  # A pipe has no size until it is read.
+            if len(content) <= limit:
+                return content
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    raise InputError(f"{path} is larger than the limit of {limit // MEGABYTE} MB for this kind of file.")
+
+
+def encoding_of(content: bytes) -> str:
+    """Name the encoding of some text: by its mark, else UTF-16 or UTF-8 if it fits, else Western."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:200]
+    if start[1::2].count(0) > len(start) // 4:
+        return "utf-16-le"
+    if start[0::2].count(0) > len(start) // 4:
+        return "utf-16-be"
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return encoding
+    return "latin-1"
+
+
+def decode(content: bytes, name: object) -> str:
+    """Return the text in the content of the file called `name`, with plain line ends and spaces."""
+    encoding = encoding_of(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        raise InputError(f"{name} starts as {encoding} text but is damaged or cut short.") from None
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def read_text(path: Path, limit: int) -> str:
+    """Return the text of a file of at most `limit` bytes."""
+    return decode(read_bytes(path, limit), path)

@@ -1,0 +1,52 @@
+"""Clocks and memory gauges for benchmarks."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import loky
+import psutil
+
+Result = TypeVar("Result")
+
+
+class Row(NamedTuple):
+    """One line of a benchmark's table."""
+
+    what: str
+    measured: str
+    target: str = ""
+
+
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    """Return the seconds that some work takes, and its result."""
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def command_seconds(*arguments: object, env: dict[str, str] | None = None) -> float:
+    """Return the seconds that a `dengue-abm` command takes, start-up included."""
+    command = [sys.executable, "-m", "runs.cli", *map(str, arguments)]
+    return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=env))[0]
+
+
+def peak_memory() -> int:
+    """Return the most bytes that this process has held so far."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's getrusage would include the peak of the parent.
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def in_fresh_process(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Call a function in a process of its own, so that its peak memory is its own too."""
+    with loky.ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()

@@ -1,0 +1,36 @@
+"""The `dengue-abm` command. Commands import what they need when they run, so that help is instant."""
+
+import os
+import sys
+
+import typer
+
+from abm.errors import InputError
+from runs.cli import bench, run
+
+app = typer.Typer(
+    help="Agent-based simulation of multi-serotype dengue. Try: dengue-abm run thesis",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run.run, run.presets, run.keys, bench.bench):
+    app.command()(command)
+
+
+def main() -> None:
+    """Run the command line. Bad input exits with 2, a failure of the machine with 1, and Ctrl-C with 130."""
+    try:
+        app()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except (OSError, MemoryError) as error:
+        print(f"Error: {str(error) or 'Out of memory.'}", file=sys.stderr)
+        sys.exit(1)
+    except SystemExit as stop:
+        if stop.code != 130:
+            raise
+        print("Stopped before the end.", file=sys.stderr, flush=True)
+        os._exit(130)  # An ordinary exit would wait for a thread that is still compiling.

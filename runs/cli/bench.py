@@ -1,0 +1,23 @@
+"""The command that measures speed and memory."""
+
+from typing import Annotated
+
+import typer
+
+from abm.errors import InputError
+from runs.cli.printing import print_table
+
+
+def bench(
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="Which benchmarks to run.")] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Small sizes, to see that it works.")] = False,
+) -> None:
+    """Measure speed and memory on this machine, each beside its target."""
+    from runs.benchmarks import BENCHMARKS, describe_machine, load
+
+    for name in names or ():
+        if name not in BENCHMARKS:
+            raise InputError(f"There is no benchmark {name}. They are: {', '.join(BENCHMARKS)}.")
+    print(describe_machine())
+    for name in names or BENCHMARKS:
+        print_table([name, "Measured", "Target"], list(load(name)(quick)), numbers_from=1)

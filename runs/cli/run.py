@@ -1,0 +1,104 @@
+"""The commands that run a scenario and describe what can be run."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from runs.cli.options import (
+    Engine,
+    Force,
+    NoFigures,
+    Out,
+    ScenarioName,
+    Settings,
+    Workers,
+    default_folder,
+    load_scenario,
+)
+from runs.cli.printing import print_table
+
+if TYPE_CHECKING:
+    from abm import Results
+
+
+def run(
+    source: ScenarioName,
+    settings: Settings = None,
+    engine: Engine = "numba",
+    workers: Workers = None,
+    out: Out = None,
+    no_figures: NoFigures = False,
+    force: Force = False,
+) -> None:
+    """Simulate a scenario, print a summary, and write tables and figures."""
+    scenario = load_scenario(source, settings)
+    from abm.results.folder import is_free_for
+    from runs.single import run_to_folder
+
+    folder = out or default_folder(Path(source).stem, lambda folder: is_free_for(folder, scenario))
+    results = run_to_folder(scenario, folder, engine=engine, workers=workers, figures=not no_figures, force=force)
+    _print_summary(results)
+    print(f"{'Tables' if no_figures else 'Tables and figures'} are in {folder}")
+
+
+def _print_summary(results: "Results") -> None:
+    scenario, replicates = results.scenario, results.replicates
+    print(
+        f"{len(replicates):,} replicate{'s' * (len(replicates) > 1)} of {scenario.days:,} days, with on average "
+        f"{replicates['hosts'].mean():,.0f} hosts and {replicates['vectors'].mean():,.0f} vectors"
+    )
+    rows = []
+    for serotype, curve in results.mean.groupby("serotype"):
+        rates = replicates[f"attack_rate_{serotype}"].dropna()
+        peak = curve.loc[curve["hosts_infectious"].idxmax()]
+        rows.append(
+            [
+                serotype,
+                f"{rates.mean():.1%}" if len(rates) else "-",
+                f"{rates.sem():.1%}" if len(rates) > 1 else "-",
+                f"{peak['hosts_infectious']:,.1f}",
+                f"{peak['day']:.0f}",
+            ]
+        )
+    print_table(
+        ["Serotype", "Attack rate", "Standard error", "Peak of mean infectious", "On day"], rows, numbers_from=0
+    )
+    common = results.final_states.query("share > 0").nlargest(3, "share")
+    if len(common):
+        states = (f"{row.state} (k = {row.k}) {row.share:.1%}" for row in common.itertuples())
+        print(f"Commonest final states: {'; '.join(states)}")
+
+
+def presets(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this preset's file.")] = None,
+) -> None:
+    """List the scenarios that come with the package, or print one to start your own from."""
+    from abm.scenario import preset_names, preset_text
+
+    if name is None:
+        print_table(["Preset", "What it is"], [(n, preset_text(n).split("\n")[0][2:]) for n in preset_names()])
+    else:
+        print(preset_text(name), end="")
+
+
+def keys(markdown: Annotated[bool, typer.Option("--markdown", hidden=True)] = False) -> None:
+    """List every scenario key with its default, range and meaning."""
+    from abm.scenario import KEYS
+    from abm.scenario.domains import shown
+
+    header = ["Key", "Thesis", "Default", "Allowed", "Meaning"]
+    rows = [
+        [
+            f"`{key.name}`" if markdown else key.name,
+            key.about.symbol,
+            "none" if key.default is None else shown(key.default),
+            key.domain.allowed,
+            key.about.meaning + (f" ({key.about.unit})" if key.about.unit else ""),
+        ]
+        for key in KEYS.values()
+    ]
+    if markdown:
+        print("\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows]))
+    else:
+        print_table(header, rows)

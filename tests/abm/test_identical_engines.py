@@ -1,0 +1,71 @@
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+
+import abm
+from abm.scenario import KEYS
+from tests.strategies import scenarios
+from tests.support import SMALL, assert_same_results
+
+
+def assert_same_agents_every_day(scenario, replicate=0):
+    slow, fast = (abm.DengueModel(scenario, replicate=replicate), abm.FastDengueModel(scenario, replicate=replicate))
+    for _ in range(scenario.days + 1):
+        np.testing.assert_equal(asdict(slow._population()), asdict(fast._population()), f"day {slow.day}")
+        slow.step()
+        fast.step()
+    pd.testing.assert_frame_equal(
+        slow.datacollector.get_model_vars_dataframe(), fast.datacollector.get_model_vars_dataframe(), check_exact=True
+    )
+
+
+def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
+    changed = set()
+
+    @settings(max_examples=300)
+    @given(scenarios())
+    def check(scenario):
+        changed.update(name for name, key in KEYS.items() if scenario[name] != key.default)
+        assert_same_agents_every_day(scenario, scenario.replicates - 1)
+
+    check()
+    assert changed == set(KEYS)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"space.size": 1},
+        {"space.size": 2, "space.shortcuts": 0.08},
+        {"space.size": 3, "space.periodic": True, "space.shortcuts": 0.33},
+        {"space.host_fraction": 0},
+        {"space.host_fraction": 1},
+        {"transmission.to_host": 0, "transmission.to_vector": 1},
+        {"transmission.to_host": 1, "transmission.to_vector": 0},
+        {"transmission.to_host": 1, "transmission.to_vector": 1, "transmission.vertical": 1},
+        {"seeding.interval": 0},
+        {"host.cross_immunity": 0},
+        {"host.infectious": 0, "vector.infectious": 0, "transmission.vertical": 1},
+        {"host.infectious": np.inf, "vector.infectious": np.inf},
+        {"space.shortcuts": 10, "transmission.to_host": 0.02, "seeding.interval": 2},
+        {"days": 0},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("replicate", range(2))
+def test_edge_cases_give_the_same_agents(changes, replicate):
+    assert_same_agents_every_day(SMALL.replace(changes), replicate)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_simulate_gives_the_same_tables_on_both_engines(workers):
+    scenario = SMALL.replace({"replicates": 3})
+    assert_same_results(abm.simulate(scenario, engine="mesa", workers=workers), abm.simulate(scenario))
+
+
+@pytest.mark.slow
+def test_the_whole_thesis_scenario_gives_the_same_agents():
+    assert_same_agents_every_day(abm.Scenario())

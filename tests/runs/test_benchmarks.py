@@ -1,0 +1,16 @@
+import numpy as np
+
+import abm
+from runs.benchmarks.plain_sweep import plain_sweep
+from tests.support import SMALL
+
+
+def test_the_plain_sweep_does_the_same_work_as_the_fast_engine():
+    expected = abm.simulate(SMALL).series["hosts_infectious"]
+    assert expected.max() > 5
+    assert np.array_equal(plain_sweep(SMALL, 0).ravel(), expected)
+
+
+def test_bench_prints_measurements_beside_targets(cli):
+    assert "Times faster than Mesa" in cli("bench", "engines", "--quick").out
+    assert cli("bench", "nothing").status == 2

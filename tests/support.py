@@ -1,0 +1,34 @@
+import json
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from abm import Scenario
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "runs.cli"]
+
+# Several overlapping epidemics, in a fraction of a second on the Mesa engine.
+SMALL = Scenario().replace(
+    {
+        "days": 60,
+        "space.size": 12,
+        "transmission.to_host": 0.4,
+        "host.infectious": 4,
+        "host.cross_immunity": 5,
+        "vector.infectious": 8,
+        "seeding.interval": 6,
+    }
+)
+
+
+def reference(name):
+    return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def assert_same_results(left, right):
+    assert left.scenario == right.scenario
+    assert set(left._tables) == set(right._tables)
+    for name in left._tables:
+        pd.testing.assert_frame_equal(getattr(left, name), getattr(right, name), check_exact=True)

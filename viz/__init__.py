@@ -1,0 +1,1 @@
+"""Figures of results. Nothing here is public; `dengue-abm` draws them."""

@@ -1,0 +1,63 @@
+"""Counts over time, and final states."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from abm import Results
+from viz.style import GREY, new_figure, serotype_colour
+
+
+def draw_means(panel: Axes, mean: pd.DataFrame, count: str) -> None:
+    """Draw a line for each serotype from a table with `day`, `serotype` and the count."""
+    for serotype, rows in mean.groupby("serotype"):
+        panel.plot(rows["day"], rows[count], color=serotype_colour(serotype), label=f"Serotype {serotype}")
+    panel.set(xlabel="Day", ylabel=count.replace("_", " ").capitalize())
+    panel.margins(x=0)
+
+
+def draw_bands(panel: Axes, series: pd.DataFrame, count: str) -> None:
+    """Shade, for each serotype, the range of the middle 90% of the replicates in a series table."""
+    days, serotypes = series["day"].iloc[-1] + 1, series["serotype"].iloc[-1]
+    low, high = np.quantile(series[count].to_numpy().reshape(-1, days, serotypes), [0.05, 0.95], axis=0)
+    for s in range(serotypes):
+        panel.fill_between(range(days), low[:, s], high[:, s], color=serotype_colour(s + 1), alpha=0.16, lw=0)
+
+
+def curve_figure(results: Results, count: str) -> Figure:
+    """Return the mean of a count over time by serotype, with bands over replicates."""
+    figure, (panel,) = new_figure()
+    replicates = results.scenario.replicates
+    draw_means(panel, results.mean, count)
+    title = "One replicate"
+    if replicates > 1:
+        draw_bands(panel, results.series, count)
+        title = f"Mean of {replicates:,} replicates; bands hold the middle 90%"
+    panel.set_title(title, loc="left", fontsize="medium")
+    panel.set_ylim(bottom=0)
+    figure.legend(loc="outside right upper", frameon=False)
+    return figure
+
+
+def draw_final_states(panel: Axes, final_states: pd.DataFrame) -> None:
+    """Draw a bar for each final state, striped in the colours of the serotypes had."""
+    for k, state, share in final_states[["k", "state", "share"]].fillna(0).itertuples(index=False):
+        colours = [serotype_colour(int(part[1])) for part in state.split() if part[0] == "R"] or [GREY]
+        height = 0.8 / len(colours)
+        panel.barh(k - 0.4 + height * np.arange(len(colours)), share, height, align="edge", color=colours)
+        if share >= 0.0005:
+            panel.annotate(f"{share:.1%}", (share, k), (3, 0), textcoords="offset points", va="center", size=8)
+    labels = [f"{state}  {k:>2}" for k, state in zip(final_states["k"], final_states["state"], strict=True)]
+    panel.set_yticks(final_states["k"], labels, family="monospace", size=8)
+    panel.set(xlim=(0, 1.1), ylim=(len(labels) - 0.4, -0.6), xlabel="Share of hosts")
+    panel.xaxis.set_major_formatter("{x:.0%}")
+    panel.grid(axis="y", visible=False)
+
+
+def final_states_figure(results: Results) -> Figure:
+    """Return the shares of hosts by the serotypes they have had at the end."""
+    figure, (panel,) = new_figure()
+    draw_final_states(panel, results.final_states)
+    panel.set_title("Final state and its number k (R: has had the serotype, S: has not)", loc="left", size="medium")
+    return figure
