@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -34,11 +34,11 @@ def package_versions() -> dict[str, str]:
     return versions
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """Return the content of a run folder's run.json."""
-    path = folder / MANIFEST
+def read_manifest(folder: Path, name: str = MANIFEST) -> dict[str, Any]:
+    """Return the content of a folder's manifest."""
+    path = folder / name
     if not path.is_file():
-        raise InputError(f"{folder} is not a run folder: it has no {MANIFEST}.")
+        raise InputError(f"{folder} is not a run folder: it has no {name}.")
     try:
         manifest = json.loads(read_text(path, MEGABYTE))
         found = manifest["format"]
@@ -49,9 +49,14 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def is_empty(folder: Path) -> bool:
+    """Say whether there is nothing at a path, or a folder with nothing in it."""
+    return not folder.exists() or (folder.is_dir() and not any(folder.iterdir()))
+
+
 def is_free_for(folder: Path, scenario: Scenario) -> bool:
     """Say whether writing a scenario's run there loses nothing: it is empty, or holds the same run."""
-    if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
+    if is_empty(folder):
         return True
     try:
         read_manifest(folder)
@@ -83,25 +88,32 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def writing_run(folder: Path, scenario: Scenario, engine: str, *, force: bool) -> Iterator[None]:
-    """Claim a folder for a run. It is marked complete only if the block ends without an error."""
-    make_writable(folder)
-    if not force and not is_free_for(folder, scenario):
+def claiming(path: Path, manifest: dict[str, Any], is_free: Callable[[], bool], *, force: bool) -> Iterator[None]:
+    """Claim the folder of a manifest, which is marked complete only if the block ends without an error."""
+    make_writable(path.parent)
+    if not force and not is_free():
         raise InputError(
-            f"{folder} holds something other than this run. Choose another folder, "
+            f"{path.parent} holds something other than this run. Choose another folder, "
             "or overwrite it with --force (force=True in Python)."
         )
-    manifest = {"format": FORMAT, "complete": False, "engine": engine, "versions": package_versions()}
-    _write_manifest(folder, manifest)
-    with replacing(folder / "scenario.toml") as draft:
-        scenario.save(draft)
+    manifest = {"format": FORMAT, "complete": False, **manifest, "versions": package_versions()}
+    _write_json(path, manifest)
     yield
-    _write_manifest(folder, manifest | {"complete": True})
+    _write_json(path, manifest | {"complete": True})
 
 
-def _write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
-    with replacing(folder / MANIFEST) as draft:
-        draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+@contextmanager
+def writing_run(folder: Path, scenario: Scenario, engine: str, *, force: bool) -> Iterator[None]:
+    """Claim a folder for a run, and write its scenario."""
+    with claiming(folder / MANIFEST, {"engine": engine}, lambda: is_free_for(folder, scenario), force=force):
+        with replacing(folder / "scenario.toml") as draft:
+            scenario.save(draft)
+        yield
+
+
+def _write_json(path: Path, content: dict[str, Any]) -> None:
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
 
 
 def table_path(folder: Path, name: str) -> Path:

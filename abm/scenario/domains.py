@@ -58,19 +58,22 @@ class Domain(ABC):
 
 @dataclass(frozen=True)
 class Number(Domain):
-    """A number within bounds; `endless` admits `inf`."""
+    """A number within bounds; `endless` admits `inf`, and `above` leaves out the lower bound itself."""
 
     low: float = 0
     high: float = math.inf
     endless: bool = False
+    above: bool = False
 
     @property
-    def allowed(self) -> str:  # noqa: D102
+    def allowed(self) -> str:
         reach = f"of at least {self.low:g}" if self.high == math.inf else f"from {self.low:g} to {self.high:g}"
+        if self.above:
+            reach = f"above {self.low:g}" + f" and at most {self.high:g}" * (self.high < math.inf)
         return f"a number {reach}{', or inf' * self.endless}"
 
-    def accept(self, value: Any) -> float | None:  # noqa: D102
-        if not _is_number(value):
+    def accept(self, value: Any) -> float | None:
+        if not _is_number(value) or (self.above and value == self.low):
             return None
         if self.endless and value == math.inf:
             return math.inf
@@ -85,10 +88,10 @@ class Whole(Domain):
     high: int
 
     @property
-    def allowed(self) -> str:  # noqa: D102
+    def allowed(self) -> str:
         return f"a whole number from {self.low:,} to {self.high:,}"
 
-    def accept(self, value: Any) -> int | None:  # noqa: D102
+    def accept(self, value: Any) -> int | None:
         if not _is_number(value) or not self.low <= value <= self.high:
             return None
         return int(value) if isinstance(value, Integral) or value == int(value) else None
@@ -101,11 +104,11 @@ class Choice(Domain):
     options: tuple[Any, ...]
 
     @property
-    def allowed(self) -> str:  # noqa: D102
+    def allowed(self) -> str:
         *others, last = map(shown, self.options)
         return f"{', '.join(others)} or {last}" if others else last
 
-    def accept(self, value: Any) -> Any:  # noqa: D102
+    def accept(self, value: Any) -> Any:
         for option in self.options:
             if option == value and isinstance(option, bool) == isinstance(value, bool):
                 return option
@@ -119,10 +122,10 @@ class PerSerotype(Domain):
     each: Number
 
     @property
-    def allowed(self) -> str:  # noqa: D102
+    def allowed(self) -> str:
         return f"{self.each.allowed}, or a list with one for each serotype"
 
-    def accept(self, value: Any) -> float | tuple[float | None, ...] | None:  # noqa: D102
+    def accept(self, value: Any) -> float | tuple[float | None, ...] | None:
         if not isinstance(value, list | tuple):
             return self.each.accept(value)
         values = tuple(self.each.accept(item) for item in value)

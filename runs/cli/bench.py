@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from abm.errors import InputError
+from runs.cli.options import Quick
 from runs.cli.printing import print_table
 
 
 def bench(
     names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="Which benchmarks to run.")] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Small sizes, to see that it works.")] = False,
+    quick: Quick = False,
 ) -> None:
     """Measure speed and memory on this machine, each beside its target."""
     from runs.benchmarks import BENCHMARKS, describe_machine, load

@@ -5,17 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from runs.cli.options import (
-    Engine,
-    Force,
-    NoFigures,
-    Out,
-    ScenarioName,
-    Settings,
-    Workers,
-    default_folder,
-    load_scenario,
-)
+from runs.cli.options import Engine, Force, NoFigures, Out, ScenarioName, Settings, Workers, load_scenario
 from runs.cli.printing import print_table
 
 if TYPE_CHECKING:
@@ -34,6 +24,7 @@ def run(
     """Simulate a scenario, print a summary, and write tables and figures."""
     scenario = load_scenario(source, settings)
     from abm.results.folder import is_free_for
+    from runs.report import default_folder
     from runs.single import run_to_folder
 
     folder = out or default_folder(Path(source).stem, lambda folder: is_free_for(folder, scenario))

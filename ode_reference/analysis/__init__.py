@@ -1,0 +1,1 @@
+"""Analyses, written once for any model."""

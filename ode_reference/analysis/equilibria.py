@@ -1,0 +1,129 @@
+"""Equilibria, their eigenvalues, and R0."""
+
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg, optimize
+
+from ode_reference.analysis.linearisation import Matrix, conserved_sums, jacobian, within
+from ode_reference.errors import AnalysisError
+from ode_reference.model import Initial, Model, State
+from ode_reference.solver.flow import Flow
+
+
+def eigenvalues(model: Model, state: Initial = None) -> NDArray[np.complex128]:
+    """Return the eigenvalues at an equilibrium, by default the endemic one, largest real part first.
+
+    The zero that each conserved total would add is left out.
+    """
+    _refuse_forcing(model)
+    y = endemic_equilibrium(model, None) if state is None else model._state(state)
+    if not _is_stationary(model, y, 1e-6):
+        raise AnalysisError("That state is not an equilibrium of the model.")
+    return _spectrum(model, y)
+
+
+def reproduction_number(model: Model) -> float:
+    """Return the spectral radius of the next-generation matrix.
+
+    Only infections of hosts count as new, and a passage through vectors as a transition, so it is host to host.
+    """
+    model = model.replace(**{model.forcing: 0} if model.forcing else {})
+    names = [model.transmission] if isinstance(model.transmission, str) else model.transmission
+    y, infected = _disease_free(model), np.ix_(*[model._mask(model.infected)] * 2)
+    transitions = jacobian(model.replace(**dict.fromkeys(names, 0)), y)[infected]
+    infections = jacobian(model, y)[infected] - transitions
+    if not linalg.eigvals(transitions).real.max() < 0:
+        raise AnalysisError(f"{type(model).__name__} has no finite R0 here, since an infection never ends.")
+    return float(abs(linalg.eigvals(infections @ linalg.inv(-transitions))).max())
+
+
+def endemic_equilibrium(model: Model, initial: Initial) -> State:
+    """Return the equilibrium with as many of the strains present as can coexist."""
+    _refuse_forcing(model)
+    start = Flow(model, model._state(initial)).settle(0).state
+    start = Flow(model._without_jumps(), start).advance(1e-6 * model.window)  # Lets in a strain that is imported.
+    present = [strain for strain in model.strains if start[model._mask(strain)].any()]
+    for count in range(len(present), 0, -1):
+        found = []
+        for strains in combinations(present, count):
+            kept = model._mask(sum(strains, ())) | ~model._mask(model.infected)
+            # Those who carry a strain that is left out go back to the naive, so that totals hold.
+            reduced = np.where(kept, start, 0)
+            reduced[0] += start[~kept].sum()
+            if (y := _equilibrium_from(model, reduced)) is not None:
+                found.append(y)
+        if found:
+            return found[0] if len(found) == 1 else min(found, key=lambda y: _spectrum(model, y)[0].real)
+    name = type(model).__name__
+    if not present:
+        raise AnalysisError(f"{name} has no endemic equilibrium from a start without infection.")
+    if (r0 := model.r0) <= 1:
+        raise AnalysisError(f"{name} has no endemic equilibrium: R0 is {r0:.6g}, which is not above 1.")
+    raise AnalysisError(
+        f"The search found no endemic equilibrium of {name}, although R0 is {r0:.6g}. "
+        "There is none if nothing renews the susceptibles; otherwise try another initial state."
+    )
+
+
+def _refuse_forcing(model: Model) -> None:
+    if model._is_forced:
+        raise AnalysisError(
+            f"{type(model).__name__} is forced, so it has no endemic equilibrium. "
+            f"Set {model.forcing} to 0, or ask for a periodic orbit."
+        )
+
+
+def _spectrum(model: Model, y: State) -> NDArray[np.complex128]:
+    values = linalg.eigvals(within(conserved_sums(model), jacobian(model, y)))
+    return values[np.lexsort((-values.imag, -values.real))]
+
+
+def _is_stationary(model: Model, y: State, tolerance: float) -> bool:
+    """Say whether each class's rate is negligible beside the flows that make it up."""
+    return bool((abs(model._rates(y)) <= tolerance * abs(jacobian(model, y)) @ y).all())
+
+
+def _disease_free(model: Model) -> State:
+    y, free = model._naive(), ~model._mask(model.infected)
+    for _ in range(50):
+        step = linalg.lstsq(jacobian(model, y)[np.ix_(free, free)], -model._rates(y)[free], cond=1e-14)[0]
+        y[free] += step
+        if abs(step).max() <= 1e-13 * abs(y).max():
+            break
+    if not y.any() or y.min() < -1e-9 * y.max() or abs(model._rates(y)[free]).max() > 1e-9 * y.max():
+        raise AnalysisError(f"{type(model).__name__} has no disease-free population that stays the same.")
+    return y
+
+
+def _equilibrium_from(model: Model, start: State) -> State | None:
+    """Search from the time average of a solution, which lies near the equilibrium even if that is unstable."""
+    flow = Flow(model._without_jumps(), start, rtol=1e-6)
+    for span in (model.window, model.transient, 10 * model.transient):
+        guess = flow.sample(flow.time + np.linspace(span / 2, span, 5000)).mean(axis=0)
+        with np.errstate(all="ignore"):
+            y = _root_near(model, np.where(guess > 1e-100, guess, 0))
+        if y is not None and all(y[kept].any() == start[kept].any() for kept in map(model._mask, model.strains)):
+            return y
+    return None
+
+
+def _root_near(model: Model, guess: State) -> State | None:
+    """Solve for rates per head in logarithms, where no root without infection lies in wait."""
+    support, sums = guess > 0, conserved_sums(model) / guess.sum()
+    y = guess.copy()
+
+    def residual(logs: State) -> State:
+        y[support] = np.exp(logs)
+        return np.concatenate([model._rates(y)[support] / y[support], sums @ (y - guess)])
+
+    def slopes(logs: State) -> Matrix:
+        y[support] = np.exp(logs)
+        own = jacobian(model, y)[np.ix_(support, support)] * y[support] - np.diag(model._rates(y)[support])
+        return np.vstack([own / y[support, None], sums[:, support] * y[support]])
+
+    options = {"xtol": 1e-15, "ftol": 1e-15, "maxiter": 200, "factor": 0.1}
+    misfit = residual(optimize.root(residual, np.log(y[support]), jac=slopes, method="lm", options=options).x)
+    is_root = _is_stationary(model, y, 1e-11) and (abs(misfit[support.sum() :]) < 1e-9).all()
+    return y if is_root and y[support].min() > 1e-100 else None

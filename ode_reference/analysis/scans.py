@@ -1,0 +1,134 @@
+"""Long-term behaviour over ranges of parameters, computed on all cores."""
+
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from loky import cpu_count
+
+from abm.scenario import InputError
+from abm.scenario.domains import Whole
+from ode_reference.analysis.orbits import cycle_ahead
+from ode_reference.analysis.trajectories import LYAPUNOV_WINDOWS, exponents_ahead, extrema_ahead, window_of
+from ode_reference.errors import AnalysisError, checked
+from ode_reference.model import Initial, Model
+from ode_reference.solver.flow import Flow
+
+MOST_POINTS = 1_000_000
+REGIMES = ("dies out", "equilibrium", "periodic", "chaotic", "unsettled")
+_CHAOTIC_GROWTH = 25  # A tangent on a regular orbit grows by far less than e to this power.
+
+Progress = Callable[[float], None] | None
+
+
+def scan(
+    model: Model,
+    grid: Mapping[str, Iterable[float]],
+    analyse: Callable[[Model], pd.DataFrame],
+    workers: int | None = None,
+    progress: Progress = None,
+) -> pd.DataFrame:
+    """Return the rows that an analysis gives at each point of a grid, with the point's values in front."""
+    axes = {name: list(values) for name, values in grid.items()}
+    if not 0 < (count := prod(map(len, axes.values()))) <= MOST_POINTS:
+        raise InputError(f"The scan has {count:,} points, but must have from 1 to {MOST_POINTS:,}.")
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    models = [model.replace(**point) for point in points]
+
+    def run(point: dict[str, float], model: Model) -> pd.DataFrame:
+        try:
+            table = analyse(model)
+        except AnalysisError as error:
+            raise AnalysisError(f"At {', '.join(f'{n} = {v:g}' for n, v in point.items())}: {error}") from None
+        if progress:
+            progress(1)
+        return table.assign(**point)[[*point, *table.columns]]
+
+    pool = ThreadPoolExecutor(cpu_count() if workers is None else checked("workers", workers, Whole(1, 1024)))
+    try:
+        return pd.concat(pool.map(run, points, models), ignore_index=True)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def bifurcation_diagram(
+    model: Model,
+    parameter: str,
+    values: Iterable[float],
+    *,
+    initial: Initial = None,
+    transient: float | None = None,
+    window: float | None = None,
+    workers: int | None = None,
+    progress: Progress = None,
+) -> pd.DataFrame:
+    """Return the maxima and minima of prevalence after the transient, for each value of a parameter.
+
+    The columns are the parameter, `kind` and `prevalence`. Where there are no extrema, one row of the kind
+    "steady" holds the last value. `progress` is called with 1 after each point.
+    """
+
+    def analyse(model: Model) -> pd.DataFrame:
+        flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
+        table = extrema_ahead(flow, window_of(model, window))[["kind", "prevalence"]]
+        return table if len(table) else pd.DataFrame({"kind": ["steady"], "prevalence": [_prevalence(flow)]})
+
+    return scan(model, {parameter: values}, analyse, workers, progress)
+
+
+def regime_map(
+    model: Model,
+    grid: Mapping[str, Iterable[float]],
+    *,
+    initial: Initial = None,
+    transient: float | None = None,
+    window: float | None = None,
+    workers: int | None = None,
+    progress: Progress = None,
+) -> pd.DataFrame:
+    """Return what the solution does in the long run, at each point of a grid over any number of parameters.
+
+    The columns are the parameters, `regime`, the `period` of a cycle, and for what is neither steady nor a
+    cycle the largest Lyapunov `exponent`. The regime is "dies out", "equilibrium", "periodic", "chaotic", or
+    "unsettled" for quasi-periodic motion and for transients that outlast the time allowed.
+    """
+
+    def analyse(model: Model) -> pd.DataFrame:
+        flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
+        blank = {"regime": "", "period": np.nan, "exponent": np.nan}
+        return pd.DataFrame([blank | _regime(flow, window_of(model, window))])
+
+    return scan(model, grid, analyse, workers, progress)
+
+
+def _prevalence(flow: Flow) -> float:
+    return flow.state[flow.model._mask(flow.model.prevalence)].sum()
+
+
+def _regime(flow: Flow, window: float) -> dict[str, Any]:
+    model, tiny = flow.model, 1e-300
+    if (before := _prevalence(flow)) == 0:
+        return {"regime": "dies out"}
+    if cycle := cycle_ahead(flow, window):
+        return {"regime": "periodic", "period": cycle[1]}
+    if _prevalence(flow) < max(0.99 * before, tiny) and model.r0 <= 1:
+        return {"regime": "dies out"}
+    if not model._is_forced:
+        levels = [before, _prevalence(flow), *extrema_ahead(flow, window)["prevalence"], _prevalence(flow)]
+        if tiny < max(levels) < 1.01 * min(levels):
+            return {"regime": "equilibrium"}
+        if max(levels) < tiny:
+            return {"regime": "dies out" if not len(extrema_ahead(flow, LYAPUNOV_WINDOWS * window)) else "unsettled"}
+    # Irregular motion is often a transient, so the exponent is taken in parts, with a look after each.
+    part, exponents = LYAPUNOV_WINDOWS * window / 4, []
+    for _ in range(4):
+        exponents.append(exponents_ahead(flow, 1, part)[0])
+        flow.carry(np.empty(0))
+        if cycle := cycle_ahead(flow.settle(0), window):
+            return {"regime": "periodic", "period": cycle[1]}
+    is_chaotic = sum(exponents) * part > _CHAOTIC_GROWTH and exponents[-1] > 0
+    return {"regime": "chaotic" if is_chaotic else "unsettled", "exponent": np.mean(exponents)}

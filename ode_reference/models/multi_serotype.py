@@ -1,0 +1,179 @@
+"""The mean-field counterpart of the agent model."""
+
+import math
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from abm.scenario import InputError
+from abm.scenario.domains import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
+from ode_reference.model import Model, State
+from ode_reference.models.serotype_classes import SerotypeClasses
+from ode_reference.parameter import POSITIVE, Parameter
+
+_EACH = PerSerotype(Number())
+_SKIPPABLE = Number(endless=True)
+
+
+class MultiSerotype(Model):
+    """Up to four serotypes, with classes by infection history: the agent model when well mixed.
+
+    Classes are shares of the host sites or of the vectors. S13 has had serotypes 1 and 3; E13_2 and I13_2 then
+    carry serotype 2, and C13_2 is in the cross-immunity after it. Sv, Ev2 and Iv2 are vectors. A rate of inf
+    removes its class. The defaults give two successive epidemics, at the rates of `HostVector`.
+    """
+
+    serotypes = Parameter(2, "number of serotypes", "", Whole(1, MOST_SEROTYPES))
+    m = Parameter(1.0, "vectors for each host; with 0, hosts infect each other")
+    to_host = Parameter(0.75, "infections of hosts by one source, if all were naive", "per day", _EACH)
+    to_vector = Parameter(0.375, "infection rate of a vector, if all hosts were infectious", "per day", _EACH)
+    ade_susceptibility = Parameter(1.0, "susceptibility of a host that has had another serotype", "", _EACH)
+    ade_infectiousness = Parameter(1.0, "infectiousness of such a host", "", _EACH)
+    sigma_h = Parameter(math.inf, "end of latency in hosts", "per day", _SKIPPABLE)
+    gamma_h = Parameter(1 / 3 - 1 / 25_000, "end of infection in hosts", "per day")
+    alpha = Parameter(1 / 90, "loss of cross-immunity", "per day", _SKIPPABLE)
+    w = Parameter(0.0, "loss of all immunity, after cross-immunity", "per day", _SKIPPABLE)
+    mu_h = Parameter(1 / 25_000, "birth and death rate of hosts", "per day")
+    fatality = Parameter(0.0, "chance that an infection ends in death", "", PROBABILITY)
+    reinfection = Parameter(0.0, "chance that a serotype already had infects", "", PROBABILITY)
+    boosting = Parameter(False, "whether it otherwise renews cross-immunity", "", FLAG)
+    sigma_v = Parameter(math.inf, "end of latency in vectors", "per day", _SKIPPABLE)
+    gamma_v = Parameter(0.0, "further death rate of infectious vectors", "per day")
+    mu_v = Parameter(1 / 4, "birth and death rate of vectors", "per day")
+    vertical = Parameter(0.0, "chance that an infectious vector's successor is infectious", "", PROBABILITY)
+    by_density = Parameter(False, "whether contacts fall as hosts die", "", FLAG)
+    amplitude = Parameter(0.0, "amplitude of the season", "", PROBABILITY)
+    period = Parameter(365.0, "length of the season's cycle", "days", POSITIVE)
+    peak = Parameter(0.0, "day of greatest transmission", "days")
+    seed_days = Parameter(None, "when each serotype arrives; by default 200 days apart", "days", _EACH)
+    seed_fraction = Parameter(1e-4, "share of hosts made infectious then", "", PerSerotype(PROBABILITY))
+    imports = Parameter(0.0, "rate at which a host is exposed from outside", "per day", _EACH)
+
+    transmission = "to_host"
+    forcing = "amplitude"
+    transient = 100_000
+    window = 3650
+
+    @staticmethod
+    def equations(t: float, y: Any, p: Any) -> Any:
+        S, E, I, C = p.S, p.E, p.I, p.C  # Where each class is in y, by serotypes had and serotype carried.
+        rates = np.zeros_like(y)
+
+        def move(source: int, target: int, rate: Any) -> None:
+            if source != target:  # A phase that is skipped shares the place of the next.
+                rates[source] -= rate * y[source]
+                rates[target] += rate * y[source]
+
+        living = 0 * y[0]
+        for host in range(p.host_classes):
+            rates[host] -= p.mu_h * y[host]
+            living += y[host]
+        rates[S[0]] += p.mu_h
+        contact = 1 + p.amplitude * np.cos(2 * np.pi * (t - p.peak) / p.period) + 0 * living
+        if not p.by_density and p.fatality > 0:
+            contact *= (1 + p.m) / (living + p.m)
+
+        for s in range(p.serotypes):
+            bit = 1 << s
+            shed = 0 * y[0]
+            for had in range(1 << p.serotypes):
+                if had & bit:
+                    shed += y[I[had, s]] * (p.ade_infectiousness[s] if had != bit else 1.0)
+                    move(E[had, s], I[had, s], p.sigma_h)
+                    move(I[had, s], C[had, s], p.gamma_h * (1 - p.fatality))
+                    rates[I[had, s]] -= p.gamma_h * p.fatality * y[I[had, s]]
+                    move(C[had, s], S[had], p.alpha)
+            force = contact * p.to_host[s] * (p.m * y[p.Iv[s]] if p.m > 0 else shed)
+            for had in range(1 if p.w == np.inf else 1 << p.serotypes):
+                exposure = force * (p.ade_susceptibility[s] if had & ~bit else 1.0)
+                if had & bit:
+                    move(S[had], E[had, s], (exposure + p.imports[s]) * p.reinfection)
+                    move(S[had], C[had, s], (exposure + p.imports[s]) * (1 - p.reinfection) * p.boosting)
+                else:
+                    move(S[had], E[had | bit, s], exposure + p.imports[s])
+            if p.m > 0:
+                move(p.Sv, p.Ev[s], contact * p.to_vector[s] * shed)
+                if p.sigma_v < np.inf:
+                    move(p.Ev[s], p.Iv[s], p.sigma_v)
+                    move(p.Ev[s], p.Sv, p.mu_v)
+                move(p.Iv[s], p.Sv, (p.gamma_v + p.mu_v) * (1 - p.vertical))
+        for had in range(1, 1 << p.serotypes):
+            move(S[had], S[0], p.w)
+        return rates
+
+    def counts(self, solution: pd.DataFrame, hosts: float = 1) -> pd.DataFrame:
+        """Sum a solution into the columns of the agents' `mean` table, for a given number of host sites."""
+        tables = []
+        for s in range(self.serotypes):
+            columns = {
+                name: solution.iloc[:, places].sum(axis=1) * hosts * (self.m if name.startswith("vectors") else 1)
+                for name, places in self._layout.counted(s).items()
+            }
+            tables.append(pd.DataFrame({"day": solution.index, "serotype": s + 1, **columns}))
+        return pd.concat(tables).sort_values(["day", "serotype"], ignore_index=True)
+
+    @cached_property
+    def start(self) -> dict[str, float]:  # type: ignore[override]
+        """Nobody has had anything. The serotypes come by `seed_days`."""
+        return {name: float(name in ("S", "Sv")) for name in self._layout.names}
+
+    @cached_property
+    def strains(self) -> list[tuple[str, ...]]:
+        return [self._layout.carrying(s) for s in range(self.serotypes)]
+
+    @property
+    def infected(self) -> tuple[str, ...]:  # type: ignore[override]
+        return sum(self.strains, ())
+
+    @property
+    def prevalence(self) -> tuple[str, ...]:
+        return tuple(name for name in self.infected if name[0] == "I" and name[1] != "v")
+
+    @property
+    def forcing_period(self) -> float:  # type: ignore[override]
+        return self.period
+
+    @cached_property
+    def _layout(self) -> SerotypeClasses:
+        return SerotypeClasses(
+            self.serotypes,
+            latent=self.sigma_h < math.inf,
+            cross_immune=self.alpha < math.inf,
+            lasting=self.w < math.inf,
+            vectors=self.m > 0,
+            latent_vectors=self.sigma_v < math.inf,
+        )
+
+    def _check(self) -> None:
+        for name, value in self._values.items():
+            if isinstance(value, tuple) and len(value) != self.serotypes:
+                raise InputError(f"{name} has {len(value)} values, but serotypes is {self.serotypes}.")
+
+    def _each(self, name: str) -> State:
+        value = self._values[name]
+        return np.resize(200.0 * np.arange(MOST_SEROTYPES) if value is None else value, MOST_SEROTYPES)
+
+    def _constants(self) -> dict[str, Any]:
+        lists = {name: self._each(name) for name, p in self.declared().items() if isinstance(p.domain, PerSerotype)}
+        return self._values | lists | self._layout.places()
+
+    def _naive(self) -> State:
+        return self._mask(("S", "Sv")).astype(float)
+
+    def _jumps(self) -> list[float]:
+        seeded = self._each("seed_fraction") > 0
+        return sorted(set(self._each("seed_days")[: self.serotypes][seeded[: self.serotypes]].tolist()))
+
+    def _without_jumps(self) -> Self:
+        return self.replace(seed_fraction=0)
+
+    def _jump(self, t: float, y: State) -> State:
+        """Make a share of the hosts infectious, whatever their phase, as the agents' seeding does."""
+        y, layout = y.copy(), self._layout
+        for s in np.flatnonzero(self._each("seed_days")[: self.serotypes] == t):
+            seeded = self._each("seed_fraction")[s] * y[: len(layout.had)]
+            y[: len(layout.had)] -= seeded
+            np.add.at(y, layout.I[np.array(layout.had) | 1 << s, s], seeded)
+        return y

@@ -1,0 +1,267 @@
+"""Dormand and Prince's method of order 8, with SciPy's coefficients, made for epidemic troughs.
+
+Errors are purely relative, so a class keeps its precision however small it gets, and an exact zero
+stays exact. A strain that would underflow is linear by then, so it is stored multiplied by a power
+of LIFT, its depth. Tangent vectors, if any, follow the classes in the same array.
+
+All compiled code is in this one file, since numba's cache watches no other.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+from scipy.integrate import DOP853
+
+Floats = NDArray[np.float64]
+
+STAGES = 12
+_A, _C, _E3, _E5 = np.vstack([DOP853.A, DOP853.B]), np.append(DOP853.C, 1), DOP853.E3, DOP853.E5
+LIFT = 1e50
+_SUNK, _RISEN, _NEGLIGIBLE, _TINY = 1e-150, 1e-90, 1e-280, np.finfo(float).tiny
+_COMPLEX_STEP = 1e-30
+STEPS_BETWEEN_PAUSES = 20_000
+
+TIME, STEP = range(2)  # In `Run.clock`.
+STOPS_DONE, EXTREMA_FOUND, CULPRIT = range(3)  # In `Run.progress`.
+DONE, PAUSED, STUCK = range(3)
+
+
+class System(NamedTuple):
+    """The equations: addresses of their real and complex forms and of their constants, and the classes' roles."""
+
+    real: int
+    complex: int
+    constants: int
+    strain_of: NDArray[np.int64]  # -1 for a class that is not infected.
+    observed: Floats  # 1 for the classes whose sum is searched for extrema.
+
+
+class Run(NamedTuple):
+    """An integration under way, and its scratch space."""
+
+    z: Floats  # The classes, then each tangent vector.
+    depth: NDArray[np.int64]
+    clock: Floats
+    progress: NDArray[np.int64]
+    growth: Floats  # If not empty, tangents are kept orthonormal, and the logs of their growth summed here.
+    fixed: Floats  # Sums of classes that such tangents must not change,
+    mend: Floats  # and for each the direction in which to take out what rounding puts in.
+    extrema: Floats  # If not empty, rows of time, +1 or -1, and the classes.
+    rtol: float
+    stages: Floats
+    trial: Floats
+    probe: NDArray[np.complex128]
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    return numba.njit(function, nogil=True, error_model="numpy", _nrt=False, fastmath={"contract"}, **options)
+
+
+def _inlined(function: Callable[..., Any]) -> Any:
+    return _compiled(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def _cached(function: Callable[..., Any]) -> Any:
+    try:
+        return _compiled(function, cache=True)
+    except RuntimeError:  # No folder is writable.
+        return _compiled(function)
+
+
+@intrinsic
+def _call(_: Any, address: Any, t: Any, classes: Any, constants: Any, out: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        function = ir.FunctionType(ir.VoidType(), [value.type for value in values[1:]])
+        builder.call(builder.inttoptr(values[0], function.as_pointer()), values[1:])
+
+    return numba.void(address, t, classes, constants, out, count), generate
+
+
+@_inlined
+def _rates(system: System, run: Run, t: float, z: Floats, out: Floats) -> None:
+    n = len(system.observed)
+    _call(system.real, t, z.ctypes.data, system.constants, out.ctypes.data, n)
+    for start in range(n, len(z), n):
+        for i in range(n):
+            run.probe[i] = complex(z[i], _COMPLEX_STEP * z[start + i])
+        _call(system.complex, t, run.probe.ctypes.data, system.constants, run.probe[n:].ctypes.data, n)
+        for i in range(n):
+            out[start + i] = run.probe[n + i].imag * (1 / _COMPLEX_STEP)
+
+
+@_inlined
+def _try_step(system: System, run: Run, h: float) -> None:
+    """From the rates in stage 0, leave the state after h in `trial`, and its rates in the last stage."""
+    z, stages, trial, last = run.z, run.stages, run.trial, len(run.z) - 1
+    for stage in range(1, STAGES + 1):
+        # Four sums at a time keep the processor busy. At the end of the array, some are the same sum.
+        for start in range(0, len(z), 4):
+            i, j = np.uint64(start), np.uint64(min(start + 1, last))
+            k, m = np.uint64(min(start + 2, last)), np.uint64(min(start + 3, last))
+            a = b = c = d = 0.0
+            for earlier in range(stage):
+                weight, row = _A[stage, earlier], stages[earlier]
+                a, b, c, d = a + weight * row[i], b + weight * row[j], c + weight * row[k], d + weight * row[m]
+            trial[i], trial[j], trial[k], trial[m] = z[i] + h * a, z[j] + h * b, z[k] + h * c, z[m] + h * d
+        _rates(system, run, run.clock[TIME] + _C[stage] * h, trial, stages[stage])
+
+
+@_inlined
+def _error(run: Run, n: int, h: float) -> float:
+    """Return the trial's error as a share of what is allowed, and note which class is the worst."""
+    high = low = worst = size = 0.0
+    for i in range(len(run.z)):
+        if i < n:
+            if not run.trial[i] < np.inf or (run.trial[i] < -_NEGLIGIBLE and (run.z[i] > 0 or run.stages[0, i] < 0)):
+                run.progress[CULPRIT] = i
+                return np.inf
+            if run.z[i] == 0:  # A class that has only just appeared has no relative accuracy to keep.
+                continue
+            size = max(run.z[i], run.trial[i]) + _NEGLIGIBLE
+        elif i % n == 0:
+            size = _largest(run.z[i : i + n]) + _NEGLIGIBLE
+        fifth = third = 0.0
+        for stage in range(STAGES):
+            fifth += _E5[stage] * run.stages[stage, i]
+            third += _E3[stage] * run.stages[stage, i]
+        fifth, third = (fifth / size) ** 2, (third / size) ** 2
+        high += fifth
+        low += third
+        if i < n and fifth > worst:
+            worst, run.progress[CULPRIT] = fifth, i
+    return h * high / np.sqrt((high + 0.01 * low) * n + _TINY) / run.rtol
+
+
+@_inlined
+def _largest(values: Floats) -> float:
+    largest = 0.0
+    for value in values:
+        largest = max(largest, abs(value))
+    return largest
+
+
+@_inlined
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total
+
+
+@_inlined
+def _true_values(system: System, run: Run, z: Floats, out: Floats) -> None:
+    """Copy the classes without their lift. One too small for a float reads as the smallest float."""
+    for i in range(len(out)):
+        strain = system.strain_of[i]
+        out[i] = max(z[i], 0.0)
+        if strain >= 0 and run.depth[strain] and z[i] > 0:
+            out[i] = max(z[i] * LIFT ** -float(run.depth[strain]), _TINY)
+
+
+@_inlined
+def _keep_afloat(system: System, run: Run) -> bool:
+    """Lift a strain that nears underflow, lower one that has come back, and say whether any changed."""
+    n, changed = len(system.observed), False
+    for strain in range(len(run.depth)):
+        change = 0
+        for start in range(0, len(run.z), n):
+            size = 0.0
+            for i in range(n):
+                size += abs(run.z[start + i]) * (system.strain_of[i] == strain)
+            if start == 0:
+                change = 1 if 0 < size < _SUNK else -1 if run.depth[strain] and size > _RISEN else 0
+                if change == 0:
+                    break
+                run.depth[strain] += change
+                changed = True
+            # A tangent that points along a dying strain is not small with it, and stays as it is.
+            if size < (1e-80 if change > 0 else 1e-30):
+                for i in range(n):
+                    run.z[start + i] *= LIFT ** float(change * (system.strain_of[i] == strain))
+    return changed
+
+
+@_inlined
+def _orthonormalise(run: Run, n: int) -> None:
+    """Apply Gram-Schmidt to the tangents and, since those are linear in them, to their rates."""
+    z, rates = run.z, run.stages[0]
+    for start in range(n, len(z), n):
+        for row in range(len(run.fixed)):
+            excess = _dot(run.fixed[row], z[start : start + n])
+            for i in range(n):
+                z[start + i] -= excess * run.mend[row, i]
+        for earlier in range(n, start, n):
+            overlap = _dot(z[start : start + n], z[earlier : earlier + n])
+            for i in range(n):
+                z[start + i] -= overlap * z[earlier + i]
+                rates[start + i] -= overlap * rates[earlier + i]
+        length = np.sqrt(_dot(z[start : start + n], z[start : start + n]))
+        run.growth[start // n - 1] += np.log(length)
+        for i in range(start, start + n):
+            z[i] /= length
+            rates[i] /= length
+
+
+@_inlined
+def _locate_extremum(system: System, run: Run, h: float, before: float, after: float) -> None:
+    """Record where in the step the observed sum's slope is zero, found by the Illinois rule."""
+    row = run.extrema[run.progress[EXTREMA_FOUND]]
+    row[1] = 1 if before > 0 else -1
+    low, high = 0.0, h
+    for _ in range(40):
+        point = high - after * (high - low) / (after - before)
+        _try_step(system, run, point)
+        slope, moved = _dot(system.observed, run.stages[STAGES]), abs(point - high)
+        low, before = (high, after) if (slope > 0) != (after > 0) else (low, before / 2)
+        high, after = point, slope
+        if moved < 1e-8 * h or slope == 0:
+            break
+    row[0] = run.clock[TIME] + high
+    _true_values(system, run, run.trial, row[2:])
+    run.progress[EXTREMA_FOUND] += 1
+
+
+@_cached
+def integrate(system: System, run: Run, stops: Floats, out: Floats) -> int:
+    """Go on through the times in `stops`, writing the classes at each. Return DONE, PAUSED or STUCK."""
+    n, clock, progress, rates = len(system.observed), run.clock, run.progress, run.stages[0]
+    _rates(system, run, clock[TIME], run.z, rates)
+    for _ in range(STEPS_BETWEEN_PAUSES):
+        stop = stops[progress[STOPS_DONE]]
+        if clock[TIME] >= stop:
+            _true_values(system, run, run.z, out[progress[STOPS_DONE]])
+            progress[STOPS_DONE] += 1
+            if progress[STOPS_DONE] == len(stops):
+                return DONE
+            continue
+        h = min(clock[STEP], stop - clock[TIME])
+        arrives = h < clock[STEP]
+        _try_step(system, run, h)
+        error = _error(run, n, h)
+        if not error <= 1:
+            clock[STEP] = h * (0.9 * error**-0.125 if error < 1e5 else 0.2)
+            if clock[STEP] < 1e-15 * clock[TIME] + 1e-100:
+                return STUCK
+            continue
+        if not arrives:
+            clock[STEP] = h * min(5.0, 0.9 / np.sqrt(np.sqrt(np.sqrt(error + 1e-30))))
+        before, after = _dot(system.observed, rates), _dot(system.observed, run.stages[STAGES])
+        if len(run.extrema) and before != 0 and (after == 0 or (before > 0) != (after > 0)):
+            if progress[EXTREMA_FOUND] == len(run.extrema):
+                return PAUSED
+            _locate_extremum(system, run, h, before, after)
+            _try_step(system, run, h)
+        clock[TIME] = stop if arrives else clock[TIME] + h
+        for i in range(len(run.z)):
+            run.z[i] = 0 if i < n and run.trial[i] < _TINY else run.trial[i]
+            rates[i] = run.stages[STAGES, i]
+        if _keep_afloat(system, run):
+            _rates(system, run, clock[TIME], run.z, rates)
+        if len(run.growth):
+            _orthonormalise(run, n)
+    return PAUSED

@@ -1,0 +1,141 @@
+"""One solution of a model, followed forward in time."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from abm.scenario.domains import Number
+from ode_reference.errors import AnalysisError, checked
+from ode_reference.model import Model, State
+from ode_reference.solver import dop853
+from ode_reference.solver.compiling import address_of
+from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, STOPS_DONE, TIME, Run, System
+
+_MOST_STEPS = 100_000_000
+
+
+class Flow:
+    """A solution that starts from `state` at time 0.
+
+    Attributes:
+        state: The classes at the time reached.
+    """
+
+    def __init__(self, model: Model, state: State, *, rtol: float = 1e-9) -> None:
+        self.model = model
+        self.state = state.copy()
+        self._jumps = model._jumps()
+        self._found: list[NDArray[np.float64]] = []
+        strain_of = np.full(len(state), -1)
+        for index, strain in enumerate(model.strains):
+            strain_of[model._mask(strain)] = index
+        observed = model._mask(model.prevalence).astype(float)
+        self._system = System(address_of(model, np.float64), 0, model._record.ctypes.data, strain_of, observed)
+        self._run = Run(
+            z=state.copy(),
+            depth=np.zeros(len(model.strains), np.int64),
+            clock=np.array([0.0, self._first_step()]),
+            progress=np.zeros(3, np.int64),
+            growth=np.zeros(0),
+            fixed=np.zeros((0, len(state))),
+            mend=np.zeros((0, len(state))),
+            extrema=np.zeros((0, len(state) + 2)),
+            rtol=checked("rtol", rtol, Number(1e-14, 1e-3)),
+            stages=np.zeros((STAGES + 1, len(state))),
+            trial=state.copy(),
+            probe=np.zeros(2 * len(state), complex),
+        )
+
+    @property
+    def time(self) -> float:
+        """The time reached."""
+        return float(self._run.clock[TIME])
+
+    @property
+    def tangents(self) -> NDArray[np.float64]:
+        """The tangent vectors, as rows."""
+        return self._run.z.reshape(-1, len(self.state))[1:]
+
+    @property
+    def growth(self) -> NDArray[np.float64]:
+        """The logarithm of how much each orthonormal tangent has grown."""
+        return self._run.growth.copy()
+
+    def carry(self, tangents: NDArray[np.float64], *, fixed: NDArray[np.float64] | None = None) -> None:
+        """From now on, move some tangent vectors, given as rows, along with the solution.
+
+        With `fixed`, they are kept orthonormal, and kept from changing the sums of classes in its rows.
+        """
+        orthonormal = fixed is not None
+        if fixed is not None and len(fixed):
+            # Corrections spare the infected classes, which may be far smaller than a rounding error.
+            spared = ~self.model._mask(self.model.infected)
+            mend = np.linalg.pinv(fixed * spared).T * spared
+            self._run = self._run._replace(fixed=np.ascontiguousarray(fixed), mend=np.ascontiguousarray(mend))
+            tangents = tangents - tangents @ fixed.T @ mend
+        z = np.concatenate([self._run.z[: len(self.state)], tangents.ravel()])
+        self._system = self._system._replace(complex=address_of(self.model, np.complex128))
+        self._run = self._run._replace(
+            z=z, trial=z.copy(), stages=np.zeros((STAGES + 1, len(z))), growth=np.zeros(len(tangents) * orthonormal)
+        )
+
+    def sample(self, times: ArrayLike) -> NDArray[np.float64]:
+        """Go on through increasing times, and return the classes at each. At a jump, that is after it."""
+        times = np.asarray(times, float)
+        parts = []
+        while self._jumps and self._jumps[0] <= times[-1]:
+            jump = self._jumps.pop(0)
+            before, times = np.split(times, [np.searchsorted(times, jump)])
+            parts.append(self._integrate(np.append(before, jump))[:-1])
+            self._run.z[: len(self.state)] = self.model._jump(jump, self.state)
+            self._run.depth[:] = 0
+            self._run.clock[STEP] = self._first_step()
+        return np.concatenate([*parts, self._integrate(np.array(times))])
+
+    def advance(self, duration: float) -> State:
+        """Go on for some time, and return the classes."""
+        return self.sample([self.time + duration])[0]
+
+    def settle(self, transient: float | None) -> "Flow":
+        """Go past the last jump and a transient, by default the model's own, to a whole forcing period."""
+        transient = self.model.transient if transient is None else checked("transient", transient, Number())
+        end = max([self.time + transient, *self._jumps])
+        if self.model._is_forced:
+            end = np.ceil(end / self.model.forcing_period - 1e-9) * self.model.forcing_period
+        self.sample([end])
+        return self
+
+    def extrema(self, duration: float) -> NDArray[np.float64]:
+        """Go on for some time. Return rows of time, +1 for a maximum of prevalence or -1, and the classes."""
+        unused, self._found = self._run.extrema, []
+        self._run = self._run._replace(extrema=np.zeros((1024, unused.shape[1])))
+        self.advance(duration)
+        self._run = self._run._replace(extrema=unused)
+        return np.concatenate(self._found)
+
+    def _first_step(self) -> float:
+        return 1e-9 * self.model.window
+
+    def _integrate(self, stops: NDArray[np.float64]) -> NDArray[np.float64]:
+        run, name = self._run, type(self.model).__name__
+        out = np.empty((len(stops), len(self.state)))
+        run.progress[STOPS_DONE] = 0
+        while True:
+            started, stops_done = self.time, run.progress[STOPS_DONE]
+            run.progress[EXTREMA_FOUND] = 0
+            status = dop853.integrate(self._system, run, stops, out)
+            if len(run.extrema):
+                self._found.append(run.extrema[: run.progress[EXTREMA_FOUND]].copy())
+            if status == dop853.DONE:
+                self.state = out[-1].copy()
+                return out
+            if status == dop853.STUCK:
+                raise AnalysisError(
+                    f"{name} cannot be solved beyond t = {self.time:.6g}: its equations make "
+                    f"{self.model.classes[run.progress[CULPRIT]]} negative, infinite or undefined."
+                )
+            pace = (self.time - started) / dop853.STEPS_BETWEEN_PAUSES
+            if run.progress[STOPS_DONE] == stops_done and stops[-1] - self.time > pace * _MOST_STEPS:
+                raise AnalysisError(
+                    f"{name} would need over {_MOST_STEPS:,} steps to reach t = {stops[-1]:.6g}. "
+                    "One of its rates is too fast for so long a time."
+                )
