@@ -21,6 +21,7 @@ Floats = NDArray[np.float64]
 
 STAGES = 12
 _A, _C, _E3, _E5 = np.vstack([DOP853.A, DOP853.B]), np.append(DOP853.C, 1), DOP853.E3, DOP853.E5
+_FIRST_USED = (1 + (_A[:, 1:] != 0).argmax(axis=1)).astype(np.uint64)  # After stage 0, some weights are zero.
 LIFT = 1e50
 _SUNK, _RISEN, _NEGLIGIBLE, _TINY = 1e-150, 1e-90, 1e-280, np.finfo(float).tiny
 _COMPLEX_STEP = 1e-30
@@ -97,17 +98,18 @@ def _rates(system: System, run: Run, t: float, z: Floats, out: Floats) -> None:
 @_inlined
 def _try_step(system: System, run: Run, h: float) -> None:
     """From the rates in stage 0, leave the state after h in `trial`, and its rates in the last stage."""
-    z, stages, trial, last = run.z, run.stages, run.trial, len(run.z) - 1
+    z, stages, trial = run.z, run.stages, run.trial
     for stage in range(1, STAGES + 1):
-        # Four sums at a time keep the processor busy. At the end of the array, some are the same sum.
-        for start in range(0, len(z), 4):
-            i, j = np.uint64(start), np.uint64(min(start + 1, last))
-            k, m = np.uint64(min(start + 2, last)), np.uint64(min(start + 3, last))
-            a = b = c = d = 0.0
-            for earlier in range(stage):
-                weight, row = _A[stage, earlier], stages[earlier]
-                a, b, c, d = a + weight * row[i], b + weight * row[j], c + weight * row[k], d + weight * row[m]
-            trial[i], trial[j], trial[k], trial[m] = z[i] + h * a, z[j] + h * b, z[k] + h * c, z[m] + h * d
+        # Two classes at a time halve the cost of the short inner loop. An odd one out is done twice.
+        for pair in range((len(z) + 1) // 2):
+            i, j = np.uint64(2 * pair), np.uint64(min(2 * pair + 1, len(z) - 1))
+            one, other = _A[stage, 0] * stages[0, i], _A[stage, 0] * stages[0, j]
+            earlier = _FIRST_USED[stage]
+            while earlier < np.uint64(stage):
+                one += _A[stage, earlier] * stages[earlier, i]
+                other += _A[stage, earlier] * stages[earlier, j]
+                earlier += np.uint64(1)
+            trial[i], trial[j] = z[i] + h * one, z[j] + h * other
         _rates(system, run, run.clock[TIME] + _C[stage] * h, trial, stages[stage])
 
 
@@ -138,7 +140,7 @@ def _error(run: Run, n: int, h: float) -> float:
 
 
 @_inlined
-def _largest(values: Floats) -> float:
+def _largest(values: NDArray[Any]) -> float:
     largest = 0.0
     for value in values:
         largest = max(largest, abs(value))
@@ -250,17 +252,20 @@ def integrate(system: System, run: Run, stops: Floats, out: Floats) -> int:
             continue
         if not arrives:
             clock[STEP] = h * min(5.0, 0.9 / np.sqrt(np.sqrt(np.sqrt(error + 1e-30))))
-        before, after = _dot(system.observed, rates), _dot(system.observed, run.stages[STAGES])
-        if len(run.extrema) and before != 0 and (after == 0 or (before > 0) != (after > 0)):
-            if progress[EXTREMA_FOUND] == len(run.extrema):
-                return PAUSED
-            _locate_extremum(system, run, h, before, after)
-            _try_step(system, run, h)
+        if len(run.extrema):
+            before, after = _dot(system.observed, rates), _dot(system.observed, run.stages[STAGES])
+            if before != 0 and (after == 0 or (before > 0) != (after > 0)):
+                if progress[EXTREMA_FOUND] == len(run.extrema):
+                    return PAUSED
+                _locate_extremum(system, run, h, before, after)
+                _try_step(system, run, h)
         clock[TIME] = stop if arrives else clock[TIME] + h
+        deep = _largest(run.depth) > 0
         for i in range(len(run.z)):
+            deep |= 0 < run.trial[i] < _SUNK
             run.z[i] = 0 if i < n and run.trial[i] < _TINY else run.trial[i]
             rates[i] = run.stages[STAGES, i]
-        if _keep_afloat(system, run):
+        if deep and _keep_afloat(system, run):
             _rates(system, run, clock[TIME], run.z, rates)
         if len(run.growth):
             _orthonormalise(run, n)
