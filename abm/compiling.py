@@ -34,16 +34,21 @@ def _cache_folder() -> str:
     return str(Path(numba.config.CACHE_DIR or user_cache_dir("dengue-abm"), digest.hexdigest()[:16]))
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, *, inline: bool = True) -> Function:
     """Compile a function that Python calls, and keep the machine code for later processes."""
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder
     try:
-        return numba.njit(cache=True, forceinline=True, **_OPTIONS)(function)
+        return numba.njit(cache=True, forceinline=inline, **_OPTIONS)(function)
     except RuntimeError:  # No folder at all is writable, so each process compiles for itself.
-        return numba.njit(forceinline=True, **_OPTIONS)(function)
+        return numba.njit(forceinline=inline, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def outlined(function: Function) -> Function:
+    """Like `compiled`, for a long function that would bloat each of its compiled callers."""
+    return compiled(function, inline=False)
 
 
 def inlined(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """Refusing, before it starts, a run that the machine's memory cannot hold."""
 
+import math
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,10 +10,14 @@ from abm.errors import InputError
 from abm.record import Count
 from abm.scenario import Scenario
 from abm.scenario.consistency import shortcut_count
+from abm.scenario.durations import Duration, mean_of
 
 # Bytes at the peak of a replicate, measured and rounded up.
 _PER_SITE = {"numba": 24, "mesa": 4000}
 _PER_SHORTCUT = {"numba": 260, "mesa": 800}
+_PER_IMPORT = {"numba": 130, "mesa": 300}
+_PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
+_PER_STEP = 64
 _MOST_STORED_CONTACTS = 2**32 - 1
 
 
@@ -25,9 +30,15 @@ def available_memory() -> int:
     return available
 
 
-def series_bytes(scenario: Scenario) -> int:
-    """Return the size of one replicate's daily counts, with their labels."""
-    return 4 * (len(Count) + 3) * (scenario.days + 1) * scenario.transmission.serotypes
+def _lives(scenario: Scenario) -> tuple[Duration, Duration]:
+    return scenario.host.lifespan, scenario.vector.lifespan
+
+
+def record_bytes(scenario: Scenario) -> int:
+    """Return the size of one replicate's tables. A tree is guessed at one infection an agent and serotype."""
+    serotypes, record = scenario.transmission.serotypes, scenario.record
+    details = 40 * len(record.states) + 60 * serotypes * record.tree
+    return 4 * (len(Count) + 3) * (scenario.days + 1) * serotypes + details * scenario.sites
 
 
 def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
@@ -36,16 +47,19 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
     Raises:
         InputError: If not even one does.
     """
-    sites = scenario.space.size**2
-    shortcuts = shortcut_count(scenario.space.size, scenario.space.shortcuts)
-    running = sites * _PER_SITE[engine] + shortcuts * _PER_SHORTCUT[engine] + 3 * series_bytes(scenario)
-    tables = 2 * kept * series_bytes(scenario)
+    sites, shortcuts = scenario.sites, shortcut_count(scenario.space.size, scenario.space.shortcuts)
+    running = sites * _PER_SITE[engine] + shortcuts * _PER_SHORTCUT[engine] + 3 * record_bytes(scenario)
+    running += _PER_STEP * scenario.days * scenario.steps_a_day
+    running += _PER_IMPORT[engine] * round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
+    if scenario.initial or scenario.seeding_place == "random" or min(map(mean_of, _lives(scenario))) < math.inf:
+        running += sites * _PER_SITE_TO_START
+    tables = 2 * kept * record_bytes(scenario)
     available = available_memory()
     if running + tables > available:
         if tables > running:
-            cause = f"the daily counts of {kept:,} replicates. Lower replicates or days"
+            cause = f"the tables of {kept:,} replicates. Lower replicates or days, or record less"
         else:
-            cause = f"{sites:,} agents and {shortcuts:,} shortcuts. Lower space.size or space.shortcuts"
+            cause = f"{sites:,} agents and {shortcuts:,} shortcuts. Make the space smaller, or record or import less"
             cause += ", or use the numba engine" * (engine == "mesa")
         raise InputError(
             f"This run needs about {(running + tables) / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB "

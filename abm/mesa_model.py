@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from abm.errors import InputError
 from abm.population import Population
-from abm.record import CARRIERS, COUNTS, Count, outcomes
+from abm.record import CARRIERS, COUNTS, EVENTS, Count, outcomes
 from abm.scenario import Scenario, ScenarioLike, as_scenario
 from abm.scenario.domains import Whole
 
@@ -65,8 +65,8 @@ class RecordedModel(mesa.Model):
         self.parameters = parameters
         self.replicate = replicate
         self.day = 0
-        self._infections = np.zeros(parameters.transmission.serotypes, np.int64)
-        self._peaks = np.zeros_like(self._infections)
+        self._events = np.zeros((len(EVENTS), parameters.transmission.serotypes), np.int64)
+        self._peaks = np.zeros_like(self._events[0])
         self._first_quiet_day = 0
         self._row: dict[str, Any] = {}
 
@@ -84,7 +84,7 @@ class RecordedModel(mesa.Model):
 
     def agent_states(self) -> pd.DataFrame:
         """Return today's state of every agent, a row for each site."""
-        return self._population().to_frame(self.parameters.transmission.serotypes)
+        return self._population().to_frame(self.parameters, self.day)
 
     def _start_collecting(self) -> None:
         """Collect day 0. A subclass calls this once it is set up."""
@@ -94,13 +94,13 @@ class RecordedModel(mesa.Model):
 
     def _update_row(self) -> None:
         today = self.counts[:, self.day]
-        self._infections += today[Count.NEW_INFECTIONS]
+        self._events += today[EVENTS]
         np.maximum(self._peaks, today[Count.HOSTS_INFECTIOUS], out=self._peaks)
         if today[CARRIERS].any():
             self._first_quiet_day = self.day + 1
         extinction_day = self._first_quiet_day if self._first_quiet_day <= self.day else np.nan
         so_far = outcomes(
-            self.host_count, self.vector_count, self._infections, self._peaks, extinction_day, self._has_spanned()
+            self.host_count, self.vector_count, self._events, self._peaks, extinction_day, self._has_spanned()
         )
         self._row = {
             "seed": self.parameters.seed,

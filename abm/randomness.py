@@ -20,6 +20,19 @@ class Purpose(IntEnum):
     EXPOSURE = 3
     SEROTYPE = 4
     VERTICAL = 5
+    CANDIDATE_HOSTS = 6
+    CANDIDATE_VECTORS = 7
+    FATALITY = 8
+    REINFECTION = 9
+    DISEASE = 10
+    INFECTOR_CLASS = 11
+    INFECTOR = 12
+    SEEDING = 13
+    IMPORT_TIME = 14
+    IMPORT_PLACE = 15
+    INITIAL_STATE = 16
+    DURATION = 100  # Plus a `Period`.
+    UNDER_WAY = 200  # Plus a `Period`.
 
 
 @inlined
@@ -31,20 +44,21 @@ def _hash(key: int, index: int) -> np.uint64:
 
 
 @inlined
-def _branch(key: int, index: int) -> int:
+def branch(key: int, index: int) -> int:
+    """Return the key of one of the streams that stem from a key."""
     return signed(_hash(key, index))
 
 
 @compiled
 def replicate_key(seed: int, replicate: int) -> int:
     """Return the key from which all draws of one replicate follow."""
-    return _branch(_branch(0, seed), replicate)
+    return branch(branch(0, seed), replicate)
 
 
 @inlined
 def stream(key: int, purpose: int, step: int) -> int:
     """Return the key of the draws made for one purpose in one step."""
-    return _branch(_branch(key, signed(purpose)), step)
+    return branch(branch(key, signed(purpose)), step)
 
 
 @inlined

@@ -1,12 +1,13 @@
 """Running the replicates of a scenario on either engine."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from abm.errors import InputError
-from abm.memory import require_memory, series_bytes
+from abm.memory import record_bytes, require_memory
 from abm.parallel import on_processes, on_threads, worker_count
-from abm.record import Record
+from abm.record import Replicate, finish
 from abm.results import Results
 from abm.results.batch import Batch
 from abm.scenario import Scenario, ScenarioLike, as_scenario
@@ -50,7 +51,7 @@ def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: 
 
 def split(scenario: Scenario, engine: str) -> Iterator[Task]:
     """Divide the replicates into tasks that are long beside their overhead and small in memory."""
-    size = min(500_000 // scenario.space.size**2, 10_000_000 // series_bytes(scenario), 50)
+    size = min(500_000 // scenario.sites, 10_000_000 // record_bytes(scenario), 50)
     size = max(size, 1) if engine == "numba" else 1
     for start in range(0, scenario.replicates, size):
         yield Task(scenario, engine, range(start, min(start + size, scenario.replicates)))
@@ -76,26 +77,18 @@ def run_tasks(scenario: Scenario, engine: str, workers: int, progress: Pause = l
 
 def run_task(task: Task, pause: Pause = lambda done: None) -> Batch:
     """Run some replicates here and now."""
-    records = _on_numba(task, pause) if task.engine == "numba" else _on_mesa(task, pause)
-    return Batch.of(task.replicates, list(records))
+    days = max(task.scenario.days, 1)
+    # With `map`, no name holds on to one replicate's arrays while those of the next are made.
+    return Batch.of(task.replicates, list(map(partial(finish, pause=lambda done: pause(done / days)), _start(task))))
 
 
-def _on_numba(task: Task, pause: Pause) -> Iterator[Record]:
-    from abm.fast.engine import FastEngine, Setting
+def _start(task: Task) -> Iterator[Replicate]:
+    if task.engine == "numba":
+        from abm.fast.engine import FastEngine, Setting
 
-    setting, days = Setting(task.scenario), task.scenario.days
-    for replicate in task.replicates:
-        engine = FastEngine(setting, replicate)
-        engine.run_to(days, lambda done: pause(done / days))
-        yield engine.record()
-
-
-def _on_mesa(task: Task, pause: Pause) -> Iterator[Record]:
+        setting = Setting(task.scenario)
+        return (FastEngine(setting, replicate) for replicate in task.replicates)
     from abm.agents.model import DengueModel
+    from abm.agents.replicate import MesaReplicate
 
-    for replicate in task.replicates:
-        model = DengueModel(task.scenario, replicate=replicate)
-        for _ in range(task.scenario.days):
-            model.step()
-            pause(1 / task.scenario.days)
-        yield model._record()
+    return (MesaReplicate(DengueModel(task.scenario, replicate=replicate)) for replicate in task.replicates)

@@ -6,6 +6,7 @@ from ode_reference.analysis.orbits import Orbit, periodic_orbit
 from ode_reference.analysis.scans import bifurcation_diagram, regime_map
 from ode_reference.analysis.trajectories import extrema, lyapunov_exponents
 from ode_reference.errors import AnalysisError
+from ode_reference.limit import ApproximationWarning, mean_field
 from ode_reference.model import Model
 from ode_reference.models.fatal_si import FatalSI
 from ode_reference.models.haemorrhagic import Haemorrhagic
@@ -31,6 +32,7 @@ __all__ = [
     "SIRS",
     "SIS",
     "AnalysisError",
+    "ApproximationWarning",
     "FatalSI",
     "Haemorrhagic",
     "HostVector",
@@ -45,6 +47,7 @@ __all__ = [
     "extrema",
     "locate_bifurcation",
     "lyapunov_exponents",
+    "mean_field",
     "periodic_orbit",
     "regime_map",
 ]

@@ -1,1 +1,17 @@
-"""What people run: the command line and the functions behind it."""
+"""What people run: the command line, and the functions behind it. They load on first use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from runs.validation import validate
+
+__all__ = ["validate"]
+
+_HOMES = {"validate": "runs.validation"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'runs' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -5,12 +5,65 @@ import math
 from hypothesis import strategies as st
 
 from abm import Scenario
+from abm.scenario import KEYS
 from abm.scenario.consistency import unconnected_pairs
+from abm.scenario.sections import PERIOD_OF_PHASE
 
 # The first choices are the ones Hypothesis favours, so they keep an epidemic going.
 probabilities = st.sampled_from([0.5, 0.3, 1.0, 0.0]) | st.floats(0.05, 1)
 multipliers = st.sampled_from([1.0, 2.5, 0.4, 0.0, 30.0])
-whole_days = st.sampled_from([3, 5, 2, 8, 1, 0, math.inf])
+shares = st.sampled_from([0.0, 0.5, 1.0])
+drawn = st.sampled_from(
+    [
+        {"distribution": "exponential", "mean": 4.5},
+        {"distribution": "exponential", "mean": 1},
+        {"distribution": "gamma", "mean": 3.3, "shape": 4},
+        {"distribution": "gamma", "mean": 2, "shape": 0.4},
+    ]
+)
+durations = st.sampled_from([3, 5, 2, 8, 1, 0, math.inf]) | drawn
+lifespans = st.sampled_from([math.inf, 12, 1]) | drawn | st.just({"distribution": "exponential", "mean": 20})
+
+
+@st.composite
+def lattices(draw):
+    size = draw(st.sampled_from([9, 8, 6, 5, 4, 3, 2, 1]))
+    neighbours = draw(st.sampled_from([6, 4]))
+    periodic = size >= 3 and draw(st.booleans())
+    filled = draw(st.sampled_from([0, 0.01, 0.1, 1]))
+    return {
+        "space.size": size,
+        "space.neighbours": neighbours,
+        "space.periodic": periodic,
+        "space.shortcuts": int(filled * unconnected_pairs(size, neighbours, periodic)) / (3 * size**2),
+        "space.host_fraction": draw(st.sampled_from([0.5, 0.6, 0.35, 0.5, 0, 1])),
+        "seeding.place": draw(st.sampled_from(["random", "centre", None, "none"])),
+    }
+
+
+mixed_spaces = st.fixed_dictionaries(
+    {
+        "space.kind": st.just("mixed"),
+        "space.hosts": st.sampled_from([40, 25, 3]),
+        "space.vectors": st.sampled_from([40, 60, 0]),
+        "space.contacts": st.sampled_from([3, 0.7, 200, 0]),
+        "space.mixing": st.sampled_from(["frequency", "density"]),
+    }
+)
+
+
+@st.composite
+def initial_states(draw, values):
+    groups, serotypes = [], st.integers(1, values["transmission.serotypes"])
+    for phase, period in PERIOD_OF_PHASE.items():
+        if values.get(f"host.{period}", KEYS[f"host.{period}"].default) != 0 and draw(st.booleans()):
+            group = {
+                "share": draw(st.sampled_from([0.1, 0.25])),
+                "phase": phase,
+                "had": draw(st.lists(serotypes, max_size=3)),
+            }
+            groups.append(group | ({} if phase == "susceptible" else {"serotype": draw(serotypes)}))
+    return groups
 
 
 @st.composite
@@ -18,31 +71,55 @@ def scenarios(draw):
     serotypes = draw(st.sampled_from([4, 2, 3, 1]))
 
     def per_serotype(values):
-        return draw(values | st.lists(values, min_size=serotypes, max_size=serotypes))
+        return values | st.lists(values, min_size=serotypes, max_size=serotypes)
 
-    size = draw(st.sampled_from([9, 8, 6, 5, 4, 3, 2, 1]))
-    neighbours = draw(st.sampled_from([6, 4]))
-    periodic = size >= 3 and draw(st.booleans())
-    filled = draw(st.sampled_from([0, 0.01, 0.1, 1]))
-    return Scenario(
-        days=draw(st.sampled_from([25, 40, 10])),
-        replicates=draw(st.integers(1, 1000)),
-        seed=draw(st.integers(0, 2**63 - 1)),
-        space={
-            "size": size,
-            "neighbours": neighbours,
-            "periodic": periodic,
-            "shortcuts": int(filled * unconnected_pairs(size, neighbours, periodic)) / (3 * size**2),
-            "host_fraction": draw(st.sampled_from([0.5, 0.6, 0.35, 0.5, 0, 1])),
-        },
-        transmission={
-            "serotypes": serotypes,
-            "to_host": per_serotype(probabilities),
-            "to_vector": per_serotype(probabilities),
-            "vertical": draw(st.sampled_from([0, 0.5, 1])),
-            "ade_susceptibility": per_serotype(multipliers),
-        },
-        host={"infectious": draw(whole_days), "cross_immunity": draw(whole_days)},
-        vector={"infectious": draw(whole_days)},
-        seeding={"interval": draw(st.sampled_from([2, 1, 5, 0]))},
+    by_order = st.lists(probabilities, min_size=3, max_size=3)
+    always = {
+        "days": st.sampled_from([25, 40, 10]),
+        "replicates": st.integers(1, 1000),
+        "seed": st.integers(0, 2**63 - 1),
+        "transmission.serotypes": st.just(serotypes),
+        "transmission.to_host": per_serotype(probabilities),
+        "transmission.to_vector": per_serotype(probabilities),
+        "host.infectious": durations,
+        "host.cross_immunity": durations,
+        "vector.infectious": durations,
+        "seeding.interval": st.sampled_from([2, 1, 5, 0]),
+        "seeding.count": st.sampled_from([3, 1, 0]),
+        "record.tree": st.sampled_from([True, False]),
+    }
+    sometimes = {
+        "dt": st.sampled_from([0.5, 1 / 3]),
+        "transmission.route": st.sampled_from(["direct", "vector"]),
+        "transmission.vertical": shares,
+        "transmission.ade_susceptibility": per_serotype(multipliers),
+        "transmission.ade_infectiousness": per_serotype(multipliers),
+        "transmission.season": st.sampled_from(
+            [{"amplitude": 1, "period": 4}, {"amplitude": 0.3, "period": 9.5, "peak": 2}]
+        ),
+        "host.latent": durations,
+        "host.lasting_immunity": durations,
+        "host.lifespan": lifespans,
+        "host.fatality": shares,
+        "host.reinfection": shares,
+        "host.boosting": st.booleans(),
+        "vector.latent": durations,
+        "vector.lifespan": lifespans,
+        "disease.symptomatic": by_order,
+        "disease.severe": by_order,
+        "seeding.days": per_serotype(st.sampled_from([0, 3, 4, math.inf])),
+        "seeding.fraction": per_serotype(st.sampled_from([0.1, 0, 1])),
+        "seeding.imports": per_serotype(st.sampled_from([0.3, 0, 20])),
+        "record.states": st.lists(st.integers(0, 10), max_size=2),
+    }
+    values = draw(lattices() | mixed_spaces) | draw(st.fixed_dictionaries(always))
+    values |= {name: draw(strategy) for name, strategy in sometimes.items() if draw(st.booleans())}
+    values["initial"] = draw(st.just([]) | initial_states(values))
+    for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):
+        if one in values:
+            del values[other]
+    settled = {name: key.default for name, key in KEYS.items()} | values
+    settled["seeding.place"] = settled["seeding.place"] or (
+        "centre" if settled["space.kind"] == "lattice" else "random"
     )
+    return Scenario(**{name: value for name, value in values.items() if not KEYS[name].unmet_need(settled)})

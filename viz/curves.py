@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm import Results
-from viz.style import GREY, new_figure, serotype_colour
+from viz.style import GREY, INK, new_figure, serotype_colour
 
 
 def draw_means(panel: Axes, mean: pd.DataFrame, count: str) -> None:
@@ -25,11 +25,19 @@ def draw_bands(panel: Axes, series: pd.DataFrame, count: str) -> None:
         panel.fill_between(range(days), low[:, s], high[:, s], color=serotype_colour(s + 1), alpha=0.16, lw=0)
 
 
-def curve_figure(results: Results, count: str) -> Figure:
-    """Return the mean of a count over time by serotype, with bands over replicates."""
+def draw_mean_field(panel: Axes, limit: pd.DataFrame, count: str) -> None:
+    """Draw the ODE model's curves as dashes."""
+    for serotype, rows in limit.groupby("serotype"):
+        panel.plot(rows["day"], rows[count], "--", color=INK, lw=1, label="Mean field" if serotype == 1 else None)
+
+
+def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None) -> Figure:
+    """Return the mean of a count over time by serotype, with bands over replicates and perhaps the ODE's."""
     figure, (panel,) = new_figure()
     replicates = results.scenario.replicates
     draw_means(panel, results.mean, count)
+    if limit is not None:
+        draw_mean_field(panel, limit, count)
     title = "One replicate"
     if replicates > 1:
         draw_bands(panel, results.series, count)
@@ -60,4 +68,31 @@ def final_states_figure(results: Results) -> Figure:
     figure, (panel,) = new_figure()
     draw_final_states(panel, results.final_states)
     panel.set_title("Final state and its number k (R: has had the serotype, S: has not)", loc="left", size="medium")
+    return figure
+
+
+def seroprevalence_figure(results: Results) -> Figure:
+    """Return the shares of hosts that have had dengue, by age."""
+    figure, (panel,) = new_figure()
+    table = results.seroprevalence.set_index("age")
+    for serotype in range(1, results.scenario.transmission.serotypes + 1):
+        panel.plot(table[f"had_{serotype}"], ".-", color=serotype_colour(serotype), label=f"Serotype {serotype}", ms=3)
+    panel.plot(table["seropositive"], color=INK, label="Any")
+    panel.plot(table["multitypic"], ":", color=INK, label="Two or more")
+    panel.set(xlabel="Age (years)", ylabel=f"Share that have had it by day {results.scenario.days:,}", ylim=(0, 1.02))
+    figure.legend(loc="outside right upper", frameon=False)
+    return figure
+
+
+def reproduction_figure(results: Results) -> Figure:
+    """Return the reproduction number over time beside the distribution of generation intervals."""
+    figure, (over_time, intervals) = new_figure(1, 2, size=(11, 4.2), width_ratios=[3, 2])
+    draw_means(over_time, results.reproduction_numbers(), "reproduction_number")
+    over_time.axhline(1, color=GREY, lw=1)
+    over_time.set_xlabel("Day of infection")
+    days = results.generation_intervals()["interval"].to_numpy()
+    intervals.hist(days, np.arange(days.max(initial=1) + 2) - 0.5, color=GREY, histtype="stepfilled")
+    intervals.set(xlabel="Generation interval, host to host (days)", ylabel="Infections")
+    if over_time.get_legend_handles_labels()[0]:
+        over_time.legend(frameon=False)
     return figure

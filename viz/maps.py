@@ -9,14 +9,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from abm import Phase, Results
+from abm import Phase, Results, Scenario
 from abm.fast.engine import FastEngine, Setting
 from abm.population import Population
-from abm.space import Lattice
+from abm.space import Lattice, Space
 from viz.style import SEROTYPE_COLOURS, new_figure
 
 Colour = tuple[float, float, float]
 _ROW_HEIGHT = np.sqrt(3) / 2
+
+
+_SHADES = {"Infectious host": -0.35, "Infectious vector": 0, "Immune host": 0.66, "Latent": 0.36}
 
 
 def _shade(colour: str, amount: float) -> Colour:
@@ -30,8 +33,9 @@ def _phase_palette() -> dict[str, Colour]:
         "Outside": to_rgb("white"),
         "Susceptible host": to_rgb("#C4C8CE"),
         "Susceptible vector": to_rgb("#EEF0F2"),
+        "Emptied by death": to_rgb("#222222"),
     }
-    for name, amount in (("Infectious host", -0.35), ("Infectious vector", 0), ("Immune host", 0.62)):
+    for name, amount in _SHADES.items():
         palette |= {f"{name}, serotype {s + 1}": _shade(c, amount) for s, c in enumerate(SEROTYPE_COLOURS)}
     return palette
 
@@ -41,9 +45,9 @@ PHASE_PALETTE = _phase_palette()
 
 def phase_codes(agents: Population) -> NDArray[np.uint8]:
     """Return each agent's index into `PHASE_PALETTE`."""
-    group = np.where(agents.phase == Phase.IMMUNE, 2, ~agents.is_host)
-    codes = np.where(agents.phase == Phase.SUSCEPTIBLE, 2 - agents.is_host, 2 + 4 * group + agents.serotype)
-    return codes.astype(np.uint8)
+    # By phase and by whether it is a host: the code, less the serotype for the phases that have one.
+    base = np.array([[2, 1], [15, 15], [7, 3], [11, 11], [3, 3]], np.uint8)
+    return base[agents.phase, agents.is_host.view(np.uint8)] + agents.serotype * (agents.phase != Phase.SUSCEPTIBLE)
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,10 @@ class Canvas:
     sites: NDArray[np.int64]
 
     @classmethod
-    def of(cls, space: Lattice, width: int) -> "Canvas":
+    def of(cls, space: Space, width: int) -> "Canvas":
         """Fit a lattice, in its true geometry, to a width in pixels."""
+        if not isinstance(space, Lattice):
+            raise TypeError("Only a lattice has a map.")
         slant, row_height = (0.5, _ROW_HEIGHT) if space.triangular else (0, 1)
         left = -slant * (space.rows - 1) - 0.5
         scale = (space.columns - 0.5 - left) / width
@@ -82,13 +88,24 @@ def draw_map(panel: Axes, pixels: NDArray[np.uint8], title: str) -> None:
     panel.set_axis_off()
 
 
-def add_map_legend(figure: Figure, serotypes: int) -> None:
+def legend_columns(scenario: Scenario) -> list[list[str]]:
+    """Return the names in `PHASE_PALETTE` that a scenario can show: the plain ones, then those of each serotype."""
+    unused = ["Outside", *["vector"] * (scenario.transmission.route == "direct")]
+    unused += ["death"] * (scenario.host.fatality == 0) + ["Latent"] * (
+        scenario.host.latent == scenario.vector.latent == 0
+    )
+    names = [name for name in PHASE_PALETTE if not any(word in name for word in unused)]
+    serotypes = [[name for name in names if name.endswith(str(s + 1))] for s in range(scenario.transmission.serotypes)]
+    return [[name for name in names if "serotype" not in name], *serotypes]
+
+
+def add_map_legend(figure: Figure, scenario: Scenario) -> None:
     """Explain the colours below the maps, in a column for each serotype."""
-    patches = [Patch(facecolor=colour, edgecolor="#999999", lw=0.4, label=n) for n, colour in PHASE_PALETTE.items()]
-    handles = [*patches[1:3], Patch(visible=False, label=" ")]
-    for s in range(serotypes):
-        handles += patches[3 + s :: 4]
-    figure.legend(handles=handles, loc="outside lower center", ncols=serotypes + 1, frameon=False, fontsize=8)
+    columns, handles = legend_columns(scenario), []
+    for names in columns:
+        handles += [Patch(fc=PHASE_PALETTE[name], ec="#999999", lw=0.4, label=name) for name in names]
+        handles += [Patch(visible=False, label=" ")] * (max(map(len, columns)) - len(names))
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(columns), frameon=False, fontsize=8)
 
 
 def map_figure(results: Results) -> Figure:
@@ -105,5 +122,5 @@ def map_figure(results: Results) -> Figure:
     for panel, day in zip(panels, days, strict=False):
         engine.run_to(day)
         draw_map(panel, canvas.paint(engine.population()), f"Replicate 0, day {day}")
-    add_map_legend(figure, scenario.transmission.serotypes)
+    add_map_legend(figure, scenario)
     return figure

@@ -1,6 +1,5 @@
 """The colours and manner that all figures share."""
 
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -27,9 +26,3 @@ def new_figure(
         panel.grid(color="#E6E8EB", linewidth=0.6)
         panel.set_axisbelow(True)
     return figure, axes
-
-
-def save_figures(figures: dict[str, Figure], folder: Path) -> None:
-    """Write each figure as a PNG file with its name."""
-    for name, figure in figures.items():
-        figure.savefig(folder / f"{name}.png")

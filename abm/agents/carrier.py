@@ -8,11 +8,19 @@ from weakref import WeakKeyDictionary
 
 from mesa.discrete_space import Cell, FixedAgent
 
-from abm.population import Phase
+from abm.errors import InputError
+from abm.forcing import per_step
+from abm.periods import Period, length
+from abm.population import NEVER, Phase
 from abm.randomness import Purpose, draw
+from abm.seeding import Origin
+from abm.space.mixed import chance_of
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel
+
+Group = Sequence["Carrier"]
+"""Infectious agents that are alike as sources."""
 
 
 class _WeakCounters(WeakKeyDictionary[Any, Iterator[int]]):
@@ -22,10 +30,9 @@ class _WeakCounters(WeakKeyDictionary[Any, Iterator[int]]):
         return self.setdefault(model, itertools.count(1))
 
 
-def pick(weights: Sequence[float], chance: float) -> int:
-    """Return the index into which a chance from [0, 1) falls, when each has a share by its weight."""
-    bounds = list(itertools.accumulate(weights))
-    return next(index for index, bound in enumerate(bounds) if chance * bounds[-1] < bound or bound == bounds[-1])
+def add_up(numbers: Sequence[float]) -> float:
+    """Add in plain order, as the compiled engine does. From Python 3.12 on, `sum` is cleverer than that."""
+    return [0.0, *itertools.accumulate(numbers)][-1]
 
 
 class Carrier(FixedAgent):
@@ -35,11 +42,13 @@ class Carrier(FixedAgent):
         site: The agent's node in `model.graph`.
         phase: Where it stands in the course of an infection.
         serotype: The one it carries, or as a host last carried; from 1, and 0 for none.
-        infection_timer: Steps left of being infectious.
+        infection_timer: Steps left of being latent or infectious.
+        dies: The step in which its life ends.
         contacts: The neighbours that can infect it, in site order.
     """
 
     model: "DengueModel"
+    enhanced = False
     _ids = _WeakCounters()
 
     def __init__(self, model: "DengueModel", cell: Cell) -> None:
@@ -49,8 +58,9 @@ class Carrier(FixedAgent):
         self.phase = Phase.SUSCEPTIBLE
         self.serotype = 0
         self.infection_timer: float = 0
+        self.dies = NEVER
         self.contacts: list[Carrier] = []
-        self._caught = 0
+        self._caught: tuple[int, Origin, int] | None = None
 
     def expose(self) -> None:
         """Decide whether a neighbour infects this agent. Nothing changes yet, so all see the same state."""
@@ -61,35 +71,78 @@ class Carrier(FixedAgent):
         ]
         if not sources:
             return
-        chances = [min(1.0, self.transmission_probability(source)) for source in sources]
+        chances = [per_step(min(1.0, self.transmission_probability(source)), self.model.dt) for source in sources]
         if self._draw(Purpose.EXPOSURE) < 1 - math.prod(1 - chance for chance in chances):
-            by_serotype = [0.0] * self.model.parameters.transmission.serotypes
-            for source, chance in zip(sources, chances, strict=True):
-                by_serotype[source.serotype - 1] += chance
-            self._caught = 1 + pick(by_serotype, self._draw(Purpose.SEROTYPE))
+            self._catch([[source] for source in sources], chances)
+
+    def meet(self, groups: Sequence[Group], meetings: float, ceiling: float) -> None:
+        """Decide the same in a mixed space, where the agent has each of the others as a contact `meetings` times.
+
+        Only candidates are asked, picked as if their hazard were `ceiling`. Each accepts in proportion to its own.
+        """
+        if self.phase is not Phase.SUSCEPTIBLE:
+            return
+        groups = [group for group in groups if self.can_catch(group[0].serotype)]
+        weights = [len(group) * min(1.0, self.transmission_probability(group[0])) for group in groups]
+        hazard = meetings * add_up(weights)
+        if hazard > ceiling * (1 + 1e-9):
+            raise InputError("In a mixed space, a subclass may lower the chance of transmission but not raise it.")
+        if self._draw(Purpose.EXPOSURE) * chance_of(ceiling) < chance_of(hazard):
+            self._catch(groups, weights)
+
+    def _catch(self, groups: Sequence[Group], weights: Sequence[float]) -> None:
+        """Draw the serotype, and then the infector, in proportion to the weights of the sources."""
+
+        def weights_of(serotype: int) -> list[float]:
+            return [weight * (group[0].serotype == serotype) for group, weight in zip(groups, weights, strict=True)]
+
+        serotype = 1 + self._pick([add_up(weights_of(s)) for s in self.model.serotypes], Purpose.SEROTYPE)
+        group = groups[self._pick(weights_of(serotype), Purpose.INFECTOR_CLASS)]
+        self._caught = serotype, Origin.CONTACT, group[int(self._draw(Purpose.INFECTOR) * len(group))].site
 
     def step(self) -> None:
-        """Take the infection that exposure brought, or let one step pass."""
-        if self._caught:
-            serotype, self._caught = self._caught, 0
-            self.infect(serotype)
-        elif self.phase is not Phase.SUSCEPTIBLE:
+        """Take what exposure brought or let time pass, and then die if life is over."""
+        if self._caught is None or not self.receive(*self._caught):
             self._count_down()
+        self._caught = None
+        if self.dies == self.model.now:
+            self._reach_lifespan()
+
+    def receive(self, serotype: int, origin: Origin, infector: int = -1) -> bool:
+        """React to a transmission, and say whether it changed anything."""
+        self.infect(serotype, origin, infector)
+        return True
 
     def can_catch(self, serotype: int) -> bool:
-        """Say whether the serotype can infect this agent while it is susceptible."""
+        """Say whether a transmission of the serotype can affect this agent while it is susceptible."""
         raise NotImplementedError
 
     def transmission_probability(self, source: "Carrier") -> float:
-        """Return the daily chance that one infectious neighbour infects this agent; it is capped at 1."""
+        """Return the daily chance that one infectious contact transmits to this agent; it is capped at 1."""
         raise NotImplementedError
 
-    def infect(self, serotype: int) -> None:
-        """Begin an infection, whatever the agent's phase."""
+    def infectiousness(self) -> float:
+        """Return the factor by which this agent transmits more than usual."""
+        return self.model.ade_infectiousness[self.serotype] if self.enhanced else 1.0
+
+    def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = -1) -> None:
+        """Begin an infection, whatever the agent's phase. A seed is infectious at once."""
         raise NotImplementedError
 
     def _count_down(self) -> None:
         raise NotImplementedError
 
+    def _reach_lifespan(self) -> None:
+        raise NotImplementedError
+
     def _draw(self, purpose: Purpose) -> float:
-        return draw(self.model.key, purpose.value, self.site, self.model.now)
+        return draw(self.model.key, int(purpose), self.site, self.model.now)
+
+    def _duration(self, period: Period) -> float:
+        steps = length(self.model.laws, int(period), self.model.key, self.site, self.model.now)
+        return math.inf if self.model.now + steps >= NEVER else steps
+
+    def _pick(self, weights: Sequence[float], purpose: Purpose) -> int:
+        bounds = list(itertools.accumulate(weights))
+        point = self._draw(purpose) * bounds[-1]
+        return next(index for index, bound in enumerate(bounds) if point < bound or bound == bounds[-1])

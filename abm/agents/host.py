@@ -1,78 +1,147 @@
 """A person."""
 
+import math
 from typing import TYPE_CHECKING
 
 from mesa.discrete_space import Cell
 
 from abm.agents.carrier import Carrier
+from abm.forcing import TO_HOST
+from abm.periods import Period, life_end
 from abm.population import Phase
+from abm.randomness import Purpose
+from abm.seeding import Origin
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel
 
 
 class Host(Carrier):
-    """A person: susceptible, infectious, immune to all serotypes, then susceptible to those not yet had.
+    """A person: susceptible, latent, infectious, immune to all serotypes, then susceptible to those not yet had.
+
+    A phase of length 0 is skipped.
 
     Attributes:
         had: The serotypes it has had, each from the moment of infection.
-        immunity_timer: Steps left of immunity to all serotypes.
+        immunity_timer: Steps left of immunity to all serotypes, and after that of immunity to those it has had.
         ade_multiplier: By serotype, the factor by which its antibodies raise its chance of infection.
+        enhanced: Whether it had another serotype before its latest one.
+        born: The step of its birth.
     """
 
     def __init__(self, model: "DengueModel", cell: Cell) -> None:
         super().__init__(model, cell)
-        self.had: set[int] = set()
-        self.immunity_timer: float = 0
-        self.ade_multiplier = dict.fromkeys(model.serotypes, 1.0)
+        self.born = 0
+        self.forget()
 
     @property
     def state(self) -> dict[int, str]:
-        """By serotype: "susceptible", "infectious", "immune" or "recovered"."""
+        """By serotype: "susceptible", "latent", "infectious", "immune" or "recovered"; or "dead" for all."""
+        if self.phase is Phase.DEAD:
+            return dict.fromkeys(self.model.serotypes, "dead")
         states = {s: "recovered" if s in self.had else "susceptible" for s in self.model.serotypes}
         if self.phase is not Phase.SUSCEPTIBLE:
             states[self.serotype] = self.phase.name.lower()
         return states
 
     def can_catch(self, serotype: int) -> bool:
-        """Each serotype infects a host once."""
-        return serotype not in self.had
+        """A serotype already had does nothing, unless it can reinfect or boost."""
+        rules = self.model.parameters.host
+        return serotype not in self.had or rules.reinfection > 0 or rules.boosting
 
     def transmission_probability(self, source: Carrier) -> float:
         """Antibodies against one serotype help the others in."""
-        return self.model.to_host[source.serotype] * self.ade_multiplier[source.serotype]
+        usual = self.model.to_host[source.serotype]
+        return usual * self.ade_multiplier[source.serotype] * source.infectiousness() * self.model.season[TO_HOST]
 
-    def infect(self, serotype: int) -> None:
+    def receive(self, serotype: int, origin: Origin, infector: int = -1) -> bool:
+        """A new serotype infects. One already had may infect again, or else renew the immunity to all."""
+        rules = self.model.parameters.host
+        if serotype not in self.had or self._draw(Purpose.REINFECTION) < rules.reinfection:
+            self.infect(serotype, origin, infector)
+            return True
+        if rules.boosting:
+            self.serotype = serotype
+            self.gain_cross_immunity()
+        return rules.boosting
+
+    def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = -1) -> None:
         """Begin an infection. Any earlier one, and the immunity that followed it, is over."""
+        order = min(len(self.had) + 1, 3)
+        self.remember(self.had | {serotype})
         self.serotype = serotype
-        self.had.add(serotype)
-        for other in self.model.serotypes:
-            if other != serotype:
-                self.ade_multiplier[other] = self.model.ade_susceptibility[other]
-        self.model.note_infection(self)
-        self.phase = Phase.INFECTIOUS
-        self.infection_timer = self.model.parameters.host.infectious
-        self.immunity_timer = 0
+        self.model.note_infection(self, origin, infector, order, self._illness(order))
+        self.phase = Phase.LATENT
+        self.immunity_timer = math.inf
+        self.infection_timer = 0 if origin is Origin.SEED else self._duration(Period.HOST_LATENT)
         if self.infection_timer == 0:
-            self.recover()
+            self.become_infectious()
 
-    def recover(self) -> None:
-        """End the infection, and be immune to all serotypes for a time."""
+    def become_infectious(self) -> None:
+        """End the latent period."""
+        self.phase = Phase.INFECTIOUS
+        self.infection_timer = self._duration(Period.HOST_INFECTIOUS)
+        if self.infection_timer == 0:
+            self.end_infection()
+
+    def end_infection(self) -> None:
+        """Recover, or die and leave the site empty until this life would have ended."""
+        if self._draw(Purpose.FATALITY) < self.model.parameters.host.fatality:
+            self.forget()
+            self.phase = Phase.DEAD
+        else:
+            self.gain_cross_immunity()
+
+    def gain_cross_immunity(self) -> None:
+        """Be immune to all serotypes for a time."""
         self.phase = Phase.IMMUNE
-        self.immunity_timer = self.model.parameters.host.cross_immunity
+        self.immunity_timer = self._duration(Period.HOST_CROSS_IMMUNITY)
         if self.immunity_timer == 0:
             self.lose_cross_immunity()
 
     def lose_cross_immunity(self) -> None:
-        """Be susceptible to the serotypes not yet had."""
+        """Be immune only to the serotypes had, for as long as that lasts."""
         self.phase = Phase.SUSCEPTIBLE
+        self.immunity_timer = self._duration(Period.HOST_LASTING_IMMUNITY)
+        if self.immunity_timer == 0:
+            self.forget()
+
+    def remember(self, had: set[int]) -> None:
+        """Have antibodies against some serotypes, which enhance the others."""
+        self.had = had
+        self.enhanced = len(had) > 1
+        self.ade_multiplier = {s: ade if had - {s} else 1.0 for s, ade in self.model.ade_susceptibility.items()}
+
+    def forget(self) -> None:
+        """Be susceptible, as one who has had nothing."""
+        self.remember(set())
+        self.phase = Phase.SUSCEPTIBLE
+        self.serotype = 0
+        self.infection_timer = 0
+        self.immunity_timer = math.inf
+
+    def die(self) -> None:
+        """Give way to a newborn at the end of life. The same object stands for it."""
+        model = self.model
+        self.forget()
+        self.born = model.now
+        self.dies = life_end(model.laws, int(Period.HOST_LIFESPAN), model.key, self.site, model.now)
+
+    def _illness(self, order: int) -> int:
+        """Return 0 for no symptoms, 1 for a case, and 2 for a severe case."""
+        disease, chance = self.model.parameters.disease, self._draw(Purpose.DISEASE)
+        symptomatic = disease.symptomatic[order - 1]
+        return (chance < symptomatic) + (chance < symptomatic * disease.severe[order - 1])
 
     def _count_down(self) -> None:
-        if self.phase is Phase.INFECTIOUS:
+        if self.infection_timer > 0:
             self.infection_timer -= 1
-            if self.infection_timer <= 0:
-                self.recover()
+            if self.infection_timer == 0:
+                self.become_infectious() if self.phase is Phase.LATENT else self.end_infection()
         else:
             self.immunity_timer -= 1
-            if self.immunity_timer <= 0:
-                self.lose_cross_immunity()
+            if self.immunity_timer == 0:
+                self.lose_cross_immunity() if self.phase is Phase.IMMUNE else self.forget()
+
+    def _reach_lifespan(self) -> None:
+        self.die()

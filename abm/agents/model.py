@@ -1,25 +1,30 @@
 """The Mesa model, which places the agents and calls them in order."""
 
 import inspect
-from collections import defaultdict
+from collections import deque
 from typing import Any
 
 import numpy as np
 from mesa.discrete_space import Network
+from numpy.typing import NDArray
 
 from abm.agents import census
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
+from abm.agents.mixing import expose_mixed
 from abm.agents.vector import Vector
 from abm.errors import InputError
+from abm.forcing import forcing_of
 from abm.memory import require_memory
 from abm.mesa_model import RecordedModel, settle_parameters
-from abm.population import Population
+from abm.periods import laws_of
+from abm.population import Phase, Population
 from abm.randomness import replicate_key
-from abm.record import Count, Record, empty_counts
+from abm.record import Count, empty_counts
 from abm.scenario import ScenarioLike
-from abm.seeding import schedule
-from abm.space import Lattice
+from abm.seeding import Origin, schedule, starting_population
+from abm.space import Space, space_of
+from abm.tree import LOG_COLUMNS, initial_rows
 
 
 class DengueModel(RecordedModel):
@@ -59,70 +64,93 @@ class DengueModel(RecordedModel):
         require_memory(parameters, "mesa")
         self.key = replicate_key(parameters.seed, self.replicate)
         self.now = 0
+        self.dt = 1 / parameters.steps_a_day
+        self.laws = laws_of(parameters)
         self.serotypes = range(1, parameters.transmission.serotypes + 1)
         self.to_host = self._by_serotype("transmission.to_host")
         self.to_vector = self._by_serotype("transmission.to_vector")
         self.ade_susceptibility = self._by_serotype("transmission.ade_susceptibility")
+        self.ade_infectiousness = self._by_serotype("transmission.ade_infectiousness")
+        self.season = [1.0, 1.0]
+        self._forcing = forcing_of(parameters)
 
-        space = Lattice(parameters)
-        self._populate(space, host_class, vector_class)
-        self._arrivals: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for step, site, serotype in np.column_stack(schedule(parameters, space)).tolist():
-            self._arrivals[step].append((site, serotype))
-
+        space = space_of(parameters)
+        is_host = space.place(self.key)
+        self._populate(space, [host_class if each else vector_class for each in is_host])
         self._border = set(space.border.tolist())
         self._spanned = False
+        self._infections: list[tuple[int, ...]] = []
         self.counts = empty_counts(parameters)
-        self._seed_arrivals()
+        if start := starting_population(parameters, self.laws, self.key, is_host):
+            census.assign(self._by_site, start, self.now)
+            self._infections += map(tuple, initial_rows(start).tolist())
+        self._arrivals = deque(np.column_stack(schedule(parameters, self.key, is_host, space.centre)).tolist())
+        self._receive_arrivals()
         census.count(self.hosts, self.vectors, self.counts[:, 0])
         self._start_collecting()
 
-    def note_infection(self, agent: Carrier) -> None:
+    def note_infection(self, agent: Carrier, origin: Origin, infector: int, order: int = 0, illness: int = 0) -> None:
         """Record that an agent has just been infected."""
         self._spanned |= agent.site in self._border
         if isinstance(agent, Host):
-            self.counts[Count.NEW_INFECTIONS, self.now, agent.serotype - 1] += 1
+            day = -(-self.now // self.parameters.steps_a_day)
+            today = self.counts[:, day, agent.serotype - 1]
+            today[Count.NEW_INFECTIONS] += 1
+            today[Count.FIRST_INFECTIONS + order - 1] += 1
+            today[Count.SYMPTOMATIC_CASES] += illness >= 1
+            today[Count.SEVERE_CASES] += illness == 2
+        if self.parameters.record.tree:
+            self._infections.append((self.now, agent.site, agent.serotype, origin, infector, order, illness))
 
     def _simulate_day(self) -> None:
-        self.now += 1
-        for agent in self._by_site:
-            agent.expose()
-        for agent in self._by_site:
-            agent.step()
-        self._seed_arrivals()
-        census.count(self.hosts, self.vectors, self.counts[:, self.now])
+        infectious = Phase.INFECTIOUS
+        for _ in range(self.parameters.steps_a_day):
+            if len(self._forcing):
+                self.season = self._forcing[self.now].tolist()
+            self.now += 1
+            if self.parameters.space.kind == "mixed":
+                expose_mixed(self)
+            else:
+                sources = [agent for agent in self._by_site if agent.phase is infectious]
+                for agent in dict.fromkeys(other for source in sources for other in source.contacts):
+                    agent.expose()
+            for agent in self._by_site:
+                agent.step()
+            self._receive_arrivals()
+        census.count(self.hosts, self.vectors, self.counts[:, self.day + 1])
 
-    def _seed_arrivals(self) -> None:
-        for site, serotype in self._arrivals.pop(self.now, ()):
-            self._by_site[site].infect(serotype)
+    def _receive_arrivals(self) -> None:
+        while self._arrivals and self._arrivals[0][0] == self.now:
+            _, origin, serotype, site = self._arrivals.popleft()
+            agent = self._by_site[site]
+            if origin == Origin.SEED and agent.phase is not Phase.DEAD:
+                agent.infect(serotype, Origin.SEED)
+            elif origin == Origin.IMPORT and agent.phase is Phase.SUSCEPTIBLE:
+                agent.receive(serotype, Origin.IMPORT)
 
-    def _populate(self, space: Lattice, host_class: type[Host], vector_class: type[Vector]) -> None:
+    def _populate(self, space: Space, classes: list[type[Carrier]]) -> None:
         self.graph = space.graph(self.key)
         # Newer Mesa would otherwise spend minutes on a spring layout.
         has_layout = "layout" in inspect.signature(Network).parameters
         layout = {"layout": dict(self.graph.nodes(data="pos"))} if has_layout else {}
         self.grid = Network(self.graph, capacity=1, random=self.random, **layout)
-        is_host = space.place(self.key).tolist()
-        self._by_site: list[Carrier] = [
-            (host_class if is_host[site] else vector_class)(self, self.grid[site]) for site in self.graph
-        ]
+        self._by_site = [agent_class(self, self.grid[site]) for site, agent_class in enumerate(classes)]
         self.hosts = [agent for agent in self._by_site if isinstance(agent, Host)]
         self.vectors = [agent for agent in self._by_site if isinstance(agent, Vector)]
         self.host_count, self.vector_count = len(self.hosts), len(self.vectors)
+        direct = self.parameters.transmission.route == "direct"
         for agent in self._by_site:
             sites = sorted(cell.coordinate for cell in agent.cell.connections.values())
-            agent.contacts = [self._by_site[site] for site in sites if is_host[site] != is_host[agent.site]]
+            agent.contacts = [self._by_site[site] for site in sites if direct or classes[site] is not type(agent)]
 
     def _by_serotype(self, name: str) -> dict[int, float]:
         return dict(enumerate(self.parameters.per_serotype(name), start=1))
 
     def _population(self) -> Population:
-        return census.population(self._by_site)
+        return census.population(self._by_site, self.now)
 
     def _has_spanned(self) -> bool:
         return self._spanned
 
-    def _record(self) -> Record:
-        state = self._population()
-        histories = np.bincount(state.had[state.is_host], minlength=2 ** len(self.serotypes))
-        return Record(self.counts, histories, self.host_count, self.vector_count, self._spanned)
+    def _infection_log(self) -> NDArray[np.int32]:
+        return np.array(self._infections, np.int32).reshape(-1, len(LOG_COLUMNS))

@@ -32,8 +32,10 @@ def new_calendar(buckets: int, entries_a_step: int) -> Calendar:
     return Calendar(pool, np.zeros(buckets, np.int64), np.array([0, 1, 0]), reserve)
 
 
-def grown(calendar: Calendar) -> Calendar:
-    """Return the same calendar with a larger pool."""
+def with_room(calendar: Calendar) -> Calendar:
+    """Return the calendar, or a copy with a larger pool if it might not last one more step."""
+    if has_room.py_func(calendar):  # type: ignore[attr-defined]
+        return calendar
     pool = np.empty(2 * len(calendar.pool), np.uint32)
     used = calendar.free[_UNTOUCHED] * CHUNK
     pool[:used] = calendar.pool[:used]

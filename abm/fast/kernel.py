@@ -3,99 +3,167 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import compiled, inlined, signed
-from abm.fast.calendar import drop_newest, has_room, newest
-from abm.fast.exposure import expose_frontier
-from abm.fast.transitions import end_phase, infect, leave_phase
-from abm.fast.word import HAD, HAD_SHIFT, IRREGULAR, VECTOR
+from abm.compiling import compiled, inlined, signed, unsigned
+from abm.fast.calendar import drop_newest, file, has_room, newest
+from abm.fast.frontier import alert_neighbours, expose_frontier, note_source
+from abm.fast.mixing import expose_mixed
+from abm.fast.reference import by_reference
+from abm.fast.rules import fill_chances
+from abm.fast.transitions import count_phase, end_life, end_phase, leave_phase, receive
+from abm.fast.word import DEAD, ENHANCED, HAD, HAD_SHIFT, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR
 from abm.fast.world import (
     ARRIVED,
+    DAY,
+    DEATHS,
+    EMPTY,
     HAVE_HAD,
+    HOST_IMMUNITIES,
+    HOST_INFECTIONS,
     HOSTS,
     HOSTS_IMMUNE,
-    HOSTS_INFECTIOUS,
-    INFECTIONS,
+    HOSTS_LATENT,
+    LANES,
+    LOGGED,
     NOW,
+    SITE_SHIFT,
+    VECTOR_INFECTIONS,
     VECTORS,
-    VECTORS_INFECTIOUS,
+    VECTORS_LATENT,
     WATCHING,
     World,
+    word_at,
 )
 from abm.record import Count
-from abm.seeding import Arrivals
+from abm.seeding import Arrivals, Origin
 
-_WORK_BETWEEN_PAUSES = 2_000_000  # Frontier visits: some tens of milliseconds.
+_WORK_BETWEEN_PAUSES = 2_000_000  # Agents looked at: some tens of milliseconds.
 
 
 @compiled
-def advance(world: World, arrivals: Arrivals, counts: NDArray[np.int32], last_step: int) -> bool:
-    """Step towards `last_step`, pausing now and then so that Python can notice Ctrl-C.
-
-    Returns:
-        False if the calendar must grow before the next step.
-    """
+def advance(arrays: World, arrivals: Arrivals, last_step: int) -> None:
+    """Step towards `last_step`. Pause now and then, so that Python can make room and notice Ctrl-C."""
+    world = by_reference(arrays)
+    rules, status = world.rules, world.status
     work = 0
-    while world.status[NOW] < last_step and work < _WORK_BETWEEN_PAUSES:
-        if not has_room(world.calendar):
-            return False
-        step = world.status[NOW] + 1
-        work += world.status[WATCHING] + 10
-        for entry in world.caught[: expose_frontier(world, step)]:
-            infect(world, entry >> 32, entry & 3, step)
-        _end_due_phases(world, step)
-        _seed(world, arrivals, step)
-        _record(world, counts, step)
-        world.status[NOW] = step
-    return True
+    while status[NOW] < last_step and work < _WORK_BETWEEN_PAUSES and has_room(world.calendar):
+        if 2 * status[LOGGED] > len(world.log):
+            return
+        step = status[NOW] = status[NOW] + 1
+        status[DAY] = (step + rules.steps_a_day - 1) // rules.steps_a_day
+        caught = 0
+        if step:
+            if len(rules.forcing):
+                fill_chances(rules, world.chances, step - 1)
+            alert_neighbours(world)
+            caught = expose_mixed(world, step) if rules.meetings >= 0 else expose_frontier(world, step)
+        work += 20 + status[WATCHING] + 5 * caught + len(world.roster) // 8
+        _infect_caught(world, caught, step)
+        work += _end_what_is_due(world, step)
+        _receive_arrivals(world, by_reference(arrivals), step)
+        if step == status[DAY] * rules.steps_a_day:
+            record(world)
 
 
 @inlined
-def _end_due_phases(world: World, step: int) -> None:
-    while world.calendar.ends[step]:
-        start, end = newest(world.calendar, step)
-        for site in world.calendar.pool[start:end]:
-            if world.phase_ends[site] == step:
-                end_phase(world, signed(site), step)
-        drop_newest(world.calendar, step)
+def _infect_caught(world: World, caught: int, step: int) -> None:
+    """Infect the vectors and then the hosts, so that the branches on species are predictable."""
+    vectors = 0
+    for index in range(caught):
+        entry = world.caught[unsigned(index)]
+        world.caught[unsigned(index)] = world.caught[unsigned(vectors)]
+        world.caught[unsigned(vectors)] = entry
+        vectors += word_at(world, entry >> SITE_SHIFT & 0x7FFFFFFF) & VECTOR != 0
+    for entry in world.caught[:caught]:
+        site, infector = entry >> SITE_SHIFT & 0x7FFFFFFF, entry >> 2 & 0x7FFFFFFF
+        receive(world, site, entry & 3, Origin.CONTACT.value, infector, step)
 
 
 @inlined
-def _seed(world: World, arrivals: Arrivals, step: int) -> None:
+def _end_what_is_due(world: World, step: int) -> int:
+    calendar, done = world.calendar, 0
+    for lane in range(LANES):
+        bucket = LANES * step + lane
+        while calendar.ends[bucket]:
+            start, end = newest(calendar, bucket)
+            for place in range(start, end):
+                site = signed(calendar.pool[unsigned(place)])
+                if lane == DEATHS:
+                    if world.dies[site] == step:
+                        end_life(world, site, step)
+                elif world.phase_ends[unsigned(site)] == step:
+                    end_phase(world, site, step)
+            drop_newest(calendar, bucket)
+            done += end - start
+    return done
+
+
+@inlined
+def _receive_arrivals(world: World, arrivals: Arrivals, step: int) -> None:
     index = world.status[ARRIVED]
     while index < len(arrivals.step) and arrivals.step[index] == step:
-        leave_phase(world, arrivals.site[index])
-        infect(world, arrivals.site[index], arrivals.serotype[index] - 1, step)
+        site, origin = arrivals.site[index], arrivals.origin[index]
+        if not word_at(world, site) & (DEAD if origin == Origin.SEED.value else PHASE):
+            leave_phase(world, site)
+            receive(world, site, arrivals.serotype[index] - 1, origin, -1, step)
         index += 1
     world.status[ARRIVED] = index
 
 
 @inlined
-def _record(world: World, counts: NDArray[np.int32], day: int) -> None:
-    tally = world.tally
-    free_vectors = world.status[VECTORS]
+def record(world: World) -> None:
+    """Write today's numbers of agents."""
+    tally, sources, status, counts = world.tally, world.sources, world.status, world.counts
+    day, free_vectors = unsigned(status[DAY]), status[VECTORS]
+    for s in range(4):
+        free_vectors -= tally[VECTORS_LATENT, s] + sources[VECTOR | INFECTIOUS | s]
     for s in range(world.rules.serotypes):
-        free_vectors -= tally[VECTORS_INFECTIOUS, s]
-    for s in range(world.rules.serotypes):
-        had, infectious, immune = tally[HAVE_HAD, s], tally[HOSTS_INFECTIOUS, s], tally[HOSTS_IMMUNE, s]
-        counts[Count.HOSTS_SUSCEPTIBLE.value, day, s] = world.status[HOSTS] - had
+        had, latent, immune = tally[HAVE_HAD, s], tally[HOSTS_LATENT, s], tally[HOSTS_IMMUNE, s]
+        infectious = sources[INFECTIOUS | s] + sources[INFECTIOUS | ENHANCED | s]
+        counts[Count.HOSTS_SUSCEPTIBLE.value, day, s] = status[HOSTS] - status[EMPTY] - had
+        counts[Count.HOSTS_LATENT.value, day, s] = latent
         counts[Count.HOSTS_INFECTIOUS.value, day, s] = infectious
         counts[Count.HOSTS_IMMUNE.value, day, s] = immune
-        counts[Count.HOSTS_RECOVERED.value, day, s] = had - infectious - immune
+        counts[Count.HOSTS_RECOVERED.value, day, s] = had - latent - infectious - immune
         counts[Count.VECTORS_SUSCEPTIBLE.value, day, s] = free_vectors
-        counts[Count.VECTORS_INFECTIOUS.value, day, s] = tally[VECTORS_INFECTIOUS, s]
-        counts[Count.NEW_INFECTIONS.value, day, s] = tally[INFECTIONS, s]
-        tally[INFECTIONS, s] = 0
+        counts[Count.VECTORS_LATENT.value, day, s] = tally[VECTORS_LATENT, s]
+        counts[Count.VECTORS_INFECTIOUS.value, day, s] = sources[VECTOR | INFECTIOUS | s]
+        counts[Count.NEW_INFECTIONS.value, day, s] = (
+            counts[Count.FIRST_INFECTIONS.value, day, s]
+            + counts[Count.SECOND_INFECTIONS.value, day, s]
+            + counts[Count.LATER_INFECTIONS.value, day, s]
+        )
 
 
 @compiled
 def fill_words(state: NDArray[np.uint16], is_host: NDArray[np.bool_], first: NDArray[np.uint32]) -> None:
     """Make every agent susceptible."""
     for site in range(len(state)):
-        state[site] = (not is_host[site]) * VECTOR | (first[site + 1] != first[site]) * IRREGULAR
+        state[site] = (not is_host[site]) * VECTOR
+    for site in range(len(first) - 1):
+        state[site] |= (first[site + 1] != first[site]) * IRREGULAR
+
+
+@compiled
+def index_agents(arrays: World) -> None:
+    """Build the tallies, the calendar and the list of sources, all empty so far, from the agents' state."""
+    world = by_reference(arrays)
+    for site in range(len(world.state)):
+        word = word_at(world, site)
+        count_phase(world, word, 1)
+        for serotype in range(4):
+            world.tally[HAVE_HAD, serotype] += word >> (HAD_SHIFT + serotype) & 1
+        if word & INFECTIOUS:
+            note_source(world, site)
+        lane = (
+            VECTOR_INFECTIONS if word & VECTOR else HOST_INFECTIONS if word & (LATENT | INFECTIOUS) else HOST_IMMUNITIES
+        )
+        file(world.calendar, LANES * signed(world.phase_ends[site]) + lane, site)
+        if len(world.dies) and (word & PHASE or not word & VECTOR):
+            file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
 
 
 @compiled
 def count_histories(state: NDArray[np.uint16], histories: NDArray[np.int64]) -> None:
-    """Count the hosts by the serotypes they have had."""
+    """Count the living hosts by the serotypes they have had."""
     for word in state:
-        histories[(word & HAD) >> HAD_SHIFT] += word & VECTOR == 0
+        histories[(word & HAD) >> HAD_SHIFT] += word & (VECTOR | DEAD) == 0

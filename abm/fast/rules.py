@@ -1,52 +1,107 @@
 """A scenario as the small tables that the kernel looks its rules up in."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.fast.word import CLASSES, INFECTIOUS, VECTOR
-from abm.population import NEVER
+from abm.compiling import compiled, inlined
+from abm.fast.reference import by_reference
+from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, VECTOR, VECTOR_TARGET
+from abm.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
+from abm.periods import Laws, laws_of
 from abm.scenario import Scenario
+
+UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
+# The layers of a table of chances. A BOUND on the chance of infection is by target class and number of alerts.
+CHANCE, ESCAPE, BOUND = range(3)
 
 
 class Rules(NamedTuple):
-    """What stays the same through all replicates of a scenario. Durations are in steps."""
+    """What stays the same through all replicates of a scenario."""
 
-    chance: NDArray[np.float64]  # By target and source class: the chance of transmission in a step.
-    escape: NDArray[np.float64]  # One minus that.
+    daily: NDArray[np.float64]  # By target and source class: the chance in a day, before forcing and the cap.
     reach: NDArray[np.int64]  # By target class: a bit for each source class that can infect it.
+    forcing: NDArray[np.float64]
+    laws: Laws
+    illness: NDArray[np.float64]  # By the serotypes had before: the order, and the chances of a case and a severe one.
     serotypes: int
-    host_infectious: int
-    cross_immunity: int
-    vector_infectious: int
+    steps_a_day: int
+    other_species: int  # VECTOR if infections cross between species, else 0.
+    had_protects: bool  # Whether a serotype already had does nothing.
     vertical: float
+    fatality: float
+    reinfection: float
+    boosting: bool
+    meetings: float  # Contacts in a step of a mixed space; negative in any other space.
+    by_density: bool
 
 
 def tabulate(scenario: Scenario) -> Rules:
     """Work out the rules of a scenario."""
-    to_host = scenario.per_serotype("transmission.to_host")
-    to_vector = scenario.per_serotype("transmission.to_vector")
-    ade = scenario.per_serotype("transmission.ade_susceptibility")
-    chance = np.zeros((CLASSES, CLASSES))
-    for serotype in range(scenario.transmission.serotypes):
-        chance[1, INFECTIOUS | serotype] = to_vector[serotype]
-        for had in range(16):
-            if not had >> serotype & 1:
-                chance[had << 1, VECTOR | INFECTIOUS | serotype] = to_host[serotype] * (ade[serotype] if had else 1)
-    chance = np.minimum(chance, 1)
+    host, space, disease = scenario.host, scenario.space, scenario.disease
+    had_protects = not (host.reinfection or host.boosting)
+    other_species = VECTOR * (scenario.transmission.route == "vector")
+    daily = _daily_chances(scenario, other_species, had_protects)
+    orders = [min(had.bit_count(), 2) for had in range(16)]
     return Rules(
-        chance=chance,
-        escape=1 - chance,
-        reach=((chance > 0) << np.arange(CLASSES)).sum(axis=1),
+        daily=daily,
+        reach=((daily > 0) << np.arange(CLASSES)).sum(axis=1),
+        forcing=forcing_of(scenario),
+        laws=laws_of(scenario),
+        illness=np.array([(o, disease.symptomatic[o], disease.symptomatic[o] * disease.severe[o]) for o in orders]),
         serotypes=scenario.transmission.serotypes,
-        host_infectious=_steps(scenario.host.infectious),
-        cross_immunity=_steps(scenario.host.cross_immunity),
-        vector_infectious=_steps(scenario.vector.infectious),
+        steps_a_day=scenario.steps_a_day,
+        other_species=other_species,
+        had_protects=had_protects,
         vertical=scenario.transmission.vertical,
+        fatality=host.fatality,
+        reinfection=host.reinfection,
+        boosting=host.boosting,
+        meetings=space.contacts * (1 / scenario.steps_a_day) if space.kind == "mixed" else -1.0,
+        by_density=space.mixing == "density",
     )
 
 
-def _steps(days: float) -> int:
-    return NEVER if math.isinf(days) else round(days)
+def _daily_chances(scenario: Scenario, other_species: int, had_protects: bool) -> NDArray[np.float64]:
+    """Multiply in the order that the agents do, so that the two engines agree to the last bit."""
+    names = "to_host", "to_vector", "ade_susceptibility", "ade_infectiousness"
+    by_serotype = zip(*(scenario.per_serotype(f"transmission.{name}") for name in names), strict=True)
+    daily = np.zeros((CLASSES, CLASSES))
+    for serotype, (to_host, to_vector, ade, enhancement) in enumerate(by_serotype):
+        for source, infectiousness in ((INFECTIOUS | serotype, 1.0), (INFECTIOUS | ENHANCED | serotype, enhancement)):
+            if other_species:
+                daily[VECTOR_TARGET, source] = to_vector * infectiousness
+            daily[UTMOST_HOST, other_species | source] = to_host * max(1.0, ade) * infectiousness
+            for had in range(2**scenario.transmission.serotypes):
+                if not (had_protects and had >> serotype & 1):
+                    multiplier = ade if had & ~(1 << serotype) else 1.0
+                    daily[2 * had, other_species | source] = to_host * multiplier * infectiousness
+    return daily
+
+
+@compiled
+def first_chances(rules: Rules, chances: NDArray[np.float64]) -> None:
+    """Work out the chances of the first step."""
+    fill_chances(by_reference(rules), chances, 0)
+
+
+@inlined
+def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
+    """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's."""
+    dt = 1.0 if rules.meetings >= 0 else 1 / rules.steps_a_day
+    for target in range(max(4, 2 << rules.serotypes)):
+        if not rules.reach[target]:
+            continue
+        factor = least = 1.0
+        if len(rules.forcing):
+            factor = rules.forcing[step, TO_VECTOR if target == VECTOR_TARGET else TO_HOST]
+        for source in range(INFECTIOUS, CLASSES):
+            if rules.daily[target, source]:
+                chances[CHANCE, target, source] = per_step(min(1.0, rules.daily[target, source] * factor), dt)
+                chances[ESCAPE, target, source] = 1 - chances[CHANCE, target, source]
+                least = min(least, chances[ESCAPE, target, source])
+        escape = 1.0
+        for alerts in range(1, MOST_ALERTS):
+            escape *= least
+            chances[BOUND, target, alerts] = 1 - escape

@@ -1,30 +1,69 @@
-"""How an agent passes from one phase to the next: `Host` and `Vector`, on words."""
+"""How an agent passes from one phase to the next: `Host` and `Vector`, on words.
 
-from abm.compiling import inlined, unsigned
+Each function that begins a phase takes the word of an agent that is in none, and stores the new one.
+"""
+
+from abm.compiling import inlined, signed, unsigned
 from abm.fast.calendar import file
-from abm.fast.exposure import alert_neighbours, watch, word_at
-from abm.fast.word import HAD_SHIFT, IMMUNE, INFECTIOUS, PHASE, SEROTYPE, VECTOR, had_bit
-from abm.fast.world import HAVE_HAD, HOSTS_IMMUNE, HOSTS_INFECTIOUS, INFECTIONS, TOUCHED, VECTORS_INFECTIOUS, World
+from abm.fast.frontier import note_source, watch
+from abm.fast.word import (
+    DEAD,
+    ENHANCED,
+    HAD,
+    HAD_SHIFT,
+    HISTORY,
+    IMMUNE,
+    INFECTIOUS,
+    IRREGULAR,
+    LATENT,
+    PHASE,
+    SEROTYPE,
+    VECTOR,
+    had_bit,
+    source_class,
+)
+from abm.fast.world import (
+    DAY,
+    DEATHS,
+    EMPTY,
+    HAVE_HAD,
+    HOST_IMMUNITIES,
+    HOST_INFECTIONS,
+    HOSTS_IMMUNE,
+    HOSTS_LATENT,
+    LANES,
+    LOGGED,
+    SPANNED,
+    VECTOR_INFECTIONS,
+    VECTORS_LATENT,
+    World,
+    word_at,
+)
+from abm.periods import Period, current_life_end, length, life_end
 from abm.population import NEVER
 from abm.randomness import Purpose, draw
+from abm.record import Count
+from abm.seeding import Origin
+
+_CONTACT, _VERTICAL, _SEED = Origin.CONTACT.value, Origin.VERTICAL.value, Origin.SEED.value
 
 
 @inlined
-def infect(world: World, site: int, serotype: int, step: int) -> None:
-    """Begin the infection of an agent that is in no phase."""
-    word = word_at(world, site) & ~SEROTYPE | serotype
-    world.status[TOUCHED] |= word
+def receive(world: World, site: int, serotype: int, origin: int, infector: int, step: int) -> None:
+    """Let a transmission or a seed act on an agent that is in no phase."""
+    word, rules = word_at(world, site), world.rules
     if word & VECTOR:
-        _vector_turns_infectious(world, site, word, step)
-        return
-    world.tally[INFECTIONS, serotype] += 1
-    world.tally[HAVE_HAD, serotype] += ~word >> (HAD_SHIFT + serotype) & 1
-    word |= had_bit(serotype)
-    if world.rules.host_infectious:
-        _begin(world, site, word | INFECTIOUS, HOSTS_INFECTIOUS, step + world.rules.host_infectious)
-        alert_neighbours(world, site, word)
+        _infect_vector(world, site, word & ~SEROTYPE | serotype, origin, infector, step)
+    elif (
+        not word & had_bit(serotype)
+        or origin == _SEED
+        or _happens(world, Purpose.REINFECTION.value, rules.reinfection, site, step)
+    ):
+        _infect_host(world, site, word & ~SEROTYPE | serotype, origin, infector, step)
+    elif rules.boosting:
+        _gain_cross_immunity(world, site, word & ~SEROTYPE | serotype, step)
     else:
-        _recover(world, site, word, step)
+        watch(world, site)
 
 
 @inlined
@@ -32,55 +71,173 @@ def end_phase(world: World, site: int, step: int) -> None:
     """Move on an agent whose phase has run out."""
     before = word_at(world, site)
     word = leave_phase(world, site)
-    if word & VECTOR:
-        vertical = world.rules.vertical
-        if vertical > 0 and draw(world.key, Purpose.VERTICAL.value, site, step) < vertical:
+    if before & VECTOR:
+        if before & LATENT:
             _vector_turns_infectious(world, site, word, step)
         else:
-            _turn_susceptible(world, site, word)
+            _vector_dies(world, site, before, step)
+    elif before & LATENT:
+        _host_turns_infectious(world, site, word, step)
     elif before & INFECTIOUS:
-        _recover(world, site, word, step)
+        _end_infection(world, site, word, step)
+    elif before & IMMUNE:
+        _lose_cross_immunity(world, site, word, step)
     else:
-        _turn_susceptible(world, site, word)
+        _forget(world, site, word)
+
+
+@inlined
+def end_life(world: World, site: int, step: int) -> None:
+    """Replace an agent whose life has run out."""
+    before = word_at(world, site)
+    if not before & VECTOR:
+        _forget(world, site, leave_phase(world, site))
+        world.born[site] = step
+        world.dies[site] = life_end(world.rules.laws, Period.HOST_LIFESPAN.value, world.key, site, step)
+        file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
+    elif before & PHASE:
+        leave_phase(world, site)
+        _vector_dies(world, site, before, step)
 
 
 @inlined
 def leave_phase(world: World, site: int) -> int:
     """Take an agent out of its phase and out of that phase's count, and return its word."""
     word = word_at(world, site)
-    row = VECTORS_INFECTIOUS if word & VECTOR else HOSTS_IMMUNE if word & IMMUNE else HOSTS_INFECTIOUS
-    world.tally[row, word & SEROTYPE] -= word & PHASE != 0
+    count_phase(world, word, -1)
     world.state[unsigned(site)] = word & ~PHASE
     return word & ~PHASE
 
 
 @inlined
-def _vector_turns_infectious(world: World, site: int, word: int, step: int) -> None:
-    if world.rules.vector_infectious:
-        _begin(world, site, word | INFECTIOUS, VECTORS_INFECTIOUS, step + world.rules.vector_infectious)
-        alert_neighbours(world, site, word)
-    else:
-        _turn_susceptible(world, site, word)
+def count_phase(world: World, word: int, change: int) -> None:
+    """Change the count of an agent's phase."""
+    if word & INFECTIOUS:
+        world.sources[source_class(word)] += change
+    elif word & IMMUNE:
+        world.tally[HOSTS_IMMUNE, word & SEROTYPE] += change
+    elif word & LATENT:
+        world.tally[VECTORS_LATENT if word & VECTOR else HOSTS_LATENT, word & SEROTYPE] += change
+    elif word & DEAD:
+        world.status[EMPTY] += change
 
 
 @inlined
-def _recover(world: World, site: int, word: int, step: int) -> None:
-    if world.rules.cross_immunity:
-        _begin(world, site, word | IMMUNE, HOSTS_IMMUNE, step + world.rules.cross_immunity)
-    else:
-        _turn_susceptible(world, site, word)
+def _infect_host(world: World, site: int, word: int, origin: int, infector: int, step: int) -> None:
+    serotype, day = word & SEROTYPE, unsigned(world.status[DAY])
+    outlook = world.rules.illness[(word & HAD) >> HAD_SHIFT]
+    order, chance = signed(outlook[0]), draw(world.key, Purpose.DISEASE.value, site, step)
+    world.counts[unsigned(Count.FIRST_INFECTIONS.value + order), day, serotype] += 1
+    world.counts[Count.SYMPTOMATIC_CASES.value, day, serotype] += chance < outlook[1]
+    world.counts[Count.SEVERE_CASES.value, day, serotype] += chance < outlook[2]
+    _note(world, site, word, origin, infector, order + 1, signed(chance < outlook[1]) + (chance < outlook[2]), step)
+    world.tally[HAVE_HAD, serotype] += word & had_bit(serotype) == 0
+    word |= had_bit(serotype) | ENHANCED * (word & HAD & ~had_bit(serotype) != 0)
+    if origin == _SEED or not _begin(world, site, word, LATENT, Period.HOST_LATENT.value, HOST_INFECTIONS, step):
+        _host_turns_infectious(world, site, word, step)
 
 
 @inlined
-def _turn_susceptible(world: World, site: int, word: int) -> None:
-    world.state[unsigned(site)] = word
+def _host_turns_infectious(world: World, site: int, word: int, step: int) -> None:
+    if _begin(world, site, word, INFECTIOUS, Period.HOST_INFECTIOUS.value, HOST_INFECTIONS, step):
+        note_source(world, site)
+    else:
+        _end_infection(world, site, word, step)
+
+
+@inlined
+def _end_infection(world: World, site: int, word: int, step: int) -> None:
+    if _happens(world, Purpose.FATALITY.value, world.rules.fatality, site, step):
+        _forget(world, site, word | DEAD)
+        world.status[EMPTY] += 1
+    else:
+        _gain_cross_immunity(world, site, word, step)
+
+
+@inlined
+def _gain_cross_immunity(world: World, site: int, word: int, step: int) -> None:
+    if not _begin(world, site, word, IMMUNE, Period.HOST_CROSS_IMMUNITY.value, HOST_IMMUNITIES, step):
+        _lose_cross_immunity(world, site, word, step)
+
+
+@inlined
+def _lose_cross_immunity(world: World, site: int, word: int, step: int) -> None:
+    if not _begin(world, site, word, 0, Period.HOST_LASTING_IMMUNITY.value, HOST_IMMUNITIES, step):
+        _forget(world, site, word)
+    elif world.rules.reach[(word & HAD) >> 4]:
+        watch(world, site)
+
+
+@inlined
+def _forget(world: World, site: int, word: int) -> None:
+    for serotype in range(4):
+        world.tally[HAVE_HAD, serotype] -= word >> (HAD_SHIFT + serotype) & 1
+    _turn_naive(world, site, word)
+
+
+@inlined
+def _turn_naive(world: World, site: int, word: int) -> None:
+    world.state[unsigned(site)] = word & ~HISTORY
     world.phase_ends[unsigned(site)] = NEVER
     watch(world, site)
 
 
 @inlined
-def _begin(world: World, site: int, word: int, row: int, ends: int) -> None:
-    world.state[unsigned(site)] = word
-    world.tally[row, word & SEROTYPE] += 1
-    world.phase_ends[unsigned(site)] = min(ends, NEVER)
-    file(world.calendar, ends, site)
+def _infect_vector(world: World, site: int, word: int, origin: int, infector: int, step: int) -> None:
+    if len(world.dies):
+        alive_at = step - (origin == _CONTACT)
+        world.dies[site] = current_life_end(world.rules.laws, world.key, site, signed(world.dies[site]), alive_at)
+        file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
+    _note(world, site, word, origin, infector, 0, 0, step)
+    if origin != _CONTACT or not _begin(world, site, word, LATENT, Period.VECTOR_LATENT.value, VECTOR_INFECTIONS, step):
+        _vector_turns_infectious(world, site, word, step)
+
+
+@inlined
+def _vector_turns_infectious(world: World, site: int, word: int, step: int) -> None:
+    if _begin(world, site, word, INFECTIOUS, Period.VECTOR_INFECTIOUS.value, VECTOR_INFECTIONS, step):
+        note_source(world, site)
+    else:
+        _replace_vector(world, site, word, step)
+
+
+@inlined
+def _vector_dies(world: World, site: int, before: int, step: int) -> None:
+    _replace_vector(world, site, before & ~PHASE, step)
+    if before & INFECTIOUS and _happens(world, Purpose.VERTICAL.value, world.rules.vertical, site, step):
+        _infect_vector(world, site, word_at(world, site) | before & SEROTYPE, _VERTICAL, site, step)
+
+
+@inlined
+def _replace_vector(world: World, site: int, word: int, step: int) -> None:
+    _turn_naive(world, site, word)
+    if len(world.dies):
+        world.dies[site] = life_end(world.rules.laws, Period.VECTOR_LIFESPAN.value, world.key, site, step)
+
+
+@inlined
+def _begin(world: World, site: int, word: int, phase: int, period: int, lane: int, step: int) -> bool:
+    """Enter a phase, unless its length is 0, and say which."""
+    steps = length(world.rules.laws, period, world.key, site, step)
+    if steps:
+        world.state[unsigned(site)] = word | phase
+        count_phase(world, word & ~PHASE | phase, 1)
+        world.phase_ends[unsigned(site)] = min(step + steps, NEVER)
+        file(world.calendar, LANES * (step + steps) + lane, site)
+    return steps > 0
+
+
+@inlined
+def _happens(world: World, purpose: int, chance: float, site: int, step: int) -> bool:
+    return chance > 0 and draw(world.key, purpose, site, step) < chance
+
+
+@inlined
+def _note(world: World, site: int, word: int, origin: int, infector: int, order: int, illness: int, step: int) -> None:
+    if not world.status[SPANNED] and word & IRREGULAR:
+        world.status[SPANNED] = world.on_border[site]
+    if len(world.log):
+        row = world.log[world.status[LOGGED]]
+        row[0], row[1], row[2], row[3] = step, site, (word & SEROTYPE) + 1, origin
+        row[4], row[5], row[6] = infector, order, illness
+        world.status[LOGGED] += 1

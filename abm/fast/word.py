@@ -4,20 +4,33 @@ The low five bits say what the agent offers its neighbours (its class as a sourc
 up say what it can catch (its class as a target). The tables of chances are indexed by the two.
 """
 
+import numpy as np
+from numpy.typing import NDArray
+
 from abm.compiling import inlined
+from abm.population import Phase, Population
 
 SEROTYPE = 0b11  # From 0.
+ENHANCED = 1 << 2  # It had another serotype before the one that it carries.
 INFECTIOUS = 1 << 3
 VECTOR = 1 << 4
 HAD_SHIFT = 5
 HAD = 0b1111 << HAD_SHIFT
+LATENT = 1 << 9
 IMMUNE = 1 << 10
-WATCHED = 1 << 12  # The site is in the frontier.
-IRREGULAR = 1 << 13  # Its neighbours are listed, and do not follow from offsets.
-BORDER = 1 << 14
+DEAD = 1 << 11
+IRREGULAR = 1 << 12  # Its neighbours are listed, and do not follow from offsets.
+ALERTS_SHIFT = 13
+MOST_ALERTS = 0b111
+ALERTS = MOST_ALERTS << ALERTS_SHIFT  # At least as many as its sources; not 0 exactly if it is in the frontier.
 
-PHASE = INFECTIOUS | IMMUNE  # No bit of these means susceptible.
+PHASE = LATENT | INFECTIOUS | IMMUNE | DEAD  # No bit of these means susceptible.
+HISTORY = SEROTYPE | ENHANCED | HAD
 CLASSES = 32
+VECTOR_TARGET = 1  # The one target class of vectors; those of hosts are twice their `had`.
+SOURCES_A_SPECIES = 8  # Serotype by enhancement.
+
+_PHASE_BITS = {Phase.LATENT: LATENT, Phase.INFECTIOUS: INFECTIOUS, Phase.IMMUNE: IMMUNE, Phase.DEAD: DEAD}
 
 
 @inlined
@@ -36,3 +49,23 @@ def target_class(word: int) -> int:
 def had_bit(serotype: int) -> int:
     """Return the bit which says that a host has had the serotype."""
     return 1 << (HAD_SHIFT + serotype)
+
+
+def encode(agents: Population) -> NDArray[np.uint16]:
+    """Return the bits of each word that say what an agent has and has had."""
+    words = agents.had.astype(np.uint16) << HAD_SHIFT | np.maximum(agents.serotype, 1) - 1
+    words[np.bitwise_count(agents.had) > 1] |= ENHANCED
+    for phase, bit in _PHASE_BITS.items():
+        words[agents.phase == phase] |= bit
+    return words
+
+
+def decode(
+    words: NDArray[np.uint16],
+) -> tuple[NDArray[np.bool_], NDArray[np.uint8], NDArray[np.uint8], NDArray[np.uint8]]:
+    """Return the species, phase, serotype and history of each word, as `Population` has them."""
+    phases = np.zeros(len(words), np.uint8)
+    for phase, bit in _PHASE_BITS.items():
+        phases[words & bit != 0] = phase
+    serotypes = ((words & SEROTYPE) + 1).astype(np.uint8) * (words & (LATENT | INFECTIOUS | HAD) != 0)
+    return words & VECTOR == 0, phases, serotypes, ((words & HAD) >> HAD_SHIFT).astype(np.uint8)

@@ -5,41 +5,71 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.compiling import inlined, signed, unsigned
 from abm.fast.calendar import Calendar
 from abm.fast.rules import Rules
 from abm.space import Contacts
 
 # The single numbers in `World.status`.
-NOW, WATCHING, ARRIVED, HOSTS, VECTORS, TOUCHED = range(6)
+NOW, DAY, WATCHING, FRESH, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED = range(STATUS_SIZE := 10)
 
 # The rows of `World.tally`, which has a column for each serotype.
-HAVE_HAD, HOSTS_INFECTIOUS, HOSTS_IMMUNE, VECTORS_INFECTIOUS, INFECTIONS = range(5)
+HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT = range(TALLY_SIZE := 4)
+
+# Each step has a bucket of the calendar for each of these. Like events in a row make predictable branches.
+HOST_INFECTIONS, HOST_IMMUNITIES, VECTOR_INFECTIONS, DEATHS = range(LANES := 4)
+
+SITE_SHIFT = 33
 
 
 class World(NamedTuple):
-    """Everything that the kernel reads and writes.
+    """Everything that the kernel reads and writes. An array that the scenario has no use for is empty.
 
     Attributes:
         key: The replicate's random key.
         rules: The scenario, as tables.
+        chances: This step's chances of transmission and of escape, by target and source class.
         contacts: Who touches whom.
+        on_border: Whether each site is on the border. Only an irregular one can be.
         state: Each agent's word.
         phase_ends: The step at which each agent's phase ends. An entry in the calendar is stale if it differs.
-        calendar: The sites whose phases end, by step.
+        born: The step of each host's birth.
+        dies: The step at which each agent's life ends.
+        calendar: The sites whose phases or lives end, by step and lane.
         frontier: Susceptible sites that may have a neighbour who can infect them.
-        caught: Sites infected in this step, each as `site * 2**32 + sources`.
-        tally: Running counts by serotype.
-        status: The step, the length of the frontier, the arrivals done, the numbers of each species, and
-            the union of the words of all who were infected.
+        caught: Those infected in this step, each as `site * 2**33 + infector * 4 + serotype`.
+        fresh: Sites that became infectious in this step, whose neighbours are yet to join the frontier.
+        roster: In a mixed space whose tree is kept, the infectious sites in order of class.
+        sources: The number of infectious agents in each source class.
+        tally: The other running counts.
+        status: The step and its day, the lengths of the lists, the numbers of host, vector and empty sites,
+            and whether the border has been infected.
+        counts: The daily record.
+        log: Rows for the transmission tree.
     """
 
     key: int
     rules: Rules
+    chances: NDArray[np.float64]
     contacts: Contacts
+    on_border: NDArray[np.bool_]
     state: NDArray[np.uint16]
     phase_ends: NDArray[np.int32]
+    born: NDArray[np.int32]
+    dies: NDArray[np.int32]
     calendar: Calendar
     frontier: NDArray[np.uint32]
     caught: NDArray[np.int64]
+    fresh: NDArray[np.uint32]
+    roster: NDArray[np.uint32]
+    sources: NDArray[np.int64]
     tally: NDArray[np.int64]
     status: NDArray[np.int64]
+    counts: NDArray[np.int32]
+    log: NDArray[np.int32]
+
+
+@inlined
+def word_at(world: World, site: int) -> int:
+    """Return an agent's word."""
+    return signed(world.state[unsigned(site)])

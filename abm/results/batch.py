@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.record import CARRIERS, COUNTS, Count, Record, outcomes
+from abm.record import CARRIERS, COUNTS, EVENTS, Count, Record, outcomes
 
 # Table 4.5 of the thesis lists the triples in this order, which is not that of the singles and pairs.
 _TRIPLES_OF_FOUR = [(1, 2, 3), (2, 3, 4), (1, 3, 4), (1, 2, 4)]
@@ -24,13 +25,14 @@ def final_state_order(serotypes: int) -> list[tuple[int, ...]]:
 
 @dataclass(frozen=True)
 class Summary:
-    """All but the daily series of some replicates. Each array but `totals` has a row for each replicate."""
+    """All but the daily series of some replicates. Each array but the first two has a row for each replicate."""
 
     totals: NDArray[np.int64]  # The daily counts summed over replicates, so exact in any order.
+    by_age: NDArray[np.int64]  # Summed too.
     replicate: NDArray[np.int64]
     hosts: NDArray[np.int64]
     vectors: NDArray[np.int64]
-    infections: NDArray[np.int64]
+    events: NDArray[np.int64]
     peaks: NDArray[np.int64]
     first_quiet_day: NDArray[np.int64]
     spanned: NDArray[np.bool_]
@@ -39,12 +41,23 @@ class Summary:
     @classmethod
     def join(cls, parts: Sequence["Summary"]) -> "Summary":
         """Put summaries of successive replicates together."""
-        rows = [np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)[1:]]
-        return cls(sum((part.totals for part in parts[1:]), parts[0].totals), *rows)
+        rows = [np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)[2:]]
+        return cls(
+            reduce(np.add, (part.totals for part in parts)), reduce(np.add, (part.by_age for part in parts)), *rows
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the tables that need no series, by name."""
-        return {"mean": self._mean(), "replicates": self._replicates(), "final_states": self._final_states()}
+        tables = {"mean": self._mean(), "replicates": self._replicates(), "final_states": self._final_states()}
+        return tables | ({"seroprevalence": self._seroprevalence()} if len(self.by_age) else {})
+
+    def _seroprevalence(self) -> pd.DataFrame:
+        ages = np.flatnonzero(self.by_age.any(axis=1))
+        hosts, had = self.by_age[ages], np.arange(self.by_age.shape[1])
+        groups = {"seropositive": had > 0, "multitypic": np.bitwise_count(had) > 1}
+        groups |= {f"had_{s + 1}": had >> s & 1 == 1 for s in range(self.totals.shape[2])}
+        shares = {name: hosts @ members / hosts.sum(axis=1) for name, members in groups.items()}
+        return pd.DataFrame({"age": ages, "hosts": hosts.sum(axis=1) / len(self.replicate), **shares})
 
     def _mean(self) -> pd.DataFrame:
         day, serotype = np.indices(self.totals.shape[1:]).reshape(2, -1)
@@ -53,7 +66,7 @@ class Summary:
 
     def _replicates(self) -> pd.DataFrame:
         extinction_day = pd.arrays.IntegerArray(self.first_quiet_day, self.first_quiet_day == self.totals.shape[1])
-        columns = outcomes(self.hosts, self.vectors, self.infections, self.peaks, extinction_day, self.spanned)
+        columns = outcomes(self.hosts, self.vectors, self.events, self.peaks, extinction_day, self.spanned)
         return pd.DataFrame({"replicate": self.replicate, **columns})
 
     def _final_states(self) -> pd.DataFrame:
@@ -76,6 +89,7 @@ class Batch:
 
     summary: Summary
     counts: NDArray[np.int32]
+    details: dict[str, pd.DataFrame]
 
     @classmethod
     def of(cls, replicates: range, records: Sequence[Record]) -> "Batch":
@@ -86,16 +100,23 @@ class Batch:
         carried = np.any([column[count] != 0 for column in by_serotype for count in CARRIERS], axis=0)
         summary = Summary(
             totals=counts.sum(axis=1, dtype=np.int64),
+            by_age=np.sum([record.by_age for record in records], axis=0),
             replicate=np.array(replicates),
             hosts=np.array([record.hosts for record in records]),
             vectors=np.array([record.vectors for record in records]),
-            infections=np.column_stack([column[Count.NEW_INFECTIONS].sum(axis=1) for column in by_serotype]),
+            events=np.array([[column[count].sum(axis=1) for count in EVENTS] for column in by_serotype]).T,
             peaks=np.column_stack([c[Count.HOSTS_INFECTIOUS].max(axis=1) for c in by_serotype]).astype(np.int64),
             first_quiet_day=(carried * np.arange(1, carried.shape[1] + 1)).max(axis=1),
             spanned=np.array([record.spanned for record in records]),
             histories=np.array([record.histories for record in records]),
         )
-        return cls(summary, counts)
+        details = {
+            name: pd.concat([record.details[name] for record in records], keys=replicates, names=["replicate"])
+            .reset_index(level=0)
+            .reset_index(drop=True)
+            for name in records[0].details
+        }
+        return cls(summary, counts, details)
 
 
 def series_columns(replicates: NDArray[np.int64], counts: NDArray[np.int32]) -> dict[str, NDArray[np.int32]]:

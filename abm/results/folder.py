@@ -118,7 +118,7 @@ def _write_json(path: Path, content: dict[str, Any]) -> None:
 
 def table_path(folder: Path, name: str) -> Path:
     """Return where a table is kept: the long ones as Parquet, the others as CSV."""
-    return folder / (f"{name}.parquet" if name == "series" else f"{name}.csv")
+    return folder / (f"{name}.parquet" if name in ("series", "tree", "states") else f"{name}.csv")
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:

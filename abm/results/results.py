@@ -2,16 +2,32 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from abm import tree
 from abm.errors import InputError
 from abm.results.batch import Batch, Summary, series_columns
 from abm.results.folder import read_manifest, read_table, table_path, write_table, writing_run
 from abm.scenario import Scenario
 
-_TABLES = ("series", "mean", "replicates", "final_states")
+if TYPE_CHECKING:
+    import networkx as nx
+
+_ASKED_FOR_BY = {
+    "seroprevalence": "a finite host.lifespan, so that hosts have ages",
+    "tree": "record.tree = true",
+    "states": "some days in record.states",
+}
+TABLES = ("series", "mean", "replicates", "final_states", *_ASKED_FOR_BY)
+
+
+def tables_of(scenario: Scenario) -> list[str]:
+    """Name the tables that a scenario gives."""
+    given = scenario.host.lifespan != np.inf, scenario.record.tree, bool(scenario.record.states)
+    return [name for name in TABLES if dict(zip(_ASKED_FOR_BY, given, strict=True)).get(name, True)]
 
 
 class Results:
@@ -47,13 +63,50 @@ class Results:
         """The mean number and share of hosts by the serotypes they have had at the end."""
         return self._tables["final_states"]
 
+    @property
+    def seroprevalence(self) -> pd.DataFrame:
+        """The shares of hosts that have had dengue at the end, by year of age. Needs a `host.lifespan`."""
+        return self._optional("seroprevalence")
+
+    @property
+    def states(self) -> pd.DataFrame:
+        """Every agent's state on the days in `record.states`."""
+        return self._optional("states")
+
+    @property
+    def tree(self) -> pd.DataFrame:
+        """A row for each infection of either species, with its infector. Needs `record.tree`."""
+        return self._optional("tree")
+
+    def tree_graph(self, replicate: int = 0) -> "nx.DiGraph":
+        """Return one replicate's tree, with an edge from each infection to those that it caused."""
+        if replicate not in range(self.scenario.replicates):
+            raise InputError(f"replicate is {replicate}, but must be from 0 to {self.scenario.replicates - 1}.")
+        return tree.as_graph(self.tree[self.tree["replicate"] == replicate])
+
+    def reproduction_numbers(self) -> pd.DataFrame:
+        """Return, by day and serotype, the mean number of hosts that the hosts infected then went on to infect."""
+        return tree.reproduction_numbers(self.tree)
+
+    def generation_intervals(self) -> pd.DataFrame:
+        """Return the days from each host's infection back to that of the host it came from."""
+        return tree.generation_intervals(self.tree)
+
+    def _optional(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            raise InputError(f"This run has no {name}. For that, its scenario needs {_ASKED_FOR_BY[name]}.")
+        return self._tables[name]
+
     @classmethod
     def of(cls, scenario: Scenario, engine: str, batches: Sequence[Batch]) -> "Results":
         """Make the tables from batches of successive replicates."""
         summary = Summary.join([batch.summary for batch in batches])
         counts = np.concatenate([batch.counts for batch in batches], axis=1)
         series = pd.DataFrame(series_columns(summary.replicate, counts), copy=False)
-        return cls(scenario, engine, {"series": series, **summary.tables()})
+        details = {
+            name: pd.concat([b.details[name] for b in batches], ignore_index=True) for name in batches[0].details
+        }
+        return cls(scenario, engine, {"series": series, **summary.tables(), **details})
 
     @classmethod
     def load(cls, folder: str | Path) -> "Results":
@@ -66,8 +119,9 @@ class Results:
         manifest = read_manifest(folder)
         if not manifest.get("complete"):
             raise InputError(f"The run in {folder} did not finish. Run the same command again.")
-        tables = {name: read_table(table_path(folder, name)) for name in _TABLES}
-        return cls(Scenario.load(folder), manifest["engine"], tables)
+        scenario = Scenario.load(folder)
+        tables = {name: read_table(table_path(folder, name)) for name in tables_of(scenario)}
+        return cls(scenario, manifest["engine"], tables)
 
     def save(self, folder: str | Path, *, force: bool = False) -> None:
         """Write the tables to a run folder.
@@ -80,6 +134,8 @@ class Results:
             self._write_tables(folder)
 
     def _write_tables(self, folder: Path) -> None:
+        for name in TABLES:
+            table_path(folder, name).unlink(missing_ok=True)
         for name, table in self._tables.items():
             write_table(table_path(folder, name), table)
 

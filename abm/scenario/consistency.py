@@ -4,8 +4,17 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from abm.scenario.domains import PerSerotype, shown
+from abm.scenario.domains import Domain, PerSerotype, shown
+from abm.scenario.durations import Drawn
 from abm.scenario.keys import Key
+from abm.scenario.sections import PERIOD_OF_PHASE
+
+MOST_STEPS = 20_000_000
+
+
+def is_per_serotype(domain: Domain) -> bool:
+    """Say whether a domain has a value for each serotype."""
+    return isinstance(getattr(domain, "given", domain), PerSerotype)
 
 
 def shortcut_count(size: int, shortcuts: float) -> int:
@@ -22,25 +31,83 @@ def unconnected_pairs(size: int, neighbours: int, periodic: bool) -> int:
 
 def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
     """Yield a sentence for each way in which values that are valid alone do not fit together."""
+    yield from _misplaced(values, keys)
     yield from _list_lengths(values, keys)
-    yield from _whole_steps(values, keys)
-    yield from _lattice(values)
+    yield from _times(values, keys)
+    yield from _lattice(values) if values["space.kind"] == "lattice" else _other_space(values)
+    yield from _initial_states(values)
+
+
+def _misplaced(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
+    def is_set(name: str) -> bool:
+        return values[name] != keys[name].default
+
+    for name, key in keys.items():
+        if is_set(name) and (other := key.unmet_need(values)):
+            yield f"{name} is set, but has no meaning when {other} is {shown(values[other])}."
+    for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):
+        if is_set(one) and is_set(other):
+            yield f"{one} takes the place of {other}, so give only one of them."
 
 
 def _list_lengths(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
     serotypes = values["transmission.serotypes"]
     for name, value in values.items():
-        if isinstance(keys[name].domain, PerSerotype) and isinstance(value, tuple) and len(value) != serotypes:
+        if is_per_serotype(keys[name].domain) and isinstance(value, tuple) and len(value) != serotypes:
             yield (
                 f"{name} has {len(value)} values, but transmission.serotypes is {serotypes}. "
                 f"Give one number for all, or a list of {serotypes}."
             )
 
 
-def _whole_steps(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
+def _is_whole(number: float) -> bool:
+    return math.isinf(number) or abs(number - round(number)) < 1e-6
+
+
+def _times(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
+    dt, days = values["dt"], values["days"]
+    steps = round(1 / dt)
+    if abs(steps * dt - 1) > 1e-4:
+        yield f"dt is {shown(dt)}, but 1 / dt must be a whole number, as for 1, 0.5, 0.25 or 0.1."
+        return
+    if days * steps > MOST_STEPS:
+        yield f"days and dt make {days * steps:,} steps, and the limit is {MOST_STEPS:,}."
     for name, value in values.items():
-        if keys[name].about.unit == "days" and math.isfinite(value) and value != round(value):
-            yield f"{name} is {shown(value)}, but must be a whole number of days."
+        if keys[name].about.unit != "days" or name == "dt" or value is None:
+            continue
+        if isinstance(value, Drawn):
+            if value.mean * steps < 1 and (value.distribution == "exponential" or name.endswith("lifespan")):
+                yield f"{name} has a mean of {shown(value.mean)}, which is less than one step of dt = {shown(dt)}."
+        elif not all(_is_whole(each * steps) for each in (value if isinstance(value, tuple) else [value])):
+            yield f"{name} is {shown(value)}, but must be a whole number of steps of dt = {shown(dt)}."
+        elif name.endswith("lifespan") and value * steps < 0.5:
+            yield f"{name} is {shown(value)}, but a life must last at least one step."
+    if any(day > days for day in values["record.states"]):
+        yield f"record.states has day {max(values['record.states'])}, but the run ends on day {days}."
+
+
+def _other_space(values: Mapping[str, Any]) -> Iterator[str]:
+    kind = values["space.kind"]
+    if values["seeding.place"] == "centre":
+        yield f'seeding.place is "centre", but a {kind} space has no centre.'
+    if kind == "mixed" and values["seeding.count"] > values["space.hosts"]:
+        yield f"seeding.count is {values['seeding.count']}, but space.hosts is only {values['space.hosts']}."
+
+
+def _initial_states(values: Mapping[str, Any]) -> Iterator[str]:
+    groups, serotypes = values["initial"], values["transmission.serotypes"]
+    if (total := math.fsum(group.share for group in groups)) > 1 + 1e-9:
+        yield f"The shares of initial add up to {total:g}, which is more than 1."
+    for number, group in enumerate(groups, start=1):
+        name, susceptible = f"initial (entry {number})", group.phase == "susceptible"
+        if (highest := max([*group.had, group.serotype or 0])) > serotypes:
+            yield f"{name} names serotype {highest}, but transmission.serotypes is {serotypes}."
+        if susceptible and group.serotype:
+            yield f"{name} has a serotype but no phase to carry it in. Give a phase, or list it under had."
+        if not susceptible and not group.serotype and serotypes > 1:
+            yield f'{name} has the phase "{group.phase}", so it needs a serotype.'
+        if (group.had or not susceptible) and values[key := f"host.{PERIOD_OF_PHASE[group.phase]}"] == 0:
+            yield f"{name} cannot exist, since {key} is 0."
 
 
 def _lattice(values: Mapping[str, Any]) -> Iterator[str]:

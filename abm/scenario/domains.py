@@ -2,18 +2,29 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
+from abm.errors import did_you_mean
+
 MOST_SEROTYPES = 4
+
+
+def plain(value: Any) -> Any:
+    """Return a value as the lists, tables and numbers of TOML. A field that is None is left out."""
+    if is_dataclass(value):
+        return {name: plain(item) for name, item in vars(value).items() if item is not None}
+    return [plain(item) for item in value] if isinstance(value, tuple) else value
 
 
 def shown(value: Any) -> str:
     """Spell a value for a message, as it would stand in a scenario file."""
+    value = plain(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):
@@ -34,6 +45,8 @@ def _is_number(value: Any) -> bool:
 class Domain(ABC):
     """A set of values. As `Annotated` metadata it is the validator of a pydantic field."""
 
+    optional = False
+
     @property
     @abstractmethod
     def allowed(self) -> str:
@@ -45,6 +58,8 @@ class Domain(ABC):
 
     def check(self, value: Any) -> Any:
         """Return the value in its standard form, or raise a ValueError that says what is allowed."""
+        if value is None and self.optional:
+            return None
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
         accepted = self.accept(value)
@@ -130,6 +145,74 @@ class PerSerotype(Domain):
             return self.each.accept(value)
         values = tuple(self.each.accept(item) for item in value)
         return None if None in values else values
+
+
+@dataclass(frozen=True)
+class Optional(Domain):
+    """Another domain, or None for a key that is not given."""
+
+    given: Domain
+    optional = True
+
+    @property
+    def allowed(self) -> str:
+        return self.given.allowed
+
+    def accept(self, value: Any) -> Any:
+        return self.given.accept(value)
+
+
+@dataclass(frozen=True)
+class ListOf(Domain):
+    """A list of values, of any length unless one is stated."""
+
+    each: Domain
+    length: int | None = None
+
+    @property
+    def allowed(self) -> str:
+        return f"a list{f' of {self.length}' if self.length else ''}, each {self.each.allowed}"
+
+    def accept(self, value: Any) -> tuple[Any, ...] | None:
+        if not isinstance(value, list | tuple | range) or len(value) != (self.length or len(value)):
+            return None
+        checked = []
+        for number, item in enumerate(value, start=1):
+            try:
+                checked.append(self.each.check(item))
+            except ValueError as error:
+                raise ValueError(f"(entry {number}) {error}") from None
+        return tuple(checked)
+
+
+@dataclass(frozen=True)
+class Table(Domain):
+    """A table that fills a frozen dataclass, whose fields are `Annotated` with their domains."""
+
+    form: type
+
+    @property
+    def allowed(self) -> str:
+        return f"a table of {', '.join(field.name for field in fields(self.form))}"
+
+    def accept(self, value: Any) -> Any:
+        value = plain(value)
+        if not isinstance(value, Mapping):
+            return None
+        declared: dict[str, Any] = {field.name: field for field in fields(self.form)}
+        for name in value:
+            if name not in declared:
+                raise ValueError(f"has the unknown key {name}.{did_you_mean(name, declared)} It is {self.allowed}")
+        checked = {}
+        for name, field in declared.items():
+            if name in value:
+                try:
+                    checked[name] = field.type.__metadata__[0].check(value[name])
+                except ValueError as error:
+                    raise ValueError(f"has a {name} that {error}") from None
+            elif field.default is MISSING:
+                raise ValueError(f"needs a {name}")
+        return self.form(**checked)
 
 
 FLAG = Choice((False, True))

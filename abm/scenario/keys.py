@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from abm.errors import InputError, did_you_mean
-from abm.scenario.domains import Domain
+from abm.scenario.domains import Domain, plain, shown
 
 
 class Section(BaseModel):
@@ -18,11 +18,12 @@ class Section(BaseModel):
 
 @dataclass(frozen=True)
 class About:
-    """What a key means. `symbol` is its name in the thesis, if it has one."""
+    """What a key means, its name in the thesis if it has one, and the settings that it `needs` to apply."""
 
     meaning: str
     unit: str = ""
     symbol: str = ""
+    needs: tuple[tuple[str, tuple[Any, ...]], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Key:
     default: Any
     domain: Domain
     about: About
+
+    def unmet_need(self, values: Mapping[str, Any]) -> str | None:
+        """Return the key whose value makes this one meaningless, if there is one."""
+        return next((name for name, allowed in self.about.needs if values[name] not in allowed), None)
 
 
 def declared(section: type[Section], prefix: str = "") -> Iterator[Key]:
@@ -68,6 +73,22 @@ def flatten(tables: Mapping[str, Any], keys: Mapping[str, Key], prefix: str = ""
         else:
             flat[name] = value
     return flat
+
+
+def change(values: dict[str, Any], name: str, value: Any, keys: Mapping[str, Key]) -> None:
+    """Set a dotted key, which may reach into a table (`host.latent.mean`) or a list (`initial.0.share`)."""
+    owner = next((key for key in keys if name.startswith(f"{key}.")), None)
+    if owner is None:
+        values[name] = value
+        return
+    *path, leaf = name.removeprefix(f"{owner}.").split(".")
+    place = values[owner] = plain(values.get(owner, keys[owner].default))
+    try:
+        for part in path:
+            place = place[int(part) if isinstance(place, list) else part]
+        place[int(leaf) if isinstance(place, list) else leaf] = value
+    except (TypeError, LookupError, ValueError):
+        raise InputError(f"Cannot set {name}, since {owner} is {shown(values[owner])} and has no such part.") from None
 
 
 def nest(flat: Mapping[str, Any]) -> dict[str, Any]:

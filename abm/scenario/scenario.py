@@ -10,10 +10,19 @@ from pydantic import ValidationError
 
 from abm.errors import InputError
 from abm.scenario.consistency import contradictions
-from abm.scenario.domains import Whole
+from abm.scenario.domains import ListOf, Number, Table, Whole, plain
 from abm.scenario.files import FORMAT, read_source
-from abm.scenario.keys import About, Key, Section, declared, flatten, nest, unknown_key
-from abm.scenario.sections import HostKeys, SeedingKeys, SpaceKeys, TransmissionKeys, VectorKeys
+from abm.scenario.keys import About, Key, Section, change, declared, flatten, nest, unknown_key
+from abm.scenario.sections import (
+    DiseaseKeys,
+    HostKeys,
+    InitialState,
+    RecordKeys,
+    SeedingKeys,
+    SpaceKeys,
+    TransmissionKeys,
+    VectorKeys,
+)
 
 SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
 
@@ -28,11 +37,17 @@ class Scenario(Section):
     days: Annotated[int, Whole(0, 1_000_000), About("Length of a run", "days", "N_it")] = 1000
     replicates: Annotated[int, Whole(1, 100_000_000), About("Number of independent runs", symbol="N_Sim")] = 1
     seed: Annotated[int, SEEDS, About("Fixes every random draw")] = 0
+    dt: Annotated[float, Number(1e-4, 1), About("Length of a step; 1 / dt is a whole number", "days")] = 1.0
     space: SpaceKeys = SpaceKeys()
     transmission: TransmissionKeys = TransmissionKeys()
     host: HostKeys = HostKeys()
     vector: VectorKeys = VectorKeys()
+    disease: DiseaseKeys = DiseaseKeys()
     seeding: SeedingKeys = SeedingKeys()
+    record: RecordKeys = RecordKeys()
+    initial: Annotated[
+        tuple[InitialState, ...], ListOf(Table(InitialState)), About("Shares of hosts that do not start naive")
+    ] = ()
 
     def __init__(self, /, **tables: Any) -> None:
         given = flatten(tables, KEYS)
@@ -44,7 +59,7 @@ class Scenario(Section):
         except ValidationError as error:
             faults = [f"{'.'.join(map(str, e['loc']))} {e['ctx']['error']}." for e in error.errors()]
             raise InputError("\n".join(faults)) from None
-        if faults := list(contradictions({name: self[name] for name in KEYS}, KEYS)):
+        if faults := list(contradictions(self._settled(), KEYS)):
             raise InputError("\n".join(faults))
 
     @classmethod
@@ -59,7 +74,9 @@ class Scenario(Section):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some dotted keys changed, as in `replace({"space.size": 51})`."""
         given = flatten({name: getattr(self, name) for name in self.model_fields_set}, KEYS)
-        return type(self)(**given | flatten(changes, KEYS))
+        for name, value in flatten(changes, KEYS).items():
+            change(given, name, value, KEYS)
+        return type(self)(**given)
 
     def __getitem__(self, name: str) -> Any:
         """Return the value of a dotted key."""
@@ -69,11 +86,47 @@ class Scenario(Section):
 
     def to_toml(self) -> str:
         """Return the text of a scenario file that states every value."""
-        return tomli_w.dumps({"format": FORMAT} | nest({name: self[name] for name in KEYS}))
+        settled = self._settled()
+        used = [name for name, key in KEYS.items() if self[name] is not None and not key.unmet_need(settled)]
+        return tomli_w.dumps({"format": FORMAT} | nest({name: plain(self[name]) for name in used}))
 
     def save(self, path: str | Path) -> None:
         """Write a scenario file that states every value."""
         Path(path).write_text(self.to_toml(), encoding="utf-8")
+
+    @property
+    def steps_a_day(self) -> int:
+        """The whole number that 1 / dt stands for."""
+        return round(1 / self.dt)
+
+    @property
+    def seeding_place(self) -> str:
+        """`seeding.place`, or the default of this kind of space."""
+        return self.seeding.place or ("centre" if self.space.kind == "lattice" else "random")
+
+    @property
+    def seeding_days(self) -> tuple[float, ...]:
+        """The day on which each serotype is seeded."""
+        if self.seeding.days is not None:
+            return self.per_serotype("seeding.days")
+        return tuple(s * self.seeding.interval for s in range(self.transmission.serotypes))
+
+    @property
+    def sites(self) -> int:
+        """The number of agents."""
+        if self.space.kind == "mixed":
+            return self.space.hosts + self.space.vectors * (self.transmission.route == "vector")
+        return self.space.size**2
+
+    @property
+    def expected_hosts(self) -> float:
+        """The mean number of host sites."""
+        if self.space.kind == "mixed":
+            return self.space.hosts
+        return self.sites * (self.space.host_fraction if self.transmission.route == "vector" else 1)
+
+    def _settled(self) -> dict[str, Any]:
+        return {name: self[name] for name in KEYS} | {"seeding.place": self.seeding_place}
 
     def per_serotype(self, name: str) -> tuple[float, ...]:
         """Return the value of a per-serotype key as one number for each serotype."""

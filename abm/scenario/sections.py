@@ -1,68 +1,192 @@
 """Every key of a scenario, with its range, unit and meaning. The defaults are the thesis's model."""
 
+import math
+from dataclasses import dataclass
 from typing import Annotated
 
-from abm.scenario.domains import FLAG, MOST_SEROTYPES, PROBABILITY, Choice, Number, PerSerotype, Whole
+from abm.scenario.domains import (
+    FLAG,
+    MOST_SEROTYPES,
+    PROBABILITY,
+    Choice,
+    ListOf,
+    Number,
+    Optional,
+    PerSerotype,
+    Table,
+    Whole,
+)
+from abm.scenario.durations import DURATION, Duration
 from abm.scenario.keys import About, Section
 
 BySerotype = float | tuple[float, ...]
 
-DURATION = Number(0, 1e6, endless=True)
 DAILY = "per contact per day"
+SEROTYPE = Whole(1, MOST_SEROTYPES)
+AGENTS = Whole(0, 1_000_000_000)
+PERIOD_OF_PHASE = {
+    "susceptible": "lasting_immunity",
+    "latent": "latent",
+    "infectious": "infectious",
+    "immune": "cross_immunity",
+}
+
+# What a key needs in order to apply.
+LATTICE = (("space.kind", ("lattice",)),)
+MIXED = (("space.kind", ("mixed",)),)
+VECTORS = (("transmission.route", ("vector",)),)
+SEEDED = (("seeding.place", ("centre", "random")),)
+SCATTERED = (("seeding.place", ("random",)),)
+
+
+@dataclass(frozen=True)
+class Season:
+    """Transmission times `1 + amplitude * cos(2π (day - peak) / period)`."""
+
+    amplitude: Annotated[float, PROBABILITY]
+    period: Annotated[float, Number(above=True)] = 365.0
+    peak: Annotated[float, Number(-1e6, 1e6)] = 0.0
+
+
+@dataclass(frozen=True)
+class InitialState:
+    """A share of the hosts that have had some serotypes, and may be in a phase that `serotype` caused."""
+
+    share: Annotated[float, PROBABILITY]
+    had: Annotated[tuple[int, ...], ListOf(SEROTYPE)] = ()
+    phase: Annotated[str, Choice(tuple(PERIOD_OF_PHASE))] = "susceptible"
+    serotype: Annotated[int | None, SEROTYPE] = None
+
+    @property
+    def carried(self) -> int:
+        """The serotype of the phase; for susceptible hosts, the highest that they have had, or 0."""
+        return max(self.had, default=0) if self.phase == "susceptible" else self.serotype or 1
+
+    @property
+    def history(self) -> int:
+        """All serotypes had, with bit s - 1 for serotype s."""
+        return sum(1 << (serotype - 1) for serotype in {*self.had, self.carried} - {0})
 
 
 class SpaceKeys(Section):
     """Who touches whom."""
 
-    size: Annotated[int, Whole(1, 40_000), About("Sites along each side of the lattice", "sites", "L")] = 101
-    shortcuts: Annotated[float, Number(0, 1000), About("Random long-range edges, as a share of 3 L²", symbol="β")] = 0.0
+    kind: Annotated[str, Choice(("lattice", "mixed")), About("Fixed neighbours, or random meetings")] = "lattice"
+    size: Annotated[int, Whole(1, 40_000), About("Sites along each side", "", "L", LATTICE)] = 101
+    shortcuts: Annotated[float, Number(0, 1000), About("Random long edges, as a share of 3 L²", "", "β", LATTICE)] = 0.0
     host_fraction: Annotated[
-        float, PROBABILITY, About("Chance that a site holds a host and not a vector", symbol="ρ_H")
+        float, PROBABILITY, About("Chance that a site holds a host and not a vector", "", "ρ_H", LATTICE + VECTORS)
     ] = 0.5
-    neighbours: Annotated[int, Choice((6, 4)), About("6 for the triangular lattice, 4 for the square one")] = 6
-    periodic: Annotated[bool, FLAG, About("Join opposite borders")] = False
+    neighbours: Annotated[
+        int, Choice((6, 4)), About("6 for a triangular lattice, 4 for a square one", needs=LATTICE)
+    ] = 6
+    periodic: Annotated[bool, FLAG, About("Join opposite borders", needs=LATTICE)] = False
+    hosts: Annotated[int, Whole(1, AGENTS.high), About("Hosts in a mixed space", needs=MIXED)] = 5000
+    vectors: Annotated[int, AGENTS, About("Vectors in a mixed space", needs=MIXED + VECTORS)] = 5000
+    contacts: Annotated[float, Number(0, 1e6), About("Random agents that each one meets", "per day", needs=MIXED)] = 6.0
+    mixing: Annotated[
+        str, Choice(("frequency", "density")), About("Whether meetings are with the living or with sites", needs=MIXED)
+    ] = "frequency"
 
 
 class TransmissionKeys(Section):
     """How the virus passes on."""
 
-    serotypes: Annotated[int, Whole(1, MOST_SEROTYPES), About("Number of serotypes", symbol="NS")] = 4
+    serotypes: Annotated[int, SEROTYPE, About("Number of serotypes", symbol="NS")] = 4
+    route: Annotated[str, Choice(("vector", "direct")), About("Through vectors, or from host to host")] = "vector"
     to_host: Annotated[BySerotype, PerSerotype(PROBABILITY), About("Chance that a host is infected", DAILY, "λ_VH")] = (
         0.1
     )
     to_vector: Annotated[
-        BySerotype, PerSerotype(PROBABILITY), About("Chance that a vector is infected", DAILY, "λ_HV")
+        BySerotype, PerSerotype(PROBABILITY), About("Chance that a vector is infected", DAILY, "λ_HV", VECTORS)
     ] = 0.3
     vertical: Annotated[
-        float, PROBABILITY, About("Chance that an infectious vector's successor is born infectious", symbol="δ_B")
+        float, PROBABILITY, About("Chance that an infectious vector's successor is born infectious", "", "δ_B", VECTORS)
     ] = 0.0
     ade_susceptibility: Annotated[
         BySerotype,
         PerSerotype(Number()),
-        About("Multiplies to_host for a host that has had another serotype", symbol="ADE"),
+        About("Multiplies the risk of a host that has had another serotype", symbol="ADE"),
     ] = 1.0
+    ade_infectiousness: Annotated[
+        BySerotype, PerSerotype(Number()), About("Multiplies the risk from a host that has had another serotype")
+    ] = 1.0
+    season: Annotated[Season | None, Optional(Table(Season)), About("A cosine that multiplies transmission")] = None
 
 
 class HostKeys(Section):
-    """The course of a person's infection."""
+    """The course of a person's infection and life."""
 
-    infectious: Annotated[float, DURATION, About("Time a host is infectious", "days", "T_HI")] = 10.0
-    cross_immunity: Annotated[float, DURATION, About("Time a host is then immune to all serotypes", "days", "T_M")] = (
+    latent: Annotated[Duration, DURATION, About("Time until an infected host is infectious", "days")] = 0.0
+    infectious: Annotated[Duration, DURATION, About("Time a host is infectious", "days", "T_HI")] = 10.0
+    cross_immunity: Annotated[Duration, DURATION, About("Time it is then immune to all serotypes", "days", "T_M")] = (
         90.0
     )
+    lasting_immunity: Annotated[Duration, DURATION, About("Time after that until it has had nothing", "days")] = (
+        math.inf
+    )
+    lifespan: Annotated[Duration, DURATION, About("Time until a newborn host takes the site", "days")] = math.inf
+    fatality: Annotated[float, PROBABILITY, About("Chance that an infection ends in death")] = 0.0
+    reinfection: Annotated[float, PROBABILITY, About("Chance that a serotype already had infects when passed on")] = 0.0
+    boosting: Annotated[bool, FLAG, About("Whether it otherwise renews the immunity to all serotypes")] = False
 
 
 class VectorKeys(Section):
-    """The course of a mosquito's infection."""
+    """The course of a mosquito's infection and life."""
 
+    latent: Annotated[Duration, DURATION, About("Time until an infected vector is infectious", "days", "", VECTORS)] = (
+        0.0
+    )
     infectious: Annotated[
-        float, DURATION, About("Time a vector is infectious, after which it dies", "days", "T_VI")
+        Duration, DURATION, About("Time a vector is infectious, after which it dies", "days", "T_VI", VECTORS)
     ] = 40.0
+    lifespan: Annotated[
+        Duration, DURATION, About("Time until a newborn vector takes the site", "days", "", VECTORS)
+    ] = math.inf
+
+
+class DiseaseKeys(Section):
+    """Who falls ill, by first, second and later infection. It is counted, and changes no transmission."""
+
+    symptomatic: Annotated[
+        tuple[float, ...], ListOf(PROBABILITY, 3), About("Chance of symptoms in a first, second and later infection")
+    ] = (0.45, 0.85, 0.15)
+    severe: Annotated[
+        tuple[float, ...], ListOf(PROBABILITY, 3), About("Chance that such a case is severe, in the same order")
+    ] = (0.04, 0.1, 0.04)
 
 
 class SeedingKeys(Section):
     """How serotypes arrive."""
 
+    place: Annotated[
+        str | None,
+        Optional(Choice(("centre", "random", "none"))),
+        About("Where seeds go; by default the centre if there is one, else random hosts"),
+    ] = None
     interval: Annotated[
-        float, Number(0, 1e6), About("Time from the arrival of one serotype to the next", "days", "T_S")
+        float, Number(0, 1e6), About("Time from the seeding of one serotype to the next", "days", "T_S", SEEDED)
     ] = 90.0
+    days: Annotated[
+        BySerotype | None,
+        Optional(PerSerotype(Number(0, 1e6, endless=True))),
+        About("When each serotype is seeded, in place of interval", "days", needs=SEEDED),
+    ] = None
+    count: Annotated[int, AGENTS, About("Random hosts seeded with each serotype", needs=SCATTERED)] = 1
+    fraction: Annotated[
+        BySerotype | None,
+        Optional(PerSerotype(PROBABILITY)),
+        About("Share of hosts seeded, in place of count", needs=SCATTERED),
+    ] = None
+    imports: Annotated[
+        BySerotype, PerSerotype(Number(0, 1e6)), About("Mean number of hosts exposed from outside", "per day")
+    ] = 0.0
+
+
+class RecordKeys(Section):
+    """What to keep besides the counts. Recording never changes a result."""
+
+    tree: Annotated[bool, FLAG, About("Keep who infected whom")] = False
+    states: Annotated[
+        tuple[int, ...], ListOf(Whole(0, 1_000_000)), About("Days on which to keep every agent's state")
+    ] = ()

@@ -28,7 +28,7 @@ class Lattice:
         self.centre = self.rows // 2 * self.columns + self.columns // 2
         self.triangular = space.neighbours == 6
         self.periodic = space.periodic
-        self.host_fraction = space.host_fraction
+        self.host_fraction = space.host_fraction if scenario.transmission.route == "vector" else 1.0
         self.shortcut_count = shortcut_count(space.size, space.shortcuts)
         self.directions = [(down, right) for down, right in _DIRECTIONS if self.triangular or down != right]
 
@@ -113,7 +113,6 @@ class Lattice:
         del parts
         pairs.sort()
         offsets = tuple(
-            down * self.columns + right if (down, right) in self.directions and self.sites > 1 else 0
-            for down, right in _DIRECTIONS
+            down * self.columns + right if (down, right) in self.directions else 0 for down, right in _DIRECTIONS
         )
         return list_contacts(offsets, self.sites, pairs)

@@ -117,7 +117,7 @@ class MultiSerotype(Model):
     @cached_property
     def start(self) -> dict[str, float]:  # type: ignore[override]
         """Nobody has had anything. The serotypes come by `seed_days`."""
-        return {name: float(name in ("S", "Sv")) for name in self._layout.names}
+        return dict(zip(self._layout.names, self._naive().tolist(), strict=True))
 
     @cached_property
     def strains(self) -> list[tuple[str, ...]]:
@@ -160,7 +160,7 @@ class MultiSerotype(Model):
         return self._values | lists | self._layout.places()
 
     def _naive(self) -> State:
-        return self._mask(("S", "Sv")).astype(float)
+        return np.isin(self._layout.names, ("S", "Sv")).astype(float)
 
     def _jumps(self) -> list[float]:
         seeded = self._each("seed_fraction") > 0

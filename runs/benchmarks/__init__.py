@@ -14,6 +14,7 @@ BENCHMARKS = {
     "engines": "engines.against_slower_engines",
     "command": "engines.command_line",
     "grids": "engines.large_grids",
+    "mixed": "engines.mixed_spaces",
     "ode": "odes.two_strains",
 }
 

@@ -50,13 +50,29 @@ def command_line(quick: bool) -> Iterator[Row]:
 def large_grids(quick: bool) -> Iterator[Row]:
     """Run the thesis with shortcuts, so that the epidemic covers a large grid."""
     size = 301 if quick else 3163
-    seconds, attack_rate, peak = in_fresh_process(_run_large, size)
+    seconds, attack_rate, peak = in_fresh_process(_run_alone, Scenario(space={"size": size, "shortcuts": 0.01}))
     yield Row(f"{size**2:,} agents: time", f"{seconds:.1f} s")
     yield Row("attack rate of serotype 1", f"{attack_rate:.1%}")
     yield Row("peak memory of the process", f"{peak / 1e6:.0f} MB", "under 1000 MB")
 
 
-def _run_large(size: int) -> tuple[float, float, int]:
+def _run_alone(scenario: Scenario) -> tuple[float, float, int]:
     simulate(Scenario(days=1))
-    seconds, results = timed(lambda: simulate(Scenario(space={"size": size, "shortcuts": 0.01})))
+    seconds, results = timed(lambda: simulate(scenario))
     return seconds, results.replicates["attack_rate_1"].iloc[0], peak_memory()
+
+
+def mixed_spaces(quick: bool) -> Iterator[Row]:
+    """Run a year of a large mixed population, and decades of a city."""
+    shrink = 100 if quick else 1
+    simulate(Scenario(days=1))
+    space = {"kind": "mixed", "hosts": 10_000_000 // shrink, "contacts": 2}
+    year = Scenario(days=365, space=space, transmission={"route": "direct", "serotypes": 1}, seeding={"count": 100})
+    seconds, results = timed(lambda: simulate(year))
+    attack_rate = results.replicates["attack_rate_1"].iloc[0]
+    yield Row(f"A year of {year.sites:,} hosts, {attack_rate:.0%} infected", f"{seconds:.1f} s", "seconds")
+    city = Scenario.load("endemic-city").replace(dict.fromkeys(["space.hosts", "space.vectors"], 500_000 // shrink))
+    seconds, _, peak = in_fresh_process(_run_alone, city)
+    yield Row(f"endemic-city: {city.sites:,} agents for 50 years", f"{seconds:.1f} s", "60 s")
+    shorter = in_fresh_process(_run_alone, city.replace({"days": 1825}))[2]
+    yield Row("its peak memory, over that for 5 years", f"{peak / shorter:.2f}", "flat")

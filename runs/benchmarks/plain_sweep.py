@@ -21,7 +21,7 @@ def plain_sweep(scenario: Scenario, replicate: int) -> NDArray[np.int64]:
     neighbours = np.column_stack([space.beside(sites, *direction) for direction in space.directions])
     infectious = np.zeros((scenario.days + 1, scenario.transmission.serotypes), np.int64)
     chances = np.array([scenario.per_serotype(f"transmission.to_{target}") for target in ("vector", "host")])
-    periods = (int(scenario.vector.infectious), int(scenario.host.infectious), int(scenario.host.cross_immunity))
+    periods = tuple(int(scenario[key]) for key in ("vector.infectious", "host.infectious", "host.cross_immunity"))
     is_host = space.place(key).astype(np.uint8)
     _sweep(key, neighbours, is_host, chances, periods, int(scenario.seeding.interval), space.centre, infectious)
     return infectious
@@ -33,7 +33,7 @@ def _sweep(
     neighbours: NDArray[np.int64],
     is_host: NDArray[np.uint8],
     chances: NDArray[np.float64],
-    periods: tuple[int, int, int],
+    periods: tuple[int, ...],
     interval: int,
     centre: int,
     infectious: NDArray[np.int64],

@@ -19,6 +19,7 @@ def run(
     workers: Workers = None,
     out: Out = None,
     no_figures: NoFigures = False,
+    mean_field: Annotated[bool, typer.Option("--mean-field", help="Draw the matching ODE over the curves.")] = False,
     force: Force = False,
 ) -> None:
     """Simulate a scenario, print a summary, and write tables and figures."""
@@ -28,7 +29,9 @@ def run(
     from runs.single import run_to_folder
 
     folder = out or default_folder(Path(source).stem, lambda folder: is_free_for(folder, scenario))
-    results = run_to_folder(scenario, folder, engine=engine, workers=workers, figures=not no_figures, force=force)
+    results = run_to_folder(
+        scenario, folder, engine=engine, workers=workers, figures=not no_figures, mean_field=mean_field, force=force
+    )
     _print_summary(results)
     print(f"{'Tables' if no_figures else 'Tables and figures'} are in {folder}")
 
@@ -55,6 +58,8 @@ def _print_summary(results: "Results") -> None:
     print_table(
         ["Serotype", "Attack rate", "Standard error", "Peak of mean infectious", "On day"], rows, numbers_from=0
     )
+    totals = replicates[["infections", "symptomatic_cases", "severe_cases"]].mean()
+    print("On average {:,.1f} infections of hosts, {:,.1f} symptomatic and {:,.1f} severe".format(*totals))
     common = results.final_states.query("share > 0").nlargest(3, "share")
     if len(common):
         states = (f"{row.state} (k = {row.k}) {row.share:.1%}" for row in common.itertuples())

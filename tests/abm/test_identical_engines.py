@@ -7,6 +7,7 @@ from hypothesis import given, settings
 
 import abm
 from abm.scenario import KEYS
+from abm.tree import tree_table
 from tests.strategies import scenarios
 from tests.support import SMALL, assert_same_results
 
@@ -20,12 +21,15 @@ def assert_same_agents_every_day(scenario, replicate=0):
     pd.testing.assert_frame_equal(
         slow.datacollector.get_model_vars_dataframe(), fast.datacollector.get_model_vars_dataframe(), check_exact=True
     )
+    if scenario.record.tree:
+        logs = slow._infection_log(), fast._engine.infection_log()
+        pd.testing.assert_frame_equal(*(tree_table(log, slow._population().is_host, 1) for log in logs))
 
 
 def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
     changed = set()
 
-    @settings(max_examples=300)
+    @settings(max_examples=600)
     @given(scenarios())
     def check(scenario):
         changed.update(name for name, key in KEYS.items() if scenario[name] != key.default)
@@ -62,7 +66,7 @@ def test_edge_cases_give_the_same_agents(changes, replicate):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_simulate_gives_the_same_tables_on_both_engines(workers):
-    scenario = SMALL.replace({"replicates": 3})
+    scenario = SMALL.replace({"replicates": 3, "record": {"tree": True, "states": [0, 9]}, "host.lifespan": 900})
     assert_same_results(abm.simulate(scenario, engine="mesa", workers=workers), abm.simulate(scenario))
 
 

@@ -1,4 +1,5 @@
 import gc
+import math
 import subprocess
 import sys
 import weakref
@@ -59,7 +60,7 @@ def test_a_host_carries_its_state_timers_and_ade_multiplier():
         model.step()
     (host,) = model.grid[78].agents
     assert host.state == {1: "recovered", 2: "infectious", 3: "susceptible", 4: "susceptible"}
-    assert (host.infection_timer, host.immunity_timer, host.ade_multiplier[3]) == (3, 0, 1.3)
+    assert (host.infection_timer, host.immunity_timer, host.ade_multiplier[3]) == (3, math.inf, 1.3)
 
 
 def test_heavy_libraries_load_only_when_asked_for():

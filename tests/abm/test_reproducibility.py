@@ -46,7 +46,7 @@ def test_the_calendar_grows_without_changing_the_result():
     setting = Setting(abm.Scenario())
     roomy, tight = FastEngine(setting, 0), FastEngine(setting, 0)
     calendar = tight.world.calendar
-    room = (calendar.reserve + 5) * CHUNK
+    room = (calendar.reserve + 2) * CHUNK
     tight.world = tight.world._replace(calendar=calendar._replace(pool=calendar.pool[:room]))
     for engine in (roomy, tight):
         engine.run_to(1000)

@@ -66,9 +66,9 @@ def test_exposure_combines_neighbours_caps_at_one_and_picks_the_serotype_by_weig
             vector.phase, vector.serotype = Phase.INFECTIOUS, serotype
         caught = []
         for model.now in range(10_000):
-            host._caught = 0
+            host._caught = None
             host.expose()
-            caught.append(host._caught)
+            caught.append(host._caught[0] if host._caught else 0)
         return np.bincount(caught, minlength=5) / len(caught)
 
     infected = 1 - 0.9**2 * 0.7
@@ -86,28 +86,56 @@ def test_counts_add_up_to_the_agents():
     assert (carrying + days["vectors_susceptible"].first() == days["vectors"].first()).all()
 
 
+MIXED = {"space.kind": "mixed", "space.size": 101, "space.hosts": 100, "space.vectors": 100}
+# Each key's new value, and what the scenario needs for it to matter.
 CHANGES = {
-    "days": 30,
-    "replicates": 6,
-    "seed": 1,
-    "space.size": 13,
-    "space.shortcuts": 0.1,
-    "space.host_fraction": 0.6,
-    "space.neighbours": 4,
-    "space.periodic": True,
-    "transmission.serotypes": 3,
-    "transmission.to_host": 0.3,
-    "transmission.to_vector": 0.4,
-    "transmission.vertical": 0.5,
-    "transmission.ade_susceptibility": 2,
-    "host.infectious": 5,
-    "host.cross_immunity": 6,
-    "vector.infectious": 9,
-    "seeding.interval": 7,
+    "days": (30, {}),
+    "replicates": (6, {}),
+    "seed": (1, {}),
+    "dt": (0.5, {}),
+    "initial": ([{"share": 0.2, "had": [1]}], {}),
+    "space.kind": ("mixed", {"space.size": 101}),
+    "space.size": (13, {}),
+    "space.shortcuts": (0.1, {}),
+    "space.host_fraction": (0.6, {}),
+    "space.neighbours": (4, {}),
+    "space.periodic": (True, {}),
+    "space.hosts": (110, MIXED),
+    "space.vectors": (110, MIXED),
+    "space.contacts": (5, MIXED),
+    "space.mixing": ("density", MIXED | {"host.fatality": 0.5}),
+    "transmission.serotypes": (3, {}),
+    "transmission.route": ("direct", {"vector.infectious": 40}),
+    "transmission.to_host": (0.3, {}),
+    "transmission.to_vector": (0.4, {}),
+    "transmission.vertical": (0.5, {}),
+    "transmission.ade_susceptibility": (2, {}),
+    "transmission.ade_infectiousness": (2, {}),
+    "transmission.season": ({"amplitude": 0.5}, {}),
+    "host.latent": (2, {}),
+    "host.infectious": (5, {}),
+    "host.cross_immunity": (6, {}),
+    "host.lasting_immunity": (6, {}),
+    "host.lifespan": (50, {}),
+    "host.fatality": (0.2, {}),
+    "host.reinfection": (0.5, {}),
+    "host.boosting": (True, {}),
+    "vector.latent": (2, {}),
+    "vector.infectious": (9, {}),
+    "vector.lifespan": (20, {}),
+    "disease.symptomatic": ([0.2, 0.2, 0.2], {}),
+    "disease.severe": ([0.5, 0.5, 0.5], {}),
+    "seeding.place": ("random", {}),
+    "seeding.interval": (7, {}),
+    "seeding.days": ([0, 3, 9, 20], {"seeding.interval": 90}),
+    "seeding.count": (2, {"seeding.place": "random"}),
+    "seeding.fraction": (0.1, {"seeding.place": "random"}),
+    "seeding.imports": (0.5, {}),
 }
 
 
-@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize("key", [key for key in KEYS if not key.startswith("record.")])
 def test_every_key_changes_the_result(key):
-    base = SMALL.replace({"replicates": 5})
-    assert not abm.simulate(base).series.equals(abm.simulate(base.replace({key: CHANGES[key]})).series)
+    value, needs = CHANGES[key]
+    base = SMALL.replace({"replicates": 5} | needs)
+    assert not abm.simulate(base).series.equals(abm.simulate(base.replace({key: value})).series)

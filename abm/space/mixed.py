@@ -1,0 +1,57 @@
+"""The well-mixed space, where every agent meets a few random others each day."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.compiling import compiled, signed
+from abm.randomness import draw
+from abm.scenario import Scenario
+from abm.space.contacts import Contacts
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Mixed:
+    """Sites without lasting contacts: first the hosts, then the vectors."""
+
+    border = np.empty(0, np.int64)
+    centre = 0
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.hosts = scenario.space.hosts
+        self.sites = scenario.sites
+
+    def place(self, key: int) -> NDArray[np.bool_]:
+        """Say for each site whether it holds a host."""
+        return np.repeat([True, False], [self.hosts, self.sites - self.hosts])
+
+    def contacts(self, key: int) -> Contacts:
+        """Return no contacts."""
+        return Contacts((0,) * 6, np.zeros(0, np.uint32), np.zeros(0, np.uint32))
+
+    def graph(self, key: int) -> "nx.Graph":
+        """Return a graph without edges, whose nodes stand in a square."""
+        import networkx as nx
+
+        graph, side = nx.Graph(), math.isqrt(self.sites - 1) + 1
+        graph.add_nodes_from((site, {"pos": (site % side, -(site // side))}) for site in range(self.sites))
+        return graph
+
+
+@compiled
+def next_candidate(key: int, purpose: int, step: int, site: int, ceiling: float) -> int:
+    """Return the first site from `site` on that is a candidate for infection in a step.
+
+    Each is one with chance `1 - exp(-ceiling)`, so a skip costs one draw however many sites it passes.
+    """
+    return site + signed(min(-math.log(1 - draw(key, purpose, site, step)) / ceiling, 2.0**40))
+
+
+@compiled
+def chance_of(hazard: float) -> float:
+    """Return the chance of at least one event, given their expected number."""
+    return -math.expm1(-hazard)
