@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from abm.agents.host import Host
     from abm.agents.model import DengueModel
     from abm.agents.vector import Vector
+    from abm.checkpoint import Checkpoint
     from abm.errors import InputError
     from abm.fast.model import FastDengueModel
     from abm.population import Phase
@@ -17,9 +18,21 @@ if TYPE_CHECKING:
     from abm.scenario import Scenario
     from abm.simulation import simulate
 
-__all__ = ["DengueModel", "FastDengueModel", "Host", "InputError", "Phase", "Results", "Scenario", "Vector", "simulate"]
+__all__ = [
+    "Checkpoint",
+    "DengueModel",
+    "FastDengueModel",
+    "Host",
+    "InputError",
+    "Phase",
+    "Results",
+    "Scenario",
+    "Vector",
+    "simulate",
+]
 
 _HOMES = {
+    "Checkpoint": "abm.checkpoint",
     "DengueModel": "abm.agents.model",
     "FastDengueModel": "abm.fast.model",
     "Host": "abm.agents.host",

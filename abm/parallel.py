@@ -1,11 +1,9 @@
 """Running tasks on all cores, with bounded memory, in a way that Ctrl-C can stop."""
 
-import signal
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from threading import Event
-from typing import Any, TypeVar
+import time
+from collections.abc import Callable, Iterable
+from threading import Event, Lock, Thread
+from typing import TypeVar
 
 import loky
 
@@ -13,7 +11,8 @@ from abm.errors import InputError
 from abm.scenario.domains import Whole
 
 Task = TypeVar("Task")
-Result = TypeVar("Result")
+Check = Callable[[], None]
+"""Raises `StoppedError` once the work is no longer wanted."""
 
 
 class StoppedError(Exception):
@@ -28,40 +27,41 @@ def worker_count(workers: int | None) -> int:
         raise InputError(f"workers {error}.") from None
 
 
-def in_order(submit: Callable[[Task], "Future[Result]"], tasks: Iterable[Task], ahead: int) -> Iterator[Result]:
-    """Yield the results of tasks in their order, with at most `ahead` more of them submitted."""
-    pending: deque[Future[Result]] = deque()
-    for task in tasks:
-        pending.append(submit(task))
-        if len(pending) > ahead:
-            yield pending.popleft().result()
-    while pending:
-        yield pending.popleft().result()
-
-
-def on_threads(
-    function: Callable[[Task, Callable[[], None]], Result], tasks: Iterable[Task], workers: int
-) -> Iterator[Result]:
-    """Yield `function(task, check)` for each task. `check` raises once the caller has stopped listening."""
-    stop = Event()
+def for_each(tasks: Iterable[Task], handle: Callable[[Task, Check], None], threads: int) -> None:
+    """Handle tasks on threads, each of which takes the next when it is free. The first error stops all."""
+    queue, lock, stop = iter(tasks), Lock(), Event()
+    errors: list[BaseException] = []
 
     def check() -> None:
         if stop.is_set():
             raise StoppedError
 
-    pool = ThreadPoolExecutor(workers)
+    def work(finished: Event) -> None:
+        try:
+            while not stop.is_set():
+                with lock:
+                    task = next(queue, None)
+                if task is None:
+                    break
+                handle(task, check)
+        except BaseException as error:
+            errors.append(error)
+            stop.set()
+        finally:
+            finished.set()
+
+    finished = [Event() for _ in range(threads)]
     try:
-        yield from in_order(lambda task: pool.submit(function, task, check), tasks, 2 * workers)
+        for event in finished:
+            Thread(target=work, args=[event]).start()
+        for event in finished:
+            while not event.wait(0.5):  # On Windows, only a wait with a limit notices Ctrl-C.
+                pass
     finally:
+        # A thread ends at its next check. One that is compiling has none for a while, but writes nothing either.
         stop.set()
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-def on_processes(function: Callable[[Task], Result], tasks: Iterable[Task], workers: int) -> Iterator[Result]:
-    """Yield `function(task)` for each task. loky, unlike multiprocessing, needs no guard in the user's script."""
-    ignore_ctrl_c: tuple[Any, ...] = (signal.SIGINT, signal.SIG_IGN)
-    pool = loky.ProcessPoolExecutor(workers, initializer=signal.signal, initargs=ignore_ctrl_c)
-    try:
-        yield from in_order(lambda task: pool.submit(function, task), tasks, 2 * workers)
-    finally:
-        pool.shutdown(kill_workers=True)
+        deadline = time.monotonic() + 0.7
+        for event in finished:
+            event.wait(deadline - time.monotonic())
+    if errors:
+        raise errors[0]

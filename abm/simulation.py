@@ -1,12 +1,17 @@
 """Running the replicates of a scenario on either engine."""
 
+import signal
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
-from typing import NamedTuple
+from threading import Event
+from typing import Any, NamedTuple
+
+import loky
 
 from abm.errors import InputError
 from abm.memory import record_bytes, require_memory
-from abm.parallel import on_processes, on_threads, worker_count
+from abm.parallel import Check, for_each, worker_count
 from abm.record import Replicate, finish
 from abm.results import Results
 from abm.results.batch import Batch
@@ -39,13 +44,18 @@ def simulate(scenario: ScenarioLike, *, engine: str = "numba", workers: int | No
     """
     scenario = as_scenario(scenario)
     workers = plan_workers(scenario, engine, workers, kept=scenario.replicates)
-    return Results.of(scenario, engine, list(run_tasks(scenario, engine, workers)))
+    return Results._of(scenario, engine, run_batches(scenario, engine, workers))
+
+
+def check_engine(engine: str) -> None:
+    """Refuse an engine that does not exist."""
+    if engine not in ENGINES:
+        raise InputError(f'engine is "{engine}", but must be "numba" or "mesa".')
 
 
 def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: int) -> int:
     """Check that a run can be done, and return how many replicates to run at once."""
-    if engine not in ENGINES:
-        raise InputError(f'engine is "{engine}", but must be "numba" or "mesa".')
+    check_engine(engine)
     return min(worker_count(workers), require_memory(scenario, engine, kept=kept), scenario.replicates)
 
 
@@ -57,22 +67,58 @@ def split(scenario: Scenario, engine: str) -> Iterator[Task]:
         yield Task(scenario, engine, range(start, min(start + size, scenario.replicates)))
 
 
-def run_tasks(scenario: Scenario, engine: str, workers: int, progress: Pause = lambda done: None) -> Iterator[Batch]:
-    """Yield the batches of a scenario in order."""
-    if engine == "mesa" and workers > 1:
-        for batch in on_processes(run_task, split(scenario, engine), workers):
-            progress(len(batch.summary.replicate))
-            yield batch
+Compute = Callable[[Task, Pause], Batch]
+
+
+def on_executor(submit: Callable[..., Any]) -> Compute:
+    """Return a way to run a task elsewhere, given the `submit` of a pool of processes or of a cluster."""
+
+    def compute(task: Task, pause: Pause) -> Batch:
+        future, done = submit(run_task, task), Event()
+        future.add_done_callback(lambda _: done.set())
+        while not done.wait(0.1):
+            pause(0)
+        batch = future.result()
+        pause(len(task.replicates))
+        return batch
+
+    return compute
+
+
+@contextmanager
+def computing(engine: str, workers: int) -> Iterator[Compute]:
+    """Yield the way for a thread to run a task here: itself, or for Mesa, which holds the GIL, in a process."""
+    if engine == "numba" or workers == 1:
+        yield run_task
         return
+    # loky, unlike multiprocessing, needs no guard in the user's script.
+    pool = loky.ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    try:
+        yield on_executor(pool.submit)
+    finally:
+        pool.shutdown(kill_workers=True)
 
-    def run(task: Task, check: Callable[[], None]) -> Batch:
-        def pause(done: float) -> None:
-            check()
-            progress(done)
 
-        return run_task(task, pause)
+def checked(progress: Pause, check: Check) -> Pause:
+    """Return a pause that first looks whether the work is still wanted."""
 
-    yield from on_threads(run, split(scenario, engine), workers)
+    def pause(done: float) -> None:
+        check()
+        progress(done)
+
+    return pause
+
+
+def run_batches(scenario: Scenario, engine: str, workers: int, progress: Pause = lambda done: None) -> list[Batch]:
+    """Return the batches of a scenario in order."""
+    batches = {}
+    with computing(engine, workers) as compute:
+
+        def handle(task: Task, check: Check) -> None:
+            batches[task.replicates.start] = compute(task, checked(progress, check))
+
+        for_each(split(scenario, engine), handle, workers)
+    return [batches[start] for start in sorted(batches)]
 
 
 def run_task(task: Task, pause: Pause = lambda done: None) -> Batch:
@@ -89,6 +135,6 @@ def _start(task: Task) -> Iterator[Replicate]:
         setting = Setting(task.scenario)
         return (FastEngine(setting, replicate) for replicate in task.replicates)
     from abm.agents.model import DengueModel
-    from abm.agents.replicate import MesaReplicate
+    from abm.mesa_model import ModelReplicate
 
-    return (MesaReplicate(DengueModel(task.scenario, replicate=replicate)) for replicate in task.replicates)
+    return (ModelReplicate(DengueModel(task.scenario, replicate=replicate)) for replicate in task.replicates)

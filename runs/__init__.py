@@ -4,11 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from runs.sweeps import Sweep, sweep
     from runs.validation import validate
 
-__all__ = ["validate"]
+__all__ = ["Sweep", "sweep", "validate"]
 
-_HOMES = {"validate": "runs.validation"}
+_HOMES = {"Sweep": "runs.sweeps", "sweep": "runs.sweeps", "validate": "runs.validation"}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from abm.errors import InputError
-from abm.results.folder import claiming, is_empty, read_manifest, write_table
+from abm.results.folder import REPORT_MANIFEST, claiming, is_free_for, write_manifest, write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MANIFEST = "report.json"
+
+def as_json(value: Any) -> Any:
+    """Return a value as it reads back from a manifest. JSON has no infinite number, so that becomes text."""
+    return json.loads(json.dumps(value, default=str), parse_constant=str)
 
 
 def default_folder(name: str, is_free: Callable[[Path], bool]) -> Path:
@@ -43,14 +45,13 @@ class Report:
 @contextmanager
 def writing_report(out: Path | None, name: str, request: dict[str, Any], *, force: bool) -> Iterator[Report]:
     """Claim `out`, or a folder in results, for what a request gives. The same request may write there again."""
-    text = json.dumps(request, default=str).replace("Infinity", '"inf"')  # JSON has no infinite number.
+    request = as_json(request)
 
     def is_free(folder: Path) -> bool:
-        try:
-            return is_empty(folder) or read_manifest(folder, MANIFEST).get("request") == json.loads(text)
-        except InputError:
-            return False
+        return is_free_for(folder, None, REPORT_MANIFEST, request)
 
     folder = out or default_folder(name, is_free)
-    with claiming(folder / MANIFEST, {"request": json.loads(text)}, lambda: is_free(folder), force=force):
+    with claiming(folder, lambda: is_free(folder), force=force):
+        write_manifest(folder / REPORT_MANIFEST, {"request": request}, complete=False)
         yield Report(folder)
+        write_manifest(folder / REPORT_MANIFEST, {"request": request}, complete=True)

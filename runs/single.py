@@ -6,31 +6,38 @@ from pathlib import Path
 import pandas as pd
 
 from abm import Results, Scenario
-from abm.results.folder import writing_run
-from abm.results.results import tables_of
-from abm.simulation import plan_workers, run_tasks
+from abm.memory import record_bytes
+from abm.results.folder import claiming, is_free_for
+from abm.simulation import computing, plan_workers
 from runs.progress import progress_bar
 from runs.report import Report
+from runs.store import RunStore, fill
 
-FIGURES = ("infectious", "recovered", "final_states", "map", "seroprevalence", "reproduction")
+_MOST_IN_BANDS = 1000
+_MEMORY_FOR_FIGURES = 400_000_000
 
 
 def run_to_folder(
     scenario: Scenario, folder: Path, *, engine: str, workers: int | None, figures: bool, mean_field: bool, force: bool
 ) -> Results:
-    """Simulate a scenario, and write its tables and figures."""
-    workers = plan_workers(scenario, engine, workers, kept=scenario.replicates)
+    """Simulate a scenario, or what is left of it, and write its tables and figures.
+
+    Returns:
+        The results, whose long tables hold only as many replicates as the figures use.
+    """
+    workers = plan_workers(scenario, engine, workers, kept=0)
     limit = _mean_field(scenario) if mean_field else None
-    with writing_run(folder, scenario, engine, force=force):
-        for name in (*(f"{figure}.png" for figure in FIGURES), "mean_field.csv"):
-            (folder / name).unlink(missing_ok=True)
-        with progress_bar("Simulating", scenario.replicates) as advance:
-            results = Results.of(scenario, engine, list(run_tasks(scenario, engine, workers, advance)))
-        results._write_tables(folder)
+    with claiming(folder, lambda: is_free_for(folder, scenario), force=force):
+        store = RunStore(folder, scenario, engine)
+        with computing(engine, workers) as compute, progress_bar("Simulating", scenario.replicates) as advance:
+            fill([store], compute, workers, advance)
+        shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
+        results = Results._read(folder, replicates=shown * figures, finished=False)
         if limit is not None:
             Report(folder).table("mean_field", limit)
         if figures:
             _draw(results, limit, Report(folder))
+        store.mark_complete()
     return results
 
 
@@ -52,7 +59,7 @@ def _draw(results: Results, limit: pd.DataFrame | None, report: Report) -> None:
     report.figure("final_states", curves.final_states_figure(results))
     if scenario.space.kind != "mixed":
         report.figure("map", maps.map_figure(results))
-    if "seroprevalence" in tables_of(scenario):
+    if scenario.host.lifespan != float("inf"):
         report.figure("seroprevalence", curves.seroprevalence_figure(results))
     if scenario.record.tree:
         report.figure("reproduction", curves.reproduction_figure(results))

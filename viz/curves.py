@@ -42,6 +42,8 @@ def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None
     if replicates > 1:
         draw_bands(panel, results.series, count)
         title = f"Mean of {replicates:,} replicates; bands hold the middle 90%"
+        if (shown := len(results.series) // len(results.mean)) < replicates:
+            title += f" of the first {shown:,}"
     panel.set_title(title, loc="left", fontsize="medium")
     panel.set_ylim(bottom=0)
     figure.legend(loc="outside right upper", frameon=False)

@@ -13,6 +13,7 @@ from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.agents.mixing import expose_mixed
 from abm.agents.vector import Vector
+from abm.checkpoint import Checkpoint
 from abm.errors import InputError
 from abm.forcing import forcing_of
 from abm.memory import require_memory
@@ -31,7 +32,8 @@ class DengueModel(RecordedModel):
     """One replicate, simulated by `Host` and `Vector` agents on a networkx graph.
 
     Args:
-        scenario: A `Scenario`, a preset's name or a path. The default is the thesis's model.
+        scenario: A `Scenario`, a preset's name, a path, or a `Checkpoint` to go on from.
+            The default is the thesis's model.
         replicate: Which replicate of `simulate` to reproduce. Given no seed, `rng` or replicate at all,
             the model draws a fresh seed, and records it in `parameters.seed`.
         rng: Replaces the scenario's seed.
@@ -46,9 +48,11 @@ class DengueModel(RecordedModel):
         vectors: The vectors, in site order.
     """
 
+    _engine_name = "mesa"
+
     def __init__(
         self,
-        scenario: ScenarioLike | None = None,
+        scenario: ScenarioLike | Checkpoint | None = None,
         *,
         replicate: int | None = None,
         rng: Any = None,
@@ -56,14 +60,14 @@ class DengueModel(RecordedModel):
         vector_class: type[Vector] = Vector,
         **changes: Any,
     ) -> None:
-        super().__init__(*settle_parameters(scenario, replicate, rng, changes))
+        parameters, replicate, checkpoint = settle_parameters(scenario, replicate, rng, changes)
+        super().__init__(parameters, replicate, checkpoint)
         for name, given, base in (("host_class", host_class, Host), ("vector_class", vector_class, Vector)):
             if not (isinstance(given, type) and issubclass(given, base)):
                 raise InputError(f"{name} is {given!r}, but must be a subclass of abm.{base.__name__}.")
-        parameters = self.parameters
         require_memory(parameters, "mesa")
         self.key = replicate_key(parameters.seed, self.replicate)
-        self.now = 0
+        self.now = self.day * parameters.steps_a_day
         self.dt = 1 / parameters.steps_a_day
         self.laws = laws_of(parameters)
         self.serotypes = range(1, parameters.transmission.serotypes + 1)
@@ -75,18 +79,23 @@ class DengueModel(RecordedModel):
         self._forcing = forcing_of(parameters)
 
         space = space_of(parameters)
-        is_host = space.place(self.key)
+        is_host = space.place(self._space_key)
         self._populate(space, [host_class if each else vector_class for each in is_host])
         self._border = set(space.border.tolist())
         self._spanned = False
         self._infections: list[tuple[int, ...]] = []
         self.counts = empty_counts(parameters)
-        if start := starting_population(parameters, self.laws, self.key, is_host):
+        arrivals = np.column_stack(schedule(parameters, self.key, is_host, space.centre))
+        self._arrivals = deque(arrivals[arrivals[:, 0] > (self.now if checkpoint else -1)].tolist())
+        if checkpoint:
+            census.assign(self._by_site, checkpoint._agents, self.now)
+            self.counts[:, : self.day + 1], self._spanned = checkpoint._counts, checkpoint._spanned
+            self._infections += map(tuple, checkpoint._log.tolist())
+        elif start := starting_population(parameters, self.laws, self.key, is_host):
             census.assign(self._by_site, start, self.now)
-            self._infections += map(tuple, initial_rows(start).tolist())
-        self._arrivals = deque(np.column_stack(schedule(parameters, self.key, is_host, space.centre)).tolist())
+            self._infections += map(tuple, initial_rows(start).tolist() * parameters.record.tree)
         self._receive_arrivals()
-        census.count(self.hosts, self.vectors, self.counts[:, 0])
+        census.count(self.hosts, self.vectors, self.counts[:, self.day])
         self._start_collecting()
 
     def note_infection(self, agent: Carrier, origin: Origin, infector: int, order: int = 0, illness: int = 0) -> None:
@@ -129,7 +138,7 @@ class DengueModel(RecordedModel):
                 agent.receive(serotype, Origin.IMPORT)
 
     def _populate(self, space: Space, classes: list[type[Carrier]]) -> None:
-        self.graph = space.graph(self.key)
+        self.graph = space.graph(self._space_key)
         # Newer Mesa would otherwise spend minutes on a spring layout.
         has_layout = "layout" in inspect.signature(Network).parameters
         layout = {"layout": dict(self.graph.nodes(data="pos"))} if has_layout else {}

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.checkpoint import Checkpoint
 from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
 from abm.fast.rules import CHANCE, first_chances, tabulate
 from abm.fast.word import CLASSES, IRREGULAR, decode, encode
-from abm.fast.world import HOSTS, LANES, LOGGED, NOW, SPANNED, STATUS_SIZE, TALLY_SIZE, VECTORS, World
+from abm.fast.world import ARRIVED, DAY, HOSTS, LANES, LOGGED, NOW, SPANNED, STATUS_SIZE, TALLY_SIZE, VECTORS, World
 from abm.population import NEVER, Population
 from abm.randomness import replicate_key
 from abm.record import empty_counts
@@ -36,28 +37,37 @@ class Setting:
 
 
 class FastEngine:
-    """The `Replicate` protocol on the compiled kernel. It starts with day 0 recorded."""
+    """The `Replicate` protocol on the compiled kernel. It starts with day 0 recorded, or at a checkpoint."""
 
-    def __init__(self, setting: Setting, replicate: int) -> None:
+    def __init__(self, setting: Setting, replicate: int, checkpoint: Checkpoint | None = None) -> None:
         scenario, space = setting.scenario, setting.space
         self.scenario = scenario
         key = replicate_key(scenario.seed, replicate)
-        is_host = space.place(key)
+        space_key = checkpoint._space_key if checkpoint else key
+        is_host = space.place(space_key)
         self.hosts = int(np.count_nonzero(is_host))
         self.vectors = space.sites - self.hosts
         self.arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
         self.counts = empty_counts(scenario)
         self._logs = [np.empty((0, len(LOG_COLUMNS)), np.int32)]
-        self.world = self._new_world(setting, key)
+        self.world = self._new_world(setting, key, space_key)
         kernel.fill_words(self.world.state, is_host, self.world.contacts.first)
         self.world.state[space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
         self.world.status[[NOW, HOSTS, VECTORS]] = -1, self.hosts, self.vectors
-        if start := starting_population(scenario, setting.rules.laws, key, is_host):
+        if checkpoint:
+            self._assign(checkpoint._agents)
+            now = checkpoint.day * scenario.steps_a_day
+            arrived = np.searchsorted(self.arrivals.step, now, side="right")
+            self.world.status[[NOW, DAY, ARRIVED, SPANNED]] = now, checkpoint.day, arrived, checkpoint._spanned
+            self.counts[:, : checkpoint.day + 1] = checkpoint._counts
+            self._logs.append(checkpoint._log)
+        elif start := starting_population(scenario, setting.rules.laws, key, is_host):
             self._assign(start)
-            self._logs.append(initial_rows(start))
+            if scenario.record.tree:
+                self._logs.append(initial_rows(start))
         self.run_to(0)
 
-    def _new_world(self, setting: Setting, key: int) -> World:
+    def _new_world(self, setting: Setting, key: int, space_key: int) -> World:
         """Make the arrays. The lists have room for the worst case, but only the pages that they reach take memory."""
         scenario, sites = self.scenario, setting.space.sites
         is_mixed, keeps_tree = scenario.space.kind == "mixed", scenario.record.tree
@@ -68,7 +78,7 @@ class FastEngine:
             key=key,
             rules=setting.rules,
             chances=setting.chances.copy(),
-            contacts=setting.space.contacts(key),
+            contacts=setting.space.contacts(space_key),
             on_border=setting.on_border,
             state=np.empty(sites, np.uint16),
             phase_ends=np.full(sites, NEVER, np.int32),

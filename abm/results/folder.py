@@ -1,28 +1,43 @@
 """The run folder: who may write to it, and when it counts as complete."""
 
 import json
+import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from platform import python_version
-from typing import Any
+from typing import Any, TextIO
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from filelock import FileLock, Timeout
 
 from abm.errors import InputError
 from abm.scenario import Scenario
 from abm.text import MEGABYTE, read_text
 
 FORMAT = 1
-MANIFEST = "run.json"
+MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST = "run.json", "sweep.json", "report.json"
+PARTS = ".parts"
+LONG_TABLES = ("series", "tree", "states")
+_LOCK = ".lock"
+_OWN_FILES = (
+    "scenario.toml",
+    *(f"{name}.parquet" for name in LONG_TABLES),
+    *(f"{name}.csv" for name in ("mean", "replicates", "final_states", "seroprevalence", "mean_field")),
+    *(f"{name}.csv" for name in ("points", "summary", "sensitivity")),
+    *(f"{name}.png" for name in ("infectious", "recovered", "final_states", "map", "seroprevalence", "reproduction")),
+    "sweep.png",
+)
 _RECORDED_PACKAGES = ("dengue-abm", "mesa", "networkx", "numba", "numpy", "pandas")
 _COLUMN_TYPES = {"extinction_day": "Int64"}
 
 
+@cache
 def package_versions() -> dict[str, str]:
     """Return the versions of Python and of the packages that a result passed through."""
     versions = {"python": python_version()}
@@ -50,17 +65,21 @@ def read_manifest(folder: Path, name: str = MANIFEST) -> dict[str, Any]:
 
 
 def is_empty(folder: Path) -> bool:
-    """Say whether there is nothing at a path, or a folder with nothing in it."""
-    return not folder.exists() or (folder.is_dir() and not any(folder.iterdir()))
+    """Say whether there is nothing at a path, or a folder with only what a claim that was cut short leaves."""
+    if not folder.is_dir():
+        return not folder.exists()
+    return all(path.name == _LOCK or path.name.endswith(".json.draft") for path in folder.iterdir())
 
 
-def is_free_for(folder: Path, scenario: Scenario) -> bool:
-    """Say whether writing a scenario's run there loses nothing: it is empty, or holds the same run."""
+def is_free_for(folder: Path, scenario: Scenario | None, manifest: str = MANIFEST, request: Any = None) -> bool:
+    """Say whether writing there loses nothing: the folder is empty, or holds the answer to the same request."""
     if is_empty(folder):
         return True
     try:
-        read_manifest(folder)
-        return Scenario.load(folder) == scenario
+        found = read_manifest(folder, manifest)
+        if scenario is None or not (found.get("complete") or (folder / "scenario.toml").exists()):
+            return found.get("request") == request
+        return found.get("request") == request and Scenario.load(folder) == scenario
     except InputError:
         return False
 
@@ -83,58 +102,100 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield draft
         draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, f"Cannot write {path}: {error.strerror or error}") from error
     finally:
         draft.unlink(missing_ok=True)
 
 
 @contextmanager
-def claiming(path: Path, manifest: dict[str, Any], is_free: Callable[[], bool], *, force: bool) -> Iterator[None]:
-    """Claim the folder of a manifest, which is marked complete only if the block ends without an error."""
-    make_writable(path.parent)
-    if not force and not is_free():
-        raise InputError(
-            f"{path.parent} holds something other than this run. Choose another folder, "
-            "or overwrite it with --force (force=True in Python)."
-        )
-    manifest = {"format": FORMAT, "complete": False, **manifest, "versions": package_versions()}
-    _write_json(path, manifest)
-    yield
-    _write_json(path, manifest | {"complete": True})
+def claiming(folder: Path, is_free: Callable[[], bool], *, force: bool) -> Iterator[None]:
+    """Hold a folder against other processes. With `force`, what an earlier output left there is removed."""
 
+    def require_free() -> None:
+        if not force and not is_free():
+            raise InputError(
+                f"{folder} holds something other than this run. Choose another folder, "
+                "or overwrite it with --force (force=True in Python)."
+            )
 
-@contextmanager
-def writing_run(folder: Path, scenario: Scenario, engine: str, *, force: bool) -> Iterator[None]:
-    """Claim a folder for a run, and write its scenario."""
-    with claiming(folder / MANIFEST, {"engine": engine}, lambda: is_free_for(folder, scenario), force=force):
-        with replacing(folder / "scenario.toml") as draft:
-            scenario.save(draft)
+    make_writable(folder)
+    require_free()  # Before the lock, whose file must not be left in someone else's folder.
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"{folder} is in use by another process.") from None
+    try:
+        require_free()
+        if force:
+            _clear(folder)
         yield
+    finally:
+        lock.release()
 
 
-def _write_json(path: Path, content: dict[str, Any]) -> None:
+def _clear(folder: Path) -> None:
+    """Remove what could pass for part of the new output. Files of the user's own stay."""
+    was_sweep = (folder / SWEEP_MANIFEST).exists()
+    if was_sweep or (folder / MANIFEST).exists():
+        for name in _OWN_FILES:
+            (folder / name).unlink(missing_ok=True)
+    for name in (PARTS, *["points"] * was_sweep):
+        shutil.rmtree(folder / name, ignore_errors=True)
+    for name in (MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST):
+        (folder / name).unlink(missing_ok=True)
+
+
+def write_manifest(path: Path, content: dict[str, Any], *, complete: bool) -> None:
+    """Write a manifest, with the versions of the format and of the packages."""
+    manifest = {"format": FORMAT, "complete": complete, **content, "versions": package_versions()}
     with replacing(path) as draft:
-        draft.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
+        draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+
+
+def write_scenario(folder: Path, scenario: Scenario) -> None:
+    """Write the scenario of a run or sweep."""
+    with replacing(folder / "scenario.toml") as draft:
+        scenario.save(draft)
 
 
 def table_path(folder: Path, name: str) -> Path:
     """Return where a table is kept: the long ones as Parquet, the others as CSV."""
-    return folder / (f"{name}.parquet" if name in ("series", "tree", "states") else f"{name}.csv")
+    return folder / (f"{name}.parquet" if name in LONG_TABLES else f"{name}.csv")
+
+
+def parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
+    """Open a Parquet file. Counts are stored as differences, which is both the quickest way and a small one."""
+    counts = {field.name: "DELTA_BINARY_PACKED" for field in schema if field.type == pa.int32()}
+    labels = [field.name for field in schema if pa.types.is_dictionary(field.type)]
+    statistics = ["replicate"]
+    return pq.ParquetWriter(
+        path, schema, compression="zstd", use_dictionary=labels, column_encoding=counts, write_statistics=statistics
+    )
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
     """Write a table in the format that the path's suffix names."""
     with replacing(path) as draft:
         if path.suffix == ".parquet":
-            pq.write_table(pa.Table.from_pandas(table, preserve_index=False), draft, compression="zstd")
+            columns = pa.Table.from_pandas(table, preserve_index=False)
+            with parquet_writer(draft, columns.schema) as writer:
+                writer.write_table(columns)
         else:
-            table.to_csv(draft, index=False, lineterminator="\n")
+            write_csv(draft, table)
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """Read a table that `write_table` wrote."""
+def write_csv(file: Path | TextIO, table: pd.DataFrame, *, header: bool = True) -> None:
+    """Write a table, or some more rows of one, as CSV."""
+    table.to_csv(file, index=False, header=header, lineterminator="\n")
+
+
+def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
+    """Read a table that `write_table` wrote; of a long one, perhaps only the first replicates."""
     try:
         if path.suffix == ".parquet":
-            return pd.read_parquet(path)
+            return pd.read_parquet(path, filters=None if replicates is None else [("replicate", "<", replicates)])
         return pd.read_csv(path, dtype=_COLUMN_TYPES)
     except (OSError, ValueError) as error:
         raise InputError(f"{path} is missing or damaged: {error}") from None

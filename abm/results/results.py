@@ -10,24 +10,28 @@ import pandas as pd
 from abm import tree
 from abm.errors import InputError
 from abm.results.batch import Batch, Summary, series_columns
-from abm.results.folder import read_manifest, read_table, table_path, write_table, writing_run
+from abm.results.folder import (
+    MANIFEST,
+    claiming,
+    is_free_for,
+    read_manifest,
+    read_table,
+    table_path,
+    write_manifest,
+    write_scenario,
+    write_table,
+)
 from abm.scenario import Scenario
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _ASKED_FOR_BY = {
+    "series": "to be run without --summaries-only",
     "seroprevalence": "a finite host.lifespan, so that hosts have ages",
     "tree": "record.tree = true",
     "states": "some days in record.states",
 }
-TABLES = ("series", "mean", "replicates", "final_states", *_ASKED_FOR_BY)
-
-
-def tables_of(scenario: Scenario) -> list[str]:
-    """Name the tables that a scenario gives."""
-    given = scenario.host.lifespan != np.inf, scenario.record.tree, bool(scenario.record.states)
-    return [name for name in TABLES if dict(zip(_ASKED_FOR_BY, given, strict=True)).get(name, True)]
 
 
 class Results:
@@ -46,7 +50,7 @@ class Results:
     @property
     def series(self) -> pd.DataFrame:
         """The counts for each replicate, day and serotype."""
-        return self._tables["series"]
+        return self._optional("series")
 
     @property
     def mean(self) -> pd.DataFrame:
@@ -80,8 +84,8 @@ class Results:
 
     def tree_graph(self, replicate: int = 0) -> "nx.DiGraph":
         """Return one replicate's tree, with an edge from each infection to those that it caused."""
-        if replicate not in range(self.scenario.replicates):
-            raise InputError(f"replicate is {replicate}, but must be from 0 to {self.scenario.replicates - 1}.")
+        if replicate not in (known := self.replicates["replicate"].to_numpy()):
+            raise InputError(f"replicate is {replicate}, but must be from {known[0]} to {known[-1]}.")
         return tree.as_graph(self.tree[self.tree["replicate"] == replicate])
 
     def reproduction_numbers(self) -> pd.DataFrame:
@@ -98,7 +102,7 @@ class Results:
         return self._tables[name]
 
     @classmethod
-    def of(cls, scenario: Scenario, engine: str, batches: Sequence[Batch]) -> "Results":
+    def _of(cls, scenario: Scenario, engine: str, batches: Sequence[Batch]) -> "Results":
         """Make the tables from batches of successive replicates."""
         summary = Summary.join([batch.summary for batch in batches])
         counts = np.concatenate([batch.counts for batch in batches], axis=1)
@@ -115,13 +119,16 @@ class Results:
         Raises:
             InputError: If it is not the folder of a complete run.
         """
-        folder = Path(folder).expanduser()
+        return cls._read(Path(folder).expanduser())
+
+    @classmethod
+    def _read(cls, folder: Path, *, replicates: int | None = None, finished: bool = True) -> "Results":
         manifest = read_manifest(folder)
-        if not manifest.get("complete"):
-            raise InputError(f"The run in {folder} did not finish. Run the same command again.")
-        scenario = Scenario.load(folder)
-        tables = {name: read_table(table_path(folder, name)) for name in tables_of(scenario)}
-        return cls(scenario, manifest["engine"], tables)
+        if finished and not manifest.get("complete"):
+            raise InputError(f"The run in {folder} did not finish. The same command resumes it.")
+        names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
+        tables = {name: read_table(table_path(folder, name), replicates=replicates) for name in names}
+        return cls(Scenario.load(folder), manifest["engine"], tables)
 
     def save(self, folder: str | Path, *, force: bool = False) -> None:
         """Write the tables to a run folder.
@@ -130,14 +137,13 @@ class Results:
             InputError: If the folder cannot be written, or holds anything else and `force` is not set.
         """
         folder = Path(folder).expanduser()
-        with writing_run(folder, self.scenario, self.engine, force=force):
-            self._write_tables(folder)
-
-    def _write_tables(self, folder: Path) -> None:
-        for name in TABLES:
-            table_path(folder, name).unlink(missing_ok=True)
-        for name, table in self._tables.items():
-            write_table(table_path(folder, name), table)
+        manifest = {"engine": self.engine, "tables": list(self._tables)}
+        with claiming(folder, lambda: is_free_for(folder, self.scenario), force=force):
+            write_manifest(folder / MANIFEST, manifest, complete=False)
+            write_scenario(folder, self.scenario)
+            for name, table in self._tables.items():
+                write_table(table_path(folder, name), table)
+            write_manifest(folder / MANIFEST, manifest, complete=True)
 
     def __repr__(self) -> str:
         scenario = self.scenario

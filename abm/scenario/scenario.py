@@ -49,6 +49,8 @@ class Scenario(Section):
         tuple[InitialState, ...], ListOf(Table(InitialState)), About("Shares of hosts that do not start naive")
     ] = ()
 
+    __iter__ = None  # type: ignore[assignment]  # Or mesa.batch_run would sweep over a scenario's fields.
+
     def __init__(self, /, **tables: Any) -> None:
         given = flatten(tables, KEYS)
         for name in given:

@@ -15,6 +15,7 @@ BENCHMARKS = {
     "command": "engines.command_line",
     "grids": "engines.large_grids",
     "mixed": "engines.mixed_spaces",
+    "sweeps": "sweeps.thesis_sweep",
     "ode": "odes.two_strains",
 }
 

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from abm.errors import InputError
-from runs.cli import bench, ode, run, study, validate
+from runs.cli import bench, ode, run, study, sweep, validate
 
 app = typer.Typer(
     help="Agent-based simulation of multi-serotype dengue. Try: dengue-abm run thesis",
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, run.presets, run.keys, ode.ode, study.study, validate.validate, bench.bench):
+for command in (run.run, sweep.sweep, run.presets, run.keys, ode.ode, study.study, validate.validate, bench.bench):
     app.command()(command)
 
 
@@ -26,11 +26,14 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
-    except (OSError, MemoryError) as error:
-        print(f"Error: {str(error) or 'Out of memory.'}", file=sys.stderr)
+    except OSError as error:
+        print(f"Error: {error}. Once that is mended, the same command goes on.", file=sys.stderr)
+        sys.exit(1)
+    except MemoryError:
+        print("Error: out of memory.", file=sys.stderr)
         sys.exit(1)
     except SystemExit as stop:
         if stop.code != 130:
             raise
-        print("Stopped before the end.", file=sys.stderr, flush=True)
+        print("Stopped before the end. For run and sweep, the same command resumes.", file=sys.stderr, flush=True)
         os._exit(130)  # An ordinary exit would wait for a thread that is still compiling.

@@ -17,6 +17,8 @@ def _slope(bench: Bench, x: Sequence[float], y: Sequence[float], labels: tuple[s
     bench.panel.loglog(x, np.exp(intercept) * np.power(x, slope), color=GREY)
     bench.panel.loglog(x, y, "o", color=INK)
     bench.panel.set(xlabel=labels[0], ylabel=labels[1], title=f"Fitted slope {slope:.2f}")
+    bench.panel.set_xticks(x, [f"{value:,g}" for value in x])
+    bench.panel.set_xticks([], minor=True)
     return slope
 
 

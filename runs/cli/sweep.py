@@ -1,0 +1,77 @@
+"""The command that sweeps a scenario."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from runs.cli.options import (
+    Engine,
+    Force,
+    NoFigures,
+    Out,
+    Settings,
+    Workers,
+    parse_bounds,
+    parse_settings,
+    parse_values,
+)
+from runs.cli.printing import print_table
+
+_MOST_ROWS = 30
+
+
+def sweep(
+    source: Annotated[str, typer.Argument(metavar="SCENARIO", help="A preset, a scenario file or an experiment file.")],
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES", help="V1,V2,... or START:STOP:STEP for a grid, else LOW:HIGH. May be repeated."
+        ),
+    ] = None,
+    settings: Settings = None,
+    design: Annotated[str | None, typer.Option(metavar="grid|lhs|sobol", help="[default: grid]")] = None,
+    samples: Annotated[int | None, typer.Option(metavar="N", help="For lhs and sobol.  [default: 128]")] = None,
+    outcome: Annotated[str | None, typer.Option(metavar="NAME", help="What to show.  [default: infections]")] = None,
+    summaries_only: Annotated[bool, typer.Option("--summaries-only", help="Keep no series of single runs.")] = False,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    engine: Engine = "numba",
+    workers: Workers = None,
+    out: Out = None,
+    no_figures: NoFigures = False,
+    force: Force = False,
+) -> None:
+    """Run a scenario at many values of its keys. The same command resumes it."""
+    from runs.report import default_folder
+    from runs.sweeps.experiment import read_experiment
+    from runs.sweeps.running import Plan
+
+    scenario, options = read_experiment(source)
+    design, outcome = design or options.get("design", "grid"), outcome or options.get("outcome", "infections")
+    parse = parse_bounds if design in ("lhs", "sobol") else parse_values
+    axes = {
+        name: parse(values) if isinstance(values, str) else values for name, values in options.get("vary", {}).items()
+    }
+    plan = Plan(
+        scenario.replace(parse_settings(settings)),
+        axes | parse_settings(vary, "--vary", parse),
+        design,
+        options.get("samples") if samples is None else samples,
+        summaries_only or options.get("summaries_only", False),
+        engine,
+        workers,
+        scheduler,
+    )
+    plan.check_outcome(outcome)
+    folder = out or default_folder(f"sweep-{Path(source).stem}", plan.is_free)
+    result = plan.run(folder, force=force, outcome=None if no_figures else outcome)
+    table = result.summary[[*result.keys, "mean", "low", "high", "outcome"]] if design == "grid" else result.sensitivity
+    table = table[table["outcome"] == outcome].drop(columns="outcome")
+    print(f"{outcome} over {len(plan.points):,} points and {plan.runs:,} runs; low and high bound the 95% interval")
+    rows = table.head(_MOST_ROWS).map(lambda cell: f"{cell:.5g}" if isinstance(cell, float) else cell)
+    print_table(list(table), rows.itertuples(index=False), numbers_from=1)
+    print(f"{'The other rows and all tables' if len(table) > _MOST_ROWS else 'The tables'} are in {folder}")
+    if plan.failures:
+        print(*plan.failures_in_words(), "The same command tries these points again.", sep="\n", file=sys.stderr)
+        raise typer.Exit(1)

@@ -1,0 +1,41 @@
+"""Experiment files: a scenario, changes to it, and the keys to vary."""
+
+from pathlib import Path
+from typing import Any
+
+from abm import InputError, Scenario
+from abm.errors import did_you_mean
+from abm.scenario import KEYS, preset_names
+from abm.scenario.files import read_source
+from abm.scenario.keys import flatten
+
+_OPTIONS = {
+    "scenario": str,
+    "set": dict,
+    "vary": dict,
+    "design": str,
+    "samples": int,
+    "outcome": str,
+    "summaries_only": bool,
+}
+
+
+def read_experiment(source: str) -> tuple[Scenario, dict[str, Any]]:
+    """Return the scenario and the options of an experiment file. A plain scenario or preset has no options."""
+    tables = read_source(source)
+    if "vary" not in tables and "scenario" not in tables:
+        return Scenario.load(source), {}
+    for name, value in tables.items():
+        if name not in _OPTIONS:
+            hint = did_you_mean(name, _OPTIONS) or " Changes to the scenario go under [set]."
+            raise InputError(f"{source}: an experiment has no key {name}.{hint}")
+        if not isinstance(value, _OPTIONS[name]):
+            raise InputError(f"{source}: {name} must be a {_OPTIONS[name].__name__.replace('dict', 'table')}.")
+    base = tables.pop("scenario", None)
+    scenario = (
+        Scenario() if base is None else Scenario.load(base if base in preset_names() else Path(source).parent / base)
+    )
+    try:
+        return scenario.replace(tables.pop("set", {})), tables | {"vary": flatten(tables.get("vary", {}), KEYS)}
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

@@ -1,0 +1,59 @@
+"""Means with confidence intervals, and rankings of the keys by their influence."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+
+def means_with_intervals(table: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
+    """Return `outcome`, `runs`, `mean`, `low` and `high` for each column, by Student's t. Empty cells are left out."""
+    table = table.astype(float)
+    runs, mean = table.count(), table.mean()
+    margin = stats.t.ppf((1 + level) / 2, runs - 1) * table.sem()
+    columns = {"runs": runs, "mean": mean, "low": mean - margin, "high": mean + margin}
+    return pd.DataFrame(columns).rename_axis("outcome").reset_index()
+
+
+def sensitivity(design: str, inputs: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
+    """Rank the keys for each outcome that has a mean at every point and is not the same at all."""
+    tables = [pd.DataFrame(columns=["outcome", "key", "rank"])]
+    for outcome, rows in summary.groupby("outcome", sort=False):
+        means = rows["mean"].to_numpy()
+        if len(means) == len(inputs) and np.isfinite(means).all() and np.ptp(means) > 0:
+            indices = (
+                _partial_rank_correlations(inputs, means) if design == "lhs" else _sobol(len(inputs.columns), means)
+            )
+            table = pd.DataFrame({"outcome": outcome, "key": inputs.columns, "rank": 0, **indices})
+            table = table.sort_values(table.columns[3], key=abs, ascending=False)
+            tables.append(table.assign(rank=np.arange(len(table)) + 1))
+    return pd.concat(tables[1:] or tables, ignore_index=True)
+
+
+def _partial_rank_correlations(inputs: pd.DataFrame, means: np.ndarray) -> dict[str, np.ndarray]:
+    ranks = stats.rankdata(np.column_stack([inputs, means]), axis=0)
+    correlations = np.zeros(len(inputs.columns))
+    for key in np.flatnonzero(np.ptp(ranks[:, :-1], axis=0)):
+        others = np.column_stack([np.ones(len(ranks)), np.delete(ranks, [int(key), -1], axis=1)])
+        pair = ranks[:, [key, -1]]
+        rest = pair - others @ np.linalg.lstsq(others, pair)[0]
+        if rest.std(axis=0).min() > 1e-9:
+            correlations[key] = np.corrcoef(rest.T)[0, 1]
+    centre, margin = (
+        np.arctanh(correlations.clip(-1 + 1e-12, 1 - 1e-12)),
+        1.96 / np.sqrt(len(ranks) - 2 - len(correlations)),
+    )
+    return {"prcc": correlations, "low": np.tanh(centre - margin), "high": np.tanh(centre + margin)}
+
+
+def _sobol(keys: int, means: np.ndarray) -> dict[str, np.ndarray]:
+    blocks = means.reshape(keys + 2, 1, -1)
+
+    def indices(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        some = blocks[:, :, columns]
+        found = stats.sobol_indices(func={"f_A": some[0], "f_B": some[1], "f_AB": some[2:]}, n=len(columns))
+        return np.atleast_1d(found.total_order), np.atleast_1d(found.first_order)
+
+    samples = blocks.shape[2]
+    resampled = [indices(columns)[0] for columns in np.random.default_rng(0).integers(samples, size=(200, samples))]
+    (total, first), (low, high) = indices(np.arange(samples)), np.quantile(resampled, [0.025, 0.975], axis=0)
+    return {"total_order": total, "low": low, "high": high, "first_order": first}

@@ -1,0 +1,40 @@
+"""Files that a release stored must open in every later one. Add samples to tests/stored, and never change one."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import abm
+import runs
+from tests.support import ROOT
+
+STORED = ROOT / "tests" / "stored" / "format-1"
+
+
+def assert_holds(fresh, stored):
+    """Later releases may add tables and columns."""
+    for name, table in stored._tables.items():
+        pd.testing.assert_frame_equal(getattr(fresh, name)[list(table)], table, check_dtype=False)
+
+
+def test_a_run_folder_opens_whole_and_its_scenario_gives_it_again():
+    stored = abm.Results.load(STORED / "run")
+    assert {"series", "mean", "replicates", "final_states", "seroprevalence", "tree", "states"} <= set(stored._tables)
+    assert_holds(abm.simulate(STORED / "run" / "scenario.toml"), stored)
+
+
+@pytest.mark.parametrize("model_class", [abm.DengueModel, abm.FastDengueModel])
+def test_a_checkpoint_goes_on_to_the_stored_run(model_class):
+    checkpoint = abm.Checkpoint.load(STORED / "checkpoint.npz")
+    assert checkpoint.day == 8
+    assert_holds(model_class(checkpoint).results(), abm.Results.load(STORED / "run"))
+
+
+def test_a_sweep_opens_and_its_experiment_file_gives_it_again(cli, tmp_path):
+    shutil.copy(STORED / "experiment.toml", tmp_path)
+    assert cli("sweep", "experiment.toml", "--out", "again", "--no-figures").status == 0
+    stored, fresh = runs.Sweep.load(STORED / "sweep"), runs.Sweep.load("again")
+    for name in ("points", "replicates", "summary", "final_states"):
+        pd.testing.assert_frame_equal(getattr(fresh, name)[list(getattr(stored, name))], getattr(stored, name))
+    assert_holds(fresh.results(1), stored.results(1))
