@@ -3,8 +3,9 @@
 Names load on first use, so that importing the package costs neither Mesa nor numba.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from abm.lazy import loader
 
 if TYPE_CHECKING:
     from abm.agents.host import Host
@@ -44,11 +45,7 @@ _HOMES = {
     "simulate": "abm.simulation",
 }
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'abm' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+__getattr__ = loader(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -153,6 +153,9 @@ class RecordedModel(mesa.Model):
     def _simulate_day(self) -> None:
         raise NotImplementedError
 
+    def _infect(self, sites: NDArray[np.int64], serotype: int) -> None:
+        raise NotImplementedError
+
     def _population(self) -> Population:
         raise NotImplementedError
 

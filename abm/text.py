@@ -1,7 +1,9 @@
-"""Reading a user's text file, however it was saved."""
+"""Reading a user's text: a file, however it was saved, or a typed value."""
 
 import codecs
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from abm.errors import InputError
 
@@ -69,3 +71,17 @@ def decode(content: bytes, name: object) -> str:
 def read_text(path: Path, limit: int) -> str:
     """Return the text of a file of at most `limit` bytes."""
     return decode(read_bytes(path, limit), path)
+
+
+def parse_value(text: str) -> Any:
+    """Read a TOML value. Anything that does not open a list, table or string is a bare word."""
+    text = text.strip()
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        if text.startswith(("[", "{", '"', "'")):
+            raise InputError(f"{text[:100]} is not a valid TOML value. A list looks like [0.1, 0.2].") from None
+    try:
+        return float(text)  # TOML does not allow .5 or 5.
+    except ValueError:
+        return text

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from abm import Results, Scenario
+from abm import InputError, Results, Scenario
 from abm.memory import record_bytes
-from abm.results.folder import claiming, is_free_for
+from abm.results.folder import claiming, is_free_for, make_writable, replacing
 from abm.simulation import computing, plan_workers
 from runs.progress import progress_bar
 from runs.report import Report
@@ -18,7 +18,15 @@ _MEMORY_FOR_FIGURES = 400_000_000
 
 
 def run_to_folder(
-    scenario: Scenario, folder: Path, *, engine: str, workers: int | None, figures: bool, mean_field: bool, force: bool
+    scenario: Scenario,
+    folder: Path,
+    *,
+    engine: str,
+    workers: int | None,
+    figures: bool,
+    mean_field: bool,
+    animation: Path | None,
+    force: bool,
 ) -> Results:
     """Simulate a scenario, or what is left of it, and write its tables and figures.
 
@@ -27,17 +35,26 @@ def run_to_folder(
     """
     workers = plan_workers(scenario, engine, workers, kept=0)
     limit = _mean_field(scenario) if mean_field else None
+    if animation and (animation.suffix.lower() != ".gif" or animation.is_dir()):
+        raise InputError(f"--animation is {animation}, but must be a file whose name ends in .gif.")
     with claiming(folder, lambda: is_free_for(folder, scenario), force=force):
+        if animation:
+            make_writable(animation.parent)
         store = RunStore(folder, scenario, engine)
         with computing(engine, workers) as compute, progress_bar("Simulating", scenario.replicates) as advance:
             fill([store], compute, workers, advance)
         shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
-        results = Results._read(folder, replicates=shown * figures, finished=False)
+        results = Results._read(folder, replicates=shown if figures else 1, finished=False)
         if limit is not None:
             Report(folder).table("mean_field", limit)
         if figures:
             _draw(results, limit, Report(folder))
         store.mark_complete()
+    if animation:
+        from viz.maps import write_animation
+
+        with replacing(animation, suffix=".gif") as draft:
+            write_animation(results, draft)
     return results
 
 

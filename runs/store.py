@@ -4,6 +4,7 @@ Each finished task is one file in the folder's `.parts`. Once all are there, the
 """
 
 import io
+import math
 import shutil
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -78,9 +79,9 @@ class RunStore:
         """Store a finished task, and say whether it was the last."""
         arrays: dict[str, Any] = dict(vars(batch.summary))
         for name in self._long:
-            arrays[name] = (
-                batch.counts if name == "series" else np.frombuffer(batch.details[name].to_parquet(), np.uint8)
-            )
+            # Arrow packs without the GIL, which NumPy would hold while it copies the long series.
+            packed = pa.compress(batch.counts.ravel(), "lz4") if name == "series" else batch.details[name].to_parquet()
+            arrays[name] = np.frombuffer(packed, np.uint8)
         with replacing(self._part(task)) as draft, draft.open("wb") as file:
             np.savez(file, **arrays)
         with self._lock:
@@ -127,7 +128,9 @@ class RunStore:
         long = {name: arrays.pop(name) for name in self._long}
         tables = {name: pq.read_table(io.BytesIO(data)) for name, data in long.items() if name != "series"}
         if long:
-            tables["series"] = pa.table(series_columns(arrays["replicate"], long["series"]))
+            shape = len(arrays["totals"]), len(task.replicates), *arrays["totals"].shape[1:]
+            counts = np.frombuffer(pa.decompress(long["series"], 4 * math.prod(shape), "lz4"), np.int32)
+            tables["series"] = pa.table(series_columns(arrays["replicate"], counts.reshape(shape)))
         return Summary(**arrays), tables
 
     def _write_manifest(self, *, complete: bool) -> None:

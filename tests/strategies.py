@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from abm import Scenario
 from abm.scenario import KEYS
 from abm.scenario.consistency import unconnected_pairs
+from abm.scenario.scenario import settled
 from abm.scenario.sections import PERIOD_OF_PHASE
 
 # The first choices are the ones Hypothesis favours, so they keep an epidemic going.
@@ -118,8 +119,5 @@ def scenarios(draw):
     for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):
         if one in values:
             del values[other]
-    settled = {name: key.default for name, key in KEYS.items()} | values
-    settled["seeding.place"] = settled["seeding.place"] or (
-        "centre" if settled["space.kind"] == "lattice" else "random"
-    )
-    return Scenario(**{name: value for name, value in values.items() if not KEYS[name].unmet_need(settled)})
+    whole = settled({name: key.default for name, key in KEYS.items()} | values)
+    return Scenario(**{name: value for name, value in values.items() if not KEYS[name].unmet_need(whole)})

@@ -17,12 +17,17 @@ def draw_means(panel: Axes, mean: pd.DataFrame, count: str) -> None:
     panel.margins(x=0)
 
 
+def middle_range(series: pd.DataFrame, count: str) -> np.ndarray:
+    """Return the bounds of the middle 90% of the replicates in a series table, by day and serotype - 1."""
+    days, serotypes = series["day"].iloc[-1] + 1, series["serotype"].iloc[-1]
+    return np.quantile(series[count].to_numpy().reshape(-1, days, serotypes), [0.05, 0.95], axis=0)
+
+
 def draw_bands(panel: Axes, series: pd.DataFrame, count: str) -> None:
     """Shade, for each serotype, the range of the middle 90% of the replicates in a series table."""
-    days, serotypes = series["day"].iloc[-1] + 1, series["serotype"].iloc[-1]
-    low, high = np.quantile(series[count].to_numpy().reshape(-1, days, serotypes), [0.05, 0.95], axis=0)
-    for s in range(serotypes):
-        panel.fill_between(range(days), low[:, s], high[:, s], color=serotype_colour(s + 1), alpha=0.16, lw=0)
+    low, high = middle_range(series, count)
+    for s in range(low.shape[1]):
+        panel.fill_between(range(len(low)), low[:, s], high[:, s], color=serotype_colour(s + 1), alpha=0.16, lw=0)
 
 
 def draw_mean_field(panel: Axes, limit: pd.DataFrame, count: str) -> None:
@@ -50,10 +55,15 @@ def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None
     return figure
 
 
+def state_colours(state: str) -> list[str]:
+    """Return the colours of the serotypes had in a final state such as "R1 S2"."""
+    return [serotype_colour(int(part[1])) for part in state.split() if part[0] == "R"] or [GREY]
+
+
 def draw_final_states(panel: Axes, final_states: pd.DataFrame) -> None:
     """Draw a bar for each final state, striped in the colours of the serotypes had."""
     for k, state, share in final_states[["k", "state", "share"]].fillna(0).itertuples(index=False):
-        colours = [serotype_colour(int(part[1])) for part in state.split() if part[0] == "R"] or [GREY]
+        colours = state_colours(state)
         height = 0.8 / len(colours)
         panel.barh(k - 0.4 + height * np.arange(len(colours)), share, height, align="edge", color=colours)
         if share >= 0.0005:

@@ -1,109 +1,40 @@
-"""The agents where they stand. Each pixel shows its nearest site, which on the lattice draws hexagons."""
+"""The agents where they stand, as a figure or an animation."""
 
-from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+from matplotlib.animation import PillowWriter
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from numpy.typing import NDArray
 
-from abm import Phase, Results, Scenario
+from abm import Results, Scenario
 from abm.fast.engine import FastEngine, Setting
 from abm.population import Population
-from abm.space import Lattice, Space
-from viz.style import SEROTYPE_COLOURS, new_figure
+from viz.canvas import Canvas
+from viz.colouring import BY_PHASE
+from viz.curves import draw_means
+from viz.style import INK, new_figure
 
-Colour = tuple[float, float, float]
-_ROW_HEIGHT = np.sqrt(3) / 2
-
-
-_SHADES = {"Infectious host": -0.35, "Infectious vector": 0, "Immune host": 0.66, "Latent": 0.36}
+_MOST_FRAMES = 100
 
 
-def _shade(colour: str, amount: float) -> Colour:
-    """Mix a colour with white, or for a negative amount with black."""
-    red, green, blue = (part + abs(amount) * ((amount > 0) - part) for part in to_rgb(colour))
-    return red, green, blue
-
-
-def _phase_palette() -> dict[str, Colour]:
-    palette: dict[str, Colour] = {
-        "Outside": to_rgb("white"),
-        "Susceptible host": to_rgb("#C4C8CE"),
-        "Susceptible vector": to_rgb("#EEF0F2"),
-        "Emptied by death": to_rgb("#222222"),
-    }
-    for name, amount in _SHADES.items():
-        palette |= {f"{name}, serotype {s + 1}": _shade(c, amount) for s, c in enumerate(SEROTYPE_COLOURS)}
-    return palette
-
-
-PHASE_PALETTE = _phase_palette()
-
-
-def phase_codes(agents: Population) -> NDArray[np.uint8]:
-    """Return each agent's index into `PHASE_PALETTE`."""
-    # By phase and by whether it is a host: the code, less the serotype for the phases that have one.
-    base = np.array([[2, 1], [15, 15], [7, 3], [11, 11], [3, 3]], np.uint8)
-    return base[agents.phase, agents.is_host.view(np.uint8)] + agents.serotype * (agents.phase != Phase.SUSCEPTIBLE)
-
-
-@dataclass(frozen=True)
-class Canvas:
-    """The site that each pixel shows, and -1 where there is none."""
-
-    sites: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, space: Space, width: int) -> "Canvas":
-        """Fit a lattice, in its true geometry, to a width in pixels."""
-        if not isinstance(space, Lattice):
-            raise TypeError("Only a lattice has a map.")
-        slant, row_height = (0.5, _ROW_HEIGHT) if space.triangular else (0, 1)
-        left = -slant * (space.rows - 1) - 0.5
-        scale = (space.columns - 0.5 - left) / width
-        margin = 3**-0.5 if space.triangular else 0.5
-        x = left + (np.arange(width) + 0.5) * scale
-        y = np.arange(scale / 2 - margin, (space.rows - 1) * row_height + margin, scale)[:, None]
-        # The nearest site is in the row just above or just below.
-        rows = np.floor(y / row_height) + np.arange(2)[:, None, None]
-        columns = np.round(x + slant * rows)
-        distances = (columns - slant * rows - x) ** 2 + (rows * row_height - y) ** 2
-        lower = distances[1] < distances[0]
-        row, column = rows[0] + lower, np.where(lower, columns[1], columns[0])
-        inside = (row >= 0) & (row < space.rows) & (column >= 0) & (column < space.columns)
-        return cls(np.where(inside, row * space.columns + column, -1).astype(np.int64))
-
-    def paint(self, agents: Population) -> NDArray[np.uint8]:
-        """Return each pixel's index into `PHASE_PALETTE`."""
-        return np.where(self.sites >= 0, phase_codes(agents.take(self.sites)), 0).astype(np.uint8)
-
-
-def draw_map(panel: Axes, pixels: NDArray[np.uint8], title: str) -> None:
-    """Show a painted canvas."""
-    panel.imshow(np.array(list(PHASE_PALETTE.values()), np.float32)[pixels])
+def draw_map(panel: Axes, canvas: Canvas, agents: Population, title: str) -> None:
+    """Show the agents, coloured by phase, in place of any earlier map."""
+    for image in panel.images:
+        image.remove()
+    colours = np.round(255 * to_rgba_array(list(BY_PHASE.palette.values()))).astype(np.uint8)
+    panel.imshow(colours[canvas.paint(BY_PHASE.codes(agents))])
     panel.set_title(title, size="medium")
     panel.set_axis_off()
 
 
-def legend_columns(scenario: Scenario) -> list[list[str]]:
-    """Return the names in `PHASE_PALETTE` that a scenario can show: the plain ones, then those of each serotype."""
-    unused = ["Outside", *["vector"] * (scenario.transmission.route == "direct")]
-    unused += ["death"] * (scenario.host.fatality == 0) + ["Latent"] * (
-        scenario.host.latent == scenario.vector.latent == 0
-    )
-    names = [name for name in PHASE_PALETTE if not any(word in name for word in unused)]
-    serotypes = [[name for name in names if name.endswith(str(s + 1))] for s in range(scenario.transmission.serotypes)]
-    return [[name for name in names if "serotype" not in name], *serotypes]
-
-
 def add_map_legend(figure: Figure, scenario: Scenario) -> None:
     """Explain the colours below the maps, in a column for each serotype."""
-    columns, handles = legend_columns(scenario), []
+    columns, handles = BY_PHASE.legend(scenario), []
     for names in columns:
-        handles += [Patch(fc=PHASE_PALETTE[name], ec="#999999", lw=0.4, label=name) for name in names]
+        handles += [Patch(fc=BY_PHASE.palette[name], ec="#999999", lw=0.4, label=name) for name in names]
         handles += [Patch(visible=False, label=" ")] * (max(map(len, columns)) - len(names))
     figure.legend(handles=handles, loc="outside lower center", ncols=len(columns), frameon=False, fontsize=8)
 
@@ -121,6 +52,26 @@ def map_figure(results: Results) -> Figure:
         panel.set_axis_off()
     for panel, day in zip(panels, days, strict=False):
         engine.run_to(day)
-        draw_map(panel, canvas.paint(engine.population()), f"Replicate 0, day {day}")
+        draw_map(panel, canvas, engine.population(), f"Replicate 0, day {day}")
     add_map_legend(figure, scenario)
     return figure
+
+
+def write_animation(results: Results, path: Path) -> None:
+    """Write a GIF of replicate 0 beside its curves, until its epidemic is over."""
+    scenario = results.scenario
+    last = int(results.replicates["extinction_day"].fillna(scenario.days).iloc[0])
+    setting = Setting(scenario)
+    engine, canvas = FastEngine(setting, 0), Canvas.of(setting.space, 620)
+    figure, (where, when) = new_figure(1, 2, size=(11, 4.8), width_ratios=[3, 2])
+    draw_means(when, results.series.query(f"replicate == 0 and day <= {last}"), "hosts_infectious")
+    today = when.axvline(0, color=INK, lw=1)
+    add_map_legend(figure, scenario)
+    writer = PillowWriter(fps=10)
+    with writer.saving(figure, path, dpi=90):
+        for day in np.unique(np.linspace(0, last, _MOST_FRAMES).round().astype(int)).tolist():
+            engine.run_to(day)
+            draw_map(where, canvas, engine.population(), f"Replicate 0, day {day}")
+            today.set_xdata([day, day])
+            writer.grab_frame()
+            figure.set_layout_engine("none")

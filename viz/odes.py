@@ -1,5 +1,7 @@
 """Figures of ODE models."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -10,8 +12,9 @@ from matplotlib.patches import Patch
 
 from ode_reference import Model, MultiSerotype
 from viz.curves import draw_means
-from viz.style import GREY, INK, SEROTYPE_COLOURS, new_figure
+from viz.style import GREY, INK, SEROTYPE_COLOURS, new_figure, serotype_colour
 
+DIAGRAM_COLOURS = {"minimum": "#56B4E9", "maximum": INK, "steady": "#D55E00"}
 _STYLES = ("-", "--", ":", "-.")
 _LINES = (INK, "#D55E00", "#56B4E9", GREY)  # Not the serotypes' colours, which keep their meaning.
 
@@ -34,17 +37,24 @@ def draw_classes(panel: Axes, table: pd.DataFrame) -> None:
     panel.margins(x=0)
 
 
-def draw_infected(panel: Axes, model: Model, solution: pd.DataFrame) -> None:
-    """Draw the infected, by strain if there are several."""
+def infected_curves(model: Model, solution: pd.DataFrame) -> list[tuple[str, str, np.ndarray]]:
+    """Return the name, colour and values of each curve of the infected: by strain if there are several."""
     if isinstance(model, MultiSerotype):
-        draw_means(panel, model.counts(solution), "hosts_infectious")
-        panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
-    elif 1 < len(model.strains) <= len(SEROTYPE_COLOURS):
-        for strain, colour in zip(model.strains, SEROTYPE_COLOURS, strict=False):
-            panel.plot(solution[list(strain)].sum(axis=1), color=colour, label=" + ".join(strain), lw=1)
-        panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
-    else:
-        draw_classes(panel, solution[list(model.infected)])
+        by_serotype = model.counts(solution).groupby("serotype")["hosts_infectious"]
+        return [(f"Serotype {s}", serotype_colour(s), values.to_numpy()) for s, values in by_serotype]
+    by_strain = 1 < len(model.strains) <= len(SEROTYPE_COLOURS)
+    groups = model.strains if by_strain else [(name,) for name in model.infected]
+    return [
+        (" + ".join(group), colour, solution[list(group)].sum(axis=1).to_numpy())
+        for group, colour in zip(groups, cycle(SEROTYPE_COLOURS if by_strain else _LINES))
+    ]
+
+
+def draw_infected(panel: Axes, model: Model, solution: pd.DataFrame) -> None:
+    """Draw the infected, with a legend."""
+    for index, (name, colour, values) in enumerate(infected_curves(model, solution)):
+        panel.plot(solution.index, values, _STYLES[index // 4 % 4], color=colour, label=name, lw=1.1)
+    panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
     panel.set(xlabel=time_label(model), ylabel="Infected")
     panel.margins(x=0)
 
@@ -71,7 +81,7 @@ def draw_phase_portrait(panel: Axes, model: Model, solution: pd.DataFrame) -> No
 def draw_diagram(panel: Axes, diagram: pd.DataFrame) -> None:
     """Draw a table from `bifurcation_diagram`."""
     parameter = diagram.columns[0]
-    for kind, colour in (("minimum", "#56B4E9"), ("maximum", INK), ("steady", "#D55E00")):
+    for kind, colour in DIAGRAM_COLOURS.items():
         rows = diagram[(diagram["kind"] == kind) & (diagram["prevalence"] > 0)]
         if len(rows):
             panel.plot(rows[parameter], np.log(rows["prevalence"]), ".", ms=2.5, mew=0, color=colour, label=kind)

@@ -137,6 +137,12 @@ class DengueModel(RecordedModel):
             elif origin == Origin.IMPORT and agent.phase is Phase.SUSCEPTIBLE:
                 agent.receive(serotype, Origin.IMPORT)
 
+    def _infect(self, sites: NDArray[np.int64], serotype: int) -> None:
+        for site in sites:
+            if (agent := self._by_site[site]).phase is not Phase.DEAD:
+                agent.infect(serotype, Origin.SEED)
+        census.count(self.hosts, self.vectors, self.counts[:, self.now // self.parameters.steps_a_day])
+
     def _populate(self, space: Space, classes: list[type[Carrier]]) -> None:
         self.graph = space.graph(self._space_key)
         # Newer Mesa would otherwise spend minutes on a spring layout.

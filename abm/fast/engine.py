@@ -115,12 +115,21 @@ class FastEngine:
         status, steps_a_day = self.world.status, self.scenario.steps_a_day
         while (before := status[NOW]) < day * steps_a_day:
             kernel.advance(self.world, self.arrivals, day * steps_a_day)
-            if (calendar := with_room(self.world.calendar)) is not self.world.calendar:
-                self.world = self.world._replace(calendar=calendar)
-            if status[LOGGED]:
-                self._logs.append(self.world.log[: status[LOGGED]].copy())
-                status[LOGGED] = 0
+            self._make_room()
             pause(int(status[NOW] - before) / steps_a_day)
+
+    def infect(self, sites: NDArray[np.int64], serotype: int) -> None:
+        """Seed distinct sites at the end of today."""
+        kernel.seed(self.world, sites, serotype)
+        self._make_room()
+
+    def _make_room(self) -> None:
+        status = self.world.status
+        if (calendar := with_room(self.world.calendar)) is not self.world.calendar:
+            self.world = self.world._replace(calendar=calendar)
+        if status[LOGGED]:
+            self._logs.append(self.world.log[: status[LOGGED]].copy())
+            status[LOGGED] = 0
 
     def population(self) -> Population:
         """Return the state of every agent."""

@@ -101,12 +101,26 @@ def _end_what_is_due(world: World, step: int) -> int:
 def _receive_arrivals(world: World, arrivals: Arrivals, step: int) -> None:
     index = world.status[ARRIVED]
     while index < len(arrivals.step) and arrivals.step[index] == step:
-        site, origin = arrivals.site[index], arrivals.origin[index]
-        if not word_at(world, site) & (DEAD if origin == Origin.SEED.value else PHASE):
-            leave_phase(world, site)
-            receive(world, site, arrivals.serotype[index] - 1, origin, -1, step)
+        _arrive(world, arrivals.site[index], arrivals.serotype[index] - 1, arrivals.origin[index], step)
         index += 1
     world.status[ARRIVED] = index
+
+
+@inlined
+def _arrive(world: World, site: int, serotype: int, origin: int, step: int) -> None:
+    if not word_at(world, site) & (DEAD if origin == Origin.SEED.value else PHASE):
+        leave_phase(world, site)
+        receive(world, site, serotype, origin, -1, step)
+
+
+@compiled
+def seed(arrays: World, sites: NDArray[np.int64], serotype: int) -> None:
+    """Seed distinct sites between two days."""
+    world = by_reference(arrays)
+    alert_neighbours(world)  # That empties the list of fresh sources, which has room for one step only.
+    for site in sites:
+        _arrive(world, site, serotype - 1, Origin.SEED.value, world.status[NOW])
+    record(world)
 
 
 @inlined

@@ -46,6 +46,9 @@ class FastDengueModel(RecordedModel):
     def _simulate_day(self) -> None:
         self._engine.run_to(self.day + 1)
 
+    def _infect(self, sites: NDArray[np.int64], serotype: int) -> None:
+        self._engine.infect(sites, serotype)
+
     def _population(self) -> Population:
         return self._engine.population()
 

@@ -66,6 +66,6 @@ def decode(
     """Return the species, phase, serotype and history of each word, as `Population` has them."""
     phases = np.zeros(len(words), np.uint8)
     for phase, bit in _PHASE_BITS.items():
-        phases[words & bit != 0] = phase
+        phases += (words & bit != 0) * np.uint8(phase)
     serotypes = ((words & SEROTYPE) + 1).astype(np.uint8) * (words & (LATENT | INFECTIOUS | HAD) != 0)
     return words & VECTOR == 0, phases, serotypes, ((words & HAD) >> HAD_SHIFT).astype(np.uint8)

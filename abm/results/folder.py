@@ -1,5 +1,6 @@
 """The run folder: who may write to it, and when it counts as complete."""
 
+import io
 import json
 import shutil
 import tempfile
@@ -96,9 +97,9 @@ def make_writable(folder: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, suffix: str = "") -> Iterator[Path]:
     """Yield a path to write to, which takes the place of `path` only once it is whole."""
-    draft = path.with_name(f".{path.name}.draft")
+    draft = path.with_name(f".{path.name}.draft{suffix}")
     try:
         yield draft
         draft.replace(path)
@@ -160,6 +161,11 @@ def write_scenario(folder: Path, scenario: Scenario) -> None:
         scenario.save(draft)
 
 
+def point_folder(folder: Path, point: int) -> Path:
+    """Return the run folder of a point."""
+    return folder / "points" / f"{point:05}"
+
+
 def table_path(folder: Path, name: str) -> Path:
     """Return where a table is kept: the long ones as Parquet, the others as CSV."""
     return folder / (f"{name}.parquet" if name in LONG_TABLES else f"{name}.csv")
@@ -189,6 +195,12 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
 def write_csv(file: Path | TextIO, table: pd.DataFrame, *, header: bool = True) -> None:
     """Write a table, or some more rows of one, as CSV."""
     table.to_csv(file, index=False, header=header, lineterminator="\n")
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Return what `write_csv` would write."""
+    write_csv(text := io.StringIO(), table)
+    return text.getvalue()
 
 
 def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:

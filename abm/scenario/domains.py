@@ -22,17 +22,19 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, tuple) else value
 
 
-def shown(value: Any) -> str:
-    """Spell a value for a message, as it would stand in a scenario file."""
+def shown(value: Any, most: int | None = 8) -> str:
+    """Spell a value as it would stand in a scenario file, with no more than `most` entries of a list."""
     value = plain(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):
         return f'"{value[:60]}"'
     if isinstance(value, list | tuple):
-        return f"[{', '.join(shown(item) for item in value[:8])}{', ...' * (len(value) > 8)}]"
+        return (
+            f"[{', '.join(shown(item, most) for item in value[:most])}{', ...' * (len(value) > (most or len(value)))}]"
+        )
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{name} = {shown(item)}' for name, item in value.items())} }}"
+        return f"{{ {', '.join(f'{name} = {shown(item, most)}' for name, item in value.items())} }}"
     if isinstance(value, float):
         return f"{value:.12g}"
     return str(value)[:60]

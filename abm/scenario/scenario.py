@@ -27,6 +27,12 @@ from abm.scenario.sections import (
 SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
 
 
+def settled(values: dict[str, Any]) -> dict[str, Any]:
+    """Fill in the default that depends on another key."""
+    usual = "centre" if values["space.kind"] == "lattice" else "random"
+    return values | {"seeding.place": values["seeding.place"] or usual}
+
+
 class Scenario(Section):
     """A frozen, validated set of parameters. `Scenario()` is one replicate of the thesis's model.
 
@@ -88,8 +94,7 @@ class Scenario(Section):
 
     def to_toml(self) -> str:
         """Return the text of a scenario file that states every value."""
-        settled = self._settled()
-        used = [name for name, key in KEYS.items() if self[name] is not None and not key.unmet_need(settled)]
+        used = [name for name in self._used_keys() if self[name] is not None]
         return tomli_w.dumps({"format": FORMAT} | nest({name: plain(self[name]) for name in used}))
 
     def save(self, path: str | Path) -> None:
@@ -104,7 +109,7 @@ class Scenario(Section):
     @property
     def seeding_place(self) -> str:
         """`seeding.place`, or the default of this kind of space."""
-        return self.seeding.place or ("centre" if self.space.kind == "lattice" else "random")
+        return settled({"seeding.place": self.seeding.place, "space.kind": self.space.kind})["seeding.place"]
 
     @property
     def seeding_days(self) -> tuple[float, ...]:
@@ -128,7 +133,17 @@ class Scenario(Section):
         return self.sites * (self.space.host_fraction if self.transmission.route == "vector" else 1)
 
     def _settled(self) -> dict[str, Any]:
-        return {name: self[name] for name in KEYS} | {"seeding.place": self.seeding_place}
+        return settled({name: self[name] for name in KEYS})
+
+    def _used_keys(self) -> list[str]:
+        values = self._settled()
+        return [name for name, key in KEYS.items() if not key.unmet_need(values)]
+
+    def _switch(self, name: str, value: Any) -> "Scenario":
+        """Change a key, and put back to their defaults those that then have no meaning."""
+        values = settled({key: self[key] for key in KEYS} | {name: value})
+        unused = {key: declared.default for key, declared in KEYS.items() if declared.unmet_need(values)}
+        return self.replace(unused | {name: value})
 
     def per_serotype(self, name: str) -> tuple[float, ...]:
         """Return the value of a per-serotype key as one number for each serotype."""

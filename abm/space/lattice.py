@@ -79,9 +79,9 @@ class Lattice:
         graph.add_edges_from(np.column_stack(self.shortcuts(key)).tolist(), shortcut=True)
         return graph
 
-    def positions(self) -> NDArray[np.float64]:
-        """Return each site's x and y in a plane where all lattice neighbours are at distance 1."""
-        row, column = np.divmod(np.arange(self.sites), self.columns)
+    def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
+        """Return the x and y of some sites, or of all, in a plane where lattice neighbours are at distance 1."""
+        row, column = np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
         if self.triangular:
             return np.column_stack([column - row / 2, -row * np.sqrt(3) / 2])
         return np.column_stack([column, -row]).astype(float)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from abm.compiling import compiled, signed
 from abm.randomness import draw
 from abm.scenario import Scenario
-from abm.space.contacts import Contacts
+from abm.space.contacts import Contacts, Sites
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -20,10 +20,13 @@ class Mixed:
 
     border = np.empty(0, np.int64)
     centre = 0
+    triangular = False
 
     def __init__(self, scenario: Scenario) -> None:
         self.hosts = scenario.space.hosts
         self.sites = scenario.sites
+        self.columns = math.isqrt(3 * self.sites // 2 - 1) + 1  # They are drawn in rows.
+        self.rows = -(-self.sites // self.columns)
 
     def place(self, key: int) -> NDArray[np.bool_]:
         """Say for each site whether it holds a host."""
@@ -34,12 +37,21 @@ class Mixed:
         return Contacts((0,) * 6, np.zeros(0, np.uint32), np.zeros(0, np.uint32))
 
     def graph(self, key: int) -> "nx.Graph":
-        """Return a graph without edges, whose nodes stand in a square."""
+        """Return a graph without edges, whose nodes stand in rows."""
         import networkx as nx
 
-        graph, side = nx.Graph(), math.isqrt(self.sites - 1) + 1
-        graph.add_nodes_from((site, {"pos": (site % side, -(site // side))}) for site in range(self.sites))
+        graph = nx.Graph()
+        graph.add_nodes_from((site, {"pos": tuple(xy)}) for site, xy in enumerate(self.positions().tolist()))
         return graph
+
+    def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
+        """Return where some sites, or all, are drawn."""
+        row, column = np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
+        return np.column_stack([column, -row]).astype(float)
+
+    def shortcuts(self, key: int) -> tuple[Sites, Sites]:
+        """Return no shortcuts."""
+        return self.border, self.border
 
 
 @compiled

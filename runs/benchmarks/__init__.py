@@ -16,6 +16,7 @@ BENCHMARKS = {
     "grids": "engines.large_grids",
     "mixed": "engines.mixed_spaces",
     "sweeps": "sweeps.thesis_sweep",
+    "browser": "browser.frame_rates",
     "ode": "odes.two_strains",
 }
 

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from abm.errors import InputError
-from runs.cli import bench, ode, run, study, sweep, validate
+from runs.cli import bench, browse, ode, run, study, sweep, validate
 
 app = typer.Typer(
     help="Agent-based simulation of multi-serotype dengue. Try: dengue-abm run thesis",
@@ -15,7 +15,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, sweep.sweep, run.presets, run.keys, ode.ode, study.study, validate.validate, bench.bench):
+for command in (
+    run.run,
+    browse.browse,
+    sweep.sweep,
+    run.presets,
+    run.keys,
+    ode.ode,
+    study.study,
+    validate.validate,
+    bench.bench,
+):
     app.command()(command)
 
 

@@ -1,7 +1,6 @@
 """The arguments that several commands take, and how they are read."""
 
 import math
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from abm.errors import InputError
+from abm.text import parse_value
 
 if TYPE_CHECKING:
     from abm import Scenario
@@ -25,20 +25,6 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write.  
 Force = Annotated[bool, typer.Option("--force", help="Write to --out even if it holds something else.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Small sizes, to see that it works.")]
 NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write tables only.")]
-
-
-def parse_value(text: str) -> Any:
-    """Read a TOML value. Anything that does not open a list, table or string is a bare word."""
-    text = text.strip()
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        if text.startswith(("[", "{", '"', "'")):
-            raise InputError(f"{text[:100]} is not a valid TOML value. A list looks like [0.1, 0.2].") from None
-    try:
-        return float(text)  # TOML does not allow .5 or 5.
-    except ValueError:
-        return text
 
 
 def split_setting(setting: str, option: str) -> tuple[str, str]:

@@ -20,6 +20,7 @@ def run(
     out: Out = None,
     no_figures: NoFigures = False,
     mean_field: Annotated[bool, typer.Option("--mean-field", help="Draw the matching ODE over the curves.")] = False,
+    animation: Annotated[Path | None, typer.Option(metavar="FILE.gif", help="Also film replicate 0.")] = None,
     force: Force = False,
 ) -> None:
     """Simulate a scenario, print a summary, and write tables and figures."""
@@ -30,7 +31,14 @@ def run(
 
     folder = out or default_folder(Path(source).stem, lambda folder: is_free_for(folder, scenario))
     results = run_to_folder(
-        scenario, folder, engine=engine, workers=workers, figures=not no_figures, mean_field=mean_field, force=force
+        scenario,
+        folder,
+        engine=engine,
+        workers=workers,
+        figures=not no_figures,
+        mean_field=mean_field,
+        animation=animation,
+        force=force,
     )
     _print_summary(results)
     print(f"{'Tables' if no_figures else 'Tables and figures'} are in {folder}")

@@ -30,6 +30,7 @@ def study(report: Report, quick: bool) -> None:
                 ]
                 draw_curve(panel, rows, key, serotype_colour(serotype), f"Serotype {serotype}")
             panel.set_ylabel(f"Attack rate, interval {interval}")
+            panel.locator_params(axis="x", nbins=5)
             panel.label_outer()
         report.table(key.split(".")[1], summary)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)

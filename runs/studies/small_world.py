@@ -5,12 +5,13 @@ import pandas as pd
 import abm
 from abm.space import Lattice
 from runs.report import Report
-from viz.maps import Canvas, add_map_legend, draw_map
+from viz.canvas import Canvas
+from viz.maps import add_map_legend, draw_map
 from viz.style import GREY, INK, new_figure
 
 # The thesis's 0.05, as its program and as its definition count shortcuts.
 SHORTCUTS = {"0": 0, "0.05 / 3": 0.05 / 3, "0.05": 0.05}
-DAY = 90
+DAY = 50
 
 
 def study(report: Report, quick: bool) -> None:
@@ -24,7 +25,7 @@ def study(report: Report, quick: bool) -> None:
         )
         model = abm.FastDengueModel(scenario, replicate=0, days=DAY)
         model.run_model()
-        draw_map(panel, Canvas.of(Lattice(scenario), 800).paint(model._population()), f"shortcuts = {label}, day {DAY}")
+        draw_map(panel, Canvas.of(Lattice(scenario), 800), model._population(), f"shortcuts = {label}, day {DAY}")
         mean = abm.simulate(scenario).mean
         over_time.plot(mean["day"], mean["hosts_infectious"], color=colour, label=label)
         tables.append(mean.assign(shortcuts=shortcuts))

@@ -8,15 +8,19 @@ from typing import Any
 import pandas as pd
 
 from abm import InputError, Results, Scenario
-from abm.results.folder import SWEEP_MANIFEST, read_manifest, read_table, replacing, write_csv, write_table
+from abm.results.folder import (
+    SWEEP_MANIFEST,
+    point_folder,
+    read_manifest,
+    read_table,
+    replacing,
+    write_csv,
+    write_table,
+)
+from abm.results.intervals import means_with_intervals
 from abm.scenario.domains import shown
 from runs.sweeps.design import Point
-from runs.sweeps.statistics import means_with_intervals, sensitivity
-
-
-def point_folder(folder: Path, point: int) -> Path:
-    """Return the run folder of a point."""
-    return folder / "points" / f"{point:05}"
+from runs.sweeps.statistics import sensitivity
 
 
 class Sweep:

@@ -16,7 +16,7 @@ from abm.errors import did_you_mean
 from abm.memory import require_memory
 from abm.parallel import worker_count
 from abm.record import EVENTS, outcomes
-from abm.results.folder import SWEEP_MANIFEST, claiming, is_free_for, write_manifest, write_scenario
+from abm.results.folder import SWEEP_MANIFEST, claiming, is_free_for, point_folder, write_manifest, write_scenario
 from abm.scenario import ScenarioLike, as_scenario
 from abm.simulation import check_engine, computing
 from runs.progress import progress_bar
@@ -24,7 +24,7 @@ from runs.report import Report, as_json
 from runs.store import RunStore, fill
 from runs.sweeps.cluster import on_cluster
 from runs.sweeps.design import MOST_RUNS, describe, points_of, scenario_at
-from runs.sweeps.folder import Sweep, point_folder, write_tables
+from runs.sweeps.folder import Sweep, write_tables
 
 
 def sweep(

@@ -4,7 +4,7 @@ from scipy.spatial import KDTree
 
 from abm import Scenario
 from abm.space import Lattice
-from viz.maps import Canvas
+from viz.canvas import Canvas
 
 
 @pytest.mark.parametrize("neighbours", [4, 6])

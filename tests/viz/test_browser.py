@@ -1,0 +1,264 @@
+"""The app in headless Chromium."""
+
+import base64
+import io
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+import abm
+import ode_reference as ode
+import runs
+from abm.space import space_of
+from runs.benchmarks.browser import chromium, chromium_path, serving
+from tests.support import ROOT, SMALL
+from viz.canvas import Canvas
+from viz.colouring import BY_HISTORY, BY_PHASE
+
+if not chromium_path():
+    pytest.skip("needs Chromium on the PATH, and the dev extra", allow_module_level=True)
+
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.xdist_group("browser")
+expect.set_options(timeout=45_000)
+SCENARIO = SMALL.replace(
+    {"days": 400, "space.size": 30, "transmission.ade_susceptibility": 1.5, "space.shortcuts": 0.01}
+)
+ODD_NAME = "<img src=x onerror=alert(1)> {{1+1}}"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    SCENARIO.save(path := tmp_path_factory.mktemp("app") / "small.toml")
+    with serving(path) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a tab. Afterwards the console must hold no error, and nothing may have gone to another address."""
+    context, faults = browser.new_context(viewport={"width": 1440, "height": 900}), []
+    context.set_default_timeout(90_000)
+
+    def open_page(address):
+        page = context.new_page()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda sent: sent.url.startswith((address, "data:", "blob:")) or faults.append(sent.url))
+        page.goto(address)
+        return page
+
+    yield open_page
+    found = list(faults)
+    context.close()
+    assert found == []
+
+
+@pytest.fixture
+def page(visit, address):
+    page = visit(address)
+    page.wait_for_selector("[data-frame]")
+    return page
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def enter(page, key, text):
+    page.get_by_label(key, exact=True).fill(text)
+    page.get_by_label(key, exact=True).press("Enter")
+
+
+def seek(page, day):
+    page.get_by_label("Day", exact=True).fill(str(day))
+    expect(page.locator("[data-day]")).to_have_text(str(day))
+
+
+def model_on(day, scenario=SCENARIO):
+    model = abm.FastDengueModel(scenario, replicate=0)
+    while model.day < day:
+        model.step()
+    return model
+
+
+def assert_shows(page, day, scenario=SCENARIO, colouring=BY_PHASE):
+    counts = abm.simulate(scenario).series.query("day == @day")["hosts_infectious"]
+    expect(page.locator("[data-chart=curves] [data-value]")).to_have_text([f"{count:,}" for count in counts])
+    picture = Image.open(io.BytesIO(base64.b64decode(page.get_attribute("[data-frame]", "src").split(",")[1])))
+    expected = Canvas.of(space_of(scenario), 1000).paint(colouring.codes(model_on(day, scenario)._population()))
+    assert np.array_equal(picture, expected)
+    assert page.evaluate("document.querySelector('[data-frame]').decode().then(() => true)")
+
+
+def click_site(page, site):
+    canvas, box = Canvas.of(space_of(SCENARIO), 1000), page.locator("[data-frame]").bounding_box()
+    x, y = canvas.locate(np.array([site]))[0] * box["width"] / canvas.sites.shape[1]
+    page.mouse.click(box["x"] + x, box["y"] + y)
+
+
+def download(page, name):
+    with page.expect_download() as arrival:
+        press(page, name)
+    return arrival.value.path()
+
+
+def test_play_pause_step_and_the_slider_show_what_simulate_gives(page):
+    page.get_by_label("Speed").select_option("10 days/s")
+    press(page, "Play")
+    page.wait_for_function("document.querySelector('[data-day]').textContent >= 12")
+    press(page, "Pause")
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+    page.wait_for_timeout(1000)
+    day = int(page.inner_text("[data-day]"))
+    assert_shows(page, day)
+    press(page, "Step")
+    expect(page.locator("[data-day]")).to_have_text(str(day + 1))
+    seek(page, 9)
+    assert_shows(page, 9)
+    assert page.locator("[data-chart=curves] .abm-curve").first.get_attribute("d").count("L") == day + 1
+    page.get_by_label("Colour").select_option("History")
+    page.get_by_text("Shortcuts", exact=True).click()
+    assert page.get_attribute(".abm-links", "d").count("M") == 27
+    assert_shows(page, 9, colouring=BY_HISTORY)
+    seek(page, 400)
+    commonest = abm.simulate(SCENARIO).final_states.nlargest(1, "share").iloc[0]
+    expect(page.locator(f"[data-state='{commonest.state}']")).to_have_text(f"{commonest.share:.1%}")
+    press(page, "Reset")
+    expect(page.locator("[data-day]")).to_have_text("0")
+
+
+def test_a_bad_value_is_explained_a_good_one_is_used_and_another_tab_is_untouched(page, visit, address):
+    enter(page, "transmission.to_host", "7")
+    expect(page.locator("[data-key='transmission.to_host'] [role=alert]")).to_contain_text("from 0 to 1")
+    enter(page, "transmission.to_host", "0.9")
+    expect(page.get_by_role("alert")).to_have_count(0)
+    page.get_by_label("engine").select_option("mesa")
+    seek(page, 15)
+    changed = SCENARIO.replace({"transmission.to_host": 0.9})
+    assert_shows(page, 15, changed)
+    assert abm.Scenario.load(download(page, "Scenario (TOML)")) == changed
+    expected = abm.simulate(changed).series.query("day <= 15")
+    pd.testing.assert_frame_equal(pd.read_csv(download(page, "Curves (CSV)")), expected, check_dtype=False)
+    other = visit(address)
+    expect(other.get_by_label("transmission.to_host", exact=True)).to_have_value("0.4")
+    expect(other.locator("[data-day]")).to_have_text("0")
+
+
+def test_a_click_shows_an_agent_or_seeds_it(page):
+    seek(page, 20)
+    states = model_on(20).agent_states().query("species == 'host' and site > 300")
+    ill = states.query("phase == 'infectious' and had_1 and not had_2 and not had_3 and not had_4").iloc[0]
+    click_site(page, ill.site)
+    expect(page.locator(".abm-agent td")).to_have_text(
+        [f"site {ill.site}", "infectious, serotype 1", f"{ill.timer:g} days", "none", "1", "1, 1.5, 1.5, 1.5"]
+    )
+    page.get_by_label("Click to").select_option("Seed serotype 3")
+    click_site(page, states.query("phase == 'susceptible'").iloc[-1].site)
+    expect(page.locator(".abm-agent")).to_contain_text("infectious, serotype 3")
+    before = abm.simulate(SCENARIO).series.query("day == 20 and serotype == 3")["hosts_infectious"].item()
+    expect(page.locator("[data-value='Serotype 3']")).to_have_text(str(before + 1))
+
+
+def test_an_ensemble_and_the_ode_are_drawn_behind_the_curves(page):
+    press(page, "Run ensemble")
+    expect(page.locator("[data-chart=curves] .abm-backdrop[opacity]")).to_have_count(4)
+    page.get_by_text("Mean-field ODE").click()
+    expect(page.locator("[data-chart=curves] [stroke-dasharray]")).to_have_count(4)
+    page.get_by_label("Scenario", exact=True).select_option("sis")
+    expect(page.locator("[data-chart=curves] .abm-backdrop")).to_have_count(1)
+
+
+def test_the_ode_view_follows_a_parameter(page):
+    press(page, "ODE")
+    page.get_by_label("Model").select_option("SIRS")
+    expect(page.get_by_text(f"R0 = {ode.SIRS().r0:.4g}")).to_be_visible()
+    marker = page.locator("[data-chart=diagram] .abm-marker")
+    expect(page.locator("[data-chart=diagram] .abm-curve").first).to_be_attached()
+    before = float(marker.get_attribute("x1"))
+    enter(page, "beta", str(beta := ode.SIRS().beta * 1.5))
+    expect(page.get_by_text(f"R0 = {ode.SIRS(beta=beta).r0:.4g}")).to_be_visible()
+    assert float(marker.get_attribute("x1")) > before
+    assert page.get_attribute("[data-chart=portrait] .abm-curve", "d").count("L") > 1000
+    enter(page, "beta", "-1")
+    expect(page.locator("[data-key=beta] [role=alert]")).to_contain_text("beta is -1")
+
+
+def test_a_folder_is_browsed_with_names_as_text_and_no_link_followed_out(visit, tmp_path):
+    root, few = tmp_path / "root", SMALL.replace({"replicates": 5})
+    (results := abm.simulate(few)).save(root / ODD_NAME)
+    sweep = runs.sweep(few, {"seeding.interval": [2, 9, 20]}, out=root / "sweep")
+    for folder in (tmp_path / "outside", root / "leaky"):
+        results.save(folder)
+    (root / "link").symlink_to(tmp_path / "outside")
+    (root / "leaky" / "mean.csv").unlink()
+    (root / "leaky" / "mean.csv").symlink_to(tmp_path / "outside" / "mean.csv")
+    with serving(root) as (address, _):
+        page = visit(address)
+        expect(page.locator(".abm-ticks span")).to_have_text([ODD_NAME, "leaky", "sweep"])
+        expect(page.locator(".abm-table td").nth(2)).to_have_text(f"{results.replicates['infections'].mean():.4g}")
+        page.get_by_label("sweep", exact=True).check()
+        page.get_by_label("sweep #1: seeding.interval = 9").check()
+        page.get_by_label("Outcome").select_option("attack_rate_2")
+        means = sweep.summary.query("outcome == 'attack_rate_2'")["mean"]
+        expect(page.locator(".abm-table td:nth-child(3)")).to_contain_text([f"{mean:.4g}" for mean in means])
+        expect(page.locator("[data-chart]")).to_have_count(5)
+        page.get_by_label("leaky").check()
+        expect(page.get_by_role("alert")).to_contain_text("leads out of the folder")
+        page.close()
+
+
+@pytest.mark.parametrize("header", [{"Origin": "http://other.invalid"}, {"Host": "other.invalid"}], ids=json.dumps)
+def test_the_server_is_local_and_answers_only_its_own_pages(address, page, header):
+    assert address.startswith("http://127.0.0.1:")
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    assert direct.open(address).status == 200
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        direct.open(urllib.request.Request(address, headers=header))
+
+
+def test_the_example_for_solara_viz_steps_a_subclass(visit, tmp_path):
+    example = re.search(r"```python\n(# app.py.*?)```", (ROOT / "docs" / "browser.md").read_text(), re.DOTALL)[1]
+    (tmp_path / "app.py").write_text(example)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [sys.executable, "-m", "solara", "run", "app.py", "--host=127.0.0.1", f"--port={port}"]
+    env = os.environ | {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false", "SOLARA_ASSETS_CDN": "offline:"}
+    with subprocess.Popen(
+        [*command, "--production", "--no-check-version", "--no-open"], cwd=tmp_path, env=env
+    ) as server:
+        try:
+            while server.poll() is None:
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.2)
+            page = visit(f"http://127.0.0.1:{port}")
+            curve = page.locator(".abm-curve").first
+            for clicks in (["Step", "Step"], ["Reset", "Step"]):
+                for name in clicks:
+                    page.get_by_role("button", name=name).click()
+                    page.wait_for_timeout(500)
+                expect(curve).to_have_attribute("d", re.compile(f"^[^L]*(L[^L]*){{{clicks.count('Step')}}}$"))
+            expect(page.get_by_alt_text("Map of the agents")).to_be_visible()
+            page.close()
+        finally:
+            server.kill()

@@ -1,0 +1,1 @@
+"""The Solara app. Each tab of a browser has its own state."""

@@ -1,0 +1,37 @@
+"""The page that Solara serves."""
+
+from functools import partial
+
+import solara
+
+from viz.app.launch import Launch
+from viz.app.odes import OdeView
+from viz.app.results import ResultsView
+from viz.app.simulate import SimulateView
+from viz.app.widgets import STYLE, Text, box, button
+
+
+@solara.component
+def Layout(children: list[solara.Element]) -> None:
+    """In place of Solara's own bar and margins."""
+    solara.Div(children=children)
+
+
+@solara.component
+def Page() -> None:
+    """Three views. One that has been opened stays, hidden, with its state."""
+    launch = Launch.current
+    views = {"Simulate": lambda: SimulateView(launch), "Results": lambda: ResultsView(launch.folder), "ODE": OdeView}
+    visited, set_visited = solara.use_state(["Results" if launch.results_first else "Simulate"])
+    with box("app"):
+        solara.Title("dengue-abm")
+        solara.Style(STYLE)
+        with box("bar"):
+            Text(text="dengue-abm", kind="title")
+            for name in views:
+                show = partial(set_visited, [*dict.fromkeys(visited), name])
+                button(name, show, classes=["abm-open"] * (name == visited[-1]), text=True)
+        for name, view in views.items():
+            with box("pane" if name == visited[-1] else "hidden"):
+                if name in visited:
+                    view()

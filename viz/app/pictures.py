@@ -1,0 +1,133 @@
+"""A model on one day, as the plain data that the page draws."""
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image
+
+from abm import Phase, Scenario
+from abm.mesa_model import RecordedModel
+from abm.population import Population
+from abm.record import COUNTS
+from abm.results.batch import final_states
+from viz.canvas import Canvas
+from viz.colouring import Colouring
+from viz.curves import state_colours
+from viz.style import serotype_colour
+
+Data = dict[str, Any]
+
+_MOST_POINTS = 1200
+_MOST_LINKS = 3000
+
+
+def label_of(column: str) -> str:
+    """Spell out a column's name."""
+    return column.replace("_", " ").capitalize()
+
+
+def rounded(number: float) -> str:
+    """Spell a number with four digits or all before the point, and a missing one as a dash."""
+    return "-" if not np.isfinite(number) else f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+
+
+def numbers(values: ArrayLike) -> list[Any]:
+    """Return numbers for JSON, which has nothing but null for one that is not finite."""
+    values = np.asarray(values)
+    return (
+        values.tolist() if values.dtype.kind in "iu" else np.where(np.isfinite(values), values, np.array(None)).tolist()
+    )
+
+
+def line(name: str, colour: str, x: ArrayLike, y: ArrayLike, **style: Any) -> Data:
+    """Return a curve. Of a long one, the ends and each stretch's lowest and highest points are kept."""
+    x, y = np.asarray(x), np.asarray(y)
+    if len(y) > _MOST_POINTS:
+        stretch = -(-2 * len(y) // _MOST_POINTS)
+        blocks = np.pad(y, (0, -len(y) % stretch), "edge").reshape(-1, stretch)
+        starts = np.arange(len(blocks)) * stretch
+        kept = np.unique([0, len(y) - 1, *starts + blocks.argmin(axis=1), *starts + blocks.argmax(axis=1)])
+        x, y = x[kept], y[kept]
+    return {"name": name, "colour": colour, "x": numbers(x), "y": numbers(y), **style}
+
+
+def band(colour: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> Data:
+    """Return the area between two curves."""
+    below, above = line("", colour, x, low), line("", colour, x, high)
+    return below | {"x": below["x"] + above["x"][::-1], "y": below["y"] + above["y"][::-1], "form": "area"}
+
+
+def serotype_lines(mean: pd.DataFrame, count: str, *, named: bool = True, **style: Any) -> list[Data]:
+    """Return a curve for each serotype from a table of means."""
+    return [
+        line(f"Serotype {serotype:g}" * named, serotype_colour(int(serotype)), rows["day"], rows[count], **style)
+        for serotype, rows in mean.groupby("serotype")
+    ]
+
+
+def curves(model: RecordedModel, count: str, day: int) -> list[Data]:
+    """Return a count by serotype over the days so far, with its value on one day."""
+    by_serotype = model.counts[COUNTS.index(count), : model.day + 1].T
+    return [
+        line(f"Serotype {s}", serotype_colour(s), np.arange(len(values)), values, value=f"{values[day]:,}")
+        for s, values in enumerate(by_serotype, start=1)
+    ]
+
+
+def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
+    """Return a map as the address of a PNG with a palette, which is the quickest kind to make."""
+    image, content = Image.fromarray(canvas.paint(colouring.codes(agents))), io.BytesIO()
+    image.putpalette(bytes.fromhex("".join(colouring.palette.values()).replace("#", "")))
+    image.save(content, "png", compress_level=1)
+    return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+
+
+def map_legend(colouring: Colouring, scenario: Scenario) -> list[list[Data]]:
+    """Return the legend's columns, each with the heading that its entries share."""
+    columns = []
+    for names in colouring.legend(scenario):
+        heading = names[0].partition(", ")[2].capitalize()
+        columns.append(
+            [{"heading": heading, "name": n.partition(",")[0], "colour": colouring.palette[n]} for n in names]
+        )
+    return columns
+
+
+def links(canvas: Canvas, ends: tuple[NDArray[np.int64], NDArray[np.int64]]) -> str:
+    """Return an SVG path of the first few thousand links between sites."""
+    pairs = np.hstack([canvas.locate(sites[:_MOST_LINKS]) for sites in ends])
+    return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*pair) for pair in pairs)
+
+
+def state_bars(table: pd.DataFrame) -> list[Data]:
+    """Return the commonest rows of a table of final states, in the order of k."""
+    rows = table[table["share"] >= 0.0005].nlargest(6, "share").sort_values("k")
+    return [{"name": r.state, "k": r.k, "share": r.share, "colours": state_colours(r.state)} for r in rows.itertuples()]
+
+
+def histories(agents: Population, scenario: Scenario) -> list[Data]:
+    """Return bars for the states that would be final if the run ended now."""
+    counts = np.bincount(agents.had, agents.is_living_host, 2**scenario.transmission.serotypes)
+    return state_bars(final_states(counts[None]))
+
+
+def describe_agent(agents: Population, site: int, scenario: Scenario, day: int) -> list[list[str]]:
+    """Return an agent's state, timers and ADE multipliers, as pairs of a name and a text."""
+    agent = agents.take(np.array([site])).to_frame(scenario, day).iloc[0]
+    phase, serotypes = Phase[agent["phase"].upper()], range(1, scenario.transmission.serotypes + 1)
+    carrying = phase in (Phase.LATENT, Phase.INFECTIOUS)
+    timer = "none" if phase is Phase.SUSCEPTIBLE and not agent["serotype"] else f"{agent['timer']:g} days"
+    state = agent["phase"] + (f", serotype {agent['serotype']}" if carrying or phase is Phase.IMMUNE else "")
+    rows = [[agent["species"].capitalize(), f"site {site}"], ["State", state]]
+    rows.append(["Infection timer", timer if carrying else "none"])
+    if agent["species"] == "host":
+        had = {serotype for serotype in serotypes if agent[f"had_{serotype}"]}
+        ade = scenario.per_serotype("transmission.ade_susceptibility")
+        rows.append(["Immunity timer", "none" if carrying else timer.replace("inf days", "for life")])
+        rows.append(["Has had", ", ".join(map(str, sorted(had))) or "none"])
+        rows.append(["ADE multiplier", ", ".join(f"{ade[s - 1] if had - {s} else 1:g}" for s in serotypes)])
+    return rows + [["Age", f"{agent['age'] / 365:.1f} years"]] * bool(np.isfinite(agent["age"]))

@@ -1,0 +1,149 @@
+"""Playing a timeline on a thread of its own, so that the page never waits for it."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from threading import Condition
+from typing import Any
+
+import numpy as np
+
+from abm import InputError, Scenario
+from abm.space import space_of
+from viz.app import pictures
+from viz.app.pictures import Data
+from viz.app.timeline import Timeline
+from viz.canvas import Canvas
+from viz.colouring import COLOURINGS
+
+_WIDTH = 1000
+_MOST_FRAMES_A_SECOND = 60
+_SECONDS_A_FRAME = 0.25  # A long way to a day is shown in stages, which is its progress.
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What the user wants to see. A new `take` starts again from day 0."""
+
+    scenario: Scenario
+    engine: str = "numba"
+    take: int = 0
+    day: int = 0
+    playing: bool = False
+    speed: int = 30  # Days a second.
+    colouring: str = "Phase"
+    shortcuts: bool = False
+    count: str = "hosts_infectious"
+    site: int | None = None
+    seeds: tuple[tuple[int, int], ...] = ()  # Sites and serotypes, still to be seeded.
+
+    @property
+    def run(self) -> tuple[Any, ...]:
+        """What decides the timeline."""
+        return self.scenario, self.engine, self.take
+
+
+class Player:
+    """Turns the latest wish into frames. It makes one only when the page has shown the one before."""
+
+    def __init__(self, wish: Wish) -> None:
+        self.wish = wish
+        self.timeline: Timeline | None = None
+        self._run: tuple[Any, ...] | None = None
+        self._drawn: Wish | None = None
+        self._frames = self._shown = 0
+        self._due = 0.0
+        self._closed = False
+        self._news = Condition()
+
+    def ask(self, **changes: Any) -> None:
+        """Change the wish. Pausing also stops the way to a far day."""
+        with self._news:
+            wish = replace(self.wish, **changes)
+            if wish.run != self.wish.run:
+                wish = replace(wish, day=0, site=None, seeds=())
+            elif changes == {"playing": False} and (timeline := self.timeline):
+                wish = replace(wish, day=min(wish.day, timeline.shown.day + 1))
+            self.wish = replace(wish, day=min(wish.day, wish.scenario.days))
+            self._news.notify()
+
+    def click(self, across: float, down: float, serotype: int) -> None:
+        """Select the site at a place on the map, and seed it unless the serotype is 0."""
+        if self.timeline and (site := self._canvas.site_at(across, down)) is not None:
+            self.ask(site=site, seeds=self.wish.seeds + ((site, serotype),) * bool(serotype))
+
+    def shown(self, frame: int) -> None:
+        """Take note that the page has drawn a frame."""
+        with self._news:
+            self._shown = max(self._shown, frame)
+            self._news.notify()
+
+    def close(self) -> None:
+        """End `work`."""
+        with self._news:
+            self._closed = True
+            self._news.notify()
+
+    def work(self, publish: Callable[[Data], None]) -> None:
+        """Publish frames until closed."""
+        while wish := self._next_wish():
+            try:
+                if wish.run != self._run:
+                    publish({"busy": True})
+                    self._set_up(wish)
+                frame = self._frame(wish)
+            except (InputError, MemoryError) as error:
+                self.ask(playing=False)
+                self._drawn, self._run, self.timeline = replace(wish, playing=False), None, None
+                frame = {"error": str(error) or "This run does not fit in memory."}
+            publish(frame)
+
+    def _next_wish(self) -> Wish | None:
+        with self._news:
+            while not self._closed:
+                wish, early = self.wish, self._due - time.monotonic()
+                if self._shown < self._frames or (wish == self._drawn and not wish.playing):
+                    self._news.wait()
+                elif wish != self._drawn:
+                    self.wish = replace(wish, seeds=())
+                    return wish
+                elif early > 0:
+                    self._news.wait(early)
+                else:
+                    days = -(-wish.speed // _MOST_FRAMES_A_SECOND)
+                    self._due = time.monotonic() + days / wish.speed
+                    self.ask(day=wish.day + days, playing=wish.day + days < wish.scenario.days)
+        return None
+
+    def _set_up(self, wish: Wish) -> None:
+        self.timeline = None  # Free the old one first.
+        timeline, space = Timeline(wish.scenario, wish.engine), space_of(wish.scenario)
+        self._canvas = Canvas.of(space, _WIDTH)
+        self._links = pictures.links(self._canvas, space.shortcuts(timeline.latest._space_key))
+        self.timeline, self._run = timeline, wish.run
+
+    def _frame(self, wish: Wish) -> Data:
+        timeline, canvas, scenario = self.timeline, self._canvas, wish.scenario
+        assert timeline
+        for site, serotype in wish.seeds:
+            timeline.seed(site, serotype)
+        deadline = time.monotonic() + _SECONDS_A_FRAME
+        timeline.go_to(min(wish.day, timeline.shown.day + 1))
+        timeline.go_to(wish.day, lambda: time.monotonic() < deadline and self.wish.day == wish.day)
+        day, agents, colouring = timeline.shown.day, timeline.shown._population(), COLOURINGS[wish.colouring]
+        self._drawn = replace(wish, day=day, seeds=())
+        self._frames += 1
+        selected = [] if wish.site is None else [wish.site]
+        return {
+            "number": self._frames,
+            "day": day,
+            "playing": self.wish.playing,
+            "by_hand": sum(map(len, timeline.seeds.values())),
+            "image": pictures.map_image(canvas, agents, colouring),
+            "size": canvas.sites.shape[::-1],
+            "links": self._links * wish.shortcuts,
+            "marks": canvas.locate(np.array(selected, np.int64)).tolist(),
+            "agent": [row for site in selected for row in pictures.describe_agent(agents, site, scenario, day)],
+            "curves": pictures.curves(timeline.latest, wish.count, day),
+            "states": pictures.histories(agents, scenario),
+        }

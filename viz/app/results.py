@@ -1,0 +1,154 @@
+"""The view that compares stored runs and the points of sweeps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+import solara
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from abm import InputError
+from abm.results.intervals import means_with_intervals
+from viz.app import pictures
+from viz.app.jobs import show_progress, use_job
+from viz.app.library import Library
+from viz.app.pictures import Data
+from viz.app.simulate import COUNT_OF
+from viz.app.widgets import Bars, Chart, Menu, Table, Text, Ticks, box, button
+
+_MOST_COMPARED = 8
+_TABLES = ("mean", "replicates", "final_states")
+
+
+@dataclass(eq=False)
+class _Opened:
+    """The runs on offer, the tables of those chosen, the summaries of the sweeps, and what could not be read."""
+
+    offered: list[str] = field(default_factory=list)
+    runs: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
+    sweeps: dict[str, pd.DataFrame] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+
+@solara.component
+def ResultsView(folder: Path) -> None:
+    """The folders and points to pick, beside their outcomes and curves."""
+    look, set_look = solara.use_state(0)
+    ticks, set_ticks = solara.use_state({})  # By name, where the user has overruled the first choice.
+    search = use_job(lambda _: Library(folder), [folder, look])
+    library, last = search.value, solara.use_ref(_Opened())
+    names = list(library.found) if library else []
+    folders = [name for name in names if ticks.get(name, name == names[0])]
+    job = use_job((lambda advance: _open(library, folders, ticks, advance)) if library else None, [library, ticks])
+    opened = last.current = job.value or last.current
+    points = [name for name in opened.offered if name not in names]
+    with box("view"):
+        with box("card side"):
+            Text(text=f"Runs and sweeps in {folder.name}", kind="title")
+            Ticks(
+                names=names, ticked=folders, event_toggled=lambda name: set_ticks(ticks | {name: name not in folders})
+            )
+            button("Look again", lambda: set_look(look + 1), "refresh")
+            if points:
+                Text(text="Points", kind="title")
+                chosen = list(opened.runs)
+                Ticks(
+                    names=points,
+                    ticked=chosen,
+                    event_toggled=lambda name: set_ticks(ticks | {name: name not in chosen}),
+                )
+        with box("column"):
+            show_progress(job if library else search)
+            if library and not names:
+                Text(text=f"There are no results in {folder} yet. `dengue-abm run thesis` makes some.")
+            for fault in opened.faults:
+                Text(text=fault, kind="error")
+            if opened.runs or opened.sweeps:
+                Comparison(opened)
+
+
+def _open(library: Library, folders: list[str], ticks: dict[str, bool], advance: Callable[[float], None]) -> _Opened:
+    opened = _Opened()
+    for name in folders:
+        try:
+            runs = library.runs_of(name)
+            opened.offered += runs
+            if library.is_sweep(name):
+                opened.sweeps[name] = library.table(library.found[name], "summary")
+            ends = [*list(runs)[:1], *list(runs)[-1:]]
+            for label in (label for label in runs if ticks.get(label, label in ends)):
+                if len(opened.runs) == _MOST_COMPARED:
+                    raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
+                tables = {table: library.table(runs[label], table) for table in _TABLES}
+                tables["summary"] = means_with_intervals(tables["replicates"].drop(columns="replicate"))
+                tables["mean"] = tables["mean"][["day", "serotype", *COUNT_OF.values()]].astype(float)
+                tables["final_states"] = tables["final_states"][["k", "state", "share"]]
+                opened.runs[label] = tables
+        except InputError as error:
+            opened.faults.append(str(error))
+        except (KeyError, ValueError) as error:
+            opened.faults.append(f"A table of {name} is damaged: {error}")
+        advance(1 / len(folders))
+    return opened
+
+
+@solara.component
+def Comparison(opened: _Opened) -> None:
+    """One outcome and one count, for everything that is open."""
+    outcome, set_outcome = solara.use_state("infections")
+    count, set_count = solara.use_state("Hosts infectious")
+    summaries = [*opened.sweeps.values(), *(tables["summary"] for tables in opened.runs.values())]
+    with box("row"):
+        Menu("Outcome", list(pd.concat(summaries)["outcome"].unique()), outcome, set_outcome)
+        Menu("Curves", list(COUNT_OF), count, set_count)
+    with box("grid"):
+        with box("card"):
+            Text(text=f"Mean {outcome}, with its 95% confidence interval", kind="title")
+            Table(header=["Run", "Replicates", "Mean", "Low", "High"], rows=_outcome_rows(opened, outcome))
+        for name, summary in opened.sweeps.items():
+            SweepCurves(
+                name, list(summary.columns[1:-5]), summary[summary["outcome"] == outcome].to_dict("list"), outcome
+            )
+        highest = max((tables["mean"][COUNT_OF[count]].max() for tables in opened.runs.values()), default=0)
+        same_scale = [pictures.line("", "none", [0], [highest])]
+        for name, tables in opened.runs.items():
+            with box("card"):
+                Text(text=name, kind="title")
+                curves = pictures.serotype_lines(tables["mean"], COUNT_OF[count])
+                Chart(
+                    name=name, axes={"x_label": "Day", "y_label": count}, curves=curves, backdrop=same_scale, height=200
+                )
+                Bars(bars=pictures.state_bars(tables["final_states"]))
+
+
+def _outcome_rows(opened: _Opened, outcome: str) -> list[list[str]]:
+    return [
+        [name, f"{row.runs:,}", *map(pictures.rounded, (row.mean, row.low, row.high))]
+        for name, tables in opened.runs.items()
+        for row in tables["summary"].itertuples()
+        if row.outcome == outcome
+    ]
+
+
+@solara.component
+def SweepCurves(name: str, keys: list[str], columns: Data, outcome: str) -> None:
+    """An outcome against one key of a sweep: curves for a few settings of the other keys, or else dots."""
+    rows = pd.DataFrame(columns)
+    numeric = [key for key in keys if pd.api.types.is_numeric_dtype(rows[key]) and rows[key].abs().max() < float("inf")]
+    key, set_key = solara.use_state("")
+    if not numeric:
+        return
+    key = key if key in numeric else max(numeric, key=lambda key: rows[key].nunique())
+    rows, others = rows.astype({key: float}).sort_values(key), [other for other in keys if other != key]
+    groups = list(rows.groupby(others)) if others else [((), rows)]
+    curves, bands = [pictures.line("", "#222222", rows[key], rows["mean"], form="dots", width=5)], []
+    for index, (values, some) in enumerate(groups if len(groups) <= _MOST_COMPARED else []):
+        colour = to_hex(colormaps["inferno"](0.1 + 0.7 * index / len(groups)))
+        label = ", ".join(f"{other} = {value}" for other, value in zip(others, values, strict=True))
+        curves.append(pictures.line(label, colour, some[key], some["mean"]))
+        bands += [pictures.band(colour, some[key], some["low"], some["high"])] * bool(some["low"].notna().all())
+    with box("card"):
+        Menu(f"{name}: against", numeric, key, set_key)
+        Chart(name=name, axes={"x_label": key, "y_label": outcome}, curves=curves, backdrop=bands, height=220)

@@ -1,0 +1,84 @@
+"""The scenario that the controls have made, and what is wrong with what was typed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from abm import InputError, Scenario
+from abm.memory import require_memory
+from abm.scenario import KEYS
+from abm.scenario.domains import Choice, Domain, Number, shown
+from abm.simulation import ENGINES
+from abm.text import parse_value
+
+MOST_MESA_AGENTS = 100_000
+
+
+def spelled(value: Any) -> str:
+    """Return a value as it is typed in a control."""
+    return "" if value is None else value if isinstance(value, str) else shown(value, most=None)
+
+
+def typed(text: str) -> Any:
+    """Return the value of what was typed in a control."""
+    return parse_value(text) if text.strip() else None
+
+
+def control(name: str, value: Any, domain: Domain, meaning: str, unit: str, fault: tuple[str, str] | None) -> dict:
+    """Describe the control of a declared value. A `fault` is a text that was refused, and why."""
+    given = getattr(domain, "given", domain)
+    single = getattr(given, "each", given)
+    is_share = isinstance(single, Number) and (single.low, single.high) == (0, 1) and isinstance(value, float)
+    return {
+        "name": name,
+        "text": fault[0] if fault else spelled(value),
+        "error": fault[1] if fault else "",
+        "meaning": meaning,
+        "unit": unit,
+        "allowed": domain.allowed,
+        "options": [""] * domain.optional + [spelled(o) for o in given.options] if isinstance(given, Choice) else [],
+        "range": [0, 1] if is_share else None,
+    }
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A valid scenario and engine, and by key the text that was refused and the reason."""
+
+    name: str
+    scenario: Scenario
+    engine: str = "numba"
+    faults: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+    def with_text(self, name: str, text: str) -> "Settings":
+        """Return the settings after something was typed for a key, or for "engine"."""
+        try:
+            if name == "engine":
+                changed = replace(self, engine="mesa" if text == "mesa" else "numba")
+            else:
+                changed = replace(self, scenario=self.scenario._switch(name, typed(text)))
+            if changed.engine == "mesa" and changed.scenario.sites > MOST_MESA_AGENTS:
+                raise InputError(f"In the browser, the Mesa engine takes at most {MOST_MESA_AGENTS:,} agents.")
+            require_memory(changed.scenario, changed.engine)
+        except InputError as error:
+            return replace(self, faults={**self.faults, name: (text, str(error))})
+        return replace(changed, faults={key: fault for key, fault in self.faults.items() if key != name})
+
+    def controls(self) -> dict[str, list[dict]]:
+        """Return the controls of the keys that apply: the thesis's under "", and the others by section."""
+        groups: dict[str, list[dict]] = {"": []}
+        for name in self.scenario._used_keys():
+            key = KEYS[name]
+            if not name.startswith(("record.", "replicates")):
+                meaning = key.about.meaning + f" ({key.about.symbol})" * bool(key.about.symbol)
+                section = "" if key.about.symbol else name.rpartition(".")[0] or "run"
+                described = control(
+                    name, self.scenario[name], key.domain, meaning, key.about.unit, self.faults.get(name)
+                )
+                groups.setdefault(section, []).append(described)
+        groups[""].sort(key=lambda described: not described["name"].startswith(("seeding", "transmission")))
+        engine = control(
+            "engine", self.engine, Choice(ENGINES), "Both give the same result", "", self.faults.get("engine")
+        )
+        groups[""].insert(0, engine | {"label": "Engine"})
+        return groups

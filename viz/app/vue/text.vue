@@ -1,0 +1,3 @@
+<template>
+  <p :class="`abm-${kind}`" :role="kind === 'error' ? 'alert' : null">{{ text }}</p>
+</template>

@@ -1,0 +1,34 @@
+"""Components for Mesa's own `SolaraViz`. They work with either model, and with subclasses."""
+
+import solara
+from mesa.visualization.utils import update_counter
+
+from abm.mesa_model import RecordedModel
+from abm.space import space_of
+from viz.app import pictures
+from viz.app.widgets import STYLE, Chart, Map
+from viz.canvas import Canvas
+from viz.colouring import BY_PHASE
+
+_FILL = "width: 100%; min-width: 300px"
+
+
+@solara.component
+def AgentMap(model: RecordedModel) -> None:
+    """The agents in their true geometry, coloured by serotype and phase."""
+    update_counter.get()
+    canvas = solara.use_memo(lambda: Canvas.of(space_of(model.parameters), 700), [model.parameters.space])
+    with solara.Div(style=_FILL):
+        solara.Style(STYLE)
+        image = pictures.map_image(canvas, model._population(), BY_PHASE)
+        Map(image=image, size=canvas.sites.shape[::-1], legend=pictures.map_legend(BY_PHASE, model.parameters))
+
+
+@solara.component
+def SerotypeCurves(model: RecordedModel, count: str = "hosts_infectious") -> None:
+    """A count by serotype, over the days so far."""
+    update_counter.get()
+    with solara.Div(style=_FILL):
+        solara.Style(STYLE)
+        axes = {"x_label": "Day", "y_label": pictures.label_of(count)}
+        Chart(name="curves", axes=axes, curves=pictures.curves(model, count, model.day), height=320)
