@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from abm.checkpoint import Checkpoint
     from abm.errors import InputError
     from abm.fast.model import FastDengueModel
+    from abm.interventions.today import Intervention, Today
     from abm.population import Phase
     from abm.results import Results
     from abm.scenario import Scenario
@@ -25,9 +26,11 @@ __all__ = [
     "FastDengueModel",
     "Host",
     "InputError",
+    "Intervention",
     "Phase",
     "Results",
     "Scenario",
+    "Today",
     "Vector",
     "simulate",
 ]
@@ -38,9 +41,11 @@ _HOMES = {
     "FastDengueModel": "abm.fast.model",
     "Host": "abm.agents.host",
     "InputError": "abm.errors",
+    "Intervention": "abm.interventions.today",
     "Phase": "abm.population",
     "Results": "abm.results",
     "Scenario": "abm.scenario",
+    "Today": "abm.interventions.today",
     "Vector": "abm.agents.vector",
     "simulate": "abm.simulation",
 }

@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import InputError
+from abm.interventions.effects import Effects
 from abm.population import Phase, Population
 from abm.record import Count
 from abm.results.folder import make_writable, replacing
 from abm.scenario import KEYS, Scenario
 from abm.scenario.files import parse_toml
+from abm.scenario.interventions import Planned
 
 FORMAT = 1
+_EFFECT = "effect "
 # These made the agents what they are, so a branch cannot change them.
 _FIXED = ("space.", "dt", "initial", "transmission.serotypes", "transmission.route", "host.lifespan", "vector.lifespan")
 _FREE = ("space.contacts", "space.mixing")
@@ -41,6 +44,7 @@ class Checkpoint:
         counts: NDArray[np.int32],
         spanned: bool,
         log: NDArray[np.int32],
+        effects: dict[str, NDArray[Any]],
     ) -> None:
         self.scenario = scenario
         self.replicate = replicate
@@ -50,6 +54,7 @@ class Checkpoint:
         self._counts = counts
         self._spanned = spanned
         self._log = log
+        self._effects = effects
 
     def save(self, path: str | Path) -> None:
         """Write a NumPy archive. An earlier file there is replaced only once the new one is whole."""
@@ -58,6 +63,7 @@ class Checkpoint:
         header = {"format": FORMAT, "scenario": self.scenario.to_toml(), "replicate": self.replicate}
         state = {"space_key": self._space_key, "counts": self._counts, "spanned": self._spanned, "log": self._log}
         arrays: dict[str, Any] = header | state | vars(self._agents)
+        arrays |= {_EFFECT + name: array for name, array in self._effects.items()}
         with replacing(path) as draft, draft.open("wb") as file:
             np.savez_compressed(file, **arrays)
 
@@ -80,6 +86,7 @@ class Checkpoint:
                     stored["counts"],
                     bool(stored["spanned"]),
                     stored["log"],
+                    {name.removeprefix(_EFFECT): stored[name] for name in stored if name.startswith(_EFFECT)},
                 )
             if checkpoint._fits():
                 return checkpoint
@@ -94,6 +101,8 @@ class Checkpoint:
     def _fits(self) -> bool:
         """Say whether the arrays suit the scenario. Compiled code would not check."""
         agents, serotypes = self._agents, self.scenario.transmission.serotypes
+        if self.scenario.interventions:
+            Effects(self.scenario.sites).restore(self._effects)
         return bool(
             all(values.shape == (self.scenario.sites,) for values in vars(agents).values())
             and self._counts.shape == (len(Count), self.day + 1, serotypes)
@@ -116,7 +125,15 @@ class Checkpoint:
                 raise InputError(f"{name} cannot change at a checkpoint, since the run so far depends on it.")
         if scenario.days < self.day:
             raise InputError(f"days is {scenario.days}, but the checkpoint is already at day {self.day}.")
+        if self._begun(scenario) != self._begun(self.scenario):
+            raise InputError(f"A branch can add or change only those interventions that begin after day {self.day}.")
         return scenario
+
+    def _begun(self, scenario: Scenario) -> list[Any]:
+        """Return the built-in interventions that have acted, and whether that or another's effects may be there."""
+        begun = [entry for entry in scenario.interventions if isinstance(entry, Planned) and entry.day <= self.day]
+        had_own = any(not isinstance(entry, Planned) for entry in self.scenario.interventions)
+        return [*begun, had_own and bool(scenario.interventions)]
 
     def __repr__(self) -> str:
         return f"<Checkpoint of replicate {self.replicate} at day {self.day}>"

@@ -17,6 +17,7 @@ _PER_SITE = {"numba": 24, "mesa": 4000}
 _PER_SHORTCUT = {"numba": 260, "mesa": 800}
 _PER_IMPORT = {"numba": 130, "mesa": 300}
 _PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
+_PER_SITE_TO_INTERVENE = 140
 _PER_STEP = 64
 _MOST_STORED_CONTACTS = 2**32 - 1
 
@@ -53,6 +54,7 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
     running += _PER_IMPORT[engine] * round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
     if scenario.initial or scenario.seeding_place == "random" or min(map(mean_of, _lives(scenario))) < math.inf:
         running += sites * _PER_SITE_TO_START
+    running += sites * (_PER_SITE_TO_INTERVENE + 20 * len(scenario.interventions)) * bool(scenario.interventions)
     tables = 2 * kept * record_bytes(scenario)
     available = available_memory()
     if running + tables > available:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from abm.checkpoint import Checkpoint
 from abm.errors import InputError
+from abm.interventions.programme import Programme
 from abm.population import Population
 from abm.randomness import replicate_key
 from abm.record import CARRIERS, COUNTS, EVENTS, Count, finish, outcomes
@@ -68,6 +69,7 @@ class RecordedModel(mesa.Model):
 
     counts: NDArray[np.int32]
     _engine_name: str
+    _programme: Programme
     host_count: int
     vector_count: int
 
@@ -101,8 +103,16 @@ class RecordedModel(mesa.Model):
     def checkpoint(self) -> Checkpoint:
         """Return today's state, from which a model of either engine can go on or branch."""
         counts, log = self.counts[:, : self.day + 1].copy(), self._infection_log()
+        effects = self._programme.effects.saved() if self.parameters.interventions else {}
         return Checkpoint(
-            self.parameters, self.replicate, self._space_key, self._population(), counts, self._has_spanned(), log
+            self.parameters,
+            self.replicate,
+            self._space_key,
+            self._population(),
+            counts,
+            self._has_spanned(),
+            log,
+            effects,
         )
 
     def results(self) -> Results:
@@ -172,7 +182,7 @@ class ModelReplicate:
     def __init__(self, model: RecordedModel) -> None:
         self.model = model
         self.scenario = model.parameters
-        self.counts = model.counts
+        self.counts, self.programme = model.counts, model._programme
         self.hosts, self.vectors = model.host_count, model.vector_count
         self.population = model._population
         self.infection_log = model._infection_log

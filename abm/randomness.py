@@ -31,8 +31,10 @@ class Purpose(IntEnum):
     IMPORT_TIME = 14
     IMPORT_PLACE = 15
     INITIAL_STATE = 16
+    PROTECTION = 17
     DURATION = 100  # Plus a `Period`.
     UNDER_WAY = 200  # Plus a `Period`.
+    INTERVENTION = 1000  # Plus a hash of its name.
 
 
 @inlined

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from abm.interventions.programme import Programme
 from abm.population import Population
 from abm.scenario import Scenario
 from abm.tree import tree_table
@@ -74,6 +75,7 @@ class Replicate(Protocol):
     counts: NDArray[np.int32]
     hosts: int
     vectors: int
+    programme: Programme
 
     @property
     def spanned(self) -> bool:
@@ -104,6 +106,8 @@ def finish(replicate: Replicate, pause: Callable[[float], None]) -> Record:
         details["states"] = pd.concat(states, ignore_index=True)
     if scenario.record.tree:
         details["tree"] = tree_table(replicate.infection_log(), replicate.population().is_host, scenario.steps_a_day)
+    if scenario.interventions:
+        details["vaccinated"] = replicate.programme.effects.table()
     histories = replicate.histories()
     by_age = np.zeros((0 if scenario.host.lifespan == np.inf else OLDEST + 1, len(histories)), np.int64)
     if len(by_age):

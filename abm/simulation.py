@@ -3,6 +3,7 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from threading import Event
 from typing import Any, NamedTuple
@@ -109,13 +110,16 @@ def checked(progress: Pause, check: Check) -> Pause:
     return pause
 
 
-def run_batches(scenario: Scenario, engine: str, workers: int, progress: Pause = lambda done: None) -> list[Batch]:
-    """Return the batches of a scenario in order."""
+def run_batches(
+    scenario: Scenario, engine: str, workers: int, progress: Pause = lambda done: None, *, series: bool = True
+) -> list[Batch]:
+    """Return the batches of a scenario in order, with or without the series of single replicates."""
     batches = {}
     with computing(engine, workers) as compute:
 
         def handle(task: Task, check: Check) -> None:
-            batches[task.replicates.start] = compute(task, checked(progress, check))
+            batch = compute(task, checked(progress, check))
+            batches[task.replicates.start] = batch if series else replace(batch, counts=batch.counts[:, :0].copy())
 
         for_each(split(scenario, engine), handle, workers)
     return [batches[start] for start in sorted(batches)]

@@ -137,6 +137,8 @@ def _approximations(scenario: Scenario) -> Iterator[str]:
         yield f"The ODE only approximates {', '.join(inexact)}, by exponential durations with the same means."
     if scenario.space.kind != "mixed":
         yield f"The ODE ignores the {scenario.space.kind}: each agent meets {_contacts(scenario):g} others a day."
+    if scenario.interventions:
+        yield "The ODE leaves out the interventions."
     names = "to_host", "to_vector", "ade_susceptibility", "ade_infectiousness"
     to_host, to_vector, ade, enhancement = (np.array(scenario.per_serotype(f"transmission.{name}")) for name in names)
     to_host, enhancement = to_host * np.maximum(ade, 1), np.maximum(enhancement, 1)

@@ -5,11 +5,19 @@ from typing import TYPE_CHECKING
 from abm.lazy import loader
 
 if TYPE_CHECKING:
+    from abm.comparison import Comparison
+    from runs.comparing import compare
     from runs.sweeps import Sweep, sweep
     from runs.validation import validate
 
-__all__ = ["Sweep", "sweep", "validate"]
+__all__ = ["Comparison", "Sweep", "compare", "sweep", "validate"]
 
-_HOMES = {"Sweep": "runs.sweeps", "sweep": "runs.sweeps", "validate": "runs.validation"}
+_HOMES = {
+    "Comparison": "abm.comparison",
+    "compare": "runs.comparing",
+    "Sweep": "runs.sweeps",
+    "sweep": "runs.sweeps",
+    "validate": "runs.validation",
+}
 
 __getattr__ = loader(__name__, _HOMES)

@@ -49,6 +49,7 @@ class RunStore:
             "series",
             *["tree"] * scenario.record.tree,
             *["states"] * bool(scenario.record.states),
+            *["vaccinated"] * bool(scenario.interventions),
         ] * long_tables
         self._tables: list[str] = []
         self._missing = 0

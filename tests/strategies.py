@@ -4,7 +4,7 @@ import math
 
 from hypothesis import strategies as st
 
-from abm import Scenario
+from abm import Phase, Scenario
 from abm.scenario import KEYS
 from abm.scenario.consistency import unconnected_pairs
 from abm.scenario.scenario import settled
@@ -67,6 +67,44 @@ def initial_states(draw, values):
     return groups
 
 
+class Sower:
+    """A user's intervention, with every operation."""
+
+    def days(self, scenario):
+        return [0, 3, 4, 9]
+
+    def act(self, today):
+        today.protect(today.random("dose") < 0.3, against_infection=0.5, days=3, silent_infection=True)
+        today.infect(today.random() < 0.1, 1 + today.day % today.scenario.transmission.serotypes)
+        today.change_transmission(today.around(today.phase == Phase.INFECTIOUS, 1), into=0.7, out_of=0.3, days=2)
+        today.replace_vectors(today.random("kill") < 0.2)
+
+
+@st.composite
+def interventions(draw, values):
+    kinds = ["vaccination", "own"] + ["vector_control", "wolbachia"] * (values.get("transmission.route") != "direct")
+    if (kind := draw(st.sampled_from(kinds))) == "own":
+        return Sower()
+    serotypes = values["transmission.serotypes"]
+    efficacy = shares | st.lists(shares, min_size=serotypes, max_size=serotypes)
+    efficacy |= st.fixed_dictionaries({"seronegative": efficacy, "seropositive": efficacy})
+    options = {
+        "vaccination": dict.fromkeys(["against_infection", "against_disease", "against_severe"], efficacy)
+        | {"duration": durations, "silent_infection": st.just(True), "every": st.sampled_from([1, 4])}
+        | {"screening": st.just({"sensitivity": 0.8, "specificity": 0.6})},
+        "vector_control": {"efficacy": shares, "duration": st.sampled_from([2, 0, math.inf]), "every": st.just(3)},
+        "wolbachia": {"efficacy": shares},
+    }[kind]
+    if kind == "vaccination" and values.get("host.lifespan", math.inf) != math.inf:
+        options["age"] = st.sampled_from([0, 0.01])
+    if kind == "vector_control" and values.get("space.kind") != "mixed":
+        options["ring"] = st.just({"radius": 2, "delay": 1, "detection": 0.7})
+    if size := values.get("space.size"):
+        options["region"] = st.just({"rows": [0, size // 2], "columns": [size // 3, size - 1]})
+    entry = {"kind": kind, "day": draw(st.sampled_from([1, 0, 5])), "coverage": draw(st.sampled_from([0.5, 1, 0.2]))}
+    return entry | {name: draw(strategy) for name, strategy in options.items() if draw(st.booleans())}
+
+
 @st.composite
 def scenarios(draw):
     serotypes = draw(st.sampled_from([4, 2, 3, 1]))
@@ -116,6 +154,7 @@ def scenarios(draw):
     values = draw(lattices() | mixed_spaces) | draw(st.fixed_dictionaries(always))
     values |= {name: draw(strategy) for name, strategy in sometimes.items() if draw(st.booleans())}
     values["initial"] = draw(st.just([]) | initial_states(values))
+    values["interventions"] = draw(st.just([]) | st.lists(interventions(values), min_size=1, max_size=3))
     for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):
         if one in values:
             del values[other]

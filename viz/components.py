@@ -9,6 +9,7 @@ from viz.app import pictures
 from viz.app.widgets import STYLE, Chart, Map
 from viz.canvas import Canvas
 from viz.colouring import BY_PHASE
+from viz.style import label_of
 
 _FILL = "width: 100%; min-width: 300px"
 
@@ -30,5 +31,5 @@ def SerotypeCurves(model: RecordedModel, count: str = "hosts_infectious") -> Non
     update_counter.get()
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
-        axes = {"x_label": "Day", "y_label": pictures.label_of(count)}
+        axes = {"x_label": "Day", "y_label": label_of(count)}
         Chart(name="curves", axes=axes, curves=pictures.curves(model, count, model.day), height=320)

@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from viz.style import GREY, INK, new_figure, serotype_colour
+from viz.style import GREY, INK, literal, new_figure, serotype_colour
 
 _MOST_LINES = 6
 
@@ -21,13 +21,9 @@ def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: st
         panel.fill_between(rows[key], rows["low"], rows["high"], color=colour, alpha=0.2, lw=0)
     else:
         panel.errorbar(
-            rows[key].map(_literal), rows["mean"], rows["high"] - rows["mean"], fmt="o", color=colour, label=label
+            rows[key].map(literal), rows["mean"], rows["high"] - rows["mean"], fmt="o", color=colour, label=label
         )
     panel.set_xlabel(key)
-
-
-def _literal(value: object) -> str:
-    return (f"{value:g}" if isinstance(value, float) else str(value)).replace("$", r"\$")
 
 
 def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: pd.DataFrame | None) -> Figure:
@@ -39,7 +35,7 @@ def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: 
     title = f"Mean {outcome}"
     if len(keys) > 2:
         rows = rows[(rows[keys[2:]] == rows[keys[2:]].head(1).to_numpy()).all(axis=1)] if len(rows) else rows
-        title += "".join(f", {key} = {_literal(value)}" for key in keys[2:] for value in rows[key].head(1))
+        title += "".join(f", {key} = {literal(value)}" for key in keys[2:] for value in rows[key].head(1))
     if len(keys) > 1 and rows[keys[1]].nunique() > _MOST_LINES:
         return _heat_map(rows, keys, title)
     figure, (panel,) = new_figure()
@@ -48,7 +44,7 @@ def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: 
     else:
         groups = rows.groupby(keys[1], sort=False)
         for shade, (value, some) in zip(np.linspace(0.05, 0.7, len(groups)), groups, strict=True):
-            draw_curve(panel, some, keys[0], colormaps["inferno"](shade), _literal(value))
+            draw_curve(panel, some, keys[0], colormaps["inferno"](shade), literal(value))
         panel.legend(title=keys[1], frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     panel.set_ylabel(outcome)
     panel.set_title(f"{title}, with 95% confidence intervals", loc="left", size="medium")
@@ -65,7 +61,7 @@ def _heat_map(rows: pd.DataFrame, keys: list[str], title: str) -> Figure:
         )
         for axis, values in ((panel.xaxis, grid.columns), (panel.yaxis, grid.index)):
             places = np.arange(0, len(values), 1 + len(values) // 12)
-            axis.set_ticks(places, [_literal(values[place]) for place in places])
+            axis.set_ticks(places, [literal(values[place]) for place in places])
         panel.set(xlabel=keys[0], ylabel=keys[1], title=name)
         panel.grid(visible=False)
     return figure

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
@@ -10,6 +11,7 @@ from mesa.discrete_space import Cell, FixedAgent
 
 from abm.errors import InputError
 from abm.forcing import per_step
+from abm.measures import let_in, let_out
 from abm.periods import Period, length
 from abm.population import NEVER, Phase
 from abm.randomness import Purpose, draw
@@ -19,8 +21,19 @@ from abm.space.mixed import chance_of
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel
 
-Group = Sequence["Carrier"]
-"""Infectious agents that are alike as sources."""
+
+class Group:
+    """Infectious agents that are alike as sources, but for what interventions let out of each."""
+
+    def __init__(self, members: Sequence["Carrier"]) -> None:
+        self.members = members
+        self.first = members[0]
+        self._bounds = list(itertools.accumulate(member.let_out() for member in members))
+        self.strength = self._bounds[-1]
+
+    def member_at(self, chance: float) -> "Carrier":
+        """Draw a member in proportion to what it lets out."""
+        return self.members[bisect_right(self._bounds, chance * self.strength)]
 
 
 class _WeakCounters(WeakKeyDictionary[Any, Iterator[int]]):
@@ -72,8 +85,10 @@ class Carrier(FixedAgent):
         if not sources:
             return
         chances = [per_step(min(1.0, self.transmission_probability(source)), self.model.dt) for source in sources]
+        if len(self.model.measures):
+            chances = [q * (self.let_in(j.serotype) * j.let_out()) for q, j in zip(chances, sources, strict=True)]
         if self._draw(Purpose.EXPOSURE) < 1 - math.prod(1 - chance for chance in chances):
-            self._catch([[source] for source in sources], chances)
+            self._catch([Group([source]) for source in sources], chances)
 
     def meet(self, groups: Sequence[Group], meetings: float, ceiling: float) -> None:
         """Decide the same in a mixed space, where the agent has each of the others as a contact `meetings` times.
@@ -82,8 +97,11 @@ class Carrier(FixedAgent):
         """
         if self.phase is not Phase.SUSCEPTIBLE:
             return
-        groups = [group for group in groups if self.can_catch(group[0].serotype)]
-        weights = [len(group) * min(1.0, self.transmission_probability(group[0])) for group in groups]
+        groups = [group for group in groups if self.can_catch(group.first.serotype)]
+        weights = [
+            group.strength * min(1.0, self.transmission_probability(group.first)) * self.let_in(group.first.serotype)
+            for group in groups
+        ]
         hazard = meetings * add_up(weights)
         if hazard > ceiling * (1 + 1e-9):
             raise InputError("In a mixed space, a subclass may lower the chance of transmission but not raise it.")
@@ -94,11 +112,11 @@ class Carrier(FixedAgent):
         """Draw the serotype, and then the infector, in proportion to the weights of the sources."""
 
         def weights_of(serotype: int) -> list[float]:
-            return [weight * (group[0].serotype == serotype) for group, weight in zip(groups, weights, strict=True)]
+            return [weight * (group.first.serotype == serotype) for group, weight in zip(groups, weights, strict=True)]
 
         serotype = 1 + self._pick([add_up(weights_of(s)) for s in self.model.serotypes], Purpose.SEROTYPE)
         group = groups[self._pick(weights_of(serotype), Purpose.INFECTOR_CLASS)]
-        self._caught = serotype, Origin.CONTACT, group[int(self._draw(Purpose.INFECTOR) * len(group))].site
+        self._caught = serotype, Origin.CONTACT, group.member_at(self._draw(Purpose.INFECTOR)).site
 
     def step(self) -> None:
         """Take what exposure brought or let time pass, and then die if life is over."""
@@ -124,6 +142,15 @@ class Carrier(FixedAgent):
     def infectiousness(self) -> float:
         """Return the factor by which this agent transmits more than usual."""
         return self.model.ade_infectiousness[self.serotype] if self.enhanced else 1.0
+
+    def let_in(self, serotype: int) -> float:
+        """Return the share of the transmissions of a serotype that interventions let reach this agent."""
+        measures = self.model.measures
+        return let_in(measures, self.site, serotype - 1, self.model.now) if len(measures) else 1.0
+
+    def let_out(self) -> float:
+        """Return the share of its own transmissions that they let pass."""
+        return let_out(self.model.measures, self.site) if len(self.model.measures) else 1.0
 
     def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = -1) -> None:
         """Begin an infection, whatever the agent's phase. A seed is infectious at once."""

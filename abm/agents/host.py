@@ -7,6 +7,7 @@ from mesa.discrete_space import Cell
 
 from abm.agents.carrier import Carrier
 from abm.forcing import TO_HOST
+from abm.measures import Against, clear_for_newborn, unprotected
 from abm.periods import Period, life_end
 from abm.population import Phase
 from abm.randomness import Purpose
@@ -44,6 +45,11 @@ class Host(Carrier):
             states[self.serotype] = self.phase.name.lower()
         return states
 
+    @property
+    def primed(self) -> bool:
+        """Whether a vaccine counts as one more infection that it has had."""
+        return bool(len(self.model.measures) and self.model.measures[self.site]["primed"])
+
     def can_catch(self, serotype: int) -> bool:
         """A serotype already had does nothing, unless it can reinfect or boost."""
         rules = self.model.parameters.host
@@ -57,6 +63,8 @@ class Host(Carrier):
     def receive(self, serotype: int, origin: Origin, infector: int = -1) -> bool:
         """A new serotype infects. One already had may infect again, or else renew the immunity to all."""
         rules = self.model.parameters.host
+        if origin is Origin.IMPORT and self._draw(Purpose.PROTECTION) >= self._unprotected(Against.INFECTION, serotype):
+            return False
         if serotype not in self.had or self._draw(Purpose.REINFECTION) < rules.reinfection:
             self.infect(serotype, origin, infector)
             return True
@@ -109,11 +117,14 @@ class Host(Carrier):
     def remember(self, had: set[int]) -> None:
         """Have antibodies against some serotypes, which enhance the others."""
         self.had = had
-        self.enhanced = len(had) > 1
-        self.ade_multiplier = {s: ade if had - {s} else 1.0 for s, ade in self.model.ade_susceptibility.items()}
+        self.enhanced = len(had) + self.primed > 1
+        antibodies = had or ({0} if self.primed else set())  # Those from a dose are against no serotype in particular.
+        self.ade_multiplier = {s: ade if antibodies - {s} else 1.0 for s, ade in self.model.ade_susceptibility.items()}
 
     def forget(self) -> None:
         """Be susceptible, as one who has had nothing."""
+        if self.primed:
+            self.model.measures[self.site]["primed"] = False
         self.remember(set())
         self.phase = Phase.SUSCEPTIBLE
         self.serotype = 0
@@ -124,14 +135,23 @@ class Host(Carrier):
         """Give way to a newborn at the end of life. The same object stands for it."""
         model = self.model
         self.forget()
+        if len(model.measures):
+            clear_for_newborn(model.measures, self.site)
         self.born = model.now
         self.dies = life_end(model.laws, int(Period.HOST_LIFESPAN), model.key, self.site, model.now)
 
     def _illness(self, order: int) -> int:
         """Return 0 for no symptoms, 1 for a case, and 2 for a severe case."""
         disease, chance = self.model.parameters.disease, self._draw(Purpose.DISEASE)
-        symptomatic = disease.symptomatic[order - 1]
-        return (chance < symptomatic) + (chance < symptomatic * disease.severe[order - 1])
+        index = min(order + self.primed, 3) - 1
+        case = self._unprotected(Against.DISEASE, self.serotype)
+        severe = case * self._unprotected(Against.SEVERE, self.serotype)
+        symptomatic = disease.symptomatic[index]
+        return (chance < symptomatic * case) + (chance < symptomatic * disease.severe[index] * severe)
+
+    def _unprotected(self, against: Against, serotype: int) -> float:
+        measures = self.model.measures
+        return unprotected(measures, self.site, int(against), serotype - 1, self.model.now) if len(measures) else 1.0
 
     def _count_down(self) -> None:
         if self.infection_timer > 0:

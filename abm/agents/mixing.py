@@ -1,6 +1,7 @@
 """Exposure in a mixed space, without a draw for every agent."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from abm.agents.carrier import Carrier, Group, add_up
@@ -34,7 +35,7 @@ def expose_mixed(model: "DengueModel") -> None:
         (model.hosts, from_vectors, utmost_for_host, int(Purpose.CANDIDATE_HOSTS)),
         (model.vectors, from_hosts, utmost_for_vector, int(Purpose.CANDIDATE_VECTORS)),
     ):
-        ceiling = meetings * add_up([len(group) * min(1.0, utmost(group[0])) for group in groups])
+        ceiling = meetings * add_up([len(group.members) * min(1.0, utmost(group.first)) for group in groups])
         index = -1
         while ceiling > 0 and (index := next_candidate(model.key, purpose, model.now, index + 1, ceiling)) < len(
             targets
@@ -42,10 +43,10 @@ def expose_mixed(model: "DengueModel") -> None:
             targets[index].meet(groups, meetings, ceiling)
 
 
-def _groups(agents: Group) -> list[Group]:
+def _groups(agents: Sequence[Carrier]) -> list[Group]:
     """Sort the infectious into classes, in the order in which both engines add them up."""
     classes = defaultdict(list)
     for agent in agents:
         if agent.phase is Phase.INFECTIOUS:
             classes[agent.enhanced, agent.serotype].append(agent)
-    return [classes[name] for name in sorted(classes)]
+    return [Group(classes[name]) for name in sorted(classes)]

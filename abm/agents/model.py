@@ -2,7 +2,7 @@
 
 import inspect
 from collections import deque
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from mesa.discrete_space import Network
@@ -16,6 +16,9 @@ from abm.agents.vector import Vector
 from abm.checkpoint import Checkpoint
 from abm.errors import InputError
 from abm.forcing import forcing_of
+from abm.interventions.effects import Engine
+from abm.interventions.programme import Programme
+from abm.measures import note_illness
 from abm.memory import require_memory
 from abm.mesa_model import RecordedModel, settle_parameters
 from abm.periods import laws_of
@@ -79,6 +82,8 @@ class DengueModel(RecordedModel):
         self._forcing = forcing_of(parameters)
 
         space = space_of(parameters)
+        self._programme = Programme(parameters, self.key, space, self.day if checkpoint else -1)
+        self.measures = self._programme.effects.measures
         is_host = space.place(self._space_key)
         self._populate(space, [host_class if each else vector_class for each in is_host])
         self._border = set(space.border.tolist())
@@ -88,6 +93,7 @@ class DengueModel(RecordedModel):
         arrivals = np.column_stack(schedule(parameters, self.key, is_host, space.centre))
         self._arrivals = deque(arrivals[arrivals[:, 0] > (self.now if checkpoint else -1)].tolist())
         if checkpoint:
+            self._programme.restore(checkpoint._effects)
             census.assign(self._by_site, checkpoint._agents, self.now)
             self.counts[:, : self.day + 1], self._spanned = checkpoint._counts, checkpoint._spanned
             self._infections += map(tuple, checkpoint._log.tolist())
@@ -95,7 +101,7 @@ class DengueModel(RecordedModel):
             census.assign(self._by_site, start, self.now)
             self._infections += map(tuple, initial_rows(start).tolist() * parameters.record.tree)
         self._receive_arrivals()
-        census.count(self.hosts, self.vectors, self.counts[:, self.day])
+        self._end_day()
         self._start_collecting()
 
     def note_infection(self, agent: Carrier, origin: Origin, infector: int, order: int = 0, illness: int = 0) -> None:
@@ -108,6 +114,8 @@ class DengueModel(RecordedModel):
             today[Count.FIRST_INFECTIONS + order - 1] += 1
             today[Count.SYMPTOMATIC_CASES] += illness >= 1
             today[Count.SEVERE_CASES] += illness == 2
+            if len(self.measures):
+                note_illness(self.measures, self._programme.effects.groups, agent.site, int(illness), day)
         if self.parameters.record.tree:
             self._infections.append((self.now, agent.site, agent.serotype, origin, infector, order, illness))
 
@@ -126,7 +134,16 @@ class DengueModel(RecordedModel):
             for agent in self._by_site:
                 agent.step()
             self._receive_arrivals()
-        census.count(self.hosts, self.vectors, self.counts[:, self.day + 1])
+        self._end_day()
+
+    def _end_day(self) -> None:
+        day = self.now // self.parameters.steps_a_day
+        if self._programme.next_day == day:
+            self._programme.act(Engine(self._population, self._infect, self._replace_vectors, self._measures_changed))
+        self._count()
+
+    def _count(self) -> None:
+        census.count(self.hosts, self.vectors, self.counts[:, self.now // self.parameters.steps_a_day])
 
     def _receive_arrivals(self) -> None:
         while self._arrivals and self._arrivals[0][0] == self.now:
@@ -141,7 +158,16 @@ class DengueModel(RecordedModel):
         for site in sites:
             if (agent := self._by_site[site]).phase is not Phase.DEAD:
                 agent.infect(serotype, Origin.SEED)
-        census.count(self.hosts, self.vectors, self.counts[:, self.now // self.parameters.steps_a_day])
+        self._count()
+
+    def _replace_vectors(self, sites: NDArray[np.int64]) -> None:
+        for site in sites:
+            cast(Vector, self._by_site[site]).replace()
+
+    def _measures_changed(self) -> None:
+        for site in np.flatnonzero(self.measures["primed"]):
+            host = cast(Host, self._by_site[site])
+            host.remember(host.had)
 
     def _populate(self, space: Space, classes: list[type[Carrier]]) -> None:
         self.graph = space.graph(self._space_key)

@@ -9,8 +9,10 @@ from abm.checkpoint import Checkpoint
 from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
 from abm.fast.rules import CHANCE, first_chances, tabulate
-from abm.fast.word import CLASSES, IRREGULAR, decode, encode
+from abm.fast.word import CLASSES, ENHANCED, IRREGULAR, decode, encode
 from abm.fast.world import ARRIVED, DAY, HOSTS, LANES, LOGGED, NOW, SPANNED, STATUS_SIZE, TALLY_SIZE, VECTORS, World
+from abm.interventions.effects import Engine
+from abm.interventions.programme import Programme
 from abm.population import NEVER, Population
 from abm.randomness import replicate_key
 from abm.record import empty_counts
@@ -50,11 +52,13 @@ class FastEngine:
         self.arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
         self.counts = empty_counts(scenario)
         self._logs = [np.empty((0, len(LOG_COLUMNS)), np.int32)]
+        self.programme = Programme(scenario, key, space, checkpoint.day if checkpoint else -1)
         self.world = self._new_world(setting, key, space_key)
         kernel.fill_words(self.world.state, is_host, self.world.contacts.first)
         self.world.state[space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
         self.world.status[[NOW, HOSTS, VECTORS]] = -1, self.hosts, self.vectors
         if checkpoint:
+            self.programme.restore(checkpoint._effects)
             self._assign(checkpoint._agents)
             now = checkpoint.day * scenario.steps_a_day
             arrived = np.searchsorted(self.arrivals.step, now, side="right")
@@ -89,7 +93,11 @@ class FastEngine:
             caught=np.empty(sites + 1, np.int64),
             fresh=np.empty(0 if is_mixed else events, np.uint32),
             roster=np.empty((CLASSES + sites) * (is_mixed and keeps_tree), np.uint32),
+            strengths=np.empty((CLASSES + sites) * (is_mixed and keeps_tree)),
             sources=np.zeros(CLASSES, np.int64),
+            muted=np.zeros(CLASSES, np.int64),
+            measures=self.programme.effects.measures,
+            groups=self.programme.effects.groups,
             tally=np.zeros((TALLY_SIZE, 4), np.int64),
             status=np.zeros(STATUS_SIZE, np.int64),
             counts=self.counts,
@@ -100,6 +108,8 @@ class FastEngine:
         """Give a new world's naive agents a state."""
         world = self.world
         world.state[:] |= encode(agents)
+        if len(world.measures):
+            world.state[world.measures["primed"] & (agents.had > 0)] |= ENHANCED
         world.phase_ends[:] = agents.phase_ends
         if len(world.dies):
             world.born[:], world.dies[:] = agents.born, agents.dies
@@ -112,6 +122,12 @@ class FastEngine:
 
     def run_to(self, day: int, pause: Callable[[float], None] = lambda days: None) -> None:
         """Simulate up to and including a day. `pause` is told now and then how many more days are done."""
+        while self.programme.next_day <= day:
+            self._advance(self.programme.next_day, pause)
+            self.programme.act(Engine(self.population, self.infect, self._replace_vectors, self._measures_changed))
+        self._advance(day, pause)
+
+    def _advance(self, day: int, pause: Callable[[float], None]) -> None:
         status, steps_a_day = self.world.status, self.scenario.steps_a_day
         while (before := status[NOW]) < day * steps_a_day:
             kernel.advance(self.world, self.arrivals, day * steps_a_day)
@@ -122,6 +138,13 @@ class FastEngine:
         """Seed distinct sites at the end of today."""
         kernel.seed(self.world, sites, serotype)
         self._make_room()
+
+    def _replace_vectors(self, sites: NDArray[np.int64]) -> None:
+        kernel.replace_vectors(self.world, sites)
+
+    def _measures_changed(self) -> None:
+        if self.scenario.space.kind == "mixed":
+            kernel.count_muted(self.world.state, self.world.measures, self.world.muted)
 
     def _make_room(self) -> None:
         status = self.world.status

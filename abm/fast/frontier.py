@@ -22,7 +22,8 @@ from abm.fast.word import (
     source_class,
     target_class,
 )
-from abm.fast.world import FRESH, SITE_SHIFT, WATCHING, World, word_at
+from abm.fast.world import FRESH, NOW, SITE_SHIFT, WATCHING, World, target_at, word_at
+from abm.measures import let_in, let_out
 from abm.randomness import Purpose, draw, stream, uniform
 
 _FIRST_SEROTYPE = 0x11111111  # The source classes that carry it.
@@ -92,6 +93,8 @@ def expose_frontier(world: World, step: int) -> int:
         word = word_at(world, site) & ~ALERTS
         escape, sources = _survey(world, site, word)
         if sources and not word & PHASE:
+            if len(world.measures):
+                escape = _escape_with_measures(world, site)
             if uniform(draws, site) < 1 - escape:
                 serotype = _serotype_caught(world, site, sources, step)
                 infector = _infector(world, site, serotype, step) if len(world.log) else 0
@@ -126,10 +129,18 @@ def _survey(world: World, site: int, word: int) -> tuple[float, int]:
 
 
 @inlined
+def _escape_with_measures(world: World, site: int) -> float:
+    escape = 1.0
+    for index in range(_degree(world, site)):
+        escape *= 1 - _source(world, site, index)[2]
+    return escape
+
+
+@inlined
 def _count_sources(world: World, site: int, sources: int) -> int:
     count = 0
     for index in range(_degree(world, site)):
-        count += sources >> source_class(word_at(world, _neighbour(world, site, index)[0])) & 1
+        count += sources >> source_class(word_at(world, _neighbour(world, site, index))) & 1
     return min(count, MOST_ALERTS)
 
 
@@ -163,14 +174,22 @@ def _degree(world: World, site: int) -> int:
 
 
 @inlined
-def _neighbour(world: World, site: int, index: int) -> tuple[int, int, float]:
+def _neighbour(world: World, site: int, index: int) -> int:
+    contacts = world.contacts
+    if word_at(world, site) & IRREGULAR:
+        return signed(contacts.listed[contacts.first[site] + index])
+    return site + contacts.offsets[index]
+
+
+@inlined
+def _source(world: World, site: int, index: int) -> tuple[int, int, float]:
     """Return one neighbour's site, its serotype, and its chance of infecting the agent."""
-    word, contacts = word_at(world, site), world.contacts
-    other = (
-        signed(contacts.listed[contacts.first[site] + index]) if word & IRREGULAR else site + contacts.offsets[index]
-    )
+    other, measures = _neighbour(world, site, index), world.measures
     source = source_class(word_at(world, other))
-    return other, source & SEROTYPE, world.chances[CHANCE, target_class(word), source]
+    chance = world.chances[CHANCE, target_at(world, site), source]
+    if len(measures) and chance:
+        chance *= let_in(measures, site, source & SEROTYPE, world.status[NOW]) * let_out(measures, other)
+    return other, source & SEROTYPE, chance
 
 
 @inlined
@@ -178,7 +197,7 @@ def _weights(world: World, site: int) -> tuple[float, float, float, float]:
     """Return the sum of the neighbours' chances for each serotype."""
     first = second = third = fourth = 0.0
     for index in range(_degree(world, site)):
-        _, serotype, chance = _neighbour(world, site, index)
+        _, serotype, chance = _source(world, site, index)
         first += chance * (serotype == 0)
         second += chance * (serotype == 1)
         third += chance * (serotype == 2)
@@ -193,7 +212,7 @@ def _infector(world: World, site: int, serotype: int, step: int) -> int:
     point = draw(world.key, Purpose.INFECTOR_CLASS.value, site, step) * total
     bound, other = 0.0, site
     for index in range(_degree(world, site)):
-        other, carried, chance = _neighbour(world, site, index)
+        other, carried, chance = _source(world, site, index)
         bound += chance * (carried == serotype)
         if point < bound or bound == total:
             break

@@ -9,8 +9,8 @@ from abm.fast.frontier import alert_neighbours, expose_frontier, note_source
 from abm.fast.mixing import expose_mixed
 from abm.fast.reference import by_reference
 from abm.fast.rules import fill_chances
-from abm.fast.transitions import count_phase, end_life, end_phase, leave_phase, receive
-from abm.fast.word import DEAD, ENHANCED, HAD, HAD_SHIFT, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR
+from abm.fast.transitions import count_phase, end_life, end_phase, leave_phase, receive, replace_vector
+from abm.fast.word import DEAD, ENHANCED, HAD, HAD_SHIFT, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, source_class
 from abm.fast.world import (
     ARRIVED,
     DAY,
@@ -33,6 +33,8 @@ from abm.fast.world import (
     World,
     word_at,
 )
+from abm.measures import Against, Measures, unprotected
+from abm.randomness import Purpose, draw
 from abm.record import Count
 from abm.seeding import Arrivals, Origin
 
@@ -108,6 +110,13 @@ def _receive_arrivals(world: World, arrivals: Arrivals, step: int) -> None:
 
 @inlined
 def _arrive(world: World, site: int, serotype: int, origin: int, step: int) -> None:
+    if (
+        len(world.measures)
+        and origin == Origin.IMPORT.value
+        and draw(world.key, Purpose.PROTECTION.value, site, step)
+        >= unprotected(world.measures, site, Against.INFECTION.value, serotype, step)
+    ):
+        return
     if not word_at(world, site) & (DEAD if origin == Origin.SEED.value else PHASE):
         leave_phase(world, site)
         receive(world, site, serotype, origin, -1, step)
@@ -121,6 +130,24 @@ def seed(arrays: World, sites: NDArray[np.int64], serotype: int) -> None:
     for site in sites:
         _arrive(world, site, serotype - 1, Origin.SEED.value, world.status[NOW])
     record(world)
+
+
+@compiled
+def replace_vectors(arrays: World, sites: NDArray[np.int64]) -> None:
+    """Replace some vectors between two days."""
+    world = by_reference(arrays)
+    for site in sites:
+        replace_vector(world, site, leave_phase(world, site), world.status[NOW])
+    record(world)
+
+
+@compiled
+def count_muted(state: NDArray[np.uint16], measures: Measures, muted: NDArray[np.int64]) -> None:
+    """Add up anew, by class of source, the transmission that interventions stop."""
+    muted[:] = 0
+    for site in range(len(state)):
+        if state[site] & INFECTIOUS:
+            muted[source_class(signed(state[site]))] += measures[site]["muted"]
 
 
 @inlined
@@ -163,7 +190,7 @@ def index_agents(arrays: World) -> None:
     world = by_reference(arrays)
     for site in range(len(world.state)):
         word = word_at(world, site)
-        count_phase(world, word, 1)
+        count_phase(world, site, word, 1)
         for serotype in range(4):
             world.tally[HAVE_HAD, serotype] += word >> (HAD_SHIFT + serotype) & 1
         if word & INFECTIOUS:

@@ -3,17 +3,9 @@
 from abm.compiling import inlined, signed
 from abm.fast.frontier import pick_serotype
 from abm.fast.rules import CHANCE, UTMOST_HOST
-from abm.fast.word import (
-    CLASSES,
-    ENHANCED,
-    INFECTIOUS,
-    PHASE,
-    SOURCES_A_SPECIES,
-    VECTOR_TARGET,
-    source_class,
-    target_class,
-)
-from abm.fast.world import EMPTY, HOSTS, SITE_SHIFT, VECTORS, World, word_at
+from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
+from abm.fast.world import EMPTY, HOSTS, NOW, SITE_SHIFT, VECTORS, World, target_at, word_at
+from abm.measures import GRAIN, let_in, let_out
 from abm.randomness import Purpose, draw
 from abm.space.mixed import chance_of, next_candidate
 
@@ -28,20 +20,19 @@ def expose_mixed(world: World, step: int) -> int:
         (Purpose.CANDIDATE_HOSTS.value, UTMOST_HOST, rules.other_species | INFECTIOUS, 0, status[HOSTS]),
         (Purpose.CANDIDATE_VECTORS.value, VECTOR_TARGET, INFECTIOUS, status[HOSTS], status[VECTORS]),
     ):
-        ceiling = meetings * _pressure(world, utmost, sources)
+        ceiling = meetings * _utmost_pressure(world, utmost, sources)
         if ceiling == 0:
             continue
         picked = chance_of(ceiling)
         index = next_candidate(world.key, purpose, step, 0, ceiling)
         while index < count:
             site = start + index
-            word = word_at(world, site)
-            if word & PHASE == 0:
-                target = target_class(word)
-                hazard = meetings * _pressure(world, target, sources)
+            if word_at(world, site) & PHASE == 0:
+                target = target_at(world, site)
+                hazard = meetings * _pressure(world, site, target, sources)
                 chance = picked if hazard == ceiling else chance_of(hazard)
                 if draw(world.key, Purpose.EXPOSURE.value, site, step) * picked < chance:
-                    serotype = pick_serotype(world, site, step, _weights(world, target, sources))
+                    serotype = pick_serotype(world, site, step, _weights(world, site, target, sources))
                     world.caught[caught] = site << SITE_SHIFT | serotype
                     caught += 1
             index = next_candidate(world.key, purpose, step, index + 1, ceiling)
@@ -51,53 +42,76 @@ def expose_mixed(world: World, step: int) -> int:
 
 
 @inlined
-def _weight(world: World, target: int, source: int) -> float:
-    return world.sources[source] * world.chances[CHANCE, target, source]
-
-
-@inlined
-def _pressure(world: World, target: int, sources: int) -> float:
-    """Return the sum of the daily chances of all who could infect a class of target."""
+def _utmost_pressure(world: World, target: int, sources: int) -> float:
+    """Return the sum of the daily chances of all who could infect a class of target, were there no interventions."""
     total = 0.0
-    for index in range(SOURCES_A_SPECIES):
-        total += _weight(world, target, sources + index)
+    for source in range(sources, sources + SOURCES_A_SPECIES):
+        total += world.sources[source] * world.chances[CHANCE, target, source]
     return total
 
 
 @inlined
-def _weights(world: World, target: int, sources: int) -> tuple[float, float, float, float]:
+def _weight(world: World, site: int, target: int, source: int) -> float:
+    """Return the sum of the daily chances with which one class of source infects an agent."""
+    if not len(world.measures):
+        return world.sources[source] * world.chances[CHANCE, target, source]
+    weight = (world.sources[source] - world.muted[source] * GRAIN) * world.chances[CHANCE, target, source]
+    return weight * let_in(world.measures, site, source & SEROTYPE, world.status[NOW])
+
+
+@inlined
+def _pressure(world: World, site: int, target: int, sources: int) -> float:
+    total = 0.0
+    for source in range(sources, sources + SOURCES_A_SPECIES):
+        total += _weight(world, site, target, source)
+    return total
+
+
+@inlined
+def _weights(world: World, site: int, target: int, sources: int) -> tuple[float, float, float, float]:
     """Return the same sum for each serotype."""
-    return (
-        _weight(world, target, sources) + _weight(world, target, sources + ENHANCED),
-        _weight(world, target, sources + 1) + _weight(world, target, sources + ENHANCED + 1),
-        _weight(world, target, sources + 2) + _weight(world, target, sources + ENHANCED + 2),
-        _weight(world, target, sources + 3) + _weight(world, target, sources + ENHANCED + 3),
-    )
+    first = second = third = fourth = 0.0
+    for source in range(sources, sources + SOURCES_A_SPECIES):
+        # Each turn moves the sums on by one place, so that two rounds of four bring them home.
+        first, second, third, fourth = second, third, fourth, first + _weight(world, site, target, source)
+    return first, second, third, fourth
 
 
 @inlined
 def _add_infectors(world: World, caught: int, step: int) -> None:
-    """Draw a class of source for each infection, and then one of its members. This visits every site."""
-    ends, members = world.roster[:CLASSES], world.roster[CLASSES:]
-    place = 0
+    """Draw a class of source for each infection, and then one of its members."""
+    _call_roll(world)
+    for index in range(caught):
+        site, serotype = world.caught[index] >> SITE_SHIFT & 0x7FFFFFFF, world.caught[index] & 3
+        source, target = (
+            ~word_at(world, site) & world.rules.other_species | INFECTIOUS | serotype,
+            target_at(world, site),
+        )
+        usual, enhanced = _weight(world, site, target, source), _weight(world, site, target, source | ENHANCED)
+        if enhanced > 0 and draw(world.key, Purpose.INFECTOR_CLASS.value, site, step) * (usual + enhanced) >= usual:
+            source |= ENHANCED
+        low, high = signed(world.roster[source]) - world.sources[source], signed(world.roster[source]) - 1
+        point = draw(world.key, Purpose.INFECTOR.value, site, step) * world.strengths[high]
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if point < world.strengths[middle] else (middle + 1, high)
+        world.caught[index] |= signed(world.roster[low]) << 2
+
+
+@inlined
+def _call_roll(world: World) -> None:
+    """Fill the roster, which starts with the place where each class ends. This visits every site."""
+    roster, place = world.roster, CLASSES
     for source in range(CLASSES):
-        ends[source] = place
+        roster[source] = place
         place += world.sources[source]
     for site in range(len(world.state)):
         if world.state[site] & INFECTIOUS:
             source = source_class(word_at(world, site))
-            members[ends[source]] = site
-            ends[source] += 1
-    for index in range(caught):
-        site, serotype = world.caught[index] >> SITE_SHIFT & 0x7FFFFFFF, world.caught[index] & 3
-        word = word_at(world, site)
-        source = ~word & world.rules.other_species | INFECTIOUS | serotype
-        usual, enhanced = (
-            _weight(world, target_class(word), source),
-            _weight(world, target_class(word), source | ENHANCED),
-        )
-        if enhanced > 0 and draw(world.key, Purpose.INFECTOR_CLASS.value, site, step) * (usual + enhanced) >= usual:
-            source |= ENHANCED
-        count = world.sources[source]
-        member = signed(draw(world.key, Purpose.INFECTOR.value, site, step) * count)
-        world.caught[index] |= signed(members[signed(ends[source]) - count + member]) << 2
+            roster[roster[source]] = site
+            roster[source] += 1
+    for source in range(CLASSES):
+        total = 0.0
+        for place in range(signed(roster[source]) - world.sources[source], signed(roster[source])):
+            total += let_out(world.measures, signed(roster[place])) if len(world.measures) else 1.0
+            world.strengths[place] = total

@@ -39,7 +39,7 @@ class FastDengueModel(RecordedModel):
         super().__init__(parameters, replicate, checkpoint)
         require_memory(self.parameters, "numba")
         self._engine = FastEngine(Setting(self.parameters), self.replicate, checkpoint)
-        self.counts = self._engine.counts
+        self.counts, self._programme = self._engine.counts, self._engine.programme
         self.host_count, self.vector_count = self._engine.hosts, self._engine.vectors
         self._start_collecting()
 

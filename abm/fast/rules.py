@@ -13,6 +13,7 @@ from abm.periods import Laws, laws_of
 from abm.scenario import Scenario
 
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
+PRIMED_HOST = 5  # Nor does any word have this one. It stands for a host whose only infection was a dose.
 # The layers of a table of chances. A BOUND on the chance of infection is by target class and number of alerts.
 CHANCE, ESCAPE, BOUND = range(3)
 
@@ -73,6 +74,8 @@ def _daily_chances(scenario: Scenario, other_species: int, had_protects: bool) -
             if other_species:
                 daily[VECTOR_TARGET, source] = to_vector * infectiousness
             daily[UTMOST_HOST, other_species | source] = to_host * max(1.0, ade) * infectiousness
+            if scenario.interventions:
+                daily[PRIMED_HOST, other_species | source] = to_host * ade * infectiousness
             for had in range(2**scenario.transmission.serotypes):
                 if not (had_protects and had >> serotype & 1):
                     multiplier = ade if had & ~(1 << serotype) else 1.0
@@ -90,7 +93,7 @@ def first_chances(rules: Rules, chances: NDArray[np.float64]) -> None:
 def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
     """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's."""
     dt = 1.0 if rules.meetings >= 0 else 1 / rules.steps_a_day
-    for target in range(max(4, 2 << rules.serotypes)):
+    for target in range(max(PRIMED_HOST + 1, 2 << rules.serotypes)):
         if not rules.reach[target]:
             continue
         factor = least = 1.0
@@ -105,3 +108,5 @@ def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
         for alerts in range(1, MOST_ALERTS):
             escape *= least
             chances[BOUND, target, alerts] = 1 - escape
+            if target == PRIMED_HOST:
+                chances[BOUND, 0, alerts] = max(chances[BOUND, 0, alerts], 1 - escape)

@@ -39,6 +39,7 @@ from abm.fast.world import (
     World,
     word_at,
 )
+from abm.measures import Against, clear_for_newborn, note_illness, unprotected
 from abm.periods import Period, current_life_end, length, life_end
 from abm.population import NEVER
 from abm.randomness import Purpose, draw
@@ -92,6 +93,8 @@ def end_life(world: World, site: int, step: int) -> None:
     before = word_at(world, site)
     if not before & VECTOR:
         _forget(world, site, leave_phase(world, site))
+        if len(world.measures):
+            clear_for_newborn(world.measures, site)
         world.born[site] = step
         world.dies[site] = life_end(world.rules.laws, Period.HOST_LIFESPAN.value, world.key, site, step)
         file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
@@ -104,16 +107,18 @@ def end_life(world: World, site: int, step: int) -> None:
 def leave_phase(world: World, site: int) -> int:
     """Take an agent out of its phase and out of that phase's count, and return its word."""
     word = word_at(world, site)
-    count_phase(world, word, -1)
+    count_phase(world, site, word, -1)
     world.state[unsigned(site)] = word & ~PHASE
     return word & ~PHASE
 
 
 @inlined
-def count_phase(world: World, word: int, change: int) -> None:
+def count_phase(world: World, site: int, word: int, change: int) -> None:
     """Change the count of an agent's phase."""
     if word & INFECTIOUS:
         world.sources[source_class(word)] += change
+        if len(world.measures):
+            world.muted[source_class(word)] += change * world.measures[site]["muted"]
     elif word & IMMUNE:
         world.tally[HOSTS_IMMUNE, word & SEROTYPE] += change
     elif word & LATENT:
@@ -127,14 +132,29 @@ def _infect_host(world: World, site: int, word: int, origin: int, infector: int,
     serotype, day = word & SEROTYPE, unsigned(world.status[DAY])
     outlook = world.rules.illness[(word & HAD) >> HAD_SHIFT]
     order, chance = signed(outlook[0]), draw(world.key, Purpose.DISEASE.value, site, step)
+    illness = signed(chance < outlook[1]) + (chance < outlook[2])
+    if len(world.measures):
+        illness = _illness_with_measures(world, site, serotype, order, chance, step)
+        word |= ENHANCED * world.measures[site]["primed"]
     world.counts[unsigned(Count.FIRST_INFECTIONS.value + order), day, serotype] += 1
-    world.counts[Count.SYMPTOMATIC_CASES.value, day, serotype] += chance < outlook[1]
-    world.counts[Count.SEVERE_CASES.value, day, serotype] += chance < outlook[2]
-    _note(world, site, word, origin, infector, order + 1, signed(chance < outlook[1]) + (chance < outlook[2]), step)
+    world.counts[Count.SYMPTOMATIC_CASES.value, day, serotype] += illness > 0
+    world.counts[Count.SEVERE_CASES.value, day, serotype] += illness >> 1
+    _note(world, site, word, origin, infector, order + 1, illness, step)
     world.tally[HAVE_HAD, serotype] += word & had_bit(serotype) == 0
     word |= had_bit(serotype) | ENHANCED * (word & HAD & ~had_bit(serotype) != 0)
     if origin == _SEED or not _begin(world, site, word, LATENT, Period.HOST_LATENT.value, HOST_INFECTIONS, step):
         _host_turns_infectious(world, site, word, step)
+
+
+@inlined
+def _illness_with_measures(world: World, site: int, serotype: int, order: int, chance: float, step: int) -> int:
+    measures = world.measures
+    outlook = world.rules.illness[(1 << (order + measures[site]["primed"])) - 1]
+    case = unprotected(measures, site, Against.DISEASE.value, serotype, step)
+    severe = case * unprotected(measures, site, Against.SEVERE.value, serotype, step)
+    illness = signed(chance < outlook[1] * case) + (chance < outlook[2] * severe)
+    note_illness(measures, world.groups, site, illness, world.status[DAY])
+    return illness
 
 
 @inlined
@@ -173,6 +193,8 @@ def _forget(world: World, site: int, word: int) -> None:
     for serotype in range(4):
         world.tally[HAVE_HAD, serotype] -= word >> (HAD_SHIFT + serotype) & 1
     _turn_naive(world, site, word)
+    if len(world.measures):
+        world.measures[site]["primed"] = False
 
 
 @inlined
@@ -198,18 +220,19 @@ def _vector_turns_infectious(world: World, site: int, word: int, step: int) -> N
     if _begin(world, site, word, INFECTIOUS, Period.VECTOR_INFECTIOUS.value, VECTOR_INFECTIONS, step):
         note_source(world, site)
     else:
-        _replace_vector(world, site, word, step)
+        replace_vector(world, site, word, step)
 
 
 @inlined
 def _vector_dies(world: World, site: int, before: int, step: int) -> None:
-    _replace_vector(world, site, before & ~PHASE, step)
+    replace_vector(world, site, before & ~PHASE, step)
     if before & INFECTIOUS and _happens(world, Purpose.VERTICAL.value, world.rules.vertical, site, step):
         _infect_vector(world, site, word_at(world, site) | before & SEROTYPE, _VERTICAL, site, step)
 
 
 @inlined
-def _replace_vector(world: World, site: int, word: int, step: int) -> None:
+def replace_vector(world: World, site: int, word: int, step: int) -> None:
+    """Put a newborn that carries nothing in the place of a vector that is in no phase."""
     _turn_naive(world, site, word)
     if len(world.dies):
         world.dies[site] = life_end(world.rules.laws, Period.VECTOR_LIFESPAN.value, world.key, site, step)
@@ -221,7 +244,7 @@ def _begin(world: World, site: int, word: int, phase: int, period: int, lane: in
     steps = length(world.rules.laws, period, world.key, site, step)
     if steps:
         world.state[unsigned(site)] = word | phase
-        count_phase(world, word & ~PHASE | phase, 1)
+        count_phase(world, site, word & ~PHASE | phase, 1)
         world.phase_ends[unsigned(site)] = min(step + steps, NEVER)
         file(world.calendar, LANES * (step + steps) + lane, site)
     return steps > 0

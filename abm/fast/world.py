@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from abm.compiling import inlined, signed, unsigned
 from abm.fast.calendar import Calendar
-from abm.fast.rules import Rules
+from abm.fast.rules import PRIMED_HOST, Rules
+from abm.fast.word import target_class
+from abm.measures import Measures
 from abm.space import Contacts
 
 # The single numbers in `World.status`.
@@ -40,7 +42,11 @@ class World(NamedTuple):
         caught: Those infected in this step, each as `site * 2**33 + infector * 4 + serotype`.
         fresh: Sites that became infectious in this step, whose neighbours are yet to join the frontier.
         roster: In a mixed space whose tree is kept, the infectious sites in order of class.
+        strengths: For each of those, what it and the ones before it in its class let out.
         sources: The number of infectious agents in each source class.
+        muted: The grains of their transmission that interventions stop.
+        measures: What interventions have done to each site.
+        groups: The counts among those who have had a dose.
         tally: The other running counts.
         status: The step and its day, the lengths of the lists, the numbers of host, vector and empty sites,
             and whether the border has been infected.
@@ -62,7 +68,11 @@ class World(NamedTuple):
     caught: NDArray[np.int64]
     fresh: NDArray[np.uint32]
     roster: NDArray[np.uint32]
+    strengths: NDArray[np.float64]
     sources: NDArray[np.int64]
+    muted: NDArray[np.int64]
+    measures: Measures
+    groups: NDArray[np.int64]
     tally: NDArray[np.int64]
     status: NDArray[np.int64]
     counts: NDArray[np.int32]
@@ -73,3 +83,10 @@ class World(NamedTuple):
 def word_at(world: World, site: int) -> int:
     """Return an agent's word."""
     return signed(world.state[unsigned(site)])
+
+
+@inlined
+def target_at(world: World, site: int) -> int:
+    """Return an agent's row in the tables of chances."""
+    target = target_class(word_at(world, site))
+    return PRIMED_HOST if len(world.measures) and target == 0 and world.measures[site]["primed"] else target

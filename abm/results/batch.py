@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import reduce
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,19 +23,12 @@ def final_state_order(serotypes: int) -> list[tuple[int, ...]]:
     return order
 
 
-def final_states(histories: NDArray[Any]) -> pd.DataFrame:
-    """Return the table of final states, given a row for each replicate of its hosts by the serotypes had."""
-    serotypes = range(1, histories.shape[1].bit_length())
-    order = final_state_order(len(serotypes))
-    hosts = pd.DataFrame(histories[:, [sum(1 << (s - 1) for s in had) for had in order]])
-    return pd.DataFrame(
-        {
-            "k": np.arange(len(order)),
-            "state": [" ".join(f"{'R' if s in had else 'S'}{s}" for s in serotypes) for had in order],
-            "hosts": hosts.mean().to_numpy(),
-            "share": hosts.div(hosts.sum(axis=1), axis=0).mean().to_numpy(),
-        }
-    )
+def final_state_masks(serotypes: int) -> dict[str, int]:
+    """Return the name of each final state, in the order of k, with the bit mask of the serotypes had."""
+    return {
+        " ".join(f"{'R' if s in had else 'S'}{s}" for s in range(1, serotypes + 1)): sum(1 << (s - 1) for s in had)
+        for had in final_state_order(serotypes)
+    }
 
 
 @dataclass(frozen=True)
@@ -64,7 +56,7 @@ class Summary:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the tables that need no series, by name."""
-        tables = {"mean": self._mean(), "replicates": self._replicates(), "final_states": final_states(self.histories)}
+        tables = {"mean": self._mean(), "replicates": self._replicates(), "final_states": self._final_states()}
         return tables | ({"seroprevalence": self._seroprevalence()} if len(self.by_age) else {})
 
     def _seroprevalence(self) -> pd.DataFrame:
@@ -84,6 +76,14 @@ class Summary:
         extinction_day = pd.arrays.IntegerArray(self.first_quiet_day, self.first_quiet_day == self.totals.shape[1])
         columns = outcomes(self.hosts, self.vectors, self.events, self.peaks, extinction_day, self.spanned)
         return pd.DataFrame({"replicate": self.replicate, **columns})
+
+    def _final_states(self) -> pd.DataFrame:
+        states = final_state_masks(self.totals.shape[2])
+        hosts = pd.DataFrame(self.histories[:, list(states.values())])
+        shares = hosts.div(hosts.sum(axis=1), axis=0)
+        return pd.DataFrame(
+            {"k": range(len(states)), "state": list(states), "hosts": hosts.mean(), "share": shares.mean()}
+        )
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from abm.text import MEGABYTE, read_text
 FORMAT = 1
 MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST = "run.json", "sweep.json", "report.json"
 PARTS = ".parts"
-LONG_TABLES = ("series", "tree", "states")
+LONG_TABLES = ("series", "tree", "states", "vaccinated")
 _LOCK = ".lock"
 _OWN_FILES = (
     "scenario.toml",

@@ -31,6 +31,7 @@ _ASKED_FOR_BY = {
     "seroprevalence": "a finite host.lifespan, so that hosts have ages",
     "tree": "record.tree = true",
     "states": "some days in record.states",
+    "vaccinated": "some interventions",
 }
 
 
@@ -81,6 +82,11 @@ class Results:
     def tree(self) -> pd.DataFrame:
         """A row for each infection of either species, with its infector. Needs `record.tree`."""
         return self._optional("tree")
+
+    @property
+    def vaccinated(self) -> pd.DataFrame:
+        """Each replicate's doses, and the infections and cases after them, by serostatus at the first."""
+        return self._optional("vaccinated")
 
     def tree_graph(self, replicate: int = 0) -> "nx.DiGraph":
         """Return one replicate's tree, with an edge from each infection to those that it caused."""

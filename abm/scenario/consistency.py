@@ -6,6 +6,7 @@ from typing import Any
 
 from abm.scenario.domains import Domain, PerSerotype, shown
 from abm.scenario.durations import Drawn
+from abm.scenario.interventions import misfits
 from abm.scenario.keys import Key
 from abm.scenario.sections import PERIOD_OF_PHASE
 
@@ -36,6 +37,7 @@ def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterat
     yield from _times(values, keys)
     yield from _lattice(values) if values["space.kind"] == "lattice" else _other_space(values)
     yield from _initial_states(values)
+    yield from misfits(values, (values["space.size"],) * 2 if values["space.kind"] == "lattice" else None)
 
 
 def _misplaced(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:

@@ -17,7 +17,7 @@ MOST_SEROTYPES = 4
 
 def plain(value: Any) -> Any:
     """Return a value as the lists, tables and numbers of TOML. A field that is None is left out."""
-    if is_dataclass(value):
+    if is_dataclass(value) and not hasattr(value, "act"):  # A user's intervention stays an object.
         return {name: plain(item) for name, item in vars(value).items() if item is not None}
     return [plain(item) for item in value] if isinstance(value, tuple) else value
 
@@ -165,6 +165,34 @@ class Optional(Domain):
 
 
 @dataclass(frozen=True)
+class Either(Domain):
+    """The values of two domains."""
+
+    first: Domain
+    second: Domain
+
+    @property
+    def allowed(self) -> str:
+        return f"{self.first.allowed}, or {self.second.allowed}"
+
+    def accept(self, value: Any) -> Any:
+        accepted = self.first.accept(value)
+        return self.second.accept(value) if accepted is None else accepted
+
+
+@dataclass(frozen=True)
+class Words(Domain):
+    """Any text that is not empty."""
+
+    @property
+    def allowed(self) -> str:
+        return "a text"
+
+    def accept(self, value: Any) -> str | None:
+        return value if isinstance(value, str) and value else None
+
+
+@dataclass(frozen=True)
 class ListOf(Domain):
     """A list of values, of any length unless one is stated."""
 
@@ -211,9 +239,9 @@ class Table(Domain):
                 try:
                     checked[name] = field.type.__metadata__[0].check(value[name])
                 except ValueError as error:
-                    raise ValueError(f"has a {name} that {error}") from None
+                    raise ValueError(f"has a key {name} that {error}") from None
             elif field.default is MISSING:
-                raise ValueError(f"needs a {name}")
+                raise ValueError(f"needs the key {name}")
         return self.form(**checked)
 
 

@@ -61,3 +61,9 @@ def read_source(source: str | Path) -> dict[str, Any]:
             return parse_toml(preset_text(source), source)
     path = Path(source).expanduser()
     return read_toml(path / "scenario.toml" if path.is_dir() else path)
+
+
+def beside(source: str | Path, name: str) -> str | Path:
+    """Return what a name in a file stands for: a preset, or a path from the file's own folder."""
+    path = Path(source).expanduser()
+    return name if name in preset_names() else (path if path.is_dir() else path.parent) / Path(name).expanduser()

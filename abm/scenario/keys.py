@@ -59,14 +59,15 @@ def unknown_key(name: str, keys: Mapping[str, Key]) -> InputError:
 
 
 def flatten(tables: Mapping[str, Any], keys: Mapping[str, Key], prefix: str = "") -> dict[str, Any]:
-    """Turn nested tables into dotted keys. A table that is the value of a key stays whole."""
+    """Turn nested tables into dotted keys. A table that is the value of a key, or of a part of one, stays whole."""
     flat: dict[str, Any] = {}
     for part, value in tables.items():
         name = f"{prefix}{part}"
         if isinstance(value, Section):
             value = {field: getattr(value, field) for field in value.model_fields_set}
         is_section = any(known.startswith(f"{name}.") for known in keys)
-        if name not in keys and isinstance(value, Mapping) and (value or is_section):
+        is_value = any(f"{name}.".startswith(f"{known}.") for known in keys)
+        if not is_value and isinstance(value, Mapping) and (value or is_section):
             flat |= flatten(value, keys, f"{name}.")
         elif is_section:
             raise InputError(f"{name} is a section of keys, and cannot take a value itself.")

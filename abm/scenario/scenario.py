@@ -11,7 +11,8 @@ from pydantic import ValidationError
 from abm.errors import InputError
 from abm.scenario.consistency import contradictions
 from abm.scenario.domains import ListOf, Number, Table, Whole, plain
-from abm.scenario.files import FORMAT, read_source
+from abm.scenario.files import FORMAT, beside, read_source
+from abm.scenario.interventions import AnyIntervention, stored
 from abm.scenario.keys import About, Key, Section, change, declared, flatten, nest, unknown_key
 from abm.scenario.sections import (
     DiseaseKeys,
@@ -24,6 +25,7 @@ from abm.scenario.sections import (
     VectorKeys,
 )
 
+_MOST_BASES = 5
 SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
 
 
@@ -54,6 +56,9 @@ class Scenario(Section):
     initial: Annotated[
         tuple[InitialState, ...], ListOf(Table(InitialState)), About("Shares of hosts that do not start naive")
     ] = ()
+    interventions: Annotated[
+        tuple[Any, ...], ListOf(AnyIntervention()), About("What is done against the epidemic")
+    ] = ()
 
     __iter__ = None  # type: ignore[assignment]  # Or mesa.batch_run would sweep over a scenario's fields.
 
@@ -73,9 +78,17 @@ class Scenario(Section):
     @classmethod
     def load(cls, source: str | Path) -> "Scenario":
         """Read a preset by its name, or a TOML file or a run folder by its path."""
+        return cls._load(source, depth=0)
+
+    @classmethod
+    def _load(cls, source: str | Path, depth: int) -> "Scenario":
         tables = read_source(source)
         try:
-            return cls(**tables)
+            if (base := tables.pop("base", None)) is None:
+                return cls(**tables)
+            if not isinstance(base, str) or depth == _MOST_BASES:
+                raise InputError("base must name a preset or another file, and must not lead in a circle.")
+            return cls._load(beside(source, base), depth + 1).replace(tables)
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
 
@@ -94,8 +107,9 @@ class Scenario(Section):
 
     def to_toml(self) -> str:
         """Return the text of a scenario file that states every value."""
-        used = [name for name in self._used_keys() if self[name] is not None]
-        return tomli_w.dumps({"format": FORMAT} | nest({name: plain(self[name]) for name in used}))
+        values = {name: self[name] for name in self._used_keys() if self[name] is not None}
+        values["interventions"] = tuple(map(stored, self.interventions))
+        return tomli_w.dumps({"format": FORMAT} | nest({name: plain(value) for name, value in values.items()}))
 
     def save(self, path: str | Path) -> None:
         """Write a scenario file that states every value."""

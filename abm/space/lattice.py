@@ -81,10 +81,19 @@ class Lattice:
 
     def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
         """Return the x and y of some sites, or of all, in a plane where lattice neighbours are at distance 1."""
-        row, column = np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
+        row, column = self.cells(sites)
         if self.triangular:
             return np.column_stack([column - row / 2, -row * np.sqrt(3) / 2])
         return np.column_stack([column, -row]).astype(float)
+
+    def cells(self, sites: Sites | None = None) -> tuple[Sites, Sites]:
+        """Return the row and the column of some sites, or of all."""
+        return np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
+
+    def neighbours(self, sites: Sites) -> Sites:
+        """Return the lattice neighbours of some sites, with repeats."""
+        found = np.concatenate([self.beside(sites, *direction) for direction in self.directions])
+        return found[found >= 0]
 
     def beside(self, sites: Sites, down: int, right: int) -> Sites:
         """Return each site's neighbour in one direction, or -1 beyond an open border."""

@@ -49,6 +49,10 @@ class Mixed:
         row, column = np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
         return np.column_stack([column, -row]).astype(float)
 
+    def neighbours(self, sites: Sites) -> Sites:
+        """Return no sites."""
+        return sites[:0]
+
     def shortcuts(self, key: int) -> tuple[Sites, Sites]:
         """Return no shortcuts."""
         return self.border, self.border

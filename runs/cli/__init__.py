@@ -6,7 +6,7 @@ import sys
 import typer
 
 from abm.errors import InputError
-from runs.cli import bench, browse, ode, run, study, sweep, validate
+from runs.cli import bench, browse, compare, ode, run, study, sweep, validate
 
 app = typer.Typer(
     help="Agent-based simulation of multi-serotype dengue. Try: dengue-abm run thesis",
@@ -19,6 +19,7 @@ for command in (
     run.run,
     browse.browse,
     sweep.sweep,
+    compare.compare,
     run.presets,
     run.keys,
     ode.ode,

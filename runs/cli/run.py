@@ -90,8 +90,10 @@ def keys(markdown: Annotated[bool, typer.Option("--markdown", hidden=True)] = Fa
     """List every scenario key with its default, range and meaning."""
     from abm.scenario import KEYS
     from abm.scenario.domains import shown
+    from abm.scenario.interventions import KINDS, keys_of
 
     header = ["Key", "Thesis", "Default", "Allowed", "Meaning"]
+    listed = [*KEYS.values(), *(key for kind in KINDS for key in keys_of(kind, f"{kind}: ")[3:])]
     rows = [
         [
             f"`{key.name}`" if markdown else key.name,
@@ -100,7 +102,7 @@ def keys(markdown: Annotated[bool, typer.Option("--markdown", hidden=True)] = Fa
             key.domain.allowed,
             key.about.meaning + (f" ({key.about.unit})" if key.about.unit else ""),
         ]
-        for key in KEYS.values()
+        for key in listed
     ]
     if markdown:
         print("\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows]))

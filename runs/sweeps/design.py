@@ -62,7 +62,7 @@ def bounds_of(name: str, values: Any) -> tuple[float, float]:
 def allowed_near(scenario: Scenario, name: str, value: float) -> float:
     """Round a value to a whole number or a whole step, if its key takes no others."""
     key = KEYS.get(name)
-    if name.endswith(".day") or (key and isinstance(key.domain, Whole)):
+    if name.endswith((".day", ".every", ".until", ".delay", ".radius")) or (key and isinstance(key.domain, Whole)):
         return round(value)
     if key and key.about.unit == "days":
         return round(value * scenario.steps_a_day) / scenario.steps_a_day

@@ -1,12 +1,10 @@
 """Experiment files: a scenario, changes to it, and the keys to vary."""
 
-from pathlib import Path
 from typing import Any
 
 from abm import InputError, Scenario
 from abm.errors import did_you_mean
-from abm.scenario import KEYS, preset_names
-from abm.scenario.files import read_source
+from abm.scenario.files import beside, read_source
 from abm.scenario.keys import flatten
 
 _OPTIONS = {
@@ -32,10 +30,8 @@ def read_experiment(source: str) -> tuple[Scenario, dict[str, Any]]:
         if not isinstance(value, _OPTIONS[name]):
             raise InputError(f"{source}: {name} must be a {_OPTIONS[name].__name__.replace('dict', 'table')}.")
     base = tables.pop("scenario", None)
-    scenario = (
-        Scenario() if base is None else Scenario.load(base if base in preset_names() else Path(source).parent / base)
-    )
+    scenario = Scenario() if base is None else Scenario.load(beside(source, base))
     try:
-        return scenario.replace(tables.pop("set", {})), tables | {"vary": flatten(tables.get("vary", {}), KEYS)}
+        return scenario.replace(tables.pop("set", {})), tables | {"vary": flatten(tables.get("vary", {}), {})}
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

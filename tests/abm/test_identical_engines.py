@@ -16,6 +16,7 @@ def assert_same_agents_every_day(scenario, replicate=0):
     slow, fast = (abm.DengueModel(scenario, replicate=replicate), abm.FastDengueModel(scenario, replicate=replicate))
     for _ in range(scenario.days + 1):
         np.testing.assert_equal(asdict(slow._population()), asdict(fast._population()), f"day {slow.day}")
+        np.testing.assert_equal(slow._programme.effects.saved(), fast._programme.effects.saved())
         slow.step()
         fast.step()
     pd.testing.assert_frame_equal(
@@ -29,7 +30,7 @@ def assert_same_agents_every_day(scenario, replicate=0):
 def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
     changed = set()
 
-    @settings(max_examples=600)
+    @settings(max_examples=800)
     @given(scenarios())
     def check(scenario):
         changed.update(name for name, key in KEYS.items() if scenario[name] != key.default)

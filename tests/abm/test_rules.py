@@ -94,6 +94,7 @@ CHANGES = {
     "seed": (1, {}),
     "dt": (0.5, {}),
     "initial": ([{"share": 0.2, "had": [1]}], {}),
+    "interventions": ([{"kind": "wolbachia", "day": 3, "coverage": 0.5}], {}),
     "space.kind": ("mixed", {"space.size": 101}),
     "space.size": (13, {}),
     "space.shortcuts": (0.1, {}),

@@ -51,7 +51,8 @@ def test_a_long_play_keeps_few_checkpoints():
 @pytest.mark.parametrize("name", preset_names())
 def test_what_a_control_shows_can_be_typed_back(name):
     settings = Settings(name, abm.Scenario.load(name))
-    for control in (control for group in settings.controls().values() for control in group):
+    plans = map(settings.intervention_controls, range(len(settings.scenario.interventions)))
+    for control in (control for group in [*settings.controls().values(), *plans] for control in group):
         again = settings.with_text(control["name"], control["text"])
         assert not again.faults
         assert again.scenario.to_toml() == settings.scenario.to_toml()

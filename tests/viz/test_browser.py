@@ -187,6 +187,22 @@ def test_an_ensemble_and_the_ode_are_drawn_behind_the_curves(page):
     expect(page.locator("[data-chart=curves] .abm-backdrop")).to_have_count(1)
 
 
+def test_an_intervention_is_shown_beside_its_baseline_and_compared(page):
+    page.get_by_label("Add an intervention").select_option("vector_control")
+    enter(page, "interventions.0.day", "999")
+    expect(page.get_by_role("alert")).to_contain_text("the run ends on day 400")
+    enter(page, "interventions.0.day", "8")
+    seek(page, 25)
+    sprayed = SCENARIO.replace({"interventions": [{"kind": "vector_control", "day": 8, "coverage": 0.5}]})
+    assert_shows(page, 25, sprayed)
+    assert page.get_by_alt_text("Map of the baseline").get_attribute("src") != page.get_attribute("[data-frame]", "src")
+    press(page, "Compare")
+    averted = runs.compare(*(each.replace({"replicates": 100}) for each in (SCENARIO, sprayed))).table["share_averted"]
+    expect(page.locator(".abm-table td:nth-child(5)")).to_have_text([f"{share:.1%}" for share in averted])
+    press(page, "Remove")
+    expect(page.get_by_alt_text("Map of the baseline")).to_have_count(0)
+
+
 def test_the_ode_view_follows_a_parameter(page):
     press(page, "ODE")
     page.get_by_label("Model").select_option("SIRS")

@@ -1,7 +1,10 @@
 """A model on one day, as the plain data that the page draws."""
 
 import base64
+import heapq
 import io
+from collections.abc import Iterable
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,7 +16,7 @@ from abm import Phase, Scenario
 from abm.mesa_model import RecordedModel
 from abm.population import Population
 from abm.record import COUNTS
-from abm.results.batch import final_states
+from abm.results.batch import final_state_masks
 from viz.canvas import Canvas
 from viz.colouring import Colouring
 from viz.curves import state_colours
@@ -23,16 +26,6 @@ Data = dict[str, Any]
 
 _MOST_POINTS = 1200
 _MOST_LINKS = 3000
-
-
-def label_of(column: str) -> str:
-    """Spell out a column's name."""
-    return column.replace("_", " ").capitalize()
-
-
-def rounded(number: float) -> str:
-    """Spell a number with four digits or all before the point, and a missing one as a dash."""
-    return "-" if not np.isfinite(number) else f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
 
 
 def numbers(values: ArrayLike) -> list[Any]:
@@ -103,16 +96,22 @@ def links(canvas: Canvas, ends: tuple[NDArray[np.int64], NDArray[np.int64]]) -> 
     return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*pair) for pair in pairs)
 
 
-def state_bars(table: pd.DataFrame) -> list[Data]:
-    """Return the commonest rows of a table of final states, in the order of k."""
-    rows = table[table["share"] >= 0.0005].nlargest(6, "share").sort_values("k")
-    return [{"name": r.state, "k": r.k, "share": r.share, "colours": state_colours(r.state)} for r in rows.itertuples()]
+def state_bars(states: Iterable[str], shares: Iterable[float]) -> list[Data]:
+    """Return the commonest final states, given all of them in the order of k."""
+    bars: list[Data] = [
+        {"name": state, "k": k, "share": share} for k, (state, share) in enumerate(zip(states, shares, strict=True))
+    ]
+    commonest = heapq.nlargest(6, (bar for bar in bars if bar["share"] >= 0.0005), key=itemgetter("share"))
+    return [bar | {"colours": state_colours(bar["name"])} for bar in bars if bar in commonest]
 
 
 def histories(agents: Population, scenario: Scenario) -> list[Data]:
     """Return bars for the states that would be final if the run ended now."""
-    counts = np.bincount(agents.had, agents.is_living_host, 2**scenario.transmission.serotypes)
-    return state_bars(final_states(counts[None]))
+    states, counts = (
+        final_state_masks(scenario.transmission.serotypes),
+        np.bincount(agents.had, agents.is_living_host, 16),
+    )
+    return state_bars(states, (counts[list(states.values())] / max(counts.sum(), 1)).tolist())
 
 
 def describe_agent(agents: Population, site: int, scenario: Scenario, day: int) -> list[list[str]]:

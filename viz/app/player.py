@@ -28,6 +28,7 @@ class Wish:
     scenario: Scenario
     engine: str = "numba"
     take: int = 0
+    beside: bool = True  # Whether a scenario with interventions is shown beside its baseline.
     day: int = 0
     playing: bool = False
     speed: int = 30  # Days a second.
@@ -40,15 +41,21 @@ class Wish:
     @property
     def run(self) -> tuple[Any, ...]:
         """What decides the timeline."""
-        return self.scenario, self.engine, self.take
+        return self.scenario, self.engine, self.take, self.beside
+
+
+def baseline_of(scenario: Scenario) -> Scenario:
+    """Return a scenario without its interventions."""
+    return scenario.replace({"interventions": []})
 
 
 class Player:
-    """Turns the latest wish into frames. It makes one only when the page has shown the one before."""
+    """Turns the latest wish into frames. It is never more than two ahead of what the page has shown."""
 
     def __init__(self, wish: Wish) -> None:
         self.wish = wish
         self.timeline: Timeline | None = None
+        self._baseline: Timeline | None = None
         self._run: tuple[Any, ...] | None = None
         self._drawn: Wish | None = None
         self._frames = self._shown = 0
@@ -102,7 +109,7 @@ class Player:
         with self._news:
             while not self._closed:
                 wish, early = self.wish, self._due - time.monotonic()
-                if self._shown < self._frames or (wish == self._drawn and not wish.playing):
+                if self._shown < self._frames - 1 or (wish == self._drawn and not wish.playing):
                     self._news.wait()
                 elif wish != self._drawn:
                     self.wish = replace(wish, seeds=())
@@ -116,7 +123,9 @@ class Player:
         return None
 
     def _set_up(self, wish: Wish) -> None:
-        self.timeline = None  # Free the old one first.
+        self.timeline = self._baseline = None  # Free the old ones first.
+        if wish.beside and wish.scenario.interventions:
+            self._baseline = Timeline(baseline_of(wish.scenario), "numba")
         timeline, space = Timeline(wish.scenario, wish.engine), space_of(wish.scenario)
         self._canvas = Canvas.of(space, _WIDTH)
         self._links = pictures.links(self._canvas, space.shortcuts(timeline.latest._space_key))
@@ -126,7 +135,8 @@ class Player:
         timeline, canvas, scenario = self.timeline, self._canvas, wish.scenario
         assert timeline
         for site, serotype in wish.seeds:
-            timeline.seed(site, serotype)
+            for each in filter(None, (timeline, self._baseline)):
+                each.seed(site, serotype)
         deadline = time.monotonic() + _SECONDS_A_FRAME
         timeline.go_to(min(wish.day, timeline.shown.day + 1))
         timeline.go_to(wish.day, lambda: time.monotonic() < deadline and self.wish.day == wish.day)
@@ -134,6 +144,12 @@ class Player:
         self._drawn = replace(wish, day=day, seeds=())
         self._frames += 1
         selected = [] if wish.site is None else [wish.site]
+        curves, baseline_image = pictures.curves(timeline.latest, wish.count, day), ""
+        if baseline := self._baseline:
+            baseline.go_to(day)
+            baseline_image = pictures.map_image(canvas, baseline.shown._population(), colouring)
+            dotted = {"name": "", "dash": "1 3", "width": 1.4}
+            curves += [curve | dotted for curve in pictures.curves(baseline.latest, wish.count, day)]
         return {
             "number": self._frames,
             "day": day,
@@ -144,6 +160,7 @@ class Player:
             "links": self._links * wish.shortcuts,
             "marks": canvas.locate(np.array(selected, np.int64)).tolist(),
             "agent": [row for site in selected for row in pictures.describe_agent(agents, site, scenario, day)],
-            "curves": pictures.curves(timeline.latest, wish.count, day),
+            "baseline": baseline_image,
+            "curves": curves,
             "states": pictures.histories(agents, scenario),
         }

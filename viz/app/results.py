@@ -15,8 +15,9 @@ from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.library import Library
 from viz.app.pictures import Data
-from viz.app.simulate import COUNT_OF
+from viz.app.readings import COUNT_OF
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, Ticks, box, button
+from viz.style import rounded
 
 _MOST_COMPARED = 8
 _TABLES = ("mean", "replicates", "final_states")
@@ -120,12 +121,12 @@ def Comparison(opened: _Opened) -> None:
                 Chart(
                     name=name, axes={"x_label": "Day", "y_label": count}, curves=curves, backdrop=same_scale, height=200
                 )
-                Bars(bars=pictures.state_bars(tables["final_states"]))
+                Bars(bars=pictures.state_bars(tables["final_states"]["state"], tables["final_states"]["share"]))
 
 
 def _outcome_rows(opened: _Opened, outcome: str) -> list[list[str]]:
     return [
-        [name, f"{row.runs:,}", *map(pictures.rounded, (row.mean, row.low, row.high))]
+        [name, f"{row.runs:,}", *map(rounded, (row.mean, row.low, row.high))]
         for name, tables in opened.runs.items()
         for row in tables["summary"].itertuples()
         if row.outcome == outcome

@@ -1,13 +1,14 @@
 """The scenario that the controls have made, and what is wrong with what was typed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from abm import InputError, Scenario
 from abm.memory import require_memory
 from abm.scenario import KEYS
-from abm.scenario.domains import Choice, Domain, Number, shown
+from abm.scenario.domains import Choice, Domain, Number, Table, shown
+from abm.scenario.interventions import keys_of
 from abm.simulation import ENGINES
 from abm.text import parse_value
 
@@ -36,6 +37,9 @@ def control(name: str, value: Any, domain: Domain, meaning: str, unit: str, faul
         "meaning": meaning,
         "unit": unit,
         "allowed": domain.allowed,
+        "hint": f"{{ {', '.join(f'{part.name} =' for part in fields(given.form))} }}"
+        if isinstance(given, Table)
+        else "",
         "options": [""] * domain.optional + [spelled(o) for o in given.options] if isinstance(given, Choice) else [],
         "range": [0, 1] if is_share else None,
     }
@@ -64,12 +68,28 @@ class Settings:
             return replace(self, faults={**self.faults, name: (text, str(error))})
         return replace(changed, faults={key: fault for key, fault in self.faults.items() if key != name})
 
+    def with_interventions(self, entries: list[Any]) -> "Settings":
+        """Return the settings with another list of interventions. What was wrong in the old one is forgotten."""
+        faults = {key: fault for key, fault in self.faults.items() if not key.startswith("interventions")}
+        return replace(self, faults=faults).with_text("interventions", spelled(entries))
+
+    def intervention_controls(self, index: int) -> list[dict]:
+        """Return the controls of one intervention."""
+        entry, controls = self.scenario.interventions[index], []
+        for key in keys_of(entry.kind, "")[1:]:
+            name, about = f"interventions.{index}.{key.name}", key.about
+            described = control(
+                name, getattr(entry, key.name), key.domain, about.meaning, about.unit, self.faults.get(name)
+            )
+            controls.append(described | {"label": key.name})
+        return controls
+
     def controls(self) -> dict[str, list[dict]]:
         """Return the controls of the keys that apply: the thesis's under "", and the others by section."""
         groups: dict[str, list[dict]] = {"": []}
         for name in self.scenario._used_keys():
             key = KEYS[name]
-            if not name.startswith(("record.", "replicates")):
+            if not name.startswith(("record.", "replicates", "interventions")):
                 meaning = key.about.meaning + f" ({key.about.symbol})" * bool(key.about.symbol)
                 section = "" if key.about.symbol else name.rpartition(".")[0] or "run"
                 described = control(

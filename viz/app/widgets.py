@@ -29,13 +29,14 @@ def Map(
     size: Sequence[int],
     legend: list[list[Data]],
     number: int = 0,
+    baseline: str = "",
     links: str = "",
     marks: Sequence[Sequence[float]] = (),
     agent: Sequence[Sequence[str]] = (),
     event_drawn: Callable[[int], None] | None = None,
     event_clicked: Callable[[list[float]], None] | None = None,
 ) -> None:
-    """A picture with links, marks and one agent's state on top."""
+    """A picture with links, marks and one agent's state on top, and perhaps the baseline's beside it."""
 
 
 @solara.component_vue("vue/controls.vue")

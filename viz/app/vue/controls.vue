@@ -6,8 +6,8 @@
         <select v-if="item.options.length" :aria-label="item.name" :value="item.text" @change="send(item, $event)">
           <option v-for="option in item.options" :key="option" :value="option">{{ option || "default" }}</option>
         </select>
-        <input v-else type="text" spellcheck="false" placeholder="none" :aria-label="item.name" :value="text(item)"
-               :class="{ 'abm-long': item.text.length > 9 }" @input="hold(item, $event)" @change="send(item, $event)" />
+        <input v-else type="text" spellcheck="false" :placeholder="item.hint || 'none'" :aria-label="item.name" :value="text(item)"
+               :class="{ 'abm-long': item.text.length > 9 || item.hint }" @input="hold(item, $event)" @change="send(item, $event)" />
       </label>
       <input v-if="item.range" type="range" :aria-label="`Slider of ${item.name}`" :min="item.range[0]" :max="item.range[1]"
              :step="(item.range[1] - item.range[0]) / 100" :value="text(item)"

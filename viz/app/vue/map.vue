@@ -1,6 +1,11 @@
 <template>
-  <div class="abm-map">
-    <div class="abm-picture" :style="{ aspectRatio: `${size[0]} / ${size[1]}`, '--shape': size[0] / size[1] }">
+  <div class="abm-map" :class="{ 'abm-pair': baseline }" :style="{ '--shape': size[0] / size[1] }">
+    <div v-if="baseline" class="abm-picture">
+      <img :src="baseline" alt="Map of the baseline" draggable="false" />
+      <b>Baseline (dotted curves)</b>
+    </div>
+    <div class="abm-picture">
+      <b v-if="baseline">With interventions</b>
       <img :src="image" :data-frame="number" alt="Map of the agents" draggable="false" @click="point" />
       <svg :viewBox="`0 0 ${size[0]} ${size[1]}`">
         <path v-if="links" :d="links" class="abm-links" />
@@ -24,10 +29,10 @@ module.exports = {
   mounted() { this.report(); },
   watch: { number() { this.$nextTick(this.report); } },
   methods: {
-    // The next frame is made only once this one is on the screen, so none queue up.
+    // The server waits for this report, so frames do not queue up.
     report() {
       const number = this.number, done = () => requestAnimationFrame(() => this.drawn(number));
-      if (number) this.$el.querySelector("img").decode().then(done, done);
+      if (number) this.$el.querySelector("[data-frame]").decode().then(done, done);
     },
     point(event) {
       const box = event.target.getBoundingClientRect();

@@ -1,0 +1,1 @@
+"""Interventions: written once against `Today`, and so the same on both engines."""

@@ -1,0 +1,83 @@
+"""The lasting effects of all interventions in one replicate."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.measures import GRAIN, GROUP_COUNTS, MEASURE, SEROSTATUS
+from abm.population import NEVER, Population
+from abm.space.contacts import Sites
+
+_LAYER = np.dtype([("shielded", np.float64), ("muted", np.float64), ("until", np.int32)])
+
+
+class Engine(NamedTuple):
+    """All that interventions need of an engine. Sites are distinct."""
+
+    population: Callable[[], Population]
+    infect: Callable[[Sites, int], None]
+    replace_vectors: Callable[[Sites], None]
+    measures_changed: Callable[[], None]
+
+
+class Effects:
+    """The measures that the engines read, and each intervention's own layer of changes to transmission.
+
+    Attributes:
+        measures: A record for each site.
+        groups: `GROUP_COUNTS` by serostatus at vaccination.
+        endings: The days at whose end some change runs out.
+    """
+
+    def __init__(self, sites: int) -> None:
+        self.measures = np.zeros(sites, MEASURE)
+        self.groups = np.zeros((len(SEROSTATUS), len(GROUP_COUNTS)), np.int64)
+        self.endings: set[int] = set()
+        self._layers: dict[str, NDArray[np.void]] = {}
+
+    def change(self, owner: str, sites: Sites, into: Any, out_of: Any, last_day: int) -> None:
+        """Put a change in place of the owner's earlier one at some sites."""
+        if owner not in self._layers:
+            self._layers[owner] = np.zeros(len(self.measures), _LAYER)
+        layer = self._layers[owner]
+        layer["shielded"][sites], layer["muted"][sites], layer["until"][sites] = 1 - into, 1 - out_of, last_day
+        self.endings |= {last_day} - {NEVER}
+        self._combine(sites)
+
+    def end(self, day: int) -> None:
+        """Undo the changes that run out on a day."""
+        if day in self.endings:
+            self.endings.remove(day)
+            for layer in self._layers.values():
+                sites = np.flatnonzero(layer["until"] == day)
+                layer[sites] = 0
+                self._combine(sites)
+
+    def _combine(self, sites: Sites) -> None:
+        layers = [self._layers[owner][sites] for owner in sorted(self._layers)]
+        into, out_of = (np.prod([1 - layer[name] for layer in layers], axis=0) for name in ("shielded", "muted"))
+        self.measures["shielded"][sites], self.measures["muted"][sites] = 1 - into, np.round((1 - out_of) / GRAIN)
+
+    def table(self) -> pd.DataFrame:
+        """Return the doses, and what has happened to those who had one, by their serostatus then."""
+        return pd.DataFrame(
+            {"serostatus": pd.Categorical(SEROSTATUS), **dict(zip(GROUP_COUNTS, self.groups.T, strict=True))}
+        )
+
+    def saved(self) -> dict[str, NDArray[Any]]:
+        """Return copies of all arrays, by name."""
+        layers = {f"layer {owner}": layer.copy() for owner, layer in self._layers.items()}
+        return {"measures": self.measures.copy(), "groups": self.groups.copy(), **layers}
+
+    def restore(self, saved: Mapping[str, NDArray[Any]]) -> None:
+        """Take what `saved` returned. Arrays of another shape raise a ValueError."""
+        self.measures[:], self.groups[:] = saved["measures"], saved["groups"]
+        for name in saved.keys() - {"measures", "groups"}:
+            layer = self._layers[name.removeprefix("layer ")] = np.zeros(len(self.measures), _LAYER)
+            layer[:] = saved[name]
+            self.endings |= set(np.unique(layer["until"]).tolist()) - {0, NEVER}
+        if self.measures["group"].max() > len(SEROSTATUS):
+            raise ValueError("There is no such group.")

@@ -1,0 +1,209 @@
+"""The keys of each kind of intervention, and the checks that they fit a scenario."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Annotated, Any, get_args
+
+from abm.errors import did_you_mean
+from abm.scenario.domains import (
+    FLAG,
+    PROBABILITY,
+    Choice,
+    Domain,
+    Either,
+    ListOf,
+    Number,
+    Optional,
+    PerSerotype,
+    Table,
+    Whole,
+    Words,
+    plain,
+    shown,
+)
+from abm.scenario.durations import DURATION, Duration
+from abm.scenario.keys import About, Key
+from abm.scenario.sections import BySerotype
+
+DAY = Whole(0, 1_000_000)
+DAYS = Whole(1, 1_000_000)
+SHARES = PerSerotype(PROBABILITY)
+_SPAN = ListOf(Whole(0, 10**9), 2)
+
+
+@dataclass(frozen=True)
+class BySerostatus:
+    """An efficacy for those who have had no dengue when they are vaccinated, and one for those who have."""
+
+    seronegative: Annotated[BySerotype, SHARES]
+    seropositive: Annotated[BySerotype, SHARES]
+
+
+@dataclass(frozen=True)
+class Screening:
+    """A test for an earlier infection."""
+
+    sensitivity: Annotated[float, PROBABILITY]
+    specificity: Annotated[float, PROBABILITY]
+
+
+@dataclass(frozen=True)
+class Region:
+    """The first and the last of some rows and columns, counted from 0."""
+
+    rows: Annotated[tuple[int, int], _SPAN]
+    columns: Annotated[tuple[int, int], _SPAN]
+
+
+@dataclass(frozen=True)
+class Ring:
+    """The steps around a case that are treated, the days from its infection until then, and its chance to be seen."""
+
+    radius: Annotated[int, Whole(1, 1000)] = 2
+    delay: Annotated[int, DAY] = 7
+    detection: Annotated[float, PROBABILITY] = 1.0
+
+
+Efficacy = BySerotype | BySerostatus
+_EFFICACY = Either(SHARES, Table(BySerostatus))
+_REGION = Annotated[Region | None, Optional(Table(Region)), About("Only in these rows and columns")]
+_UNTIL = Annotated[int | None, Optional(DAY), About("The last day on which it may be repeated")]
+
+
+@dataclass(frozen=True)
+class Planned:
+    """What all built-in interventions have."""
+
+    kind: Annotated[str, Choice(("vaccination", "vector_control", "wolbachia")), About("What is done")]
+    day: Annotated[int, DAY, About("The day at whose end it first acts")]
+    coverage: Annotated[float, PROBABILITY, About("Chance that an eligible agent is reached")]
+
+
+@dataclass(frozen=True)
+class VaccinationKeys(Planned):
+    """A campaign, or routine vaccination at an age."""
+
+    against_infection: Annotated[Efficacy, _EFFICACY, About("Share of transmissions stopped")] = 0.8
+    against_disease: Annotated[Efficacy, _EFFICACY, About("Share of the remaining cases stopped")] = 0.0
+    against_severe: Annotated[Efficacy, _EFFICACY, About("Share of the remaining severe cases made mild")] = 0.0
+    duration: Annotated[Duration, DURATION, About("Time until a host loses all three", "days")] = math.inf
+    silent_infection: Annotated[bool, FLAG, About("Whether a dose counts as an infection without symptoms")] = False
+    screening: Annotated[Screening | None, Optional(Table(Screening)), About("Only those who test positive")] = None
+    age: Annotated[float | None, Optional(Number(0, 150)), About("Routinely, on reaching this age", "years")] = None
+    ages: Annotated[
+        tuple[float, float] | None,
+        Optional(ListOf(Number(0, 1000), 2)),
+        About("In a campaign, only from the first age up to the second", "years"),
+    ] = None
+    region: _REGION = None
+    every: Annotated[int | None, Optional(DAYS), About("Time between rounds; with an age, 1 if not given", "days")] = (
+        None
+    )
+    until: _UNTIL = None
+
+
+@dataclass(frozen=True)
+class VectorControlKeys(Planned):
+    """Killing vectors, and keeping their sites down for a time."""
+
+    efficacy: Annotated[float, PROBABILITY, About("Share of transmission to and from a treated site stopped")] = 1.0
+    duration: Annotated[float, Number(0, 1e6, endless=True), About("Time for which that lasts", "days")] = 30.0
+    ring: Annotated[Ring | None, Optional(Table(Ring)), About("Only around detected cases")] = None
+    region: _REGION = None
+    every: Annotated[int | None, Optional(DAYS), About("Time between rounds; with a ring, 1 if not given", "days")] = (
+        None
+    )
+    until: _UNTIL = None
+
+
+@dataclass(frozen=True)
+class WolbachiaKeys(Planned):
+    """Vectors that transmit less, as all their successors do."""
+
+    efficacy: Annotated[float, PROBABILITY, About("Share of their transmission stopped")] = 0.7
+    region: _REGION = None
+
+
+@dataclass(frozen=True)
+class Unstored:
+    """What a scenario file keeps of an intervention that was written in Python."""
+
+    kind: Annotated[str, Choice(("python",))]
+    name: Annotated[str, Words()]
+
+
+KINDS: dict[str, type] = {
+    "vaccination": VaccinationKeys,
+    "vector_control": VectorControlKeys,
+    "wolbachia": WolbachiaKeys,
+}
+
+
+def keys_of(kind: str, prefix: str) -> list[Key]:
+    """Return the declarations of a kind's keys, which begin with kind, day and coverage."""
+    return [Key(prefix + field.name, field.default, *get_args(field.type)[1:]) for field in fields(KINDS[kind])]
+
+
+class AnyIntervention(Domain):
+    """A table with a `kind`, or an object that follows the protocol."""
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return "a table with a kind, a day and a coverage"
+
+    def accept(self, value: Any) -> Any:
+        """Return the intervention, or None if the value is none."""
+        if hasattr(value, "act"):
+            if isinstance(value, type) or not callable(getattr(value, "days", None)):
+                raise ValueError("must be an instance of a class with the methods days(scenario) and act(today)")
+            return value
+        if not isinstance(table := plain(value), Mapping):
+            return None
+        kind = table.get("kind")
+        if kind != "python" and (not isinstance(kind, str) or kind not in KINDS):
+            found = "no kind" if kind is None else f"the unknown kind {shown(kind)}"
+            raise ValueError(f"has {found}.{did_you_mean(str(kind), KINDS)} The kinds are {', '.join(KINDS)}")
+        return Table(KINDS.get(kind, Unstored)).accept(table)
+
+
+def stored(intervention: Any) -> Any:
+    """Return an intervention in a form that a file can hold."""
+    return Unstored("python", type(intervention).__name__) if hasattr(intervention, "act") else intervention
+
+
+def misfits(values: Mapping[str, Any], grid: tuple[int, int] | None) -> Iterator[str]:
+    """Yield a sentence for each way in which an intervention does not fit. `grid` has the rows and columns, if any."""
+    for number, planned in enumerate(values["interventions"], start=1):
+        if isinstance(planned, Planned):
+            yield from (f"interventions (entry {number}) {fault}." for fault in _faults(vars(planned), values, grid))
+
+
+def _faults(own: Mapping[str, Any], values: Mapping[str, Any], grid: tuple[int, int] | None) -> Iterator[str]:
+    given = {name: value for name, value in own.items() if value is not None}
+    if own["day"] > values["days"]:
+        yield f"has day {own['day']}, but the run ends on day {values['days']}"
+    if given.get("until", math.inf) < own["day"]:
+        yield f"has until = {own['until']}, which is before its day"
+    if "until" in given and not given.keys() & {"every", "age", "ring"}:
+        yield "has until, but is not repeated. Give it every as well"
+    if own["kind"] != "vaccination" and values["transmission.route"] == "direct":
+        yield 'acts on vectors, but transmission.route is "direct"'
+    if given.keys() & {"age", "ages"} and values["host.lifespan"] == math.inf:
+        yield "goes by age, but hosts have ages only with a finite host.lifespan"
+    if {"age", "ages"} <= given.keys():
+        yield "has both age and ages. Make the routine and the campaign two entries"
+    if "ages" in given and own["ages"][0] >= own["ages"][1]:
+        yield f"has the ages {shown(own['ages'])}, but the first must be the lower"
+    if "ring" in given and values["space.kind"] == "mixed":
+        yield "has a ring, but a mixed space has no neighbours"
+    if "region" in given and grid is None:
+        yield f"has a region, but a {values['space.kind']} space has no rows and columns"
+    for name, count in zip(("rows", "columns"), grid or (), strict=False):
+        if "region" in given and not (span := getattr(own["region"], name))[0] <= span[1] < count:
+            yield f"has a region with the {name} {shown(span)}, but they must be in order and from 0 to {count - 1}"
+    for name in (name for name in own if name.startswith("against")):
+        parts = vars(own[name]).values() if isinstance(own[name], BySerostatus) else [own[name]]
+        if any(isinstance(part, tuple) and len(part) != values["transmission.serotypes"] for part in parts):
+            yield f"needs one value in {name}, or one for each of {values['transmission.serotypes']} serotypes"

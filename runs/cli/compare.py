@@ -1,0 +1,32 @@
+"""The command that compares scenarios."""
+
+from typing import Annotated
+
+import typer
+
+from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, load_scenario, parse_settings
+from runs.cli.printing import print_table
+
+
+def compare(
+    baseline: Annotated[str, typer.Argument(metavar="BASELINE", help="A preset's name, or a TOML file.")],
+    others: Annotated[list[str], typer.Argument(metavar="OTHER...", help="The scenarios to set beside it.")],
+    settings: Settings = None,
+    engine: Engine = "numba",
+    workers: Workers = None,
+    out: Out = None,
+    no_figures: NoFigures = False,
+    force: Force = False,
+) -> None:
+    """Say what other scenarios avert, from paired replicates. --set changes all of them."""
+    from runs.comparing import by_name, compare_to_folder
+    from viz.comparisons import HEADER, comparison_rows
+
+    first = load_scenario(baseline, settings)
+    named = {name: scenario.replace(parse_settings(settings)) for name, scenario in by_name(others).items()}
+    comparison, report = compare_to_folder(first, named, engine, workers, out, force=force, figures=not no_figures)
+    print(f"Means over {first.replicates:,} pairs of runs. A negative number is harm.")
+    print_table(HEADER, comparison_rows(comparison.table), numbers_from=3)
+    if first.replicates == 1:
+        print("One pair gives no intervals. Add --set replicates=20 or more.")
+    print(f"The tables are in {report.folder}")

@@ -1,0 +1,52 @@
+import pandas as pd
+import pytest
+from scipy import stats
+
+import abm
+import runs
+from tests.support import SMALL
+
+BASE = SMALL.replace({"space.size": 20, "replicates": 30})
+VACCINE = BASE.replace({"interventions": [{"kind": "vaccination", "day": 15, "coverage": 0.5}]})
+
+
+def test_the_table_is_a_paired_t_test_of_what_simulate_gives():
+    row = runs.compare(BASE, VACCINE).table.query("group == 'everyone' and outcome == 'symptomatic_cases'").iloc[0]
+    other = abm.simulate(VACCINE)
+    before, after = abm.simulate(BASE).replicates["symptomatic_cases"], other.replicates["symptomatic_cases"]
+    assert (row.averted_low, row.averted_high) == pytest.approx(stats.ttest_rel(before, after).confidence_interval())
+    assert row.share_averted == pytest.approx(1 - after.sum() / before.sum())
+    assert row.per_dose == pytest.approx((before - after).sum() / other.vaccinated["doses"].sum())
+    assert row.paired_variance < row.unpaired_variance
+
+
+def test_the_baselines_groups_are_the_same_hosts_without_the_vaccine():
+    found = runs.compare(BASE, VACCINE).replicates.pivot(
+        index="replicate", columns="group", values="baseline_infections"
+    )
+    later = abm.simulate(BASE.replace({"record.tree": True})).tree.query("day > 15")
+    assert found["seropositive"].sum() > 100
+    for replicate, infections in later.groupby("replicate"):
+        model = abm.FastDengueModel(VACCINE, replicate=replicate, days=15)
+        model.run_model()
+        groups = model._programme.effects.measures["group"][infections["site"]]
+        assert found.loc[replicate, ["seronegative", "seropositive"]].tolist() == [sum(groups == 1), sum(groups == 2)]
+
+
+def test_both_engines_give_the_same_comparison():
+    few = [scenario.replace({"replicates": 2}) for scenario in (BASE, VACCINE)]
+    pd.testing.assert_frame_equal(runs.compare(*few, engine="mesa", workers=1).table, runs.compare(*few).table)
+
+
+def test_the_command_takes_files_that_build_on_the_baseline(cli, tmp_path):
+    BASE.save("base.toml")
+    (tmp_path / "spray.toml").write_text(
+        'base = "base.toml"\n[[interventions]]\nkind = "vector_control"\nday = 9\ncoverage = 1'
+    )
+    outcome = cli("compare", "base.toml", "spray.toml", "--set", "replicates=5", "--out", "out")
+    assert "Means over 5 pairs" in outcome.out
+    assert (pd.read_csv("out/comparison.csv")["averted"] > 0).all()
+    assert (tmp_path / "out" / "comparison.png").exists()
+    assert "cannot be paired with the baseline: its days is 60" in cli("compare", "thesis", "spray.toml").err
+    (tmp_path / "loop.toml").write_text('base = "loop.toml"')
+    assert "circle" in cli("run", "loop.toml").err

@@ -1,0 +1,144 @@
+"""The curves of the epidemic that is played, and what can be laid behind them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import solara
+
+from abm import Results, Scenario
+from abm.comparison import compare_paired
+from abm.record import COUNTS
+from abm.results.batch import series_columns
+from abm.results.folder import csv_text
+from abm.simulation import plan_workers, run_batches
+from ode_reference.limit import MeanField
+from viz.app import pictures
+from viz.app.jobs import show_progress, use_job
+from viz.app.pictures import Data
+from viz.app.player import Player, baseline_of
+from viz.app.widgets import Bars, Chart, Menu, Table, Text, box, button
+from viz.comparisons import HEADER, comparison_rows
+from viz.curves import middle_range
+from viz.style import label_of, serotype_colour
+
+COUNT_OF = {label_of(count): count for count in COUNTS}
+ENSEMBLES = ("20", "100", "1000")
+
+
+@solara.component
+def Readings(player: Player, scenario: Scenario, count: str, frame: Any, ask: Callable[..., None]) -> None:
+    """The curves over the ensemble and the ODE, the final states, and the downloads."""
+    with_ode, set_with_ode = solara.use_state(False)
+    size, set_size = solara.use_state("100")
+    request, set_request = solara.use_state(None)
+    many = request[1] if request and request[0] == scenario else 0
+    ensemble = use_job((lambda advance: _ensemble(scenario, many, advance)) if many else None, [scenario, many])
+    limit = use_job((lambda _: _mean_field(scenario)) if with_ode else None, [scenario, with_ode])
+    backdrop = solara.use_memo(
+        lambda: _backdrop(ensemble.value, limit.value, count), [ensemble.value, limit.value, count]
+    )
+    with box("column"):
+        with box("card"):
+            with box("row"):
+                Menu("Show", list(COUNT_OF), label_of(count), lambda name: ask(count=COUNT_OF[name]))
+                solara.Checkbox(label="Mean-field ODE", value=with_ode, on_value=set_with_ode)
+            Curves(frame, {"x": [0, scenario.days], "x_label": "Day", "y_label": label_of(count)}, backdrop)
+            show_progress(limit)
+            if limit.value and limit.value.notes:
+                Text(text=limit.value.notes)
+            with box("row"):
+                if ensemble.done is None:
+                    button("Run ensemble", lambda: set_request((scenario, int(size))), "chart-bell-curve")
+                else:
+                    button("Stop ensemble", lambda: set_request(None), "stop")
+                Menu("Replicates", ENSEMBLES, size, set_size)
+            show_progress(ensemble)
+            if ensemble.value:
+                Text(text=f"Thin lines are means of {many} replicates, and bands hold the middle 90%.")
+        with box("card"):
+            States(frame, scenario.days)
+        with box("row"):
+            with solara.FileDownload(lambda: scenario.to_toml(), "scenario.toml"):
+                button("Scenario (TOML)", icon="download")
+            with solara.FileDownload(lambda: _curves_csv(player), "curves.csv"):
+                button("Curves (CSV)", icon="download")
+
+
+@solara.component
+def Curves(frame: Any, axes: Data, backdrop: list[Data]) -> None:
+    """The latest frame's curves."""
+    Chart(
+        name="curves",
+        axes=axes,
+        curves=frame.value.get("curves", []),
+        backdrop=backdrop,
+        marker=frame.value.get("day"),
+        height=320,
+    )
+
+
+@solara.component
+def States(frame: Any, days: int) -> None:
+    """The latest frame's hosts by history."""
+    is_over = frame.value.get("day") == days
+    Text(text=f"{'Final states' if is_over else 'States so far'} (R: has had the serotype)", kind="title")
+    Bars(bars=frame.value.get("states", []))
+
+
+class _Limit:
+    def __init__(self, mean: pd.DataFrame, notes: str) -> None:
+        self.mean, self.notes = mean, notes
+
+
+def _mean_field(scenario: Scenario) -> _Limit:
+    model = MeanField(scenario)
+    return _Limit(model.mean(), " ".join(model.approximations))
+
+
+def _ensemble(scenario: Scenario, replicates: int, advance: Callable[[float], None]) -> Results:
+    scenario = scenario.replace({"replicates": replicates, "record.tree": False, "record.states": []})
+    workers = plan_workers(scenario, "numba", None, kept=replicates)
+    return Results._of(scenario, "numba", run_batches(scenario, "numba", workers, lambda n: advance(n / replicates)))
+
+
+def _backdrop(ensemble: Results | None, limit: _Limit | None, count: str) -> list[Data]:
+    shapes = []
+    if ensemble:
+        low, high = middle_range(ensemble.series, count)
+        shapes += [
+            pictures.band(serotype_colour(s + 1), range(len(low)), low[:, s], high[:, s]) for s in range(low.shape[1])
+        ]
+        shapes += pictures.serotype_lines(ensemble.mean, count, named=False, width=0.8)
+    if limit and count in limit.mean:
+        shapes += pictures.serotype_lines(limit.mean, count, named=False, dash="5 4", width=1.5)
+    return shapes
+
+
+def _curves_csv(player: Player) -> str:
+    if player.timeline is None:
+        return ""
+    model = player.timeline.latest
+    counts = model.counts[:, None, : model.day + 1]
+    return csv_text(pd.DataFrame(series_columns(np.array([model.replicate]), counts)))
+
+
+@solara.component
+def Averted(scenario: Scenario) -> None:
+    """What the interventions avert, over pairs of replicates."""
+    size, set_size = solara.use_state("100")
+    request, set_request = solara.use_state(None)
+    many = request[1] if request and request[0] == scenario else None
+    job = use_job(
+        many and (lambda advance: compare_paired(baseline_of(many), {"": many}, "numba", None, advance)), [many]
+    )
+    with box("row"):
+        if job.done is None:
+            button("Compare", lambda: set_request((scenario, scenario.replace({"replicates": int(size)}))), "compare")
+        else:
+            button("Stop comparing", lambda: set_request(None), "stop")
+        Menu("Pairs of runs", ENSEMBLES, size, set_size)
+    show_progress(job)
+    if job.value:
+        Table(header=HEADER[1:], rows=[row[1:] for row in comparison_rows(job.value.table)])
