@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from abm.agents.model import DengueModel
     from abm.agents.vector import Vector
     from abm.checkpoint import Checkpoint
-    from abm.errors import InputError
+    from abm.errors import InputError, InputWarning
     from abm.fast.model import FastDengueModel
+    from abm.inputs.cases import read_cases
     from abm.interventions.today import Intervention, Today
     from abm.population import Phase
     from abm.results import Results
@@ -26,12 +27,14 @@ __all__ = [
     "FastDengueModel",
     "Host",
     "InputError",
+    "InputWarning",
     "Intervention",
     "Phase",
     "Results",
     "Scenario",
     "Today",
     "Vector",
+    "read_cases",
     "simulate",
 ]
 
@@ -41,12 +44,14 @@ _HOMES = {
     "FastDengueModel": "abm.fast.model",
     "Host": "abm.agents.host",
     "InputError": "abm.errors",
+    "InputWarning": "abm.errors",
     "Intervention": "abm.interventions.today",
     "Phase": "abm.population",
     "Results": "abm.results",
     "Scenario": "abm.scenario",
     "Today": "abm.interventions.today",
     "Vector": "abm.agents.vector",
+    "read_cases": "abm.inputs.cases",
     "simulate": "abm.simulation",
 }
 

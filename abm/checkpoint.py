@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import InputError
+from abm.inputs.attachment import Attachment
 from abm.interventions.effects import Effects
 from abm.population import Phase, Population
 from abm.record import Count
 from abm.results.folder import make_writable, replacing
 from abm.scenario import KEYS, Scenario
+from abm.scenario.data import FILE_KEYS
 from abm.scenario.files import parse_toml
 from abm.scenario.interventions import Planned
+from abm.scenario.keys import flatten
 
 FORMAT = 1
 _EFFECT = "effect "
@@ -60,10 +63,11 @@ class Checkpoint:
         """Write a NumPy archive. An earlier file there is replaced only once the new one is whole."""
         path = Path(path).expanduser()
         make_writable(path.parent)
-        header = {"format": FORMAT, "scenario": self.scenario.to_toml(), "replicate": self.replicate}
+        header = {"format": FORMAT, "scenario": self.scenario._toml(portable=True), "replicate": self.replicate}
         state = {"space_key": self._space_key, "counts": self._counts, "spanned": self._spanned, "log": self._log}
         arrays: dict[str, Any] = header | state | vars(self._agents)
         arrays |= {_EFFECT + name: array for name, array in self._effects.items()}
+        arrays |= {file.stored_name: np.frombuffer(file.content, np.uint8) for file in self.scenario._attachments()}
         with replacing(path) as draft, draft.open("wb") as file:
             np.savez_compressed(file, **arrays)
 
@@ -78,8 +82,14 @@ class Checkpoint:
             with Path(path).expanduser().open("rb") as file, np.load(file, allow_pickle=False) as stored:
                 if (found := stored["format"]) != FORMAT:
                     raise InputError(f"{path} has format {found}, but this version of dengue-abm reads {FORMAT}.")
+                keys = flatten(parse_toml(str(stored["scenario"]), path), KEYS)
+                keys |= {
+                    key: Attachment(stored[keys[key]].tobytes(), Path(keys[key]).name)
+                    for key in FILE_KEYS
+                    if key in keys
+                }
                 checkpoint = cls(
-                    Scenario(**parse_toml(str(stored["scenario"]), path)),
+                    Scenario(**keys),
                     int(stored["replicate"]),
                     int(stored["space_key"]),
                     Population(**{field.name: stored[field.name] for field in fields(Population)}),

@@ -1,11 +1,29 @@
 """The error that bad input raises, and help for wording it."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
 
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause and needs no traceback."""
+
+
+class InputWarning(UserWarning):
+    """Something in the user's data was left out, filled in or chosen among several readings."""
+
+
+def report(name: object, notes: Iterable[str]) -> None:
+    """Warn of each note on a file."""
+    for note in notes:
+        warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """Spell out the first few of some items."""
+    first = [str(item)[:60] for item in islice(items, most + 1)]
+    return ", ".join(first[:most]) + ", ..." * (len(first) > most)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from abm.compiling import compiled
 from abm.scenario import Scenario
+from abm.scenario.data import weather_of, weather_start
+from abm.thermal import thermal_factors
 
 TO_HOST, TO_VECTOR = range(2)
 
@@ -14,12 +16,18 @@ def forcing_of(scenario: Scenario) -> NDArray[np.float64]:
 
     Without forcing there are no rows.
     """
-    season = scenario.transmission.season
-    if season is None:
+    season, forcing, steps = scenario.transmission.season, scenario.forcing, scenario.steps_a_day
+    if season is None and forcing.file is None:
         return np.empty((0, 2))
-    days = np.arange(scenario.days * scenario.steps_a_day + 1) / scenario.steps_a_day
-    factor = 1 + season.amplitude * np.cos(2 * np.pi * (days - season.peak) / season.period)
-    return np.column_stack([factor, factor])
+    days = np.arange(scenario.days * steps + 1) / steps
+    factors = np.ones((len(days), 2))
+    if season:
+        factors *= 1 + season.amplitude * np.cos(2 * np.pi * (days[:, None] - season.peak) / season.period)
+    if forcing.file:
+        daily = weather_of(scenario).over(weather_start(scenario), scenario.days + 1)
+        by_day = thermal_factors(daily, forcing.reference) if forcing.kind == "temperature" else daily[:, None]
+        factors *= by_day[np.arange(len(days)) // steps]
+    return factors
 
 
 @compiled

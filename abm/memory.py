@@ -10,6 +10,7 @@ from abm.errors import InputError
 from abm.record import Count
 from abm.scenario import Scenario
 from abm.scenario.consistency import shortcut_count
+from abm.scenario.data import network_of
 from abm.scenario.durations import Duration, mean_of
 
 # Bytes at the peak of a replicate, measured and rounded up.
@@ -18,6 +19,7 @@ _PER_SHORTCUT = {"numba": 260, "mesa": 800}
 _PER_IMPORT = {"numba": 130, "mesa": 300}
 _PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
 _PER_SITE_TO_INTERVENE = 140
+_PER_SITE_OF_A_RASTER = 200
 _PER_STEP = 64
 _MOST_STORED_CONTACTS = 2**32 - 1
 
@@ -48,8 +50,11 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
     Raises:
         InputError: If not even one does.
     """
-    sites, shortcuts = scenario.sites, shortcut_count(scenario.space.size, scenario.space.shortcuts)
+    sites, shortcuts = scenario.sites, shortcut_count(scenario.sites, scenario.space.shortcuts)
     running = sites * _PER_SITE[engine] + shortcuts * _PER_SHORTCUT[engine] + 3 * record_bytes(scenario)
+    if scenario.space.kind == "graph":
+        running += len(network_of(scenario).edges) * _PER_SHORTCUT[engine] // (4 if engine == "numba" else 1)
+    running += sites * _PER_SITE_OF_A_RASTER * (scenario.space.kind == "raster")
     running += _PER_STEP * scenario.days * scenario.steps_a_day
     running += _PER_IMPORT[engine] * round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
     if scenario.initial or scenario.seeding_place == "random" or min(map(mean_of, _lives(scenario))) < math.inf:

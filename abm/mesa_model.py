@@ -20,6 +20,7 @@ from abm.results import Results
 from abm.results.batch import Batch
 from abm.scenario import Scenario, ScenarioLike, as_scenario
 from abm.scenario.domains import Whole
+from abm.space import labelled
 
 REPLICATES = Whole(0, 2**62)
 
@@ -98,7 +99,7 @@ class RecordedModel(mesa.Model):
 
     def agent_states(self) -> pd.DataFrame:
         """Return today's state of every agent, a row for each site."""
-        return self._population().to_frame(self.parameters, self.day)
+        return labelled(self._population().to_frame(self.parameters, self.day), self.parameters)
 
     def checkpoint(self) -> Checkpoint:
         """Return today's state, from which a model of either engine can go on or branch."""

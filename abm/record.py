@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from abm.interventions.programme import Programme
 from abm.population import Population
 from abm.scenario import Scenario
+from abm.space import labelled
 from abm.tree import tree_table
 
 
@@ -99,13 +100,14 @@ def finish(replicate: Replicate, pause: Callable[[float], None]) -> Record:
     scenario, details, states = replicate.scenario, {}, []
     for day in sorted(set(scenario.record.states)):
         replicate.run_to(day, pause)
-        states.append(table := replicate.population().to_frame(scenario, day))
+        states.append(table := labelled(replicate.population().to_frame(scenario, day), scenario))
         table.insert(0, "day", day)
     replicate.run_to(scenario.days, pause)
     if states:
         details["states"] = pd.concat(states, ignore_index=True)
     if scenario.record.tree:
-        details["tree"] = tree_table(replicate.infection_log(), replicate.population().is_host, scenario.steps_a_day)
+        tree = tree_table(replicate.infection_log(), replicate.population().is_host, scenario.steps_a_day)
+        details["tree"] = labelled(tree, scenario)
     if scenario.interventions:
         details["vaccinated"] = replicate.programme.effects.table()
     histories = replicate.histories()

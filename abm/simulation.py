@@ -92,10 +92,16 @@ def computing(engine: str, workers: int) -> Iterator[Compute]:
     if engine == "numba" or workers == 1:
         yield run_task
         return
-    # loky, unlike multiprocessing, needs no guard in the user's script.
+    with process_pool(workers) as pool:
+        yield on_executor(pool.submit)
+
+
+@contextmanager
+def process_pool(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
+    """Yield processes that leave Ctrl-C to this one. loky, unlike multiprocessing, needs no guard in a script."""
     pool = loky.ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
     try:
-        yield on_executor(pool.submit)
+        yield pool
     finally:
         pool.shutdown(kill_workers=True)
 

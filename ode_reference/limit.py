@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm.scenario import InputError, Scenario, ScenarioLike, as_scenario
+from abm.scenario.data import network_of
 from abm.scenario.durations import Drawn, mean_of
 from ode_reference.models.multi_serotype import MultiSerotype
 
@@ -126,6 +127,8 @@ def _season(scenario: Scenario) -> dict[str, float]:
 
 def _contacts(scenario: Scenario) -> float:
     space = scenario.space
+    if space.kind == "graph":
+        return 2 * len(network_of(scenario).edges) / scenario.sites
     return space.contacts if space.kind == "mixed" else space.neighbours + 6 * space.shortcuts
 
 
@@ -137,6 +140,8 @@ def _approximations(scenario: Scenario) -> Iterator[str]:
         yield f"The ODE only approximates {', '.join(inexact)}, by exponential durations with the same means."
     if scenario.space.kind != "mixed":
         yield f"The ODE ignores the {scenario.space.kind}: each agent meets {_contacts(scenario):g} others a day."
+    if scenario.forcing.file:
+        yield "The ODE leaves out forcing.file."
     if scenario.interventions:
         yield "The ODE leaves out the interventions."
     names = "to_host", "to_vector", "ade_susceptibility", "ade_infectiousness"

@@ -62,7 +62,7 @@ def compare_to_folder(
     """Compare, and write the scenarios, the tables and the figure."""
     check_pairs(baseline, others)
     scenarios = {"baseline": baseline, **others}
-    digests = {name: sha256(scenario.to_toml().encode()).hexdigest() for name, scenario in scenarios.items()}
+    digests = {name: sha256(scenario._toml(portable=True).encode()).hexdigest() for name, scenario in scenarios.items()}
     with writing_report(out, "compare", {"compare": digests}, force=force) as report:
         comparison = _run(baseline, others, engine, workers)
         for number, scenario in enumerate(scenarios.values()):

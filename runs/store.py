@@ -105,7 +105,7 @@ class RunStore:
                         draft = stack.enter_context(replacing(table_path(self.folder, name)))
                         writers[name] = stack.enter_context(parquet_writer(draft, table.schema))
                     writers[name].write_table(table)
-        short = Summary.join(summaries).tables()
+        short = Summary.join(summaries).tables(self.scenario.start_date)
         for name, frame in short.items():
             write_table(table_path(self.folder, name), frame)
         self._tables = [*self._long, *short]

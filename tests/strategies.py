@@ -1,10 +1,15 @@
 """Hypothesis strategies that draw valid scenarios."""
 
+import io
 import math
 
+import networkx as nx
+import numpy as np
+import pandas as pd
 from hypothesis import strategies as st
 
 from abm import Phase, Scenario
+from abm.inputs.attachment import Attachment
 from abm.scenario import KEYS
 from abm.scenario.consistency import unconnected_pairs
 from abm.scenario.scenario import settled
@@ -41,6 +46,47 @@ def lattices(draw):
         "seeding.place": draw(st.sampled_from(["random", "centre", None, "none"])),
     }
 
+
+@st.composite
+def graphs(draw):
+    graph = nx.gnm_random_graph(30, draw(st.sampled_from([70, 25, 300, 0])), seed=draw(st.integers(0, 3)))
+    rows = "".join(f"0 {a} n{b}\n" for a, b in [(0, 1), *graph.edges]).replace(" n", " ")
+    listed = {"space.file": Attachment(rows.encode(), "edges.txt"), "space.columns": [2, 3]}
+    nx.set_node_attributes(graph, {node: "vector" for node in graph if node % 3 == 0}, "species")
+    return {"space.kind": "graph"} | draw(st.sampled_from([{"space.file": graph}, listed]))
+
+
+CELLS = np.where(np.arange(56).reshape(7, 8) % 9 == 4, np.nan, np.arange(56).reshape(7, 8) % 3)
+rasters = st.sampled_from(
+    [
+        {"space.values": "counts", "space.half_count": 0.8},
+        {"space.classes": {0: 0.3, 1: 0.5, 2: 1}, "space.shortcuts": 0.1},
+        {"space.neighbours": 4},
+    ]
+).map(lambda keys: {"space.kind": "raster", "space.file": CELLS} | keys)
+
+
+def _workbook():
+    table = pd.DataFrame({"week": [1, 2, 3, 1, 2, 3], "town": list("aaabbb"), "t": [22, 31, 26, 30, 20, 25], "u": 1})
+    table.to_excel(content := io.BytesIO(), sheet_name="weather", index=False)
+    return Attachment(content.getvalue(), "weather.xlsx")
+
+
+forcings = st.sampled_from(
+    [
+        {
+            "forcing.file": Attachment(b"date,m\n01/02/2020,2\n05/02/2020,0\n09/02/2020,0.5", "m.csv"),
+            "forcing.dates": "day-first",
+        },
+        {
+            "forcing.file": _workbook(),
+            "forcing.kind": "temperature",
+            "forcing.reference": 25,
+            "start_date": "2020-01-03",
+        }
+        | {"forcing.column": "t", "forcing.where": "town=a", "forcing.year": 2020, "forcing.sheet": "weather"},
+    ]
+).map(lambda keys: keys | {"forcing.beyond": "average"})
 
 mixed_spaces = st.fixed_dictionaries(
     {
@@ -151,8 +197,11 @@ def scenarios(draw):
         "seeding.imports": per_serotype(st.sampled_from([0.3, 0, 20])),
         "record.states": st.lists(st.integers(0, 10), max_size=2),
     }
-    values = draw(lattices() | mixed_spaces) | draw(st.fixed_dictionaries(always))
+    values = draw(lattices() | mixed_spaces | lattices() | mixed_spaces.map(dict) | graphs() | rasters) | draw(
+        st.fixed_dictionaries(always)
+    )
     values |= {name: draw(strategy) for name, strategy in sometimes.items() if draw(st.booleans())}
+    values |= draw(st.just({}) | st.just({}).map(dict) | forcings)
     values["initial"] = draw(st.just([]) | initial_states(values))
     values["interventions"] = draw(st.just([]) | st.lists(interventions(values), min_size=1, max_size=3))
     for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):

@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from abm import Scenario
 
@@ -21,6 +22,12 @@ SMALL = Scenario().replace(
         "seeding.interval": 6,
     }
 )
+
+
+def shared_data(name):
+    if not (path := ROOT.parent / "shared" / "data" / name).exists():
+        pytest.skip("the public data files are not beside this checkout")
+    return path
 
 
 def reference(name):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
 from abm import Results
@@ -49,6 +50,11 @@ def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None
         title = f"Mean of {replicates:,} replicates; bands hold the middle 90%"
         if (shown := len(results.series) // len(results.mean)) < replicates:
             title += f" of the first {shown:,}"
+    if start := results.scenario.start_date:
+        first = date2num(start)
+        dates = panel.secondary_xaxis("top", (lambda day: day + first, lambda number: number - first))
+        dates.xaxis.set_major_locator(locator := AutoDateLocator())
+        dates.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     panel.set_title(title, loc="left", fontsize="medium")
     panel.set_ylim(bottom=0)
     figure.legend(loc="outside right upper", frameon=False)

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.animation import PillowWriter
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -12,6 +13,7 @@ from matplotlib.patches import Patch
 from abm import Results, Scenario
 from abm.fast.engine import FastEngine, Setting
 from abm.population import Population
+from abm.space import Graph, Space
 from viz.canvas import Canvas
 from viz.colouring import BY_PHASE
 from viz.curves import draw_means
@@ -28,6 +30,11 @@ def draw_map(panel: Axes, canvas: Canvas, agents: Population, title: str) -> Non
     panel.imshow(colours[canvas.paint(BY_PHASE.codes(agents))])
     panel.set_title(title, size="medium")
     panel.set_axis_off()
+
+
+def _draw_edges(panel: Axes, canvas: Canvas, space: Space) -> None:
+    if isinstance(space, Graph):
+        panel.add_collection(LineCollection(list(canvas.links(space.shortcuts(0))), colors=INK, lw=0.3, alpha=0.2))
 
 
 def add_map_legend(figure: Figure, scenario: Scenario) -> None:
@@ -53,6 +60,7 @@ def map_figure(results: Results) -> Figure:
     for panel, day in zip(panels, days, strict=False):
         engine.run_to(day)
         draw_map(panel, canvas, engine.population(), f"Replicate 0, day {day}")
+        _draw_edges(panel, canvas, setting.space)
     add_map_legend(figure, scenario)
     return figure
 
@@ -65,6 +73,7 @@ def write_animation(results: Results, path: Path) -> None:
     engine, canvas = FastEngine(setting, 0), Canvas.of(setting.space, 620)
     figure, (where, when) = new_figure(1, 2, size=(11, 4.8), width_ratios=[3, 2])
     draw_means(when, results.series.query(f"replicate == 0 and day <= {last}"), "hosts_infectious")
+    _draw_edges(where, canvas, setting.space)
     today = when.axvline(0, color=INK, lw=1)
     add_map_legend(figure, scenario)
     writer = PillowWriter(fps=10)

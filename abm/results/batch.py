@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from datetime import date
 from functools import reduce
 from itertools import combinations
 
@@ -54,9 +55,12 @@ class Summary:
             reduce(np.add, (part.totals for part in parts)), reduce(np.add, (part.by_age for part in parts)), *rows
         )
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return the tables that need no series, by name."""
-        tables = {"mean": self._mean(), "replicates": self._replicates(), "final_states": self._final_states()}
+    def tables(self, start: date | None = None) -> dict[str, pd.DataFrame]:
+        """Return the tables that need no series, by name. `start` is the date of day 0, if it has one."""
+        mean = self._mean()
+        if start:
+            mean.insert(1, "date", (np.datetime64(start) + mean["day"].to_numpy()).astype("datetime64[s]"))
+        tables = {"mean": mean, "replicates": self._replicates(), "final_states": self._final_states()}
         return tables | ({"seroprevalence": self._seroprevalence()} if len(self.by_age) else {})
 
     def _seroprevalence(self) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -35,6 +36,7 @@ _OWN_FILES = (
     "sweep.png",
 )
 _RECORDED_PACKAGES = ("dengue-abm", "mesa", "networkx", "numba", "numpy", "pandas")
+_FORMULA = re.compile(r"'*\s*[=+@\t\r-]")
 _COLUMN_TYPES = {"extinction_day": "Int64"}
 
 
@@ -193,8 +195,17 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
 
 
 def write_csv(file: Path | TextIO, table: pd.DataFrame, *, header: bool = True) -> None:
-    """Write a table, or some more rows of one, as CSV."""
+    """Write a table, or some more rows of one, as CSV. Text that looks like a formula gets an apostrophe."""
+    table = _map_text(table, lambda text: "'" + text if _FORMULA.match(text) else text)
     table.to_csv(file, index=False, header=header, lineterminator="\n")
+
+
+def _map_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    def cell(value: Any) -> Any:
+        return change(value) if isinstance(value, str) else value
+
+    texts = {name: table[name].astype(object).map(cell) for name in table if table[name].dtype.kind == "O"}
+    return (table.assign(**texts) if texts else table).rename(columns=cell)
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -208,6 +219,10 @@ def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
     try:
         if path.suffix == ".parquet":
             return pd.read_parquet(path, filters=None if replicates is None else [("replicate", "<", replicates)])
-        return pd.read_csv(path, dtype=_COLUMN_TYPES)
+        table = _map_text(
+            pd.read_csv(path, dtype=_COLUMN_TYPES),
+            lambda text: text.removeprefix("'") if _FORMULA.match(text) else text,
+        )
+        return table.astype({"date": "datetime64[s]"} if "date" in table else {})
     except (OSError, ValueError) as error:
         raise InputError(f"{path} is missing or damaged: {error}") from None

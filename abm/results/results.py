@@ -116,7 +116,7 @@ class Results:
         details = {
             name: pd.concat([b.details[name] for b in batches], ignore_index=True) for name in batches[0].details
         }
-        return cls(scenario, engine, {"series": series, **summary.tables(), **details})
+        return cls(scenario, engine, {"series": series, **summary.tables(scenario.start_date), **details})
 
     @classmethod
     def load(cls, folder: str | Path) -> "Results":

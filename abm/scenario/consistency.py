@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from abm.scenario.data import host_map_of, weather_faults
 from abm.scenario.domains import Domain, PerSerotype, shown
 from abm.scenario.durations import Drawn
 from abm.scenario.interventions import misfits
@@ -18,9 +19,9 @@ def is_per_serotype(domain: Domain) -> bool:
     return isinstance(getattr(domain, "given", domain), PerSerotype)
 
 
-def shortcut_count(size: int, shortcuts: float) -> int:
+def shortcut_count(sites: int, shortcuts: float) -> int:
     """Return the number of shortcuts on a lattice, in the form of Newman and Watts."""
-    return round(3 * shortcuts * size * size)
+    return round(3 * shortcuts * sites)
 
 
 def unconnected_pairs(size: int, neighbours: int, periodic: bool) -> int:
@@ -35,9 +36,16 @@ def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterat
     yield from _misplaced(values, keys)
     yield from _list_lengths(values, keys)
     yield from _times(values, keys)
-    yield from _lattice(values) if values["space.kind"] == "lattice" else _other_space(values)
     yield from _initial_states(values)
-    yield from misfits(values, (values["space.size"],) * 2 if values["space.kind"] == "lattice" else None)
+    kind = values["space.kind"]
+    if kind in ("graph", "raster") and values["space.file"] is None:
+        yield f'space.kind is "{kind}", so it needs a space.file, or in Python a space.{kind}.'
+        return
+    yield from {"lattice": _lattice, "raster": _raster}.get(kind, _other_space)(values)
+    grid = (values["space.size"],) * 2 if kind == "lattice" else None
+    yield from misfits(values, host_map_of(values).shares.shape if kind == "raster" else grid)
+    if values["forcing.file"]:
+        yield from weather_faults(values)
 
 
 def _misplaced(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
@@ -46,7 +54,8 @@ def _misplaced(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[s
 
     for name, key in keys.items():
         if is_set(name) and (other := key.unmet_need(values)):
-            yield f"{name} is set, but has no meaning when {other} is {shown(values[other])}."
+            state = "not given" if values[other] is None else shown(values[other])
+            yield f"{name} is set, but has no meaning when {other} is {state}."
     for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):
         if is_set(one) and is_set(other):
             yield f"{one} takes the place of {other}, so give only one of them."
@@ -112,12 +121,18 @@ def _initial_states(values: Mapping[str, Any]) -> Iterator[str]:
             yield f"{name} cannot exist, since {key} is 0."
 
 
+def _raster(values: Mapping[str, Any]) -> Iterator[str]:
+    sites = host_map_of(values).sites
+    if (wanted := shortcut_count(sites, values["space.shortcuts"])) > max(0, math.comb(sites, 2) - 3 * sites):
+        yield f"space.shortcuts asks for {wanted:,} shortcuts, too many for a raster of {sites:,} sites."
+
+
 def _lattice(values: Mapping[str, Any]) -> Iterator[str]:
     size, periodic = values["space.size"], values["space.periodic"]
     if periodic and size < 3:
         yield f"space.size is {size}, but a periodic lattice needs at least 3 for its neighbours to be distinct."
         return
-    wanted = shortcut_count(size, values["space.shortcuts"])
+    wanted = shortcut_count(size * size, values["space.shortcuts"])
     free = unconnected_pairs(size, values["space.neighbours"], periodic)
     if wanted > free:
         yield (

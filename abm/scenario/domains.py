@@ -11,13 +11,14 @@ import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
 from abm.errors import did_you_mean
+from abm.inputs.attachment import Attachment
 
 MOST_SEROTYPES = 4
 
 
 def plain(value: Any) -> Any:
     """Return a value as the lists, tables and numbers of TOML. A field that is None is left out."""
-    if is_dataclass(value) and not hasattr(value, "act"):  # A user's intervention stays an object.
+    if is_dataclass(value) and not hasattr(value, "act") and not isinstance(value, Attachment):  # Those stay whole.
         return {name: plain(item) for name, item in vars(value).items() if item is not None}
     return [plain(item) for item in value] if isinstance(value, tuple) else value
 
@@ -189,7 +190,7 @@ class Words(Domain):
         return "a text"
 
     def accept(self, value: Any) -> str | None:
-        return value if isinstance(value, str) and value else None
+        return str(value) if type(value) is int or (isinstance(value, str) and value) else None
 
 
 @dataclass(frozen=True)

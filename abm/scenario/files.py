@@ -63,7 +63,12 @@ def read_source(source: str | Path) -> dict[str, Any]:
     return read_toml(path / "scenario.toml" if path.is_dir() else path)
 
 
+def folder_of(source: str | Path) -> Path:
+    """Return the folder of a scenario's file."""
+    path = Path(source).expanduser()
+    return path if path.is_dir() else path.parent
+
+
 def beside(source: str | Path, name: str) -> str | Path:
     """Return what a name in a file stands for: a preset, or a path from the file's own folder."""
-    path = Path(source).expanduser()
-    return name if name in preset_names() else (path if path.is_dir() else path.parent) / Path(name).expanduser()
+    return name if name in preset_names() else folder_of(source) / Path(name).expanduser()

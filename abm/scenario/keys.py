@@ -1,6 +1,6 @@
 """Dotted keys: how a parameter is declared, looked up and changed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +23,7 @@ class About:
     meaning: str
     unit: str = ""
     symbol: str = ""
-    needs: tuple[tuple[str, tuple[Any, ...]], ...] = ()
+    needs: tuple[tuple[str, Container[Any]], ...] = ()
 
 
 @dataclass(frozen=True)

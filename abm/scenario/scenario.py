@@ -1,21 +1,26 @@
 """The scenario: everything that decides a simulation's result."""
 
 from collections.abc import Mapping
+from datetime import date
 from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import tomli_w
 from pydantic import ValidationError
 
-from abm.errors import InputError
+from abm.errors import InputError, report
+from abm.inputs.attachment import Attachment
 from abm.scenario.consistency import contradictions
+from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, data_of, host_map_of, network_of
 from abm.scenario.domains import ListOf, Number, Table, Whole, plain
-from abm.scenario.files import FORMAT, beside, read_source
+from abm.scenario.files import FORMAT, beside, folder_of, read_source
 from abm.scenario.interventions import AnyIntervention, stored
 from abm.scenario.keys import About, Key, Section, change, declared, flatten, nest, unknown_key
 from abm.scenario.sections import (
     DiseaseKeys,
+    ForcingKeys,
     HostKeys,
     InitialState,
     RecordKeys,
@@ -31,7 +36,7 @@ SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
 
 def settled(values: dict[str, Any]) -> dict[str, Any]:
     """Fill in the default that depends on another key."""
-    usual = "centre" if values["space.kind"] == "lattice" else "random"
+    usual = "centre" if values["space.kind"] in ("lattice", "raster") else "random"
     return values | {"seeding.place": values["seeding.place"] or usual}
 
 
@@ -46,8 +51,10 @@ class Scenario(Section):
     replicates: Annotated[int, Whole(1, 100_000_000), About("Number of independent runs", symbol="N_Sim")] = 1
     seed: Annotated[int, SEEDS, About("Fixes every random draw")] = 0
     dt: Annotated[float, Number(1e-4, 1), About("Length of a step; 1 / dt is a whole number", "days")] = 1.0
+    start_date: Annotated[date | None, CalendarDate(), About("The date of day 0")] = None
     space: SpaceKeys = SpaceKeys()
     transmission: TransmissionKeys = TransmissionKeys()
+    forcing: ForcingKeys = ForcingKeys()
     host: HostKeys = HostKeys()
     vector: VectorKeys = VectorKeys()
     disease: DiseaseKeys = DiseaseKeys()
@@ -63,7 +70,7 @@ class Scenario(Section):
     __iter__ = None  # type: ignore[assignment]  # Or mesa.batch_run would sweep over a scenario's fields.
 
     def __init__(self, /, **tables: Any) -> None:
-        given = flatten(tables, KEYS)
+        given = _spelled_out(flatten(tables, KEYS))
         for name in given:
             if name not in KEYS:
                 raise unknown_key(name, KEYS)
@@ -74,6 +81,9 @@ class Scenario(Section):
             raise InputError("\n".join(faults)) from None
         if faults := list(contradictions(self._settled(), KEYS)):
             raise InputError("\n".join(faults))
+        for key in FILE_KEYS:
+            if self[key] and not (isinstance(given[key], Attachment) or self[key].is_copy):  # Say it only once.
+                report(self[key], data_of(self, key).notes)
 
     @classmethod
     def load(cls, source: str | Path) -> "Scenario":
@@ -84,6 +94,7 @@ class Scenario(Section):
     def _load(cls, source: str | Path, depth: int) -> "Scenario":
         tables = read_source(source)
         try:
+            tables = anchored(tables, source)
             if (base := tables.pop("base", None)) is None:
                 return cls(**tables)
             if not isinstance(base, str) or depth == _MOST_BASES:
@@ -95,7 +106,7 @@ class Scenario(Section):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some dotted keys changed, as in `replace({"space.size": 51})`."""
         given = flatten({name: getattr(self, name) for name in self.model_fields_set}, KEYS)
-        for name, value in flatten(changes, KEYS).items():
+        for name, value in _spelled_out(flatten(changes, KEYS)).items():
             change(given, name, value, KEYS)
         return type(self)(**given)
 
@@ -106,14 +117,26 @@ class Scenario(Section):
         return attrgetter(name)(self)
 
     def to_toml(self) -> str:
-        """Return the text of a scenario file that states every value."""
-        values = {name: self[name] for name in self._used_keys() if self[name] is not None}
-        values["interventions"] = tuple(map(stored, self.interventions))
-        return tomli_w.dumps({"format": FORMAT} | nest({name: plain(value) for name, value in values.items()}))
+        """Return the text of a scenario file that states every value. An input file is named where it was read."""
+        return self._toml(portable=False)
 
     def save(self, path: str | Path) -> None:
-        """Write a scenario file that states every value."""
-        Path(path).write_text(self.to_toml(), encoding="utf-8")
+        """Write a scenario file that states every value, and copies of its input files in `inputs` beside it."""
+        path = Path(path).expanduser()
+        for file in self._attachments():
+            (path.parent / file.stored_name).parent.mkdir(exist_ok=True)
+            (path.parent / file.stored_name).write_bytes(file.content)
+        path.write_text(self._toml(portable=True), encoding="utf-8")
+
+    def _attachments(self) -> list[Attachment]:
+        return [self[key] for key in FILE_KEYS if self[key]]
+
+    def _toml(self, *, portable: bool) -> str:
+        values = {name: self[name] for name in self._used_keys() if self[name] is not None}
+        values["interventions"] = tuple(map(stored, self.interventions))
+        for key in values.keys() & FILE_KEYS:
+            values[key] = str(values[key].stored_name if portable else values[key].path or values[key].stored_name)
+        return tomli_w.dumps({"format": FORMAT} | nest({name: plain(value) for name, value in values.items()}))
 
     @property
     def steps_a_day(self) -> int:
@@ -137,14 +160,25 @@ class Scenario(Section):
         """The number of agents."""
         if self.space.kind == "mixed":
             return self.space.hosts + self.space.vectors * (self.transmission.route == "vector")
-        return self.space.size**2
+        if self.space.kind == "graph":
+            return len(network_of(self).labels)
+        return host_map_of(self).sites if self.space.kind == "raster" else self.space.size**2
 
     @property
     def expected_hosts(self) -> float:
         """The mean number of host sites."""
         if self.space.kind == "mixed":
             return self.space.hosts
-        return self.sites * (self.space.host_fraction if self.transmission.route == "vector" else 1)
+        if self.transmission.route == "direct":
+            return self.sites
+        if self.space.kind == "graph":
+            species = network_of(self).species
+            return float(np.where(species < 0, self.space.host_fraction, species).sum())
+        return (
+            float(np.nansum(host_map_of(self).shares))
+            if self.space.kind == "raster"
+            else self.sites * self.space.host_fraction
+        )
 
     def _settled(self) -> dict[str, Any]:
         return settled({name: self[name] for name in KEYS})
@@ -166,6 +200,20 @@ class Scenario(Section):
 
 
 KEYS: dict[str, Key] = {key.name: key for key in declared(Scenario)}
+
+
+def anchored(tables: Mapping[str, Any], source: str | Path) -> dict[str, Any]:
+    """Return the dotted keys of a file's tables, with each path in them taken from that file's own folder."""
+    flat = flatten(tables, KEYS)
+    return flat | {k: folder_of(source) / Path(flat[k]).expanduser() for k in FILE_KEYS if isinstance(flat.get(k), str)}
+
+
+def _spelled_out(given: dict[str, Any]) -> dict[str, Any]:
+    for name, kind in IN_MEMORY.items():
+        if name in given:
+            given |= {"space.file": given.pop(name), "space.kind": given.get("space.kind", kind)}
+    return given
+
 
 ScenarioLike = Scenario | str | Path
 

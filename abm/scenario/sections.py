@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
+from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
+from abm.scenario.data import ClassShares, File
 from abm.scenario.domains import (
     FLAG,
     MOST_SEROTYPES,
@@ -15,6 +17,7 @@ from abm.scenario.domains import (
     PerSerotype,
     Table,
     Whole,
+    Words,
 )
 from abm.scenario.durations import DURATION, Duration
 from abm.scenario.keys import About, Section
@@ -31,8 +34,21 @@ PERIOD_OF_PHASE = {
     "immune": "cross_immunity",
 }
 
+
+class _Anything:
+    def __contains__(self, value: object) -> bool:
+        return value is not None
+
+
 # What a key needs in order to apply.
 LATTICE = (("space.kind", ("lattice",)),)
+GRID = (("space.kind", ("lattice", "raster")),)
+DRAWN_SPECIES = (("space.kind", ("lattice", "graph")),)
+FROM_FILE = (("space.kind", ("graph", "raster")),)
+GRAPH = (("space.kind", ("graph",)),)
+RASTER = (("space.kind", ("raster",)),)
+FORCED = (("forcing.file", _Anything()),)
+WARMED = (*FORCED, ("forcing.kind", ("temperature",)))
 MIXED = (("space.kind", ("mixed",)),)
 VECTORS = (("transmission.route", ("vector",)),)
 SEEDED = (("seeding.place", ("centre", "random")),)
@@ -71,15 +87,17 @@ class InitialState:
 class SpaceKeys(Section):
     """Who touches whom."""
 
-    kind: Annotated[str, Choice(("lattice", "mixed")), About("Fixed neighbours, or random meetings")] = "lattice"
+    kind: Annotated[
+        str, Choice(("lattice", "mixed", "graph", "raster")), About("A lattice, random meetings, a network or a map")
+    ] = "lattice"
     size: Annotated[int, Whole(1, 40_000), About("Sites along each side", "", "L", LATTICE)] = 101
-    shortcuts: Annotated[float, Number(0, 1000), About("Random long edges, as a share of 3 L²", "", "β", LATTICE)] = 0.0
+    shortcuts: Annotated[float, Number(0, 1000), About("Random long edges, as a share of 3 L²", "", "β", GRID)] = 0.0
     host_fraction: Annotated[
-        float, PROBABILITY, About("Chance that a site holds a host and not a vector", "", "ρ_H", LATTICE + VECTORS)
+        float,
+        PROBABILITY,
+        About("Chance that a site holds a host and not a vector", "", "ρ_H", DRAWN_SPECIES + VECTORS),
     ] = 0.5
-    neighbours: Annotated[
-        int, Choice((6, 4)), About("6 for a triangular lattice, 4 for a square one", needs=LATTICE)
-    ] = 6
+    neighbours: Annotated[int, Choice((6, 4)), About("6 for a triangular lattice, 4 for a square one", needs=GRID)] = 6
     periodic: Annotated[bool, FLAG, About("Join opposite borders", needs=LATTICE)] = False
     hosts: Annotated[int, Whole(1, AGENTS.high), About("Hosts in a mixed space", needs=MIXED)] = 5000
     vectors: Annotated[int, AGENTS, About("Vectors in a mixed space", needs=MIXED + VECTORS)] = 5000
@@ -87,6 +105,25 @@ class SpaceKeys(Section):
     mixing: Annotated[
         str, Choice(("frequency", "density")), About("Whether meetings are with the living or with sites", needs=MIXED)
     ] = "frequency"
+    file: Annotated[
+        Attachment | None, File(MOST_BYTES_OF_A_SPACE), About("The network or the map", needs=FROM_FILE)
+    ] = None
+    columns: Annotated[
+        tuple[int, ...] | None,
+        Optional(ListOf(Whole(1, 1000), 2)),
+        About("Where an edge list has the two ends, from 1", needs=GRAPH),
+    ] = None
+    values: Annotated[
+        str | None,
+        Optional(Choice(("shares", "counts", "classes"))),
+        About("What the cells of a map hold", needs=RASTER),
+    ] = None
+    half_count: Annotated[
+        float | None,
+        Optional(Number(above=True)),
+        About("The count that gives half hosts; by default the mean", needs=RASTER),
+    ] = None
+    classes: Annotated[Any, ClassShares(), About("The share of hosts in each class", needs=RASTER)] = None
 
 
 class TransmissionKeys(Section):
@@ -112,6 +149,28 @@ class TransmissionKeys(Section):
         BySerotype, PerSerotype(Number()), About("Multiplies the risk from a host that has had another serotype")
     ] = 1.0
     season: Annotated[Season | None, Optional(Table(Season)), About("A cosine that multiplies transmission")] = None
+
+
+class ForcingKeys(Section):
+    """A table of dates that drives transmission."""
+
+    file: Annotated[Attachment | None, File(MOST_BYTES_OF_A_TABLE), About("A table that drives transmission")] = None
+    kind: Annotated[str, Choice(("multiplier", "temperature")), About("What it holds", needs=FORCED)] = "multiplier"
+    reference: Annotated[
+        float, Number(18, 34), About("The temperature at which the scenario's chances hold", "°C", needs=WARMED)
+    ] = 29.0
+    beyond: Annotated[
+        str, Choice(("refuse", "average")), About("What to do on days outside the table", needs=FORCED)
+    ] = "refuse"
+    column: Annotated[str | None, Optional(Words()), About("The column to use", needs=FORCED)] = None
+    dates: Annotated[
+        str | None, Optional(Choice(("day-first", "month-first"))), About("How to read 01/02/2020", needs=FORCED)
+    ] = None
+    where: Annotated[str | None, Optional(Words()), About("COLUMN=VALUE, to keep only those rows", needs=FORCED)] = None
+    year: Annotated[int | None, Optional(Whole(1800, 2200)), About("The first year, if it has none", needs=FORCED)] = (
+        None
+    )
+    sheet: Annotated[str | None, Optional(Words()), About("The sheet of a workbook", needs=FORCED)] = None
 
 
 class HostKeys(Section):

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Sites = NDArray[np.int64]
+NO_OFFSETS = (0,) * 6
 
 
 class Contacts(NamedTuple):

@@ -24,13 +24,17 @@ class Lattice:
     def __init__(self, scenario: Scenario) -> None:
         space = scenario.space
         self.rows = self.columns = space.size
-        self.sites = self.rows * self.columns
-        self.centre = self.rows // 2 * self.columns + self.columns // 2
-        self.triangular = space.neighbours == 6
+        self.sites = scenario.sites
+        self.slanted = space.neighbours == 6  # Whether it is drawn as hexagons.
         self.periodic = space.periodic
         self.host_fraction = space.host_fraction if scenario.transmission.route == "vector" else 1.0
-        self.shortcut_count = shortcut_count(space.size, space.shortcuts)
-        self.directions = [(down, right) for down, right in _DIRECTIONS if self.triangular or down != right]
+        self.shortcut_count = shortcut_count(self.sites, space.shortcuts)
+        self.directions = [(down, right) for down, right in _DIRECTIONS if self.slanted or down != right]
+
+    @cached_property
+    def centre(self) -> int:
+        """The site in the middle."""
+        return self.rows // 2 * self.columns + self.columns // 2
 
     @cached_property
     def border(self) -> Sites:
@@ -82,7 +86,7 @@ class Lattice:
     def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
         """Return the x and y of some sites, or of all, in a plane where lattice neighbours are at distance 1."""
         row, column = self.cells(sites)
-        if self.triangular:
+        if self.slanted:
             return np.column_stack([column - row / 2, -row * np.sqrt(3) / 2])
         return np.column_stack([column, -row]).astype(float)
 
@@ -97,11 +101,13 @@ class Lattice:
 
     def beside(self, sites: Sites, down: int, right: int) -> Sites:
         """Return each site's neighbour in one direction, or -1 beyond an open border."""
-        row, column = np.divmod(sites, self.columns)
+        row, column = self.cells(sites)
         row += down
         column += right
-        if self.periodic:
-            return row % self.rows * self.columns + column % self.columns
+        return self.site_at(row % self.rows, column % self.columns) if self.periodic else self.site_at(row, column)
+
+    def site_at(self, row: Sites, column: Sites) -> Sites:
+        """Return the site in each row and column, or -1 where there is none."""
         inside = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
         return np.where(inside, row * self.columns + column, -1)
 
@@ -111,9 +117,7 @@ class Lattice:
 
     def _contacts(self, key: int) -> Contacts:
         low, high = self.shortcuts(key)
-        irregular = np.zeros(self.sites, np.bool_)
-        irregular[self.border] = irregular[low] = irregular[high] = True
-        sites = np.flatnonzero(irregular)
+        sites = self._irregular(low, high)
         parts = [pack(low, high), pack(high, low)]
         for direction in self.directions:
             beside = self.beside(sites, *direction)
@@ -121,7 +125,14 @@ class Lattice:
         pairs = np.concatenate(parts)
         del parts
         pairs.sort()
-        offsets = tuple(
+        return list_contacts(self._offsets(), self.sites, pairs)
+
+    def _irregular(self, low: Sites, high: Sites) -> Sites:
+        irregular = np.zeros(self.sites, np.bool_)
+        irregular[self.border] = irregular[low] = irregular[high] = True
+        return np.flatnonzero(irregular)
+
+    def _offsets(self) -> tuple[int, ...]:
+        return tuple(
             down * self.columns + right if (down, right) in self.directions else 0 for down, right in _DIRECTIONS
         )
-        return list_contacts(offsets, self.sites, pairs)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from abm.compiling import compiled, signed
 from abm.randomness import draw
 from abm.scenario import Scenario
-from abm.space.contacts import Contacts, Sites
+from abm.space.contacts import NO_OFFSETS, Contacts, Sites
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -20,7 +20,7 @@ class Mixed:
 
     border = np.empty(0, np.int64)
     centre = 0
-    triangular = False
+    slanted = False
 
     def __init__(self, scenario: Scenario) -> None:
         self.hosts = scenario.space.hosts
@@ -34,7 +34,7 @@ class Mixed:
 
     def contacts(self, key: int) -> Contacts:
         """Return no contacts."""
-        return Contacts((0,) * 6, np.zeros(0, np.uint32), np.zeros(0, np.uint32))
+        return Contacts(NO_OFFSETS, np.zeros(0, np.uint32), np.zeros(0, np.uint32))
 
     def graph(self, key: int) -> "nx.Graph":
         """Return a graph without edges, whose nodes stand in rows."""
@@ -48,6 +48,11 @@ class Mixed:
         """Return where some sites, or all, are drawn."""
         row, column = np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
         return np.column_stack([column, -row]).astype(float)
+
+    def site_at(self, row: Sites, column: Sites) -> Sites:
+        """Return the site that is drawn in each row and column, or -1 where there is none."""
+        sites = row * self.columns + column
+        return np.where((row >= 0) & (column >= 0) & (column < self.columns) & (sites < self.sites), sites, -1)
 
     def neighbours(self, sites: Sites) -> Sites:
         """Return no sites."""

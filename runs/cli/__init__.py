@@ -2,11 +2,15 @@
 
 import os
 import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import typer
 
-from abm.errors import InputError
-from runs.cli import bench, browse, compare, ode, run, study, sweep, validate
+from abm.errors import InputError, InputWarning
+from runs.cli import bench, browse, compare, data, ode, run, study, sweep, validate
 
 app = typer.Typer(
     help="Agent-based simulation of multi-serotype dengue. Try: dengue-abm run thesis",
@@ -20,6 +24,8 @@ for command in (
     browse.browse,
     sweep.sweep,
     compare.compare,
+    data.fit,
+    data.inspect,
     run.presets,
     run.keys,
     ode.ode,
@@ -30,10 +36,22 @@ for command in (
     app.command()(command)
 
 
+def _show_warning(
+    usual: Callable[..., None], message: Warning | str, category: type[Warning], *more: Any, **named: Any
+) -> None:
+    if issubclass(category, InputWarning):
+        print(f"Note: {message}", file=sys.stderr)
+    else:
+        usual(message, category, *more, **named)
+
+
 def main() -> None:
     """Run the command line. Bad input exits with 2, a failure of the machine with 1, and Ctrl-C with 130."""
     try:
-        app()
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = partial(_show_warning, warnings.showwarning)
+            app()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
@@ -46,5 +64,5 @@ def main() -> None:
     except SystemExit as stop:
         if stop.code != 130:
             raise
-        print("Stopped before the end. For run and sweep, the same command resumes.", file=sys.stderr, flush=True)
+        print("Stopped before the end. For run, sweep and fit, the same command resumes.", file=sys.stderr, flush=True)
         os._exit(130)  # An ordinary exit would wait for a thread that is still compiling.

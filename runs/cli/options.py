@@ -1,6 +1,7 @@
 """The arguments that several commands take, and how they are read."""
 
 import math
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -81,4 +82,9 @@ def load_scenario(source: str, settings: list[str] | None) -> "Scenario":
     """Read a scenario and apply every --set."""
     from abm import Scenario
 
-    return Scenario.load(source).replace(parse_settings(settings))
+    scenario = Scenario.load(source).replace(parse_settings(settings))
+    if scenario._attachments():
+        from runs.inspection import describe_inputs
+
+        print(*describe_inputs(scenario), sep="\n", file=sys.stderr)
+    return scenario

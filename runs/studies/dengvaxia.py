@@ -9,18 +9,19 @@ import pandas as pd
 import abm
 import runs
 from abm.measures import SEROSTATUS
+from abm.results.intervals import means_with_intervals
 from abm.scenario.domains import plain
 from runs.report import Report
 from viz.style import GREY, SCENARIO_COLOURS, new_figure
 from viz.sweeps import draw_curve
 
-CONTACTS = (0.68, 0.75, 0.85, 1, 1.25, 1.6, 2)
+CONTACTS = (0.6, 0.68, 0.75, 0.85, 1, 1.25)
 YEARS_BEFORE, YEARS_AFTER = 80, 30
 TEST = {"sensitivity": 0.9, "specificity": 0.95}
 
 
 def study(report: Report, quick: bool) -> None:
-    """Draw the share of severe cases averted in each group, from low to high transmission."""
+    """Draw the severe cases averted in each group, from low to high transmission."""
     day, hosts = 365 * (2 if quick else YEARS_BEFORE), 3000 if quick else 100_000
     town = abm.Scenario.load("endemic-city").replace(
         {
@@ -33,31 +34,29 @@ def study(report: Report, quick: bool) -> None:
     vaccine = plain(abm.Scenario.load("dengvaxia").interventions[0])
     campaign = vaccine | {"day": day, "age": None, "every": None, "ages": [9, 12]}
     tables = []
-    for contacts in CONTACTS[:: 6 if quick else 1]:
+    for contacts in CONTACTS[:: 5 if quick else 1]:
         baseline = town.replace({"space.contacts": contacts})
         plans = {"No screening": campaign, "Screening": campaign | {"screening": TEST}}
-        table = runs.compare(
-            baseline, {name: baseline.replace({"interventions": [plan]}) for name, plan in plans.items()}
-        ).table
-        doses = table.query("scenario == 'No screening'").groupby("group")["doses"].first()
-        tables.append(table.assign(contacts=contacts, seroprevalence=doses["seropositive"] / doses["everyone"]))
+        others = {name: baseline.replace({"interventions": [plan]}) for name, plan in plans.items()}
+        pairs = runs.compare(baseline, others).replicates
+        offered = pairs.query("scenario == 'No screening'").groupby("group")["doses"].mean()
+        pairs["averted"] = 1000 * (pairs["baseline_severe_cases"] - pairs["severe_cases"]) / offered["everyone"]
+        for name, rows in pairs.groupby("scenario"):
+            groups = rows.pivot(index="replicate", columns="group", values="averted")[list(SEROSTATUS)]
+            table = means_with_intervals(groups.assign(all=groups.sum(axis=1))).rename(columns={"outcome": "group"})
+            tables.append(
+                table.assign(plan=name, contacts=contacts, seroprevalence=offered["seropositive"] / offered["everyone"])
+            )
     table = pd.concat(tables)
-    report.table("comparisons", table)
+    report.table("severe_cases_averted", table)
 
-    severe = table.query("outcome == 'severe_cases'")
-    figure, panels = new_figure(1, 3, size=(13, 4.2))
-    for panel, group in zip(panels, (*SEROSTATUS, "everyone"), strict=True):
-        for (name, rows), colour in zip(
-            severe[severe["group"] == group].groupby("scenario"), SCENARIO_COLOURS, strict=False
-        ):
-            column, factor = ("per_dose", 1000) if group == "everyone" else ("share_averted", 100)
-            values = {
-                key: factor * rows[column + end] for key, end in (("mean", ""), ("low", "_low"), ("high", "_high"))
-            }
-            draw_curve(panel, rows.assign(**values), "seroprevalence", colour, name)
+    figure, panels = new_figure(1, 3, size=(13, 4.2), sharey=True)
+    for panel, group in zip(panels, (*SEROSTATUS, "all"), strict=True):
+        for (name, rows), colour in zip(table[table["group"] == group].groupby("plan"), SCENARIO_COLOURS, strict=False):
+            draw_curve(panel, rows, "seroprevalence", colour, name)
         panel.axhline(0, color=GREY, lw=1)
-        panel.set(title=f"Vaccinated while {group}", ylabel="Severe cases averted (%)")
-        panel.set_xlabel("Share seropositive at ages 9 to 11")
-    panels[2].set(title="Whole town", ylabel="Severe cases averted per 1,000 doses")
+        panel.set(title=f"Vaccinated while {group}", xlabel="Share seropositive at ages 9 to 11")
+    panels[2].set_title("All vaccinated")
+    panels[0].set_ylabel("Severe cases averted per 1,000 children offered")
     panels[0].legend(frameon=False)
     report.figure("dengvaxia", figure)

@@ -6,6 +6,7 @@ from abm import InputError, Scenario
 from abm.errors import did_you_mean
 from abm.scenario.files import beside, read_source
 from abm.scenario.keys import flatten
+from abm.scenario.scenario import anchored
 
 _OPTIONS = {
     "scenario": str,
@@ -32,6 +33,8 @@ def read_experiment(source: str) -> tuple[Scenario, dict[str, Any]]:
     base = tables.pop("scenario", None)
     scenario = Scenario() if base is None else Scenario.load(beside(source, base))
     try:
-        return scenario.replace(tables.pop("set", {})), tables | {"vary": flatten(tables.get("vary", {}), {})}
+        return scenario.replace(anchored(tables.pop("set", {}), source)), tables | {
+            "vary": flatten(tables.get("vary", {}), {})
+        }
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

@@ -7,6 +7,7 @@ from scipy import stats
 
 import abm
 from abm import Phase
+from abm.inputs.attachment import Attachment
 from abm.scenario import KEYS
 from tests.support import SMALL
 
@@ -87,6 +88,26 @@ def test_counts_add_up_to_the_agents():
 
 
 MIXED = {"space.kind": "mixed", "space.size": 101, "space.hosts": 100, "space.vectors": 100}
+
+
+def weeks(text):
+    return Attachment(text.encode(), "table.csv")
+
+
+GRAPH = {
+    "space.kind": "graph",
+    "space.size": 101,
+    "space.file": weeks("".join(f"{i},{i + 1},{i * 7 % 40}\n" for i in range(40))),
+}
+RASTER = {"space.kind": "raster", "space.size": 101, "space.file": np.indices((9, 12)).sum(axis=0) % 2}
+FORCED = {
+    "forcing.file": weeks(
+        "date,t,u,town\n"
+        + "".join(f"0{d}/01/2020,{29 - d - k},20,{t}\n" for d in (1, 5, 9) for k, t in ((0, "a"), (3, "b")))
+    ),
+    "forcing": {"kind": "temperature", "column": "t", "dates": "day-first", "where": "town=a", "beyond": "average"},
+    "start_date": "2020-01-01",
+}
 # Each key's new value, and what the scenario needs for it to matter.
 CHANGES = {
     "days": (30, {}),
@@ -132,10 +153,28 @@ CHANGES = {
     "seeding.count": (2, {"seeding.place": "random"}),
     "seeding.fraction": (0.1, {"seeding.place": "random"}),
     "seeding.imports": (0.5, {}),
+    "space.file": (nx.cycle_graph(40), GRAPH),
+    "space.columns": ([1, 3], GRAPH),
+    "space.values": ("counts", RASTER),
+    "space.half_count": (3, RASTER | {"space.values": "counts"}),
+    "space.classes": ({0: 0.5, 1: 0.5}, RASTER),
+    "start_date": ("2020-01-09", FORCED),
+    "forcing.file": (weeks("date,t\n2020-01-01,0.3\n2020-04-01,0.3"), {}),
+    "forcing.kind": ("multiplier", FORCED),
+    "forcing.reference": (24, FORCED),
+    "forcing.column": ("u", FORCED),
+    "forcing.dates": ("month-first", FORCED),
+    "forcing.where": ("town=b", FORCED),
+    "forcing.year": (
+        2019,
+        FORCED | {"forcing.file": weeks("week,t,town\n1,20,a\n2,29,a\n3,22,a"), "forcing.year": 2020},
+    ),
 }
 
 
-@pytest.mark.parametrize("key", [key for key in KEYS if not key.startswith("record.")])
+@pytest.mark.parametrize(
+    "key", [key for key in KEYS if not key.startswith(("record.", "forcing.beyond", "forcing.sheet"))]
+)
 def test_every_key_changes_the_result(key):
     value, needs = CHANGES[key]
     base = SMALL.replace({"replicates": 5} | needs)

@@ -17,6 +17,7 @@ from abm.mesa_model import RecordedModel
 from abm.population import Population
 from abm.record import COUNTS
 from abm.results.batch import final_state_masks
+from abm.space import labelled
 from viz.canvas import Canvas
 from viz.colouring import Colouring
 from viz.curves import state_colours
@@ -25,7 +26,6 @@ from viz.style import serotype_colour
 Data = dict[str, Any]
 
 _MOST_POINTS = 1200
-_MOST_LINKS = 3000
 
 
 def numbers(values: ArrayLike) -> list[Any]:
@@ -92,8 +92,7 @@ def map_legend(colouring: Colouring, scenario: Scenario) -> list[list[Data]]:
 
 def links(canvas: Canvas, ends: tuple[NDArray[np.int64], NDArray[np.int64]]) -> str:
     """Return an SVG path of the first few thousand links between sites."""
-    pairs = np.hstack([canvas.locate(sites[:_MOST_LINKS]) for sites in ends])
-    return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*pair) for pair in pairs)
+    return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*pair.flat) for pair in canvas.links(ends))
 
 
 def state_bars(states: Iterable[str], shares: Iterable[float]) -> list[Data]:
@@ -116,12 +115,13 @@ def histories(agents: Population, scenario: Scenario) -> list[Data]:
 
 def describe_agent(agents: Population, site: int, scenario: Scenario, day: int) -> list[list[str]]:
     """Return an agent's state, timers and ADE multipliers, as pairs of a name and a text."""
-    agent = agents.take(np.array([site])).to_frame(scenario, day).iloc[0]
+    agent = labelled(agents.take(np.array([site])).to_frame(scenario, day).assign(site=site), scenario).iloc[0]
     phase, serotypes = Phase[agent["phase"].upper()], range(1, scenario.transmission.serotypes + 1)
     carrying = phase in (Phase.LATENT, Phase.INFECTIOUS)
     timer = "none" if phase is Phase.SUSCEPTIBLE and not agent["serotype"] else f"{agent['timer']:g} days"
     state = agent["phase"] + (f", serotype {agent['serotype']}" if carrying or phase is Phase.IMMUNE else "")
     rows = [[agent["species"].capitalize(), f"site {site}"], ["State", state]]
+    rows += [[name.capitalize(), str(agent[name])] for name in ("node", "row", "column") if name in agent]
     rows.append(["Infection timer", timer if carrying else "none"])
     if agent["species"] == "host":
         had = {serotype for serotype in serotypes if agent[f"had_{serotype}"]}

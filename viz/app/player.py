@@ -157,7 +157,7 @@ class Player:
             "by_hand": sum(map(len, timeline.seeds.values())),
             "image": pictures.map_image(canvas, agents, colouring),
             "size": canvas.sites.shape[::-1],
-            "links": self._links * wish.shortcuts,
+            "links": self._links * (wish.shortcuts or scenario.space.kind == "graph"),
             "marks": canvas.locate(np.array(selected, np.int64)).tolist(),
             "agent": [row for site in selected for row in pictures.describe_agent(agents, site, scenario, day)],
             "baseline": baseline_image,

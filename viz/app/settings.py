@@ -7,6 +7,7 @@ from typing import Any
 from abm import InputError, Scenario
 from abm.memory import require_memory
 from abm.scenario import KEYS
+from abm.scenario.data import FILE_KEYS, IN_MEMORY
 from abm.scenario.domains import Choice, Domain, Number, Table, shown
 from abm.scenario.interventions import keys_of
 from abm.simulation import ENGINES
@@ -59,6 +60,8 @@ class Settings:
         try:
             if name == "engine":
                 changed = replace(self, engine="mesa" if text == "mesa" else "numba")
+            elif any(f"{key}.".startswith(f"{name}.") for key in (*FILE_KEYS, *IN_MEMORY)):
+                raise InputError("The browser opens no file. Name it in the scenario that you start the app with.")
             else:
                 changed = replace(self, scenario=self.scenario._switch(name, typed(text)))
             if changed.engine == "mesa" and changed.scenario.sites > MOST_MESA_AGENTS:
@@ -89,7 +92,7 @@ class Settings:
         groups: dict[str, list[dict]] = {"": []}
         for name in self.scenario._used_keys():
             key = KEYS[name]
-            if not name.startswith(("record.", "replicates", "interventions")):
+            if not name.startswith(("record.", "replicates", "interventions", *FILE_KEYS)):
                 meaning = key.about.meaning + f" ({key.about.symbol})" * bool(key.about.symbol)
                 section = "" if key.about.symbol else name.rpartition(".")[0] or "run"
                 described = control(

@@ -1,0 +1,64 @@
+"""Case counts, each with the days that it covers."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abm.errors import InputError, report
+from abm.inputs.attachment import MOST_BYTES_OF_A_TABLE, Attachment
+from abm.inputs.tables import DatedTable, TableOptions
+
+
+def read_cases(
+    source: str | Path | pd.DataFrame,
+    *,
+    column: str | None = None,
+    dates: str | None = None,
+    where: str | None = None,
+    year: int | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Return a table of `date`, `days` and `cases`, where a row counts the `days` from its `date` on.
+
+    Whatever is left out or chosen gives an `InputWarning`.
+
+    Args:
+        source: A CSV or xlsx file, or a DataFrame that looks like one.
+        column: The column of cases, or several joined by +.
+        dates: "day-first" or "month-first".
+        where: COLUMN=VALUE, to keep only those rows.
+        year: The first year, if the table has only weeks or months.
+        sheet: The sheet of a workbook.
+    """
+    if isinstance(source, pd.DataFrame):
+        file = Attachment(source.to_csv(index=isinstance(source.index, pd.DatetimeIndex)).encode(), "the cases")
+    else:
+        file = Attachment.read(source, MOST_BYTES_OF_A_TABLE)
+    table = DatedTable(file, TableOptions(column, dates, where, year, sheet))
+    cases = cases_of(table)
+    report(file, table.notes)
+    return cases
+
+
+def cases_of(table: DatedTable) -> pd.DataFrame:
+    """Return the cases in a table, and add to its notes."""
+    counts = table.chosen(counts=True)
+    if counts.min() < 0:
+        raise InputError(f"{table.file} has {counts.min():g} in {counts.name} on {counts.idxmin():%Y-%m-%d}.")
+    days = periods(counts.index)
+    cases = pd.DataFrame({"date": counts.index, "days": days, "cases": counts.to_numpy()}).dropna(ignore_index=True)
+    if uncovered := (counts.index[-1] - counts.index[0]).days + days[-1] - cases["days"].sum():
+        table.notes.append(f"{uncovered:,} days have no count. They are taken as unknown, and not as 0.")
+    cases.attrs["column"] = counts.name
+    return cases
+
+
+def periods(dates: pd.DatetimeIndex) -> np.ndarray:
+    """Return the days from each date to the next. A step of twice those around it holds missing rows."""
+    steps = np.diff(dates.to_numpy()) // np.timedelta64(1, "D")
+    if not len(steps):
+        return np.ones(1, int)
+    nearby = pd.Series(steps).rolling(5, center=True, min_periods=1).median().round().astype(int).to_numpy()
+    steps = np.where(steps >= 2 * nearby - (nearby > 20) * 3, nearby, steps)
+    return np.append(steps, dates[-1].days_in_month if (dates.day == 1).all() and nearby[-1] < 32 else nearby[-1])

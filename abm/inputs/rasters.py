@@ -1,0 +1,129 @@
+"""Rasters from an ESRI ASCII grid or a NumPy array, as each cell's share of hosts."""
+
+import io
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.errors import InputError, listed
+from abm.inputs.attachment import Attachment
+from abm.text import decode
+
+MOST_CELLS = 50_000_000
+_ARRAY_MARK = b"\x93NUMPY"
+_HEADER_LINE = re.compile(
+    r'[\s,;]*"?(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|d[xy]|nodata_value)[\s,;"]+([^\s;"]+).*\n', re.I
+)
+
+
+@dataclass(frozen=True, eq=False)
+class HostMap:
+    """The share of hosts in each cell, with NaN for empty ground; the number of other cells; and what was read."""
+
+    shares: NDArray[np.float64]
+    sites: int
+    summary: str
+    notes: list[str]
+
+
+def attach_array(array: np.ndarray) -> Attachment:
+    """Return an array as a .npy file. Masked cells become NaN."""
+    _check_shape("The raster", array.shape, array.dtype)
+    np.save(content := io.BytesIO(), np.ma.filled(array.astype(float), np.nan))
+    return Attachment(content.getvalue(), "raster.npy")
+
+
+def is_raster(file: Attachment) -> bool:
+    """Say whether a file is meant as a raster."""
+    start = file.content[:200].replace(b"\0", b"").lower()
+    return file.suffix in (".asc", ".npy") or re.match(rb"\W*n(cols|rows)", start) is not None
+
+
+@lru_cache(4)
+def read_host_map(
+    file: Attachment,
+    values: str | None = None,
+    half_count: float | None = None,
+    classes: Mapping[str, float] | None = None,
+) -> HostMap:
+    """Read a raster of "shares", "counts" or "classes". Without `values`, the other options or the range decide."""
+    cells, notes = _array(file) if file.content.startswith(_ARRAY_MARK) else _esri(file)
+    if not len(known := cells[~np.isnan(cells)]):
+        raise InputError(f"{file} has no cell with data.")
+    meaning = values or ("classes" if classes else "counts" if half_count or known.max() > 1 else "shares")
+    if (meaning == "classes") != bool(classes) or (half_count and meaning != "counts"):
+        raise InputError("space.classes goes with the space.values classes, and space.half_count with counts.")
+    if meaning != "classes" and not (known.min() >= 0 and known.max() <= (1 if meaning == "shares" else 1e300)):
+        raise InputError(
+            f"{file} holds values from {known.min():g} to {known.max():g}, which cannot be {meaning}. "
+            "Empty ground must be the header's NODATA_value, or NaN."
+        )
+    if classes:
+        shares = np.full(cells.shape, np.nan)
+        for name, share in classes.items():
+            shares[cells == float(name)] = share
+        if len(unknown := np.unique(cells[np.isnan(shares) & ~np.isnan(cells)])):
+            raise InputError(
+                f"space.classes has no share for the classes {listed(f'{c:g}' for c in unknown)} of {file}."
+            )
+    else:
+        shares = cells / (cells + (half_count or known.mean() or 1)) if meaning == "counts" else cells
+    if not (values or classes or half_count):
+        notes.append(
+            f'Took its values as {meaning}. space.values says whether they are "shares", "counts" or "classes".'
+        )
+    summary = (
+        f"{cells.shape[0]:,} rows by {cells.shape[1]:,} columns, {cells.size - len(known):,} cells without data, "
+        f"sum {known.sum():,.3f}, highest {known.max():.7g}; as {meaning}, {np.nanmean(shares):.1%} hosts"
+    )
+    return HostMap(shares, len(known), summary, notes)
+
+
+def _check_shape(name: object, shape: tuple[int, ...], dtype: np.dtype | None = None) -> None:
+    if len(shape) != 2 or min(shape) < 1 or (dtype and dtype.kind not in "biuf"):
+        raise InputError(f"{name} must be a grid of numbers, but is {dtype or 'text'} of shape {shape}.")
+    if shape[0] * shape[1] > MOST_CELLS:
+        raise InputError(f"{name} has {shape[0] * shape[1]:,} cells, and the limit is {MOST_CELLS:,}.")
+
+
+def _array(file: Attachment) -> tuple[NDArray[np.float64], list[str]]:
+    try:
+        array = np.load(io.BytesIO(file.content), allow_pickle=False)
+    except (ValueError, EOFError, MemoryError) as error:
+        raise InputError(f"{file} is not an array of numbers: {error}") from None
+    _check_shape(file, array.shape, array.dtype)
+    return array.astype(float), []
+
+
+def _esri(file: Attachment) -> tuple[NDArray[np.float64], list[str]]:
+    text, header, place = decode(file.content, file), {}, 0
+    while match := _HEADER_LINE.match(text, place):
+        header[match[1].lower()], place = match[2].strip(",").replace(",", "."), match.end()
+    try:
+        shape, empty = (int(header["nrows"]), int(header["ncols"])), float(header.get("nodata_value", -9999))
+    except (KeyError, ValueError):
+        raise InputError(f"{file} is not an ESRI ASCII grid: it must begin with numbers for ncols and nrows.") from None
+    _check_shape(file, shape)
+    body = text[place:].replace('"', " ")
+    has_decimal_commas = "." not in body and re.search(r"\d[ \t;]+-?\d", body) is not None
+    body = body.replace(",", "." if has_decimal_commas else " ").replace(";", " ")
+    try:
+        with warnings.catch_warnings(action="error"):
+            cells = np.fromstring(body, sep=" ") if body.strip() else np.empty(0)
+    except (ValueError, DeprecationWarning):
+        word = next(
+            (w for w in body.split() if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan", w, re.I)), ""
+        )
+        raise InputError(f'{file} has "{word[:40]}" among its numbers.') from None
+    if len(cells) != shape[0] * shape[1]:
+        raise InputError(f"{file} has {len(cells):,} values, but its header says {shape[0]:,} rows of {shape[1]:,}.")
+    is_empty = np.isclose(cells, empty, rtol=1e-6, atol=0)
+    notes = ["It names no NODATA_value, so -9999 is taken as empty ground."] * bool(
+        "nodata_value" not in header and is_empty.any()
+    )
+    return np.where(is_empty, np.nan, cells).reshape(shape), notes

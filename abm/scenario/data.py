@@ -1,0 +1,149 @@
+"""The keys that bring a user's own data into a scenario, and that data once it is read."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from abm.errors import InputError
+from abm.inputs.attachment import Attachment
+from abm.scenario.domains import PROBABILITY, Domain
+
+if TYPE_CHECKING:
+    from abm.inputs.networks import Network
+    from abm.inputs.rasters import HostMap
+    from abm.inputs.weather import Daily
+
+FILE_KEYS = ("space.file", "forcing.file")
+IN_MEMORY = {
+    "space.graph": "graph",
+    "space.raster": "raster",
+}  # In Python these stand for space.file, and set the kind.
+
+
+@dataclass(frozen=True)
+class File(Domain):
+    """A file of at most `limit` bytes, or a graph or an array that stands for one. It is read at once."""
+
+    limit: int
+    optional = True
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return f"a file of at most {self.limit >> 20} MB"
+
+    def check(self, value: Any) -> Any:
+        """Return the attachment, or raise a ValueError."""
+        try:
+            if isinstance(value, np.ndarray):
+                from abm.inputs.rasters import attach_array
+
+                return attach_array(value)
+            return super().check(value)
+        except InputError as error:
+            raise ValueError(f"cannot be used. {str(error).removesuffix('.')}") from None
+
+    def accept(self, value: Any) -> Attachment | None:
+        """Return the attachment, or None if the value is none."""
+        if hasattr(value, "is_multigraph"):
+            from abm.inputs.networks import attach_graph
+
+            return attach_graph(value)
+        if isinstance(value, str | Path):
+            return Attachment.read(value, self.limit)
+        return value if isinstance(value, Attachment) else None
+
+
+class CalendarDate(Domain):
+    """A date, or its ISO spelling."""
+
+    optional = True
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return "a date such as 2011-09-01"
+
+    def accept(self, value: Any) -> date | None:
+        """Return the date, or None if the value is none."""
+        try:
+            day = date.fromisoformat(value) if isinstance(value, str) else value
+        except ValueError:
+            return None
+        day = day.date() if isinstance(day, datetime) else day
+        return day if isinstance(day, date) and 1000 <= day.year <= 7000 else None
+
+
+class _Shares(dict[str, float]):
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+class ClassShares(Domain):
+    """A share for each class of a raster."""
+
+    optional = True
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return "a table of whole numbers and shares, such as { 1 = 0.8, 2 = 0.3 }"
+
+    def accept(self, value: Any) -> Mapping[str, float] | None:
+        """Return the table, or None if the value is none."""
+        if not isinstance(value, Mapping) or not all(str(name).removeprefix("-").isdecimal() for name in value):
+            return None
+        shares = {str(name): PROBABILITY.accept(share) for name, share in value.items()}
+        return _Shares(shares) if shares and None not in shares.values() else None  # type: ignore[arg-type]
+
+
+def network_of(values: Any) -> "Network":
+    """Return the network of a scenario, or of its values by key."""
+    from abm.inputs.networks import read_network
+
+    return read_network(values["space.file"], values["space.columns"])
+
+
+def host_map_of(values: Any) -> "HostMap":
+    """Return its raster."""
+    from abm.inputs.rasters import read_host_map
+
+    return read_host_map(*(values[f"space.{name}"] for name in ("file", "values", "half_count", "classes")))
+
+
+def weather_of(values: Any) -> "Daily":
+    """Return the table that drives its transmission."""
+    from abm.inputs.tables import TableOptions
+    from abm.inputs.weather import read_daily
+
+    options = TableOptions(*(values[f"forcing.{name}"] for name in ("column", "dates", "where", "year", "sheet")))
+    return read_daily(values["forcing.file"], values["forcing.kind"], options)
+
+
+def data_of(values: Any, key: str) -> "Network | HostMap | Daily":
+    """Return what the file of one of `FILE_KEYS` holds."""
+    if key == "forcing.file":
+        return weather_of(values)
+    return network_of(values) if values["space.kind"] == "graph" else host_map_of(values)
+
+
+def weather_start(values: Any) -> date:
+    """Return the date in the forcing table that is day 0."""
+    table = weather_of(values)
+    return values["start_date"] if values["start_date"] and table.is_dated else table.first
+
+
+def weather_faults(values: Mapping[str, Any]) -> Iterator[str]:
+    """Yield a sentence if the forcing table does not fit the run."""
+    table, start, name = weather_of(values), weather_start(values), values["forcing.file"]
+    last, end = table.first + timedelta(len(table.values) - 1), start + timedelta(max(values["days"] - 1, 0))
+    if values["forcing.beyond"] == "refuse" and (start < table.first or end > last):
+        spans = f"{table.first} to {last}, but the run needs {start} to {end}"
+        yield (
+            f"{name} covers {spans if table.is_dated else f'only {len(table.values):,} days'}. "
+            'Change start_date or days, or set forcing.beyond = "average" for the mean of each day of the year.'
+        )

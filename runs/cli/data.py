@@ -1,0 +1,83 @@
+"""The commands that read a user's data."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from runs.cli.options import (
+    Force,
+    NoFigures,
+    Out,
+    ScenarioName,
+    Settings,
+    Workers,
+    load_scenario,
+    parse_bounds,
+    parse_settings,
+)
+from runs.cli.printing import print_table
+
+Column = Annotated[str | None, typer.Option(metavar="NAME", help="The column of cases, or several joined by +.")]
+Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2020.")]
+Where = Annotated[str | None, typer.Option(metavar="COLUMN=VALUE", help="Keep only these rows.")]
+Year = Annotated[int | None, typer.Option(metavar="YYYY", help="The first year of a table that has none.")]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Cases, weather, a network, a raster or a scenario.")],
+    kind: Annotated[
+        str | None, typer.Option("--as", metavar="table|network|raster|scenario", help="[default: by content]")
+    ] = None,
+    column: Column = None,
+    dates: Dates = None,
+    where: Where = None,
+    year: Year = None,
+    sheet: Sheet = None,
+    columns: Annotated[
+        tuple[int, int] | None, typer.Option(metavar="A B", min=1, help="Where an edge list has the ends.")
+    ] = None,
+) -> None:
+    """Show what is read from an input file."""
+    from abm.inputs.tables import TableOptions
+    from runs.inspection import describe
+
+    print(*describe(file, kind, TableOptions(column, dates, where, year, sheet), columns), sep="\n")
+
+
+def fit(
+    source: ScenarioName,
+    file: Annotated[Path, typer.Argument(metavar="CASES", help="A CSV or xlsx file of case counts.")],
+    free: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=LOW:HIGH", help="A key to fit, with its range. May be repeated.")
+    ] = None,
+    settings: Settings = None,
+    simulations: Annotated[int, typer.Option(metavar="N", help="The most runs to spend.")] = 40_000,
+    samples: Annotated[int, typer.Option(metavar="N", help="The size of the posterior sample.")] = 200,
+    column: Column = None,
+    dates: Dates = None,
+    where: Where = None,
+    year: Year = None,
+    sheet: Sheet = None,
+    workers: Workers = None,
+    out: Out = None,
+    no_figures: NoFigures = False,
+    force: Force = False,
+) -> None:
+    """Fit a scenario to case counts. The same command resumes it."""
+    from abm import read_cases
+    from runs.fitting.fit import fit_to_folder
+    from runs.fitting.problem import Problem
+    from viz.style import rounded
+
+    cases = read_cases(file, column=column, dates=dates, where=where, year=year, sheet=sheet)
+    period = " to ".join(f"{day:%Y-%m-%d}" for day in cases["date"].iloc[[0, -1]])
+    print(f"{file.name}: {cases['cases'].sum():,.0f} cases in {cases.attrs['column']}, {period}", flush=True)
+    problem = Problem(load_scenario(source, settings), cases, parse_settings(free, "--free", parse_bounds))
+    result, folder = fit_to_folder(problem, simulations, samples, workers, out, force=force, figures=not no_figures)
+    rows = [[name, *map(rounded, numbers)] for name, *numbers in result.intervals.itertuples(index=False)]
+    print_table(["Parameter", "Median", "5%", "95%"], rows, numbers_from=1)
+    inside = result.predictive.eval("low <= cases <= high")
+    print(f"The 90% band holds {inside.sum()} of the {len(inside)} counts. Day 0 is {result.scenario.start_date}.")
+    print(f"The tables and the fitted scenario.toml are in {folder}")

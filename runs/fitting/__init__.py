@@ -1,0 +1,1 @@
+"""Fitting the agent model to case counts, by approximate Bayesian computation."""

@@ -1,0 +1,129 @@
+"""What is fitted: the unknowns, a simulation of the reported counts, and their distance from the real ones."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm import InputError, Scenario
+from abm.fast.engine import FastEngine, Setting
+from abm.memory import require_memory
+from abm.record import Count
+from runs.sweeps.design import allowed_near, bounds_of, scenario_at
+
+Values = NDArray[np.float64]
+
+_QUANTILES = np.array([0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])
+_FIXED_BY_THE_FIT = ("days", "replicates", "seed", "start_date")
+MOST_FREE = 10
+
+
+class Problem:
+    """A scenario, counts, and the range of each unknown.
+
+    Three unknowns are always there. `reporting` is the share of symptomatic cases that are counted. `start` is day 0
+    of the run, in days after the first date. `noise` is the coefficient of variation of a period's reporting.
+
+    Attributes:
+        data: The counts by `date`, in periods of at least a week if there are enough.
+        bounds: The range of each unknown, over which its prior is uniform.
+        keys: The unknowns that are keys of the scenario.
+    """
+
+    def __init__(self, scenario: Scenario, cases: pd.DataFrame, free: Mapping[str, Any]) -> None:
+        self.scenario = scenario.replace({"record.tree": False, "record.states": []})
+        self.first = cases["date"].iloc[0].date()
+        self._starts = (cases["date"] - cases["date"].iloc[0]).dt.days.to_numpy()
+        self._ends = self._starts + cases["days"].to_numpy()
+        self._period = _weeks(self._starts)
+        self.data = cases.groupby(self._period).agg({"date": "first", "days": "sum", "cases": "sum"})
+        if len(self.data) < 5 or self.data["cases"].sum() < 10:
+            raise InputError(
+                f"A fit needs 5 counts and 10 cases, but there are {len(self.data)} and {self.data['cases'].sum():g}."
+            )
+        self._edges = np.append(self._starts[np.unique(self._period, return_index=True)[1]], self._ends[-1])
+        times = self._times(self.data["cases"].to_numpy())
+        self._time_scale = max((times[-2] - times[1]) / 25, 1)
+        earliest = round(min(times[0] - max(2 * (times[3] - times[0]), 30), 0))
+        own = {"reporting": (0.0, 1.0), "start": (float(earliest), float(round(times[1]))), "noise": (0.0, 0.6)}
+        self.keys = [name for name in free if name not in own]
+        self.bounds = {name: bounds_of(name, bounds) for name, bounds in {**free, **own, **free}.items()}
+        self.observed = self.summarise(self.data["cases"].to_numpy())
+        self._check()
+
+    def _check(self) -> None:
+        if len(self.keys) > MOST_FREE:
+            raise InputError(f"{len(self.keys)} keys are free, and the limit is {MOST_FREE}.")
+        for name in set(self.keys) & set(_FIXED_BY_THE_FIT):
+            raise InputError(f"{name} cannot be free. The start is fitted in any case, as start.")
+        if self.bounds["reporting"][0] < 0 or self.bounds["reporting"][1] > 1 or self.bounds["noise"][0] < 0:
+            raise InputError("reporting must lie from 0 to 1, and noise must not be negative.")
+        if self.bounds["start"][1] >= self._ends[-1]:
+            raise InputError(f"start must lie before day {self._ends[-1]} of the data, where they end.")
+        names = [*self.keys, "start"]
+        for corner in product(*(self.bounds[name] for name in names)):
+            require_memory(self.scenario_for(dict(zip(names, corner, strict=True))), "numba")
+
+    def rounded(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Return the values that are really used: some keys take only whole numbers or steps."""
+        return {n: round(v) if n == "start" else allowed_near(self.scenario, n, float(v)) for n, v in values.items()}
+
+    def scenario_for(self, values: Mapping[str, float]) -> Scenario:
+        """Return the scenario from `start` to the end of the data. A season keeps its place in the calendar."""
+        values, scenario = self.rounded(values), self.scenario
+        start = self.first + timedelta(values["start"])
+        days = max(
+            [int(self._ends[-1] - values["start"]), *(getattr(entry, "day", 0) for entry in scenario.interventions)]
+        )
+        changes: dict[str, Any] = {name: values[name] for name in self.keys} | {"start_date": start, "days": days}
+        if scenario.start_date and (season := scenario.transmission.season):
+            peak = changes.get("transmission.season.peak", season.peak)
+            changes["transmission.season.peak"] = peak - (start - scenario.start_date).days
+        return scenario_at(scenario, changes)
+
+    def simulate(self, values: Mapping[str, float], replicate: int) -> Values:
+        """Return the symptomatic cases of one run in each period."""
+        scenario = self.scenario_for(values)
+        engine = FastEngine(Setting(scenario), replicate)
+        engine.run_to(scenario.days)
+        so_far = np.append(0, engine.counts[Count.SYMPTOMATIC_CASES].sum(axis=1).cumsum())
+        before, after = (so_far[np.maximum(days - round(values["start"]), 0)] for days in (self._starts, self._ends))
+        return np.bincount(self._period, after - before).astype(float)
+
+    @staticmethod
+    def observe(cases: Values, values: Mapping[str, float], rng: np.random.Generator) -> Values:
+        """Draw how many of the cases in each period are counted."""
+        variance = max(values["noise"], 1e-6) ** 2
+        shares = np.minimum(values["reporting"] * rng.gamma(1 / variance, variance, len(cases)), 1)
+        return rng.binomial(cases.astype(int), shares).astype(float)
+
+    def summarise(self, counts: Values) -> Values:
+        """Return the size, the roughness and the timing of a curve, each in units of what matters."""
+        roots = np.sqrt(counts + 0.375)
+        # Third differences ignore an epidemic's own bend.
+        roughness = np.sqrt(np.average(np.diff(roots, 3) ** 2, weights=(roots[1:-2] + roots[2:-1]) ** 2))
+        return np.array(
+            [np.log(counts.sum() + 1) / 0.07, np.log(roughness + 0.1) / 0.2, *self._times(counts) / self._time_scale]
+        )
+
+    def _times(self, counts: Values) -> Values:
+        """Return the days by which some shares of all cases had come."""
+        so_far = np.append(0, np.cumsum(counts + 1e-9))
+        return np.interp(_QUANTILES * so_far[-1], so_far, self._edges)
+
+
+def _weeks(starts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Number the periods, joining days into weeks unless that leaves too few."""
+    firsts = [0]
+    for index, day in enumerate(starts):
+        if day - starts[firsts[-1]] >= 7:
+            firsts.append(index)
+    return (
+        np.searchsorted(firsts, np.arange(len(starts)), side="right") - 1
+        if len(firsts) >= 8
+        else np.arange(len(starts))
+    )

@@ -1,0 +1,125 @@
+"""pyABC's sequential Monte Carlo, made to give the same sample on any number of cores and after any stop."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyabc
+
+from abm.simulation import process_pool
+from runs.fitting.problem import Problem, Values
+
+_BATCH = 100
+_KEPT_SHARE = 0.35  # Each generation's tolerance is this quantile of the distances before it.
+_GROWTH = 1.3  # A generation is begun only if one this much dearer than the last would fit in the budget.
+
+
+def _name(index: int) -> str:
+    return f"p{index}"  # Short names that sort in one way, whatever the keys are.
+
+
+def _model(problem: Problem, point: Mapping[str, float]) -> dict[str, Values]:
+    values = {name: point[_name(index)] for index, name in enumerate(problem.bounds)}
+    replicate = int(np.random.randint(2**62, dtype=np.int64))  # noqa: NPY002
+    cases = problem.simulate(values, replicate)
+    return {
+        "cases": cases,
+        "summary": problem.summarise(problem.observe(cases, values, np.random.default_rng(replicate))),
+    }
+
+
+def _distance(simulated: Mapping[str, Values], observed: Mapping[str, Values]) -> float:
+    return float(np.linalg.norm(simulated["summary"] - observed["summary"]))
+
+
+def _batch(simulate_one: Callable[[], Any], seed: list[int]) -> list[Any]:
+    """Return the accepted particles of some tries, and None for the others. pyABC draws from NumPy's global state."""
+    np.random.seed(np.random.SeedSequence(seed).generate_state(4))  # noqa: NPY002
+    return [particle if particle.accepted else None for particle in (simulate_one() for _ in range(_BATCH))]
+
+
+class _SeededSampler(pyabc.sampler.Sampler):
+    """Takes particles from seeded batches in their order, and gives up when the budget is spent."""
+
+    def __init__(self, submit: Callable[..., Future], ahead: int, seed: int, progress: Callable[[float], None]) -> None:
+        super().__init__()
+        self._submit, self._ahead, self._seed, self._progress = submit, ahead, seed, progress
+        self.allowed = 0
+
+    def sample_until_n_accepted(self, n: int, simulate_one: Callable[[], Any], t: int, **_: Any) -> Any:
+        sample, self.nr_evaluations_ = self._create_empty_sample(), 0
+        batches = (self._submit(_batch, simulate_one, [self._seed, t + 1, number]) for number in count())
+        pending = deque(next(batches) for _ in range(self._ahead))
+        while sample.n_accepted < n and self.nr_evaluations_ < self.allowed:
+            for particle in pending.popleft().result():
+                if sample.n_accepted < n:
+                    self.nr_evaluations_ += 1
+                    if particle:
+                        sample.append(particle)
+            self._progress(_BATCH)
+            pending.append(next(batches))
+        for future in pending:
+            future.cancel()
+        sample.ok = sample.n_accepted == n
+        return sample
+
+
+def sample_posterior(
+    problem: Problem, store: Path, simulations: int, samples: int, workers: int, progress: Callable[[float], None]
+) -> tuple[pd.DataFrame, Values, float]:
+    """Go on with the generations in `store` while the budget lasts.
+
+    Returns:
+        The last generation's values with their `weight`, its runs' cases, and its tolerance.
+    """
+    logging.getLogger("ABC").setLevel(logging.ERROR)
+    ranges = enumerate(problem.bounds.values())
+    prior = pyabc.Distribution(**{_name(index): pyabc.RV("uniform", low, high - low) for index, (low, high) in ranges})
+    observed, database = {"summary": problem.observed}, f"sqlite:///{store.resolve()}"
+    with process_pool(workers) as pool:
+        sampler = _SeededSampler(pool.submit, workers + 1, problem.scenario.seed, progress)
+
+        def open_store() -> Any:
+            # Each generation starts from what is stored, so a resumed fit cannot differ from an unbroken one.
+            smc = pyabc.ABCSMC(
+                pyabc.FunctionModel(partial(_model, problem), "dengue-abm"),
+                prior,
+                _distance,
+                samples,
+                transitions=pyabc.MultivariateNormalTransition(),
+                eps=pyabc.QuantileEpsilon(alpha=_KEPT_SHARE),
+                sampler=sampler,
+            )
+            if store.exists() and pyabc.History(database).all_runs() and smc.load(database, 1, observed).max_t >= 0:
+                return smc
+            store.unlink(missing_ok=True)
+            smc.new(database, observed)
+            return smc
+
+        smc = open_store()
+        progress(_costs(smc.history).sum())
+        while not len(costs := _costs(smc.history)) or costs.sum() + _GROWTH * costs[-1] <= simulations:
+            sampler.allowed = simulations - costs.sum() if len(costs) else 10**12
+            if len(_costs(smc.run(max_nr_populations=1))) == len(costs):
+                break
+            smc = open_store()
+    particles = smc.history.get_population().particles
+    table = pd.DataFrame(
+        [problem.rounded({n: p.parameter[_name(i)] for i, n in enumerate(problem.bounds)}) for p in particles]
+    )
+    weights = np.array([particle.weight for particle in particles])
+    cases = np.array([particle.sum_stat["cases"] for particle in particles])
+    return table.assign(weight=weights / weights.sum()), cases, smc.history.get_all_populations()["epsilon"].iloc[-1]
+
+
+def _costs(history: Any) -> np.ndarray:
+    """Return the simulations that each generation took."""
+    generations = history.get_all_populations()
+    return generations.loc[generations["t"] >= 0, "samples"].to_numpy()

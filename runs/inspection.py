@@ -1,0 +1,109 @@
+"""What the readers make of a file, in words."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from abm import InputError, Scenario
+from abm.errors import listed
+from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
+from abm.inputs.cases import cases_of
+from abm.inputs.cells import simple
+from abm.inputs.networks import HOST, VECTOR, is_markup, read_network
+from abm.inputs.rasters import is_raster, read_host_map
+from abm.inputs.tables import DatedTable, TableOptions
+from abm.scenario.data import FILE_KEYS, data_of
+
+KINDS = ("table", "network", "raster", "scenario")
+_WEATHER = re.compile(r"temp|^t(avg|max|min|mean|2m)|dtr|prcp|precip|rain|umid|humid|mult|factor")
+
+
+def describe_inputs(scenario: Scenario) -> Iterator[str]:
+    """Yield a line on each file that a scenario reads."""
+    yield from (f"{scenario[key]}: {data_of(scenario, key).summary}" for key in FILE_KEYS if scenario[key])
+
+
+def describe(path: Path, kind: str | None, options: TableOptions, ends: tuple[int, ...] | None) -> Iterator[str]:
+    """Yield lines on a file. Without a `kind`, its name and content decide."""
+    if kind not in (None, *KINDS):
+        raise InputError(f"--as is {kind}, but must be one of {', '.join(KINDS)}.")
+    if kind == "scenario" or (not kind and path.suffix.lower() == ".toml"):
+        scenario = Scenario.load(path)
+        yield f"A scenario of {scenario.sites:,} agents in a {scenario.space.kind} space, for {scenario.days:,} days"
+        yield from describe_inputs(scenario)
+        return
+    file = Attachment.read(path, MOST_BYTES_OF_A_SPACE)
+    if kind == "raster" or (not kind and is_raster(file)):
+        found = read_host_map(file)
+        yield from [f"A raster of {found.summary}", *_noted(found.notes)]
+    elif kind == "network" or (
+        not kind and (ends or is_markup(file) or file.suffix in (".npz", ".edges", ".edgelist"))
+    ):
+        yield from _network(file, ends)
+    else:
+        yield from _table_or_edges(file, kind, options)
+
+
+def _table_or_edges(file: Attachment, kind: str | None, options: TableOptions) -> Iterator[str]:
+    if len(file.content) > MOST_BYTES_OF_A_TABLE:
+        raise InputError(
+            f"{file} is larger than the limit of {MOST_BYTES_OF_A_TABLE >> 20} MB for a table. Is it --as network?"
+        )
+    try:
+        table = DatedTable(file, options)
+    except InputError as error:
+        if kind or not re.search("holds dates|no rows with", str(error)):
+            raise
+        lines = list(_network(file, None))
+        yield from [*lines, "Note: Read as an edge list, since it has no dates. --as table says why."]
+    else:
+        yield from _table(table)
+
+
+def _table(table: DatedTable) -> Iterator[str]:
+    dates = table.dates.unique()
+    steps = Counter(np.diff(dates.to_numpy()) // np.timedelta64(1, "D")).most_common()
+    yield f"A table of {len(table.dates):,} rows ({table.form})"
+    yield f"Dates from {table.dating}" + f": {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}" * table.is_dated
+    yield f"Days between rows: {listed(f'{step} ({count:,} times)' for step, count in steps) or 'none'}"
+    is_weather = {name: _WEATHER.search(simple(name)) is not None for name in table.numeric}
+    for name in table.numeric:
+        try:
+            values = table.values(name, counts=not is_weather[name])
+        except InputError as error:
+            yield f"  {error}"
+            continue
+        total, lowest, highest = (f"{number:.10g}" for number in (values.sum(), values.min(), values.max()))
+        yield f"  {name}: total {total}, mean {values.mean():.3f}, {lowest} to {highest}, {values.isna().sum()} missing"
+    if not all(is_weather.values()) or not is_weather or table.options.column:
+        try:
+            cases = cases_of(table)
+            yield f"As cases: {cases.attrs['column']}, {cases['cases'].sum():.10g} in all"
+        except InputError as error:
+            if table.options.column and table.options.column not in table.numeric:
+                raise
+            table.notes.append(f"As cases: {error}")
+    yield from _noted(table.notes)
+
+
+def _network(file: Attachment, ends: tuple[int, ...] | None) -> Iterator[str]:
+    from scipy.sparse import coo_array, csgraph
+
+    network = read_network(file, ends)
+    nodes = len(network.labels)
+    degrees = np.bincount(network.edges.ravel(), minlength=nodes)
+    matrix = coo_array((np.ones(len(network.edges)), tuple(network.edges.T)), shape=(nodes, nodes))
+    sizes = np.bincount(csgraph.connected_components(matrix, directed=False)[1])
+    yield f"A network of {network.summary}"
+    yield f"Highest degree {degrees.max():,}, and {np.sum(degrees == 0):,} isolated nodes"
+    yield f"Components: {len(sizes):,}, the largest of {sizes.max():,} nodes"
+    hosts, vectors = np.sum(network.species == HOST), np.sum(network.species == VECTOR)
+    yield f"Stated: {hosts:,} hosts, {vectors:,} vectors, {len(network.positions):,} positions"
+    yield from _noted(network.notes)
+
+
+def _noted(notes: list[str]) -> list[str]:
+    return [f"Note: {note}" for note in notes]

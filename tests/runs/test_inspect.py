@@ -1,0 +1,52 @@
+"""`inspect`, and the public files against the check values that come with them."""
+
+import pytest
+
+from tests.support import shared_data
+
+CHECKS = {
+    "infodengue_fortaleza.csv": [
+        "575 rows",
+        "2013-12-29 to 2024-12-29",
+        "As cases: casos, 271916",
+        "mean 26.935",
+        "13 missing",
+    ],
+    "tabnet_brasil_2025_weekly.csv": ["53 rows", "Windows-1252", "total 1663284", "to 90863"],
+    "iquitos_training_data.csv": [
+        "468 rows",
+        "7 (458 times), 8 (6 times), 9 (3 times)",
+        "denv3_cases: total 1958",
+        "total_cases, 3638",
+    ],
+    "yap_dengue_2011.csv": ["185 rows", "2011-07-07 to 2012-04-12", "1 (168 times), 7 (16 times)", "value, 978"],
+    "sao_paulo_walking_trips.GraphML": [
+        "342 nodes and 1,226 edges, from 2,639",
+        "331 self-loops",
+        "degree 26",
+        "6, the largest of 337",
+    ],
+    "workplace_InVS_tij.dat": ["92 nodes and 755 edges, from 9,827", "degree 44", "columns 2 and 3"],
+    "uganda_popu.asc": ["109 rows by 109 columns", "2,836 cells without", "sum 11,662.041", "40.61264"],
+    "IquitosPE000084377.csv": ["14,554 rows", "1973-01-02 to 2015-03-14", "mean 27.320, 19 to 32.3, 8517 missing"],
+}
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_a_public_file_has_its_check_values(name, cli):
+    out = cli("inspect", shared_data(name)).out
+    assert [words for words in CHECKS[name] if words not in out] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.csv", "date,cases\n2020-01-01,4\n2020-01-08,5", "As cases: cases, 9 in all"),
+        ("b.csv", "from,to\n1,2\n2,3", "3 nodes and 2 edges"),
+        ("c.txt", "ncols 2\nnrows 1\n0.5 1", "1 rows by 2 columns"),
+        ("d.toml", "days = 7", "10,201 agents in a lattice space, for 7 days"),
+    ],
+)
+def test_the_kind_of_a_file_is_found(name, text, words, cli, tmp_path):
+    (tmp_path / name).write_text(text)
+    assert words in cli("inspect", name).out
