@@ -19,9 +19,17 @@ from abm.results.batch import Batch
 from abm.scenario import Scenario, ScenarioLike, as_scenario
 
 ENGINES = ("numba", "mesa")
+_SITES_WORTH_A_THREAD = 200_000
 
 Pause = Callable[[float], None]
 """Told, now and then, how many replicates' worth of work was done since last time. May raise to stop."""
+
+
+class Workers(NamedTuple):
+    """How many replicates run at once, and how many threads each of them gets."""
+
+    at_once: int
+    threads: int = 1
 
 
 class Task(NamedTuple):
@@ -30,6 +38,7 @@ class Task(NamedTuple):
     scenario: Scenario
     engine: str
     replicates: range
+    threads: int = 1
 
 
 def simulate(scenario: ScenarioLike, *, engine: str = "numba", workers: int | None = None) -> Results:
@@ -44,8 +53,8 @@ def simulate(scenario: ScenarioLike, *, engine: str = "numba", workers: int | No
         InputError: If an argument is bad, or the run does not fit in memory.
     """
     scenario = as_scenario(scenario)
-    workers = plan_workers(scenario, engine, workers, kept=scenario.replicates)
-    return Results._of(scenario, engine, run_batches(scenario, engine, workers))
+    plan = plan_workers(scenario, engine, workers, kept=scenario.replicates)
+    return Results._of(scenario, engine, run_batches(scenario, engine, plan))
 
 
 def check_engine(engine: str) -> None:
@@ -54,10 +63,12 @@ def check_engine(engine: str) -> None:
         raise InputError(f'engine is "{engine}", but must be "numba" or "mesa".')
 
 
-def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: int) -> int:
-    """Check that a run can be done, and return how many replicates to run at once."""
+def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: int) -> Workers:
+    """Check that a run can be done, and share out the cores."""
     check_engine(engine)
-    return min(worker_count(workers), require_memory(scenario, engine, kept=kept), scenario.replicates)
+    cores = worker_count(workers)
+    at_once = min(cores, require_memory(scenario, engine, kept=kept), scenario.replicates)
+    return Workers(at_once, max(1, min(cores // at_once, scenario.sites // _SITES_WORTH_A_THREAD)))
 
 
 def split(scenario: Scenario, engine: str) -> Iterator[Task]:
@@ -87,12 +98,12 @@ def on_executor(submit: Callable[..., Any]) -> Compute:
 
 
 @contextmanager
-def computing(engine: str, workers: int) -> Iterator[Compute]:
+def computing(engine: str, workers: Workers) -> Iterator[Compute]:
     """Yield the way for a thread to run a task here: itself, or for Mesa, which holds the GIL, in a process."""
-    if engine == "numba" or workers == 1:
-        yield run_task
+    if engine == "numba" or workers.at_once == 1:
+        yield lambda task, pause: run_task(task._replace(threads=workers.threads), pause)
         return
-    with process_pool(workers) as pool:
+    with process_pool(workers.at_once) as pool:
         yield on_executor(pool.submit)
 
 
@@ -117,7 +128,7 @@ def checked(progress: Pause, check: Check) -> Pause:
 
 
 def run_batches(
-    scenario: Scenario, engine: str, workers: int, progress: Pause = lambda done: None, *, series: bool = True
+    scenario: Scenario, engine: str, workers: Workers, progress: Pause = lambda done: None, *, series: bool = True
 ) -> list[Batch]:
     """Return the batches of a scenario in order, with or without the series of single replicates."""
     batches = {}
@@ -127,7 +138,7 @@ def run_batches(
             batch = compute(task, checked(progress, check))
             batches[task.replicates.start] = batch if series else replace(batch, counts=batch.counts[:, :0].copy())
 
-        for_each(split(scenario, engine), handle, workers)
+        for_each(split(scenario, engine), handle, workers.at_once)
     return [batches[start] for start in sorted(batches)]
 
 
@@ -143,7 +154,7 @@ def _start(task: Task) -> Iterator[Replicate]:
         from abm.fast.engine import FastEngine, Setting
 
         setting = Setting(task.scenario)
-        return (FastEngine(setting, replicate) for replicate in task.replicates)
+        return (FastEngine(setting, replicate, threads=task.threads) for replicate in task.replicates)
     from abm.agents.model import DengueModel
     from abm.mesa_model import ModelReplicate
 

@@ -33,7 +33,7 @@ def run_to_folder(
     Returns:
         The results, whose long tables hold only as many replicates as the figures use.
     """
-    workers = plan_workers(scenario, engine, workers, kept=0)
+    plan = plan_workers(scenario, engine, workers, kept=0)
     limit = _mean_field(scenario) if mean_field else None
     if animation and (animation.suffix.lower() != ".gif" or animation.is_dir()):
         raise InputError(f"--animation is {animation}, but must be a file whose name ends in .gif.")
@@ -41,8 +41,8 @@ def run_to_folder(
         if animation:
             make_writable(animation.parent)
         store = RunStore(folder, scenario, engine)
-        with computing(engine, workers) as compute, progress_bar("Simulating", scenario.replicates) as advance:
-            fill([store], compute, workers, advance)
+        with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
+            fill([store], compute, plan.at_once, advance)
         shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
         results = Results._read(folder, replicates=shown if figures else 1, finished=False)
         if limit is not None:

@@ -1,10 +1,15 @@
 """The docs are kept true: their examples run, their links lead somewhere, and the key table is current."""
 
+import itertools
 import re
 import runpy
+import shlex
+import shutil
 
 import pytest
 
+import abm
+from tests import api_page
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,3 +35,37 @@ def test_links_lead_to_files(page):
 def test_the_table_of_keys_is_what_the_declarations_give(cli):
     """To renew it, paste the output of `dengue-abm keys --markdown`."""
     assert cli("keys", "--markdown").out in (ROOT / "docs" / "scenarios.md").read_text()
+
+
+def test_the_api_page_is_what_the_code_gives():
+    """To renew it, run `python -m tests.api_page`. A name may be added, and none may go."""
+    assert api_page.text() == api_page.PAGE.read_text()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```toml" in page.read_text()], ids=lambda page: page.name)
+def test_scenario_files_load(page, tmp_path):
+    (tmp_path / "weather.csv").write_text("date,t\n2005-01-01,25\n2009-01-01,27")
+    for text in re.findall(r"^```toml\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+        (tmp_path / "example.toml").write_text(text)
+        assert abm.simulate(tmp_path / "example.toml").replicates["infections"].sum() > 0
+
+
+def commands(page):
+    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    lines = "".join(blocks).replace("\\\n", "").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("dengue-abm")]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
+def test_the_commands_of_a_page_run_in_order(page, cli, tmp_path):
+    """Those that serve until stopped, need a cluster or only measure have tests of their own."""
+    shutil.copytree(ROOT / "runs" / "experiments", tmp_path / "runs" / "experiments")
+    if page.name == "fitting.md":
+        exec(examples(page)[0], {})
+    for words in commands(page):
+        if words[0] not in ("browse", "bench") and "--scheduler" not in words:
+            outcome = cli(*itertools.takewhile(">".__ne__, words))
+            assert outcome.status == 0, outcome.err
+            if ">" in words:
+                (tmp_path / words[-1]).write_text(outcome.out)

@@ -26,6 +26,6 @@ def fit_figure(predictive: pd.DataFrame, samples: pd.DataFrame, bounds: Mapping[
     curve.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     curve.legend(frameon=False)
     for panel, name in zip(panels[len(names) :], names, strict=True):
-        panel.hist(samples[name], 30, bounds.get(name), weights=samples["weight"], color=GREY)
+        panel.hist(samples[name], 30, range=bounds.get(name), weights=samples["weight"], color=GREY)
         panel.set(xlabel=name, yticks=[])
     return figure

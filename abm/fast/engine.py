@@ -1,16 +1,18 @@
 """One replicate on the compiled kernel."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise, repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.checkpoint import Checkpoint
 from abm.fast import kernel
-from abm.fast.calendar import new_calendar, with_room
-from abm.fast.rules import CHANCE, first_chances, tabulate
-from abm.fast.word import CLASSES, ENHANCED, IRREGULAR, decode, encode
-from abm.fast.world import ARRIVED, DAY, HOSTS, LANES, LOGGED, NOW, SPANNED, STATUS_SIZE, TALLY_SIZE, VECTORS, World
+from abm.fast.part import Part
+from abm.fast.rules import tabulate
+from abm.fast.word import ENHANCED, IRREGULAR, decode, encode
+from abm.fast.world import ARRIVED, DAY, NOW, SPANNED
 from abm.interventions.effects import Engine
 from abm.interventions.programme import Programme
 from abm.population import NEVER, Population
@@ -19,7 +21,10 @@ from abm.record import empty_counts
 from abm.scenario import Scenario
 from abm.seeding import schedule, starting_population
 from abm.space import space_of
+from abm.space.contacts import Sites
 from abm.tree import LOG_COLUMNS, initial_rows
+
+_WORK_WORTH_THREADS = 20_000  # In half a step, as the kernel measures it.
 
 
 class Setting:
@@ -29,9 +34,6 @@ class Setting:
         self.scenario = scenario
         self.space = space_of(scenario)
         self.rules = tabulate(scenario)
-        self.chances = np.ones((3, CLASSES, CLASSES))
-        self.chances[CHANCE] = 0
-        first_chances(self.rules, self.chances)
         self.on_border = np.zeros(self.space.sites, np.bool_)
         self.on_border[self.space.border] = True
         is_random = scenario.seeding_place == "random" or any(scenario.per_serotype("seeding.imports"))
@@ -39,86 +41,80 @@ class Setting:
 
 
 class FastEngine:
-    """The `Replicate` protocol on the compiled kernel. It starts with day 0 recorded, or at a checkpoint."""
+    """The `Replicate` protocol on the compiled kernel. It starts with day 0 recorded, or at a checkpoint.
 
-    def __init__(self, setting: Setting, replicate: int, checkpoint: Checkpoint | None = None) -> None:
+    With several `threads`, each takes a part of the sites of a network. The result is the same.
+    """
+
+    def __init__(
+        self, setting: Setting, replicate: int, checkpoint: Checkpoint | None = None, threads: int = 1
+    ) -> None:
         scenario, space = setting.scenario, setting.space
         self.scenario = scenario
         key = replicate_key(scenario.seed, replicate)
         space_key = checkpoint._space_key if checkpoint else key
-        is_host = space.place(space_key)
-        self.hosts = int(np.count_nonzero(is_host))
-        self.vectors = space.sites - self.hosts
-        self.arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
-        self.counts = empty_counts(scenario)
-        self._logs = [np.empty((0, len(LOG_COLUMNS)), np.int32)]
+        contacts, is_host = space.contacts(space_key), space.place(space_key)
         self.programme = Programme(scenario, key, space, checkpoint.day if checkpoint else -1)
-        self.world = self._new_world(setting, key, space_key)
-        kernel.fill_words(self.world.state, is_host, self.world.contacts.first)
-        self.world.state[space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
-        self.world.status[[NOW, HOSTS, VECTORS]] = -1, self.hosts, self.vectors
+        mortal = space.sites * (scenario.host.lifespan != np.inf or scenario.vector.lifespan != np.inf)
+        shared = {
+            "key": key,
+            "rules": setting.rules,
+            "contacts": contacts,
+            "on_border": setting.on_border,
+            "state": np.empty(space.sites, np.uint16),
+            "phase_ends": np.full(space.sites, NEVER, np.int32),
+            "born": np.zeros(mortal, np.int32),
+            "dies": np.full(mortal, NEVER, np.int32),
+            "measures": self.programme.effects.measures,
+        }
+        arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
+        threads = 1 if scenario.space.kind == "mixed" else min(threads, space.sites)
+        spans = [range(*ends) for ends in pairwise(space.sites * part // threads for part in range(threads + 1))]
+        hosts = [int(np.count_nonzero(is_host[span.start : span.stop])) for span in spans]
+        self.hosts, self.vectors = sum(hosts), space.sites - sum(hosts)
+        self._parts = [Part(scenario, shared, *own, arrivals) for own in zip(spans, hosts, strict=True)]
+        self._sites, self._status = self._parts[0].world, self._parts[0].status  # For what all parts have alike.
+        self.counts = self._sites.counts if threads == 1 else empty_counts(scenario)
+        self._earlier_log = np.empty((0, len(LOG_COLUMNS)), np.int32)
+        kernel.fill_words(self._sites.state, is_host, contacts.first)
+        self._sites.state[space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
         if checkpoint:
-            self.programme.restore(checkpoint._effects)
-            self._assign(checkpoint._agents)
-            now = checkpoint.day * scenario.steps_a_day
-            arrived = np.searchsorted(self.arrivals.step, now, side="right")
-            self.world.status[[NOW, DAY, ARRIVED, SPANNED]] = now, checkpoint.day, arrived, checkpoint._spanned
-            self.counts[:, : checkpoint.day + 1] = checkpoint._counts
-            self._logs.append(checkpoint._log)
+            self._restore(checkpoint)
         elif start := starting_population(scenario, setting.rules.laws, key, is_host):
             self._assign(start)
             if scenario.record.tree:
-                self._logs.append(initial_rows(start))
+                self._earlier_log = initial_rows(start)
         self.run_to(0)
 
-    def _new_world(self, setting: Setting, key: int, space_key: int) -> World:
-        """Make the arrays. The lists have room for the worst case, but only the pages that they reach take memory."""
-        scenario, sites = self.scenario, setting.space.sites
-        is_mixed, keeps_tree = scenario.space.kind == "mixed", scenario.record.tree
-        mortal = sites * (scenario.host.lifespan != np.inf or scenario.vector.lifespan != np.inf)
-        # In one step an agent can be infected and be born infected, and arrivals come on top.
-        events = 2 * sites + int(np.bincount(self.arrivals.step).max(initial=0))
-        return World(
-            key=key,
-            rules=setting.rules,
-            chances=setting.chances.copy(),
-            contacts=setting.space.contacts(space_key),
-            on_border=setting.on_border,
-            state=np.empty(sites, np.uint16),
-            phase_ends=np.full(sites, NEVER, np.int32),
-            born=np.zeros(mortal, np.int32),
-            dies=np.full(mortal, NEVER, np.int32),
-            calendar=new_calendar(LANES * (scenario.days * scenario.steps_a_day + 1), 2 * events),
-            frontier=np.empty(0 if is_mixed else sites + 1, np.uint32),
-            caught=np.empty(sites + 1, np.int64),
-            fresh=np.empty(0 if is_mixed else events, np.uint32),
-            roster=np.empty((CLASSES + sites) * (is_mixed and keeps_tree), np.uint32),
-            strengths=np.empty((CLASSES + sites) * (is_mixed and keeps_tree)),
-            sources=np.zeros(CLASSES, np.int64),
-            muted=np.zeros(CLASSES, np.int64),
-            measures=self.programme.effects.measures,
-            groups=self.programme.effects.groups,
-            tally=np.zeros((TALLY_SIZE, 4), np.int64),
-            status=np.zeros(STATUS_SIZE, np.int64),
-            counts=self.counts,
-            log=np.empty((2 * events * keeps_tree, len(LOG_COLUMNS)), np.int32),
-        )
+    def _restore(self, checkpoint: Checkpoint) -> None:
+        self.programme.restore(checkpoint._effects)
+        self._assign(checkpoint._agents)
+        now = checkpoint.day * self.scenario.steps_a_day
+        for part in self._parts:
+            arrived = np.searchsorted(part.arrivals.step, now, side="right")
+            part.status[[NOW, DAY, ARRIVED, SPANNED]] = now, checkpoint.day, arrived, checkpoint._spanned
+        for counts in (self.counts, self._sites.counts):
+            counts[:, : checkpoint.day + 1] = checkpoint._counts
+        self._earlier_log = checkpoint._log
 
     def _assign(self, agents: Population) -> None:
         """Give a new world's naive agents a state."""
-        world = self.world
-        world.state[:] |= encode(agents)
-        if len(world.measures):
-            world.state[world.measures["primed"] & (agents.had > 0)] |= ENHANCED
-        world.phase_ends[:] = agents.phase_ends
-        if len(world.dies):
-            world.born[:], world.dies[:] = agents.born, agents.dies
-        kernel.index_agents(world)
+        sites = self._sites
+        sites.state[:] |= encode(agents)
+        if len(sites.measures):
+            sites.state[sites.measures["primed"] & (agents.had > 0)] |= ENHANCED
+        sites.phase_ends[:] = agents.phase_ends
+        if len(sites.dies):
+            sites.born[:], sites.dies[:] = agents.born, agents.dies
+        for part in self._parts:
+            kernel.index_agents(part.world)
+            part.make_room()
+        self._deliver_mail()
 
     @property
     def spanned(self) -> bool:
         """Whether a site on the border has been infected."""
-        return bool(self.world.status[SPANNED])
+        return any(part.status[SPANNED] for part in self._parts)
 
     def run_to(self, day: int, pause: Callable[[float], None] = lambda days: None) -> None:
         """Simulate up to and including a day. `pause` is told now and then how many more days are done."""
@@ -128,35 +124,61 @@ class FastEngine:
         self._advance(day, pause)
 
     def _advance(self, day: int, pause: Callable[[float], None]) -> None:
-        status, steps_a_day = self.world.status, self.scenario.steps_a_day
-        while (before := status[NOW]) < day * steps_a_day:
-            kernel.advance(self.world, self.arrivals, day * steps_a_day)
-            self._make_room()
+        status, steps_a_day = self._status, self.scenario.steps_a_day
+        first_day, last_step = int(status[DAY]), day * steps_a_day
+        if len(self._parts) > 1:
+            self._advance_parts(last_step, pause)
+        while (before := status[NOW]) < last_step:
+            self._parts[0].advance(last_step, kernel.WHOLE_STEPS)
             pause(int(status[NOW] - before) / steps_a_day)
+        self._gather(first_day)
 
-    def infect(self, sites: NDArray[np.int64], serotype: int) -> None:
+    def _advance_parts(self, last_step: int, pause: Callable[[float], None]) -> None:
+        first, *others = self._parts
+        work = 0
+        with ThreadPoolExecutor(len(others)) as pool:
+            while self._status[NOW] < last_step:
+                for half in (kernel.EXPOSE, kernel.SETTLE):
+                    elsewhere = pool.map if work > _WORK_WORTH_THREADS else map
+                    rest = elsewhere(Part.advance, others, repeat(last_step), repeat(half))
+                    work = first.advance(last_step, half) + sum(rest)
+                self._deliver_mail()
+                pause(1 / self.scenario.steps_a_day)
+
+    def _deliver_mail(self) -> None:
+        if len(self._parts) > 1 and len(mail := np.concatenate([part.mail() for part in self._parts])):
+            for part in self._parts:
+                kernel.take_mail(part.world, mail)
+
+    def _gather(self, first_day: int) -> None:
+        """Add up what the parts have counted from a day until today."""
+        if len(self._parts) > 1:
+            days = slice(first_day, self._status[DAY] + 1)
+            self.counts[:, days] = sum(part.world.counts[:, days] for part in self._parts)
+        for part in self._parts * bool(self.scenario.interventions):
+            self.programme.effects.groups += part.world.groups
+            part.world.groups[:] = 0
+
+    def infect(self, sites: Sites, serotype: int) -> None:
         """Seed distinct sites at the end of today."""
-        kernel.seed(self.world, sites, serotype)
-        self._make_room()
+        for part in self._parts:
+            kernel.seed(part.world, part.own(sites), serotype)
+            part.make_room()
+        self._deliver_mail()
+        self._gather(int(self._status[DAY]))
 
-    def _replace_vectors(self, sites: NDArray[np.int64]) -> None:
-        kernel.replace_vectors(self.world, sites)
+    def _replace_vectors(self, sites: Sites) -> None:
+        for part in self._parts:
+            kernel.replace_vectors(part.world, part.own(sites))
+        self._gather(int(self._status[DAY]))
 
     def _measures_changed(self) -> None:
         if self.scenario.space.kind == "mixed":
-            kernel.count_muted(self.world.state, self.world.measures, self.world.muted)
-
-    def _make_room(self) -> None:
-        status = self.world.status
-        if (calendar := with_room(self.world.calendar)) is not self.world.calendar:
-            self.world = self.world._replace(calendar=calendar)
-        if status[LOGGED]:
-            self._logs.append(self.world.log[: status[LOGGED]].copy())
-            status[LOGGED] = 0
+            kernel.count_muted(self._sites.state, self._sites.measures, self._sites.muted)
 
     def population(self) -> Population:
         """Return the state of every agent."""
-        world = self.world
+        world = self._sites
         born, dies = (np.broadcast_to(np.int32(step), len(world.state)) for step in (0, NEVER))
         if len(world.dies):
             born, dies = world.born.copy(), world.dies.copy()
@@ -165,9 +187,9 @@ class FastEngine:
     def histories(self) -> NDArray[np.int64]:
         """Return the number of living hosts by the serotypes they have had."""
         histories = np.zeros(2**self.scenario.transmission.serotypes, np.int64)
-        kernel.count_histories(self.world.state, histories)
+        kernel.count_histories(self._sites.state, histories)
         return histories
 
     def infection_log(self) -> NDArray[np.int32]:
         """Return a row for each infection so far."""
-        return np.concatenate(self._logs)
+        return np.concatenate([self._earlier_log, *(log for part in self._parts for log in part.logs)])

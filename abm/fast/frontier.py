@@ -6,9 +6,9 @@ maximum, which means "look in any case", so a hub cannot overflow it. An agent l
 a look finds no source. The hot loops choose by arithmetic, since a branch there cannot be predicted.
 """
 
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from abm.compiling import inlined, signed, unsigned
+from abm.compiling import inlined, prefetch, signed, unsigned
 from abm.fast.rules import BOUND, CHANCE, ESCAPE
 from abm.fast.word import (
     ALERTS,
@@ -22,10 +22,12 @@ from abm.fast.word import (
     source_class,
     target_class,
 )
-from abm.fast.world import FRESH, NOW, SITE_SHIFT, WATCHING, World, target_at, word_at
+from abm.fast.world import AHEAD, FRESH, NOW, SENT, SITE_SHIFT, WATCHING, World, target_at, word_at
 from abm.measures import let_in, let_out
 from abm.randomness import Purpose, draw, stream, uniform
 
+BLOCKS = 1024
+_FITS_IN_CACHE = 300_000  # Sites.
 _FIRST_SEROTYPE = 0x11111111  # The source classes that carry it.
 
 
@@ -51,18 +53,52 @@ def note_source(world: World, site: int) -> None:
 def alert_neighbours(world: World) -> None:
     """Put the neighbours that the newly infectious can infect in the frontier."""
     contacts, size = world.contacts, world.status[WATCHING]
+    row = contacts.offsets[-2]
     for index in range(world.status[FRESH]):
+        _fetch_around(world, signed(world.fresh[unsigned(index + AHEAD)]), row)
         site = signed(world.fresh[unsigned(index)])
         word = word_at(world, site)
         mask = PHASE | VECTOR | had_bit(word & SEROTYPE) * world.rules.had_protects
         wanted = ~word & world.rules.other_species
-        if word & IRREGULAR:
-            for place in range(contacts.first[site], contacts.first[site + 1]):
-                size = _alert_if(world, contacts.listed[place], mask, wanted, size)
-        else:
+        if not word & IRREGULAR and world.low + row < site < world.high - row - 1:
             for offset in contacts.offsets:
                 size = _alert_if(world, site + offset, mask, wanted, size)
+            continue
+        for place in range(_degree(world, site)):
+            other = _neighbour(world, site, place)
+            if world.low <= other < world.high:
+                size = _alert_if(world, other, mask, wanted, size)
+            else:
+                world.outbox[world.status[SENT]] = other
+                world.status[SENT] += 1
     world.status[WATCHING], world.status[FRESH] = size, 0
+
+
+@inlined
+def _fetch_around(world: World, site: int, row: int) -> None:
+    """Ask early for the memory that holds an agent's neighbours."""
+    prefetch(world.state, site - row)
+    prefetch(world.state, site)
+    prefetch(world.state, site + row)
+
+
+@inlined
+def _order_frontier(world: World) -> None:
+    """Sort the frontier by blocks of sites. All later lists inherit that order, and so stream through memory."""
+    frontier, count = world.frontier, world.status[WATCHING]
+    starts, spare = world.caught[:BLOCKS], world.caught[BLOCKS:]
+    shift = 64 - leading_zeros(signed((world.high - world.low) // BLOCKS))
+    starts[:] = 0
+    for index in range(count):
+        spare[unsigned(index)] = frontier[unsigned(index)]
+        starts[unsigned(spare[unsigned(index)] - world.low >> shift)] += 1
+    place = 0
+    for block in range(BLOCKS):
+        starts[block], place = place, place + starts[block]
+    for site in spare[:count]:
+        block = unsigned(site - world.low >> shift)
+        frontier[unsigned(starts[block])] = site
+        starts[block] += 1
 
 
 @inlined
@@ -80,7 +116,10 @@ def expose_frontier(world: World, step: int) -> int:
     draws = stream(world.key, Purpose.EXPOSURE.value, step)
     bounds = world.chances[BOUND]
     kept = suspects = caught = 0
+    if world.high - world.low > _FITS_IN_CACHE and world.status[WATCHING] > 2 * BLOCKS:
+        _order_frontier(world)
     for index in range(world.status[WATCHING]):
+        prefetch(world.state, world.frontier[unsigned(index + AHEAD)])
         site = signed(world.frontier[unsigned(index)])
         word = word_at(world, site)
         is_suspect = signed(uniform(draws, site) < bounds[target_class(word), word >> ALERTS_SHIFT])
@@ -89,6 +128,7 @@ def expose_frontier(world: World, step: int) -> int:
         kept += 1 - is_suspect
         suspects += is_suspect
     for index in range(suspects):
+        _fetch_around(world, world.caught[unsigned(index + AHEAD)], world.contacts.offsets[-2])
         site = world.caught[unsigned(index)]
         word = word_at(world, site) & ~ALERTS
         escape, sources = _survey(world, site, word)

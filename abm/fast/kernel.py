@@ -3,16 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import compiled, inlined, signed, unsigned
-from abm.fast.calendar import drop_newest, file, has_room, newest
-from abm.fast.frontier import alert_neighbours, expose_frontier, note_source
+from abm.compiling import compiled, inlined, prefetch, signed, unsigned
+from abm.fast.calendar import CHUNK, drop_newest, file, has_room, newest
+from abm.fast.frontier import alert_neighbours, expose_frontier, note_source, watch
 from abm.fast.mixing import expose_mixed
 from abm.fast.reference import by_reference
 from abm.fast.rules import fill_chances
 from abm.fast.transitions import count_phase, end_life, end_phase, leave_phase, receive, replace_vector
 from abm.fast.word import DEAD, ENHANCED, HAD, HAD_SHIFT, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, source_class
 from abm.fast.world import (
+    AHEAD,
     ARRIVED,
+    CAUGHT,
     DAY,
     DEATHS,
     EMPTY,
@@ -25,6 +27,7 @@ from abm.fast.world import (
     LANES,
     LOGGED,
     NOW,
+    PREPARED,
     SITE_SHIFT,
     VECTOR_INFECTIONS,
     VECTORS,
@@ -41,29 +44,50 @@ from abm.seeding import Arrivals, Origin
 _WORK_BETWEEN_PAUSES = 2_000_000  # Agents looked at: some tens of milliseconds.
 
 
+EXPOSE, SETTLE, WHOLE_STEPS = 1, 2, 3  # Parts take turns at the halves of a step, since exposure reads across them.
+
+
 @compiled
-def advance(arrays: World, arrivals: Arrivals, last_step: int) -> None:
-    """Step towards `last_step`. Pause now and then, so that Python can make room and notice Ctrl-C."""
+def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int) -> int:
+    """Do half a step, or whole ones towards `last_step`, and return a measure of the work.
+
+    Whole steps pause now and then, so that Python can make room and notice Ctrl-C.
+    """
     world = by_reference(arrays)
+    status, work = world.status, 0
+    while True:
+        if halves & EXPOSE:
+            _expose(world, status[NOW] + 1)
+        work += 20 + status[WATCHING] + 5 * status[CAUGHT] + len(world.roster) // 8
+        if halves & SETTLE:
+            work += _settle(world, by_reference(arrivals), status[NOW])
+        is_full = not has_room(world.calendar) or 2 * status[LOGGED] > len(world.log)
+        if halves != WHOLE_STEPS or status[NOW] == last_step or work > _WORK_BETWEEN_PAUSES or is_full:
+            return work
+
+
+@inlined
+def _expose(world: World, step: int) -> None:
+    """Begin a step, and decide who is infected in it. That changes nothing that a neighbour can see."""
     rules, status = world.rules, world.status
-    work = 0
-    while status[NOW] < last_step and work < _WORK_BETWEEN_PAUSES and has_room(world.calendar):
-        if 2 * status[LOGGED] > len(world.log):
-            return
-        step = status[NOW] = status[NOW] + 1
-        status[DAY] = (step + rules.steps_a_day - 1) // rules.steps_a_day
-        caught = 0
-        if step:
-            if len(rules.forcing):
-                fill_chances(rules, world.chances, step - 1)
-            alert_neighbours(world)
-            caught = expose_mixed(world, step) if rules.meetings >= 0 else expose_frontier(world, step)
-        work += 20 + status[WATCHING] + 5 * caught + len(world.roster) // 8
-        _infect_caught(world, caught, step)
-        work += _end_what_is_due(world, step)
-        _receive_arrivals(world, by_reference(arrivals), step)
-        if step == status[DAY] * rules.steps_a_day:
-            record(world)
+    status[NOW], status[DAY] = step, (step + rules.steps_a_day - 1) // rules.steps_a_day
+    if step:
+        if len(rules.forcing) or not status[PREPARED]:
+            fill_chances(rules, world.chances, step - 1)
+            status[PREPARED] = True
+        status[CAUGHT] = expose_mixed(world, step) if rules.meetings >= 0 else expose_frontier(world, step)
+
+
+@inlined
+def _settle(world: World, arrivals: Arrivals, step: int) -> int:
+    """Let the step's infections, timers, deaths and arrivals take effect."""
+    _infect_caught(world, world.status[CAUGHT], step)
+    ended = _end_what_is_due(world, step)
+    _receive_arrivals(world, arrivals, step)
+    alert_neighbours(world)
+    if step == world.status[DAY] * world.rules.steps_a_day:
+        record(world)
+    return ended
 
 
 @inlined
@@ -71,13 +95,22 @@ def _infect_caught(world: World, caught: int, step: int) -> None:
     """Infect the vectors and then the hosts, so that the branches on species are predictable."""
     vectors = 0
     for index in range(caught):
+        prefetch(world.state, world.caught[unsigned(index + AHEAD)] >> SITE_SHIFT)
         entry = world.caught[unsigned(index)]
         world.caught[unsigned(index)] = world.caught[unsigned(vectors)]
         world.caught[unsigned(vectors)] = entry
         vectors += word_at(world, entry >> SITE_SHIFT & 0x7FFFFFFF) & VECTOR != 0
-    for entry in world.caught[:caught]:
+    for index in range(caught):
+        _fetch(world, world.caught[unsigned(index + AHEAD)] >> SITE_SHIFT)
+        entry = world.caught[unsigned(index)]
         site, infector = entry >> SITE_SHIFT & 0x7FFFFFFF, entry >> 2 & 0x7FFFFFFF
         receive(world, site, entry & 3, Origin.CONTACT.value, infector, step)
+
+
+@inlined
+def _fetch(world: World, site: int) -> None:
+    prefetch(world.state, site)
+    prefetch(world.phase_ends, site)
 
 
 @inlined
@@ -87,7 +120,9 @@ def _end_what_is_due(world: World, step: int) -> int:
         bucket = LANES * step + lane
         while calendar.ends[bucket]:
             start, end = newest(calendar, bucket)
+            older = signed(calendar.pool[start - 1]) * CHUNK - CHUNK - start + 1 if calendar.pool[start - 1] else 0
             for place in range(start, end):
+                _fetch(world, calendar.pool[unsigned(place + older)])
                 site = signed(calendar.pool[unsigned(place)])
                 if lane == DEATHS:
                     if world.dies[site] == step:
@@ -126,10 +161,19 @@ def _arrive(world: World, site: int, serotype: int, origin: int, step: int) -> N
 def seed(arrays: World, sites: NDArray[np.int64], serotype: int) -> None:
     """Seed distinct sites between two days."""
     world = by_reference(arrays)
-    alert_neighbours(world)  # That empties the list of fresh sources, which has room for one step only.
     for site in sites:
         _arrive(world, site, serotype - 1, Origin.SEED.value, world.status[NOW])
+    alert_neighbours(world)
     record(world)
+
+
+@compiled
+def take_mail(arrays: World, sites: NDArray[np.uint32]) -> None:
+    """Have this part's agents among some look at their neighbours, of whom one in another part is newly infectious."""
+    world = by_reference(arrays)
+    for site in sites:
+        if world.low <= site < world.high:
+            watch(world, signed(site))
 
 
 @compiled
@@ -188,7 +232,7 @@ def fill_words(state: NDArray[np.uint16], is_host: NDArray[np.bool_], first: NDA
 def index_agents(arrays: World) -> None:
     """Build the tallies, the calendar and the list of sources, all empty so far, from the agents' state."""
     world = by_reference(arrays)
-    for site in range(len(world.state)):
+    for site in range(world.low, world.high):
         word = word_at(world, site)
         count_phase(world, site, word, 1)
         for serotype in range(4):
@@ -201,6 +245,7 @@ def index_agents(arrays: World) -> None:
         file(world.calendar, LANES * signed(world.phase_ends[site]) + lane, site)
         if len(world.dies) and (word & PHASE or not word & VECTOR):
             file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
+    alert_neighbours(world)
 
 
 @compiled

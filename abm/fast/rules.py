@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import compiled, inlined
-from abm.fast.reference import by_reference
+from abm.compiling import inlined
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, VECTOR, VECTOR_TARGET
 from abm.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
 from abm.periods import Laws, laws_of
@@ -81,12 +80,6 @@ def _daily_chances(scenario: Scenario, other_species: int, had_protects: bool) -
                     multiplier = ade if had & ~(1 << serotype) else 1.0
                     daily[2 * had, other_species | source] = to_host * multiplier * infectiousness
     return daily
-
-
-@compiled
-def first_chances(rules: Rules, chances: NDArray[np.float64]) -> None:
-    """Work out the chances of the first step."""
-    fill_chances(by_reference(rules), chances, 0)
 
 
 @inlined

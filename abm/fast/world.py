@@ -1,4 +1,4 @@
-"""The arrays of one replicate."""
+"""The arrays of one replicate, or of the part of its sites that one thread works on."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,8 @@ from abm.measures import Measures
 from abm.space import Contacts
 
 # The single numbers in `World.status`.
-NOW, DAY, WATCHING, FRESH, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED = range(STATUS_SIZE := 10)
+STATUS_SIZE = 13
+NOW, DAY, WATCHING, CAUGHT, FRESH, SENT, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED, PREPARED = range(STATUS_SIZE)
 
 # The rows of `World.tally`, which has a column for each serotype.
 HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT = range(TALLY_SIZE := 4)
@@ -22,6 +23,7 @@ HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT = range(TALLY_SIZE := 4)
 HOST_INFECTIONS, HOST_IMMUNITIES, VECTOR_INFECTIONS, DEATHS = range(LANES := 4)
 
 SITE_SHIFT = 33
+AHEAD = 24  # Entries of a list by which memory is asked for early. Each list has that much room to spare.
 
 
 class World(NamedTuple):
@@ -29,6 +31,8 @@ class World(NamedTuple):
 
     Attributes:
         key: The replicate's random key.
+        low: The first site of this part. The arrays by site are shared, and each part writes only its own entries.
+        high: The site after its last.
         rules: The scenario, as tables.
         chances: This step's chances of transmission and of escape, by target and source class.
         contacts: Who touches whom.
@@ -41,6 +45,7 @@ class World(NamedTuple):
         frontier: Susceptible sites that may have a neighbour who can infect them.
         caught: Those infected in this step, each as `site * 2**33 + infector * 4 + serotype`.
         fresh: Sites that became infectious in this step, whose neighbours are yet to join the frontier.
+        outbox: Those of their neighbours that belong to other parts.
         roster: In a mixed space whose tree is kept, the infectious sites in order of class.
         strengths: For each of those, what it and the ones before it in its class let out.
         sources: The number of infectious agents in each source class.
@@ -49,12 +54,14 @@ class World(NamedTuple):
         groups: The counts among those who have had a dose.
         tally: The other running counts.
         status: The step and its day, the lengths of the lists, the numbers of host, vector and empty sites,
-            and whether the border has been infected.
+            whether the border has been infected, and whether the chances have been worked out.
         counts: The daily record.
         log: Rows for the transmission tree.
     """
 
     key: int
+    low: int
+    high: int
     rules: Rules
     chances: NDArray[np.float64]
     contacts: Contacts
@@ -67,6 +74,7 @@ class World(NamedTuple):
     frontier: NDArray[np.uint32]
     caught: NDArray[np.int64]
     fresh: NDArray[np.uint32]
+    outbox: NDArray[np.uint32]
     roster: NDArray[np.uint32]
     strengths: NDArray[np.float64]
     sources: NDArray[np.int64]

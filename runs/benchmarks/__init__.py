@@ -15,10 +15,14 @@ BENCHMARKS = {
     "command": "engines.command_line",
     "grids": "engines.large_grids",
     "mixed": "engines.mixed_spaces",
+    "parallel": "engines.one_run_on_all_cores",
     "sweeps": "sweeps.thesis_sweep",
     "browser": "browser.frame_rates",
     "ode": "odes.two_strains",
+    "peers": "peers.side_by_side",
+    "huge": "engines.hundred_million",
 }
+ON_REQUEST = ("peers", "huge")  # One installs packages, and the other takes minutes and gigabytes.
 
 
 def load(name: str) -> Callable[[bool], Iterator[Row]]:

@@ -1,12 +1,18 @@
 """The fast engine beside slower ways to the same result, from the command line, and on large grids."""
 
+import os
 import tempfile
 from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm import Scenario, simulate
-from abm.record import Count
+from abm.fast.engine import FastEngine, Setting
+from abm.parallel import worker_count
+from abm.record import CARRIERS, Count
 from abm.simulation import Task, run_task
 from runs.benchmarks.measuring import Row, command_seconds, in_fresh_process, peak_memory, timed
 from runs.benchmarks.plain_sweep import plain_sweep
@@ -30,8 +36,8 @@ def against_slower_engines(quick: bool) -> Iterator[Row]:
     yield Row("A replicate of thesis on the fast engine", f"{fast * 1e3:.2f} ms")
     yield Row("on a plain compiled sweep", f"{plain * 1e3:.1f} ms")
     yield Row("on the Mesa engine", f"{mesa:.2f} s")
-    yield Row("Times faster than the plain sweep", f"{plain / fast:.0f}", "at least 15")
-    yield Row("Times faster than Mesa", f"{mesa / fast:,.0f}", "at least 200")
+    yield Row("Times faster than the plain sweep", f"{plain / fast:.0f}", "at least 30")
+    yield Row("Times faster than Mesa", f"{mesa / fast:,.0f}", "at least 500")
 
 
 def _seconds(timing: tuple[float, object]) -> float:
@@ -39,21 +45,94 @@ def _seconds(timing: tuple[float, object]) -> float:
 
 
 def command_line(quick: bool) -> Iterator[Row]:
-    """Time whole commands, once the kernel is compiled."""
-    simulate(Scenario(days=1))
-    yield Row("dengue-abm --help", f"{command_seconds('--help'):.2f} s", "0.5 s")
+    """Time whole processes, first with no machine code in the cache."""
     with tempfile.TemporaryDirectory() as folder:
-        seconds = command_seconds("run", "thesis", "--out", folder, *["--set", "replicates=10"] * quick)
+        env = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
+        one = "run", "thesis", "--set", "replicates=1", "--no-figures", "--force", "--out", f"{folder}/one"
+        yield Row(
+            "A first result (one replicate), compiling included", f"{command_seconds(*one, env=env):.1f} s", "20 s"
+        )
+        yield Row("the same again", f"{min(command_seconds(*one, env=env) for _ in range(3)):.1f} s", "2 s")
+        seconds = command_seconds(
+            "run", "thesis", "--out", f"{folder}/all", *["--set", "replicates=10"] * quick, env=env
+        )
     yield Row("dengue-abm run thesis, with files and figures", f"{seconds:.1f} s", "about 10 s")
+    yield Row("dengue-abm --help", f"{command_seconds('--help'):.2f} s", "0.5 s")
+
+
+class Cost(NamedTuple):
+    """What some replicates took. The memory is that at the peak, beyond that of the process before."""
+
+    set_up: float
+    stepping: float
+    infections: float
+    attack_rate: float
+    bytes_an_agent: float
+    counts: NDArray[np.int32]
+
+
+def _covered(size: int) -> Scenario:
+    """Return the thesis with shortcuts, so that the epidemic covers a large grid."""
+    return Scenario(days=1500, space={"size": size, "shortcuts": 0.01})
+
+
+def _cost(scenario: Scenario, replicates: int = 1, threads: int = 1) -> Cost:
+    simulate(_covered(20))
+    before, set_up, stepping, infections, rates = peak_memory(), 0.0, 0.0, 0.0, []
+    for replicate in range(replicates):
+        seconds, engine = timed(partial(lambda r: FastEngine(Setting(scenario), r, threads=threads), replicate))
+        set_up, stepping, counts = (
+            set_up + seconds,
+            stepping + timed(partial(engine.run_to, scenario.days))[0],
+            engine.counts,
+        )
+        if counts[CARRIERS, -1].any() and scenario.space.shortcuts:
+            raise RuntimeError("The epidemic is not over.")
+        # Each infected vector shows in the record for just its infectious period.
+        infections += (
+            counts[Count.NEW_INFECTIONS].sum() + counts[Count.VECTORS_INFECTIOUS].sum() / scenario["vector.infectious"]
+        )
+        rates.append(counts[Count.NEW_INFECTIONS, :, 0].sum() / engine.hosts)
+    return Cost(set_up, stepping, infections, float(np.mean(rates)), (peak_memory() - before) / scenario.sites, counts)
+
+
+def _rows(scenario: Scenario, cost: Cost) -> Iterator[Row]:
+    what = f"{scenario.sites:,} sites, {cost.attack_rate:.1%} attacked: {cost.set_up:.2f} + {cost.stepping:.2f} s"
+    yield Row(f"{what} of set-up and stepping", f"{cost.stepping / cost.infections * 1e9:.0f} ns an infection")
+    if scenario.sites > 5_000_000:
+        yield Row("peak memory, set-up included", f"{cost.bytes_an_agent:.1f} bytes an agent", "at most 24")
 
 
 def large_grids(quick: bool) -> Iterator[Row]:
-    """Run the thesis with shortcuts, so that the epidemic covers a large grid."""
-    size = 301 if quick else 3163
-    seconds, attack_rate, peak = in_fresh_process(_run_alone, Scenario(space={"size": size, "shortcuts": 0.01}))
-    yield Row(f"{size**2:,} agents: time", f"{seconds:.1f} s")
-    yield Row("attack rate of serotype 1", f"{attack_rate:.1%}")
-    yield Row("peak memory of the process", f"{peak / 1e6:.0f} MB", "under 1000 MB")
+    """Measure the cost of an infection, of either species, on one core as the grid grows."""
+    costs = []
+    for scenario, replicates in (
+        (Scenario(), 500),
+        (_covered(101 if quick else 1001), 1),
+        (_covered(301 if quick else 3163), 1),
+    ):
+        costs.append(in_fresh_process(_cost, scenario, replicates))
+        yield from _rows(scenario, costs[-1])
+    ratio = costs[-1].stepping / costs[-1].infections / (costs[0].stepping / costs[0].infections)
+    yield Row("The cost on the largest, over that on the smallest", f"{ratio:.1f}", "at most 3")
+
+
+def one_run_on_all_cores(quick: bool) -> Iterator[Row]:
+    """Run one large replicate on one core and on all, set-up included."""
+    scenario, cores = _covered(301 if quick else 3163), worker_count(None)
+    one, many = (in_fresh_process(_cost, scenario, 1, threads) for threads in (1, cores))
+    if not np.array_equal(one.counts, many.counts):
+        raise RuntimeError("The number of threads changed the result.")
+    ratio = (one.set_up + one.stepping) / (many.set_up + many.stepping)
+    yield Row(
+        f"{scenario.sites:,} sites: times faster on {cores} cores than on one", f"{ratio:.2f}", "at least 1.5 on two"
+    )
+
+
+def hundred_million(quick: bool) -> Iterator[Row]:
+    """Run one replicate of 100 million agents on all cores."""
+    scenario = _covered(301 if quick else 10_001)
+    yield from _rows(scenario, in_fresh_process(_cost, scenario, 1, worker_count(None)))
 
 
 def _run_alone(scenario: Scenario) -> tuple[float, float, int]:

@@ -149,14 +149,15 @@ def _r0(scenario: Scenario) -> float:
 def _doubts(
     problem: Problem, samples: pd.DataFrame, intervals: pd.DataFrame, predictive: pd.DataFrame, tolerance: float
 ) -> Iterator[str]:
-    widths = intervals.set_index("parameter").eval("high - low")
+    found = intervals.set_index("parameter")
+    widths = found["high"] - found["low"]
     for name, (low, high) in problem.bounds.items():
-        if name != "noise" and widths[name] > 0.7 * (high - low):
-            yield f"{name} is not identified: its interval covers most of its range."
+        if widths[name] > 0.7 * (high - low):
+            yield from [f"{name} is not identified: its interval covers most of its range."] * (name != "noise")
             continue
-        for bound in (high,) if name == "noise" else (low, high):
-            near = abs(samples[name] - bound) <= 0.05 * min(high - low, 4 * widths[name])
-            if samples["weight"][near].sum() > 0.15:
+        for end, bound in (("low", low), ("high", high))[name == "noise" :]:
+            # A tail that has room to fade is far longer than this.
+            if abs(found[end][name] - bound) <= 0.08 * widths[name]:
                 yield f"{name} sits at its bound of {bound:g}, so the data may call for a value beyond it."
     for one, other in combinations([*problem.keys, "reporting"], 2):
         if widths[one] and widths[other] and abs(samples[one].corr(samples[other], "spearman")) > 0.8:

@@ -27,7 +27,7 @@ def study(report: Report, quick: bool) -> None:
         {
             "space.hosts": hosts,
             "space.vectors": hosts,
-            "replicates": 2 if quick else 24,
+            "replicates": 2 if quick else 16,
             "days": day + 365 * YEARS_AFTER,
         }
     )

@@ -18,7 +18,7 @@ from abm.parallel import worker_count
 from abm.record import EVENTS, outcomes
 from abm.results.folder import SWEEP_MANIFEST, claiming, is_free_for, point_folder, write_manifest, write_scenario
 from abm.scenario import ScenarioLike, as_scenario
-from abm.simulation import check_engine, computing
+from abm.simulation import Workers, check_engine, computing
 from runs.progress import progress_bar
 from runs.report import Report, as_json
 from runs.store import RunStore, fill
@@ -118,7 +118,7 @@ class Plan:
         manifest = {"engine": self.engine, "request": self.request}
         with ExitStack() as stack:
             if self.scheduler is None:
-                compute, threads = stack.enter_context(computing(self.engine, self.workers)), self.workers
+                compute, threads = stack.enter_context(computing(self.engine, Workers(self.workers))), self.workers
             else:
                 compute, threads = stack.enter_context(on_cluster(self.scheduler))
             stack.enter_context(claiming(folder, lambda: self.is_free(folder), force=force))

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import abm
+from abm.fast.engine import FastEngine, Setting
 from abm.scenario import KEYS
 from abm.tree import tree_table
 from tests.strategies import scenarios
@@ -22,8 +23,13 @@ def assert_same_agents_every_day(scenario, replicate=0):
     pd.testing.assert_frame_equal(
         slow.datacollector.get_model_vars_dataframe(), fast.datacollector.get_model_vars_dataframe(), check_exact=True
     )
-    if scenario.record.tree:
-        logs = slow._infection_log(), fast._engine.infection_log()
+    split = FastEngine(Setting(scenario), replicate, threads=3)
+    split.run_to(scenario.days)
+    np.testing.assert_equal(asdict(split.population()), asdict(slow._population()))
+    np.testing.assert_equal(split.programme.effects.saved(), slow._programme.effects.saved())
+    assert (split.spanned, split.counts.tolist()) == (slow._has_spanned(), slow.counts.tolist())
+    for engine in [fast._engine, split] * scenario.record.tree:
+        logs = slow._infection_log(), engine.infection_log()
         pd.testing.assert_frame_equal(*(tree_table(log, slow._population().is_host, 1) for log in logs))
 
 
@@ -69,6 +75,14 @@ def test_edge_cases_give_the_same_agents(changes, replicate):
 def test_simulate_gives_the_same_tables_on_both_engines(workers):
     scenario = SMALL.replace({"replicates": 3, "record": {"tree": True, "states": [0, 9]}, "host.lifespan": 900})
     assert_same_results(abm.simulate(scenario, engine="mesa", workers=workers), abm.simulate(scenario))
+
+
+def test_a_large_run_is_the_same_on_any_number_of_threads():
+    """It is large enough for real threads. One part sorts its frontier, and three are too small to."""
+    large = abm.Scenario(
+        days=60, space={"size": 800, "shortcuts": 0.01}, seeding={"place": "random", "count": 300, "interval": 5}
+    )
+    assert_same_results(abm.simulate(large, workers=3), abm.simulate(large, workers=1))
 
 
 @pytest.mark.slow
