@@ -37,26 +37,26 @@ def _cache_folder() -> str:
     return str(Path(numba.config.CACHE_DIR or user_cache_dir("dengue-abm"), digest.hexdigest()[:16]))
 
 
-def compiled(function: Function, *, inline: bool = True) -> Function:
+def compiled(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later processes."""
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder
     try:
-        return numba.njit(cache=True, forceinline=inline, **_OPTIONS)(function)
+        return numba.njit(cache=True, forceinline=True, **_OPTIONS)(function)
     except RuntimeError:  # No folder at all is writable, so each process compiles for itself.
-        return numba.njit(forceinline=inline, **_OPTIONS)(function)
+        return numba.njit(forceinline=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual
-
-
-def outlined(function: Function) -> Function:
-    """Like `compiled`, for a long function that would bloat each of its compiled callers."""
-    return compiled(function, inline=False)
 
 
 def inlined(function: Function) -> Function:
     """Compile a function into the compiled code that calls it. Python must not call it."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def outlined(function: Function) -> Function:
+    """Like `inlined`, for a long or seldom used function, whose copies would only slow the compiler."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 @intrinsic

@@ -51,10 +51,13 @@ def laws_of(scenario: Scenario) -> Laws:
 @compiled
 def length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
     """Return the steps of a period that an agent begins in a step, and NEVER if it is endless."""
-    law = laws[period]
-    if law["fixed"] != DRAWN:
-        return law["fixed"]
-    draws = branch(stream(key, Purpose.DURATION.value + period, step), site)
+    fixed = laws[period]["fixed"]
+    return _drawn_length(laws, period, key, site, step) if fixed == DRAWN else fixed
+
+
+@outlined
+def _drawn_length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
+    law, draws = laws[period], branch(stream(key, Purpose.DURATION.value + period, step), site)
     if law["shape"]:
         return _rounded(_gamma(law["shape"], draws) * law["scale"], draws)
     return _geometric(law["scale"], uniform(draws, 0))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import inlined, signed, unsigned
+from abm.compiling import inlined, outlined, signed, unsigned
 
 CHUNK = 64
 _SPARE, _UNTOUCHED, _SPARE_COUNT = range(3)
@@ -80,7 +80,7 @@ def drop_newest(calendar: Calendar, bucket: int) -> None:
     calendar.free[_SPARE_COUNT] += 1
 
 
-@inlined
+@outlined
 def _free_chunk(calendar: Calendar) -> int:
     free = calendar.free
     chunk = free[_SPARE]

@@ -6,9 +6,11 @@ maximum, which means "look in any case", so a hub cannot overflow it. An agent l
 a look finds no source. The hot loops choose by arithmetic, since a branch there cannot be predicted.
 """
 
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
 
-from abm.compiling import inlined, prefetch, signed, unsigned
+from abm.compiling import inlined, outlined, prefetch, signed, unsigned
 from abm.fast.rules import BOUND, CHANCE, ESCAPE
 from abm.fast.word import (
     ALERTS,
@@ -22,11 +24,11 @@ from abm.fast.word import (
     source_class,
     target_class,
 )
-from abm.fast.world import AHEAD, FRESH, NOW, SENT, SITE_SHIFT, WATCHING, World, target_at, word_at
+from abm.fast.world import AHEAD, FRESH, NOW, SENT, SITE_SHIFT, VECTORS, WATCHING, World, target_at, word_at
 from abm.measures import let_in, let_out
 from abm.randomness import Purpose, draw, stream, uniform
 
-BLOCKS = 1024
+_BLOCK = 512
 _FITS_IN_CACHE = 300_000  # Sites.
 _FIRST_SEROTYPE = 0x11111111  # The source classes that carry it.
 
@@ -52,22 +54,25 @@ def note_source(world: World, site: int) -> None:
 @inlined
 def alert_neighbours(world: World) -> None:
     """Put the neighbours that the newly infectious can infect in the frontier."""
-    contacts, size = world.contacts, world.status[WATCHING]
-    row = contacts.offsets[-2]
+    contacts, fresh, size = world.contacts, world.fresh, world.status[WATCHING]
+    row, others = contacts.offsets[-2], 0
     for index in range(world.status[FRESH]):
-        _fetch_around(world, signed(world.fresh[unsigned(index + AHEAD)]), row)
-        site = signed(world.fresh[unsigned(index)])
+        _fetch_around(world, signed(fresh[unsigned(index + AHEAD)]))
+        site = signed(fresh[unsigned(index)])
         word = word_at(world, site)
-        mask = PHASE | VECTOR | had_bit(word & SEROTYPE) * world.rules.had_protects
-        wanted = ~word & world.rules.other_species
         if not word & IRREGULAR and world.low + row < site < world.high - row - 1:
             for offset in contacts.offsets:
-                size = _alert_if(world, site + offset, mask, wanted, size)
-            continue
+                size = _alert_if(world, site + offset, word, size)
+        else:
+            fresh[unsigned(others)] = site
+            others += 1
+    for index in range(others):
+        _fetch_listed(world, fresh, index, others)
+        site = signed(fresh[unsigned(index)])
         for place in range(_degree(world, site)):
             other = _neighbour(world, site, place)
             if world.low <= other < world.high:
-                size = _alert_if(world, other, mask, wanted, size)
+                size = _alert_if(world, other, word_at(world, site), size)
             else:
                 world.outbox[world.status[SENT]] = other
                 world.status[SENT] += 1
@@ -75,61 +80,70 @@ def alert_neighbours(world: World) -> None:
 
 
 @inlined
-def _fetch_around(world: World, site: int, row: int) -> None:
-    """Ask early for the memory that holds an agent's neighbours."""
-    prefetch(world.state, site - row)
+def _fetch_around(world: World, site: int) -> None:
+    """Ask early for the memory that holds an agent's neighbours on a lattice."""
+    prefetch(world.state, site - world.contacts.offsets[-2])
     prefetch(world.state, site)
-    prefetch(world.state, site + row)
+    prefetch(world.state, site + world.contacts.offsets[-2])
 
 
 @inlined
-def _order_frontier(world: World) -> None:
-    """Sort the frontier by blocks of sites. All later lists inherit that order, and so stream through memory."""
-    frontier, count = world.frontier, world.status[WATCHING]
-    starts, spare = world.caught[:BLOCKS], world.caught[BLOCKS:]
-    shift = 64 - leading_zeros(signed((world.high - world.low) // BLOCKS))
-    starts[:] = 0
-    for index in range(count):
-        spare[unsigned(index)] = frontier[unsigned(index)]
-        starts[unsigned(spare[unsigned(index)] - world.low >> shift)] += 1
-    place = 0
-    for block in range(BLOCKS):
-        starts[block], place = place, place + starts[block]
-    for site in spare[:count]:
-        block = unsigned(site - world.low >> shift)
-        frontier[unsigned(starts[block])] = site
-        starts[block] += 1
+def _fetch_listed(world: World, sites: NDArray[np.uint32], index: int, count: int) -> None:
+    """Do the same for irregular sites further down a list, in three stages. A shortcut is listed first or last."""
+    if index + AHEAD < count:
+        contacts, soon = world.contacts, signed(sites[unsigned(index + AHEAD // 3)])
+        prefetch(contacts.first, sites[unsigned(index + AHEAD)])
+        prefetch(contacts.listed, contacts.first[sites[unsigned(index + 2 * AHEAD // 3)]])
+        _fetch_around(world, soon)
+        if contacts.first[unsigned(soon)] < contacts.first[unsigned(soon + 1)]:
+            prefetch(world.state, contacts.listed[contacts.first[unsigned(soon)]])
+            prefetch(world.state, contacts.listed[unsigned(contacts.first[unsigned(soon + 1)] - 1)])
 
 
 @inlined
-def _alert_if(world: World, site: int, mask: int, wanted: int, size: int) -> int:
+def _alert_if(world: World, site: int, source: int, size: int) -> int:
     word = word_at(world, site)
-    at_risk = word & mask == wanted
+    mask = PHASE | VECTOR | had_bit(source & SEROTYPE) * world.rules.had_protects
+    at_risk = word & mask == ~source & world.rules.other_species
     world.frontier[unsigned(size)] = site
     world.state[unsigned(site)] = word + (signed(at_risk & (word < ALERTS)) << ALERTS_SHIFT)
     return size + (at_risk & (word < 1 << ALERTS_SHIFT))
 
 
 @inlined
+def _sift_frontier(world: World, draws: int, listed: NDArray[np.uint32]) -> tuple[int, int]:
+    """Move those whose draw is within their bound to a list. Return how many are left, and how many moved."""
+    frontier, bounds, chances = world.frontier, world.chances[BOUND], world.caught.view(np.float64)
+    kept = suspects = 0
+    for start in range(0, world.status[WATCHING], _BLOCK):
+        count = min(_BLOCK, world.status[WATCHING] - start)
+        for index in range(count):  # On its own, this loop becomes vector instructions.
+            chances[unsigned(index)] = uniform(draws, signed(frontier[unsigned(start + index)]))
+        for index in range(count):
+            prefetch(world.state, frontier[unsigned(start + index + AHEAD)])
+            site = signed(frontier[unsigned(start + index)])
+            word = word_at(world, site)
+            is_suspect = signed(chances[unsigned(index)] < bounds[target_class(word), word >> ALERTS_SHIFT])
+            frontier[unsigned(kept)] = listed[unsigned(suspects)] = site
+            kept += 1 - is_suspect
+            suspects += is_suspect
+    return kept, suspects
+
+
+@inlined
 def expose_frontier(world: World, step: int) -> int:
     """Fill `world.caught`, and return how many it holds."""
     draws = stream(world.key, Purpose.EXPOSURE.value, step)
-    bounds = world.chances[BOUND]
-    kept = suspects = caught = 0
-    if world.high - world.low > _FITS_IN_CACHE and world.status[WATCHING] > 2 * BLOCKS:
-        _order_frontier(world)
-    for index in range(world.status[WATCHING]):
-        prefetch(world.state, world.frontier[unsigned(index + AHEAD)])
-        site = signed(world.frontier[unsigned(index)])
-        word = word_at(world, site)
-        is_suspect = signed(uniform(draws, site) < bounds[target_class(word), word >> ALERTS_SHIFT])
-        world.frontier[unsigned(kept)] = site
-        world.caught[unsigned(suspects)] = site
-        kept += 1 - is_suspect
-        suspects += is_suspect
+    listed = world.fresh  # It is empty until the second half of the step.
+    kept, suspects = _sift_frontier(world, draws, listed)
+    regular = _regular_first(world, listed, suspects)
+    vectors, hosts = 0, world.status[VECTORS]  # Each species is listed apart, so later branches are predictable.
     for index in range(suspects):
-        _fetch_around(world, world.caught[unsigned(index + AHEAD)], world.contacts.offsets[-2])
-        site = world.caught[unsigned(index)]
+        if index < regular:
+            _fetch_around(world, signed(listed[unsigned(index + AHEAD)]))
+        else:
+            _fetch_listed(world, listed, index, suspects)
+        site = signed(listed[unsigned(index)])
         word = word_at(world, site) & ~ALERTS
         escape, sources = _survey(world, site, word)
         if sources and not word & PHASE:
@@ -138,15 +152,37 @@ def expose_frontier(world: World, step: int) -> int:
             if uniform(draws, site) < 1 - escape:
                 serotype = _serotype_caught(world, site, sources, step)
                 infector = _infector(world, site, serotype, step) if len(world.log) else 0
-                world.caught[unsigned(caught)] = site << SITE_SHIFT | infector << 2 | serotype
-                caught += 1
+                is_vector = signed(word & VECTOR != 0)
+                world.caught[unsigned(hosts + (vectors - hosts) * is_vector)] = (
+                    site << SITE_SHIFT | infector << 2 | serotype
+                )
+                vectors, hosts = vectors + is_vector, hosts + 1 - is_vector
             else:
                 word |= _count_sources(world, site, sources) << ALERTS_SHIFT
                 world.frontier[unsigned(kept)] = site
                 kept += 1
         world.state[unsigned(site)] = word
     world.status[WATCHING] = kept
-    return caught
+    for index in range(world.status[VECTORS], hosts):
+        world.caught[unsigned(vectors)] = world.caught[unsigned(index)]
+        vectors += 1
+    return vectors
+
+
+@inlined
+def _regular_first(world: World, sites: NDArray[np.uint32], count: int) -> int:
+    """On a large grid, move the irregular sites of a list to its end, and return how many others there are."""
+    if len(world.state) <= _FITS_IN_CACHE:
+        return count
+    regular = 0
+    for index in range(count):
+        prefetch(world.state, sites[unsigned(index + AHEAD)])
+        site = sites[unsigned(index)]
+        sites[unsigned(regular)], world.caught[unsigned(index - regular)] = site, site
+        regular += word_at(world, site) & IRREGULAR == 0
+    for index in range(regular, count):
+        sites[unsigned(index)] = world.caught[unsigned(index - regular)]
+    return regular
 
 
 @inlined
@@ -168,7 +204,7 @@ def _survey(world: World, site: int, word: int) -> tuple[float, int]:
     return escape, seen & world.rules.reach[target]
 
 
-@inlined
+@outlined
 def _escape_with_measures(world: World, site: int) -> float:
     escape = 1.0
     for index in range(_degree(world, site)):
@@ -232,7 +268,7 @@ def _source(world: World, site: int, index: int) -> tuple[int, int, float]:
     return other, source & SEROTYPE, chance
 
 
-@inlined
+@outlined
 def _weights(world: World, site: int) -> tuple[float, float, float, float]:
     """Return the sum of the neighbours' chances for each serotype."""
     first = second = third = fourth = 0.0
@@ -245,7 +281,7 @@ def _weights(world: World, site: int) -> tuple[float, float, float, float]:
     return first, second, third, fourth
 
 
-@inlined
+@outlined
 def _infector(world: World, site: int, serotype: int, step: int) -> int:
     """Draw one of the neighbours that carry a serotype, in proportion to their chances."""
     total = _weights(world, site)[serotype]

@@ -48,58 +48,46 @@ EXPOSE, SETTLE, WHOLE_STEPS = 1, 2, 3  # Parts take turns at the halves of a ste
 
 
 @compiled
-def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int) -> int:
+def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int, mixed: bool | None) -> int:
     """Do half a step, or whole ones towards `last_step`, and return a measure of the work.
 
-    Whole steps pause now and then, so that Python can make room and notice Ctrl-C.
+    Whole steps pause now and then, so that Python can make room and notice Ctrl-C. `mixed` is True or
+    None, which numba tells apart by type, and so compiles only the exposure that the space needs.
     """
     world = by_reference(arrays)
     status, work = world.status, 0
     while True:
-        if halves & EXPOSE:
-            _expose(world, status[NOW] + 1)
+        if halves & EXPOSE and _begin_step(world):  # This half changes nothing that a neighbour can see.
+            if mixed is None:
+                status[CAUGHT] = expose_frontier(world, status[NOW])
+            else:
+                status[CAUGHT] = expose_mixed(world, status[NOW])
         work += 20 + status[WATCHING] + 5 * status[CAUGHT] + len(world.roster) // 8
         if halves & SETTLE:
-            work += _settle(world, by_reference(arrivals), status[NOW])
+            _infect_caught(world, status[CAUGHT], status[NOW])
+            work += _end_what_is_due(world, status[NOW])
+            _receive_arrivals(world, by_reference(arrivals), status[NOW])
+            alert_neighbours(world)
+            if status[NOW] == status[DAY] * world.rules.steps_a_day:
+                record(world)
         is_full = not has_room(world.calendar) or 2 * status[LOGGED] > len(world.log)
         if halves != WHOLE_STEPS or status[NOW] == last_step or work > _WORK_BETWEEN_PAUSES or is_full:
             return work
 
 
 @inlined
-def _expose(world: World, step: int) -> None:
-    """Begin a step, and decide who is infected in it. That changes nothing that a neighbour can see."""
+def _begin_step(world: World) -> int:
     rules, status = world.rules, world.status
-    status[NOW], status[DAY] = step, (step + rules.steps_a_day - 1) // rules.steps_a_day
-    if step:
-        if len(rules.forcing) or not status[PREPARED]:
-            fill_chances(rules, world.chances, step - 1)
-            status[PREPARED] = True
-        status[CAUGHT] = expose_mixed(world, step) if rules.meetings >= 0 else expose_frontier(world, step)
-
-
-@inlined
-def _settle(world: World, arrivals: Arrivals, step: int) -> int:
-    """Let the step's infections, timers, deaths and arrivals take effect."""
-    _infect_caught(world, world.status[CAUGHT], step)
-    ended = _end_what_is_due(world, step)
-    _receive_arrivals(world, arrivals, step)
-    alert_neighbours(world)
-    if step == world.status[DAY] * world.rules.steps_a_day:
-        record(world)
-    return ended
+    step = status[NOW] = status[NOW] + 1
+    status[DAY] = (step + rules.steps_a_day - 1) // rules.steps_a_day
+    if step and (len(rules.forcing) or not status[PREPARED]):
+        fill_chances(rules, world.chances, step - 1)
+        status[PREPARED] = True
+    return step
 
 
 @inlined
 def _infect_caught(world: World, caught: int, step: int) -> None:
-    """Infect the vectors and then the hosts, so that the branches on species are predictable."""
-    vectors = 0
-    for index in range(caught):
-        prefetch(world.state, world.caught[unsigned(index + AHEAD)] >> SITE_SHIFT)
-        entry = world.caught[unsigned(index)]
-        world.caught[unsigned(index)] = world.caught[unsigned(vectors)]
-        world.caught[unsigned(vectors)] = entry
-        vectors += word_at(world, entry >> SITE_SHIFT & 0x7FFFFFFF) & VECTOR != 0
     for index in range(caught):
         _fetch(world, world.caught[unsigned(index + AHEAD)] >> SITE_SHIFT)
         entry = world.caught[unsigned(index)]

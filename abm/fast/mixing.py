@@ -1,6 +1,6 @@
 """Exposure in a mixed space. Random skips pick a few candidates, and each accepts by a draw of its own."""
 
-from abm.compiling import inlined, signed
+from abm.compiling import inlined, outlined, signed
 from abm.fast.frontier import pick_serotype
 from abm.fast.rules import CHANCE, UTMOST_HOST
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
@@ -77,7 +77,7 @@ def _weights(world: World, site: int, target: int, sources: int) -> tuple[float,
     return first, second, third, fourth
 
 
-@inlined
+@outlined
 def _add_infectors(world: World, caught: int, step: int) -> None:
     """Draw a class of source for each infection, and then one of its members."""
     _call_roll(world)
@@ -98,7 +98,7 @@ def _add_infectors(world: World, caught: int, step: int) -> None:
         world.caught[index] |= signed(world.roster[low]) << 2
 
 
-@inlined
+@outlined
 def _call_roll(world: World) -> None:
     """Fill the roster, which starts with the place where each class ends. This visits every site."""
     roster, place = world.roster, CLASSES

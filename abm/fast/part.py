@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
-from abm.fast.frontier import BLOCKS
 from abm.fast.rules import CHANCE
 from abm.fast.word import CLASSES
 from abm.fast.world import AHEAD, HOSTS, LANES, LOGGED, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
@@ -30,6 +29,7 @@ class Part:
         is_mixed, keeps_tree = scenario.space.kind == "mixed", scenario.record.tree
         own = (arrivals.site >= span.start) & (arrivals.site < span.stop)
         self.arrivals = arrivals if is_whole else Arrivals(*(column[own] for column in arrivals))
+        self._mixed = is_mixed or None
         self.logs: list[NDArray[np.int32]] = []
         # In one step an agent can be infected and be born infected, and arrivals come on top.
         arriving = int(np.bincount(self.arrivals.step).max(initial=0))
@@ -43,7 +43,7 @@ class Part:
             chances=chances,
             calendar=new_calendar(LANES * (scenario.days * scenario.steps_a_day + 1), 2 * events),
             frontier=np.empty(0 if is_mixed else sites + 1 + AHEAD, np.uint32),
-            caught=np.empty(sites + BLOCKS + AHEAD, np.int64),
+            caught=np.empty(sites + 1 + AHEAD, np.int64),
             fresh=np.empty(0 if is_mixed else events + AHEAD, np.uint32),
             outbox=np.empty(0 if is_whole else _most_mail(shared["contacts"], span), np.uint32),
             roster=np.empty((CLASSES + sites) * (is_mixed and keeps_tree), np.uint32),
@@ -61,7 +61,7 @@ class Part:
 
     def advance(self, last_step: int, halves: int) -> int:
         """Call the kernel, and return a measure of its work."""
-        work = kernel.advance(self.world, self.arrivals, last_step, halves)
+        work = kernel.advance(self.world, self.arrivals, last_step, halves, self._mixed)
         self.make_room()
         return work
 

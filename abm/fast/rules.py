@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import inlined
+from abm.compiling import outlined
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, VECTOR, VECTOR_TARGET
 from abm.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
 from abm.periods import Laws, laws_of
@@ -82,7 +82,7 @@ def _daily_chances(scenario: Scenario, other_species: int, had_protects: bool) -
     return daily
 
 
-@inlined
+@outlined
 def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
     """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's."""
     dt = 1.0 if rules.meetings >= 0 else 1 / rules.steps_a_day

@@ -3,7 +3,7 @@
 Each function that begins a phase takes the word of an agent that is in none, and stores the new one.
 """
 
-from abm.compiling import inlined, signed, unsigned
+from abm.compiling import inlined, outlined, signed, unsigned
 from abm.fast.calendar import file
 from abm.fast.frontier import note_source, watch
 from abm.fast.word import (
@@ -49,7 +49,7 @@ from abm.seeding import Origin
 _CONTACT, _VERTICAL, _SEED = Origin.CONTACT.value, Origin.VERTICAL.value, Origin.SEED.value
 
 
-@inlined
+@outlined
 def receive(world: World, site: int, serotype: int, origin: int, infector: int, step: int) -> None:
     """Let a transmission or a seed act on an agent that is in no phase."""
     word, rules = word_at(world, site), world.rules
@@ -87,7 +87,7 @@ def end_phase(world: World, site: int, step: int) -> None:
         _forget(world, site, word)
 
 
-@inlined
+@outlined
 def end_life(world: World, site: int, step: int) -> None:
     """Replace an agent whose life has run out."""
     before = word_at(world, site)
@@ -146,7 +146,7 @@ def _infect_host(world: World, site: int, word: int, origin: int, infector: int,
         _host_turns_infectious(world, site, word, step)
 
 
-@inlined
+@outlined
 def _illness_with_measures(world: World, site: int, serotype: int, order: int, chance: float, step: int) -> int:
     measures = world.measures
     outlook = world.rules.illness[(1 << (order + measures[site]["primed"])) - 1]
@@ -188,7 +188,7 @@ def _lose_cross_immunity(world: World, site: int, word: int, step: int) -> None:
         watch(world, site)
 
 
-@inlined
+@outlined
 def _forget(world: World, site: int, word: int) -> None:
     for serotype in range(4):
         world.tally[HAVE_HAD, serotype] -= word >> (HAD_SHIFT + serotype) & 1
@@ -260,7 +260,13 @@ def _note(world: World, site: int, word: int, origin: int, infector: int, order:
     if not world.status[SPANNED] and word & IRREGULAR:
         world.status[SPANNED] = world.on_border[site]
     if len(world.log):
-        row = world.log[world.status[LOGGED]]
-        row[0], row[1], row[2], row[3] = step, site, (word & SEROTYPE) + 1, origin
-        row[4], row[5], row[6] = infector, order, illness
-        world.status[LOGGED] += 1
+        _log(
+            world, (step, site, (word & SEROTYPE) + 1, signed(origin), signed(infector), signed(order), signed(illness))
+        )
+
+
+@outlined
+def _log(world: World, row: tuple[int, ...]) -> None:
+    for column in range(len(row)):
+        world.log[world.status[LOGGED], column] = row[column]
+    world.status[LOGGED] += 1

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -104,14 +105,14 @@ def _rows(scenario: Scenario, cost: Cost) -> Iterator[Row]:
 
 
 def large_grids(quick: bool) -> Iterator[Row]:
-    """Measure the cost of an infection, of either species, on one core as the grid grows."""
+    """Measure the cost of an infection, of either species, on one core as the grid grows. Each is the best of three."""
     costs = []
     for scenario, replicates in (
-        (Scenario(), 500),
+        (Scenario(), 200),
         (_covered(101 if quick else 1001), 1),
         (_covered(301 if quick else 3163), 1),
     ):
-        costs.append(in_fresh_process(_cost, scenario, replicates))
+        costs.append(min((in_fresh_process(_cost, scenario, replicates) for _ in range(3)), key=attrgetter("stepping")))
         yield from _rows(scenario, costs[-1])
     ratio = costs[-1].stepping / costs[-1].infections / (costs[0].stepping / costs[0].infections)
     yield Row("The cost on the largest, over that on the smallest", f"{ratio:.1f}", "at most 3")

@@ -1,5 +1,7 @@
 """The `dengue-abm` command. Commands import what they need when they run, so that help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -47,6 +49,9 @@ def _show_warning(
 
 def main() -> None:
     """Run the command line. Bad input exits with 2, a failure of the machine with 1, and Ctrl-C with 130."""
+    # Imports make very many objects and no garbage, and at the exit nothing needs collecting.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)

@@ -78,7 +78,7 @@ def test_simulate_gives_the_same_tables_on_both_engines(workers):
 
 
 def test_a_large_run_is_the_same_on_any_number_of_threads():
-    """It is large enough for real threads. One part sorts its frontier, and three are too small to."""
+    """It is large enough for real threads, and for irregular sites to be looked at apart."""
     large = abm.Scenario(
         days=60, space={"size": 800, "shortcuts": 0.01}, seeding={"place": "random", "count": 300, "interval": 5}
     )
