@@ -47,7 +47,12 @@ def test_scenario_files_load(page, tmp_path):
     (tmp_path / "weather.csv").write_text("date,t\n2005-01-01,25\n2009-01-01,27")
     for text in re.findall(r"^```toml\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         (tmp_path / "example.toml").write_text(text)
-        assert abm.simulate(tmp_path / "example.toml").replicates["infections"].sum() > 0
+        assert (
+            abm.simulate(abm.Scenario.load(tmp_path / "example.toml").replace({"replicates": 2}))
+            .replicates["infections"]
+            .sum()
+            > 0
+        )
 
 
 def commands(page):

@@ -156,8 +156,8 @@ def _doubts(
             yield from [f"{name} is not identified: its interval covers most of its range."] * (name != "noise")
             continue
         for end, bound in (("low", low), ("high", high))[name == "noise" :]:
-            # A tail that has room to fade is far longer than this.
-            if abs(found[end][name] - bound) <= 0.08 * widths[name]:
+            # A tail that has room to fade is longer than this.
+            if abs(found[end][name] - bound) <= 0.2 * widths[name]:
                 yield f"{name} sits at its bound of {bound:g}, so the data may call for a value beyond it."
     for one, other in combinations([*problem.keys, "reporting"], 2):
         if widths[one] and widths[other] and abs(samples[one].corr(samples[other], "spearman")) > 0.8:

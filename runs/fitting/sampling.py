@@ -3,9 +3,9 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ def _name(index: int) -> str:
 
 def _model(problem: Problem, point: Mapping[str, float]) -> dict[str, Values]:
     values = {name: point[_name(index)] for index, name in enumerate(problem.bounds)}
-    replicate = int(np.random.randint(2**62, dtype=np.int64))  # noqa: NPY002
+    replicate = int(np.random.randint(2**62, dtype=np.int64))
     cases = problem.simulate(values, replicate)
     return {
         "cases": cases,
@@ -41,8 +41,12 @@ def _distance(simulated: Mapping[str, Values], observed: Mapping[str, Values]) -
 
 def _batch(simulate_one: Callable[[], Any], seed: list[int]) -> list[Any]:
     """Return the accepted particles of some tries, and None for the others. pyABC draws from NumPy's global state."""
-    np.random.seed(np.random.SeedSequence(seed).generate_state(4))  # noqa: NPY002
-    return [particle if particle.accepted else None for particle in (simulate_one() for _ in range(_BATCH))]
+    before = np.random.get_state()
+    np.random.seed(np.random.SeedSequence(seed).generate_state(4))
+    try:
+        return [particle if particle.accepted else None for particle in (simulate_one() for _ in range(_BATCH))]
+    finally:
+        np.random.set_state(before)
 
 
 class _SeededSampler(pyabc.sampler.Sampler):
@@ -56,15 +60,15 @@ class _SeededSampler(pyabc.sampler.Sampler):
     def sample_until_n_accepted(self, n: int, simulate_one: Callable[[], Any], t: int, **_: Any) -> Any:
         sample, self.nr_evaluations_ = self._create_empty_sample(), 0
         batches = (self._submit(_batch, simulate_one, [self._seed, t + 1, number]) for number in count())
-        pending = deque(next(batches) for _ in range(self._ahead))
+        pending: deque[Future] = deque()
         while sample.n_accepted < n and self.nr_evaluations_ < self.allowed:
+            pending.extend(islice(batches, self._ahead - len(pending)))
             for particle in pending.popleft().result():
                 if sample.n_accepted < n:
                     self.nr_evaluations_ += 1
                     if particle:
                         sample.append(particle)
             self._progress(_BATCH)
-            pending.append(next(batches))
         for future in pending:
             future.cancel()
         sample.ok = sample.n_accepted == n
@@ -83,8 +87,8 @@ def sample_posterior(
     ranges = enumerate(problem.bounds.values())
     prior = pyabc.Distribution(**{_name(index): pyabc.RV("uniform", low, high - low) for index, (low, high) in ranges})
     observed, database = {"summary": problem.observed}, f"sqlite:///{store.resolve()}"
-    with process_pool(workers) as pool:
-        sampler = _SeededSampler(pool.submit, workers + 1, problem.scenario.seed, progress)
+    with ThreadPoolExecutor(1) if workers == 1 else process_pool(workers) as pool:
+        sampler = _SeededSampler(pool.submit, workers + (workers > 1), problem.scenario.seed, progress)
 
         def open_store() -> Any:
             # Each generation starts from what is stored, so a resumed fit cannot differ from an unbroken one.

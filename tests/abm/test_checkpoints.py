@@ -24,7 +24,8 @@ def test_a_run_goes_on_from_a_file_as_if_unbroken_on_either_engine(scenario, day
     for _ in range(day):
         model.step()
     model.checkpoint().save(tmp_path / "state.npz")
-    assert_same_results(second(abm.Checkpoint.load(tmp_path / "state.npz")).results(), abm.simulate(scenario))
+    own = {"interventions": scenario.interventions} if "python" in scenario.to_toml() else {}
+    assert_same_results(second(abm.Checkpoint.load(tmp_path / "state.npz"), **own).results(), abm.simulate(scenario))
 
 
 def test_a_finished_run_can_be_made_longer():

@@ -45,12 +45,13 @@ def test_models_stepped_in_turn_equal_the_replicates_of_simulate(model_class):
 def test_the_calendar_grows_without_changing_the_result():
     setting = Setting(abm.Scenario())
     roomy, tight = FastEngine(setting, 0), FastEngine(setting, 0)
-    calendar = tight.world.calendar
+    (part,) = tight._parts
+    calendar = part.world.calendar
     room = (calendar.reserve + 2) * CHUNK
-    tight.world = tight.world._replace(calendar=calendar._replace(pool=calendar.pool[:room]))
+    part.world = part.world._replace(calendar=calendar._replace(pool=calendar.pool[:room]))
     for engine in (roomy, tight):
         engine.run_to(1000)
-    assert len(tight.world.calendar.pool) > room
+    assert len(part.world.calendar.pool) > room
     assert np.array_equal(roomy.counts, tight.counts)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import abm
 from abm.results.batch import final_state_order
-from abm.simulation import run_batches
+from abm.simulation import Workers, run_batches
 from tests.support import reference
 
 REFERENCE = reference("thesis")
@@ -24,7 +24,7 @@ def assert_close(samples, expected, runs, slack=0.0):
 def test_serotype_runs_agree(case):
     runs = case["replicates"]
     scenario = abm.Scenario(replicates=runs).replace(case["set"])
-    batches = run_batches(scenario, "numba", workers=2)
+    batches = run_batches(scenario, "numba", Workers(2))
     results = abm.Results._of(scenario, "numba", batches)
     serotypes = case["set"]["transmission.serotypes"]
     assert_close(results.replicates.filter(like="attack_rate").to_numpy(), case["attack_rate"], runs, 0.002)

@@ -36,7 +36,9 @@ def test_a_fit_finds_the_truth_doubts_what_it_cannot_know_and_gives_a_scenario_t
     outbreak(TRUTH, 0).to_csv("cases.csv", index=False)
     TOWN.save("town.toml")
     free = [f"--free={key}" for key in ("space.contacts=1:2.5", "reporting=0.05:1", "disease.severe.0=0:1")]
-    outcome = cli("fit", "town.toml", "cases.csv", *free, "--simulations", 2500, "--samples", 60, "--out", "fit")
+    outcome = cli(
+        "fit", "town.toml", "cases.csv", *free, "--simulations", 2500, "--samples", 60, "--workers", 1, "--out", "fit"
+    )
     found = pd.read_csv("fit/intervals.csv").set_index("parameter")
     for name, widest in (("space.contacts", 1.1), ("reporting", 0.4)):
         assert found["low"][name] < TRUTH[name] < found["high"][name] < found["low"][name] + widest
@@ -46,8 +48,8 @@ def test_a_fit_finds_the_truth_doubts_what_it_cannot_know_and_gives_a_scenario_t
 
 def test_a_resumed_fit_equals_an_unbroken_one_on_other_cores_and_a_bound_is_named(tmp_path):
     arguments = TOWN, outbreak(TRUTH, 0), FREE | {"reporting": (0.02, 0.25)}
-    runs.fit(*arguments, simulations=400, samples=30, out=tmp_path)
-    resumed = runs.fit(*arguments, simulations=1500, samples=30, out=tmp_path)
+    runs.fit(*arguments, simulations=400, samples=30, out=tmp_path, workers=1)
+    resumed = runs.fit(*arguments, simulations=1500, samples=30, out=tmp_path, workers=2)
     with pytest.warns(abm.InputWarning, match="reporting sits at its bound of 0.25"):
         unbroken = runs.fit(*arguments, simulations=1500, samples=30, workers=1)
     pd.testing.assert_frame_equal(resumed.samples, unbroken.samples)
