@@ -124,8 +124,10 @@ class Scenario(Section):
         """Write a scenario file that states every value, and copies of its input files in `inputs` beside it."""
         path = Path(path).expanduser()
         for file in self._attachments():
-            (path.parent / file.stored_name).parent.mkdir(exist_ok=True)
-            (path.parent / file.stored_name).write_bytes(file.content)
+            copy = path.parent / file.stored_name
+            if not (copy.is_file() and copy.read_bytes() == file.content):
+                copy.parent.mkdir(exist_ok=True)
+                copy.write_bytes(file.content)
         path.write_text(self._toml(portable=True), encoding="utf-8")
 
     def _attachments(self) -> list[Attachment]:

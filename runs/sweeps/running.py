@@ -5,7 +5,7 @@ import json
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -143,6 +143,10 @@ class Plan:
     def _stores(self, folder: Path) -> Iterator[RunStore]:
         for index, point in enumerate(self.points):
             scenario = scenario_at(self.scenario, point)
+            for file in self.scenario._attachments():
+                with suppress(OSError):  # A link saves the room of a copy for each point, where the disk has links.
+                    (link := point_folder(folder, index) / file.stored_name).parent.mkdir(parents=True, exist_ok=True)
+                    link.hardlink_to(folder / file.stored_name)
             yield RunStore(
                 point_folder(folder, index), scenario, self.engine, long_tables=not self.request["summaries_only"]
             )

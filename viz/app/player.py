@@ -1,5 +1,6 @@
 """Playing a timeline on a thread of its own, so that the page never waits for it."""
 
+import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -99,10 +100,12 @@ class Player:
                     publish({"busy": True})
                     self._set_up(wish)
                 frame = self._frame(wish)
-            except (InputError, MemoryError) as error:
+            except Exception as error:  # The page must go on, whatever went wrong.
+                if not isinstance(error, InputError):
+                    logging.getLogger(__name__).exception("The simulation failed.")
                 self.ask(playing=False)
                 self._drawn, self._run, self.timeline = replace(wish, playing=False), None, None
-                frame = {"error": str(error) or "This run does not fit in memory."}
+                frame = {"error": str(error) or repr(error)}
             publish(frame)
 
     def _next_wish(self) -> Wish | None:
