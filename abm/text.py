@@ -1,6 +1,7 @@
 """Reading a user's text: a file, however it was saved, or a typed value."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -46,20 +47,17 @@ def encoding_of(content: bytes) -> str:
         return "utf-16-le"
     if start[0::2].count(0) > len(start) // 4:
         return "utf-16-be"
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
+    loosely = content.decode("utf-8", "replace")
+    if 2 * loosely.count("\ufffd") <= len(loosely) - len(loosely.encode("ascii", "ignore")):
+        return "utf-8"  # But for a stray byte, perhaps.
+    return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
 
 
 def decode(content: bytes, name: object) -> str:
     """Return the text in the content of the file called `name`, with plain line ends and spaces."""
     encoding = encoding_of(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, "replace" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         raise InputError(f"{name} starts as {encoding} text but is damaged or cut short.") from None
     if "\0" in text:

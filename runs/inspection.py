@@ -11,12 +11,13 @@ from abm import InputError, Scenario
 from abm.errors import listed
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
 from abm.inputs.cases import cases_of
-from abm.inputs.cells import simple
+from abm.inputs.cells import read_cells, simple
 from abm.inputs.networks import HOST, VECTOR, is_markup, read_network
 from abm.inputs.rasters import is_raster, read_host_map
 from abm.inputs.tables import DatedTable, TableOptions
 from abm.scenario.data import FILE_KEYS, data_of
 
+_WIDEST_EDGE_LIST = 5  # Among those that are taken for one unasked.
 KINDS = ("table", "network", "raster", "scenario")
 _WEATHER = re.compile(r"temp|^t(avg|max|min|mean|2m)|dtr|prcp|precip|rain|umid|humid|mult|factor")
 
@@ -57,6 +58,11 @@ def _table_or_edges(file: Attachment, kind: str | None, options: TableOptions) -
     except InputError as error:
         if kind or not re.search("holds dates|no rows with", str(error)):
             raise
+        width = max((len(row.cells) for row in read_cells(file).rows[:1000]), default=0)
+        if width > _WIDEST_EDGE_LIST or (
+            width > 2 and np.bincount(read_network(file, None).edges.ravel()).max(initial=0) < 2
+        ):
+            raise InputError(f"{error} If it is an edge list, add --as network.") from None
         lines = list(_network(file, None))
         yield from [*lines, "Note: Read as an edge list, since it has no dates. --as table says why."]
     else:

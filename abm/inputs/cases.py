@@ -46,6 +46,8 @@ def cases_of(table: DatedTable) -> pd.DataFrame:
     counts = table.chosen(counts=True)
     if counts.min() < 0:
         raise InputError(f"{table.file} has {counts.min():g} in {counts.name} on {counts.idxmin():%Y-%m-%d}.")
+    if len(counts) >= 8 and counts.dropna().is_monotonic_increasing and counts.nunique() > 4:
+        table.notes.append(f"{counts.name} never falls. If it is a running total, give the new cases in its place.")
     days = periods(counts.index)
     cases = pd.DataFrame({"date": counts.index, "days": days, "cases": counts.to_numpy()}).dropna(ignore_index=True)
     if uncovered := (counts.index[-1] - counts.index[0]).days + days[-1] - cases["days"].sum():

@@ -50,6 +50,7 @@ _WORDS = {
     "month": {"month", "mm", "mo", "mes"},
     "day": {"day", "dd", "dy", "dia", "days"},
     "week": {"week", "wk", "semana", "sem", "se", "ew", "epiweek", "weekofyear"},
+    "ordinal": {"doy", "yday", "dayofyear"},
     "date": {"date", "data", "fecha", "time"},
 }
 
@@ -118,10 +119,10 @@ def find_dates(
         ]
     if any("year" not in parts for parts in rows):
         used += named["year"][:1]
-        years = columns[named["year"][0]] if named["year"] else _years(rows, title, year)
+        years = list(map(_whole, columns[named["year"][0]])) if named["year"] else _years(rows, title, year)
         rows = [{"year": text} | parts for text, parts in zip(years, rows, strict=True)]
     if not any("week" in parts for parts in rows):
-        reading += ["months"] * all("day" not in parts for parts in rows)
+        reading += ["months"] * all("day" not in parts and "ordinal" not in parts for parts in rows)
         return Dates(_each(rows, lines, _day), used, ", ".join(reading))
     faults = []
     for iso in (True,) if "iso" in rows[0] else (False, True):
@@ -153,12 +154,22 @@ def _whole_dates(
 
 
 def _split_dates(columns: Mapping[str, Sequence[str]], named: dict[str, list[str]]) -> tuple[list[str], list[Parts]]:
+    columns = {**columns, **{name: list(map(_whole, columns[name])) for names in named.values() for name in names}}
+
     def holds(name: str) -> bool:
         return all(cell.isdecimal() or is_month(cell) for cell in columns[name])
 
     first = {part: next(filter(holds, names), "") for part, names in named.items()}
     first["number"] = first["day"]
-    for parts in (("year", "month", "day"), ("year", "week"), ("year", "month"), ("week",), ("month",), ("number",)):
+    for parts in (
+        ("year", "month", "day"),
+        ("year", "ordinal"),
+        ("year", "week"),
+        ("year", "month"),
+        ("week",),
+        ("month",),
+        ("number",),
+    ):
         if len({first[part] for part in parts} - {""}) == len(parts):
             used = [first[part] for part in parts]
             return used, [
@@ -168,6 +179,14 @@ def _split_dates(columns: Mapping[str, Sequence[str]], named: dict[str, list[str
         f"none of its columns ({listed(columns, 12)}) holds dates. They can be like 2020-03-31, 31/03/2020 or "
         "2020-W14; split over year, month and day, or year and week; or numbers in a column called day"
     )
+
+
+def _whole(cell: str) -> str:
+    """Spell a year, month, week or day in plain digits, as it was before a spreadsheet gave it a number format."""
+    if re.fullmatch(r"[12][., ]\d{3}", cell):
+        return cell[0] + cell[2:]
+    number = float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?([eE][-+]?\d\d?)?", cell) else 0.5
+    return str(int(number)) if number.is_integer() else cell
 
 
 def _order(rows: list[Parts]) -> str:
@@ -199,6 +218,8 @@ def _month(parts: Parts) -> int:
 
 def _day(parts: Parts) -> date:
     year = int(parts["year"])
+    if "ordinal" in parts:
+        return date(year, 1, 1) + timedelta(int(parts["ordinal"]) - 1)
     return date(year if year > 99 else year + (2000 if year < 69 else 1900), _month(parts), int(parts.get("day", 1)))
 
 

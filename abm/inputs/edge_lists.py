@@ -2,12 +2,14 @@
 
 import re
 from itertools import combinations
+from unicodedata import normalize
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
 from abm.inputs.cells import NUMBER, Row, read_cells, simple, split_text
 from abm.text import decode
 
+_ABSENT = {"", "NA", "NaN", "nan", "#N/A"}
 _ENDS = {
     **dict.fromkeys(["source", "from", "i", "u", "src", "node1", "node 1", "id1", "origin", "ego", "node a"], 0),
     **dict.fromkeys(["target", "to", "j", "v", "dst", "node2", "node 2", "id2", "destination", "alter", "node b"], 1),
@@ -19,39 +21,65 @@ def read_edge_list(
 ) -> tuple[list[str], list[tuple[str, str]], list[str]]:
     """Return the labels in the order of their first mention, the pairs, and notes. A lone label is a node."""
     rows, notes = _rows(file)
+    header, rows = _split_header(rows, notes)
     if not rows:
         raise InputError(f"{file} holds no edges.")
-    top = [_ENDS.get(simple(cell)) for cell in rows[0].cells]
-    named = (top.index(0), top.index(1)) if {0, 1} <= set(top) else None
-    rest = [cell for row in rows[1:200] for cell in row.cells[:2] if cell]
-    if named or (rest and all(map(NUMBER.fullmatch, rest)) and not any(map(NUMBER.fullmatch, rows[0].cells))):
-        notes += [f"Took line {rows[0].line} ({listed(rows[0].cells)}) as a header."] * (not named)
-        rows = rows[1:]
-    elif len(rows) > 3 and not {*rows[0].cells} & {cell for row in rows[1:] for cell in row.cells}:
-        notes.append(
-            f"Took line {rows[0].line} ({listed(rows[0].cells)}) as data. A header must say source and target."
-        )
-    width = max((max(i + 1 for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    widths = {max(i + 1 for i, cell in enumerate(row.cells) if cell) for row in rows}
+    width, top = max(widths), [_ENDS.get(simple(cell)) for cell in header]
     if columns and (max(columns) > width or columns[0] == columns[1]):
         raise InputError(
             f"{file} has {width} columns, so its edges cannot be in columns {columns[0]} and {columns[1]}."
         )
-    ends = (columns[0] - 1, columns[1] - 1) if columns else named or _likeliest_ends(rows, width)
+    if columns:
+        ends = columns[0] - 1, columns[1] - 1
+    elif {0, 1} <= set(top):
+        ends = top.index(0), top.index(1)
+    elif len(widths - {1}) > 2 or (width > 4 and 0 <= width - len(rows) <= 1) or rows[0].cells[0].startswith("*"):
+        raise InputError(
+            f"{file} looks like a matrix, an adjacency list or a Pajek file. Save it as GraphML, or with one "
+            "edge in each row. If it has that form, name the ends with space.columns."
+        )
+    else:  # A first column without a name is an index, as pandas and R write it.
+        ends = _likeliest_ends(rows, range(header[:1] == [""] and width > 2, min(max(width, 2), 8)))
     if width > 2:
         hint = "" if columns else " space.columns chooses others."
         notes.append(
             f"Took columns {ends[0] + 1} and {ends[1] + 1} as the ends, and ignored any weights or times.{hint}"
         )
-    labels: dict[str, None] = {}
-    pairs = []
-    for row in rows:
-        found = [row.cells[end] for end in ends if end < len(row.cells) and row.cells[end]]
-        if len(found) == 2:
-            pairs.append((found[0], found[1]))
-        elif len(found := [cell for cell in row.cells if cell]) > 1:
-            raise InputError(f"{file}: line {row.line} lacks one end of its edge.")
-        labels |= dict.fromkeys(found)
-    return list(labels), pairs, notes
+    found = [
+        [_label(row.cells[end]) for end in ends if end < len(row.cells) and row.cells[end] not in _ABSENT]
+        for row in rows
+    ]
+    for row, labels in zip(rows, found, strict=True):
+        if len(labels) < 2 and (not labels or sum(cell not in _ABSENT for cell in row.cells[min(ends) :]) > 1):
+            raise InputError(f"{file}: line {row.line} lacks an end of its edge.")
+    if lone := sum(len(labels) == 1 for labels in found):
+        notes.append(f"{lone:,} rows name a single node, and give no edge.")
+    pairs = [(labels[0], labels[1]) for labels in found if len(labels) == 2]
+    return list(dict.fromkeys(label for labels in found for label in labels)), pairs, notes
+
+
+def _label(cell: str) -> str:
+    """Undo the point that a whole number gets in a column with a gap, and spell accents in one way."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdecimal() else normalize("NFC", cell)
+
+
+def _split_header(rows: list[Row], notes: list[str]) -> tuple[list[str], list[Row]]:
+    for index, row in enumerate(rows[:10]):
+        if {0, 1} <= {_ENDS.get(simple(cell)) for cell in row.cells if len(cell) > 1 or not index}:
+            notes += [f"Skipped what stands above the header on line {row.line}."] * bool(index)
+            return row.cells, rows[index + 1 :]
+    if len(rows) < 2:
+        return [], rows
+    first, rest = rows[0], [cell for row in rows[1:200] for cell in row.cells[:2] if cell not in _ABSENT]
+    if not first.cells[0] or (
+        all(map(NUMBER.fullmatch, rest)) and not any(map(NUMBER.fullmatch, first.cells)) and first.cells[0][0] != "*"
+    ):
+        notes.append(f"Took line {first.line} ({listed(first.cells)}) as a header.")
+        return first.cells, rows[1:]
+    if len(rows) > 3 and not {*first.cells} & {cell for row in rows[1:] for cell in row.cells}:
+        notes.append(f"Took line {first.line} ({listed(first.cells)}) as data. A header must say source and target.")
+    return [], rows
 
 
 def _rows(file: Attachment) -> tuple[list[Row], list[str]]:
@@ -69,12 +97,11 @@ def _rows(file: Attachment) -> tuple[list[Row], list[str]]:
     )
 
 
-def _likeliest_ends(rows: list[Row], width: int) -> tuple[int, int]:
-    """Return the first two columns, unless two others share far more of their labels."""
-    labels = [{row.cells[index] for row in rows if index < len(row.cells)} for index in range(min(max(width, 2), 8))]
+def _likeliest_ends(rows: list[Row], columns: range) -> tuple[int, int]:
+    """Return the first two of some columns, unless two others share far more of their labels."""
+    labels = {index: {row.cells[index] for row in rows if index < len(row.cells)} for index in columns}
     shared = {
-        (a, b): len(labels[a] & labels[b]) / len(labels[a] | labels[b] | {""})
-        for a, b in combinations(range(len(labels)), 2)
+        (a, b): len(labels[a] & labels[b]) / len(labels[a] | labels[b] | {""}) for a, b in combinations(columns, 2)
     }
-    best = max(shared, key=shared.__getitem__)
-    return best if shared[best] > max(0.3, 3 * shared[0, 1]) else (0, 1)
+    best, first = max(shared, key=shared.__getitem__), next(iter(shared))
+    return best if shared[best] > max(0.3, 3 * shared[first]) else first

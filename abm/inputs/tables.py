@@ -14,6 +14,8 @@ from abm.inputs.dates import find_dates, is_month, parts_of
 
 MOST_ROWS = 2_000_000
 _TOTAL = re.compile(r"\b(sub)?total|\bsum\b|\bsoma\b", re.IGNORECASE)
+_ENDING = re.compile(r"\b(end|ending|ended|fim|fin)\b")
+_EXTREMES = (("tmin", "tmax"), ("tempmin", "tempmax"), ("t2m min", "t2m max"))
 _SEROTYPE = re.compile(r"\b(denv?|dengue|serotype|sorotipo|serotipo|type) ?[1-4]\b")
 # For cases and for weather: the names that settle the choice, in order, and a pattern for likely ones.
 _CASES = (
@@ -31,7 +33,7 @@ class TableOptions:
     """What settles a table that can be read in several ways.
 
     Attributes:
-        column: The column to use, or several joined by +, which are added up.
+        column: The column to use, or several joined by +, which are added up, or as weather averaged.
         dates: "day-first" or "month-first".
         where: COLUMN=VALUE, to keep only those rows.
         year: The first year of a table that has only weeks or months.
@@ -89,8 +91,19 @@ class DatedTable:
         if skipped:
             shown = (f"line {row.line} ({' '.join(row.cells)[:40]})" for row in skipped)
             self.notes.append(f"Left out {len(skipped):,} rows that have numbers but no date: {listed(shown, 3)}.")
-        if self.dates.has_duplicates:
+        if self.dates.has_duplicates and len(found.columns) == 1 and len(set(columns[found.columns[0]])) == len(body):
+            self.notes.append("It has several times a day. Cases are added up by day, and weather is averaged.")
+        elif self.dates.has_duplicates:
             self._explain_repeats()
+        if (
+            _ENDING.search(simple(found.columns[0]))
+            and len(body) > 1
+            and np.median(np.diff(np.unique(days)).astype(int)) == 7
+        ):
+            self.dates -= pd.Timedelta(days=6)
+            self.notes.append(
+                f"Took {found.columns[0]} as the last day of each week, and dated the weeks by their first."
+            )
 
     def _kept(self, body: list[Row], names: list[str]) -> list[Row]:
         for condition in filter(None, (self.options.where or "").split(" and ")):
@@ -132,7 +145,8 @@ class DatedTable:
         except ValueError as error:
             raise InputError(f"{self.file}, column {name}: {error}.") from None
         self.notes += [note for note in (f"In {name}, {note}." for note in notes) if note not in self.notes]
-        return pd.Series(values, self.dates, name=name).groupby(level=0).sum(min_count=1)
+        by_day = pd.Series(values, self.dates, name=name).groupby(level=0)
+        return by_day.sum(min_count=1) if counts else by_day.mean()
 
     def chosen(self, *, counts: bool) -> pd.Series:
         """Return the column of the options, or else the one that holds case `counts`, or the weather."""
@@ -141,7 +155,8 @@ class DatedTable:
             self._likeliest(counts) if option is None else [option] if option in self._columns else option.split("+")
         )
         parts = [self.values(name.strip(), counts=counts) for name in names]
-        series = pd.concat(parts, axis=1).sum(axis=1, min_count=1).rename(" + ".join(part.name for part in parts))
+        both = pd.concat(parts, axis=1)
+        series = (both.sum(axis=1, min_count=1) if counts else both.mean(axis=1, skipna=False)).rename(" + ".join(both))
         if series.isna().all():
             raise InputError(f"{self.file} has no numbers in {series.name}.")
         if (
@@ -160,6 +175,10 @@ class DatedTable:
         (usual, pattern), plain = _CASES if counts else _WEATHER, {simple(name): name for name in self.numeric}
         by_serotype = [name for key, name in plain.items() if counts and _SEROTYPE.search(key)]
         likely = [name for key, name in plain.items() if re.search(pattern, key)]
+        extremes = next(([plain[a], plain[b]] for a, b in _EXTREMES if not counts and {a, b} <= set(plain)), [])
+        if extremes and not plain.keys() & usual:
+            self.notes.append(f"Took the mean of {' and '.join(extremes)}. The option column chooses.")
+            return extremes
         names = [plain[key] for key in usual if key in plain][:1] or by_serotype or likely * (len(likely) == 1)
         if not self.numeric:
             raise InputError(f"{self.file} has no column of numbers beside its dates.")

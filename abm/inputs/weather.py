@@ -1,5 +1,6 @@
 """A table that drives transmission, as a value for every day."""
 
+import re
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from abm.errors import InputError
 from abm.inputs.attachment import Attachment
 from abm.inputs.cases import periods
+from abm.inputs.cells import simple
 from abm.inputs.tables import DatedTable, TableOptions
 
 _LONGEST_GAP_BRIDGED = 31
@@ -45,7 +47,11 @@ def read_daily(file: Attachment, kind: str, options: TableOptions) -> Daily:
     days = pd.date_range(given.index[0], given.index[-1] + pd.Timedelta(days=periods(given.index)[-1] - 1))
     if kind == "temperature":
         known = _in_celsius(known, file, notes)
-    elif known.min() < 0:
+    elif known.min() > 5 and re.search("temp|^t(avg|m|2m|$)", simple(given.name)):
+        raise InputError(f'{file} seems to hold temperatures in {given.name}. Set forcing.kind = "temperature".')
+    elif known.median() > 10:
+        notes.append(f'Took {given.name} as multipliers, though they are large. Is forcing.kind = "temperature" meant?')
+    if kind == "multiplier" and known.min() < 0:
         raise InputError(f"{file} has the multiplier {known.min():g} on {known.idxmin():%Y-%m-%d}.")
     daily = known.reindex(days)
     if kind == "temperature":

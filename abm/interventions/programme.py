@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from copy import deepcopy
 from typing import Any
 
-from abm.errors import InputError
+from abm.errors import InputError, report
 from abm.interventions.built_in import BUILT_IN
 from abm.interventions.effects import Effects, Engine
 from abm.interventions.today import Intervention, PlaceboDay, Today
 from abm.population import NEVER
 from abm.scenario import Scenario
-from abm.scenario.domains import Whole
+from abm.scenario.domains import Whole, shown
 from abm.scenario.interventions import Planned, Unstored
 from abm.space import Space
 
@@ -87,10 +87,12 @@ class Programme:
         self.next_day = min([NEVER, *self._days[-1:], *self.effects.endings])
 
 
-def _days_of(intervention: Intervention, scenario: Scenario) -> Iterable[int]:
-    """Yield the days within the run."""
-    for day in intervention.days(scenario):
-        if Whole(0, NEVER).accept(day) is None:
-            raise InputError(f"{name_of(intervention)} asks for day {day}, but days are whole numbers from 0.")
-        if day <= scenario.days:
-            yield int(day)
+def _days_of(intervention: Intervention, scenario: Scenario) -> list[int]:
+    """Return the days within the run."""
+    asked, name = intervention.days(scenario), name_of(intervention)
+    days = list(asked) if isinstance(asked, Iterable) else [None]
+    if any(Whole(0, NEVER).accept(day) is None for day in days):
+        raise InputError(f"{name}.days must return a list of whole numbers from 0, but gave {shown(asked)}.")
+    if days and min(days) > scenario.days:
+        report(name, [f"It first acts on day {min(days)}, after the run has ended."])
+    return [int(day) for day in days if day <= scenario.days]

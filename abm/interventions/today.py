@@ -33,7 +33,7 @@ class Intervention(Protocol):
 class Today:
     """One replicate at the end of a day. Each array has an entry for each site, and shows the state as it is now.
 
-    `where` is an array of booleans like those, or some site numbers.
+    `where` is an array like those of booleans, or of 0 and 1, or some site numbers.
 
     Attributes:
         day: The day that has just ended.
@@ -171,7 +171,7 @@ class Today:
 
     def _sites(self, where: ArrayLike) -> Sites:
         chosen, count = np.atleast_1d(where), self._space.sites
-        if chosen.dtype == np.bool_ and chosen.shape == (count,):
+        if chosen.shape == (count,) and (chosen.dtype == np.bool_ or (count > 2 and np.isin(chosen, (0, 1)).all())):
             return np.flatnonzero(chosen)
         if chosen.size and (chosen.dtype.kind not in "iu" or chosen.min() < 0 or chosen.max() >= count):
             raise InputError(f"{self._name} must give {count:,} booleans, or site numbers from 0 to {count - 1:,}.")

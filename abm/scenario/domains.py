@@ -67,7 +67,7 @@ class Domain(ABC):
             value = value.tolist()
         accepted = self.accept(value)
         if accepted is None:
-            raise ValueError(f"is {shown(value)}, but must be {self.allowed}")
+            raise ValueError(f"is {'empty' if value is None else shown(value)}, but must be {self.allowed}")
         return accepted
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:

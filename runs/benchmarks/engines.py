@@ -137,7 +137,7 @@ def hundred_million(quick: bool) -> Iterator[Row]:
 
 
 def _run_alone(scenario: Scenario) -> tuple[float, float, int]:
-    simulate(Scenario(days=1))
+    simulate(scenario.replace({"days": 1, "space.hosts": 100}))
     seconds, results = timed(lambda: simulate(scenario))
     return seconds, results.replicates["attack_rate_1"].iloc[0], peak_memory()
 
@@ -145,11 +145,9 @@ def _run_alone(scenario: Scenario) -> tuple[float, float, int]:
 def mixed_spaces(quick: bool) -> Iterator[Row]:
     """Run a year of a large mixed population, and decades of a city."""
     shrink = 100 if quick else 1
-    simulate(Scenario(days=1))
     space = {"kind": "mixed", "hosts": 10_000_000 // shrink, "contacts": 2}
     year = Scenario(days=365, space=space, transmission={"route": "direct", "serotypes": 1}, seeding={"count": 100})
-    seconds, results = timed(lambda: simulate(year))
-    attack_rate = results.replicates["attack_rate_1"].iloc[0]
+    seconds, attack_rate, _ = _run_alone(year)
     yield Row(f"A year of {year.sites:,} hosts, {attack_rate:.0%} infected", f"{seconds:.1f} s", "seconds")
     city = Scenario.load("endemic-city").replace(dict.fromkeys(["space.hosts", "space.vectors"], 500_000 // shrink))
     seconds, _, peak = in_fresh_process(_run_alone, city)

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 import warnings
@@ -52,6 +53,8 @@ def main() -> None:
     # Imports make very many objects and no garbage, and at the exit nothing needs collecting.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A terminal may lack the letters of a name in the user's data.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)

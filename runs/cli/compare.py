@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from abm.errors import InputError
 from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, load_scenario, parse_settings
 from runs.cli.printing import print_table
 
@@ -23,7 +24,12 @@ def compare(
     from viz.comparisons import HEADER, comparison_rows
 
     first = load_scenario(baseline, settings)
-    named = {name: scenario.replace(parse_settings(settings)) for name, scenario in by_name(others).items()}
+    named = by_name(others)
+    for name, scenario in named.items():
+        try:
+            named[name] = scenario.replace(parse_settings(settings))
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
     comparison, report = compare_to_folder(first, named, engine, workers, out, force=force, figures=not no_figures)
     print(f"Means over {first.replicates:,} pairs of runs. A negative number is harm.")
     print_table(HEADER, comparison_rows(comparison.table), numbers_from=3)

@@ -220,7 +220,7 @@ class Own:
 
 
 def test_a_run_with_a_users_own_intervention_is_stored_and_says_why_it_cannot_run_again(tmp_path):
-    abm.simulate(SMALL.replace({"interventions": [Own([0, 0, 5])]})).save(tmp_path)
+    abm.simulate(SMALL.replace({"interventions": [Own(np.isin(range(144), [0, 5]).astype(int))]})).save(tmp_path)
     stored = abm.Results.load(tmp_path)
     assert (
         stored.series.query("day == 3 and serotype == 4")[["hosts_infectious", "vectors_infectious"]].sum(axis=1).item()

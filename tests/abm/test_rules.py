@@ -160,7 +160,7 @@ CHANGES = {
     "space.classes": ({0: 0.5, 1: 0.5}, RASTER),
     "start_date": ("2020-01-09", FORCED),
     "forcing.file": (weeks("date,t\n2020-01-01,0.3\n2020-04-01,0.3"), {}),
-    "forcing.kind": ("multiplier", FORCED),
+    "forcing.kind": ("multiplier", FORCED | {"forcing.column": "u"}),
     "forcing.reference": (24, FORCED),
     "forcing.column": ("u", FORCED),
     "forcing.dates": ("month-first", FORCED),

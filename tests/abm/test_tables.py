@@ -42,6 +42,9 @@ SAVED = {
     "compact": rows("date,cases", DAYS.strftime("%Y%m%d")),
     "serial numbers": rows("date,cases", (DAYS - pd.Timestamp("1899-12-30")).days),
     "split": rows("YYYY,MM,DD,cases", DAYS.strftime("%Y, %m, %d")),
+    "split, as decimals": rows("year,month,day,cases", DAYS.strftime("%Y.0,%m.0,%d.0")),
+    "day of the year": rows("YEAR,DOY,cases", DAYS.strftime("%Y,%j")),
+    "week ending": rows("Week ending,cases", (DAYS + pd.Timedelta(days=6)).strftime("%Y-%m-%d")),
     "year and week": rows("ano,semana,casos", [f"{y},{w}" for y, w in WEEKS]),
     "joined week": rows("SE,casos", [f"{y}{w:02}" for y, w in WEEKS]),
     "titles, total, notes": (
@@ -147,6 +150,7 @@ def test_a_bad_table_names_its_fault(text, words, saved):
         (CLEAN + "Total,1300", "Its own total is 1,300, but the dated rows add up to 1,278"),
         (CLEAN.replace("cases\n", "cases\nunknown,9\n"), "Left out 1 rows"),
         (CLEAN.replace("2020-12-27,1250\n", ""), "7 days have no count"),
+        (rows("day,cases", range(9), range(9)), "running total"),
         (CLEAN.replace("1250", "NA"), "7 days have no count"),
     ],
 )
@@ -192,6 +196,14 @@ def test_kelvin_missing_codes_and_gaps_are_handled_and_named(saved):
     assert forcing_of(scenario)[:731] == pytest.approx(thermal_factors(celsius.to_numpy(), 29), abs=1e-3)
     with pytest.raises(abm.InputError, match="no air temperature in Celsius"):
         SMALL.replace(keys | {"forcing.file": saved("day,t\n0,85\n1,86")})
+
+
+def test_hourly_extremes_are_averaged_and_are_not_taken_for_multipliers(saved):
+    file = saved("time,tmin,tmax\n2020-01-01 00:00,20,30\n2020-01-01 12:00,22,32\n2020-01-02 00:00,24,34")
+    scenario = abm.Scenario(days=1, forcing={"file": file, "kind": "temperature"})
+    assert forcing_of(scenario) == pytest.approx(thermal_factors(np.array([26.0, 29.0]), 29))
+    with pytest.raises(abm.InputError, match="seems to hold temperatures"):
+        scenario.replace({"forcing.kind": "multiplier"})
 
 
 def test_transmission_peaks_at_29_degrees_as_published():

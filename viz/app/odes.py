@@ -69,7 +69,8 @@ def ModelView(name: str, choose: Callable[[str], None]) -> None:
             with box("card"):
                 Menu("Bifurcation diagram over", movable, parameter, set_parameter)
                 axes = {"x": [low, values[-1]], "x_label": parameter, "y_label": "Extremes of prevalence", "log": True}
-                Chart(name="diagram", axes=axes, curves=diagram.value or [], marker=value, height=300)
+                if diagram.value is not None:
+                    Chart(name="diagram", axes=axes, curves=diagram.value, marker=value, height=300)
                 show_progress(diagram)
 
 
@@ -132,7 +133,7 @@ def _diagram(model: ode.Model, parameter: str, values: np.ndarray, advance: Call
         progress=lambda n: advance(n / _POINTS),
     )
     # An infection that dies out would stretch the axis over hundreds of powers of ten.
-    table = table[(table["kind"] != "steady") | (table["prevalence"] > 1e-12)]
+    table = table[table.groupby(parameter)["prevalence"].transform("max") > 1e-9]
     table = table.assign(level=_logarithm(table["prevalence"]).round(2)).drop_duplicates([parameter, "kind", "level"])
     return [
         {"name": kind, "colour": DIAGRAM_COLOURS[kind], "form": "dots", "width": 2.2}

@@ -3,6 +3,7 @@
 import base64
 import heapq
 import io
+import zlib
 from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any
@@ -75,7 +76,7 @@ def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
     """Return a map as the address of a PNG with a palette, which is the quickest kind to make."""
     image, content = Image.fromarray(canvas.paint(colouring.codes(agents))), io.BytesIO()
     image.putpalette(bytes.fromhex("".join(colouring.palette.values()).replace("#", "")))
-    image.save(content, "png", compress_level=1)
+    image.save(content, "png", compress_level=1, compress_type=zlib.Z_RLE)
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 

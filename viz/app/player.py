@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from abm import InputError, Scenario
+from abm.population import Population
 from abm.space import space_of
 from viz.app import pictures
 from viz.app.pictures import Data
@@ -19,6 +20,7 @@ from viz.colouring import COLOURINGS
 
 _WIDTH = 1000
 _MOST_FRAMES_A_SECOND = 60
+_SECONDS_BETWEEN_READINGS = 0.1
 _SECONDS_A_FRAME = 0.25  # A long way to a day is shown in stages, which is its progress.
 
 
@@ -60,7 +62,7 @@ class Player:
         self._run: tuple[Any, ...] | None = None
         self._drawn: Wish | None = None
         self._frames = self._shown = 0
-        self._due = 0.0
+        self._due = self._readings_due = 0.0
         self._closed = False
         self._news = Condition()
 
@@ -147,16 +149,13 @@ class Player:
         self._drawn = replace(wish, day=day, seeds=())
         self._frames += 1
         selected = [] if wish.site is None else [wish.site]
-        curves, baseline_image = pictures.curves(timeline.latest, wish.count, day), ""
+        baseline_image = ""
         if baseline := self._baseline:
             baseline.go_to(day)
             baseline_image = pictures.map_image(canvas, baseline.shown._population(), colouring)
-            dotted = {"name": "", "dash": "1 3", "width": 1.4}
-            curves += [curve | dotted for curve in pictures.curves(baseline.latest, wish.count, day)]
         return {
             "number": self._frames,
             "day": day,
-            "playing": self.wish.playing,
             "by_hand": sum(map(len, timeline.seeds.values())),
             "image": pictures.map_image(canvas, agents, colouring),
             "size": canvas.sites.shape[::-1],
@@ -164,6 +163,21 @@ class Player:
             "marks": canvas.locate(np.array(selected, np.int64)).tolist(),
             "agent": [row for site in selected for row in pictures.describe_agent(agents, site, scenario, day)],
             "baseline": baseline_image,
+            "readings": self._readings(wish, timeline, agents),
+        }
+
+    def _readings(self, wish: Wish, timeline: Timeline, agents: Population) -> Data | None:
+        """Return the curves and the states. In a play, they are renewed less often than the map."""
+        if wish.playing and time.monotonic() < self._readings_due:
+            return None
+        self._readings_due, day = time.monotonic() + _SECONDS_BETWEEN_READINGS, timeline.shown.day
+        curves = pictures.curves(timeline.latest, wish.count, day)
+        if self._baseline:
+            dotted = {"name": "", "dash": "1 3", "width": 1.4}
+            curves += [curve | dotted for curve in pictures.curves(self._baseline.latest, wish.count, day)]
+        return {
+            "day": day,
+            "playing": wish.playing,
             "curves": curves,
-            "states": pictures.histories(agents, scenario),
+            "states": pictures.histories(agents, wish.scenario),
         }

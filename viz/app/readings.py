@@ -28,7 +28,7 @@ ENSEMBLES = ("20", "100", "1000")
 
 
 @solara.component
-def Readings(player: Player, scenario: Scenario, count: str, frame: Any, ask: Callable[..., None]) -> None:
+def Readings(player: Player, scenario: Scenario, count: str, readings: Any, ask: Callable[..., None]) -> None:
     """The curves over the ensemble and the ODE, the final states, and the downloads."""
     with_ode, set_with_ode = solara.use_state(False)
     size, set_size = solara.use_state("100")
@@ -44,7 +44,7 @@ def Readings(player: Player, scenario: Scenario, count: str, frame: Any, ask: Ca
             with box("row"):
                 Menu("Show", list(COUNT_OF), label_of(count), lambda name: ask(count=COUNT_OF[name]))
                 solara.Checkbox(label="Mean-field ODE", value=with_ode, on_value=set_with_ode)
-            Curves(frame, {"x": [0, scenario.days], "x_label": "Day", "y_label": label_of(count)}, backdrop)
+            Curves(readings, {"x": [0, scenario.days], "x_label": "Day", "y_label": label_of(count)}, backdrop)
             show_progress(limit)
             if limit.value and limit.value.notes:
                 Text(text=limit.value.notes)
@@ -58,7 +58,7 @@ def Readings(player: Player, scenario: Scenario, count: str, frame: Any, ask: Ca
             if ensemble.value:
                 Text(text=f"Thin lines are means of {many} replicates, and bands hold the middle 90%.")
         with box("card"):
-            States(frame, scenario.days)
+            States(readings, scenario.days)
         with box("row"):
             with solara.FileDownload(lambda: scenario.to_toml(), "scenario.toml"):
                 button("Scenario (TOML)", icon="download")
@@ -67,24 +67,24 @@ def Readings(player: Player, scenario: Scenario, count: str, frame: Any, ask: Ca
 
 
 @solara.component
-def Curves(frame: Any, axes: Data, backdrop: list[Data]) -> None:
-    """The latest frame's curves."""
+def Curves(readings: Any, axes: Data, backdrop: list[Data]) -> None:
+    """The latest curves."""
     Chart(
         name="curves",
         axes=axes,
-        curves=frame.value.get("curves", []),
+        curves=readings.value.get("curves", []),
         backdrop=backdrop,
-        marker=frame.value.get("day"),
+        marker=readings.value.get("day"),
         height=320,
     )
 
 
 @solara.component
-def States(frame: Any, days: int) -> None:
-    """The latest frame's hosts by history."""
-    is_over = frame.value.get("day") == days
+def States(readings: Any, days: int) -> None:
+    """The latest hosts by history."""
+    is_over = readings.value.get("day") == days
     Text(text=f"{'Final states' if is_over else 'States so far'} (R: has had the serotype)", kind="title")
-    Bars(bars=frame.value.get("states", []))
+    Bars(bars=readings.value.get("states", []))
 
 
 class _Limit:

@@ -63,7 +63,7 @@ def ResultsView(folder: Path) -> None:
         with box("column"):
             show_progress(job if library else search)
             if library and not names:
-                Text(text=f"There are no results in {folder} yet. `dengue-abm run thesis` makes some.")
+                Text(text=f"There are no runs or sweeps in {folder} yet. `dengue-abm run thesis` makes some.")
             for fault in opened.faults:
                 Text(text=fault, kind="error")
             if opened.runs or opened.sweeps:

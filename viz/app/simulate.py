@@ -4,6 +4,7 @@ from collections.abc import Callable
 from threading import Thread
 from typing import Any
 
+import reacton.core
 import solara
 
 from viz.app import pictures
@@ -27,6 +28,8 @@ def SimulateView(launch: Launch) -> None:
     settings, set_settings = solara.use_state(Settings(launch.name, launch.scenario))
     player = solara.use_memo(lambda: Player(Wish(launch.scenario)), [])
     frame = solara.use_memo(lambda: solara.reactive({"busy": True}), [])
+    readings = solara.use_memo(lambda: solara.reactive({}), [])
+    renderer = reacton.core.get_render_context()
     _, set_wish = solara.use_state(player.wish)
 
     def ask(**changes: Any) -> None:
@@ -39,7 +42,10 @@ def SimulateView(launch: Launch) -> None:
 
     def start() -> Callable[[], None]:
         def publish(new: Data) -> None:
-            frame.set(new if "image" in new else frame.peek() | {"busy": False, "error": ""} | new)
+            with renderer:  # One pass for all parts that show the frame.
+                if renewed := new.pop("readings", None):
+                    readings.set(renewed)
+                frame.set(new if "image" in new else frame.peek() | {"busy": False, "error": ""} | new)
 
         Thread(target=player.work, args=[publish], daemon=True).start()
         return player.close
@@ -47,19 +53,19 @@ def SimulateView(launch: Launch) -> None:
     solara.use_effect(start, [])
     with box("view simulate"):
         Sidebar(launch, settings, settle)
-        Stage(player, player.wish, frame, ask)
-        Readings(player, player.wish.scenario, player.wish.count, frame, ask)
+        Stage(player, player.wish, frame, readings, ask)
+        Readings(player, player.wish.scenario, player.wish.count, readings, ask)
 
 
 @solara.component
-def Stage(player: Player, wish: Wish, frame: Any, ask: Ask) -> None:
+def Stage(player: Player, wish: Wish, frame: Any, readings: Any, ask: Ask) -> None:
     """The map, with the buttons that move it through time."""
     action, set_action = solara.use_state("Inspect")
     actions = ["Inspect", *(f"Seed serotype {s + 1}" for s in range(wish.scenario.transmission.serotypes))]
     action = action if action in actions else actions[0]
     with box("card stage"):
         with box("row"):
-            PlayButton(player, wish, frame, ask)
+            PlayButton(player, wish, readings, ask)
             button("Step", lambda: ask(playing=False, day=player.wish.day + 1), "step-forward")
             button("Reset", lambda: ask(playing=False, take=player.wish.take + 1), "restart")
             Time(wish.scenario.days, frame, ask)
@@ -77,9 +83,9 @@ def Stage(player: Player, wish: Wish, frame: Any, ask: Ask) -> None:
 
 
 @solara.component
-def PlayButton(player: Player, wish: Wish, frame: Any, ask: Ask) -> None:
+def PlayButton(player: Player, wish: Wish, readings: Any, ask: Ask) -> None:
     """Play, or pause. At the end of a run, play starts again."""
-    frame.get()  # The player stops by itself on the last day.
+    readings.get()  # The player stops by itself on the last day.
     if player.wish.playing:
         button("Pause", lambda: ask(playing=False), "pause", color="primary")
     else:

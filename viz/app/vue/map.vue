@@ -2,6 +2,7 @@
   <div class="abm-map" :class="{ 'abm-pair': baseline }" :style="{ '--shape': size[0] / size[1] }">
     <div v-if="baseline" class="abm-picture">
       <img :src="baseline" alt="Map of the baseline" draggable="false" />
+      <svg v-if="links" :viewBox="`0 0 ${size[0]} ${size[1]}`"><path :d="links" class="abm-links" /></svg>
       <b>Baseline (dotted curves)</b>
     </div>
     <div class="abm-picture">
