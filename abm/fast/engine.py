@@ -19,7 +19,7 @@ from abm.population import NEVER, Population
 from abm.randomness import replicate_key
 from abm.record import empty_counts
 from abm.scenario import Scenario
-from abm.seeding import schedule, starting_population
+from abm.seeding import Arrivals, Origin, schedule, starting_population
 from abm.space import space_of
 from abm.space.contacts import Sites
 from abm.tree import LOG_COLUMNS, initial_rows
@@ -162,7 +162,9 @@ class FastEngine:
     def infect(self, sites: Sites, serotype: int) -> None:
         """Seed distinct sites at the end of today."""
         for part in self._parts:
-            kernel.seed(part.world, part.own(sites), serotype)
+            own = part.own(sites)
+            step, origin, carried = (np.full_like(own, n) for n in (self._status[NOW], Origin.SEED, serotype))
+            kernel.seed(part.world, Arrivals(step, origin, carried, own))
             part.make_room()
         self._deliver_mail()
         self._gather(int(self._status[DAY]))

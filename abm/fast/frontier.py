@@ -24,11 +24,10 @@ from abm.fast.word import (
     source_class,
     target_class,
 )
-from abm.fast.world import AHEAD, FRESH, NOW, SENT, SITE_SHIFT, VECTORS, WATCHING, World, target_at, word_at
+from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, NOW, SENT, SITE_SHIFT, VECTORS, WATCHING, World, target_at, word_at
 from abm.measures import let_in, let_out
 from abm.randomness import Purpose, draw, stream, uniform
 
-_BLOCK = 512
 _FITS_IN_CACHE = 300_000  # Sites.
 _FIRST_SEROTYPE = 0x11111111  # The source classes that carry it.
 
@@ -113,14 +112,14 @@ def _alert_if(world: World, site: int, source: int, size: int) -> int:
 @inlined
 def _sift_frontier(world: World, draws: int, listed: NDArray[np.uint32]) -> tuple[int, int]:
     """Move those whose draw is within their bound to a list. Return how many are left, and how many moved."""
-    frontier, bounds, chances = world.frontier, world.chances[BOUND], world.caught.view(np.float64)
+    frontier, bounds, chances = world.frontier, world.chances[BOUND], world.draws
     kept = suspects = 0
-    for start in range(0, world.status[WATCHING], _BLOCK):
-        count = min(_BLOCK, world.status[WATCHING] - start)
+    for start in range(0, world.status[WATCHING], len(chances)):
+        count = min(len(chances), world.status[WATCHING] - start)
         for index in range(count):  # On its own, this loop becomes vector instructions.
             chances[unsigned(index)] = uniform(draws, signed(frontier[unsigned(start + index)]))
         for index in range(count):
-            prefetch(world.state, frontier[unsigned(start + index + AHEAD)])
+            prefetch(world.state, frontier[unsigned(start + index + FAR_AHEAD)])
             site = signed(frontier[unsigned(start + index)])
             word = word_at(world, site)
             is_suspect = signed(chances[unsigned(index)] < bounds[target_class(word), word >> ALERTS_SHIFT])
@@ -176,7 +175,7 @@ def _regular_first(world: World, sites: NDArray[np.uint32], count: int) -> int:
         return count
     regular = 0
     for index in range(count):
-        prefetch(world.state, sites[unsigned(index + AHEAD)])
+        prefetch(world.state, sites[unsigned(index + FAR_AHEAD)])
         site = sites[unsigned(index)]
         sites[unsigned(regular)], world.caught[unsigned(index - regular)] = site, site
         regular += word_at(world, site) & IRREGULAR == 0

@@ -66,7 +66,7 @@ def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int, mixe
         if halves & SETTLE:
             _infect_caught(world, status[CAUGHT], status[NOW])
             work += _end_what_is_due(world, status[NOW])
-            _receive_arrivals(world, by_reference(arrivals), status[NOW])
+            status[ARRIVED] = _receive_arrivals(world, by_reference(arrivals), status[ARRIVED])
             alert_neighbours(world)
             if status[NOW] == status[DAY] * world.rules.steps_a_day:
                 record(world)
@@ -123,34 +123,27 @@ def _end_what_is_due(world: World, step: int) -> int:
 
 
 @inlined
-def _receive_arrivals(world: World, arrivals: Arrivals, step: int) -> None:
-    index = world.status[ARRIVED]
+def _receive_arrivals(world: World, arrivals: Arrivals, index: int) -> int:
+    """Let this step's arrivals from an index on take effect, and return the index of the next."""
+    step = world.status[NOW]
     while index < len(arrivals.step) and arrivals.step[index] == step:
-        _arrive(world, arrivals.site[index], arrivals.serotype[index] - 1, arrivals.origin[index], step)
+        site, serotype, origin = arrivals.site[index], arrivals.serotype[index] - 1, arrivals.origin[index]
+        is_open = not word_at(world, site) & (DEAD if origin == Origin.SEED.value else PHASE)
+        if len(world.measures) and origin == Origin.IMPORT.value:
+            left = unprotected(world.measures, site, Against.INFECTION.value, serotype, step)
+            is_open &= draw(world.key, Purpose.PROTECTION.value, site, step) < left
+        if is_open:
+            leave_phase(world, site)
+            receive(world, site, serotype, origin, -1, step)
         index += 1
-    world.status[ARRIVED] = index
-
-
-@inlined
-def _arrive(world: World, site: int, serotype: int, origin: int, step: int) -> None:
-    if (
-        len(world.measures)
-        and origin == Origin.IMPORT.value
-        and draw(world.key, Purpose.PROTECTION.value, site, step)
-        >= unprotected(world.measures, site, Against.INFECTION.value, serotype, step)
-    ):
-        return
-    if not word_at(world, site) & (DEAD if origin == Origin.SEED.value else PHASE):
-        leave_phase(world, site)
-        receive(world, site, serotype, origin, -1, step)
+    return index
 
 
 @compiled
-def seed(arrays: World, sites: NDArray[np.int64], serotype: int) -> None:
+def seed(arrays: World, seeds: Arrivals) -> None:
     """Seed distinct sites between two days."""
     world = by_reference(arrays)
-    for site in sites:
-        _arrive(world, site, serotype - 1, Origin.SEED.value, world.status[NOW])
+    _receive_arrivals(world, by_reference(seeds), signed(0))
     alert_neighbours(world)
     record(world)
 

@@ -9,7 +9,7 @@ from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
 from abm.fast.rules import CHANCE
 from abm.fast.word import CLASSES
-from abm.fast.world import AHEAD, HOSTS, LANES, LOGGED, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
+from abm.fast.world import FAR_AHEAD, HOSTS, LANES, LOGGED, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
 from abm.measures import GROUP_COUNTS, SEROSTATUS
 from abm.record import empty_counts
 from abm.scenario import Scenario
@@ -42,9 +42,10 @@ class Part:
             high=span.stop,
             chances=chances,
             calendar=new_calendar(LANES * (scenario.days * scenario.steps_a_day + 1), 2 * events),
-            frontier=np.empty(0 if is_mixed else sites + 1 + AHEAD, np.uint32),
-            caught=np.empty(sites + 1 + AHEAD, np.int64),
-            fresh=np.empty(0 if is_mixed else events + AHEAD, np.uint32),
+            frontier=np.empty(0 if is_mixed else sites + 1 + FAR_AHEAD, np.uint32),
+            draws=np.empty(512),
+            caught=np.empty(sites + 1 + FAR_AHEAD, np.int64),
+            fresh=np.empty(0 if is_mixed else events + FAR_AHEAD, np.uint32),
             outbox=np.empty(0 if is_whole else _most_mail(shared["contacts"], span), np.uint32),
             roster=np.empty((CLASSES + sites) * (is_mixed and keeps_tree), np.uint32),
             strengths=np.empty((CLASSES + sites) * (is_mixed and keeps_tree)),

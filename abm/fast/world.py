@@ -23,7 +23,8 @@ HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT = range(TALLY_SIZE := 4)
 HOST_INFECTIONS, HOST_IMMUNITIES, VECTOR_INFECTIONS, DEATHS = range(LANES := 4)
 
 SITE_SHIFT = 33
-AHEAD = 24  # Entries of a list by which memory is asked for early. Each list has that much room to spare.
+# Entries of a list by which memory is asked for early, in slow loops and in quick ones. Lists have that much to spare.
+AHEAD, FAR_AHEAD = 24, 96
 
 
 class World(NamedTuple):
@@ -43,6 +44,7 @@ class World(NamedTuple):
         dies: The step at which each agent's life ends.
         calendar: The sites whose phases or lives end, by step and lane.
         frontier: Susceptible sites that may have a neighbour who can infect them.
+        draws: Room for the draws of a block of them.
         caught: Those infected in this step, each as `site * 2**33 + infector * 4 + serotype`.
         fresh: Sites that became infectious in this step, whose neighbours are yet to join the frontier.
         outbox: Those of their neighbours that belong to other parts.
@@ -72,6 +74,7 @@ class World(NamedTuple):
     dies: NDArray[np.int32]
     calendar: Calendar
     frontier: NDArray[np.uint32]
+    draws: NDArray[np.float64]
     caught: NDArray[np.int64]
     fresh: NDArray[np.uint32]
     outbox: NDArray[np.uint32]
