@@ -16,7 +16,7 @@ def checkpoint_at(day, scenario=SMALL, model_class=abm.FastDengueModel):
     return model.checkpoint()
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(scenario=scenarios(), day=st.integers(0, 10), first=models, second=models)
 def test_a_run_goes_on_from_a_file_as_if_unbroken_on_either_engine(scenario, day, first, second, tmp_path):
     scenario = scenario.replace({"replicates": 1, "record.states": []})

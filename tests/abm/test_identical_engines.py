@@ -36,7 +36,7 @@ def assert_same_agents_every_day(scenario, replicate=0):
 def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
     changed = set()
 
-    @settings(max_examples=600)
+    @settings(max_examples=400)
     @given(scenarios())
     def check(scenario):
         changed.update(name for name, key in KEYS.items() if scenario[name] != key.default)

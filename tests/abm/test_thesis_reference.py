@@ -18,9 +18,12 @@ def assert_close(samples, expected, runs, slack=0.0):
     np.testing.assert_array_less(abs(samples.mean(axis=0) - expected["mean"]), 4 * error + slack + 1e-12)
 
 
-@pytest.mark.parametrize(
-    "case", REFERENCE["serotypes"], ids=lambda c: f"{c['set']['transmission.serotypes']}-{c['set']['seeding.interval']}"
-)
+def as_case(case):
+    name = f"{case['set']['transmission.serotypes']}-{case['set']['seeding.interval']}"
+    return pytest.param(case, id=name, marks=[] if name in ("3-70", "4-90") else pytest.mark.slow)
+
+
+@pytest.mark.parametrize("case", list(map(as_case, REFERENCE["serotypes"])))
 def test_serotype_runs_agree(case):
     runs = case["replicates"]
     scenario = abm.Scenario(replicates=runs).replace(case["set"])

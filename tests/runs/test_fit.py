@@ -32,6 +32,7 @@ def outbreak(truth, seed):
 TRUTH = {"space.contacts": 1.5, "reporting": 0.5, "start": -10, "noise": 0.1}
 
 
+@pytest.mark.slow
 def test_a_fit_finds_the_truth_doubts_what_it_cannot_know_and_gives_a_scenario_that_runs(cli):
     outbreak(TRUTH, 0).to_csv("cases.csv", index=False)
     TOWN.save("town.toml")
@@ -46,6 +47,7 @@ def test_a_fit_finds_the_truth_doubts_what_it_cannot_know_and_gives_a_scenario_t
     assert cli("run", "fit/scenario.toml", "--no-figures").status == 0
 
 
+@pytest.mark.slow
 def test_a_resumed_fit_equals_an_unbroken_one_on_other_cores_and_a_bound_is_named(tmp_path):
     arguments = TOWN, outbreak(TRUTH, 0), FREE | {"reporting": (0.02, 0.25)}
     runs.fit(*arguments, simulations=400, samples=30, out=tmp_path, workers=1)

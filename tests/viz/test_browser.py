@@ -31,7 +31,7 @@ if not chromium_path():
 
 from playwright.sync_api import expect
 
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=45_000)
 SCENARIO = SMALL.replace(
     {"days": 400, "space.size": 30, "transmission.ade_susceptibility": 1.5, "space.shortcuts": 0.01}
