@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache
-from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +11,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
+
+from abm.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,10 +32,7 @@ def _cache_folder() -> str:
     numba checks only the file that defines a function, and would go on using stale code after a
     change to a function that it calls.
     """
-    digest = sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return str(Path(numba.config.CACHE_DIR or user_cache_dir("dengue-abm"), digest.hexdigest()[:16]))
+    return str(Path(numba.config.CACHE_DIR or user_cache_dir("dengue-abm"), source_digest()))
 
 
 def compiled(function: Function) -> Function:

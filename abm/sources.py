@@ -1,0 +1,14 @@
+"""What tells this copy of the code from any other. A version number does not, since a checkout can be edited."""
+
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+
+@cache
+def source_digest() -> str:
+    """Return a digest of the sources of `abm`, which decide every simulated number, whatever their line ends."""
+    package, digest = Path(__file__).parent, sha256()
+    for path in sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
