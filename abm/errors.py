@@ -1,9 +1,13 @@
 """The error that bad input raises, and help for wording it."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from itertools import islice
+
+_GATHERED: ContextVar[dict[str, None] | None] = ContextVar("gathered notes", default=None)
 
 
 class InputError(ValueError):
@@ -15,9 +19,29 @@ class InputWarning(UserWarning):
 
 
 def report(name: object, notes: Iterable[str]) -> None:
-    """Warn of each note on a file."""
+    """Warn of each note on a file, a key or an intervention."""
+    warn_of(f"{name}: {note}" for note in notes)
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """Give an `InputWarning` for each note, unless they are being gathered."""
+    gathered = _GATHERED.get()
     for note in notes:
-        warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
+        if gathered is None:
+            warnings.warn(note, InputWarning, stacklevel=3)
+        else:
+            gathered[note] = None
+
+
+@contextmanager
+def gathering_notes() -> Iterator[dict[str, None]]:
+    """Hold this thread's notes back, each once, since a worker's warnings would never reach the user."""
+    gathered: dict[str, None] = {}
+    token = _GATHERED.set(gathered)
+    try:
+        yield gathered
+    finally:
+        _GATHERED.reset(token)
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.errors import report
 from abm.periods import Laws, Period, under_way
 from abm.population import NEVER, Phase, Population
 from abm.randomness import Purpose, draws
@@ -46,7 +47,9 @@ def starting_population(scenario: Scenario, laws: Laws, key: int, is_host: NDArr
         hosts = np.flatnonzero(is_host)
         ends = np.round(np.cumsum([group.share for group in scenario.initial]) * len(hosts)).astype(int)
         chosen = _at_random(hosts, ends[-1], key, Purpose.INITIAL_STATE)
-        for group, sites in zip(scenario.initial, np.split(chosen, ends[:-1]), strict=True):
+        for number, (group, sites) in enumerate(zip(scenario.initial, np.split(chosen, ends[:-1]), strict=True), 1):
+            if group.share and not len(sites):
+                report(f"initial (entry {number})", [f"Its share of {group.share:g} rounds to no host at all."])
             agents.phase[sites] = Phase[group.phase.upper()]
             agents.serotype[sites], agents.had[sites] = group.carried, group.history
             if group.history:
@@ -66,20 +69,45 @@ def schedule(scenario: Scenario, key: int, is_host: NDArray[np.bool_], centre: i
         rows[0], rows[1], rows[2], rows[3] = step, origin, serotype, sites
 
     for s, day in enumerate(scenario.seeding_days):
-        if place == "none" or day > scenario.days:
+        if place == "none":
             continue
-        count = scenario.seeding.count
-        if scenario.seeding.fraction is not None:
-            count = round(scenario.per_serotype("seeding.fraction")[s] * len(hosts))
-        sites = np.array([centre]) if place == "centre" else _at_random(hosts, count, key, Purpose.SEEDING, s)
+        if day > scenario.days:
+            if scenario.seeding.days is not None and day < np.inf:
+                report("seeding.days", [f"Serotype {s + 1} is due on day {day:g}, after the run has ended."])
+            continue
+        if place == "centre":
+            sites = np.array([centre])
+        else:
+            sites = _at_random(hosts, _seed_count(scenario, s, len(hosts)), key, Purpose.SEEDING, s)
         add(round(day * scenario.steps_a_day), Origin.SEED, s + 1, sites)
     for s, rate in enumerate(imports):
-        if rate and len(hosts):
+        if rate and not len(hosts):
+            report("seeding.imports", ["There are no hosts to import an infection."])
+        elif rate:
             times = _poisson_times(rate, scenario.days, key, s)
             places = (draws(key, Purpose.IMPORT_PLACE, len(times), step=s) * len(hosts)).astype(np.int64)
             add(np.floor(times * scenario.steps_a_day) + 1, Origin.IMPORT, s + 1, hosts[places])
     table = np.concatenate(parts, axis=1)
     return Arrivals(*np.ascontiguousarray(table[:, np.argsort(table[0], kind="stable")]))
+
+
+def report_lost_seed(serotype: int) -> None:
+    """Say that a seed has met an empty site."""
+    report(f"Serotype {serotype}", ["A seed fell on a site whose host had died, and infected nobody."])
+
+
+def _seed_count(scenario: Scenario, index: int, hosts: int) -> int:
+    """Return how many hosts to seed with a serotype, counted from 0, and say if that is not what was asked."""
+    if scenario.seeding.fraction is None:
+        count = scenario.seeding.count
+        if count > hosts:
+            report("seeding.count", [f"It is {count:,}, but a replicate has fewer hosts. All of them are seeded."])
+        return count
+    fraction = scenario.per_serotype("seeding.fraction")[index]
+    count = round(fraction * hosts)
+    if fraction and not count:
+        report("seeding.fraction", [f"{fraction:g} of the hosts rounds to none, so serotype {index + 1} has no seed."])
+    return count
 
 
 def _at_random(sites: NDArray[np.int64], count: int, key: int, purpose: Purpose, part: int = 0) -> NDArray[np.int64]:

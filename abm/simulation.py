@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import loky
 
-from abm.errors import InputError
+from abm.errors import InputError, gathering_notes, warn_of
 from abm.memory import record_bytes, require_memory
 from abm.parallel import Check, for_each, worker_count
 from abm.record import Replicate, finish
@@ -139,14 +139,18 @@ def run_batches(
             batches[task.replicates.start] = batch if series else replace(batch, counts=batch.counts[:, :0].copy())
 
         for_each(split(scenario, engine), handle, workers.at_once)
-    return [batches[start] for start in sorted(batches)]
+    ordered = [batches[start] for start in sorted(batches)]
+    warn_of(dict.fromkeys(note for batch in ordered for note in batch.notes))
+    return ordered
 
 
 def run_task(task: Task, pause: Pause = lambda done: None) -> Batch:
     """Run some replicates here and now."""
     days = max(task.scenario.days, 1)
-    # With `map`, no name holds on to one replicate's arrays while those of the next are made.
-    return Batch.of(task.replicates, list(map(partial(finish, pause=lambda done: pause(done / days)), _start(task))))
+    with gathering_notes() as notes:
+        # With `map`, no name holds on to one replicate's arrays while those of the next are made.
+        records = list(map(partial(finish, pause=lambda done: pause(done / days)), _start(task)))
+    return replace(Batch.of(task.replicates, records), notes=tuple(notes))
 
 
 def _start(task: Task) -> Iterator[Replicate]:

@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from abm import InputError, Scenario
+from abm.errors import warn_of
 from abm.parallel import Check, StoppedError, for_each
 from abm.results.batch import Batch, Summary, series_columns
 from abm.results.folder import (
@@ -149,6 +150,7 @@ def fill(
 
     With `done`, which is called for each store that has its tables or has failed, one failure does not stop the others.
     """
+    notes: dict[str, None] = {}
 
     def work() -> Iterator[tuple[RunStore, Task | None]]:
         for store in stores:
@@ -174,9 +176,13 @@ def fill(
                 store.failure = f"{type(error).__name__}: {error}"
                 return done(store)
             check()
+            notes.update(dict.fromkeys(batch.notes))
             if not store.keep(task, batch):
                 return None
         store.merge(check)
         return done(store) if done else None
 
-    for_each(work(), handle, threads)
+    try:
+        for_each(work(), handle, threads)
+    finally:
+        warn_of(sorted(notes))

@@ -26,7 +26,7 @@ from abm.population import Phase, Population
 from abm.randomness import replicate_key
 from abm.record import Count, empty_counts
 from abm.scenario import ScenarioLike
-from abm.seeding import Origin, schedule, starting_population
+from abm.seeding import Origin, report_lost_seed, schedule, starting_population
 from abm.space import Space, space_of
 from abm.tree import LOG_COLUMNS, initial_rows
 
@@ -149,16 +149,21 @@ class DengueModel(RecordedModel):
         while self._arrivals and self._arrivals[0][0] == self.now:
             _, origin, serotype, site = self._arrivals.popleft()
             agent = self._by_site[site]
-            if origin == Origin.SEED and agent.phase is not Phase.DEAD:
-                agent.infect(serotype, Origin.SEED)
-            elif origin == Origin.IMPORT and agent.phase is Phase.SUSCEPTIBLE:
+            if origin == Origin.SEED:
+                self._seed_agent(agent, serotype)
+            elif agent.phase is Phase.SUSCEPTIBLE:
                 agent.receive(serotype, Origin.IMPORT)
 
     def _infect(self, sites: NDArray[np.int64], serotype: int) -> None:
         for site in sites:
-            if (agent := self._by_site[site]).phase is not Phase.DEAD:
-                agent.infect(serotype, Origin.SEED)
+            self._seed_agent(self._by_site[site], serotype)
         self._count()
+
+    def _seed_agent(self, agent: Carrier, serotype: int) -> None:
+        if agent.phase is Phase.DEAD:
+            report_lost_seed(serotype)
+        else:
+            agent.infect(serotype, Origin.SEED)
 
     def _replace_vectors(self, sites: NDArray[np.int64]) -> None:
         for site in sites:

@@ -12,14 +12,14 @@ from abm.fast import kernel
 from abm.fast.part import Part
 from abm.fast.rules import tabulate
 from abm.fast.word import ENHANCED, IRREGULAR, decode, encode
-from abm.fast.world import ARRIVED, DAY, NOW, SPANNED
+from abm.fast.world import ARRIVED, DAY, LOST_SEEDS, NOW, SPANNED
 from abm.interventions.effects import Engine
 from abm.interventions.programme import Programme
 from abm.population import NEVER, Population
 from abm.randomness import replicate_key
 from abm.record import empty_counts
 from abm.scenario import Scenario
-from abm.seeding import Arrivals, Origin, schedule, starting_population
+from abm.seeding import Arrivals, Origin, report_lost_seed, schedule, starting_population
 from abm.space import space_of
 from abm.space.contacts import Sites
 from abm.tree import LOG_COLUMNS, initial_rows
@@ -158,6 +158,11 @@ class FastEngine:
         for part in self._parts * bool(self.scenario.interventions):
             self.programme.effects.groups += part.world.groups
             part.world.groups[:] = 0
+        for part in self._parts:
+            lost = part.world.tally[LOST_SEEDS]
+            for index in lost.nonzero()[0]:
+                lost[index] = 0
+                report_lost_seed(index + 1)
 
     def infect(self, sites: Sites, serotype: int) -> None:
         """Seed distinct sites at the end of today."""

@@ -26,6 +26,7 @@ from abm.fast.world import (
     HOSTS_LATENT,
     LANES,
     LOGGED,
+    LOST_SEEDS,
     NOW,
     PREPARED,
     SITE_SHIFT,
@@ -135,6 +136,8 @@ def _receive_arrivals(world: World, arrivals: Arrivals, index: int) -> int:
         if is_open:
             leave_phase(world, site)
             receive(world, site, serotype, origin, -1, step)
+        elif origin == Origin.SEED.value:
+            world.tally[LOST_SEEDS, serotype] += 1
         index += 1
     return index
 

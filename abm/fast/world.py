@@ -17,7 +17,7 @@ STATUS_SIZE = 13
 NOW, DAY, WATCHING, CAUGHT, FRESH, SENT, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED, PREPARED = range(STATUS_SIZE)
 
 # The rows of `World.tally`, which has a column for each serotype.
-HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT = range(TALLY_SIZE := 4)
+HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT, LOST_SEEDS = range(TALLY_SIZE := 5)
 
 # Each step has a bucket of the calendar for each of these. Like events in a row make predictable branches.
 HOST_INFECTIONS, HOST_IMMUNITIES, VECTOR_INFECTIONS, DEATHS = range(LANES := 4)

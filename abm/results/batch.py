@@ -92,11 +92,12 @@ class Summary:
 
 @dataclass(frozen=True)
 class Batch:
-    """Successive replicates. `counts` is indexed by `Count`, replicate, day and serotype - 1."""
+    """Successive replicates, and the notes on them. `counts` is indexed by `Count`, replicate, day and serotype - 1."""
 
     summary: Summary
     counts: NDArray[np.int32]
     details: dict[str, pd.DataFrame]
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, replicates: range, records: Sequence[Record]) -> "Batch":

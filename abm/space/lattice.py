@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.errors import report
 from abm.randomness import Purpose, draws
 from abm.scenario import Scenario
 from abm.scenario.consistency import shortcut_count
@@ -29,6 +30,8 @@ class Lattice:
         self.periodic = space.periodic
         self.host_fraction = space.host_fraction if scenario.transmission.route == "vector" else 1.0
         self.shortcut_count = shortcut_count(self.sites, space.shortcuts)
+        if space.shortcuts and not self.shortcut_count:
+            report("space.shortcuts", [f"On {self.sites:,} sites, {space.shortcuts:g} rounds to no shortcut at all."])
         self.directions = [(down, right) for down, right in _DIRECTIONS if self.slanted or down != right]
 
     @cached_property
