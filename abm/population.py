@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from abm.errors import InputError
 from abm.scenario import Scenario
+from abm.scenario.domains import shown
 
 NEVER = 2**31 - 1
 """The step at which something endless ends."""
@@ -21,6 +23,24 @@ class Phase(IntEnum):
     INFECTIOUS = 2
     IMMUNE = 3
     DEAD = 4
+
+    def __eq__(self, other: object) -> bool:
+        """Tables and scenario files spell a phase as a word, so that word is equal to it too."""
+        return self.name.lower() == other if isinstance(other, str) else int.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return self.name.lower() != other if isinstance(other, str) else int.__ne__(self, other)
+
+    __hash__ = int.__hash__
+
+
+def as_phase(value: object) -> Phase:
+    """Return the phase that a number or a word stands for."""
+    for phase in Phase:
+        if phase == value:
+            return phase
+    words = ", ".join(f'"{phase.name.lower()}"' for phase in Phase)
+    raise InputError(f"There is no phase {shown(value)}. A phase is an abm.Phase, or one of {words}.")
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,7 @@ def interventions(draw, values):
         "vaccination": dict.fromkeys(["against_infection", "against_disease", "against_severe"], efficacy)
         | {"duration": durations, "silent_infection": st.just(True), "every": st.sampled_from([1, 4])}
         | {"screening": st.just({"sensitivity": 0.8, "specificity": 0.6})},
-        "vector_control": {"efficacy": shares, "duration": st.sampled_from([2, 0, math.inf]), "every": st.just(3)},
+        "vector_control": {"efficacy": shares, "duration": st.sampled_from([2, 0, 1.5, math.inf]), "every": st.just(3)},
         "wolbachia": {"efficacy": shares},
     }[kind]
     if kind == "vaccination" and values.get("host.lifespan", math.inf) != math.inf:

@@ -84,9 +84,10 @@ class Carrier(FixedAgent):
         ]
         if not sources:
             return
-        chances = [per_step(min(1.0, self.transmission_probability(source)), self.model.dt) for source in sources]
+        daily = [min(1.0, self.transmission_probability(source)) for source in sources]
         if len(self.model.measures):
-            chances = [q * (self.let_in(j.serotype) * j.let_out()) for q, j in zip(chances, sources, strict=True)]
+            daily = [p * (self.let_in(j.serotype) * j.let_out()) for p, j in zip(daily, sources, strict=True)]
+        chances = [per_step(chance, self.model.dt) for chance in daily]
         if self._draw(Purpose.EXPOSURE) < 1 - math.prod(1 - chance for chance in chances):
             self._catch([Group([source]) for source in sources], chances)
 

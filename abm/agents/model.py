@@ -100,8 +100,8 @@ class DengueModel(RecordedModel):
         elif start := starting_population(parameters, self.laws, self.key, is_host):
             census.assign(self._by_site, start, self.now)
             self._infections += map(tuple, initial_rows(start).tolist() * parameters.record.tree)
-        self._receive_arrivals()
-        self._end_day()
+        self._end_step()
+        self._count()
         self._start_collecting()
 
     def note_infection(self, agent: Carrier, origin: Origin, infector: int, order: int = 0, illness: int = 0) -> None:
@@ -133,14 +133,13 @@ class DengueModel(RecordedModel):
                     agent.expose()
             for agent in self._by_site:
                 agent.step()
-            self._receive_arrivals()
-        self._end_day()
-
-    def _end_day(self) -> None:
-        day = self.now // self.parameters.steps_a_day
-        if self._programme.next_day == day:
-            self._programme.act(Engine(self._population, self._infect, self._replace_vectors, self._measures_changed))
+            self._end_step()
         self._count()
+
+    def _end_step(self) -> None:
+        self._receive_arrivals()
+        if self._programme.next_step == self.now:
+            self._programme.act(Engine(self._population, self._infect, self._replace_vectors, self._measures_changed))
 
     def _count(self) -> None:
         census.count(self.hosts, self.vectors, self.counts[:, self.now // self.parameters.steps_a_day])

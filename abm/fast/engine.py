@@ -118,14 +118,15 @@ class FastEngine:
 
     def run_to(self, day: int, pause: Callable[[float], None] = lambda days: None) -> None:
         """Simulate up to and including a day. `pause` is told now and then how many more days are done."""
-        while self.programme.next_day <= day:
-            self._advance(self.programme.next_day, pause)
+        last_step = day * self.scenario.steps_a_day
+        while self.programme.next_step <= last_step:
+            self._advance(self.programme.next_step, pause)
             self.programme.act(Engine(self.population, self.infect, self._replace_vectors, self._measures_changed))
-        self._advance(day, pause)
+        self._advance(last_step, pause)
 
-    def _advance(self, day: int, pause: Callable[[float], None]) -> None:
+    def _advance(self, last_step: int, pause: Callable[[float], None]) -> None:
         status, steps_a_day = self._status, self.scenario.steps_a_day
-        first_day, last_step = int(status[DAY]), day * steps_a_day
+        first_day = int(status[DAY])
         if len(self._parts) > 1:
             self._advance_parts(last_step, pause)
         while (before := status[NOW]) < last_step:

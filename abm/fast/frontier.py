@@ -11,7 +11,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from abm.compiling import inlined, outlined, prefetch, signed, unsigned
-from abm.fast.rules import BOUND, CHANCE, ESCAPE
+from abm.fast.rules import BOUND, CHANCE, DAILY, ESCAPE
 from abm.fast.word import (
     ALERTS,
     ALERTS_SHIFT,
@@ -25,6 +25,7 @@ from abm.fast.word import (
     target_class,
 )
 from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, NOW, SENT, SITE_SHIFT, VECTORS, WATCHING, World, target_at, word_at
+from abm.forcing import per_step
 from abm.measures import let_in, let_out
 from abm.randomness import Purpose, draw, stream, uniform
 
@@ -261,9 +262,12 @@ def _source(world: World, site: int, index: int) -> tuple[int, int, float]:
     """Return one neighbour's site, its serotype, and its chance of infecting the agent."""
     other, measures = _neighbour(world, site, index), world.measures
     source = source_class(word_at(world, other))
-    chance = world.chances[CHANCE, target_at(world, site), source]
+    target = target_at(world, site)
+    chance = world.chances[CHANCE, target, source]
     if len(measures) and chance:
-        chance *= let_in(measures, site, source & SEROTYPE, world.status[NOW]) * let_out(measures, other)
+        passed = let_in(measures, site, source & SEROTYPE, world.status[NOW]) * let_out(measures, other)
+        if passed != 1:
+            chance = per_step(world.chances[DAILY, target, source] * passed, 1 / world.rules.steps_a_day)
     return other, source & SEROTYPE, chance
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
-from abm.fast.rules import CHANCE
+from abm.fast.rules import CHANCE, LAYERS
 from abm.fast.word import CLASSES
 from abm.fast.world import FAR_AHEAD, HOSTS, LANES, LOGGED, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
 from abm.measures import GROUP_COUNTS, SEROSTATUS
@@ -34,7 +34,7 @@ class Part:
         # In one step an agent can be infected and be born infected, and arrivals come on top.
         arriving = int(np.bincount(self.arrivals.step).max(initial=0))
         events = 2 * sites + arriving
-        chances = np.ones((3, CLASSES, CLASSES))
+        chances = np.ones((LAYERS, CLASSES, CLASSES))
         chances[CHANCE] = 0
         self.world = World(
             **shared,

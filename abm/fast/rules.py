@@ -14,7 +14,8 @@ from abm.scenario import Scenario
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
 PRIMED_HOST = 5  # Nor does any word have this one. It stands for a host whose only infection was a dose.
 # The layers of a table of chances. A BOUND on the chance of infection is by target class and number of alerts.
-CHANCE, ESCAPE, BOUND = range(3)
+# DAILY is the chance in a whole day, which is what an intervention's efficacy applies to.
+CHANCE, ESCAPE, BOUND, DAILY = range(LAYERS := 4)
 
 
 class Rules(NamedTuple):
@@ -94,7 +95,8 @@ def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
             factor = rules.forcing[step, TO_VECTOR if target == VECTOR_TARGET else TO_HOST]
         for source in range(INFECTIOUS, CLASSES):
             if rules.daily[target, source]:
-                chances[CHANCE, target, source] = per_step(min(1.0, rules.daily[target, source] * factor), dt)
+                chances[DAILY, target, source] = min(1.0, rules.daily[target, source] * factor)
+                chances[CHANCE, target, source] = per_step(chances[DAILY, target, source], dt)
                 chances[ESCAPE, target, source] = 1 - chances[CHANCE, target, source]
                 least = min(least, chances[ESCAPE, target, source])
         escape = 1.0

@@ -29,7 +29,7 @@ class Effects:
     Attributes:
         measures: A record for each site.
         groups: `GROUP_COUNTS` by serostatus at vaccination.
-        endings: The days at whose end some change runs out.
+        endings: The steps at whose end some change runs out.
     """
 
     def __init__(self, sites: int) -> None:
@@ -38,21 +38,21 @@ class Effects:
         self.endings: set[int] = set()
         self._layers: dict[str, NDArray[np.void]] = {}
 
-    def change(self, owner: str, sites: Sites, into: Any, out_of: Any, last_day: int) -> None:
+    def change(self, owner: str, sites: Sites, into: Any, out_of: Any, last_step: int) -> None:
         """Put a change in place of the owner's earlier one at some sites."""
         if owner not in self._layers:
             self._layers[owner] = np.zeros(len(self.measures), _LAYER)
         layer = self._layers[owner]
-        layer["shielded"][sites], layer["muted"][sites], layer["until"][sites] = 1 - into, 1 - out_of, last_day
-        self.endings |= {last_day} - {NEVER}
+        layer["shielded"][sites], layer["muted"][sites], layer["until"][sites] = 1 - into, 1 - out_of, last_step
+        self.endings |= {last_step} - {NEVER}
         self._combine(sites)
 
-    def end(self, day: int) -> None:
-        """Undo the changes that run out on a day."""
-        if day in self.endings:
-            self.endings.remove(day)
+    def end(self, step: int) -> None:
+        """Undo the changes that run out in a step."""
+        if step in self.endings:
+            self.endings.remove(step)
             for layer in self._layers.values():
-                sites = np.flatnonzero(layer["until"] == day)
+                sites = np.flatnonzero(layer["until"] == step)
                 layer[sites] = 0
                 self._combine(sites)
 

@@ -1,7 +1,7 @@
 """Calling the interventions of one replicate on their days."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -20,16 +20,15 @@ class Placebo:
     """An intervention that picks as another does, and changes nothing."""
 
     def __init__(self, entry: Any) -> None:
-        self._real = as_intervention(entry)
-        self.name = name_of(self._real)
+        self.real = as_intervention(entry)
 
     def days(self, scenario: Scenario) -> Iterable[int]:
         """Return the other's days."""
-        return self._real.days(scenario)
+        return self.real.days(scenario)
 
     def act(self, today: Today) -> None:
         """Let the other act, on a `PlaceboDay`."""
-        self._real.act(today)
+        self.real.act(today)
 
 
 def as_intervention(entry: Any) -> Intervention:
@@ -42,9 +41,22 @@ def as_intervention(entry: Any) -> Intervention:
     return BUILT_IN[entry.kind](entry) if isinstance(entry, Planned) else deepcopy(entry)
 
 
-def name_of(intervention: Intervention) -> str:
-    """Return the name that keys an intervention's random numbers."""
-    return str(getattr(intervention, "name", type(intervention).__name__))
+def names_of(interventions: Sequence[Intervention]) -> list[str]:
+    """Return the names that key the random numbers and the changes of some interventions.
+
+    Those that happen to share one are numbered. Only objects of the user's that were each given it keep it.
+    """
+    names: list[str] = []
+    seen: Counter[str] = Counter()
+    for intervention in interventions:
+        real = intervention.real if isinstance(intervention, Placebo) else intervention
+        name = str(getattr(real, "name", type(real).__name__))
+        seen[name] += 1
+        is_chosen = "name" in getattr(real, "__dict__", ()) and type(real) not in BUILT_IN.values()
+        if seen[name] > 1 and is_chosen:
+            report(name, ["Interventions with this one name pick the same agents, and replace each other's changes."])
+        names.append(name if seen[name] == 1 or is_chosen else f"{name} ({seen[name]})")
+    return names
 
 
 class Programme:
@@ -52,44 +64,49 @@ class Programme:
 
     Attributes:
         effects: What has been done.
-        next_day: The next day at whose end `act` must be called.
+        next_step: The next step at whose end `act` must be called.
     """
 
     def __init__(self, scenario: Scenario, key: int, space: Space, after: int) -> None:
         self.effects = Effects(space.sites * bool(scenario.interventions))
         self._scenario, self._key, self._space = scenario, key, space
-        self._due: dict[int, list[Intervention]] = defaultdict(list)
-        for intervention in map(as_intervention, scenario.interventions):
-            for day in dict.fromkeys(_days_of(intervention, scenario)):
+        self._due: dict[int, list[tuple[str, Intervention]]] = defaultdict(list)
+        interventions = [as_intervention(entry) for entry in scenario.interventions]
+        for name, intervention in zip(names_of(interventions), interventions, strict=True):
+            for day in dict.fromkeys(_days_of(intervention, name, scenario)):
                 if day > after:
-                    self._due[day].append(intervention)
-        self._days = sorted(self._due, reverse=True)
-        self.next_day = self._days[-1] if self._days else NEVER
+                    self._due[day * scenario.steps_a_day].append((name, intervention))
+        self._steps = sorted(self._due, reverse=True)
+        self._look_ahead()
 
     def restore(self, saved: dict[str, Any]) -> None:
         """Take the effects that a checkpoint holds."""
         if saved and self._scenario.interventions:
             self.effects.restore(saved)
-            self.next_day = min([self.next_day, *self.effects.endings])
+            self._look_ahead()
 
     def act(self, engine: Engine) -> None:
-        """End the changes that run out on `next_day`, and then call its interventions in their order."""
-        day = self.next_day
-        self.effects.end(day)
-        for intervention in self._due.pop(day, ()):
+        """End the changes that run out in `next_step`, and then call its interventions in their order."""
+        step = self.next_step
+        self.effects.end(step)
+        day = step // self._scenario.steps_a_day
+        for name, intervention in self._due.pop(step, ()):
             kind = PlaceboDay if isinstance(intervention, Placebo) else Today
-            intervention.act(
-                kind(day, self._scenario, name_of(intervention), self._key, self._space, engine, self.effects)
-            )
+            today = kind(day, self._scenario, name, self._key, self._space, engine, self.effects)
+            intervention.act(today)
+            today._report_edited_copies()
         engine.measures_changed()
-        if self._days and self._days[-1] == day:
-            self._days.pop()
-        self.next_day = min([NEVER, *self._days[-1:], *self.effects.endings])
+        if self._steps and self._steps[-1] == step:
+            self._steps.pop()
+        self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        self.next_step: int = min([NEVER, *self._steps[-1:], *self.effects.endings])
 
 
-def _days_of(intervention: Intervention, scenario: Scenario) -> list[int]:
+def _days_of(intervention: Intervention, name: str, scenario: Scenario) -> list[int]:
     """Return the days within the run."""
-    asked, name = intervention.days(scenario), name_of(intervention)
+    asked = intervention.days(scenario)
     days = list(asked) if isinstance(asked, Iterable) else [None]
     if any(Whole(0, NEVER).accept(day) is None for day in days):
         raise InputError(f"{name}.days must return a list of whole numbers from 0, but gave {shown(asked)}.")

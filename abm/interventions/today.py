@@ -1,5 +1,6 @@
 """The protocol that extends a simulation, and what an intervention sees and can do."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 from hashlib import sha256
@@ -8,8 +9,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from abm.errors import InputError
+from abm.errors import InputError, report
 from abm.interventions.effects import Effects, Engine
+from abm.interventions.phases import Phases
 from abm.population import NEVER, Phase, Population
 from abm.randomness import Purpose, draws
 from abm.scenario import Scenario
@@ -45,6 +47,7 @@ class Today:
     ) -> None:
         self.day, self.scenario = day, scenario
         self._name, self._key, self._space, self._engine, self._effects = name, key, space, engine, effects
+        self._copies: list[tuple[str, NDArray[np.uint8], NDArray[np.uint8]]] = []
 
     @cached_property
     def _agents(self) -> Population:
@@ -62,18 +65,18 @@ class Today:
 
     @property
     def phase(self) -> NDArray[np.uint8]:
-        """An `abm.Phase`."""
-        return self._agents.phase.copy()
+        """An `abm.Phase`. It can be compared with the word that tables have for one, such as "infectious"."""
+        return self._copy_of("phase").view(Phases)
 
     @property
     def serotype(self) -> NDArray[np.uint8]:
         """The serotype carried, or last carried by a host, and 0 for none."""
-        return self._agents.serotype.copy()
+        return self._copy_of("serotype")
 
     @property
     def had(self) -> NDArray[np.uint8]:
         """The serotypes that a host has had, with bit s - 1 for serotype s."""
-        return self._agents.had.copy()
+        return self._copy_of("had")
 
     @property
     def age(self) -> NDArray[np.float64]:
@@ -123,14 +126,16 @@ class Today:
     def change_transmission(
         self, where: ArrayLike, *, into: float = 1, out_of: float = 1, days: float = np.inf
     ) -> None:
-        """Multiply the chances of transmission to and from some sites, by factors from 0 to 1, for some whole days.
+        """Multiply the daily chances of transmission to and from some sites, by factors from 0 to 1, for some days.
 
         That replaces this intervention's earlier change there, and multiplies with those of others.
         """
         into, out_of = float(_checked("into", into, 1)), float(_checked("out_of", out_of, 1))
-        last_day = int(min(self.day + float(np.ceil(_checked("days", days, np.inf))), NEVER))
-        if len(sites := self._sites(where)) and last_day > self.day:
-            self._effects.change(self._name, sites, into, out_of, last_day)
+        now, days = self.day * self.scenario.steps_a_day, float(_checked("days", days, np.inf))
+        steps = math.ceil(round(min(days * self.scenario.steps_a_day, NEVER - now), 6))
+        self._report_rounding(days, now + steps)
+        if len(sites := self._sites(where)) and steps:
+            self._effects.change(self._name, sites, into, out_of, now + steps)
 
     def protect(
         self,
@@ -155,18 +160,46 @@ class Today:
         efficacy = [_checked(name, value, 1, serotypes) for name, value in given.items()]
         lasting = _checked("days", days, np.inf, len(measures))
         sites = self._enrol(where)
+        self._effects.groups[:, 0] += np.bincount(measures["group"][sites], minlength=3)[1:]
+        now = self.day * self.scenario.steps_a_day
+        until = np.minimum(np.round((self.day + lasting[sites]) * self.scenario.steps_a_day), NEVER)
+        earlier = sites[measures["until"][sites] > now]
+        is_weaker = (measures["efficacy"][earlier, :, :serotypes] > np.array(efficacy, np.float32)).any()
+        if np.ndim(days) == 0 and len(sites):
+            self._report_rounding(float(lasting[0]), int(until[0]))
+            is_weaker |= (measures["until"][earlier] > until[0]).any()
+        elif lasting[sites].any() and (until == now).all():
+            report(self._name, ["Its protection lasts less than half a step, which rounds to none."])
+        if is_weaker:
+            report(self._name, ["A dose replaces the last one, which in some hosts protected better or for longer."])
         measures["efficacy"][sites, :, :serotypes] = efficacy
-        measures["until"][sites] = np.minimum(np.round((self.day + lasting[sites]) * self.scenario.steps_a_day), NEVER)
+        measures["until"][sites] = until
         if silent_infection:  # A dose during an infection adds nothing to it.
             measures["primed"][sites[~np.isin(self._agents.phase[sites], [Phase.LATENT, Phase.INFECTIOUS])]] = True
 
+    def _report_rounding(self, days: float, last_step: int) -> None:
+        lasts = last_step / self.scenario.steps_a_day - self.day
+        if last_step < NEVER and abs(lasts - days) > 1e-6:
+            report(self._name, [f"With dt = {self.scenario.dt:g}, its {days:g} days are rounded to {lasts:g}."])
+
+    def _copy_of(self, name: str) -> NDArray[np.uint8]:
+        original = getattr(self._agents, name)
+        copy = original.copy()
+        self._copies = [*self._copies[-5:], (name, copy, original)]  # A loop over sites must not pile them up.
+        return copy
+
+    def _report_edited_copies(self) -> None:
+        for name, copy, original in self._copies:
+            if not np.array_equal(copy, original):
+                advice = "Use infect, protect, change_transmission or replace_vectors."
+                report(self._name, [f"It writes to today.{name}, which is a copy, so no agent changes. {advice}"])
+
     def _enrol(self, where: ArrayLike) -> Sites:
-        """Count a dose for each living host there, and return their sites."""
+        """Put each living host there in its group, unless it is in one, and return their sites."""
         sites, group = self._sites(where), self._effects.measures["group"]
         sites = sites[self.is_host[sites]]
         new = sites[group[sites] == 0]
         group[new] = 1 + (self._agents.had[new] > 0)
-        self._effects.groups[:, 0] += np.bincount(group[sites], minlength=3)[1:]
         return sites
 
     def _sites(self, where: ArrayLike) -> Sites:
@@ -179,10 +212,10 @@ class Today:
 
 
 class PlaceboDay(Today):
-    """A day on which nothing has any effect, but hosts are still counted in the groups of those given a dose."""
+    """A day without any effect or dose, on which hosts still join the groups of those who would get one."""
 
     def protect(self, where: ArrayLike, **_: Any) -> None:
-        """Only count."""
+        """Only form the groups."""
         self._enrol(where)
 
     def _nothing(self, *_: Any, **__: Any) -> None:
