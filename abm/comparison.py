@@ -68,7 +68,7 @@ def compare_paired(
     pairs, means = {}, {}
     for name, other in others.items():
         (before, means["baseline"]), (after, means[name]) = done[id(controls[name] or baseline)], done[id(other)]
-        pair = after.join(before[OUTCOMES].add_prefix("baseline_"), how="inner").reset_index()
+        pair = after.join(before[[*OUTCOMES, "doses"]].add_prefix("baseline_"), how="inner").reset_index()
         has_groups = controls[name] and pair["doses"].any()
         pairs[name] = pair if has_groups else pair[pair["group"] == EVERYONE]
     replicates = _stack(pairs)
@@ -112,10 +112,22 @@ def _averted(pairs: pd.DataFrame, outcome: str) -> dict[str, Any]:
     averted = before - after
     # The interval of a ratio of means is that of its first-order expansion.
     columns = {"averted": averted}
-    for name, divisor in (("share_averted", before), ("per_dose", pairs["doses"])):
+    for name, divisor in (("share_averted", before), ("per_dose", _added_doses(pairs))):
         mean = divisor.mean() or np.nan
         columns[name] = (averted - averted.mean() / mean * (divisor - mean)) / mean
     row = {"baseline": before.mean(), "other": after.mean(), "doses": pairs["doses"].mean()}
     for found in means_with_intervals(pd.DataFrame(columns)).itertuples():
         row |= {found.outcome: found.mean, f"{found.outcome}_low": found.low, f"{found.outcome}_high": found.high}
-    return row | {"paired_variance": averted.var(), "unpaired_variance": before.var() + after.var()}
+    row["share_averted_high"] = np.minimum(row["share_averted_high"], 1)
+    variances = {"paired_variance": averted.var(), "unpaired_variance": before.var() + after.var()}
+    return row | variances | {"baseline_doses": pairs["baseline_doses"].mean()}
+
+
+def _added_doses(pairs: pd.DataFrame) -> pd.Series:
+    """Return the doses beyond the baseline's, or zeros if there are no more than chance explains."""
+    added = pairs["doses"] - pairs["baseline_doses"]
+    if pairs["baseline_doses"].any():
+        found = means_with_intervals(added.to_frame()).iloc[0]
+        if found["mean"] <= 0 or found["low"] <= 0:
+            return 0 * added
+    return added

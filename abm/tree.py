@@ -31,7 +31,8 @@ def tree_table(log: NDArray[np.int32], is_host: NDArray[np.bool_], steps_a_day: 
     moments = site[by_site] << 32 | step[by_site]
     # A contact passed on the last infection that it had before this step, and a parent the last before this one.
     earlier = np.where(origin == Origin.VERTICAL, np.argsort(by_site), np.searchsorted(moments, source << 32 | step))
-    infector = np.where(source >= 0, by_site[earlier - 1], -1)
+    infector = by_site[earlier - 1]
+    infector[(source < 0) | (earlier == 0) | (site[infector] != source)] = -1  # Or it was made infectious by hand.
     host_infector = infector.copy()
     while len(via_vector := np.flatnonzero((host_infector >= 0) & ~is_host[site[host_infector]])):
         host_infector[via_vector] = host_infector[host_infector[via_vector]]
@@ -63,9 +64,14 @@ def as_graph(tree: pd.DataFrame) -> "nx.DiGraph":
 
 
 def _host_pairs(tree: pd.DataFrame) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Return the rows of the host infections that came from a host, and the rows of those hosts."""
+    """Return the rows of the host infections that came from a host, and the rows of those hosts.
+
+    An initial infection began before the run, so neither its day nor all that it caused is known. It is left out.
+    """
     rows = np.flatnonzero((tree["species"] == "host") & (tree["host_infector"] >= 0))
-    return rows, rows + (tree["host_infector"] - tree["infection"]).to_numpy()[rows]
+    sources = rows + (tree["host_infector"] - tree["infection"]).to_numpy()[rows]
+    is_whole = (tree["origin"] != "initial").to_numpy()[sources]
+    return rows[is_whole], sources[is_whole]
 
 
 def generation_intervals(tree: pd.DataFrame) -> pd.DataFrame:
@@ -78,6 +84,7 @@ def generation_intervals(tree: pd.DataFrame) -> pd.DataFrame:
 def reproduction_numbers(tree: pd.DataFrame) -> pd.DataFrame:
     """Return the hosts infected on each day, over all replicates, and the mean number of hosts that each infected."""
     caused = np.bincount(_host_pairs(tree)[1], minlength=len(tree))
-    hosts = tree.assign(caused=caused, day=np.ceil(tree["day"]).astype(int))[tree["species"] == "host"]
+    counted = (tree["species"] == "host") & (tree["origin"] != "initial")
+    hosts = tree.assign(caused=caused, day=np.ceil(tree["day"]).astype(int))[counted]
     columns = {"infections": ("caused", "size"), "reproduction_number": ("caused", "mean")}
     return hosts.groupby(["day", "serotype"], as_index=False).agg(**columns)

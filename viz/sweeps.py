@@ -20,10 +20,13 @@ def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: st
         panel.plot(rows[key], rows["mean"], ".-", color=colour, label=label)
         panel.fill_between(rows[key], rows["low"], rows["high"], color=colour, alpha=0.2, lw=0)
     else:
-        panel.errorbar(
-            rows[key].map(literal), rows["mean"], rows["high"] - rows["mean"], fmt="o", color=colour, label=label
-        )
+        panel.errorbar(rows[key].map(literal), rows["mean"], _margins(rows), fmt="o", color=colour, label=label)
     panel.set_xlabel(key)
+
+
+def _margins(rows: pd.DataFrame) -> np.ndarray:
+    """Return how far each interval reaches below and above its mean. That of a share is lopsided."""
+    return np.abs([rows["mean"] - rows["low"], rows["high"] - rows["mean"]])
 
 
 def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: pd.DataFrame | None) -> Figure:
@@ -53,7 +56,7 @@ def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: 
 
 def _heat_map(rows: pd.DataFrame, keys: list[str], title: str) -> Figure:
     figure, panels = new_figure(1, 2, size=(12, 4.8))
-    rows = rows.assign(margin=rows["high"] - rows["mean"])
+    rows = rows.assign(margin=(rows["high"] - rows["low"]) / 2)
     for panel, column, name in zip(panels, ("mean", "margin"), (title, "Half the 95% interval"), strict=True):
         grid = rows.groupby([keys[1], keys[0]])[column].mean().unstack()
         figure.colorbar(
@@ -79,6 +82,6 @@ def _ranking_figure(rows: pd.DataFrame, keys: list[str], outcome: str, ranking: 
     else:
         bars.set_title("No ranking: the outcome is constant or incomplete", size="medium")
     main = ranking["key"].iloc[0] if len(ranking) else keys[0]
-    points.errorbar(rows[main], rows["mean"], rows["high"] - rows["mean"], fmt=".", color=INK, ecolor="#D5D8DC")
+    points.errorbar(rows[main], rows["mean"], _margins(rows), fmt=".", color=INK, ecolor="#D5D8DC")
     points.set(xlabel=main, ylabel=f"Mean {outcome}")
     return figure

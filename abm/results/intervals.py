@@ -1,5 +1,7 @@
 """Confidence intervals over replicates."""
 
+import math
+
 import pandas as pd
 from scipy import stats
 
@@ -11,3 +13,19 @@ def means_with_intervals(table: pd.DataFrame, level: float = 0.95) -> pd.DataFra
     margin = stats.t.ppf((1 + level) / 2, runs - 1) * table.sem()
     columns = {"runs": runs, "mean": mean, "low": mean - margin, "high": mean + margin}
     return pd.DataFrame(columns).rename_axis("outcome").reset_index()
+
+
+def summarise_outcomes(replicates: pd.DataFrame) -> pd.DataFrame:
+    """Return the same for the outcomes of some replicates, each with the interval that suits it."""
+    table = means_with_intervals(replicates.drop(columns="replicate")).set_index("outcome")
+    runs, spanned = len(replicates), int(replicates["spanned"].sum())
+    # Clopper and Pearson's interval holds even where all runs agree.
+    table.loc["spanned", "low"] = stats.beta.ppf(0.025, spanned, runs - spanned + 1) if spanned else 0
+    table.loc["spanned", "high"] = stats.beta.ppf(0.975, spanned + 1, runs - spanned) if spanned < runs else 1
+    for name in table.index[table.index.str.startswith("attack_rate")]:
+        highest = 1 if replicates[name].max() <= 1 else math.inf  # Births and reinfections can take it above 1.
+        table.loc[name, ["low", "high"]] = table.loc[name, ["low", "high"]].clip(0, highest)
+    if replicates["extinction_day"].isna().any():
+        # The runs that have not ended are the longest, so the mean of the others would be too low.
+        table.loc["extinction_day", ["mean", "low", "high"]] = math.nan
+    return table.reset_index()

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from abm import InputError, Results, Scenario
+from abm.errors import report
 from abm.results.folder import (
     SWEEP_MANIFEST,
     point_folder,
@@ -17,7 +18,7 @@ from abm.results.folder import (
     write_csv,
     write_table,
 )
-from abm.results.intervals import means_with_intervals
+from abm.results.intervals import summarise_outcomes
 from abm.scenario.domains import shown
 from runs.sweeps.design import Point
 from runs.sweeps.statistics import sensitivity
@@ -97,6 +98,7 @@ def write_tables(folder: Path, points: list[Point], failures: dict[int, str], ou
         "summary": ["outcome", "runs", "mean", "low", "high"],
         "final_states": ["k", "state", "hosts", "share"],
     }
+    runs = unfinished = 0
     with ExitStack() as stack:
         files = {}
         for name, own in columns.items():
@@ -107,9 +109,14 @@ def write_tables(folder: Path, points: list[Point], failures: dict[int, str], ou
             tables = {
                 name: read_table(point_folder(folder, index) / f"{name}.csv") for name in ("replicates", "final_states")
             }
-            tables["summary"] = means_with_intervals(tables["replicates"].drop(columns="replicate"))
+            tables["summary"] = summarise_outcomes(tables["replicates"])
+            runs += len(tables["replicates"])
+            unfinished += tables["replicates"]["extinction_day"].isna().sum()
             for name, table in tables.items():
                 labels = pd.DataFrame({"point": index, **cells[index]}, index=table.index)
                 write_csv(files[name], labels.join(table.reindex(columns=columns[name])), header=False)
+    if 0 < unfinished < runs:
+        consequence = "Their points have no mean of it, and it is not ranked. Allow more days for that."
+        report("extinction_day", [f"{unfinished:,} of {runs:,} runs had not ended by their last day. {consequence}"])
     if design != "grid":
         write_table(folder / "sensitivity.csv", sensitivity(design, inputs, read_table(folder / "summary.csv")))

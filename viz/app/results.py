@@ -10,7 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from abm import InputError
-from abm.results.intervals import means_with_intervals
+from abm.results.intervals import summarise_outcomes
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.library import Library
@@ -83,7 +83,7 @@ def _open(library: Library, folders: list[str], ticks: dict[str, bool], advance:
                 if len(opened.runs) == _MOST_COMPARED:
                     raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
                 tables = {table: library.table(runs[label], table) for table in _TABLES}
-                tables["summary"] = means_with_intervals(tables["replicates"].drop(columns="replicate"))
+                tables["summary"] = summarise_outcomes(tables["replicates"])
                 tables["mean"] = tables["mean"][["day", "serotype", *COUNT_OF.values()]].astype(float)
                 tables["final_states"] = tables["final_states"][["k", "state", "share"]]
                 opened.runs[label] = tables
