@@ -7,7 +7,6 @@ from dataclasses import MISSING, dataclass, fields, is_dataclass
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
 from abm.errors import did_you_mean
@@ -20,7 +19,18 @@ def plain(value: Any) -> Any:
     """Return a value as the lists, tables and numbers of TOML. A field that is None is left out."""
     if is_dataclass(value) and not hasattr(value, "act") and not isinstance(value, Attachment):  # Those stay whole.
         return {name: plain(item) for name, item in vars(value).items() if item is not None}
-    return [plain(item) for item in value] if isinstance(value, tuple) else value
+    if type(value) is dict:
+        return {name: plain(item) for name, item in value.items()}
+    if isinstance(value, tuple | list) and not hasattr(value, "act"):
+        return [plain(item) for item in value]
+    return value if getattr(value, "ndim", 0) > 1 else as_python(value)  # A raster stays whole too.
+
+
+def as_python(value: Any) -> Any:
+    """Return what NumPy or pandas holds as lists and numbers. A Series labelled from 1, as serotypes are, is sorted."""
+    if hasattr(value, "sort_index") and value.ndim == 1 and set(value.index) == set(range(1, len(value) + 1)):
+        value = value.sort_index()
+    return value.tolist() if hasattr(value, "tolist") and hasattr(value, "dtype") else value
 
 
 def shown(value: Any, most: int | None = 8) -> str:
@@ -63,8 +73,7 @@ class Domain(ABC):
         """Return the value in its standard form, or raise a ValueError that says what is allowed."""
         if value is None and self.optional:
             return None
-        if isinstance(value, np.ndarray | np.generic):
-            value = value.tolist()
+        value = as_python(value)
         accepted = self.accept(value)
         if accepted is None:
             raise ValueError(f"is {'empty' if value is None else shown(value)}, but must be {self.allowed}")
@@ -144,7 +153,7 @@ class PerSerotype(Domain):
         return f"{self.each.allowed}, or a list with one for each serotype"
 
     def accept(self, value: Any) -> float | tuple[float | None, ...] | None:
-        if not isinstance(value, list | tuple):
+        if not isinstance(value, list | tuple | range):
             return self.each.accept(value)
         values = tuple(self.each.accept(item) for item in value)
         return None if None in values else values

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from abm.errors import InputError, did_you_mean
+from abm.errors import InputError, did_you_mean, report
 from abm.scenario.domains import Domain, plain, shown
 
 
@@ -14,6 +14,14 @@ class Section(BaseModel):
     """A table of a scenario file."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise InputError(
+                f"A scenario is frozen, so its {name} cannot be set. scenario.replace({{key: value}}) makes a changed "
+                "copy, and assigning that to model.parameters changes a model in mid-run."
+            )
+        super().__setattr__(name, value)
 
 
 @dataclass(frozen=True)
@@ -68,11 +76,15 @@ def flatten(tables: Mapping[str, Any], keys: Mapping[str, Key], prefix: str = ""
         is_section = any(known.startswith(f"{name}.") for known in keys)
         is_value = any(f"{name}.".startswith(f"{known}.") for known in keys)
         if not is_value and isinstance(value, Mapping) and (value or is_section):
-            flat |= flatten(value, keys, f"{name}.")
+            found = flatten(value, keys, f"{name}.")
         elif is_section:
             raise InputError(f"{name} is a section of keys, and cannot take a value itself.")
         else:
-            flat[name] = value
+            found = {name: value}
+        for twice in flat.keys() & found.keys():
+            if shown(flat[twice], None) != shown(found[twice], None):
+                report(twice, [f"It is given twice, and the later value holds: {shown(found[twice])}."])
+        flat |= found
     return flat
 
 

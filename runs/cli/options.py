@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from abm.errors import InputError
+from abm.errors import InputError, report
 from abm.text import parse_value
 
 if TYPE_CHECKING:
@@ -16,13 +16,24 @@ if TYPE_CHECKING:
 
 _LONGEST_RANGE = 1_000_000
 
+
+def at_home(path: Path | None) -> Path | None:
+    """Expand a leading ~, which a shell leaves as it is after an equals sign."""
+    try:
+        return path and path.expanduser()
+    except RuntimeError:
+        raise InputError(f"{path} begins with a home folder that does not exist.") from None
+
+
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A preset's name, or a TOML file.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key. May be repeated.")
 ]
 Engine = Annotated[str, typer.Option(metavar="numba|mesa", help="Both give the same result.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write.  [default: a folder in results]")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", callback=at_home, help="Where to write.  [default: a folder in results]")
+]
 Force = Annotated[bool, typer.Option("--force", help="Write to --out even if it holds something else.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Small sizes, to see that it works.")]
 NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write tables only.")]
@@ -39,9 +50,20 @@ def split_setting(setting: str, option: str) -> tuple[str, str]:
 def parse_settings(
     settings: list[str] | None, option: str = "--set", parse: Callable[[str], Any] = parse_value
 ) -> dict[str, Any]:
-    """Read every use of an option that takes KEY=VALUE."""
-    pairs = [split_setting(setting, option) for setting in settings or ()]
-    return {name: parse(value) for name, value in pairs}
+    """Read every use of an option that takes KEY=VALUE. For one key, lists of values add up, and a later value wins."""
+    found: dict[str, Any] = {}
+    for setting in settings or ():
+        name, text = split_setting(setting, option)
+        value = parse(text)
+        if name in found and value != found[name]:
+            if parse is parse_values:
+                value = found[name] + [each for each in value if each not in found[name]]
+            elif parse is parse_bounds:
+                raise InputError(f"{option} has two ranges for {name}. Give it one.")
+            else:
+                report(name, [f"{option} gives it twice, and the later value holds: {text}."])
+        found[name] = value
+    return found
 
 
 def parse_values(text: str) -> list[Any]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from runs.cli.options import Engine, Force, NoFigures, Out, ScenarioName, Settings, Workers, load_scenario
+from runs.cli.options import Engine, Force, NoFigures, Out, ScenarioName, Settings, Workers, at_home, load_scenario
 from runs.cli.printing import print_table
 
 if TYPE_CHECKING:
@@ -20,7 +20,9 @@ def run(
     out: Out = None,
     no_figures: NoFigures = False,
     mean_field: Annotated[bool, typer.Option("--mean-field", help="Draw the matching ODE over the curves.")] = False,
-    animation: Annotated[Path | None, typer.Option(metavar="FILE.gif", help="Also film replicate 0.")] = None,
+    animation: Annotated[
+        Path | None, typer.Option(metavar="FILE.gif", callback=at_home, help="Also film replicate 0.")
+    ] = None,
     force: Force = False,
 ) -> None:
     """Simulate a scenario, print a summary, and write tables and figures."""

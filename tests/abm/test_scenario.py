@@ -1,7 +1,6 @@
 import math
 
 import numpy as np
-import pydantic
 import pytest
 from hypothesis import given
 
@@ -36,7 +35,7 @@ def test_a_scenario_is_frozen_and_replace_copies_it():
     changed = scenario.replace({"space.size": np.int64(5), "transmission.to_host": np.full(4, 0.5)})
     assert (scenario.space.size, changed.space.size, changed.space.shortcuts) == (101, 5, 0.1)
     assert changed["transmission.to_host"] == (0.5,) * 4
-    with pytest.raises(pydantic.ValidationError):
+    with pytest.raises(InputError, match="replace"):
         scenario.space.size = 3
 
 
