@@ -66,6 +66,7 @@ def check_engine(engine: str) -> None:
 def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: int) -> Workers:
     """Check that a run can be done, and share out the cores."""
     check_engine(engine)
+    scenario._this_run.require_ordinary()
     cores = worker_count(workers)
     at_once = min(cores, require_memory(scenario, engine, kept=kept), scenario.replicates)
     return Workers(at_once, max(1, min(cores // at_once, scenario.sites // _SITES_WORTH_A_THREAD)))

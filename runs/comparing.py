@@ -5,6 +5,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from abm.comparison import Comparison, check_pairs, compare_paired
+from abm.results.folder import write_scenario
 from abm.scenario import Scenario, ScenarioLike, as_scenario
 from runs.progress import progress_bar
 from runs.report import Report, writing_report
@@ -62,11 +63,11 @@ def compare_to_folder(
     """Compare, and write the scenarios, the tables and the figure."""
     check_pairs(baseline, others)
     scenarios = {"baseline": baseline, **others}
-    digests = {name: sha256(scenario._toml(portable=True).encode()).hexdigest() for name, scenario in scenarios.items()}
+    digests = {name: sha256(scenario._identity().encode()).hexdigest() for name, scenario in scenarios.items()}
     with writing_report(out, "compare", {"compare": digests}, force=force) as report:
         comparison = _run(baseline, others, engine, workers)
         for number, scenario in enumerate(scenarios.values()):
-            scenario.save(report.folder / f"scenario-{number}.toml")
+            write_scenario(report.folder, scenario, f"scenario-{number}.toml")
         for name, table in vars(comparison).items():
             report.table("comparison" if name == "table" else name, table)
         if figures:

@@ -24,7 +24,7 @@ from abm.results.batch import Batch, Summary, series_columns
 from abm.results.folder import (
     MANIFEST,
     PARTS,
-    package_versions,
+    holds_scenario,
     parquet_writer,
     read_manifest,
     replacing,
@@ -34,6 +34,7 @@ from abm.results.folder import (
     write_table,
 )
 from abm.simulation import Compute, Pause, Task, checked, split
+from abm.sources import source_digest
 
 
 class RunStore:
@@ -62,8 +63,8 @@ class RunStore:
             earlier = read_manifest(self.folder)
         except InputError:
             earlier = {}
-        version = package_versions()["dengue-abm"]
-        if earlier.get("engine") != self.engine or earlier["versions"]["dengue-abm"] != version:
+        is_same_code = earlier.get("engine") == self.engine and earlier.get("sources") == source_digest()
+        if not (is_same_code and holds_scenario(self.folder, self.scenario)):
             earlier = {}
             shutil.rmtree(self.folder / PARTS, ignore_errors=True)
         tables = earlier.get("tables", [])
@@ -136,7 +137,8 @@ class RunStore:
         return Summary(**arrays), tables
 
     def _write_manifest(self, *, complete: bool) -> None:
-        write_manifest(self.folder / MANIFEST, {"engine": self.engine, "tables": self._tables}, complete=complete)
+        manifest = {"engine": self.engine, "sources": source_digest(), "tables": self._tables}
+        write_manifest(self.folder / MANIFEST, manifest, complete=complete)
 
 
 def fill(

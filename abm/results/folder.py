@@ -17,9 +17,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
+from pyarrow.fs import LocalFileSystem
 
 from abm.errors import InputError
-from abm.scenario import Scenario
+from abm.scenario import KEYS, Scenario
+from abm.scenario.interventions import stored
 from abm.text import MEGABYTE, read_text
 
 FORMAT = 1
@@ -27,6 +29,7 @@ MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST = "run.json", "sweep.json", "report.js
 PARTS = ".parts"
 LONG_TABLES = ("series", "tree", "states", "vaccinated")
 _LOCK = ".lock"
+_UNASKED = (".DS_Store", ".localized", ".directory", "desktop.ini", "Thumbs.db", ".gitkeep", ".keep", ".gitignore")
 _OWN_FILES = (
     "scenario.toml",
     *(f"{name}.parquet" for name in LONG_TABLES),
@@ -38,6 +41,9 @@ _OWN_FILES = (
 _RECORDED_PACKAGES = ("dengue-abm", "mesa", "networkx", "numba", "numpy", "pandas")
 _FORMULA = re.compile(r"'*\s*[=+@\t\r-]")
 _COLUMN_TYPES = {"extinction_day": "Int64"}
+# Before 3.1, pandas misreads the last digit of some floats unless it is told not to.
+_PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 @cache
@@ -68,10 +74,11 @@ def read_manifest(folder: Path, name: str = MANIFEST) -> dict[str, Any]:
 
 
 def is_empty(folder: Path) -> bool:
-    """Say whether there is nothing at a path, or a folder with only what a claim that was cut short leaves."""
+    """Say whether there is nothing at a path, or a folder with only what a file manager, git or a claim leaves."""
     if not folder.is_dir():
         return not folder.exists()
-    return all(path.name == _LOCK or path.name.endswith(".json.draft") for path in folder.iterdir())
+    names = (path.name for path in folder.iterdir())
+    return all(name in (_LOCK, *_UNASKED) or name.startswith("._") or name.endswith(".json.draft") for name in names)
 
 
 def is_free_for(folder: Path, scenario: Scenario | None, manifest: str = MANIFEST, request: Any = None) -> bool:
@@ -82,9 +89,19 @@ def is_free_for(folder: Path, scenario: Scenario | None, manifest: str = MANIFES
         found = read_manifest(folder, manifest)
         if scenario is None or not (found.get("complete") or (folder / "scenario.toml").exists()):
             return found.get("request") == request
-        return found.get("request") == request and Scenario.load(folder) == scenario
+        return found.get("request") == request and holds_scenario(folder, scenario)
     except InputError:
         return False
+
+
+def holds_scenario(folder: Path, scenario: Scenario) -> bool:
+    """Say whether a folder has all that a file can keep of a scenario, with input files of the same content."""
+    try:
+        found = Scenario.load(folder)
+    except InputError:
+        return False
+    storable = scenario.model_copy(update={"interventions": tuple(map(stored, scenario.interventions))})
+    return all(found[name] == storable[name] for name in KEYS) and found._this_run.table() == scenario._this_run.table()
 
 
 def make_writable(folder: Path) -> None:
@@ -157,10 +174,10 @@ def write_manifest(path: Path, content: dict[str, Any], *, complete: bool) -> No
         draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
 
 
-def write_scenario(folder: Path, scenario: Scenario) -> None:
-    """Write the scenario of a run or sweep."""
-    with replacing(folder / "scenario.toml") as draft:
-        scenario.save(draft)
+def write_scenario(folder: Path, scenario: Scenario, name: str = "scenario.toml") -> None:
+    """Write the scenario of a run or sweep, which always states its seed."""
+    with replacing(folder / name) as draft:
+        scenario._seeded()._write(draft)
 
 
 def point_folder(folder: Path, point: int) -> Path:
@@ -179,7 +196,13 @@ def parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
     labels = [field.name for field in schema if pa.types.is_dictionary(field.type)]
     statistics = ["replicate"]
     return pq.ParquetWriter(
-        path, schema, compression="zstd", use_dictionary=labels, column_encoding=counts, write_statistics=statistics
+        path.absolute(),
+        schema,
+        filesystem=LocalFileSystem(),  # Or pyarrow would take a name with a colon for an address.
+        compression="zstd",
+        use_dictionary=labels,
+        column_encoding=counts,
+        write_statistics=statistics,
     )
 
 
@@ -197,7 +220,7 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
 def write_csv(file: Path | TextIO, table: pd.DataFrame, *, header: bool = True) -> None:
     """Write a table, or some more rows of one, as CSV. Text that looks like a formula gets an apostrophe."""
     table = _map_text(table, lambda text: "'" + text if _FORMULA.match(text) else text)
-    table.to_csv(file, index=False, header=header, lineterminator="\n")
+    table.to_csv(file.absolute() if isinstance(file, Path) else file, index=False, header=header, lineterminator="\n")
 
 
 def _map_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
@@ -218,9 +241,10 @@ def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
     """Read a table that `write_table` wrote; of a long one, perhaps only the first replicates."""
     try:
         if path.suffix == ".parquet":
-            return pd.read_parquet(path, filters=None if replicates is None else [("replicate", "<", replicates)])
+            with path.open("rb") as file:
+                return pd.read_parquet(file, filters=None if replicates is None else [("replicate", "<", replicates)])
         table = _map_text(
-            pd.read_csv(path, dtype=_COLUMN_TYPES),
+            pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, **_EXACT_FLOATS),
             lambda text: text.removeprefix("'") if _FORMULA.match(text) else text,
         )
         return table.astype({"date": "datetime64[s]"} if "date" in table else {})

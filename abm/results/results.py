@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from abm import tree
 from abm.errors import InputError
+from abm.fingerprint import fingerprint
 from abm.results.batch import Batch, Summary, series_columns
 from abm.results.folder import (
     MANIFEST,
@@ -22,6 +23,7 @@ from abm.results.folder import (
     write_table,
 )
 from abm.scenario import Scenario
+from abm.scenario.interventions import Planned
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -143,8 +145,12 @@ class Results:
             InputError: If the folder cannot be written, or holds anything else and `force` is not set.
         """
         folder = Path(folder).expanduser()
-        manifest = {"engine": self.engine, "tables": list(self._tables)}
-        with claiming(folder, lambda: is_free_for(folder, self.scenario), force=force):
+        manifest: dict[str, Any] = {"engine": self.engine, "tables": list(self._tables)}
+        if self.scenario._this_run.altered or any(not isinstance(e, Planned) for e in self.scenario.interventions):
+            # The scenario's file does not tell such a run from another, so its numbers must.
+            manifest["request"] = {"mean": fingerprint(self.mean)}
+        request = manifest.get("request")
+        with claiming(folder, lambda: is_free_for(folder, self.scenario, MANIFEST, request), force=force):
             write_manifest(folder / MANIFEST, manifest, complete=False)
             write_scenario(folder, self.scenario)
             for name, table in self._tables.items():

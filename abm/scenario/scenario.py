@@ -8,9 +8,10 @@ from typing import Annotated, Any
 
 import numpy as np
 import tomli_w
-from pydantic import ValidationError
+from pydantic import PrivateAttr, ValidationError
 
 from abm.errors import InputError, report
+from abm.fingerprint import fingerprint
 from abm.inputs.attachment import Attachment
 from abm.scenario.consistency import contradictions
 from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, data_of, host_map_of, network_of
@@ -29,6 +30,7 @@ from abm.scenario.sections import (
     TransmissionKeys,
     VectorKeys,
 )
+from abm.scenario.this_run import TABLE, ThisRun
 
 _MOST_BASES = 5
 SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
@@ -67,9 +69,12 @@ class Scenario(Section):
         tuple[Any, ...], ListOf(AnyIntervention()), About("What is done against the epidemic")
     ] = ()
 
+    _this_run: ThisRun = PrivateAttr(ThisRun())
+
     __iter__ = None  # type: ignore[assignment]  # Or mesa.batch_run would sweep over a scenario's fields.
 
     def __init__(self, /, **tables: Any) -> None:
+        this_run = tables.pop(TABLE, None)
         given = _spelled_out(flatten(tables, KEYS))
         for name in given:
             if name not in KEYS:
@@ -81,6 +86,8 @@ class Scenario(Section):
             raise InputError("\n".join(faults)) from None
         if faults := list(contradictions(self._settled(), KEYS)):
             raise InputError("\n".join(faults))
+        if this_run is not None:
+            self._this_run = ThisRun.read(this_run)
         for key in FILE_KEYS:
             if self[key] and not (isinstance(given[key], Attachment) or self[key].is_copy):  # Say it only once.
                 report(self[key], data_of(self, key).notes)
@@ -94,7 +101,8 @@ class Scenario(Section):
     def _load(cls, source: str | Path, depth: int) -> "Scenario":
         tables = read_source(source)
         try:
-            tables = anchored(tables, source)
+            this_run = {TABLE: tables.pop(TABLE)} if TABLE in tables else {}
+            tables = anchored(tables, source) | this_run
             if (base := tables.pop("base", None)) is None:
                 return cls(**tables)
             if not isinstance(base, str) or depth == _MOST_BASES:
@@ -106,9 +114,22 @@ class Scenario(Section):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some dotted keys changed, as in `replace({"space.size": 51})`."""
         given = flatten({name: getattr(self, name) for name in self.model_fields_set}, KEYS)
-        for name, value in _spelled_out(flatten(changes, KEYS)).items():
-            change(given, name, value, KEYS)
-        return type(self)(**given)
+        flat = _spelled_out(flatten({name: value for name, value in changes.items() if name != TABLE}, KEYS))
+        for name in sorted(flat, key=lambda name: name.count(".")):  # A whole comes before any part of it.
+            change(given, name, flat[name], KEYS)
+        changed = type(self)(**given, **{TABLE: changes.get(TABLE)})
+        if TABLE not in changes and self._this_run.table():
+            if self._asks_the_same_as(changed):
+                changed._this_run = self._this_run
+            else:
+                self._this_run.report_left_behind()
+        return changed
+
+    def _asks_the_same_as(self, other: "Scenario") -> bool:
+        """Say whether the two differ only in what is recorded, or in the Python objects that a file cannot keep."""
+        if tuple(map(stored, self.interventions)) != tuple(map(stored, other.interventions)):
+            return False
+        return all(self[name] == other[name] for name in KEYS if not name.startswith(("record.", "interventions")))
 
     def __getitem__(self, name: str) -> Any:
         """Return the value of a dotted key."""
@@ -117,12 +138,22 @@ class Scenario(Section):
         return attrgetter(name)(self)
 
     def to_toml(self) -> str:
-        """Return the text of a scenario file that states every value. An input file is named where it was read."""
+        """Return the text that `save` writes, but with each input file named where it was read."""
         return self._toml(portable=False)
 
     def save(self, path: str | Path) -> None:
-        """Write a scenario file that states every value, and copies of its input files in `inputs` beside it."""
-        path = Path(path).expanduser()
+        """Write a file that states every value but a seed that was never set. Input files go in `inputs` beside it.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
+        try:
+            self._write(Path(path).expanduser())
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+
+    def _write(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
         for file in self._attachments():
             copy = path.parent / file.stored_name
             if not (copy.is_file() and copy.read_bytes() == file.content):
@@ -133,12 +164,29 @@ class Scenario(Section):
     def _attachments(self) -> list[Attachment]:
         return [self[key] for key in FILE_KEYS if self[key]]
 
+    def _seeded(self) -> "Scenario":
+        """Return the scenario with its seed stated, as the record of a run must have it."""
+        return self.model_copy(update={"seed": self.seed})
+
     def _toml(self, *, portable: bool) -> str:
         values = {name: self[name] for name in self._used_keys() if self[name] is not None}
+        if "seed" not in self.model_fields_set:
+            del values["seed"]
         values["interventions"] = tuple(map(stored, self.interventions))
         for key in values.keys() & FILE_KEYS:
             values[key] = str(values[key].stored_name if portable else values[key].path or values[key].stored_name)
-        return tomli_w.dumps({"format": FORMAT} | nest({name: plain(value) for name, value in values.items()}))
+        tables = {"format": FORMAT} | nest({name: plain(value) for name, value in values.items()})
+        if this_run := self._this_run.table():
+            tables[TABLE] = this_run
+        return tomli_w.dumps(tables)
+
+    def _python_digests(self) -> list[str]:
+        """Return a digest of each intervention that is a user's object."""
+        return [fingerprint(entry) for entry in self.interventions if hasattr(entry, "act")]
+
+    def _identity(self) -> str:
+        """Return a text that differs if any input does, a file's content and a user's code included."""
+        return self._seeded()._toml(portable=True) + "".join(self._python_digests())
 
     @property
     def steps_a_day(self) -> int:
@@ -211,6 +259,8 @@ def anchored(tables: Mapping[str, Any], source: str | Path) -> dict[str, Any]:
 
 
 def _spelled_out(given: dict[str, Any]) -> dict[str, Any]:
+    if len(spaces := [name for name in ("space.file", *IN_MEMORY) if given.get(name) is not None]) > 1:
+        raise InputError(f"{' and '.join(spaces)} are each a whole space, so give only one of them.")
     for name, kind in IN_MEMORY.items():
         if name in given:
             given |= {"space.file": given.pop(name), "space.kind": given.get("space.kind", kind)}

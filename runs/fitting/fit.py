@@ -14,6 +14,7 @@ import pandas as pd
 
 from abm import InputError, Scenario, read_cases
 from abm.errors import report
+from abm.inputs.cases import checked_cases
 from abm.parallel import worker_count
 from abm.results.folder import PARTS, write_scenario
 from abm.scenario import ScenarioLike, as_scenario
@@ -72,7 +73,9 @@ def fit(
         out: A folder for the tables, the figure and the fitted scenario. The same call resumes there.
         force: Start afresh in `out`, even if it holds something else.
     """
-    if not (isinstance(cases, pd.DataFrame) and list(cases) == ["date", "days", "cases"]):
+    if isinstance(cases, pd.DataFrame) and set(cases) == {"date", "days", "cases"}:
+        cases = checked_cases(cases)
+    else:
         cases = read_cases(cases)
     problem = Problem(as_scenario(scenario), cases.astype({"date": "datetime64[s]"}).sort_values("date"), free)
     with ExitStack() as stack:
@@ -97,7 +100,7 @@ def fit_to_folder(
 
     samples = checked("samples", samples, Whole(20, 100_000))
     simulations, workers = checked("simulations", simulations, Whole(10 * samples, 10**9)), worker_count(workers)
-    digest = sha256((problem.scenario._toml(portable=True) + problem.data.to_csv()).encode()).hexdigest()
+    digest = sha256((problem.scenario._identity() + problem.data.to_csv()).encode()).hexdigest()
     request = {"fit": digest, "bounds": list(problem.bounds.items()), "samples": samples}
     with writing_report(out, "fit", request, force=force) as folder:
         (folder.folder / PARTS).mkdir(exist_ok=True)

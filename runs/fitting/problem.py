@@ -35,6 +35,7 @@ class Problem:
     """
 
     def __init__(self, scenario: Scenario, cases: pd.DataFrame, free: Mapping[str, Any]) -> None:
+        scenario._this_run.require_unaltered()
         self.scenario = scenario.replace({"record.tree": False, "record.states": []})
         self.first = cases["date"].iloc[0].date()
         self._starts = (cases["date"] - cases["date"].iloc[0]).dt.days.to_numpy()

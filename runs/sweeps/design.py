@@ -1,19 +1,30 @@
 """The points of a sweep: a grid, a Latin hypercube, or Saltelli's scheme on a Sobol sequence."""
 
 import itertools
+import json
 import math
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
+from hashlib import sha256
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from abm import InputError, Scenario
+from abm.fingerprint import fingerprint
 from abm.scenario import KEYS
+from abm.scenario.data import FILE_KEYS, IN_MEMORY
 from abm.scenario.domains import Choice, Number, Whole, plain, shown
+from runs.report import as_json
 
 MOST_POINTS = 100_000
 MOST_RUNS = 100_000_000
 DESIGNS = ("grid", "lhs", "sobol")
+
+_WHOLE_INPUTS = (*FILE_KEYS, *IN_MEMORY)
+_WHOLE_PARTS = ("day", "every", "until", "delay", "radius", "serotype", "had", "rows", "columns")
 
 Point = dict[str, Any]
 
@@ -29,7 +40,8 @@ def points_of(scenario: Scenario, vary: Mapping[str, Any], design: str, samples:
         if samples is not None:
             raise InputError("samples is for the designs lhs and sobol. A grid has the points that its lists give.")
         _refuse_absurd(math.prod(map(len, axes.values())), scenario)
-        return [dict(zip(axes, map(_plain, values), strict=True)) for values in itertools.product(*axes.values())]
+        lists = [map(plain, axis) for axis in axes.values()]
+        return [dict(zip(axes, values, strict=True)) for values in itertools.product(*lists)]
     bounds = np.array([bounds_of(name, axis) for name, axis in axes.items()])
     shares = _sample(design, 128 if samples is None else samples, len(axes), scenario)
     rows = bounds[:, 0] + shares * (bounds[:, 1] - bounds[:, 0])
@@ -39,12 +51,9 @@ def points_of(scenario: Scenario, vary: Mapping[str, Any], design: str, samples:
     ]
 
 
-def _plain(value: Any) -> Any:
-    return plain(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
-
-
 def _axis(name: str, values: Any) -> Any:
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+    is_one_input = name in _WHOLE_INPUTS and (hasattr(values, "is_multigraph") or getattr(values, "ndim", 0) == 2)
+    if isinstance(values, str | Mapping | pd.DataFrame) or not isinstance(values, Iterable) or is_one_input:
         raise InputError(f"{name} needs a list of values to vary over, but has {shown(values)}.")
     values = values if isinstance(values, range) else list(itertools.islice(values, 10 * MOST_POINTS + 1))
     if not len(values):
@@ -61,10 +70,12 @@ def bounds_of(name: str, values: Any) -> tuple[float, float]:
 
 def allowed_near(scenario: Scenario, name: str, value: float) -> float:
     """Round a value to a whole number or a whole step, if its key takes no others."""
-    key = KEYS.get(name)
-    if name.endswith((".day", ".every", ".until", ".delay", ".radius")) or (key and isinstance(key.domain, Whole)):
+    name = re.sub(r"\.-?\d+$", "", name)  # An item of a list is like the others.
+    key, part = KEYS.get(name), name.rpartition(".")[2]
+    domain = getattr(key.domain, "given", key.domain) if key else None
+    if part in _WHOLE_PARTS or isinstance(getattr(domain, "each", domain), Whole):
         return round(value)
-    if key and key.about.unit == "days":
+    if part == "duration" or (key and key.about.unit == "days" and name != "dt"):
         return round(value * scenario.steps_a_day) / scenario.steps_a_day
     return value
 
@@ -93,7 +104,61 @@ def _refuse_absurd(points: int, scenario: Scenario) -> None:
 
 def describe(point: Point) -> str:
     """Spell out a point's values."""
-    return ", ".join(f"{name} = {shown(value)}" for name, value in point.items())
+    return ", ".join(f"{name} = {shown(_named(value))}" for name, value in point.items())
+
+
+def cells_of(points: list[Point]) -> list[Point]:
+    """Return each point's values as the cells of a table. Values that would read alike are numbered."""
+    cells: list[Point] = [{} for _ in points]
+    for name in points[0]:
+        texts: dict[int, Any] = {}  # By identity: the points of a grid share their values.
+        alike: Counter[str] = Counter()
+        for point, row in zip(points, cells, strict=True):
+            value = point[name]
+            if id(value) not in texts:
+                cell = _named(value)
+                if cell is not value:
+                    cell = cell if isinstance(cell, str) else shown(cell, None)
+                    alike[cell] += 1
+                    cell = f"{cell} ({alike[cell]})" if alike[cell] > 1 else cell
+                texts[id(value)] = cell
+            row[name] = texts[id(value)]
+    return cells
+
+
+def _named(value: Any) -> Any:
+    """Return a value with a few words in place of each graph, raster and user's intervention."""
+    if hasattr(value, "is_multigraph"):
+        return value.name or f"graph of {len(value)} nodes and {value.number_of_edges()} edges"
+    if isinstance(value, np.ndarray):
+        return f"raster of {' x '.join(map(str, value.shape))}"
+    if hasattr(value, "act"):
+        return str(getattr(value, "name", type(value).__name__))
+    if isinstance(value, dict):
+        return {name: _named(item) for name, item in value.items()}
+    return [_named(item) for item in value] if isinstance(value, list) else value
+
+
+class Inputs:
+    """A digest of all that decides a sweep's points. A file, a graph or a user's object counts by its content."""
+
+    def __init__(self, points: list[Point]) -> None:
+        self._digest = sha256(json.dumps(as_json(_named(points))).encode())
+        self._objects: dict[int, tuple[Any, str]] = {}
+
+    def add(self, varied: Scenario, base: Scenario) -> None:
+        """Take in the scenario at a point. The folder holds the files of the base, so those are left out."""
+        for key in FILE_KEYS:
+            if varied[key] and varied[key] is not base[key]:
+                self._digest.update(varied[key].stored_name.encode())
+        for entry in varied.interventions:
+            if hasattr(entry, "act"):
+                if id(entry) not in self._objects:
+                    self._objects[id(entry)] = entry, fingerprint(entry)
+                self._digest.update(self._objects[id(entry)][1].encode())
+
+    def __str__(self) -> str:
+        return self._digest.hexdigest()
 
 
 def scenario_at(scenario: Scenario, point: Point) -> Scenario:

@@ -19,8 +19,7 @@ from abm.results.folder import (
     write_table,
 )
 from abm.results.intervals import summarise_outcomes
-from abm.scenario.domains import shown
-from runs.sweeps.design import Point
+from runs.sweeps.design import Point, cells_of
 from runs.sweeps.statistics import sensitivity
 
 
@@ -89,7 +88,7 @@ class Sweep:
 
 def write_tables(folder: Path, points: list[Point], failures: dict[int, str], outcomes: list[str], design: str) -> None:
     """Gather the points' tables, with one point in memory at a time."""
-    cells = [{name: shown(v) if isinstance(v, list | dict) else v for name, v in point.items()} for point in points]
+    cells = cells_of(points)
     inputs = pd.DataFrame(cells)
     errors = [failures.get(index) for index in range(len(points))]
     write_table(folder / "points.csv", inputs.assign(error=errors).rename_axis("point").reset_index())

@@ -1,7 +1,5 @@
 """Checking a sweep, running what is left of it, and finishing its folder."""
 
-import hashlib
-import json
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
@@ -20,10 +18,10 @@ from abm.results.folder import SWEEP_MANIFEST, claiming, is_free_for, point_fold
 from abm.scenario import ScenarioLike, as_scenario
 from abm.simulation import Workers, check_engine, computing
 from runs.progress import progress_bar
-from runs.report import Report, as_json
+from runs.report import Report
 from runs.store import RunStore, fill
 from runs.sweeps.cluster import on_cluster
-from runs.sweeps.design import MOST_RUNS, describe, points_of, scenario_at
+from runs.sweeps.design import MOST_RUNS, Inputs, describe, points_of, scenario_at
 from runs.sweeps.folder import Sweep, write_tables
 
 
@@ -81,11 +79,15 @@ class Plan:
     ) -> None:
         check_engine(engine)
         self.scenario, self.engine, self.scheduler = as_scenario(scenario), engine, scheduler
+        self.scenario._this_run.require_unaltered()
+        self.scenario = self.scenario.replace({"this_run": None})
         self.points = points_of(self.scenario, vary, design, samples)
         self.workers, self.runs, serotypes = worker_count(workers), 0, 1
         self.failures: dict[int, str] = {}
+        inputs = Inputs(self.points)
         for point in self.points:
             varied = scenario_at(self.scenario, point)
+            inputs.add(varied, self.scenario)
             self.runs, serotypes = self.runs + varied.replicates, max(serotypes, varied.transmission.serotypes)
             if scheduler is None:
                 try:
@@ -95,11 +97,10 @@ class Plan:
         if self.runs > MOST_RUNS:
             raise InputError(f"This sweep has {self.runs:,} runs, and the limit is {MOST_RUNS:,}.")
         self.outcomes = list(outcomes(1, 1, np.zeros((len(EVENTS), serotypes)), np.zeros(serotypes), 0, False))
-        digest = hashlib.sha256(json.dumps(as_json(self.points)).encode()).hexdigest()
         self.request: dict[str, Any] = {
             "keys": list(vary),
             "design": design,
-            "points": digest,
+            "points": str(inputs),
             "summaries_only": summaries_only,
         }
 
