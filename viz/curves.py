@@ -52,7 +52,7 @@ def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None
             title += f" of the first {shown:,}"
     if start := results.scenario.start_date:
         first = date2num(start)
-        dates = panel.secondary_xaxis("top", (lambda day: day + first, lambda number: number - first))
+        dates = panel.secondary_xaxis("top", functions=(lambda day: day + first, lambda number: number - first))
         dates.xaxis.set_major_locator(locator := AutoDateLocator())
         dates.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     panel.set_title(title, loc="left", fontsize="medium")
