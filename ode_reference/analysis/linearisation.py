@@ -47,6 +47,8 @@ def totals(model: Model) -> Matrix:
         if len(closed) == len(sums):
             break
         sums = closed @ sums
+    if not len(sums):  # Older versions of NumPy cannot take the rank of no rows.
+        return sums
     # Without transmission the whole model is linear, and then the infection's own decay is of interest.
     return sums if len(sums) <= np.linalg.matrix_rank(sums * ~model._mask(model.infected)) else conserved_sums(model)
 
