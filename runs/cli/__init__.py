@@ -8,7 +8,8 @@ import sys
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from importlib import metadata
+from typing import Annotated, Any
 
 import typer
 
@@ -37,6 +38,24 @@ for command in (
     bench.bench,
 ):
     app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        try:
+            print("dengue-abm", metadata.version("dengue-abm"))
+        except metadata.PackageNotFoundError:
+            print("dengue-abm, in a checkout that is not installed")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Declare the options that come before a command."""
 
 
 def _show_warning(
