@@ -8,7 +8,18 @@ from pathlib import Path
 @cache
 def source_digest() -> str:
     """Return a digest of the sources of `abm`, which decide every simulated number, whatever their line ends."""
+    return _digest_on_disk()
+
+
+def sources_changed() -> bool:
+    """Say whether the sources were edited under this process, which may then hold parts of both states."""
+    return source_digest() != _digest_on_disk()
+
+
+def _digest_on_disk() -> str:
     package, digest = Path(__file__).parent, sha256()
     for path in sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+        # What editors and file managers leave, such as .#host.py, has a name that cannot be imported.
+        if all(name.isidentifier() for name in path.relative_to(package).with_suffix("").parts):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
