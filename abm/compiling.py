@@ -1,8 +1,6 @@
-"""How this package's functions are compiled by numba, and where the machine code is kept."""
+"""How this package's functions are compiled by numba."""
 
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -10,9 +8,8 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
-from platformdirs import user_cache_dir
 
-from abm.sources import source_digest
+from abm.machine_code import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,26 +22,9 @@ unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-@cache
-def _cache_folder() -> str:
-    """Name a folder after all of the package's sources.
-
-    numba checks only the file that defines a function, and would go on using stale code after a
-    change to a function that it calls.
-    """
-    return str(Path(numba.config.CACHE_DIR or user_cache_dir("dengue-abm"), source_digest()))
-
-
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later processes."""
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder
-    try:
-        return numba.njit(cache=True, forceinline=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder at all is writable, so each process compiles for itself.
-        return numba.njit(forceinline=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    return cached(numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:

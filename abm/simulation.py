@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import loky
 
 from abm.errors import InputError, gathering_notes, warn_of
+from abm.machine_code import require_compiler
 from abm.memory import record_bytes, require_memory
 from abm.parallel import Check, for_each, worker_count
 from abm.record import Replicate, finish
@@ -58,9 +59,10 @@ def simulate(scenario: ScenarioLike, *, engine: str = "numba", workers: int | No
 
 
 def check_engine(engine: str) -> None:
-    """Refuse an engine that does not exist."""
+    """Refuse an engine that does not exist, or that cannot run."""
     if engine not in ENGINES:
         raise InputError(f'engine is "{engine}", but must be "numba" or "mesa".')
+    require_compiler()
 
 
 def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: int) -> Workers:
