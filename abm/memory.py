@@ -1,12 +1,9 @@
 """Refusing, before it starts, a run that the machine's memory cannot hold."""
 
 import math
-from contextlib import suppress
-from pathlib import Path
-
-import psutil
 
 from abm.errors import InputError
+from abm.free_memory import available_memory
 from abm.record import Count
 from abm.scenario import Scenario
 from abm.scenario.consistency import shortcut_count
@@ -21,16 +18,8 @@ _PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
 _PER_SITE_TO_INTERVENE = 140
 _PER_SITE_OF_A_RASTER = 200
 _PER_STEP = 64
+_PER_PROCESS = 300_000_000  # Replicates of the Mesa engine that run at once each have a Python of their own.
 _MOST_STORED_CONTACTS = 2**32 - 1
-
-
-def available_memory() -> int:
-    """Return the bytes that this process can still take, within its container's limit if it has one."""
-    available = psutil.virtual_memory().available
-    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            available = min(available, int(Path(limit).read_text()))
-    return available
 
 
 def _lives(scenario: Scenario) -> tuple[Duration, Duration]:
@@ -74,4 +63,6 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
         )
     if 2 * shortcuts + 6 * min(sites, 2 * shortcuts) > _MOST_STORED_CONTACTS:
         raise InputError(f"space.shortcuts asks for {shortcuts:,} shortcuts, more than the engines can index.")
+    if engine == "mesa":
+        return max(1, (available - tables) // (running + _PER_PROCESS))
     return (available - tables) // running
