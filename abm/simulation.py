@@ -1,19 +1,17 @@
 """Running the replicates of a scenario on either engine."""
 
-import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from threading import Event
-from typing import Any, NamedTuple
-
-import loky
+from typing import NamedTuple
 
 from abm.errors import InputError, gathering_notes, warn_of
 from abm.machine_code import require_compiler
 from abm.memory import record_bytes, require_memory
 from abm.parallel import Check, for_each, worker_count
+from abm.processes import ProcessPool
 from abm.record import Replicate, finish
 from abm.results import Results
 from abm.results.batch import Batch
@@ -85,19 +83,14 @@ def split(scenario: Scenario, engine: str) -> Iterator[Task]:
 Compute = Callable[[Task, Pause], Batch]
 
 
-def on_executor(submit: Callable[..., Any]) -> Compute:
-    """Return a way to run a task elsewhere, given the `submit` of a pool of processes or of a cluster."""
-
-    def compute(task: Task, pause: Pause) -> Batch:
-        future, done = submit(run_task, task), Event()
-        future.add_done_callback(lambda _: done.set())
-        while not done.wait(0.1):
-            pause(0)
-        batch = future.result()
-        pause(len(task.replicates))
-        return batch
-
-    return compute
+def _run_in_pool(pool: ProcessPool, task: Task, pause: Pause) -> Batch:
+    future, done = pool.submit(run_task, task), Event()
+    future.add_done_callback(lambda _: done.set())
+    while not done.wait(0.1):
+        pause(0)
+    batch = future.result()
+    pause(len(task.replicates))
+    return batch
 
 
 @contextmanager
@@ -106,18 +99,8 @@ def computing(engine: str, workers: Workers) -> Iterator[Compute]:
     if engine == "numba" or workers.at_once == 1:
         yield lambda task, pause: run_task(task._replace(threads=workers.threads), pause)
         return
-    with process_pool(workers.at_once) as pool:
-        yield on_executor(pool.submit)
-
-
-@contextmanager
-def process_pool(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
-    """Yield processes that leave Ctrl-C to this one. loky, unlike multiprocessing, needs no guard in a script."""
-    pool = loky.ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-    try:
-        yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
+    with ProcessPool(workers.at_once) as pool:
+        yield partial(_run_in_pool, pool)
 
 
 def checked(progress: Pause, check: Check) -> Pause:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyabc
 
-from abm.simulation import process_pool
+from abm.processes import ProcessPool
 from runs.fitting.problem import Problem, Values
 
 _BATCH = 100
@@ -87,7 +87,7 @@ def sample_posterior(
     ranges = enumerate(problem.bounds.values())
     prior = pyabc.Distribution(**{_name(index): pyabc.RV("uniform", low, high - low) for index, (low, high) in ranges})
     observed, database = {"summary": problem.observed}, f"sqlite:///{store.resolve()}"
-    with ThreadPoolExecutor(1) if workers == 1 else process_pool(workers) as pool:
+    with ThreadPoolExecutor(1) if workers == 1 else ProcessPool(workers) as pool:
         sampler = _SeededSampler(pool.submit, workers + (workers > 1), problem.scenario.seed, progress)
 
         def open_store() -> Any:
