@@ -7,8 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-import loky
 import psutil
+
+from abm.processes import ProcessPool
 
 Result = TypeVar("Result")
 
@@ -48,5 +49,5 @@ def peak_memory() -> int:
 
 def in_fresh_process(function: Callable[..., Result], *arguments: Any) -> Result:
     """Call a function in a process of its own, so that its peak memory is its own too."""
-    with loky.ProcessPoolExecutor(1) as pool:
+    with ProcessPool(1) as pool:
         return pool.submit(function, *arguments).result()
