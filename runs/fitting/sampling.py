@@ -14,6 +14,7 @@ import pandas as pd
 import pyabc
 
 from abm.processes import ProcessPool
+from runs.fitting.database import open_database
 from runs.fitting.problem import Problem, Values
 
 _BATCH = 100
@@ -86,8 +87,8 @@ def sample_posterior(
     logging.getLogger("ABC").setLevel(logging.ERROR)
     ranges = enumerate(problem.bounds.values())
     prior = pyabc.Distribution(**{_name(index): pyabc.RV("uniform", low, high - low) for index, (low, high) in ranges})
-    observed, database = {"summary": problem.observed}, f"sqlite:///{store.resolve()}"
-    with ThreadPoolExecutor(1) if workers == 1 else ProcessPool(workers) as pool:
+    observed = {"summary": problem.observed}
+    with open_database(store) as database, ThreadPoolExecutor(1) if workers == 1 else ProcessPool(workers) as pool:
         sampler = _SeededSampler(pool.submit, workers + (workers > 1), problem.scenario.seed, progress)
 
         def open_store() -> Any:
@@ -101,10 +102,11 @@ def sample_posterior(
                 eps=pyabc.QuantileEpsilon(alpha=_KEPT_SHARE),
                 sampler=sampler,
             )
-            if store.exists() and pyabc.History(database).all_runs() and smc.load(database, 1, observed).max_t >= 0:
+            has_begun = database.working.exists() and pyabc.History(database.url).all_runs()
+            if has_begun and smc.load(database.url, 1, observed).max_t >= 0:
                 return smc
-            store.unlink(missing_ok=True)
-            smc.new(database, observed)
+            database.working.unlink(missing_ok=True)
+            smc.new(database.url, observed)
             return smc
 
         smc = open_store()
@@ -113,14 +115,16 @@ def sample_posterior(
             sampler.allowed = simulations - costs.sum() if len(costs) else 10**12
             if len(_costs(smc.run(max_nr_populations=1))) == len(costs):
                 break
+            database.keep()
             smc = open_store()
-    particles = smc.history.get_population().particles
+        particles = smc.history.get_population().particles
+        tolerance = smc.history.get_all_populations()["epsilon"].iloc[-1]
     table = pd.DataFrame(
         [problem.rounded({n: p.parameter[_name(i)] for i, n in enumerate(problem.bounds)}) for p in particles]
     )
     weights = np.array([particle.weight for particle in particles])
     cases = np.array([particle.sum_stat["cases"] for particle in particles])
-    return table.assign(weight=weights / weights.sum()), cases, smc.history.get_all_populations()["epsilon"].iloc[-1]
+    return table.assign(weight=weights / weights.sum()), cases, tolerance
 
 
 def _costs(history: Any) -> np.ndarray:
