@@ -31,7 +31,7 @@ def cached(function: Callable[..., Any]) -> Any:
     if numba.config.DISABLE_JIT:
         return lambda *arguments: require_compiler()
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(usual or user_cache_dir("dengue-abm"), source_digest()))
+    numba.config.CACHE_DIR = str(Path(usual or user_cache_dir("dengue-abm"), source_digest(), numba.__version__))
     try:
         function._cache = _Cache(function.py_func)  # type: ignore[attr-defined]
     except RuntimeError:  # No folder at all is writable, so each process compiles for itself.
@@ -69,14 +69,15 @@ class _Cache(FunctionCache):
 
 
 class _CheckedFiles(IndexDataCacheFile):
-    """Stores machine code with a checksum, and with the key that names its signature and its processor.
+    """Stores machine code with a checksum, and with a label that says what it was compiled from and for.
 
-    Two processes that compile at once can give one file name to different keys.
+    The index alone can point to other code: it is written first, and two processes that compile at once can choose
+    the same name for their files.
     """
 
     def save(self, key: Any, code: Any) -> None:
-        """Store the code of a key."""
-        content = serialize.dumps((key, code))
+        """Store the code of a key, which names a signature and a processor."""
+        content = serialize.dumps((self._label(key), code))
         super().save(key, (sha256(content).digest(), content))
 
     def load(self, key: Any) -> Any:
@@ -87,5 +88,8 @@ class _CheckedFiles(IndexDataCacheFile):
         checksum, content = stored
         if sha256(content).digest() != checksum:
             return None
-        stored_key, code = pickle.loads(content)
-        return code if stored_key == key else None
+        label, code = pickle.loads(content)
+        return code if label == self._label(key) else None
+
+    def _label(self, key: Any) -> tuple[Any, ...]:
+        return numba.__version__, self._source_stamp, key

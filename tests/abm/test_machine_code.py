@@ -91,6 +91,16 @@ def test_code_under_the_name_of_another_signature_is_not_run(start, tmp_path):
     assert start()(0.5) == 1.5
 
 
+def test_old_code_under_a_new_index_is_not_run(start, tmp_path):
+    start()(2)
+    (old,) = tmp_path.rglob("*.nbc")
+    (tmp_path / "abm" / "factor.py").write_text("FACTOR = 4")
+    start()(2)
+    (new,) = set(tmp_path.rglob("*.nbc")) - {old}
+    new.write_bytes(old.read_bytes())
+    assert start()(2) == 8
+
+
 def test_a_full_disk_costs_only_the_cache(start, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
