@@ -87,11 +87,17 @@ class _Cluster:
         Raises:
             ConnectionError: If the fault lies with the cluster and not with the task, so that the sweep stops.
         """
+        from distributed import KilledWorker
+
         try:
             batch = self._result_of(self._submit(task), pause)
         except ImportError as error:
             misfit = self.misfit() or f"A worker cannot run this sweep: {error}"
             raise ConnectionError(f"{misfit}. {_SAME_CODE}") from error
+        except KilledWorker as error:
+            raise ChildProcessError(
+                f"Several workers died at the same task. See that they have enough memory, and Dask {self._dask}"
+            ) from error
         except Exception as error:
             if isinstance(error, CancelledError) or self._client.status != "running":
                 raise self._lost("has gone, or has dropped the sweep") from error
@@ -149,7 +155,7 @@ class _Cluster:
                 report(self._address, ["The scheduler does not answer. The sweep waits a little longer."])
             return
         if self._had_workers and not has_workers:
-            report(self._address, ["The scheduler has no workers. The sweep waits until one joins."])
+            report(self._address, [f"The scheduler has no workers. The sweep waits for one with Dask {self._dask}."])
         self._silences, self._had_workers = 0, has_workers
 
     def _lost(self, how: str) -> ConnectionError:

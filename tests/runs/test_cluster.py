@@ -94,6 +94,21 @@ def test_a_worker_with_other_code_stops_a_sweep_that_it_joins_and_is_refused_by_
     assert not (tmp_path / "early").exists()
 
 
+class Crash:
+    def days(self, scenario):
+        return [1]
+
+    def act(self, today):
+        os._exit(1)
+
+
+@pytest.mark.slow
+def test_a_point_that_kills_workers_fails_with_advice(client):
+    client.cluster.scheduler.allowed_failures = 0
+    with worker_process(client, ROOT), pytest.warns(RuntimeWarning, match="Point 0 .* enough memory"):
+        runs.sweep(SMALL.replace({"interventions": [Crash()]}), {"seed": [1]}, scheduler=client)
+
+
 def own_intervention():
     class Nothing:  # It cannot be imported, like a class of a script.
         def days(self, scenario):
