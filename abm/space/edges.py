@@ -1,0 +1,71 @@
+"""Contacts that a user has rewired, which no longer follow from the scenario."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.space.contacts import NO_OFFSETS, Contacts, Sites, list_contacts, pack
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True)
+class Edges:
+    """A row for each edge: its two ends, and 1 for a shortcut, 0 for none, or -1 if the edge does not say."""
+
+    table: Sites
+
+    @classmethod
+    def of(cls, graph: "nx.Graph") -> "Edges":
+        """Return the edges of a graph of site numbers. A loop is no contact."""
+        rows = []
+        for one, other in _in_order_of_adding(graph):
+            shortcut = graph[one][other].get("shortcut")
+            rows.append((one, other, -1 if shortcut is None else bool(shortcut)))
+        return cls(np.array(rows, np.int64).reshape(-1, 3))
+
+    def put_in(self, graph: "nx.Graph") -> None:
+        """Make them the only edges of a graph."""
+        graph.clear_edges()
+        graph.add_edges_from(
+            (one, other, {} if shortcut < 0 else {"shortcut": bool(shortcut)})
+            for one, other, shortcut in self.table.tolist()
+        )
+
+    def contacts(self, sites: int) -> Contacts:
+        """Return them as arrays for compiled code."""
+        one, other, _ = self.table.T
+        return list_contacts(NO_OFFSETS, sites, np.sort(np.concatenate([pack(one, other), pack(other, one)])))
+
+    def neighbours(self, sites: Sites) -> Sites:
+        """Return the neighbours of some sites, with repeats, and not over shortcuts."""
+        one, other, _ = self.table[self.table[:, 2] != 1].T
+        return np.concatenate([other[np.isin(one, sites)], one[np.isin(other, sites)]])
+
+    def fit(self, sites: int) -> bool:
+        """Say whether they are distinct edges between so many sites."""
+        if self.table.dtype != np.int64 or self.table.shape[1:] != (3,):
+            return False
+        ends = np.sort(self.table[:, :2], axis=1)
+        is_inside = (ends[:, 0] >= 0) & (ends[:, 0] < ends[:, 1]) & (ends[:, 1] < sites)
+        return bool(is_inside.all()) and len(np.unique(ends, axis=0)) == len(ends)
+
+
+def _in_order_of_adding(graph: "nx.Graph") -> Iterator[tuple[int, int]]:
+    """Yield the edges in an order that gives each node its neighbours in the same order as now.
+
+    A user's rule that draws one of them then draws the same one after a checkpoint.
+    """
+    waiting = {node: deque(other for other in neighbours if other != node) for node, neighbours in graph.adjacency()}
+    nodes = list(waiting)
+    while nodes:
+        one = nodes.pop()
+        while waiting[one] and waiting[other := waiting[one][0]][0] == one:
+            waiting[one].popleft()
+            waiting[other].popleft()
+            nodes.append(other)
+            yield one, other
