@@ -58,7 +58,8 @@ def _misplaced(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[s
             yield f"{name} is set, but has no meaning when {other} is {state}."
     for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):
         if is_set(one) and is_set(other):
-            yield f"{one} takes the place of {other}, so give only one of them."
+            way_out = f"To drop {other}, give it its default, {keys[other].default:g}."
+            yield f"{one} takes the place of {other}, so give only one of them. {way_out}"
 
 
 def _list_lengths(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
