@@ -34,6 +34,9 @@ class Phase(IntEnum):
     __hash__ = int.__hash__
 
 
+CARRYING = frozenset((Phase.LATENT, Phase.INFECTIOUS))
+
+
 def as_phase(value: object) -> Phase:
     """Return the phase that a number or a word stands for."""
     for phase in Phase:

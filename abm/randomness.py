@@ -32,6 +32,7 @@ class Purpose(IntEnum):
     IMPORT_PLACE = 15
     INITIAL_STATE = 16
     PROTECTION = 17
+    IDLE_DEATH = 18
     DURATION = 100  # Plus a `Period`.
     UNDER_WAY = 200  # Plus a `Period`.
     INTERVENTION = 1000  # Plus a hash of its name.

@@ -1,6 +1,6 @@
 """What one replicate leaves behind, whichever engine ran it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Protocol
@@ -95,12 +95,15 @@ class Replicate(Protocol):
         """Return a row of `LOG_COLUMNS` for each infection so far."""
 
 
-def finish(replicate: Replicate, pause: Callable[[float], None]) -> Record:
-    """Run a replicate to its end, and keep what its scenario asks for."""
+def finish(
+    replicate: Replicate, pause: Callable[[float], None], past: Mapping[int, Population] | None = None
+) -> Record:
+    """Run a replicate to its end, and keep what its scenario asks for. `past` has its agents on days that are over."""
     scenario, details, states = replicate.scenario, {}, []
     for day in sorted(set(scenario.record.states)):
         replicate.run_to(day, pause)
-        states.append(table := labelled(replicate.population().to_frame(scenario, day), scenario))
+        agents = past[day] if past and day in past else replicate.population()
+        states.append(table := labelled(agents.to_frame(scenario, day), scenario))
         table.insert(0, "day", day)
     replicate.run_to(scenario.days, pause)
     if states:

@@ -3,20 +3,21 @@
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 from weakref import WeakKeyDictionary
 
 from mesa.discrete_space import Cell, FixedAgent
 
-from abm.errors import InputError
+from abm.agents import guards
+from abm.agents.guards import share
+from abm.errors import InputError, report
 from abm.forcing import per_step
 from abm.measures import let_in, let_out
 from abm.periods import Period, length
 from abm.population import NEVER, Phase
 from abm.randomness import Purpose, draw
 from abm.seeding import Origin
-from abm.space.mixed import chance_of
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel
@@ -28,7 +29,7 @@ class Group:
     def __init__(self, members: Sequence["Carrier"]) -> None:
         self.members = members
         self.first = members[0]
-        self._bounds = list(itertools.accumulate(member.let_out() for member in members))
+        self._bounds = list(itertools.accumulate(share(each, "let_out", each.let_out()) for each in members))
         self.strength = self._bounds[-1]
 
     def member_at(self, chance: float) -> "Carrier":
@@ -57,57 +58,79 @@ class Carrier(FixedAgent):
         serotype: The one it carries, or as a host last carried; from 1, and 0 for none.
         infection_timer: Steps left of being latent or infectious.
         dies: The step in which its life ends.
-        contacts: The neighbours that can infect it, in site order.
     """
 
     model: "DengueModel"
-    enhanced = False
+    site: int
+    phase: Phase
+    serotype: int
+    infection_timer: float
+    dies: int
+    enhanced: bool = False
+    _caught: tuple[int, Origin, int] | None
+    _is_host: ClassVar[bool]
     _ids = _WeakCounters()
 
     def __init__(self, model: "DengueModel", cell: Cell) -> None:
         super().__init__(model)
         self.cell = cell
-        self.site: int = cell.coordinate
+        self.site = cell.coordinate
         self.phase = Phase.SUSCEPTIBLE
         self.serotype = 0
-        self.infection_timer: float = 0
+        self.infection_timer = 0
         self.dies = NEVER
-        self.contacts: list[Carrier] = []
-        self._caught: tuple[int, Origin, int] | None = None
+        self._caught = None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, guards.checked(self, name, value))
+
+    @property
+    def contacts(self) -> list["Carrier"]:
+        """The neighbours that can infect it, in site order. A change to the list is a change to `model.graph`."""
+        return self.model._wiring.contacts_of(self)
+
+    @contacts.setter
+    def contacts(self, others: Iterable["Carrier"]) -> None:
+        wiring = self.model._wiring
+        wiring.change_contacts(self, wiring.contacts_of(self), list(others))
 
     def expose(self) -> None:
         """Decide whether a neighbour infects this agent. Nothing changes yet, so all see the same state."""
+        if not self.model._is_stepping:
+            self._report_call_between_steps("expose")
         if self.phase is not Phase.SUSCEPTIBLE:
+            return
+        if mixing := self.model._mixing:
+            if self in mixing.asked:
+                self.meet(*mixing.asked[self])
             return
         sources = [
             other for other in self.contacts if other.phase is Phase.INFECTIOUS and self.can_catch(other.serotype)
         ]
         if not sources:
             return
-        daily = [min(1.0, self.transmission_probability(source)) for source in sources]
-        if len(self.model.measures):
-            daily = [p * (self.let_in(j.serotype) * j.let_out()) for p, j in zip(daily, sources, strict=True)]
-        chances = [per_step(chance, self.model.dt) for chance in daily]
+        chances = []
+        for source in sources:
+            let_through = self._share_let_in(source) * share(source, "let_out", source.let_out())
+            chances.append(per_step(self._chance_from(source) * let_through, self.model.dt))
         if self._draw(Purpose.EXPOSURE) < 1 - math.prod(1 - chance for chance in chances):
             self._catch([Group([source]) for source in sources], chances)
 
     def meet(self, groups: Sequence[Group], meetings: float, ceiling: float) -> None:
         """Decide the same in a mixed space, where the agent has each of the others as a contact `meetings` times.
 
-        Only candidates are asked, picked as if their hazard were `ceiling`. Each accepts in proportion to its own.
+        Only some agents are asked, picked as if their hazard were `ceiling`.
         """
+        mixing = self.model._mixing
+        if mixing is None:
+            raise InputError("meet() belongs to a step in a mixed space. To infect an agent, call infect(serotype).")
         if self.phase is not Phase.SUSCEPTIBLE:
             return
         groups = [group for group in groups if self.can_catch(group.first.serotype)]
-        weights = [
-            group.strength * min(1.0, self.transmission_probability(group.first)) * self.let_in(group.first.serotype)
-            for group in groups
-        ]
-        hazard = meetings * add_up(weights)
-        if hazard > ceiling * (1 + 1e-9):
-            raise InputError("In a mixed space, a subclass may lower the chance of transmission but not raise it.")
-        if self._draw(Purpose.EXPOSURE) * chance_of(ceiling) < chance_of(hazard):
-            self._catch(groups, weights)
+        risks = [risk for group in groups for risk in mixing.alike(group, self._chance_from)]
+        weights = [group.strength * chance * self._share_let_in(group.first) for group, chance in risks]
+        if mixing.infects(self, self._draw(Purpose.EXPOSURE), meetings * add_up(weights), ceiling):
+            self._catch([group for group, _ in risks], weights)
 
     def _catch(self, groups: Sequence[Group], weights: Sequence[float]) -> None:
         """Draw the serotype, and then the infector, in proportion to the weights of the sources."""
@@ -121,10 +144,11 @@ class Carrier(FixedAgent):
 
     def step(self) -> None:
         """Take what exposure brought or let time pass, and then die if life is over."""
-        if self._caught is None or not self.receive(*self._caught):
+        if not self.model._is_stepping:
+            self._report_call_between_steps("step")
+        if self._caught is None or not self._take_what_was_caught():
             self._count_down()
-        self._caught = None
-        if self.dies == self.model.now:
+        if self.dies <= self.model.now:
             self._reach_lifespan()
 
     def receive(self, serotype: int, origin: Origin, infector: int = -1) -> bool:
@@ -133,7 +157,7 @@ class Carrier(FixedAgent):
         return True
 
     def can_catch(self, serotype: int) -> bool:
-        """Say whether a transmission of the serotype can affect this agent while it is susceptible."""
+        """Say whether a transmission or an import of the serotype can affect this agent while it is susceptible."""
         raise NotImplementedError
 
     def transmission_probability(self, source: "Carrier") -> float:
@@ -156,6 +180,30 @@ class Carrier(FixedAgent):
     def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = -1) -> None:
         """Begin an infection, whatever the agent's phase. A seed is infectious at once."""
         raise NotImplementedError
+
+    def _take_what_was_caught(self) -> bool:
+        assert self._caught
+        caught, self._caught = self._caught, None
+        has_changed = self.receive(*caught)
+        if has_changed is None:  # An override that returns nothing.
+            return self.phase is not Phase.SUSCEPTIBLE
+        return has_changed
+
+    def _chance_from(self, source: "Carrier") -> float:
+        return min(1.0, share(self, "transmission_probability", self.transmission_probability(source), most=math.inf))
+
+    def _share_let_in(self, source: "Carrier") -> float:
+        return share(self, "let_in", self.let_in(source.serotype))
+
+    def _report_call_between_steps(self, method: str) -> None:
+        advice = "model.step() calls it, and moves time on. Between steps it repeats the last step's random numbers."
+        report(f"{type(self).__name__}.{method}()", [advice])
+
+    def _runs_out(self, timer: str) -> bool:
+        """Take a step off a timer, and say whether it is over. This needs none of the checks of an assignment."""
+        left: float = getattr(self, timer) - 1
+        object.__setattr__(self, timer, left)
+        return left <= 0
 
     def _count_down(self) -> None:
         raise NotImplementedError

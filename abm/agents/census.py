@@ -12,19 +12,20 @@ from numpy.typing import NDArray
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.agents.vector import Vector
-from abm.population import NEVER, Phase, Population
+from abm.population import CARRYING, NEVER, Phase, Population
 from abm.record import Count
 
 _PHASES = attrgetter("phase", "serotype")
-_CARRYING = (Phase.LATENT, Phase.INFECTIOUS)
 
 
 def count(hosts: Sequence[Host], vectors: Sequence[Vector], out: NDArray[np.int32]) -> None:
     """Fill in one day's numbers of agents, indexed by `Count` and serotype - 1."""
     host_phases, vector_phases = Counter(map(_PHASES, hosts)), Counter(map(_PHASES, vectors))
-    had = Counter(chain.from_iterable(map(attrgetter("had"), hosts)))
+    had = Counter(chain.from_iterable(map(attrgetter("_had"), hosts)))
     for serotype, column in enumerate(out.T, start=1):
-        latent, infectious, immune = (host_phases[phase, serotype] for phase in (*_CARRYING, Phase.IMMUNE))
+        latent = host_phases[Phase.LATENT, serotype]
+        infectious = host_phases[Phase.INFECTIOUS, serotype]
+        immune = host_phases[Phase.IMMUNE, serotype]
         column[Count.HOSTS_SUSCEPTIBLE] = len(hosts) - host_phases[Phase.DEAD, 0] - had[serotype]
         column[Count.HOSTS_LATENT] = latent
         column[Count.HOSTS_INFECTIOUS] = infectious
@@ -36,26 +37,47 @@ def count(hosts: Sequence[Host], vectors: Sequence[Vector], out: NDArray[np.int3
 
 
 def population(agents: Sequence[Carrier], now: int) -> Population:
-    """Return the state of the agents, given in site order, as arrays."""
+    """Return the state of the agents, given in site order, as arrays. What is overdue happens in the next step."""
     state = Population.naive(np.array([isinstance(agent, Host) for agent in agents]))
     for site, agent in enumerate(agents):
-        timer = agent.infection_timer or math.inf
+        timer = agent.infection_timer if agent.phase in CARRYING else math.inf
         if isinstance(agent, Host):
-            timer = agent.infection_timer or agent.immunity_timer
-            state.had[site], state.born[site] = sum(1 << (s - 1) for s in agent.had), agent.born
-        state.phase[site], state.serotype[site], state.dies[site] = agent.phase, agent.serotype, agent.dies
-        state.phase_ends[site] = min(now + timer, NEVER)
+            if agent.phase in (Phase.IMMUNE, Phase.SUSCEPTIBLE):
+                timer = agent.immunity_timer
+            state.had[site] = sum(1 << (s - 1) for s in agent.had)
+            state.born[site] = agent.born
+        is_idle_vector = not isinstance(agent, Host) and agent.phase is Phase.SUSCEPTIBLE
+        state.phase[site], state.serotype[site] = agent.phase, agent.serotype
+        state.dies[site] = max(agent.dies, 1 if is_idle_vector else now + 1)
+        state.phase_ends[site] = math.ceil(min(now + max(timer, 1), NEVER))
     return state
 
 
 def assign(agents: Sequence[Carrier], state: Population, now: int) -> None:
     """Give the agents the state that `population` would return."""
-    for site, agent in enumerate(agents):
-        agent.phase, agent.serotype = Phase(state.phase[site]), int(state.serotype[site])
-        agent.dies = int(state.dies[site])
-        timer = math.inf if state.phase_ends[site] == NEVER else int(state.phase_ends[site]) - now
-        agent.infection_timer = timer if agent.phase in _CARRYING else 0
+    for agent in agents:
+        _assign_infection(agent, state, now)
+        agent.dies = int(state.dies[agent.site])
         if isinstance(agent, Host):
-            agent.remember({s for s in agent.model.serotypes if state.had[site] >> (s - 1) & 1})
-            agent.immunity_timer = math.inf if agent.phase in _CARRYING else timer
-            agent.born = int(state.born[site])
+            agent.born = int(state.born[agent.site])
+
+
+def assign_start(agents: Sequence[Carrier], state: Population) -> None:
+    """Give new agents their ages and the scenario's initial states, and leave the rest as a subclass has made it."""
+    for agent in agents:
+        if state.had[agent.site]:
+            _assign_infection(agent, state, 0)
+        if agent.dies == NEVER:
+            agent.dies = int(state.dies[agent.site])
+        if isinstance(agent, Host) and agent.born == 0:
+            agent.born = int(state.born[agent.site])
+
+
+def _assign_infection(agent: Carrier, state: Population, now: int) -> None:
+    site = agent.site
+    agent.phase, agent.serotype = Phase(state.phase[site]), int(state.serotype[site])
+    timer = math.inf if state.phase_ends[site] == NEVER else int(state.phase_ends[site]) - now
+    agent.infection_timer = timer if agent.phase in CARRYING else 0
+    if isinstance(agent, Host):
+        agent.remember({s for s in agent.model.serotypes if state.had[site] >> (s - 1) & 1})
+        agent.immunity_timer = math.inf if agent.phase in CARRYING else timer

@@ -1,17 +1,20 @@
 """A person."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from mesa.discrete_space import Cell
 
 from abm.agents.carrier import Carrier
+from abm.agents.guards import History, Multipliers, States, known_serotype
+from abm.errors import InputError
 from abm.forcing import TO_HOST
 from abm.measures import Against, clear_for_newborn, unprotected
 from abm.periods import Period, life_end
-from abm.population import Phase
+from abm.population import CARRYING, Phase
 from abm.randomness import Purpose
-from abm.seeding import Origin
+from abm.seeding import Origin, report_lost_seed
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel
@@ -23,27 +26,57 @@ class Host(Carrier):
     A phase of length 0 is skipped.
 
     Attributes:
-        had: The serotypes it has had, each from the moment of infection.
         immunity_timer: Steps left of immunity to all serotypes, and after that of immunity to those it has had.
         ade_multiplier: By serotype, the factor by which its antibodies raise its chance of infection.
         enhanced: Whether it had another serotype before its latest one.
         born: The step of its birth.
+        is_fatal: Within `die`, whether the disease is the cause.
     """
+
+    immunity_timer: float
+    ade_multiplier: dict[int, float]
+    born: int
+    is_fatal: bool = False
+    _had: set[int]
+    _is_host = True
 
     def __init__(self, model: "DengueModel", cell: Cell) -> None:
         super().__init__(model, cell)
         self.born = 0
+        self._had = set()
         self.forget()
+
+    def __setstate__(self, state: Any) -> None:
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        attributes["_had"] = History.of(self, attributes["_had"])
+        attributes["ade_multiplier"] = Multipliers.of(self, attributes["ade_multiplier"])
+        for name, value in (attributes | slots).items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def had(self) -> set[int]:
+        """The serotypes it has had, each from the moment of infection. A change calls `remember`."""
+        return self._had
+
+    @had.setter
+    def had(self, serotypes: Iterable[int]) -> None:
+        if serotypes is not self._had:
+            self._had = History.checked(self, serotypes)
+            self.remember(self._had)
 
     @property
     def state(self) -> dict[int, str]:
         """By serotype: "susceptible", "latent", "infectious", "immune" or "recovered"; or "dead" for all."""
         if self.phase is Phase.DEAD:
-            return dict.fromkeys(self.model.serotypes, "dead")
+            return States.of(self, dict.fromkeys(self.model.serotypes, "dead"))
         states = {s: "recovered" if s in self.had else "susceptible" for s in self.model.serotypes}
-        if self.phase is not Phase.SUSCEPTIBLE:
+        if self.phase is not Phase.SUSCEPTIBLE and self.serotype:
             states[self.serotype] = self.phase.name.lower()
-        return states
+        return States.of(self, states)
+
+    @state.setter
+    def state(self, states: dict[int, str]) -> None:
+        raise InputError(States.ADVICE)
 
     @property
     def primed(self) -> bool:
@@ -75,6 +108,10 @@ class Host(Carrier):
 
     def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = -1) -> None:
         """Begin an infection. Any earlier one, and the immunity that followed it, is over."""
+        serotype = known_serotype(self, serotype)
+        if self.phase is Phase.DEAD:
+            report_lost_seed(serotype)
+            return
         order = min(len(self.had) + 1, 3)
         self.remember(self.had | {serotype})
         self.serotype = serotype
@@ -93,11 +130,13 @@ class Host(Carrier):
             self.end_infection()
 
     def end_infection(self) -> None:
-        """Recover, or die and leave the site empty until this life would have ended."""
+        """Recover, or die of the disease."""
+        phase = self.phase
         if self._draw(Purpose.FATALITY) < self.model.parameters.host.fatality:
-            self.forget()
-            self.phase = Phase.DEAD
-        else:
+            self.is_fatal = True
+            self.die()
+            self.is_fatal = False
+        if self.phase is phase:
             self.gain_cross_immunity()
 
     def gain_cross_immunity(self) -> None:
@@ -116,10 +155,10 @@ class Host(Carrier):
 
     def remember(self, had: set[int]) -> None:
         """Have antibodies against some serotypes, which enhance the others."""
-        self.had = had
-        self.enhanced = len(had) + self.primed > 1
-        antibodies = had or ({0} if self.primed else set())  # Those from a dose are against no serotype in particular.
-        self.ade_multiplier = {s: ade if antibodies - {s} else 1.0 for s, ade in self.model.ade_susceptibility.items()}
+        if had is not self._had:
+            self._had = History.checked(self, had)
+        self.model._edits.note(self, "had")
+        self.enhanced, self.ade_multiplier = self._antibodies()
 
     def forget(self) -> None:
         """Be susceptible, as one who has had nothing."""
@@ -132,13 +171,29 @@ class Host(Carrier):
         self.immunity_timer = math.inf
 
     def die(self) -> None:
-        """Give way to a newborn at the end of life. The same object stands for it."""
+        """Give way to a newborn. After a death by the disease, the site is empty until this life would have ended."""
+        if self.is_fatal:
+            self.forget()
+            self.phase = Phase.DEAD
+        else:
+            self.replace()
+
+    def replace(self) -> None:
+        """Stand for a newborn, which has had nothing."""
         model = self.model
+        object.__setattr__(self, "phase", Phase.SUSCEPTIBLE)  # A birth on an empty site is no return from the dead.
         self.forget()
         if len(model.measures):
             clear_for_newborn(model.measures, self.site)
         self.born = model.now
         self.dies = life_end(model.laws, int(Period.HOST_LIFESPAN), model.key, self.site, model.now)
+
+    def _antibodies(self) -> tuple[bool, dict[int, float]]:
+        """Return the `enhanced` and the `ade_multiplier` that follow from what it has had."""
+        had, primed = self._had, self.primed
+        antibodies = had or ({0} if primed else set())  # Those from a dose are against no serotype in particular.
+        multipliers = {s: ade if antibodies - {s} else 1.0 for s, ade in self.model.ade_susceptibility.items()}
+        return len(had) + primed > 1, multipliers
 
     def _illness(self, order: int) -> int:
         """Return 0 for no symptoms, 1 for a case, and 2 for a severe case."""
@@ -154,14 +209,23 @@ class Host(Carrier):
         return unprotected(measures, self.site, int(against), serotype - 1, self.model.now) if len(measures) else 1.0
 
     def _count_down(self) -> None:
-        if self.infection_timer > 0:
-            self.infection_timer -= 1
-            if self.infection_timer == 0:
-                self.become_infectious() if self.phase is Phase.LATENT else self.end_infection()
-        else:
-            self.immunity_timer -= 1
-            if self.immunity_timer == 0:
-                self.lose_cross_immunity() if self.phase is Phase.IMMUNE else self.forget()
+        if self.phase in CARRYING:
+            self._count_down_infection()
+        elif self.immunity_timer < math.inf and self._runs_out("immunity_timer"):
+            if self.phase is Phase.IMMUNE:
+                self.lose_cross_immunity()
+            elif self.phase is Phase.SUSCEPTIBLE:
+                self.forget()
+
+    def _count_down_infection(self) -> None:
+        if self._runs_out("infection_timer"):
+            if self.phase is Phase.LATENT:
+                self.become_infectious()
+            else:
+                self.end_infection()
 
     def _reach_lifespan(self) -> None:
-        self.die()
+        if self.phase is Phase.DEAD:
+            self.replace()
+        else:
+            self.die()

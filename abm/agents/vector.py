@@ -1,9 +1,10 @@
 """A mosquito."""
 
 from abm.agents.carrier import Carrier
+from abm.agents.guards import known_serotype
 from abm.forcing import TO_VECTOR
-from abm.periods import Period, current_life_end, life_end
-from abm.population import Phase
+from abm.periods import DRAWN, Period, current_life_end, life_end
+from abm.population import CARRYING, Phase
 from abm.randomness import Purpose
 from abm.seeding import Origin
 
@@ -13,6 +14,9 @@ class Vector(Carrier):
 
     It dies when its infectious period or its life ends, whichever is first.
     """
+
+    _is_host = False
+    _is_culled: bool = False
 
     def can_catch(self, serotype: int) -> bool:
         """A vector has no immunity."""
@@ -24,7 +28,7 @@ class Vector(Carrier):
 
     def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = -1) -> None:
         """Begin an infection, in place of any other."""
-        model = self.model
+        model, serotype = self.model, known_serotype(self, serotype)
         # A bite comes before the deaths of a step, and a seed after them.
         alive_at = model.now - (origin is Origin.CONTACT)
         self.dies = current_life_end(model.laws, model.key, self.site, self.dies, alive_at)
@@ -39,7 +43,7 @@ class Vector(Carrier):
         """End the latent period."""
         self.infection_timer = self._duration(Period.VECTOR_INFECTIOUS)
         if self.infection_timer == 0:
-            self.replace()
+            self.die()
         else:
             self.phase = Phase.INFECTIOUS
 
@@ -47,7 +51,8 @@ class Vector(Carrier):
         """Give way to a newborn, which may inherit the virus of an infectious parent."""
         serotype, was_infectious = self.serotype, self.phase is Phase.INFECTIOUS
         self.replace()
-        if was_infectious and self._draw(Purpose.VERTICAL) < self.model.parameters.transmission.vertical:
+        inherits = was_infectious and self._draw(Purpose.VERTICAL) < self.model.parameters.transmission.vertical
+        if inherits and not self._is_culled and self.can_catch(serotype):
             self.infect(serotype, Origin.VERTICAL, self.site)
 
     def replace(self) -> None:
@@ -58,12 +63,34 @@ class Vector(Carrier):
         self.infection_timer = 0
         self.dies = life_end(model.laws, int(Period.VECTOR_LIFESPAN), model.key, self.site, model.now)
 
+    def _cull(self) -> None:
+        """Die by an intervention, which leaves no virus to the newborn."""
+        self._is_culled = True
+        self.die()
+        self._is_culled = False
+
     def _count_down(self) -> None:
-        if self.infection_timer > 0:
-            self.infection_timer -= 1
-            if self.infection_timer == 0:
-                self.become_infectious() if self.phase is Phase.LATENT else self.die()
+        if self.phase in CARRYING and self._runs_out("infection_timer"):
+            if self.phase is Phase.LATENT:
+                self.become_infectious()
+            else:
+                self.die()
 
     def _reach_lifespan(self) -> None:
-        if self.phase is not Phase.SUSCEPTIBLE:  # The death of any other changes nothing; see `current_life_end`.
+        if self.phase in CARRYING:
             self.die()
+        elif self.model._follows_idle_vectors:
+            self._die_if_due()
+
+    def _die_if_due(self) -> None:
+        """Show a subclass the deaths of vectors that carry nothing, which `current_life_end` otherwise passes over."""
+        model, period = self.model, int(Period.VECTOR_LIFESPAN)
+        law, ended = model.laws[period], self.dies
+        if law["fixed"] != DRAWN or law["shape"]:
+            if current_life_end(model.laws, model.key, self.site, ended, model.now - 1) == model.now:
+                self.die()
+        elif ended == model.now or self._draw(Purpose.IDLE_DEATH) * law["mean"] < 1:
+            self.die()
+            is_usual = self.dies == life_end(model.laws, period, model.key, self.site, model.now)
+            if is_usual and self.phase is Phase.SUSCEPTIBLE:
+                self.dies = ended  # An exponential life is drawn at the next infection, as without the subclass.

@@ -53,7 +53,10 @@ class FastEngine:
         self.scenario = scenario
         key = replicate_key(scenario.seed, replicate)
         space_key = checkpoint._space_key if checkpoint else key
-        contacts, is_host = space.contacts(space_key), space.place(space_key)
+        self.edges = checkpoint._extras.edges if checkpoint else None
+        self._neighbours = (self.edges or space).neighbours
+        contacts = self.edges.contacts(space.sites) if self.edges else space.contacts(space_key)
+        is_host = space.place(space_key)
         self.programme = Programme(scenario, key, space, checkpoint.day if checkpoint else -1)
         mortal = space.sites * (scenario.host.lifespan != np.inf or scenario.vector.lifespan != np.inf)
         shared = {
@@ -87,7 +90,7 @@ class FastEngine:
         self.run_to(0)
 
     def _restore(self, checkpoint: Checkpoint) -> None:
-        self.programme.restore(checkpoint._effects)
+        self.programme.restore(checkpoint._effects, checkpoint._extras.begun)
         self._assign(checkpoint._agents)
         now = checkpoint.day * self.scenario.steps_a_day
         for part in self._parts:
@@ -121,7 +124,9 @@ class FastEngine:
         last_step = day * self.scenario.steps_a_day
         while self.programme.next_step <= last_step:
             self._advance(self.programme.next_step, pause)
-            self.programme.act(Engine(self.population, self.infect, self._replace_vectors, self._measures_changed))
+            self.programme.act(
+                Engine(self.population, self.infect, self._replace_vectors, self._measures_changed, self._neighbours)
+            )
         self._advance(last_step, pause)
 
     def _advance(self, last_step: int, pause: Callable[[float], None]) -> None:

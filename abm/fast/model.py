@@ -6,11 +6,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.checkpoint import Checkpoint
+from abm.errors import InputError
 from abm.fast.engine import FastEngine, Setting
-from abm.memory import require_memory
 from abm.mesa_model import RecordedModel, settle_parameters
 from abm.population import Population
-from abm.scenario import ScenarioLike
+from abm.scenario import Scenario, ScenarioLike
+from abm.space.edges import Edges
+from abm.subclassing import is_ours
+
+_MESA_ONLY = (
+    "graph",
+    "grid",
+    "hosts",
+    "vectors",
+    "to_host",
+    "to_vector",
+    "ade_susceptibility",
+    "ade_infectiousness",
+    "season",
+)
+_MESA_ONLY_ADVICE = (
+    "The fast engine has only its parameters and agent_states(). For agents and a graph that can be edited, go on "
+    "with abm.DengueModel(model.checkpoint())."
+)
 
 
 class FastDengueModel(RecordedModel):
@@ -26,6 +44,7 @@ class FastDengueModel(RecordedModel):
     """
 
     _engine_name = "numba"
+    _engine: FastEngine
 
     def __init__(
         self,
@@ -37,17 +56,45 @@ class FastDengueModel(RecordedModel):
     ) -> None:
         parameters, replicate, checkpoint = settle_parameters(scenario, replicate, rng, changes)
         super().__init__(parameters, replicate, checkpoint)
-        require_memory(self.parameters, "numba")
-        self._engine = FastEngine(Setting(self.parameters), self.replicate, checkpoint)
-        self.counts, self._programme = self._engine.counts, self._engine.programme
-        self.host_count, self.vector_count = self._engine.hosts, self._engine.vectors
+        if checkpoint and (reason := checkpoint._extras.mesa_only):
+            raise InputError(f"Only abm.DengueModel can go on from this checkpoint, since it has {reason}.")
+        self._go_on_with(parameters, checkpoint)
         self._start_collecting()
+
+    def __getattr__(self, name: str) -> Any:
+        advice = f" {_MESA_ONLY_ADVICE}" if name in _MESA_ONLY else ""
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}.{advice}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _MESA_ONLY and is_ours(type(self)):
+            raise InputError(f"Setting model.{name} would change nothing. {_MESA_ONLY_ADVICE}")
+        super().__setattr__(name, value)
+
+    def __getstate__(self) -> tuple[dict[str, Any], Checkpoint]:
+        # The engine's arrays are views of one another, which a copy would part.
+        self._require_between_steps("Copying")
+        today = self._snapshot()
+        return {name: value for name, value in vars(self).items() if name not in ("_engine", "_programme")}, today
+
+    def __setstate__(self, state: tuple[dict[str, Any], Checkpoint]) -> None:
+        attributes, today = state
+        self._set(**attributes)
+        self._go_on_with(self.parameters, today)
+
+    def _go_on_with(self, parameters: Scenario, today: Checkpoint | None) -> None:
+        self._engine = engine = FastEngine(Setting(parameters), self.replicate, today)
+        self._programme = engine.programme
+        self._set(parameters=parameters, counts=engine.counts, host_count=engine.hosts, vector_count=engine.vectors)
 
     def _simulate_day(self) -> None:
         self._engine.run_to(self.day + 1)
 
     def _infect(self, sites: NDArray[np.int64], serotype: int) -> None:
         self._engine.infect(sites, serotype)
+        self._note_edit("agents")
+
+    def _rewired_edges(self) -> Edges | None:
+        return self._engine.edges
 
     def _population(self) -> Population:
         return self._engine.population()

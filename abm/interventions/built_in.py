@@ -1,4 +1,4 @@
-"""Vaccination, vector control and Wolbachia. They use nothing but the public `Today`."""
+"""Vaccination, vector control and Wolbachia. They are written against `Today`, as a user's are."""
 
 from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
@@ -65,7 +65,7 @@ class VectorControl(_BuiltIn[VectorControlKeys]):
         """Spray once."""
         keys, near = self.keys, np.array(True)
         if ring := keys.ring:
-            latest, case_day = today.day - ring.delay, today.case_day
+            latest, case_day = today.day - ring.delay, today._case_days()
             due = (case_day >= max(keys.day, latest - self.every + 1)) & (case_day <= latest)
             if not due.any():
                 return

@@ -21,6 +21,7 @@ class Engine(NamedTuple):
     infect: Callable[[Sites, int], None]
     replace_vectors: Callable[[Sites], None]
     measures_changed: Callable[[], None]
+    neighbours: Callable[[Sites], Sites]
 
 
 class Effects:
@@ -29,12 +30,14 @@ class Effects:
     Attributes:
         measures: A record for each site.
         groups: `GROUP_COUNTS` by serostatus at vaccination.
+        cases_since: The first day whose cases are in `measures`. A run without interventions notes none.
         endings: The steps at whose end some change runs out.
     """
 
     def __init__(self, sites: int) -> None:
         self.measures = np.zeros(sites, MEASURE)
         self.groups = np.zeros((len(SEROSTATUS), len(GROUP_COUNTS)), np.int64)
+        self.cases_since = np.zeros(1, np.int64)
         self.endings: set[int] = set()
         self._layers: dict[str, NDArray[np.void]] = {}
 
@@ -70,12 +73,14 @@ class Effects:
     def saved(self) -> dict[str, NDArray[Any]]:
         """Return copies of all arrays, by name."""
         layers = {f"layer {owner}": layer.copy() for owner, layer in self._layers.items()}
-        return {"measures": self.measures.copy(), "groups": self.groups.copy(), **layers}
+        arrays = {"measures": self.measures, "groups": self.groups, "cases_since": self.cases_since}
+        return {name: array.copy() for name, array in arrays.items()} | layers
 
     def restore(self, saved: Mapping[str, NDArray[Any]]) -> None:
         """Take what `saved` returned. Arrays of another shape raise a ValueError."""
         self.measures[:], self.groups[:] = saved["measures"], saved["groups"]
-        for name in saved.keys() - {"measures", "groups"}:
+        self.cases_since[:] = saved.get("cases_since", 0)
+        for name in saved.keys() - {"measures", "groups", "cases_since"}:
             layer = self._layers[name.removeprefix("layer ")] = np.zeros(len(self.measures), _LAYER)
             layer[:] = saved[name]
             self.endings |= set(np.unique(layer["until"]).tolist()) - {0, NEVER}

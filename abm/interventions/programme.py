@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
-from typing import Any
+from typing import Any, NamedTuple
 
 from abm.errors import InputError, report
 from abm.interventions.built_in import BUILT_IN
 from abm.interventions.effects import Effects, Engine
+from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
+from abm.own_state import restore
 from abm.population import NEVER
 from abm.scenario import Scenario
 from abm.scenario.domains import Whole, shown
@@ -59,6 +61,21 @@ def names_of(interventions: Sequence[Intervention]) -> list[str]:
     return names
 
 
+class Entry(NamedTuple):
+    """A fresh intervention, with its name in the run and its days, those after the run's end too."""
+
+    name: str
+    intervention: Intervention
+    days: list[int]
+
+
+def entries_of(scenario: Scenario) -> list[Entry]:
+    """Return an entry for each of a scenario's interventions."""
+    interventions = [as_intervention(entry) for entry in scenario.interventions]
+    names = names_of(interventions)
+    return [Entry(name, each, _days_of(each, name, scenario)) for name, each in zip(names, interventions, strict=True)]
+
+
 class Programme:
     """The interventions after some day, and their effects. Without any, it holds nothing and is never due.
 
@@ -69,28 +86,47 @@ class Programme:
 
     def __init__(self, scenario: Scenario, key: int, space: Space, after: int) -> None:
         self.effects = Effects(space.sites * bool(scenario.interventions))
-        self._scenario, self._key, self._space = scenario, key, space
-        self._due: dict[int, list[tuple[str, Intervention]]] = defaultdict(list)
-        interventions = [as_intervention(entry) for entry in scenario.interventions]
-        for name, intervention in zip(names_of(interventions), interventions, strict=True):
-            for day in dict.fromkeys(_days_of(intervention, name, scenario)):
-                if day > after:
-                    self._due[day * scenario.steps_a_day].append((name, intervention))
+        self._scenario, self._key, self._space, self._after = scenario, key, space, after
+        self._due: dict[int, list[Entry]] = defaultdict(list)
+        self._own: list[Own] = []
+        for entry, given in zip(entries_of(scenario), scenario.interventions, strict=True):
+            if not isinstance(given, Planned | Placebo):
+                self._own.append(Own(entry.name, given, entry.intervention, entry.days))
+            for day in entry.days:
+                if after < day <= scenario.days:
+                    self._due[day * scenario.steps_a_day].append(entry)
         self._steps = sorted(self._due, reverse=True)
         self._look_ahead()
 
-    def restore(self, saved: dict[str, Any]) -> None:
-        """Take the effects that a checkpoint holds."""
-        if saved and self._scenario.interventions:
-            self.effects.restore(saved)
+    def begun(self, day: int) -> list[Begun]:
+        """Return the past of the user's own interventions that have acted by a day. Their states are not copies."""
+        return [own.begun(self._scenario, day) for own in self._own_up_to(day)]
+
+    def restore(self, effects: dict[str, Any], begun: list[Begun] | None) -> None:
+        """Take what a checkpoint holds."""
+        if effects and self._scenario.interventions:
+            self.effects.restore(effects)
             self._look_ahead()
+        elif self._scenario.interventions:
+            self.effects.cases_since[:] = self._after + 1
+        if begun:
+            for own, past in zip(self._own_up_to(self._after), begun, strict=True):
+                restore(own.copy, deepcopy(past.state))
+
+    def report_edits(self) -> None:
+        """Say so if the user has edited an intervention that the run has a copy of."""
+        for own in self._own:
+            own.report_edits()
+
+    def _own_up_to(self, day: int) -> list[Own]:
+        return [own for own in self._own if own.days and min(own.days) <= day]
 
     def act(self, engine: Engine) -> None:
         """End the changes that run out in `next_step`, and then call its interventions in their order."""
         step = self.next_step
         self.effects.end(step)
         day = step // self._scenario.steps_a_day
-        for name, intervention in self._due.pop(step, ()):
+        for name, intervention, _ in self._due.pop(step, ()):
             kind = PlaceboDay if isinstance(intervention, Placebo) else Today
             today = kind(day, self._scenario, name, self._key, self._space, engine, self.effects)
             intervention.act(today)
@@ -105,11 +141,11 @@ class Programme:
 
 
 def _days_of(intervention: Intervention, name: str, scenario: Scenario) -> list[int]:
-    """Return the days within the run."""
+    """Return its days, in order."""
     asked = intervention.days(scenario)
     days = list(asked) if isinstance(asked, Iterable) else [None]
     if any(Whole(0, NEVER).accept(day) is None for day in days):
         raise InputError(f"{name}.days must return a list of whole numbers from 0, but gave {shown(asked)}.")
     if days and min(days) > scenario.days:
         report(name, [f"It first acts on day {min(days)}, after the run has ended."])
-    return [int(day) for day in days if day <= scenario.days]
+    return sorted({int(day) for day in days})

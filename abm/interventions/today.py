@@ -86,6 +86,13 @@ class Today:
     @property
     def case_day(self) -> NDArray[np.int32]:
         """The day of a host's latest infection with symptoms, and -1 if it has had none."""
+        if since := self._effects.cases_since[0]:
+            report(
+                self._name, [f"case_day knows no case before day {since}, as the run had no intervention until then."]
+            )
+        return self._case_days()
+
+    def _case_days(self) -> NDArray[np.int32]:
         return self._effects.measures["case"] - 1
 
     def random(self, purpose: str = "") -> NDArray[np.float64]:
@@ -105,7 +112,7 @@ class Today:
         reached, newest = np.zeros(self._space.sites, np.bool_), self._sites(where)
         reached[newest] = True
         for _ in range(steps):
-            beside = self._space.neighbours(newest)
+            beside = self._engine.neighbours(newest)
             newest = np.unique(beside[~reached[beside]])
             reached[newest] = True
         return reached

@@ -152,13 +152,3 @@ def test_the_tree_gives_r0_and_the_generation_interval_through_vectors():
     first = results.generation_intervals().query("interval == day")["interval"]
     assert (first.min(), first.max()) == (4, 10)
     assert first.mean() == pytest.approx(2 + 2 + 3, abs=0.15)
-
-
-def test_a_subclass_cannot_silently_raise_chances_in_a_mixed_space():
-    class Eager(abm.Vector):
-        def transmission_probability(self, source):
-            return 1.0
-
-    model = abm.DengueModel(vector_class=Eager, seed=1, space={"kind": "mixed", "hosts": 50, "vectors": 50})
-    with pytest.raises(abm.InputError, match="not raise it"):
-        model.run_model()

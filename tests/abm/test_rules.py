@@ -66,7 +66,8 @@ def test_exposure_combines_neighbours_caps_at_one_and_picks_the_serotype_by_weig
         for vector, serotype in zip(host.contacts, serotypes, strict=True):
             vector.phase, vector.serotype = Phase.INFECTIOUS, serotype
         caught = []
-        for model.now in range(10_000):
+        for step in range(10_000):
+            model._set(now=step)
             host._caught = None
             host.expose()
             caught.append(host._caught[0] if host._caught else 0)

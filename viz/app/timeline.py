@@ -22,7 +22,7 @@ class Timeline:
     """
 
     def __init__(self, scenario: abm.Scenario, engine: str) -> None:
-        self.scenario = scenario.replace({"record.tree": False})
+        self.scenario = scenario.replace({"record.tree": False, "record.states": []})
         self._model_class = abm.DengueModel if engine == "mesa" else abm.FastDengueModel
         self.latest: RecordedModel = self._model_class(self.scenario, replicate=0)
         self.shown = self.latest

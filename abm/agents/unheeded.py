@@ -1,0 +1,36 @@
+"""Notes on what a user has given a Mesa model, and no rule reads."""
+
+from typing import TYPE_CHECKING
+
+from abm.agents.carrier import Carrier
+from abm.agents.host import Host
+from abm.agents.vector import Vector
+from abm.errors import report
+from abm.subclassing import overrides
+
+if TYPE_CHECKING:
+    from abm.agents.model import DengueModel
+
+
+def report_unheeded(model: "DengueModel") -> None:
+    """Look at the whole model, which takes too long to do on every day."""
+    rules = model._own_rules
+    if not overrides(type(model), "step"):
+        for kind, agents in model.agents_by_type.items():
+            if len(agents) and not issubclass(kind, Carrier) and overrides(kind, "step"):
+                report(kind.__name__, ["The model steps only hosts and vectors. Step these from a subclass's step()."])
+        if rules.has("advance"):
+            report("advance()", ["The model never calls it. Override step() instead."])
+    if rules.has("meet") and model.parameters.space.kind != "mixed":
+        report("meet()", ["It is called only in a mixed space. Override expose(), which is called in all."])
+    has_weights = any(weight not in (None, 1) for _, _, weight in model.graph.edges(data="weight"))
+    if has_weights and not rules.has("transmission_probability", "expose"):
+        report("model.graph", ["Its edges have weights, which no rule reads. Use them in transmission_probability."])
+
+
+def report_overruled_refusal(agent: Carrier, serotype: int) -> None:
+    """Say so if a seed is about to infect an agent that a user's `can_catch` protects."""
+    usual = Host.can_catch(agent, serotype) if isinstance(agent, Host) else Vector.can_catch(agent, serotype)
+    if usual and not agent.can_catch(serotype):
+        note = "A seed infects whatever the immunity, and so where this says no. To stop seeds too, override infect."
+        report(f"{type(agent).__name__}.can_catch", [note])
