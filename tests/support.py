@@ -39,3 +39,19 @@ def assert_same_results(left, right):
     assert set(left._tables) == set(right._tables)
     for name in left._tables:
         pd.testing.assert_frame_equal(getattr(left, name), getattr(right, name), check_exact=True)
+
+
+def certain(size=11, days=10, **changes):
+    """One serotype that passes to every neighbour each day, from the centre. By day d it has 1 + 3d(d + 1) hosts."""
+    keys = {"transmission.serotypes": 1, "transmission.route": "direct", "transmission.to_host": 1}
+    return Scenario(days=days, seed=1).replace({"space.size": size, **keys, **changes})
+
+
+def infections(model):
+    return model.results().replicates["infections"].item()
+
+
+def stepped(model, days):
+    for _ in range(days):
+        model.step()
+    return model
