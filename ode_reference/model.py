@@ -92,7 +92,7 @@ class Model:
     @property
     def r0(self) -> float:
         """Hosts infected by one host, at the disease-free equilibrium and without forcing."""
-        from ode_reference.analysis.equilibria import reproduction_number
+        from ode_reference.analysis.reproduction import reproduction_number
 
         return reproduction_number(self)
 

@@ -1,4 +1,4 @@
-"""Equilibria, their eigenvalues, and R0."""
+"""Equilibria and their eigenvalues."""
 
 from itertools import combinations
 
@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, optimize
 
-from ode_reference.analysis.linearisation import Matrix, conserved_sums, jacobian, within
+from ode_reference.analysis.linearisation import conserved_sums, within
+from ode_reference.equations.derivatives import Matrix, jacobian
 from ode_reference.errors import AnalysisError
 from ode_reference.model import Initial, Model, State
 from ode_reference.solver.flow import Flow
@@ -22,21 +23,6 @@ def eigenvalues(model: Model, state: Initial = None) -> NDArray[np.complex128]:
     if not _is_stationary(model, y, 1e-6):
         raise AnalysisError("That state is not an equilibrium of the model.")
     return _spectrum(model, y)
-
-
-def reproduction_number(model: Model) -> float:
-    """Return the spectral radius of the next-generation matrix.
-
-    Only infections of hosts count as new, and a passage through vectors as a transition, so it is host to host.
-    """
-    model = model.replace(**{model.forcing: 0} if model.forcing else {})
-    names = [model.transmission] if isinstance(model.transmission, str) else model.transmission
-    y, infected = _disease_free(model), np.ix_(*[model._mask(model.infected)] * 2)
-    transitions = jacobian(model.replace(**dict.fromkeys(names, 0)), y)[infected]
-    infections = jacobian(model, y)[infected] - transitions
-    if not linalg.eigvals(transitions).real.max() < 0:
-        raise AnalysisError(f"{type(model).__name__} has no finite R0 here, since an infection never ends.")
-    return float(abs(linalg.eigvals(infections @ linalg.inv(-transitions))).max())
 
 
 def endemic_equilibrium(model: Model, initial: Initial) -> State:
@@ -83,18 +69,6 @@ def _spectrum(model: Model, y: State) -> NDArray[np.complex128]:
 def _is_stationary(model: Model, y: State, tolerance: float) -> bool:
     """Say whether each class's rate is negligible beside the flows that make it up."""
     return bool((abs(model._rates(y)) <= tolerance * abs(jacobian(model, y)) @ y).all())
-
-
-def _disease_free(model: Model) -> State:
-    y, free = model._naive(), ~model._mask(model.infected)
-    for _ in range(50):
-        step = linalg.lstsq(jacobian(model, y)[np.ix_(free, free)], -model._rates(y)[free], cond=1e-14)[0]
-        y[free] += step
-        if abs(step).max() <= 1e-13 * abs(y).max():
-            break
-    if not y.any() or y.min() < -1e-9 * y.max() or abs(model._rates(y)[free]).max() > 1e-9 * y.max():
-        raise AnalysisError(f"{type(model).__name__} has no disease-free population that stays the same.")
-    return y
 
 
 def _equilibrium_from(model: Model, start: State) -> State | None:

@@ -1,17 +1,10 @@
-"""A model's derivatives, and the sums of classes that take no part in its dynamics."""
+"""The sums of classes that take no part in a model's dynamics."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg
 
-from ode_reference.model import Model, State
-
-Matrix = NDArray[np.float64]
-
-
-def jacobian(model: Model, y: State) -> Matrix:
-    """Return the derivatives of the rates, exact to rounding, by the complex-step method."""
-    return np.column_stack([model._rates(y + 1e-100j * direction).imag * 1e100 for direction in np.eye(len(y))])
+from ode_reference.equations.derivatives import Matrix
+from ode_reference.model import Model
 
 
 def _samples(model: Model) -> tuple[Matrix, Matrix]:
