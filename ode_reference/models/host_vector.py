@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from ode_reference.model import Model
+import numpy as np
+
+from ode_reference.model import Model, State
 from ode_reference.parameter import Parameter
 
 
@@ -36,6 +38,10 @@ class HostVector(Model):
             p.p * s_h + p.gamma_h * i_h - p.mu_h * r_h,
             p.C_hv * i_h * (1 - i_v) - p.mu_v * i_v,
         )
+
+    def _naive(self) -> State:
+        hosts = self.start["s_h"] + self.start["i_h"] + self.start["r_h"]
+        return np.array([hosts, 0, 0, 0])
 
     def critical_vaccination_rate(self) -> float:
         """Return the p above which the infection cannot persist."""

@@ -1,7 +1,7 @@
 """A model's equations as a C function, so that one cached integrator serves every model."""
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Hashable
+from functools import partial
 from threading import Lock
 from typing import Any
 
@@ -10,31 +10,44 @@ import numpy as np
 from numba import carray, literal_unroll, types
 
 from abm.scenario import InputError
+from ode_reference.equations.complex_forms import COMPLEX_FORMS
+from ode_reference.equations.rebinding import Function, fingerprint, rebound
 from ode_reference.model import Model
 
 _SIGNATURE = types.void(types.float64, types.voidptr, types.voidptr, types.voidptr, types.intp)
 _LOCK = Lock()
+_COMPILED: dict[Hashable, Any] = {}
+_ADVICE: dict[type, str] = {
+    np.float64: "Use arithmetic and NumPy functions, and read only numbers, tuples, arrays and functions from outside.",
+    np.complex128: "This analysis takes derivatives that way. Use arithmetic, NumPy functions, abs, min and max on "
+    "the classes, and no comparison.",
+}
 
 
 def address_of(model: Model, number: type) -> int:
     """Return the address of `void rates(t, classes, constants, out, count)` for real or complex classes."""
+    if numba.config.DISABLE_JIT:
+        raise InputError("ODE models are solved by compiled code, which NUMBA_DISABLE_JIT forbids. Unset it.")
+    forms, layout = model._forms, np.dtype(model._record.dtype.descr)
     with np.errstate(all="ignore"):
         sample = np.ones(len(model.classes))
         model._rates(sample)  # Plain mistakes are easier to read from Python than from numba.
-        gives_tuple = isinstance(type(model).equations(0.0, sample, model._record[0]), tuple)
+        gives_tuple = isinstance(forms.real(0.0, sample, model._p), tuple)
+    key = forms.source if forms.is_built_in else fingerprint(forms.source), layout, number
     try:
         with _LOCK:
-            return _compile(type(model).equations, np.dtype(model._record.dtype.descr), number, gives_tuple).address
+            if key not in _COMPILED:
+                _COMPILED[key] = _compile(forms.source, layout, number, gives_tuple, adapt=not forms.is_built_in)
+            return _COMPILED[key].address
     except numba.core.errors.NumbaError as error:
         raise InputError(
-            f"numba cannot compile {type(model).__name__}.equations for {np.dtype(number)} classes. "
-            "Use arithmetic and NumPy functions on the classes, and mark any function that it calls with numba.njit."
+            f"numba cannot compile {type(model).__name__}.equations for {np.dtype(number)} classes. {_ADVICE[number]}"
         ) from error
 
 
-@cache
-def _compile(equations: Callable[..., Any], layout: np.dtype[Any], number: type, gives_tuple: bool) -> Any:
-    compiled = numba.njit(equations, error_model="numpy", forceinline=True)
+def _compile(equations: Function, layout: np.dtype[Any], number: type, gives_tuple: bool, *, adapt: bool) -> Any:
+    substitutes = COMPLEX_FORMS if adapt and number is np.complex128 else None
+    compiled = rebound(equations, substitutes, partial(numba.njit, error_model="numpy", forceinline=True))
     element, record = np.dtype(number), layout
 
     def from_tuple(t: float, classes: Any, constants: Any, rates: Any, count: int) -> None:
