@@ -1,28 +1,38 @@
 """The sums of classes that take no part in a model's dynamics."""
 
+from itertools import islice
+
 import numpy as np
 from scipy import linalg
 
 from ode_reference.equations.derivatives import Matrix
+from ode_reference.equations.timeline import Timeline
 from ode_reference.model import Model
 
 
-def _samples(model: Model) -> tuple[Matrix, Matrix]:
-    """Return states at random, as rows, and their rates in units of the largest."""
+def trial_states(model: Model) -> Matrix:
+    """Return states at random, as rows. They are large enough for infection to show in a model of head counts."""
     size = len(model.classes)
-    states = np.random.default_rng(0).uniform(0.1, 1, (3 * size + 10, size))
-    rates = np.array([model._rates(y) for y in states])
-    return states, rates / (abs(rates).max() or 1)
+    scale = max(1, max(model.start.values()) / 100)
+    return scale * np.random.default_rng(0).uniform(0.1, 1, (3 * size + 10, size))
 
 
-def _null_rows(matrix: Matrix) -> Matrix:
+def _trial_rates(model: Model, states: Matrix) -> list[Matrix]:
+    """Return the rates of some states, in units of the largest, at each of a few times."""
+    times = list(islice(Timeline(model).telling_times(), 24)) if model._forms.may_hide_time else [model._origin]
+    rates = np.array([[model._rates(y, time) for y in states] for time in times])
+    return list(rates / (abs(rates).max() or 1))
+
+
+def null_rows(matrix: Matrix) -> Matrix:
+    """Return, as rows, the combinations of columns that are zero. The entries must be no larger than about 1."""
     _, sizes, rows = linalg.svd(matrix, full_matrices=False)
     return rows[sizes < 1e-12]
 
 
 def conserved_sums(model: Model) -> Matrix:
     """Return, as rows, the combinations of classes that never change, such as the total of a closed population."""
-    return _null_rows(_samples(model)[1])
+    return null_rows(np.vstack(_trial_rates(model, trial_states(model))))
 
 
 def totals(model: Model) -> Matrix:
@@ -31,12 +41,13 @@ def totals(model: Model) -> Matrix:
     These are population totals, conserved or drawn to a constant. They say nothing about the epidemic, yet
     their slow decay would often pass for its leading multiplier or exponent.
     """
-    states, rates = _samples(model)
+    states = trial_states(model)
+    rates_by_time = _trial_rates(model, states)
     sums = np.eye(len(model.classes))
     while len(sums):
         basis = linalg.orth(np.column_stack([np.ones(len(states)), states @ sums.T]))
-        changes = rates @ sums.T
-        closed = _null_rows(changes - basis @ (basis.T @ changes))
+        changes = [rates @ sums.T for rates in rates_by_time]
+        closed = null_rows(np.vstack([change - basis @ (basis.T @ change) for change in changes]))
         if len(closed) == len(sums):
             break
         sums = closed @ sums

@@ -27,7 +27,8 @@ _SUNK, _RISEN, _NEGLIGIBLE, _TINY = 1e-150, 1e-90, 1e-280, np.finfo(float).tiny
 _COMPLEX_STEP = 1e-30
 STEPS_BETWEEN_PAUSES = 20_000
 
-TIME, STEP = range(2)  # In `Run.clock`.
+# In `Run.clock`. The equations are given no time before EARLIEST or after LATEST, where they switch.
+TIME, STEP, LONGEST_STEP, EARLIEST, LATEST = range(5)
 STOPS_DONE, EXTREMA_FOUND, CULPRIT = range(3)  # In `Run.progress`.
 DONE, PAUSED, STUCK = range(3)
 
@@ -86,6 +87,7 @@ def _call(_: Any, address: Any, t: Any, classes: Any, constants: Any, out: Any, 
 @_inlined
 def _rates(system: System, run: Run, t: float, z: Floats, out: Floats) -> None:
     n = len(system.observed)
+    t = min(max(t, run.clock[EARLIEST]), run.clock[LATEST])
     _call(system.real, t, z.ctypes.data, system.constants, out.ctypes.data, n)
     for start in range(n, len(z), n):
         for i in range(n):
@@ -241,6 +243,7 @@ def integrate(system: System, run: Run, stops: Floats, out: Floats) -> int:
             if progress[STOPS_DONE] == len(stops):
                 return DONE
             continue
+        clock[STEP] = min(clock[STEP], clock[LONGEST_STEP])
         h = min(clock[STEP], stop - clock[TIME])
         arrives = h < clock[STEP]
         _try_step(system, run, h)

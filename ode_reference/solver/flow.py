@@ -4,6 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from abm.scenario.domains import Number
+from ode_reference.equations.derivatives import takes_complex
+from ode_reference.equations.strains import strains_of
+from ode_reference.equations.timeline import Stretch, Timeline
 from ode_reference.errors import AnalysisError, checked
 from ode_reference.model import Model, State
 from ode_reference.solver import dop853
@@ -11,10 +14,11 @@ from ode_reference.solver.compiling import address_of
 from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, STOPS_DONE, TIME, Run, System
 
 _MOST_STEPS = 100_000_000
+_MOST_SWITCHES = 1_000_000
 
 
 class Flow:
-    """A solution that starts from `state` at time 0.
+    """A solution that starts from `state` at the model's origin, which is time 0 until a transient has passed.
 
     Attributes:
         state: The classes at the time reached.
@@ -24,16 +28,19 @@ class Flow:
         self.model = model
         self.state = state.copy()
         self._jumps = model._jumps()
+        self._timeline = Timeline(model) if model._forms.may_hide_time else None
+        self._stretch = Stretch(model._origin, model._origin)
         self._found: list[NDArray[np.float64]] = []
+        strains = strains_of(model)
         strain_of = np.full(len(state), -1)
-        for index, strain in enumerate(model.strains):
+        for index, strain in enumerate(strains):
             strain_of[model._mask(strain)] = index
         observed = model._mask(model.prevalence).astype(float)
         self._system = System(address_of(model, np.float64), 0, model._record.ctypes.data, strain_of, observed)
         self._run = Run(
             z=state.copy(),
-            depth=np.zeros(len(model.strains), np.int64),
-            clock=np.array([0.0, self._first_step()]),
+            depth=np.zeros(len(strains), np.int64),
+            clock=np.array([model._origin, self._first_step(), np.inf, -np.inf, np.inf]),
             progress=np.zeros(3, np.int64),
             growth=np.zeros(0),
             fixed=np.zeros((0, len(state))),
@@ -65,6 +72,11 @@ class Flow:
 
         With `fixed`, they are kept orthonormal, and kept from changing the sums of classes in its rows.
         """
+        if not takes_complex(self.model):
+            raise AnalysisError(
+                f"This analysis needs exact derivatives, which {type(self.model).__name__}.equations loses for "
+                "complex classes. Use arithmetic, NumPy functions, abs, min and max on the classes."
+            )
         orthonormal = fixed is not None
         if fixed is not None and len(fixed):
             # Corrections spare the infected classes, which may be far smaller than a rounding error.
@@ -85,11 +97,11 @@ class Flow:
         while self._jumps and self._jumps[0] <= times[-1]:
             jump = self._jumps.pop(0)
             before, times = np.split(times, [np.searchsorted(times, jump)])
-            parts.append(self._integrate(np.append(before, jump))[:-1])
+            parts.append(self._follow(np.append(before, jump))[:-1])
             self._run.z[: len(self.state)] = self.model._jump(jump, self.state)
             self._run.depth[:] = 0
             self._run.clock[STEP] = self._first_step()
-        return np.concatenate([*parts, self._integrate(np.array(times))])
+        return np.concatenate([*parts, self._follow(np.array(times))])
 
     def advance(self, duration: float) -> State:
         """Go on for some time, and return the classes."""
@@ -98,10 +110,8 @@ class Flow:
     def settle(self, transient: float | None) -> "Flow":
         """Go past the last jump and a transient, by default the model's own, to a whole forcing period."""
         transient = self.model.transient if transient is None else checked("transient", transient, Number())
-        end = max([self.time + transient, *self._jumps])
-        if self.model._is_forced:
-            end = np.ceil(end / self.model.forcing_period - 1e-9) * self.model.forcing_period
-        self.sample([end])
+        self.sample([self.model._in_phase(max([self.time + transient, *self._jumps]))])
+        self.model = self.model._since(self.time)
         return self
 
     def extrema(self, duration: float) -> NDArray[np.float64]:
@@ -114,6 +124,46 @@ class Flow:
 
     def _first_step(self) -> float:
         return 1e-9 * self.model.window
+
+    def _follow(self, stops: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Integrate one stretch of the equations at a time, so that no step passes over a switch."""
+        if self._timeline is None:
+            return self._integrate(stops)
+        parts: list[NDArray[np.float64]] = []
+        span = stops[-1] - self.time
+        # Where a switch may have been overlooked, short steps are the remaining defence.
+        short_step = max(min(span, self.model.window) / 1000, span / 1e6, self._first_step())
+        for _ in range(_MOST_SWITCHES):
+            if self.time >= self._stretch.end:
+                self._enter(self._timeline.stretch_from(self.time))
+            self._run.clock[dop853.LONGEST_STEP] = np.inf if self._stretch.is_exact else short_step
+            if stops[-1] <= self._stretch.end:
+                return np.concatenate([*parts, self._integrate(np.array(stops))])
+            count = np.searchsorted(stops, self._stretch.end)
+            parts.append(self._integrate(np.append(stops[:count], self._stretch.end))[:-1])
+            stops = stops[count:]
+        raise AnalysisError(
+            f"{type(self.model).__name__}.equations switches over {_MOST_SWITCHES:,} times before "
+            f"t = {stops[-1]:.6g}. Ask for a shorter time, or make the term smooth."
+        )
+
+    def _enter(self, stretch: Stretch) -> None:
+        run, size = self._run, len(self.state)
+        self._stretch = stretch
+        run.clock[[dop853.EARLIEST, dop853.LATEST]] = stretch.inside
+        run.clock[STEP] = max(self._first_step(), 1e-13 * self.time)
+        for strain in np.flatnonzero(run.depth):
+            # Cases from outside are on the true scale, so a strain that gets some must return to it.
+            members = self._system.strain_of == strain
+            if self.model._rates(np.where(members, 0, self.state), stretch.inside[0])[members].any():
+                run.z[:size][members] = 0
+                run.depth[strain] = 0
+        if len(run.extrema):
+            # Prevalence may turn at a corner, where its slope is never zero.
+            before = self._system.observed @ run.stages[0, :size]
+            after = self._system.observed @ self.model._rates(run.z[:size].copy(), stretch.inside[0])
+            if np.sign(before) * np.sign(after) < 0:
+                self._found.append(np.array([[self.time, np.sign(before), *self.state]]))
 
     def _integrate(self, stops: NDArray[np.float64]) -> NDArray[np.float64]:
         run, name = self._run, type(self.model).__name__

@@ -1,0 +1,178 @@
+"""How a model's equations depend on time: where they switch, and whether they stand still or repeat."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize
+
+from abm.scenario import InputError
+from ode_reference.equations.clock import Clock
+from ode_reference.errors import AnalysisError
+from ode_reference.model import Model
+
+_GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples fall in step with no season.
+
+
+class Stretch(NamedTuple):
+    """A span of time in which the equations have no switch and no hidden peak.
+
+    Attributes:
+        start: When it starts.
+        end: When it ends, which may be never.
+        is_exact: False if it may hold a switch after all.
+        later: Other landmarks that can already be seen.
+    """
+
+    start: float
+    end: float
+    is_exact: bool = True
+    later: frozenset[float] = frozenset()
+
+    @property
+    def inside(self) -> tuple[float, float]:
+        """The first and last times that rounding cannot put on the other side of a switch."""
+        first = _just_after(self.start)
+        return first, max(first, _just_before(self.end))
+
+
+def _just_after(time: float) -> float:
+    return time * (1 + 1e-12) + 1e-12
+
+
+def _just_before(time: float) -> float:
+    return time * (1 - 1e-12) - 1e-12
+
+
+class Timeline:
+    """The stretches of one model's equations."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        # A term may apply only while infection is common, or only while it is rare.
+        start, infected = model._state(None), model._mask(model.infected)
+        size = (start.max() or 1) * np.random.default_rng(0).uniform(0.8, 0.9, len(start))
+        self.states = [np.where(infected, 1e-9, 1) * size, np.where(infected, 1, 1e-3) * size]
+
+    def stretch_from(self, start: float) -> Stretch:
+        """Return the stretch that starts at some time."""
+        clock = self._read(_just_after(start))
+        end = min(clock.landmarks, default=math.inf)
+        if clock.sides:
+            end = self._first_crossing(clock, min(end, start + self.model.window))
+        return Stretch(start, end, clock.is_exact, frozenset(clock.landmarks))
+
+    def _read(self, time: float) -> Clock:
+        """Return what the equations do with the time."""
+        clock = Clock(time)
+        with np.errstate(all="ignore"):
+            for state in self.states:
+                try:
+                    self.model._forms.timed(clock.time(), state.copy(), self.model._p)
+                except Exception as error:  # Equations may do anything with what they take for a number.
+                    self.rates(time)  # Raises if they fail for a plain number too.
+                    clock.is_exact = False
+                    self._warn_of_lost_time(error)
+        return clock
+
+    def _first_crossing(self, clock: Clock, end: float) -> float:
+        """Return when a curve is first on the other side of a level, or `end` if none is by then."""
+        last = _just_before(end)
+        if last <= clock.now or (sides := self._read(last).sides) == clock.sides:
+            return end
+        changed = [index for index, pair in enumerate(zip(sides, clock.sides, strict=False)) if pair[0] != pair[1]]
+
+        def distance(time: float) -> float:
+            """Return a number that is negative after any crossing. Its size only speeds the search."""
+            read, size = self._read(time), 1.0
+            if changed and changed[0] < len(read.gaps) and math.isfinite(read.gaps[changed[0]]):
+                size = max(read.gaps[changed[0]], 1e-30)
+            return size if read.sides == clock.sides else -size
+
+        return optimize.brentq(distance, clock.now, last, xtol=1e-13, rtol=1e-13, maxiter=1000)
+
+    def rates(self, time: float) -> NDArray[np.float64]:
+        """Return the rates of the trial states, as rows."""
+        try:
+            with np.errstate(all="ignore"):
+                return np.nan_to_num([self.model._rates(state, time) for state in self.states])
+        except (IndexError, ValueError, ArithmeticError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise AnalysisError(
+                f"{type(self.model).__name__}.equations fails at t = {time:.6g}: {error}. "
+                "It must give rates at every time that the analysis reaches, so extend or repeat any table."
+            ) from error
+
+    def telling_times(self) -> Iterator[float]:
+        """Yield times from each stretch up to the end of the model's window, and from any later one in sight."""
+        start, later = self.model._origin, set[float]()
+        horizon = self.model.transient + self.model.window
+        end = max(horizon, start + self.model.window)
+        while start < end:
+            stretch = self.stretch_from(start)
+            yield from _times_in(stretch, horizon)
+            later.update(time for time in stretch.later if time >= end)
+            start = stretch.end
+        for start in sorted(later):
+            yield from _times_in(self.stretch_from(start), horizon)
+
+    def _warn_of_lost_time(self, error: Exception) -> None:
+        warnings.warn(
+            f"The use of t in {type(self.model).__name__}.equations cannot be followed ({error}), so a very short "
+            "pulse could be missed. Write it with comparisons, arithmetic, and functions of NumPy or math.",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+
+
+def _times_in(stretch: Stretch, horizon: float) -> Iterator[float]:
+    length = stretch.end - stretch.start if stretch.end < math.inf else horizon
+    if length < 1e-10 * (stretch.start + 1):  # It is an instant, or the rounding between two equal landmarks.
+        return
+    yield stretch.start + min(length / 4, 1e-9 * (stretch.start + 1))
+    count = 1 + int((8 if stretch.is_exact else 2000) * min(1, length / horizon))
+    for index in range(1, count + 1):
+        yield stretch.start + length * (index * _GOLDEN % 1)
+
+
+def first_change(model: Model) -> float | None:
+    """Return a time at which the equations differ from what they are at first, if there is one."""
+    if not model._forms.may_hide_time:
+        return None
+    timeline = Timeline(model)
+    first = timeline.rates(_just_after(model._origin))
+    for time in timeline.telling_times():
+        if (abs(timeline.rates(time) - first) > 1e-13 * abs(first)).any():
+            return time
+    return None
+
+
+def check_forcing(model: Model) -> None:
+    """Refuse equations that do not repeat with the declared forcing, or that change with time without one."""
+    name = type(model).__name__
+    if not model._is_forced:
+        if first_change(model) is not None:
+            raise AnalysisError(
+                f"{name}.equations still depends on t after the transient. For a season, declare forcing, the name "
+                "of its amplitude, and forcing_period. Any other change must be over by the end of the transient."
+            )
+    elif model._forms.may_hide_time and not _repeats(Timeline(model), model.forcing_period):
+        raise AnalysisError(
+            f"{name}.equations does not repeat after its forcing_period of {model.forcing_period:g}. "
+            "Declare the period of the season, and let any other change be over by the end of the transient."
+        )
+
+
+def _repeats(timeline: Timeline, period: float) -> bool:
+    times = list(timeline.telling_times())
+    rates = np.array([timeline.rates(time) for time in times])
+    # Each is compared with its like in the first cycle, and that cycle with the second.
+    origin = timeline.model._origin
+    alike = [origin + (time - origin) % period if time > origin + period else time + period for time in times]
+    shifted = np.array([timeline.rates(time) for time in alike])
+    allowed = 1e-3 * np.ptp(rates, axis=0) + 1e-12 * abs(rates).max(axis=0)
+    return bool((abs(shifted - rates) <= allowed).all())
