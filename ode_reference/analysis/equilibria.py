@@ -7,7 +7,10 @@ from numpy.typing import NDArray
 from scipy import linalg, optimize
 
 from ode_reference.analysis.linearisation import conserved_sums, within
+from ode_reference.analysis.populations import Populations
 from ode_reference.equations.derivatives import Matrix, jacobian
+from ode_reference.equations.strains import strains_of
+from ode_reference.equations.timeline import first_change
 from ode_reference.errors import AnalysisError
 from ode_reference.model import Initial, Model, State
 from ode_reference.solver.flow import Flow
@@ -18,6 +21,7 @@ def eigenvalues(model: Model, state: Initial = None) -> NDArray[np.complex128]:
 
     The zero that each conserved total would add is left out.
     """
+    model._refresh()
     _refuse_forcing(model)
     y = endemic_equilibrium(model, None) if state is None else model._state(state)
     if not _is_stationary(model, y, 1e-6):
@@ -30,27 +34,37 @@ def endemic_equilibrium(model: Model, initial: Initial) -> State:
     _refuse_forcing(model)
     start = Flow(model, model._state(initial)).settle(0).state
     start = Flow(model._without_jumps(), start).advance(1e-6 * model.window)  # Lets in a strain that is imported.
-    present = [strain for strain in model.strains if start[model._mask(strain)].any()]
+    present = [strain for strain in strains_of(model) if start[model._mask(strain)].any()]
     for count in range(len(present), 0, -1):
         found = []
         for strains in combinations(present, count):
             kept = model._mask(sum(strains, ())) | ~model._mask(model.infected)
-            # Those who carry a strain that is left out go back to the naive, so that totals hold.
-            reduced = np.where(kept, start, 0)
-            reduced[0] += start[~kept].sum()
-            if (y := _equilibrium_from(model, reduced)) is not None:
+            if (y := _equilibrium_from(model, _without_classes(model, start, ~kept))) is not None:
                 found.append(y)
         if found:
             return found[0] if len(found) == 1 else min(found, key=lambda y: _spectrum(model, y)[0].real)
-    name = type(model).__name__
     if not present:
-        raise AnalysisError(f"{name} has no endemic equilibrium from a start without infection.")
-    if (r0 := model.r0) <= 1:
-        raise AnalysisError(f"{name} has no endemic equilibrium: R0 is {r0:.6g}, which is not above 1.")
-    raise AnalysisError(
-        f"The search found no endemic equilibrium of {name}, although R0 is {r0:.6g}. "
-        "There is none if nothing renews the susceptibles; otherwise try another initial state."
-    )
+        raise AnalysisError(f"{type(model).__name__} has no endemic equilibrium from a start without infection.")
+    raise AnalysisError(_why_none(model))
+
+
+def _without_classes(model: Model, y: State, leaving: NDArray[np.bool_]) -> State:
+    """Send those who carry a strain that is left out back to the naive, so that totals hold."""
+    if not y[leaving].any():
+        return y
+    return Populations(model).sent_back(y, leaving)
+
+
+def _why_none(model: Model) -> str:
+    failure = f"The search found no endemic equilibrium of {type(model).__name__}"
+    advice = "There is none if nothing renews the susceptibles, or if a class only grows"
+    try:
+        r0 = model.r0
+    except AnalysisError:
+        return f"{failure}. {advice}; otherwise try another initial state."
+    if r0 > 1:
+        return f"{failure}, although R0 is {r0:.6g}. {advice}; otherwise try another initial state."
+    return f"{failure}: R0 is {r0:.6g}, which is not above 1."
 
 
 def _refuse_forcing(model: Model) -> None:
@@ -58,6 +72,11 @@ def _refuse_forcing(model: Model) -> None:
         raise AnalysisError(
             f"{type(model).__name__} is forced, so it has no endemic equilibrium. "
             f"Set {model.forcing} to 0, or ask for a periodic orbit."
+        )
+    if first_change(model) is not None:
+        raise AnalysisError(
+            f"{type(model).__name__}.equations depends on t, so it has no equilibrium. Set the size of the season "
+            "or campaign to 0, or declare forcing and forcing_period and ask for a periodic orbit."
         )
 
 
@@ -78,7 +97,7 @@ def _equilibrium_from(model: Model, start: State) -> State | None:
         guess = flow.sample(flow.time + np.linspace(span / 2, span, 5000)).mean(axis=0)
         with np.errstate(all="ignore"):
             y = _root_near(model, np.where(guess > 1e-100, guess, 0))
-        if y is not None and all(y[kept].any() == start[kept].any() for kept in map(model._mask, model.strains)):
+        if y is not None and all(y[kept].any() == start[kept].any() for kept in map(model._mask, strains_of(model))):
             return y
     return None
 
