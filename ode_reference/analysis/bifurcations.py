@@ -11,6 +11,7 @@ from abm.scenario import InputError
 from abm.scenario.domains import Choice
 from ode_reference.analysis.equilibria import eigenvalues
 from ode_reference.analysis.orbits import Orbit, periodic_orbit, shoot
+from ode_reference.equations.timeline import check_forcing
 from ode_reference.errors import AnalysisError, checked
 from ode_reference.model import Initial, Model
 
@@ -50,6 +51,7 @@ def locate_bifurcation(
     def at(value: float) -> Model:
         return model.replace(**{parameter: value})
 
+    model._refresh()
     for end in bracket:
         at(end)  # Refuses a bad name or value before any work.
     model._state(initial)
@@ -62,10 +64,17 @@ def locate_bifurcation(
         if growth(bracket[0]) * growth(bracket[1]) > 0:
             raise AnalysisError(f"{failure}: oscillations about the equilibrium are alike at both ends.")
         return _root(growth, *bracket, tolerance=1e-12, failure=failure)
+
+    def after_transient(value: float) -> Model:
+        changed = at(value)
+        return changed._since(changed._in_phase(changed.transient))
+
+    for end in bracket:
+        check_forcing(after_transient(end))
     reasons = []
     for start, end in (bracket, bracket[::-1]):
         try:
-            return _Branch(at, start, periodic_orbit(at(start), initial=initial)).find(test, end)
+            return _Branch(after_transient, start, periodic_orbit(at(start), initial=initial)).find(test, end)
         except AnalysisError as error:
             reasons.append(f"From {start:g}: {error}")
     raise AnalysisError(f"{failure}. {' '.join(reasons)}")

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ode_reference.analysis.linearisation import conserved_sums, totals, within
+from ode_reference.analysis.tangents import check_tangents
 from ode_reference.analysis.trajectories import extrema_ahead, window_of
+from ode_reference.equations.timeline import check_forcing
 from ode_reference.errors import AnalysisError
 from ode_reference.model import Initial, Model, State
 from ode_reference.solver.flow import Flow
@@ -40,13 +42,15 @@ def periodic_orbit(
     Raises:
         AnalysisError: If the solution does not repeat within the window.
     """
+    model._refresh()
     flow = Flow(model, model._state(initial)).settle(transient)
+    check_forcing(flow.model)
     if (cycle := cycle_ahead(flow, window_of(model, window))) is None:
         raise AnalysisError(
             f"{type(model).__name__} does not settle on a cycle here. It may reach an equilibrium, die out or be "
             "chaotic, or need a longer transient or window."
         )
-    return shoot(model, *cycle)
+    return shoot(flow.model, *cycle)
 
 
 def cycle_ahead(flow: Flow, window: float) -> tuple[State, float] | None:
@@ -76,6 +80,7 @@ def cycle_ahead(flow: Flow, window: float) -> tuple[State, float] | None:
 
 def shoot(model: Model, y: State, period: float) -> Orbit:
     """Refine a guess at an orbit, stable or not. The unknowns are the logarithms of the classes."""
+    check_tangents(model, y, period)
     present, sums = y > 0, conserved_sums(model)
     for _ in range(15):
         scale = np.where(present, y, 1)

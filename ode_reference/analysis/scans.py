@@ -14,6 +14,7 @@ from abm.scenario import InputError
 from abm.scenario.domains import Whole
 from ode_reference.analysis.orbits import cycle_ahead
 from ode_reference.analysis.trajectories import LYAPUNOV_WINDOWS, exponents_ahead, extrema_ahead, window_of
+from ode_reference.equations.timeline import check_forcing
 from ode_reference.errors import AnalysisError, checked
 from ode_reference.model import Initial, Model
 from ode_reference.solver.flow import Flow
@@ -33,6 +34,7 @@ def scan(
     progress: Progress = None,
 ) -> pd.DataFrame:
     """Return the rows that an analysis gives at each point of a grid, with the point's values in front."""
+    model._refresh()
     axes = {name: list(values) for name, values in grid.items()}
     if not 0 < (count := prod(map(len, axes.values()))) <= MOST_POINTS:
         raise InputError(f"The scan has {count:,} points, but must have from 1 to {MOST_POINTS:,}.")
@@ -99,6 +101,7 @@ def regime_map(
 
     def analyse(model: Model) -> pd.DataFrame:
         flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
+        check_forcing(flow.model)
         blank = {"regime": "", "period": np.nan, "exponent": np.nan}
         return pd.DataFrame([blank | _regime(flow, window_of(model, window))])
 
@@ -109,13 +112,25 @@ def _prevalence(flow: Flow) -> float:
     return flow.state[flow.model._mask(flow.model.prevalence)].sum()
 
 
+def _is_dying(flow: Flow, window: float) -> bool:
+    """Say whether a prevalence that falls will go on to zero."""
+    if flow.model._forms.is_built_in:
+        return flow.model.r0 <= 1
+    # R0 need not decide it: a season can sustain an infection, and so can a backward bifurcation.
+    ahead, peaks = Flow(flow.model._since(flow.time), flow.state, rtol=1e-8), []
+    for _ in range(4):
+        first = _prevalence(ahead.settle(LYAPUNOV_WINDOWS * window / 4))
+        peaks.append(max([first, *extrema_ahead(ahead, window)["prevalence"], _prevalence(ahead)]))
+    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, 1e-300)
+
+
 def _regime(flow: Flow, window: float) -> dict[str, Any]:
     model, tiny = flow.model, 1e-300
     if (before := _prevalence(flow)) == 0:
         return {"regime": "dies out"}
     if cycle := cycle_ahead(flow, window):
         return {"regime": "periodic", "period": cycle[1]}
-    if _prevalence(flow) < max(0.99 * before, tiny) and model.r0 <= 1:
+    if _prevalence(flow) < max(0.99 * before, tiny) and _is_dying(flow, window):
         return {"regime": "dies out"}
     if not model._is_forced:
         levels = [before, _prevalence(flow), *extrema_ahead(flow, window)["prevalence"], _prevalence(flow)]

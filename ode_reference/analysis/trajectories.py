@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from abm.scenario import InputError
 from abm.scenario.domains import Whole
 from ode_reference.analysis.linearisation import totals
+from ode_reference.analysis.tangents import check_tangents
 from ode_reference.errors import checked
 from ode_reference.model import Initial, Model
 from ode_reference.parameter import POSITIVE
@@ -43,6 +44,7 @@ def extrema(
     The columns are `t`, `kind` ("maximum" or "minimum"), `prevalence` and the classes. At an equilibrium
     there are no rows.
     """
+    model._refresh()
     return extrema_ahead(Flow(model, model._state(initial)).settle(transient), window_of(model, window))
 
 
@@ -72,12 +74,14 @@ def lyapunov_exponents(
 
     The default window is 40 times the model's own. Neither an absent strain nor the population total is perturbed.
     """
+    model._refresh()
     window = window_of(model, window, times=LYAPUNOV_WINDOWS)
     return exponents_ahead(Flow(model, model._state(initial), rtol=1e-8).settle(transient), count, window)
 
 
 def exponents_ahead(flow: Flow, count: int, window: float) -> NDArray[np.float64]:
     """Return the exponents over the next stretch of a solution."""
+    check_tangents(flow.model._since(flow.time), flow.state, min(window, flow.model.window))
     fixed = totals(flow.model)
     count = checked("count", count, Whole(1, max(1, int(np.count_nonzero(flow.state)) - len(fixed))))
     directions = np.random.default_rng(0).normal(size=(count, len(flow.state))) * flow.state
