@@ -17,6 +17,8 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 from scipy.integrate import DOP853
 
+from abm.machine_code import cached
+
 Floats = NDArray[np.float64]
 
 STAGES = 12
@@ -69,10 +71,7 @@ def _inlined(function: Callable[..., Any]) -> Any:
 
 
 def _cached(function: Callable[..., Any]) -> Any:
-    try:
-        return _compiled(function, cache=True)
-    except RuntimeError:  # No folder is writable.
-        return _compiled(function)
+    return cached(_compiled(function))
 
 
 @intrinsic

@@ -1,7 +1,10 @@
 """What a user's model reads, is assigned, and does with its classes."""
 
 import math
+import os
 import pickle
+import subprocess
+import sys
 from types import ModuleType
 
 import numba
@@ -176,6 +179,19 @@ def test_without_the_compiler_r0_works_and_solving_says_why_not(monkeypatch):
     assert ode.SIS(beta=1, gamma=0.5).r0 == pytest.approx(2)
     with pytest.raises(InputError, match="NUMBA_DISABLE_JIT"):
         ode.SIS().solve([1])
+
+
+@pytest.mark.slow
+def test_the_integrator_is_compiled_anew_if_its_cache_is_damaged(tmp_path):
+    def solve():
+        program = "import ode_reference as ode; print(ode.SIS(beta=0, gamma=1).solve([1], dict(S=0, I=1)).I.item())"
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return float(subprocess.check_output([sys.executable, "-c", program], env=environment))
+
+    solve()
+    (path,) = tmp_path.rglob("dop853*.nbc")
+    path.write_bytes(path.read_bytes()[:100])
+    assert solve() == pytest.approx(math.exp(-1))
 
 
 def test_a_parameter_may_have_the_name_of_an_attribute_of_numpy():
