@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -46,9 +46,8 @@ class MeanField(MultiSerotype):
         self.window = max(scenario.days, 1)
         self.approximations = list(_approximations(scenario))
 
-    def replace(self, **changes: Any) -> Self:
-        """Return a copy with some parameters changed."""
-        return type(self)(self.scenario, **self._values | changes)
+    def _new(self, values: Mapping[str, Any]) -> Self:
+        return type(self)(self.scenario, **values)
 
     def mean(self) -> pd.DataFrame:
         """Return the solution for the scenario's days, in the form and units of the agents' `mean` table."""

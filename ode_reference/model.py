@@ -113,7 +113,7 @@ class Model:
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some parameters changed. It keeps any attribute that was assigned to this model."""
-        changed = type(self)(**self._values | changes)
+        changed = self._new(self._values | changes)
         vars(changed).update(self._assigned())
         return changed
 
@@ -148,12 +148,15 @@ class Model:
         """Leave out the copies of the equations, which cannot be pickled."""
         return {name: value for name, value in vars(self).items() if name != "_forms"}
 
+    def _new(self, values: Mapping[str, Any]) -> Self:
+        return type(self)(**values)
+
     def _assigned(self) -> dict[str, Any]:
         """Return the public attributes that a new model with the same parameters would not have."""
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         if not public:
             return {}
-        new = type(self)(**self._values)
+        new = self._new(self._values)
         return {name: value for name, value in public.items() if not _has_own(new, name, value)}
 
     def _refresh(self) -> None:

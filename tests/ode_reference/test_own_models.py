@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 import ode_reference as ode
-from abm import InputError
+from abm import InputError, Scenario
+from ode_reference import mean_field
 from ode_reference.equations.rebinding import fingerprint
 from tests.ode_reference.own_models import own
 
@@ -201,3 +202,9 @@ def test_a_parameter_may_have_the_name_of_an_attribute_of_numpy():
         return -net, net
 
     assert own(equations, {"S": 990, "I": 10}, "I", beta=0.3, size=1000, T=10).r0 == pytest.approx(3)
+
+
+def test_a_mean_field_model_keeps_an_assigned_attribute_too():
+    model = mean_field(Scenario.load("sis"))
+    model.window = 7
+    assert model.replace().window == 7
