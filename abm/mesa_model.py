@@ -1,6 +1,5 @@
 """What the two Mesa models share: their arguments, their clock, their data collector, and changes in mid-run."""
 
-import secrets
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
@@ -25,7 +24,7 @@ from abm.record import finish
 from abm.results import Results
 from abm.results.batch import Batch
 from abm.scenario import KEYS, Scenario, ScenarioLike, as_scenario
-from abm.scenario.this_run import REPLICATES, TABLE, ThisRun
+from abm.scenario.this_run import TABLE, ThisRun
 from abm.space import labelled
 from abm.space.edges import Edges
 from abm.subclassing import OwnAttributes, is_ours, overrides, then_finishing
@@ -37,41 +36,6 @@ _EDITED_WHEN_MADE = "Its agents or contacts were changed by hand when the model 
 
 # Mesa's batch_run before 3.4 reports the state of one step earlier than the one at which a model stops.
 _STOPS_A_STEP_LATE = not hasattr(mesa.DataCollector(), "_collection_steps")
-
-
-def settle_parameters(
-    scenario: ScenarioLike | Checkpoint | None, replicate: int | None, rng: Any, changes: dict[str, Any]
-) -> tuple[Scenario, int, Checkpoint | None]:
-    """Return the scenario with its seed decided, the replicate, and the checkpoint that a model's arguments give."""
-    # SolaraViz passes Mesa's own empty Scenario to any argument of that name when it resets a model.
-    if scenario is None or type(scenario).__module__.startswith("mesa."):
-        scenario = Scenario()
-    if changes.get("seed", 0) is None:
-        del changes["seed"]
-    if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
-        rng = np.random.default_rng(rng).integers(2**63 - 1)
-    changes = changes if rng is None else changes | {"seed": rng}
-    checkpoint = scenario if isinstance(scenario, Checkpoint) else None
-    if isinstance(scenario, Checkpoint):
-        parameters, replicate = (
-            scenario.scenario.replace(changes),
-            scenario.replicate if replicate is None else replicate,
-        )
-    else:
-        parameters = as_scenario(scenario).replace(changes)
-    if (this_run := parameters._this_run).table():
-        this_run.require_unaltered()
-        parameters, replicate = (
-            parameters.replace({TABLE: None}),
-            this_run.replicate if replicate is None else replicate,
-        )
-    if replicate is None and "seed" not in parameters.model_fields_set:
-        # Few enough bits to survive a column of floats and a spreadsheet.
-        parameters = parameters.replace({"seed": secrets.randbits(48)})
-    try:
-        return parameters, REPLICATES.check(replicate or 0), checkpoint
-    except ValueError as error:
-        raise InputError(f"replicate {error}.") from None
 
 
 def _report(model: "RecordedModel", column: str) -> Any:

@@ -25,7 +25,8 @@ from abm.forcing import forcing_of
 from abm.interventions.effects import Engine
 from abm.interventions.programme import Programme
 from abm.measures import Measures, note_illness
-from abm.mesa_model import NEW_PARAMETERS, RecordedModel, settle_parameters
+from abm.mesa_model import NEW_PARAMETERS, RecordedModel
+from abm.model_arguments import settle_parameters
 from abm.own_state import State
 from abm.periods import Laws, laws_of
 from abm.population import Phase, Population

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from abm.checkpoint import Checkpoint
 from abm.errors import InputError
 from abm.fast.engine import FastEngine, Setting
-from abm.mesa_model import RecordedModel, settle_parameters
+from abm.mesa_model import RecordedModel
+from abm.model_arguments import settle_parameters
 from abm.population import Population
 from abm.scenario import Scenario, ScenarioLike
 from abm.space.edges import Edges
