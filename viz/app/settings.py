@@ -55,6 +55,10 @@ class Settings:
     engine: str = "numba"
     faults: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # The app shows a seed, so the scenario that it hands out must state it.
+        object.__setattr__(self, "scenario", self.scenario._seeded())
+
     def with_text(self, name: str, text: str) -> "Settings":
         """Return the settings after something was typed for a key, or for "engine"."""
         try:
