@@ -1,14 +1,17 @@
 """What the arguments of a Mesa model come to, whether a user, `batch_run` or `SolaraViz` has passed them."""
 
+import inspect
 import secrets
 from typing import Any
 
 import numpy as np
 
 from abm.checkpoint import Checkpoint
-from abm.errors import InputError
+from abm.errors import InputError, report
 from abm.scenario import Scenario, ScenarioLike, as_scenario
 from abm.scenario.this_run import REPLICATES, TABLE
+
+_MESAS_MAX_STEPS = 1000
 
 
 def settle_parameters(
@@ -40,7 +43,19 @@ def settle_parameters(
     if replicate is None and "seed" not in parameters.model_fields_set:
         # Few enough bits to survive a column of floats and a spreadsheet.
         parameters = parameters.replace({"seed": secrets.randbits(48)})
+    _report_a_cut_batch(parameters.days - (checkpoint.day if checkpoint else 0))
     try:
         return parameters, REPLICATES.check(replicate or 0), checkpoint
     except ValueError as error:
         raise InputError(f"replicate {error}.") from None
+
+
+def _report_a_cut_batch(days: int) -> None:
+    """Say so if `batch_run` is making the model, and its default will end it early. Only its frame tells that."""
+    frame = inspect.currentframe() if days > _MESAS_MAX_STEPS else None
+    while frame:
+        if frame.f_globals.get("__name__") == "mesa.batchrunner":
+            if frame.f_locals.get("max_steps") == _MESAS_MAX_STEPS:
+                report("mesa.batch_run", [f"It stops after 1,000 of the {days:,} days. Give it max_steps={days}."])
+            return
+        frame = frame.f_back

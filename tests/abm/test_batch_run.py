@@ -49,3 +49,11 @@ def test_iterations_differ_and_their_models_are_freed(model_class):
     assert rows["seed"].nunique() == 6
     assert rows["infections"].nunique() > 1
     assert alive() == before
+
+
+def test_a_run_that_the_default_of_max_steps_cuts_short_is_told(model_class, recwarn):
+    parameters = {"space.size": 3, "days": 1200, "seed": 1}
+    assert batch(model_class, parameters, max_steps=1200)["day"].item() == 1200
+    assert not [note for note in recwarn if note.category is abm.InputWarning]
+    with pytest.warns(abm.InputWarning, match="max_steps=1200"):
+        assert batch(model_class, parameters)["day"].item() == 1000
