@@ -31,6 +31,40 @@ def test_a_checkpoint_goes_on_to_the_stored_run(model_class):
     assert_holds(model_class(checkpoint).results(), abm.Results.load(STORED / "run"))
 
 
+class Travellers:
+    def __init__(self):
+        self.left = 6
+
+    def days(self, scenario):
+        return range(1, 11)
+
+    def act(self, today):
+        if self.left:
+            self.left -= 1
+            today.infect([today.day], 1)
+
+
+class Scarred(abm.Host):
+    scars = 0
+
+    def infect(self, *args):
+        self.scars += 1
+        super().infect(*args)
+
+    def can_catch(self, serotype):
+        return self.scars < 2 and super().can_catch(serotype)
+
+
+def test_a_checkpoint_with_edges_and_own_state_goes_on_to_its_stored_run():
+    folder = STORED.with_name("format-2")
+    checkpoint, stored = abm.Checkpoint.load(folder / "checkpoint.npz"), abm.Results.load(folder / "run")
+    model = abm.DengueModel(checkpoint, host_class=Scarred, interventions=[Travellers()])
+    assert model.graph.has_edge(0, 35)
+    assert_holds(model.results(), stored)
+    with pytest.raises(abm.InputError, match="Scarred"):
+        abm.simulate(stored.scenario)
+
+
 def test_a_sweep_opens_and_its_experiment_file_gives_it_again(cli, tmp_path):
     shutil.copy(STORED / "experiment.toml", tmp_path)
     assert cli("sweep", "experiment.toml", "--out", "again", "--no-figures").status == 0
