@@ -49,8 +49,8 @@ class DengueModel(RecordedModel):
         replicate: Which replicate of `simulate` to reproduce. Given no seed, `rng` or replicate at all,
             the model draws a fresh seed, and records it in `parameters.seed`.
         rng: Replaces the scenario's seed.
-        host_class: A subclass of `Host` to use in its place.
-        vector_class: A subclass of `Vector` to use in its place.
+        host_class: `Host`, which is the default, or a subclass of it.
+        vector_class: The same for `Vector`.
         **changes: Dotted keys to change, as in `**{"space.size": 51}`.
 
     Attributes:
