@@ -16,6 +16,7 @@ from abm.record import Replicate, finish
 from abm.results import Results
 from abm.results.batch import Batch
 from abm.scenario import Scenario, ScenarioLike, as_scenario
+from abm.sources import report_patched_agents
 
 ENGINES = ("numba", "mesa")
 _SITES_WORTH_A_THREAD = 200_000
@@ -67,6 +68,7 @@ def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: 
     """Check that a run can be done, and share out the cores."""
     check_engine(engine)
     scenario._this_run.require_ordinary()
+    report_patched_agents()
     cores = worker_count(workers)
     at_once = min(cores, require_memory(scenario, engine, kept=kept), scenario.replicates)
     return Workers(at_once, max(1, min(cores // at_once, scenario.sites // _SITES_WORTH_A_THREAD)))

@@ -1,8 +1,14 @@
 """What tells this copy of the code from any other. A version number does not, since a checkout can be edited."""
 
+import sys
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from types import FunctionType
+
+from abm.errors import listed, report
+
+_AGENT_CLASSES = {"abm.agents.carrier": "Carrier", "abm.agents.host": "Host", "abm.agents.vector": "Vector"}
 
 
 @cache
@@ -14,6 +20,15 @@ def source_digest() -> str:
 def sources_changed() -> bool:
     """Say whether the sources were edited under this process, which may then hold parts of both states."""
     return source_digest() != _digest_on_disk()
+
+
+def report_patched_agents() -> None:
+    """Say so if a method of the agents was replaced in this process, which compiled code and workers do not see."""
+    for module, name in _AGENT_CLASSES.items():
+        rules = getattr(getattr(sys.modules.get(module), name, None), "__dict__", {})
+        patched = [key for key, rule in rules.items() if isinstance(rule, FunctionType) and rule.__module__ != module]
+        if patched:
+            report(name, [f"Only abm.DengueModel is sure to follow what was assigned to its {listed(patched)}."])
 
 
 def _digest_on_disk() -> str:

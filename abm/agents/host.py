@@ -185,6 +185,7 @@ class Host(Carrier):
         self.forget()
         if len(model.measures):
             clear_for_newborn(model.measures, self.site)
+        self.is_fatal = False
         self.born = model.now
         self.dies = life_end(model.laws, int(Period.HOST_LIFESPAN), model.key, self.site, model.now)
 

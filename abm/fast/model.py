@@ -12,6 +12,7 @@ from abm.mesa_model import RecordedModel
 from abm.model_arguments import settle_parameters
 from abm.population import Population
 from abm.scenario import Scenario, ScenarioLike
+from abm.sources import report_patched_agents
 from abm.space.edges import Edges
 from abm.subclassing import is_ours
 
@@ -59,6 +60,7 @@ class FastDengueModel(RecordedModel):
         super().__init__(parameters, replicate, checkpoint)
         if checkpoint and (reason := checkpoint._extras.mesa_only):
             raise InputError(f"Only abm.DengueModel can go on from this checkpoint, since it has {reason}.")
+        report_patched_agents()
         self._go_on_with(parameters, checkpoint)
         self._start_collecting()
 

@@ -187,6 +187,14 @@ def test_a_method_can_be_replaced_on_one_agent():
     assert stepped(model, 1).hosts[0].had == {1}
 
 
+def test_a_method_that_is_replaced_on_the_class_is_followed_or_told(monkeypatch):
+    monkeypatch.setattr(abm.Host, "infectiousness", lambda self: 0)
+    assert infections(abm.DengueModel(certain())) == 1
+    for run in (abm.FastDengueModel, abm.simulate):
+        with pytest.warns(abm.InputWarning, match="its infectiousness"):
+            run(certain())
+
+
 def test_a_receive_that_returns_nothing_does_not_shorten_the_infection():
     class Forgetful(abm.Host):
         def receive(self, *args):
