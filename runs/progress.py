@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 _SECONDS_BETWEEN_LINES = 10
+_PERCENT_TO_FORECAST_FROM = 1  # Before that, the time taken is mostly that of compiling.
 
 
 @contextmanager
@@ -27,7 +28,9 @@ def progress_bar(label: str, total: float, *, done: int = 0) -> Iterator[Callabl
             if not on_screen and time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
                 last_line = time.monotonic()
                 state = bar.tasks[0]
-                left = "" if state.time_remaining is None else f", about {state.time_remaining:.0f} s left"
+                left = ""
+                if state.time_remaining is not None and state.percentage >= _PERCENT_TO_FORECAST_FROM:
+                    left = f", about {state.time_remaining:.0f} s left"
                 print(f"{label}: {state.percentage:.0f}%{left}", file=sys.stderr)
 
         yield advance
