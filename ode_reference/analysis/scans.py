@@ -13,7 +13,14 @@ from loky import cpu_count
 from abm.scenario import InputError
 from abm.scenario.domains import Whole
 from ode_reference.analysis.orbits import cycle_ahead
-from ode_reference.analysis.trajectories import LYAPUNOV_WINDOWS, exponents_ahead, extrema_ahead, window_of
+from ode_reference.analysis.trajectories import (
+    LYAPUNOV_WINDOWS,
+    exponents_ahead,
+    extrema_ahead,
+    is_dying,
+    prevalence_of,
+    window_of,
+)
 from ode_reference.equations.timeline import check_forcing
 from ode_reference.errors import AnalysisError, checked
 from ode_reference.model import Initial, Model
@@ -77,7 +84,7 @@ def bifurcation_diagram(
     def analyse(model: Model) -> pd.DataFrame:
         flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
         table = extrema_ahead(flow, window_of(model, window))[["kind", "prevalence"]]
-        return table if len(table) else pd.DataFrame({"kind": ["steady"], "prevalence": [_prevalence(flow)]})
+        return table if len(table) else pd.DataFrame({"kind": ["steady"], "prevalence": [prevalence_of(flow)]})
 
     return scan(model, {parameter: values}, analyse, workers, progress)
 
@@ -108,32 +115,16 @@ def regime_map(
     return scan(model, grid, analyse, workers, progress)
 
 
-def _prevalence(flow: Flow) -> float:
-    return flow.state[flow.model._mask(flow.model.prevalence)].sum()
-
-
-def _is_dying(flow: Flow, window: float) -> bool:
-    """Say whether a prevalence that falls will go on to zero."""
-    if flow.model._forms.is_built_in:
-        return flow.model.r0 <= 1
-    # R0 need not decide it: a season can sustain an infection, and so can a backward bifurcation.
-    ahead, peaks = Flow(flow.model._since(flow.time), flow.state, rtol=1e-8), []
-    for _ in range(4):
-        first = _prevalence(ahead.settle(LYAPUNOV_WINDOWS * window / 4))
-        peaks.append(max([first, *extrema_ahead(ahead, window)["prevalence"], _prevalence(ahead)]))
-    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, 1e-300)
-
-
 def _regime(flow: Flow, window: float) -> dict[str, Any]:
     model, tiny = flow.model, 1e-300
-    if (before := _prevalence(flow)) == 0:
+    if (before := prevalence_of(flow)) == 0:
         return {"regime": "dies out"}
     if cycle := cycle_ahead(flow, window):
         return {"regime": "periodic", "period": cycle[1]}
-    if _prevalence(flow) < max(0.99 * before, tiny) and _is_dying(flow, window):
+    if prevalence_of(flow) < max(0.99 * before, tiny) and is_dying(flow, window):
         return {"regime": "dies out"}
     if not model._is_forced:
-        levels = [before, _prevalence(flow), *extrema_ahead(flow, window)["prevalence"], _prevalence(flow)]
+        levels = [before, prevalence_of(flow), *extrema_ahead(flow, window)["prevalence"], prevalence_of(flow)]
         if tiny < max(levels) < 1.01 * min(levels):
             return {"regime": "equilibrium"}
         if max(levels) < tiny:

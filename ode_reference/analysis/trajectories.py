@@ -90,3 +90,20 @@ def exponents_ahead(flow: Flow, count: int, window: float) -> NDArray[np.float64
     before = flow.growth
     flow.advance(window)
     return np.sort(flow.growth - before)[::-1] / window
+
+
+def prevalence_of(flow: Flow) -> float:
+    """Return the prevalence at the time reached."""
+    return flow.state[flow.model._mask(flow.model.prevalence)].sum()
+
+
+def is_dying(flow: Flow, window: float) -> bool:
+    """Say whether a prevalence that falls will go on to zero."""
+    if flow.model._forms.is_built_in:
+        return flow.model.r0 <= 1
+    # R0 need not decide it: a season can sustain an infection, and so can a backward bifurcation.
+    ahead, peaks = Flow(flow.model._since(flow.time), flow.state, rtol=1e-8), []
+    for _ in range(4):
+        first = prevalence_of(ahead.settle(LYAPUNOV_WINDOWS * window / 4))
+        peaks.append(max([first, *extrema_ahead(ahead, window)["prevalence"], prevalence_of(ahead)]))
+    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, 1e-300)
