@@ -137,6 +137,8 @@ class DatedTable:
             )
         self.numeric = [other for other in self.numeric if other != name]
         self.notes.append(f'Added up the rows for each {name}. The option where takes one, as in "{name}={values[0]}".')
+        if len(self.dates) < self.dates.nunique() * len(values):
+            self.notes.append(f"Where a date has no row for one {name}, that one is taken to have no cases.")
 
     def values(self, name: str, *, counts: bool) -> pd.Series:
         """Return a column by date, with NaN where it is missing."""
@@ -146,7 +148,20 @@ class DatedTable:
             raise InputError(f"{self.file}, column {name}: {error}.") from None
         self.notes += [note for note in (f"In {name}, {note}." for note in notes) if note not in self.notes]
         by_day = pd.Series(values, self.dates, name=name).groupby(level=0)
-        return by_day.sum(min_count=1) if counts else by_day.mean()
+        if not counts:
+            return by_day.mean()
+        self._note_partial_sums(by_day.count(), by_day.size())
+        return by_day.sum().where(by_day.count() == by_day.size())
+
+    def _note_partial_sums(self, known: pd.Series, needed: pd.Series | int) -> None:
+        """Tell of the dates on which only some of the counts to add up are known. Their sum would be too low."""
+        if len(dates := known.index[(known > 0) & (known < needed)]):
+            note = (
+                f"The total is unknown on {listed(dates.strftime('%Y-%m-%d'), 3)}, where one of the counts to add up "
+                "is missing. If that means no cases, write 0."
+            )
+            if note not in self.notes:
+                self.notes.append(note)
 
     def chosen(self, *, counts: bool) -> pd.Series:
         """Return the column of the options, or else the one that holds case `counts`, or the weather."""
@@ -156,9 +171,11 @@ class DatedTable:
         )
         parts = [self.values(name.strip(), counts=counts) for name in names]
         both = pd.concat(parts, axis=1)
-        series = (both.sum(axis=1, min_count=1) if counts else both.mean(axis=1, skipna=False)).rename(" + ".join(both))
+        if counts:
+            self._note_partial_sums(both.count(axis=1), len(parts))
+        series = both.agg("sum" if counts else "mean", axis=1, skipna=False).rename(" + ".join(both))
         if series.isna().all():
-            raise InputError(f"{self.file} has no numbers in {series.name}.")
+            raise InputError(f"{self.file} has no numbers in {series.name}, or on no date all of them.")
         if (
             counts
             and len(names) == len(self._totals) == 1

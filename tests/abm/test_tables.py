@@ -211,3 +211,23 @@ def test_transmission_peaks_at_29_degrees_as_published():
     r0 = thermal_factors(celsius, 25).prod(axis=1)
     assert celsius[r0.argmax()] == pytest.approx(29.1, abs=0.3)
     assert r0[(celsius < 17) | (celsius > 34.7)].max() == 0
+
+
+@pytest.mark.parametrize("form", ["columns", "named columns", "rows", "times of day"])
+def test_a_total_with_a_missing_count_is_unknown(form):
+    table = pd.DataFrame({"date": DAYS, "denv1": [100, np.nan, 300, 400, 0], "denv2": [1, 2, 3, 4, 5]})
+    if form in ("rows", "times of day"):
+        table = table.melt("date", var_name="serotype", value_name="cases")
+    if form == "times of day":
+        table["date"] += pd.to_timedelta(table.pop("serotype").map({"denv1": 6, "denv2": 18}), unit="h")
+    with pytest.warns(abm.InputWarning, match="The total is unknown on 2020-12-20"):
+        cases = abm.read_cases(table, column="denv1+denv2" if form == "named columns" else None)
+    assert cases["cases"].tolist() == [101, 303, 404, 5]
+    assert cases["days"].tolist() == [7] * 4
+
+
+def test_a_serotype_without_a_row_had_no_cases():
+    table = pd.DataFrame({"date": DAYS, "1": CASES, "2": 1}).melt("date", var_name="serotype", value_name="cases")
+    with pytest.warns(abm.InputWarning, match="no row for one serotype"):
+        cases = abm.read_cases(table[table["cases"] > 0])
+    assert cases["cases"].tolist() == [count + 1 for count in CASES]
