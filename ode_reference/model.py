@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from inspect import getattr_static
+from numbers import Real
 from types import SimpleNamespace
 from typing import Any, ClassVar, Self, TypeAlias
 
@@ -64,6 +66,16 @@ class Model:
         It is compiled by numba, and called with complex classes to take exact derivatives.
         """
         raise NotImplementedError
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Take a number in place of an inherited parameter for its new default."""
+        super().__init_subclass__(**options)
+        for name, value in list(vars(cls).items()):
+            inherited = getattr(super(cls, cls), name, None)
+            if isinstance(inherited, Parameter) and isinstance(value, Real | tuple | list):
+                parameter = replace(inherited, default=checked(f"{cls.__name__}.{name}", value, inherited.domain))
+                parameter.__set_name__(cls, name)
+                setattr(cls, name, parameter)
 
     def __init__(self, **values: Any) -> None:
         declared, model = self.declared(), type(self).__name__

@@ -10,14 +10,17 @@ import numpy as np
 import pandas as pd
 from loky import cpu_count
 
+from abm.errors import listed, report
 from abm.scenario import InputError
-from abm.scenario.domains import Whole
+from abm.scenario.domains import Whole, shown
 from ode_reference.analysis.orbits import cycle_ahead
 from ode_reference.analysis.trajectories import (
+    LOOK_LONGER,
     LYAPUNOV_WINDOWS,
     exponents_ahead,
     extrema_ahead,
     is_dying,
+    look_ahead,
     prevalence_of,
     window_of,
 )
@@ -78,15 +81,23 @@ def bifurcation_diagram(
     """Return the maxima and minima of prevalence after the transient, for each value of a parameter.
 
     The columns are the parameter, `kind` and `prevalence`. Where there are no extrema, one row of the kind
-    "steady" holds the last value. `progress` is called with 1 after each point.
+    "steady" holds the last value. A note names the values at which prevalence was still drifting.
+    `progress` is called with 1 after each point.
     """
 
     def analyse(model: Model) -> pd.DataFrame:
         flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
-        table = extrema_ahead(flow, window_of(model, window))[["kind", "prevalence"]]
-        return table if len(table) else pd.DataFrame({"kind": ["steady"], "prevalence": [prevalence_of(flow)]})
+        table, is_drifting = look_ahead(flow, window_of(model, window))
+        if not len(table):
+            table = pd.DataFrame({"kind": ["steady"], "prevalence": [prevalence_of(flow)]})
+        return table[["kind", "prevalence"]].assign(_is_drifting=is_drifting)
 
-    return scan(model, {parameter: values}, analyse, workers, progress)
+    diagram = scan(model, {parameter: values}, analyse, workers, progress)
+    if len(drifting := diagram.loc[diagram.pop("_is_drifting"), parameter].unique()):
+        points = listed(map(shown, drifting))
+        note = f"It had not settled at {parameter} = {points}, where the diagram shows a transient. {LOOK_LONGER}"
+        report(type(model).__name__, [note])
+    return diagram
 
 
 def regime_map(

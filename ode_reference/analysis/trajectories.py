@@ -4,16 +4,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from abm.errors import report
 from abm.scenario import InputError
 from abm.scenario.domains import Whole
 from ode_reference.analysis.linearisation import totals
 from ode_reference.analysis.tangents import check_tangents
-from ode_reference.errors import checked
+from ode_reference.errors import AnalysisError, checked
 from ode_reference.model import Initial, Model
 from ode_reference.parameter import POSITIVE
 from ode_reference.solver.flow import Flow
 
 LYAPUNOV_WINDOWS = 40  # Exponents converge slowly, so they are averaged over this many windows.
+LOOK_LONGER = "Give a longer transient or window."
+_DRIFT = 0.05  # A smaller relative change over a window does not show in a diagram.
+_LOWEST = 1e-300  # Near this, a solution's values stop falling with it.
 _NOISE = 1e-6  # A smaller relative swing than this could be the integrator's own.
 
 
@@ -76,7 +80,12 @@ def lyapunov_exponents(
     """
     model._refresh()
     window = window_of(model, window, times=LYAPUNOV_WINDOWS)
-    return exponents_ahead(Flow(model, model._state(initial), rtol=1e-8).settle(transient), count, window)
+    flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
+    probe = Flow(flow.model._without_jumps(), flow.state, rtol=1e-8)
+    exponents = exponents_ahead(flow, count, window)
+    if look_ahead(probe, max(window / LYAPUNOV_WINDOWS, min(window, model.window)))[1]:
+        report(type(model).__name__, [f"It had not settled, so the exponents may be a transient's. {LOOK_LONGER}"])
+    return exponents
 
 
 def exponents_ahead(flow: Flow, count: int, window: float) -> NDArray[np.float64]:
@@ -90,6 +99,26 @@ def exponents_ahead(flow: Flow, count: int, window: float) -> NDArray[np.float64
     before = flow.growth
     flow.advance(window)
     return np.sort(flow.growth - before)[::-1] / window
+
+
+def look_ahead(flow: Flow, window: float) -> tuple[pd.DataFrame, bool]:
+    """Return `extrema_ahead`, and whether prevalence is still on its way to somewhere other than zero."""
+    first = prevalence_of(flow)
+    table = extrema_ahead(flow, window)
+    maxima = table.loc[table["kind"] == "maximum", "prevalence"].to_numpy()
+    if len(maxima) < 2:
+        levels = np.array([first, *table["prevalence"], prevalence_of(flow)])
+    elif abs(np.sign(np.diff(maxima)).sum()) == len(maxima) - 1:  # Each peak is higher than the last, or each lower.
+        levels = maxima
+    else:
+        return table, False
+    is_too_low_to_see = 0 < levels.max() < _LOWEST
+    if levels.max() <= (1 + _DRIFT) * levels.min() and not is_too_low_to_see:
+        return table, False
+    try:
+        return table, bool(levels[-1] > levels[0]) or not is_dying(flow, window)
+    except AnalysisError:
+        return table, True
 
 
 def prevalence_of(flow: Flow) -> float:
@@ -106,4 +135,4 @@ def is_dying(flow: Flow, window: float) -> bool:
     for _ in range(4):
         first = prevalence_of(ahead.settle(LYAPUNOV_WINDOWS * window / 4))
         peaks.append(max([first, *extrema_ahead(ahead, window)["prevalence"], prevalence_of(ahead)]))
-    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, 1e-300)
+    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, _LOWEST)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import ode_reference as ode
-from abm import InputError, Scenario
+from abm import InputError, InputWarning, Scenario
 from ode_reference import mean_field
 from ode_reference.equations.rebinding import fingerprint
 from tests.ode_reference.own_models import own
@@ -208,3 +208,37 @@ def test_a_mean_field_model_keeps_an_assigned_attribute_too():
     model = mean_field(Scenario.load("sis"))
     model.window = 7
     assert model.replace().window == 7
+
+
+def slow_sir(t, y, p):
+    new = p.beta * y[0] * y[1]
+    return p.mu * (1 - y[0]) - new, new - (0.1 + p.mu) * y[1]
+
+
+@pytest.mark.filterwarnings("error::abm.InputWarning")
+def test_a_solution_that_has_not_settled_is_not_passed_off_as_its_end():
+    model = own(slow_sir, {"S": 0.99, "I": 0.01}, "I", beta=0.5, mu=1 / 25550)
+    with pytest.warns(InputWarning, match=r"not settled at beta = 0.2, 0.5,"):
+        ode.bifurcation_diagram(model, "beta", [0.05, 0.2, 0.5])
+    with pytest.warns(InputWarning, match="not settled"):
+        ode.lyapunov_exponents(model)
+    with pytest.warns(InputWarning, match="not settled"):
+        ode.bifurcation_diagram(model, "beta", [0.5], transient=40_000, window=10_000)  # Its swings are dying down.
+    diagram = ode.bifurcation_diagram(model, "beta", [0.5], transient=1e6)
+    assert list(diagram.columns) == ["beta", "kind", "prevalence"]
+    assert diagram["prevalence"].to_numpy() == pytest.approx(model.mu * (0.5 / (0.1 + model.mu) - 1) / 0.5, rel=1e-4)
+
+
+@pytest.mark.filterwarnings("error::abm.InputWarning")
+def test_a_cycle_or_chaos_is_not_taken_for_a_transient():
+    assert set(ode.bifurcation_diagram(ode.TwoStrain(), "phi", [0.3, 0.7])["kind"]) == {"maximum", "minimum"}
+
+
+def test_a_number_in_a_subclass_is_the_new_default_of_a_parameter():
+    class Milder(ode.SIS):
+        beta = ode.SIS().beta / 2
+
+    assert Milder().r0 == pytest.approx(ode.SIS().r0 / 2)
+    assert Milder(beta=ode.SIS().beta).r0 == ode.SIS().r0
+    with pytest.raises(InputError, match=r"Bad\.beta is -1"):
+        type("Bad", (ode.SIS,), {"beta": -1})
