@@ -19,7 +19,7 @@ from abm.simulation import Pause, plan_workers, run_batches
 OUTCOMES = list(GROUP_COUNTS[1:])
 EVERYONE = "everyone"
 # With these the same, a replicate has the same agents, the same clock and the same random numbers.
-_SHARED = ("seed", "replicates", "days", "dt", "space.", "transmission.route")
+_SHARED = ("seed", "replicates", "days", "dt", "transmission.route")
 _FREE = ("space.contacts", "space.mixing")
 
 
@@ -46,7 +46,8 @@ def check_pairs(baseline: Scenario, others: Mapping[str, Scenario]) -> None:
         raise InputError("Only the baseline can be called baseline.")
     for name, other in others.items():
         for key in KEYS:
-            if key.startswith(_SHARED) and key not in _FREE and other[key] != baseline[key]:
+            is_shared = key in _SHARED or (key.startswith("space.") and key not in _FREE)
+            if is_shared and other[key] != baseline[key]:
                 raise InputError(
                     f"{name} cannot be paired with the baseline: its {key} is {shown(other[key])}, "
                     f"and the baseline's is {shown(baseline[key])}."

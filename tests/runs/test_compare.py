@@ -4,7 +4,7 @@ from scipy import stats
 
 import abm
 import runs
-from tests.support import SMALL
+from tests.support import SMALL, certain
 
 BASE = SMALL.replace({"space.size": 20, "replicates": 30})
 VACCINE = BASE.replace({"interventions": [{"kind": "vaccination", "day": 15, "coverage": 0.5}]})
@@ -50,3 +50,10 @@ def test_the_command_takes_files_that_build_on_the_baseline(cli, tmp_path):
     assert "cannot be paired with the baseline: its days is 60" in cli("compare", "thesis", "spray.toml").err
     (tmp_path / "loop.toml").write_text('base = "loop.toml"')
     assert "circle" in cli("run", "loop.toml").err
+
+
+def test_scenarios_that_differ_in_their_seeding_can_be_paired():
+    keys = {"transmission.to_host": 0, "seeding.place": "random", "replicates": 2}
+    three, one = (certain(**keys, **{"seeding.count": count}) for count in (3, 1))
+    table = runs.compare(three, {"one": one}).table
+    assert table.query("group == 'everyone' and outcome == 'infections'")["averted"].item() == 2
