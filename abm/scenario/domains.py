@@ -1,6 +1,7 @@
 """The sets of values that a key can take. Each one checks a value and says in words what it allows."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields, is_dataclass
@@ -28,9 +29,17 @@ def plain(value: Any) -> Any:
 
 def as_python(value: Any) -> Any:
     """Return what NumPy or pandas holds as lists and numbers. A Series labelled from 1, as serotypes are, is sorted."""
-    if hasattr(value, "sort_index") and value.ndim == 1 and set(value.index) == set(range(1, len(value) + 1)):
-        value = value.sort_index()
+    if hasattr(value, "sort_index") and value.ndim == 1:
+        numbers = [_number_in(label) for label in value.index]
+        if set(numbers) == set(range(1, len(value) + 1)):
+            value = value.set_axis(numbers).sort_index()
     return value.tolist() if hasattr(value, "tolist") and hasattr(value, "dtype") else value
+
+
+def _number_in(label: Any) -> Any:
+    """Return 2 for a label such as "DENV-2", and any other label as it is."""
+    found = re.fullmatch(r"\D*(\d)\D*", label) if isinstance(label, str) else None
+    return int(found[1]) if found else label
 
 
 def shown(value: Any, most: int | None = 8) -> str:

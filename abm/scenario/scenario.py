@@ -263,6 +263,9 @@ def _spelled_out(given: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"{' and '.join(spaces)} are each a whole space, so give only one of them.")
     for name, kind in IN_MEMORY.items():
         if name in given:
+            if hasattr(given[name], "to_numpy"):
+                advice = "networkx.from_pandas_edgelist(table)" if kind == "graph" else "table.to_numpy()"
+                raise InputError(f"{name} cannot be a {type(given[name]).__name__}. Give it {advice}.")
             given |= {"space.file": given.pop(name), "space.kind": given.get("space.kind", kind)}
     return given
 

@@ -197,3 +197,15 @@ def test_a_saved_scenario_states_a_seed_only_if_it_was_set_and_a_run_folder_alwa
     assert [abm.FastDengueModel(tmp_path / name).parameters.seed == 0 for name in names] == [False, True, True]
     with pytest.raises(abm.InputError, match="Cannot write"):
         TINY.save(tmp_path / "fixed.toml" / "inside.toml")
+
+
+@pytest.mark.parametrize("label", ["{}", "DENV{}", "DENV-{}", "serotype {} (adults)"])
+def test_a_series_that_is_labelled_by_serotype_is_read_by_its_labels(label):
+    chances = pd.Series({label.format(serotype): serotype / 10 for serotype in (2, 3, 4, 1)})
+    assert abm.Scenario(transmission={"to_host": chances})["transmission.to_host"] == (0.1, 0.2, 0.3, 0.4)
+
+
+@pytest.mark.parametrize(("key", "advice"), [("raster", "to_numpy"), ("graph", "from_pandas_edgelist")])
+def test_a_table_in_place_of_a_space_is_refused_by_the_name_it_was_given(key, advice):
+    with pytest.raises(abm.InputError, match=f"space.{key} cannot be a DataFrame.*{advice}"):
+        abm.Scenario(space={key: pd.DataFrame([[0, 1], [1, 1]])})
