@@ -6,7 +6,7 @@ import numpy as np
 
 from abm.errors import InputError, listed, report
 from abm.forcing import forcing_of
-from abm.interventions.own import Begun, settings_of
+from abm.interventions.own import Begun, objects_of, settings_of
 from abm.interventions.programme import entries_of
 from abm.scenario import KEYS, Scenario
 from abm.scenario.interventions import Planned
@@ -122,5 +122,8 @@ def _check_own(new: Scenario, day: int, begun: list[Begun] | None) -> list[str]:
             if max(entry.days) <= day:
                 raise InputError(f"{_only_later(day)} {entry.name} is set differently, but acts on no later day.")
             report(entry.name, [f"Its new settings hold only after day {day}."])
+            changed.append(entry.name)
+        elif objects_of(given) != earlier.objects:  # Too unsure a sign to refuse by.
+            report(entry.name, [f"It holds other objects or code than before, which count only after day {day}."])
             changed.append(entry.name)
     return changed

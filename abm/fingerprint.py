@@ -7,7 +7,7 @@ import dis
 import secrets
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from hashlib import sha256
 from itertools import pairwise
@@ -22,18 +22,22 @@ _OWN_PACKAGES = ("abm", "ode_reference", "runs", "viz")
 _WRITING = ("append", "extend", "add", "write")
 
 
-def fingerprint(value: Any, opaque: tuple[type, ...] = ()) -> str:
-    """Return a digest that is the same in any process for the same value. Objects of `opaque` types are not entered."""
+def fingerprint(value: Any, opaque: tuple[type, ...] = (), named: Mapping[str, Any] | None = None) -> str:
+    """Return a digest that is the same in any process for the same value.
+
+    Objects of `opaque` types are not entered, and `named` ones count by their name alone.
+    """
     try:
-        return _Walk(opaque).digest(value)
+        return _Walk(opaque, named or {}).digest(value)
     except RecursionError:
         return secrets.token_hex(8)  # What cannot be compared is never taken for the same.
 
 
 class _Walk:
-    def __init__(self, opaque: tuple[type, ...]) -> None:
+    def __init__(self, opaque: tuple[type, ...], named: Mapping[str, Any]) -> None:
         self._opaque = opaque
-        self._known: dict[int, tuple[Any, str]] = {}  # Each value is held, so that no other gets its id.
+        # Each value is held, so that no other gets its id.
+        self._known = {id(thing): (thing, name) for name, thing in named.items()}
 
     def digest(self, value: Any) -> str:
         if value is None or type(value) in (bool, int, float, complex, str):

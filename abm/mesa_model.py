@@ -137,7 +137,7 @@ class RecordedModel(mesa.Model):
         if self.day == self.parameters.days:
             self.running = False
             return
-        self._programme.report_edits()
+        self._programme.report_edits(thoroughly=self.day == self.parameters.days - 1)
         self._prepare_day()
         if self.day in self.parameters.record.states:
             self._states[self.day] = self._population()
@@ -178,8 +178,7 @@ class RecordedModel(mesa.Model):
     def results(self) -> Results:
         """Run on to the last day, and return the tables of this one replicate from day 0."""
         self._require_between_steps("results()")
-        while self.day < self.parameters.days:
-            self._step_on(may_stop=False)
+        self._run_to_the_end()
         self._take_in_edits()
         days = [day for day in self.parameters.record.states if day == self.day or day in self._states]
         if lost := sorted(set(self.parameters.record.states) - set(days)):
@@ -210,6 +209,16 @@ class RecordedModel(mesa.Model):
         super()._wrapped_step(*args, **kwargs)
         if self.steps == steps:  # Once a step has raised an error, Mesa 3.5 schedules no more.
             self._do_step()
+
+    def _run_to_the_end(self) -> None:
+        stopped = None
+        while self.day < self.parameters.days:
+            if stopped is None and not self.running:
+                stopped = self.day
+            self._step_on(may_stop=False)
+        if stopped is not None:
+            advice = "To end the tables there, set days in model.parameters first."
+            report("results()", [f"The model had stopped on day {stopped}, but was run on to day {self.day}. {advice}"])
 
     def _step_on(self, *, may_stop: bool = True) -> None:
         day = self.day

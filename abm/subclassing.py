@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from abm.errors import InputError, report
+from abm.errors import InputError, listed, report
 from abm.fingerprint import fingerprint
 from abm.own_state import DELETED, State, attributes_of, chosen_state, encoded, plain_digest, restore
 from abm.plain_data import Decoder, Encoder
@@ -59,8 +59,7 @@ class OwnAttributes:
     def note_start(self) -> None:
         """Note what construction has made of the model's attributes."""
         if attributes := self._attributes():
-            encoder = Encoder(self._model._named())
-            self._at_start = {name: _digest(value, encoder) for name, value in attributes.items()}
+            self._at_start = _digests(attributes, self._model._named())
 
     def saved(self) -> dict[str, Any]:
         """Return all of it in JSON's types.
@@ -82,7 +81,7 @@ class OwnAttributes:
             state, unchanged = self._state(encoder)
         states = {"model": state, **parts}
         if not classes:  # No rule reads them, so they need not all be kept.
-            states = {key: {n: v for n, v in own.items() if encoder.is_plain(v)} for key, own in states.items()}
+            states = _only_plain(states, encoder)
         named = model._named()
         return {
             "classes": classes,
@@ -94,10 +93,10 @@ class OwnAttributes:
     def _state(self, encoder: Encoder) -> tuple[State, dict[str, str]]:
         """Return the model's attributes, and a digest of each that is still as construction left it."""
         attributes = self._attributes()
-        digests = {name: _digest(value, encoder) for name, value in attributes.items()}
+        digests = _digests(attributes, self._model._named())
         as_made = {name for name in attributes if digests[name] == self._at_start.get(name)}
         state = {name: value for name, value in attributes.items() if name not in as_made or encoder.is_plain(value)}
-        unchanged = {name: digests[name] for name in state if name in as_made}
+        unchanged = {name: digests[name] for name in attributes if name in as_made}
         if deleted := sorted(self._at_start.keys() - attributes.keys()):
             state[DELETED] = deleted
         return state, unchanged
@@ -124,7 +123,7 @@ class OwnAttributes:
         state = states.pop("model")
         for name, digest in saved["unchanged"].items():
             if self._at_start.get(name, digest) != digest:
-                del state[name]
+                state.pop(name, None)
                 report(f"{type(model).__name__}.{name}", ["It differs from the checkpoint's, and the new value holds."])
         model._restore_parts(states)
         restore(model, state)
@@ -137,5 +136,16 @@ class OwnAttributes:
         return {name: value for name, value in found.items() if not isinstance(value, mesa.DataCollector)}
 
 
-def _digest(value: Any, encoder: Encoder) -> str:
-    return plain_digest(value, encoder) or fingerprint(value, opaque=(mesa.Model, mesa.Agent))
+def _only_plain(states: dict[str, State], encoder: Encoder) -> dict[str, State]:
+    kept = {key: {n: v for n, v in own.items() if encoder.is_plain(v)} for key, own in states.items()}
+    if left_out := sorted({name for key in states for name in states[key].keys() - kept[key].keys()}):
+        report("The checkpoint", [f"It leaves out what is not plain data, which no rule reads: {listed(left_out)}."])
+    return kept
+
+
+def _digests(attributes: State, named: Mapping[str, Any]) -> dict[str, str]:
+    encoder = Encoder(named)
+    return {
+        name: plain_digest(value, encoder) or fingerprint(value, (mesa.Model, mesa.Agent), named)
+        for name, value in attributes.items()
+    }

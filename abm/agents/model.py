@@ -264,6 +264,7 @@ class DengueModel(RecordedModel):
             arrivals = arrivals[arrivals[:, 0] > self.now]
         self._forcing = forcing_of(parameters)
         self._programme = programme
+        programme.watch()
         self._arrivals = deque(arrivals.tolist())
         self._set(
             parameters=parameters,

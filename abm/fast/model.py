@@ -76,6 +76,7 @@ class FastDengueModel(RecordedModel):
     def __getstate__(self) -> tuple[dict[str, Any], Checkpoint]:
         # The engine's arrays are views of one another, which a copy would part.
         self._require_between_steps("Copying")
+        self._programme.report_edits(thoroughly=True)
         today = self._snapshot()
         return {name: value for name, value in vars(self).items() if name not in ("_engine", "_programme")}, today
 
@@ -87,6 +88,7 @@ class FastDengueModel(RecordedModel):
     def _go_on_with(self, parameters: Scenario, today: Checkpoint | None) -> None:
         self._engine = engine = FastEngine(Setting(parameters), self.replicate, today)
         self._programme = engine.programme
+        self._programme.watch()
         self._set(parameters=parameters, counts=engine.counts, host_count=engine.hosts, vector_count=engine.vectors)
 
     def _simulate_day(self) -> None:

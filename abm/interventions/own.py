@@ -10,14 +10,17 @@ from abm.own_state import DELETED, State, attributes_of, chosen_state, plain_dig
 from abm.plain_data import Encoder
 from abm.scenario import Scenario
 
+_MOST_ITEMS_AT_A_GLANCE = 100
+
 
 class Begun(NamedTuple):
-    """A user's intervention that has acted: on which days, a digest of how it was set, and its state since."""
+    """A user's intervention that has acted: on which days, two digests of how it was set, and its state since."""
 
     name: str
     days: list[int]
     settings: str | None
     state: State
+    objects: str | None = None
 
 
 def settings_of(entry: Any) -> str | None:
@@ -28,36 +31,49 @@ def settings_of(entry: Any) -> str | None:
     )
 
 
+def objects_of(entry: Any) -> str | None:
+    """Return a digest of its other attributes, if it has any. Another version of Python may give another."""
+    objects = {name: value for name, value in attributes_of(entry).items() if not Encoder().is_plain(value)}
+    return fingerprint(objects) if objects else None
+
+
 class Own:
     """Ties the object in a scenario to the copy that acts."""
 
     def __init__(self, name: str, entry: Any, copy: Any, days: list[int]) -> None:
         self.name, self.copy, self.days = name, copy, days
-        self._entry = entry
-        self._numbers = _numbers_of(entry)
+        self._entry = self._as_given = entry
 
-    def report_edits(self) -> None:
-        """Say so if the user has edited the object in the scenario, which the copy does not follow."""
-        if repr(_numbers_of(self._entry)) != repr(self._numbers):
+    def watch(self) -> None:
+        """Keep the object in the scenario as it is now, since the user can reach it while the run goes on."""
+        self._as_given = deepcopy(self._entry)
+
+    def report_edits(self, *, thoroughly: bool) -> None:
+        """Say so if the user has edited that object, which the copy does not follow. A glance skips what is large."""
+        digests = (settings_of, objects_of) if thoroughly else (_glance_at,)
+        if any(digest(self._entry) != digest(self._as_given) for digest in digests):
             advice = "To change it, assign model.parameters a scenario that holds the changed object."
             report(self.name, [f"It was edited during the run, which goes on with its own copy. {advice}"])
 
     def begun(self, scenario: Scenario, day: int) -> Begun:
         """Return its past up to a day. Its state is whatever acting has changed, so a branch can set the rest anew."""
-        unused = deepcopy(self._entry)
-        for name, value in self._numbers.items():
-            object.__setattr__(unused, name, value)
-        settings = settings_of(unused)
         state = chosen_state(self.copy)
         if state is None:
+            unused = deepcopy(self._as_given)
             if isinstance(days := unused.days(scenario), Iterable):
                 list(days)  # It may set attributes too, which are no state.
             state = _changes(attributes_of(unused), attributes_of(self.copy))
-        return Begun(self.name, [each for each in self.days if each <= day], settings, state)
+        past = [each for each in self.days if each <= day]
+        return Begun(self.name, past, settings_of(self._as_given), state, objects_of(self._as_given))
 
 
-def _numbers_of(entry: Any) -> State:
-    return {name: value for name, value in attributes_of(entry).items() if isinstance(value, int | float | str)}
+def _glance_at(entry: Any) -> str:
+    """Spell out its numbers and texts, and those in its short lists and dicts."""
+    values = list(attributes_of(entry).values())
+    for value in values.copy():
+        if isinstance(value, list | dict) and len(value) <= _MOST_ITEMS_AT_A_GLANCE:
+            values.extend(value.values() if isinstance(value, dict) else value)
+    return repr([value for value in values if isinstance(value, int | float | str)])
 
 
 def _changes(before: State, after: State) -> State:

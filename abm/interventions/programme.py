@@ -113,10 +113,15 @@ class Programme:
             for own, past in zip(self._own_up_to(self._after), begun, strict=True):
                 restore(own.copy, deepcopy(past.state))
 
-    def report_edits(self) -> None:
+    def watch(self) -> None:
+        """Get ready for `report_edits` and `begun`, which a run that a user cannot step does not need."""
+        for own in self._own:
+            own.watch()
+
+    def report_edits(self, *, thoroughly: bool) -> None:
         """Say so if the user has edited an intervention that the run has a copy of."""
         for own in self._own:
-            own.report_edits()
+            own.report_edits(thoroughly=thoroughly)
 
     def _own_up_to(self, day: int) -> list[Own]:
         return [own for own in self._own if own.days and min(own.days) <= day]

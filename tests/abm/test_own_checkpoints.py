@@ -1,7 +1,11 @@
 """A checkpoint keeps a user's state or refuses, a branch leaves its past alone, and a stored run tells the truth."""
 
+import warnings
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import abm
@@ -240,3 +244,80 @@ def test_the_folder_of_one_replicate_repeats_it(model_class, tmp_path):
     assert_same_results(model_class(tmp_path).results(), results)
     with pytest.raises(abm.InputError, match="replicate"):
         abm.simulate(abm.Scenario.load(tmp_path))
+
+
+class Nets:
+    """On every other day, it sets how much gets through them."""
+
+    def __init__(self, settings):
+        self.settings = settings
+
+    def days(self, scenario):
+        return range(0, scenario.days, 2)
+
+    def act(self, today):
+        today.change_transmission(today.is_host, into=table_of(self.settings)["into"], days=2)
+
+
+def table_of(settings):
+    return vars(settings) if isinstance(settings, SimpleNamespace) else settings
+
+
+HOLDERS = [dict, pd.Series, lambda values: SimpleNamespace(**values)]
+
+
+@pytest.mark.parametrize("kind", MODELS)
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_an_edit_within_an_intervention_is_told_and_holds_once_it_is_assigned(kind, holder):
+    def edited():
+        model = stepped(kind(certain(days=4, interventions=[Nets(holder({"into": 1.0}))])), 1)
+        table_of(model.parameters.interventions[0].settings)["into"] = 0.0
+        return model
+
+    with pytest.warns(abm.InputWarning, match="edited during the run"):
+        assert infections(edited()) == 1 + 3 * 4 * 5
+    model = edited()
+    with pytest.warns(abm.InputWarning, match="only after day 1"):
+        model.parameters = model.parameters
+    assert infections(model) == 1 + 3 * 2 * 3
+    with pytest.raises(abm.InputError, match="a change of Nets"):
+        abm.simulate(model.results().scenario)
+
+
+def test_an_edit_to_a_short_dict_is_told_at_the_next_step():
+    model = abm.FastDengueModel(certain(interventions=[Nets({"into": 1.0})]))
+    model.parameters.interventions[0].settings["into"] = 0.0
+    with pytest.warns(abm.InputWarning, match="edited during the run"):
+        model.step()
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_a_branch_tells_other_settings_from_the_same_whatever_holds_them(holder, tmp_path):
+    model = stepped(abm.FastDengueModel(certain(days=4, interventions=[Nets(holder({"into": 1.0}))])), 1)
+    checkpoint = through_a_file(model, tmp_path)
+    with warnings.catch_warnings(action="error", category=abm.InputWarning):
+        assert infections(abm.FastDengueModel(checkpoint, interventions=[Nets(holder({"into": 1.0}))])) == 61
+    with pytest.warns(abm.InputWarning, match="only after day 1"):
+        assert infections(abm.FastDengueModel(checkpoint, interventions=[Nets(holder({"into": 0.0}))])) == 19
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_a_model_that_is_made_with_other_arguments_than_the_checkpoint_says_so(holder, tmp_path):
+    class Town(abm.DengueModel):
+        def __init__(self, scenario, nets=None):
+            super().__init__(scenario, host_class=Wary)
+            self.nets = nets
+            self.wards = self.agents.select(lambda agent: agent.site < 5)
+
+    checkpoint = through_a_file(stepped(Town(certain(), holder({"into": 0.1})), 2), tmp_path)
+    with warnings.catch_warnings(action="error", category=abm.InputWarning):
+        assert table_of(Town(checkpoint, holder({"into": 0.1})).nets)["into"] == 0.1
+    with pytest.warns(abm.InputWarning, match="Town.nets: It differs"):
+        Town(checkpoint)
+
+
+def test_what_a_checkpoint_leaves_out_is_told():
+    model = abm.DengueModel(certain())
+    model.table, model.hosts[0].diary = pd.DataFrame({"a": [1]}), pd.Series([1])
+    with pytest.warns(abm.InputWarning, match="leaves out .* diary, table"):
+        model.checkpoint()
