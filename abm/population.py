@@ -1,7 +1,10 @@
 """The state of every agent, in a form that is the same for both engines."""
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,14 +27,33 @@ class Phase(IntEnum):
     IMMUNE = 3
     DEAD = 4
 
-    def __eq__(self, other: object) -> bool:
-        """Tables and scenario files spell a phase as a word, so that word is equal to it too."""
-        return self.name.lower() == other if isinstance(other, str) else int.__eq__(self, other)
+    __pandas_priority__ = 5000  # A Series then leaves `series == phase`, and its other operators, to the phase.
 
-    def __ne__(self, other: object) -> bool:
-        return self.name.lower() != other if isinstance(other, str) else int.__ne__(self, other)
+    def __eq__(self, other: Any) -> Any:
+        """Tables and scenario files spell a phase as a word, so that word is equal to it too."""
+        if isinstance(other, int):
+            return int.__eq__(self, other)
+        return (other == self.name.lower()) | (other == int(self)) if _may_spell(other) else other == int(self)
+
+    def __ne__(self, other: Any) -> Any:
+        return (self == other) ^ True
 
     __hash__ = int.__hash__
+
+
+def _may_spell(value: object) -> bool:
+    return isinstance(value, str | pd.Series | pd.DataFrame | pd.Index | pd.Categorical)
+
+
+def _as_a_number(name: str) -> Callable[[Phase, Any], Any]:
+    """Return one of the other operators, for which a phase is its number."""
+    if name.startswith("r"):
+        return lambda phase, other: getattr(operator, name[1:])(other, int(phase))
+    return lambda phase, other: getattr(operator, name)(int(phase), other)
+
+
+for _name in ("lt", "le", "gt", "ge", "radd", "rsub", "rmul", "rtruediv", "rfloordiv", "rmod"):
+    setattr(Phase, f"__{_name}__", _as_a_number(_name))
 
 
 CARRYING = frozenset((Phase.LATENT, Phase.INFECTIOUS))

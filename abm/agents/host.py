@@ -8,7 +8,7 @@ from mesa.discrete_space import Cell
 
 from abm.agents.carrier import Carrier
 from abm.agents.guards import History, Multipliers, States, known_serotype
-from abm.errors import InputError
+from abm.errors import InputError, report
 from abm.forcing import TO_HOST
 from abm.measures import Against, clear_for_newborn, unprotected
 from abm.periods import Period, life_end
@@ -112,6 +112,8 @@ class Host(Carrier):
         if self.phase is Phase.DEAD:
             report_lost_seed(serotype)
             return
+        if not self.model._is_stepping and serotype in self.had:
+            report("infect", ["A host that had had the serotype got it again, which counts as a further infection."])
         order = min(len(self.had) + 1, 3)
         self.remember(self.had | {serotype})
         self.serotype = serotype

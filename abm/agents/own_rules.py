@@ -74,6 +74,8 @@ def _check(role: str, kind: Any) -> None:
     for name in STATE:
         is_set_anew = base is Host or name in ("phase", "serotype", "infection_timer", "dies")
         value = getattr(kind, name, None)
+        if is_set_anew and isinstance(value, property) and value.fset is None:
+            raise InputError(f"{kind.__name__}.{name} is a property without a setter, but the rules assign to it.")
         if is_set_anew and value != getattr(base, name, None) and not inspect.isdatadescriptor(value):
             raise InputError(f"{kind.__name__}.{name} would be hidden by each agent's own {name}. Set it in a method.")
 

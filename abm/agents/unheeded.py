@@ -26,6 +26,9 @@ def report_unheeded(model: "DengueModel") -> None:
     has_weights = any(weight not in (None, 1) for _, _, weight in model.graph.edges(data="weight"))
     if has_weights and not rules.has("transmission_probability", "expose"):
         report("model.graph", ["Its edges have weights, which no rule reads. Use them in transmission_probability."])
+    stated = [(site, species) for site, species in model.graph.nodes(data="species") if species in ("host", "vector")]
+    if any((species == "host") != model._is_host[site] for site, species in stated):
+        report("model.graph", ["A node's species changes no agent. Give such a graph to a new model, as space.graph."])
 
 
 def report_overruled_refusal(agent: Carrier, serotype: int) -> None:

@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.errors import report
 from abm.interventions.today import Today
 from abm.measures import SEROSTATUS
 from abm.scenario import Scenario
@@ -37,6 +38,14 @@ class _BuiltIn(Generic[Keys]):
 
 class Vaccination(_BuiltIn[VaccinationKeys]):
     """Doses for the hosts who are reached, are of the right age, and test positive if there is a test."""
+
+    def days(self, scenario: Scenario) -> Iterable[int]:
+        """Return the days of its rounds."""
+        youngest = self.keys.ages[0] if self.keys.ages else self.keys.age
+        lifespan = scenario.host.lifespan
+        if youngest and not isinstance(lifespan, Drawn) and 365 * youngest >= lifespan:
+            report("vaccination", [f"No host lives to be {youngest:g} years old. host.lifespan is {lifespan:g} days."])
+        return super().days(scenario)
 
     def act(self, today: Today) -> None:
         """Give one round."""

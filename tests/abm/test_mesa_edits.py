@@ -7,6 +7,7 @@ import random
 
 import mesa
 import networkx as nx
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -209,6 +210,8 @@ class Visitor(mesa.Agent):
     ("edit", "message"),
     [
         (lambda model: nx.set_edge_attributes(model.graph, 0.5, "weight"), "weights"),
+        (lambda model: nx.set_node_attributes(model.graph, "vector", "species"), "species changes no agent"),
+        (lambda model: [model.hosts[0].infect(1) for _ in range(2)], "got it again"),
         (lambda model: setattr(model.hosts[0], "infection_timer", 4), "does not run"),
         (lambda model: setattr(model.hosts[0], "immunity_timer", 4), "does not protect"),
         (lambda model: setattr(model.hosts[0], "serotype", 1), "does not infect"),
@@ -353,3 +356,23 @@ def test_a_copy_honours_edits_and_the_original_does_not_feel_them(duplicate):
 def test_results_are_whole_after_any_number_of_steps(model_class, steps):
     scenario = SMALL.replace({"days": 20, "record.states": [0, 5, 20], "record.tree": True})
     assert_same_results(stepped(model_class(scenario, replicate=0), steps).results(), abm.simulate(scenario))
+
+
+def test_results_that_run_on_past_a_users_stop_say_so():
+    model = stepped(abm.FastDengueModel(certain(days=4)), 2)
+    model.running = False
+    twin = copy.deepcopy(model)
+    with pytest.warns(abm.InputWarning, match="stopped on day 2, but was run on to day 4"):
+        assert infections(model) == 1 + 3 * 4 * 5
+    twin.parameters = twin.parameters.replace({"days": 2})
+    assert infections(twin) == 1 + 3 * 2 * 3
+
+
+def test_a_column_of_phases_can_be_compared_with_a_phase():
+    words = stepped(abm.FastDengueModel(certain()), 1).agent_states()["phase"]
+    numbers = pd.Series(words.cat.codes)
+    for column in (words, words.astype(str), numbers):
+        assert (column == abm.Phase.INFECTIOUS).sum() == 7
+        assert (column != abm.Phase.INFECTIOUS).sum() == 121 - 7
+    assert (numbers >= abm.Phase.LATENT).sum() == (numbers > abm.Phase.LATENT).sum() == 7
+    assert (numbers - abm.Phase.LATENT).tolist() == (numbers - 1).tolist()

@@ -26,6 +26,10 @@ SHORTFALLS = {
     "no hosts to import": NO_HOSTS | {"seeding.imports": 1},
     "no shortcut at all": {"space.shortcuts": 0.001},
     "Serotype 2 is due on day 13": {"seeding.interval": 90, "seeding.days": [0, 13]},
+    "No host lives to be 80": {
+        "host.lifespan": 25_000,
+        "interventions": [{"kind": "vaccination", "day": 0, "coverage": 1, "ages": [80, 100]}],
+    },
     "Serotype 2: A seed fell": {"host.fatality": 1},
 }
 

@@ -258,3 +258,8 @@ def test_a_model_whose_step_forgets_the_day_is_refused_and_one_that_failed_does_
         stepped(model, 10)
     with pytest.raises(abm.InputError, match="cut one short"):
         model.step()
+
+
+def test_a_property_that_the_rules_could_not_assign_to_is_refused():
+    with pytest.raises(abm.InputError, match="without a setter"):
+        abm.DengueModel(certain(), host_class=type("Own", (abm.Host,), {"ade_multiplier": property(lambda host: 2)}))
