@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from runs.studies import STUDIES
+from tests.support import slow_if
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,7 @@ def test_bad_input_exits_with_2(arguments, message, cli):
     assert (outcome.status, message in outcome.err) == (2, True)
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "serotypes")) for n in STUDIES])
+@pytest.mark.parametrize("name", [slow_if(name in ("serotypes", "two-strain"), name) for name in STUDIES])
 def test_each_study_writes_figures_and_tables(name, cli, tmp_path):
     assert cli("study", name, "--quick", "--out", "out").status == 0
     assert list((tmp_path / "out").glob("*.png"))

@@ -17,7 +17,7 @@ from runs import store
 from runs.sweeps.design import points_of
 from runs.sweeps.experiment import read_experiment
 from runs.sweeps.statistics import sensitivity
-from tests.support import COMMAND, ROOT, SMALL, assert_same_results
+from tests.support import COMMAND, ROOT, SMALL, assert_same_results, slow_if
 
 BASE = SMALL.replace({"replicates": 120})
 VARY = {"seeding.interval": [3, 6], "transmission.serotypes": range(2, 4)}
@@ -177,7 +177,11 @@ def test_the_command_draws_its_outcome(arguments, cli, tmp_path):
     assert (tmp_path / "results" / "sweep-small" / "sweep.png").exists()
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "runs" / "experiments").glob("*.toml")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path",
+    [slow_if(path.stem == "sensitivity", path) for path in sorted((ROOT / "runs" / "experiments").glob("*.toml"))],
+    ids=lambda path: path.name,
+)
 def test_the_example_experiments_run(path, cli):
     assert cli("sweep", path, "--set", "replicates=1", "--set", "days=5", "--no-figures", "--out", "out").status == 0
     assert runs.Sweep.load("out").keys == list(read_experiment(str(path))[1]["vary"])
