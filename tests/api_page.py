@@ -17,7 +17,7 @@ These names, the [scenario keys](scenarios.md#keys), the commands' flags and the
 working in later releases. Everything else, submodules included, is private. `help()` tells more about each name.
 """
 # Steps of the agents' own rules, which a subclass has no need to call or override.
-INTERNAL = {"meet", "let_in", "let_out", "remember", "note_infection", "model_config"}
+INTERNAL = {"meet", "let_in", "let_out", "remember", "note_infection", "model_config", "model_post_init"}
 
 
 def signature(thing, name):

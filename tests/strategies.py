@@ -57,13 +57,15 @@ def graphs(draw):
 
 
 CELLS = np.where(np.arange(56).reshape(7, 8) % 9 == 4, np.nan, np.arange(56).reshape(7, 8) % 3)
-rasters = st.sampled_from(
-    [
+RASTERS = [
+    {"space.kind": "raster", "space.file": CELLS} | keys
+    for keys in [
         {"space.values": "counts", "space.half_count": 0.8},
         {"space.classes": {0: 0.3, 1: 0.5, 2: 1}, "space.shortcuts": 0.1},
         {"space.neighbours": 4},
     ]
-).map(lambda keys: {"space.kind": "raster", "space.file": CELLS} | keys)
+]
+rasters = st.sampled_from(RASTERS)
 
 
 def _workbook():
@@ -152,7 +154,7 @@ def interventions(draw, values):
 
 
 @st.composite
-def scenarios(draw):
+def scenarios(draw, spaces=None):
     serotypes = draw(st.sampled_from([4, 2, 3, 1]))
 
     def per_serotype(values):
@@ -197,9 +199,9 @@ def scenarios(draw):
         "seeding.imports": per_serotype(st.sampled_from([0.3, 0, 20])),
         "record.states": st.lists(st.integers(0, 10), max_size=2),
     }
-    values = draw(lattices() | mixed_spaces | lattices() | mixed_spaces.map(dict) | graphs() | rasters) | draw(
-        st.fixed_dictionaries(always)
-    )
+    if spaces is None:
+        spaces = lattices() | mixed_spaces | lattices() | mixed_spaces.map(dict) | graphs() | rasters
+    values = draw(spaces) | draw(st.fixed_dictionaries(always))
     values |= {name: draw(strategy) for name, strategy in sometimes.items() if draw(st.booleans())}
     values |= draw(st.just({}) | st.just({}).map(dict) | forcings)
     values["initial"] = draw(st.just([]) | initial_states(values))

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from abm.agents.carrier import Carrier
 
 _HOSTS_ONLY = ("had", "immunity_timer", "ade_multiplier", "born")
+_NUMBERS = (int, float, Real)  # Real alone is slow to check.
 _FIXED = ("site", "cell", "model")
 
 
@@ -106,7 +107,7 @@ def _serotype(agent: "Carrier", name: str, value: Any) -> int:
 
 
 def _timer(agent: "Carrier", name: str, value: Any) -> Any:
-    if not isinstance(value, (int, float, Real)) or math.isnan(value):
+    if not isinstance(value, _NUMBERS) or math.isnan(value):
         raise InputError(f"{name} counts steps, and cannot be {shown(value)}. For no end, use math.inf.")
     return value
 

@@ -33,7 +33,7 @@ class ContactGraph(nx.Graph):
 
     def __getstate__(self) -> dict[str, Any]:
         # Nothing of the model, and none of the views that networkx caches.
-        return {name: vars(self)[name] for name in ("graph", "_node", "_adj", "__networkx_cache__")}
+        return {"graph": self.graph, "_node": self._node, "_adj": self._adj, "__networkx_cache__": {}}
 
     def add_edge(self, u_of_edge: Any, v_of_edge: Any, **attr: Any) -> None:
         """Add a contact."""

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import abm
 from abm.fast.engine import FastEngine, Setting
 from abm.scenario import KEYS
 from abm.tree import tree_table
-from tests.strategies import scenarios
+from tests.strategies import RASTERS, scenarios
 from tests.support import SMALL, assert_same_results
 
 
@@ -36,13 +37,18 @@ def assert_same_agents_every_day(scenario, replicate=0):
 def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
     changed = set()
 
-    @settings(max_examples=400)
-    @given(scenarios())
-    def check(scenario):
-        changed.update(name for name, key in KEYS.items() if scenario[name] != key.default)
-        assert_same_agents_every_day(scenario, scenario.replicates - 1)
+    def check_some(count, spaces=None):
+        @settings(max_examples=count)
+        @given(scenarios(spaces))
+        def check(scenario):
+            changed.update(name for name, key in KEYS.items() if scenario[name] != key.default)
+            assert_same_agents_every_day(scenario, scenario.replicates - 1)
 
-    check()
+        check()
+
+    check_some(400)
+    for raster in RASTERS:  # Each is too rare to be left to chance.
+        check_some(4, st.just(raster))
     assert changed == set(KEYS)
 
 

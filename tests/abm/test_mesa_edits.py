@@ -221,9 +221,12 @@ class Visitor(mesa.Agent):
     ],
 )
 def test_an_edit_that_no_rule_reads_is_told(edit, message):
-    with pytest.warns(abm.InputWarning, match=message):  # noqa: PT031
+    def edit_and_step():
         edit(model := abm.DengueModel(certain()))
         model.step()
+
+    with pytest.warns(abm.InputWarning, match=message):
+        edit_and_step()
 
 
 @without_notes

@@ -9,6 +9,6 @@ def test_the_time_left_is_not_forecast_from_the_first_moments(monkeypatch, capsy
         for amount in (1, 1, 498):
             time.sleep(0.01)
             advance(amount)
-    *early, halfway = capsys.readouterr().err.splitlines()
+    *early, halfway = capsys.readouterr().err.strip().splitlines()
     assert early == ["Simulating: 0%"] * 2
     assert halfway.startswith("Simulating: 50%, about ")

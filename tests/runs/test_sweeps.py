@@ -83,6 +83,7 @@ def test_after_a_full_disk_the_same_call_does_only_what_is_left(writes, whole, t
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 @pytest.mark.parametrize("command", [["run"], ["sweep", "--vary", "seeding.interval=60,70"]], ids=["run", "sweep"])
+@pytest.mark.slow
 def test_a_killed_command_resumes_and_holds_its_folder_while_it_lives(command, stop, cli, tmp_path):
     arguments = [*command, "thesis", "--set", "replicates=300", "--set", "days=400", "--no-figures", "--out"]
     process = subprocess.Popen([*COMMAND, *arguments, tmp_path / "broken", "--workers", "1"], stderr=subprocess.DEVNULL)
@@ -118,6 +119,7 @@ def test_one_failing_point_is_named_and_tried_again_while_the_others_are_kept(wh
     assert_same_tables(tmp_path, whole.folder)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_tables_although_a_worker_is_killed(whole, cli, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
