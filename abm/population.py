@@ -33,27 +33,30 @@ class Phase(IntEnum):
         """Tables and scenario files spell a phase as a word, so that word is equal to it too."""
         if isinstance(other, int):
             return int.__eq__(self, other)
-        return (other == self.name.lower()) | (other == int(self)) if _may_spell(other) else other == int(self)
+        if isinstance(other, str | pd.Series | pd.DataFrame | pd.Index | pd.Categorical):
+            return (other == self.name.lower()) | (other == int(self))
+        return other == int(self)
 
     def __ne__(self, other: Any) -> Any:
-        return (self == other) ^ True
+        is_equal = self == other
+        return not is_equal if isinstance(is_equal, bool) else ~is_equal
 
     __hash__ = int.__hash__
 
 
-def _may_spell(value: object) -> bool:
-    return isinstance(value, str | pd.Series | pd.DataFrame | pd.Index | pd.Categorical)
+def _with_number_on_the_left(operation: Callable[[Any, Any], Any]) -> Callable[[Phase, Any], Any]:
+    return lambda phase, other: operation(int(phase), other)
 
 
-def _as_a_number(name: str) -> Callable[[Phase, Any], Any]:
-    """Return one of the other operators, for which a phase is its number."""
-    if name.startswith("r"):
-        return lambda phase, other: getattr(operator, name[1:])(other, int(phase))
-    return lambda phase, other: getattr(operator, name)(int(phase), other)
+def _with_number_on_the_right(operation: Callable[[Any, Any], Any]) -> Callable[[Phase, Any], Any]:
+    return lambda phase, other: operation(other, int(phase))
 
 
-for _name in ("lt", "le", "gt", "ge", "radd", "rsub", "rmul", "rtruediv", "rfloordiv", "rmod"):
-    setattr(Phase, f"__{_name}__", _as_a_number(_name))
+# In the other operators that a Series leaves to it, a phase is its number.
+for _operation in (operator.lt, operator.le, operator.gt, operator.ge):
+    setattr(Phase, f"__{_operation.__name__}__", _with_number_on_the_left(_operation))
+for _operation in (operator.add, operator.sub, operator.mul, operator.truediv, operator.floordiv, operator.mod):
+    setattr(Phase, f"__r{_operation.__name__}__", _with_number_on_the_right(_operation))
 
 
 CARRYING = frozenset((Phase.LATENT, Phase.INFECTIOUS))

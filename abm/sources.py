@@ -25,7 +25,10 @@ def sources_changed() -> bool:
 def report_patched_agents() -> None:
     """Say so if a method of the agents was replaced in this process, which compiled code and workers do not see."""
     for module, name in _AGENT_CLASSES.items():
-        rules = getattr(getattr(sys.modules.get(module), name, None), "__dict__", {})
+        kind = getattr(sys.modules.get(module), name, None)
+        if kind is None:  # What was never imported was never patched, and importing Mesa is slow.
+            continue
+        rules = vars(kind)
         patched = [key for key, rule in rules.items() if isinstance(rule, FunctionType) and rule.__module__ != module]
         if patched:
             report(name, [f"Only abm.DengueModel is sure to follow what was assigned to its {listed(patched)}."])

@@ -69,8 +69,9 @@ class Own:
 
 def _glance_at(entry: Any) -> str:
     """Spell out its numbers and texts, and those in its short lists and dicts."""
-    values = list(attributes_of(entry).values())
-    for value in values.copy():
+    attributes = attributes_of(entry).values()
+    values = list(attributes)
+    for value in attributes:
         if isinstance(value, list | dict) and len(value) <= _MOST_ITEMS_AT_A_GLANCE:
             values.extend(value.values() if isinstance(value, dict) else value)
     return repr([value for value in values if isinstance(value, int | float | str)])

@@ -16,6 +16,7 @@ from abm.scenario.domains import Whole, shown
 from ode_reference.analysis.orbits import cycle_ahead
 from ode_reference.analysis.trajectories import (
     LOOK_LONGER,
+    LOWEST,
     LYAPUNOV_WINDOWS,
     exponents_ahead,
     extrema_ahead,
@@ -127,18 +128,18 @@ def regime_map(
 
 
 def _regime(flow: Flow, window: float) -> dict[str, Any]:
-    model, tiny = flow.model, 1e-300
+    model = flow.model
     if (before := prevalence_of(flow)) == 0:
         return {"regime": "dies out"}
     if cycle := cycle_ahead(flow, window):
         return {"regime": "periodic", "period": cycle[1]}
-    if prevalence_of(flow) < max(0.99 * before, tiny) and is_dying(flow, window):
+    if prevalence_of(flow) < max(0.99 * before, LOWEST) and is_dying(flow, window):
         return {"regime": "dies out"}
     if not model._is_forced:
         levels = [before, prevalence_of(flow), *extrema_ahead(flow, window)["prevalence"], prevalence_of(flow)]
-        if tiny < max(levels) < 1.01 * min(levels):
+        if LOWEST < max(levels) < 1.01 * min(levels):
             return {"regime": "equilibrium"}
-        if max(levels) < tiny:
+        if max(levels) < LOWEST:
             return {"regime": "dies out" if not len(extrema_ahead(flow, LYAPUNOV_WINDOWS * window)) else "unsettled"}
     # Irregular motion is often a transient, so the exponent is taken in parts, with a look after each.
     part, exponents = LYAPUNOV_WINDOWS * window / 4, []

@@ -17,7 +17,7 @@ from ode_reference.solver.flow import Flow
 LYAPUNOV_WINDOWS = 40  # Exponents converge slowly, so they are averaged over this many windows.
 LOOK_LONGER = "Give a longer transient or window."
 _DRIFT = 0.05  # A smaller relative change over a window does not show in a diagram.
-_LOWEST = 1e-300  # Near this, a solution's values stop falling with it.
+LOWEST = 1e-300  # Near this, a solution's values stop falling with it.
 _NOISE = 1e-6  # A smaller relative swing than this could be the integrator's own.
 
 
@@ -83,7 +83,9 @@ def lyapunov_exponents(
     flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
     probe = Flow(flow.model._without_jumps(), flow.state, rtol=1e-8)
     exponents = exponents_ahead(flow, count, window)
-    if look_ahead(probe, max(window / LYAPUNOV_WINDOWS, min(window, model.window)))[1]:
+    probe_window = max(window / LYAPUNOV_WINDOWS, min(window, model.window))
+    _, is_drifting = look_ahead(probe, probe_window)
+    if is_drifting:
         report(type(model).__name__, [f"It had not settled, so the exponents may be a transient's. {LOOK_LONGER}"])
     return exponents
 
@@ -108,11 +110,11 @@ def look_ahead(flow: Flow, window: float) -> tuple[pd.DataFrame, bool]:
     maxima = table.loc[table["kind"] == "maximum", "prevalence"].to_numpy()
     if len(maxima) < 2:
         levels = np.array([first, *table["prevalence"], prevalence_of(flow)])
-    elif abs(np.sign(np.diff(maxima)).sum()) == len(maxima) - 1:  # Each peak is higher than the last, or each lower.
+    elif (np.diff(maxima) > 0).all() or (np.diff(maxima) < 0).all():
         levels = maxima
     else:
         return table, False
-    is_too_low_to_see = 0 < levels.max() < _LOWEST
+    is_too_low_to_see = 0 < levels.max() < LOWEST
     if levels.max() <= (1 + _DRIFT) * levels.min() and not is_too_low_to_see:
         return table, False
     try:
@@ -135,4 +137,4 @@ def is_dying(flow: Flow, window: float) -> bool:
     for _ in range(4):
         first = prevalence_of(ahead.settle(LYAPUNOV_WINDOWS * window / 4))
         peaks.append(max([first, *extrema_ahead(ahead, window)["prevalence"], prevalence_of(ahead)]))
-    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, _LOWEST)
+    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, LOWEST)
