@@ -1,0 +1,221 @@
+"""Scenarios whose numbers are promised. Add one for each new rule, and never change one.
+
+`python -m tests.seeded_scenarios` adds the digests of new ones to tests/stored/digests.json, and keeps the others.
+"""
+
+import json
+import math
+from hashlib import sha256
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+import abm
+from tests.support import ROOT
+
+STORED = ROOT / "tests" / "stored"
+DIGESTS = STORED / "digests.json"
+TABLES = ("series", "mean", "replicates", "final_states", "seroprevalence", "states", "tree", "vaccinated")
+
+COMMON = {
+    "days": 40,
+    "replicates": 2,
+    "seed": 2012,
+    "transmission.to_host": 0.4,
+    "host.infectious": 4,
+    "host.cross_immunity": 5,
+    "seeding.interval": 6,
+    "record.tree": True,
+    "record.states": [9, 40],
+}
+LATTICE = {"space.size": 11}
+MIXED = {"space.kind": "mixed", "space.hosts": 70, "space.contacts": 2.5, "seeding.count": 3}
+DIRECT = {"transmission.route": "direct"}
+WITH_AGES = {"host.lifespan": {"distribution": "gamma", "mean": 1500, "shape": 3}}
+CELLS = np.where(np.arange(120).reshape(10, 12) % 17 == 4, np.nan, np.arange(120).reshape(10, 12) % 3)
+
+
+def network():
+    graph = nx.circulant_graph(90, [1, 2, 13])
+    graph.add_edges_from((0, node) for node in range(20, 60))
+    nx.set_node_attributes(graph, {node: "vector" for node in graph if node % 4 == 1}, "species")
+    return nx.relabel_nodes(graph, lambda node: f"n{node}")
+
+
+class EveryOperation:
+    def days(self, scenario):
+        return [0, 3, 4, 9, 20]
+
+    def act(self, today):
+        today.protect(today.random("dose") < 0.2, against_infection=0.5, days=6, silent_infection=True)
+        today.infect(today.within((0, 3), (2, 8)) & (today.random() < 0.1), 1 + today.day % 4)
+        today.change_transmission(today.around(today.case_day >= 0, 1), into=0.7, out_of=0.3, days=2)
+        today.replace_vectors(today.random("kill") < 0.2)
+
+
+CHANGES = {
+    "triangular lattice": LATTICE,
+    "square torus with shortcuts": LATTICE
+    | {"space.neighbours": 4, "space.periodic": True, "space.shortcuts": 0.1, "space.host_fraction": 0.6},
+    "direct route with half steps": LATTICE | DIRECT | {"dt": 0.5, "transmission.serotypes": 2, "host.latent": 1.5},
+    "mixed space": MIXED | {"space.vectors": 90, "transmission.ade_infectiousness": 1.7},
+    "mixed space by density": MIXED | DIRECT | {"space.mixing": "density", "host.fatality": 0.2, "host.lifespan": 30},
+    "mixed space by frequency": MIXED | DIRECT | {"host.fatality": 0.2, "dt": 0.25},
+    "network with a hub": {"space.graph": network(), "seeding.fraction": [0.05, 0.1, 0, 0.05]},
+    "edge list": {"space.kind": "graph", "space.file": STORED / "inputs" / "edges.txt", "space.columns": [2, 3]},
+    "raster of counts": {"space.raster": CELLS, "space.values": "counts", "space.half_count": 0.8},
+    "raster of classes": {"space.raster": CELLS, "space.classes": {0: 0.3, 1: 0.5, 2: 0.8}, "space.shortcuts": 0.05},
+    "enhancement and disease": LATTICE
+    | {
+        "transmission.to_host": [0.1, 0.2, 0.15, 0.3],
+        "transmission.to_vector": [0.5, 0.3, 0.4, 0.2],
+        "transmission.ade_susceptibility": [2.5, 1, 0.4, 30],
+        "transmission.ade_infectiousness": [1, 2, 0.5, 1.5],
+        "disease.symptomatic": [0.3, 0.9, 0.5],
+        "disease.severe": [0.2, 0.6, 0.4],
+    },
+    "drawn periods": LATTICE
+    | {
+        "host.latent": {"distribution": "gamma", "mean": 2, "shape": 0.4},
+        "host.infectious": {"distribution": "exponential", "mean": 4.5},
+        "host.cross_immunity": {"distribution": "gamma", "mean": 3.3, "shape": 4},
+        "vector.latent": 2,
+        "vector.infectious": {"distribution": "exponential", "mean": 9},
+    },
+    "births and deaths": LATTICE
+    | {
+        "host.lifespan": {"distribution": "exponential", "mean": 25},
+        "host.fatality": 0.1,
+        "vector.lifespan": {"distribution": "exponential", "mean": 12},
+        "transmission.vertical": 0.5,
+    },
+    "fixed lives": LATTICE | {"host.lifespan": 20, "vector.lifespan": 9, "transmission.vertical": 0.3},
+    "waning and boosting": LATTICE
+    | {"host.lasting_immunity": 8, "host.reinfection": 0.2, "host.boosting": True, "vector.infectious": 6},
+    "imports and initial states": LATTICE
+    | {
+        "seeding.place": "none",
+        "seeding.interval": 90,
+        "seeding.imports": [0.3, 0, 0.1, 1],
+        "initial": [
+            {"share": 0.2, "had": [1, 3]},
+            {"share": 0.1, "phase": "immune", "serotype": 2},
+            {"share": 0.05, "phase": "infectious", "serotype": 2, "had": [4]},
+        ],
+    },
+    "season": LATTICE
+    | {
+        "transmission.season": {"amplitude": 0.8, "period": 15, "peak": 3},
+        "seeding.place": "random",
+        "seeding.interval": 90,
+        "seeding.days": [0, 12, 3, math.inf],
+    },
+    "multipliers": LATTICE
+    | {
+        "forcing.file": STORED / "inputs" / "multipliers.csv",
+        "forcing.dates": "day-first",
+        "forcing.beyond": "average",
+    },
+    "temperatures": LATTICE
+    | {
+        "forcing.file": STORED / "inputs" / "weather.xlsx",
+        "forcing.kind": "temperature",
+        "forcing.reference": 25,
+        "forcing.column": "t",
+        "forcing.where": "town=a",
+        "forcing.year": 2020,
+        "forcing.sheet": "weather",
+        "start_date": "2020-01-03",
+    },
+    "vaccination campaign": LATTICE
+    | WITH_AGES
+    | {
+        "transmission.ade_susceptibility": 2,
+        "interventions": [
+            {
+                "kind": "vaccination",
+                "day": 2,
+                "coverage": 0.7,
+                "against_infection": {"seronegative": [0.2, 0.3, 0.6, 0.7], "seropositive": 0.8},
+                "against_disease": 0.5,
+                "against_severe": 0.5,
+                "duration": {"distribution": "gamma", "mean": 10, "shape": 2},
+                "silent_infection": True,
+                "screening": {"sensitivity": 0.8, "specificity": 0.4},
+                "ages": [0.5, 4],
+                "region": {"rows": [0, 8], "columns": [1, 10]},
+                "every": 10,
+                "until": 25,
+            }
+        ],
+    },
+    "routine vaccination": MIXED
+    | {
+        "space.vectors": 90,
+        "host.lifespan": 30,
+        "seeding.imports": 0.5,
+        "interventions": [{"kind": "vaccination", "day": 0, "coverage": 0.8, "age": 0.02}],
+    },
+    "ring control and Wolbachia": LATTICE
+    | {
+        "interventions": [
+            {
+                "kind": "vector_control",
+                "day": 1,
+                "coverage": 0.4,
+                "efficacy": 0.6,
+                "duration": 3,
+                "ring": {"radius": 2, "delay": 1, "detection": 0.7},
+                "region": {"rows": [2, 10], "columns": [0, 9]},
+                "until": 30,
+            },
+            {"kind": "wolbachia", "day": 8, "coverage": 0.5, "region": {"rows": [0, 5], "columns": [0, 10]}},
+        ]
+    },
+    "vector control in a mixed space": MIXED
+    | {
+        "space.vectors": 90,
+        "interventions": [
+            {"kind": "vector_control", "day": 5, "coverage": 0.4, "efficacy": 0.5, "duration": 4, "every": 7},
+            {"kind": "wolbachia", "day": 3, "coverage": 0.5, "efficacy": 0.4},
+        ],
+    },
+    "an intervention in Python": LATTICE | {"interventions": [EveryOperation()]},
+}
+
+
+def scenario(name):
+    return abm.Scenario(**(COMMON | CHANGES[name]))
+
+
+def digest(table):
+    """The same for any version of pandas, and for any type that holds the same values."""
+    lines = []
+    for name, column in table.items():
+        if pd.api.types.is_numeric_dtype(column):
+            cells = [f"{value:.10g}" for value in column.to_numpy(float, na_value=np.nan)]
+        else:
+            cells = column.astype(str).tolist()
+        lines.append(" ".join([name, *cells]))
+    return sha256("\n".join(lines).encode()).hexdigest()[:16]
+
+
+def tables_of(results):
+    tables = {}
+    for name in TABLES:
+        try:
+            tables[name] = getattr(results, name)
+        except abm.InputError:
+            continue
+    return tables
+
+
+if __name__ == "__main__":
+    stored = json.loads(DIGESTS.read_text()) if DIGESTS.exists() else {}
+    for name in CHANGES:
+        if name not in stored:
+            tables = tables_of(abm.simulate(scenario(name)))
+            # The columns are named, since later releases may add others.
+            stored[name] = {title: f"{digest(table)}: {' '.join(table)}" for title, table in tables.items()}
+    DIGESTS.write_text(json.dumps(stored, indent=1) + "\n")
