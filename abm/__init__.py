@@ -5,7 +5,7 @@ Names load on first use, so that importing the package costs neither Mesa nor nu
 
 from typing import TYPE_CHECKING
 
-from abm.lazy import loader
+from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.agents.host import Host
@@ -38,24 +38,7 @@ __all__ = [
     "simulate",
 ]
 
-_HOMES = {
-    "Checkpoint": "abm.checkpoint",
-    "DengueModel": "abm.agents.model",
-    "FastDengueModel": "abm.fast.model",
-    "Host": "abm.agents.host",
-    "InputError": "abm.errors",
-    "InputWarning": "abm.errors",
-    "Intervention": "abm.interventions.today",
-    "Phase": "abm.population",
-    "Results": "abm.results",
-    "Scenario": "abm.scenario",
-    "Today": "abm.interventions.today",
-    "Vector": "abm.agents.vector",
-    "read_cases": "abm.inputs.cases",
-    "simulate": "abm.simulation",
-}
-
-__getattr__ = loader(__name__, _HOMES)
+__getattr__ = door(__name__)
 
 
 def __dir__() -> list[str]:

@@ -1,16 +1,39 @@
-"""Public names that load on first use, so that importing a package costs neither Mesa, numba nor Solara."""
+"""A package's door: the names that it offers, each loaded on first use.
 
-from collections.abc import Callable, Mapping
+So a package can be imported for one light name, at no cost of Mesa, numba, pandas or Solara. Its `__init__` imports
+what it offers under `if TYPE_CHECKING:`, where mypy and import-linter see it, and ends with
+`__getattr__ = door(__name__)`.
+"""
+
+import ast
+import sys
+from collections.abc import Callable
 from importlib import import_module
+from importlib.resources import files
 from typing import Any
 
 
-def loader(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
-    """Return a package's `__getattr__`, given the module that each name is in."""
+def door(package: str) -> Callable[[str], Any]:
+    """Return the `__getattr__` of a package."""
+    homes = _imports_for_type_checking(package)
 
     def load(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(homes[name]), name)
+        value = getattr(import_module(homes[name]), name)
+        setattr(sys.modules[package], name, value)
+        return value
 
     return load
+
+
+def _imports_for_type_checking(package: str) -> dict[str, str]:
+    """Return the module that each name is imported from."""
+    source = files(package).joinpath("__init__.py").read_text(encoding="utf-8")
+    homes = {}
+    for statement in ast.parse(source).body:
+        if isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING":
+            for line in statement.body:
+                if isinstance(line, ast.ImportFrom) and line.module:
+                    homes |= {alias.name: line.module for alias in line.names}
+    return homes

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from abm.lazy import loader
+from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.comparison import Comparison
@@ -13,14 +13,4 @@ if TYPE_CHECKING:
 
 __all__ = ["Comparison", "Fit", "Sweep", "compare", "fit", "sweep", "validate"]
 
-_HOMES = {
-    "Comparison": "abm.comparison",
-    "compare": "runs.comparing",
-    "Fit": "runs.fitting.fit",
-    "fit": "runs.fitting.fit",
-    "Sweep": "runs.sweeps",
-    "sweep": "runs.sweeps",
-    "validate": "runs.validation",
-}
-
-__getattr__ = loader(__name__, _HOMES)
+__getattr__ = door(__name__)

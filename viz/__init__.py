@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from abm.lazy import loader
+from abm.lazy import door
 
 if TYPE_CHECKING:
     from viz.components import AgentMap, SerotypeCurves
 
 __all__ = ["AgentMap", "SerotypeCurves"]
 
-__getattr__ = loader(__name__, dict.fromkeys(__all__, "viz.components"))
+__getattr__ = door(__name__)
