@@ -11,15 +11,15 @@ if TYPE_CHECKING:
     from abm.agents.host import Host
     from abm.agents.model import DengueModel
     from abm.agents.vector import Vector
-    from abm.checkpoint import Checkpoint
+    from abm.biology.population import Phase
     from abm.errors import InputError, InputWarning
     from abm.fast.model import FastDengueModel
     from abm.inputs.cases import read_cases
     from abm.interventions.today import Intervention, Today
-    from abm.population import Phase
-    from abm.results import Results
-    from abm.scenario import Scenario
-    from abm.simulation import simulate
+    from abm.running.simulation import simulate
+    from abm.scenario.scenario import Scenario
+    from abm.storage.checkpoint import Checkpoint
+    from abm.storage.results import Results
 
 __all__ = [
     "Checkpoint",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from abm.scenario import InputError
+from abm.errors import InputError
 from abm.scenario.domains import Domain
 
 

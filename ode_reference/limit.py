@@ -9,9 +9,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from abm.scenario import InputError, Scenario, ScenarioLike, as_scenario
+from abm.errors import InputError
 from abm.scenario.data import network_of
 from abm.scenario.durations import Drawn, mean_of
+from abm.scenario.scenario import Scenario, ScenarioLike, as_scenario
 from ode_reference.models.multi_serotype import MultiSerotype
 
 _RATES = {

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from abm.scenario import InputError, did_you_mean
+from abm.errors import InputError, did_you_mean
 from abm.scenario.domains import Number
 from ode_reference.equations.forms import Forms
 from ode_reference.errors import checked

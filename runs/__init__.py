@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.comparison import Comparison
-    from runs.comparing import compare
-    from runs.fitting.fit import Fit, fit
-    from runs.sweeps import Sweep, sweep
+    from abm.results.comparison import Comparison
+    from abm.storage.sweep_folder import Sweep
+    from runs.actions.comparing import compare
+    from runs.fitting.procedure import Fit, fit
+    from runs.sweeps.running import sweep
     from runs.validation import validate
 
 __all__ = ["Comparison", "Fit", "Sweep", "compare", "fit", "sweep", "validate"]

@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 from abm import Phase, Scenario
 from abm.inputs.attachment import Attachment
-from abm.scenario import KEYS
 from abm.scenario.consistency import unconnected_pairs
-from abm.scenario.scenario import settled
+from abm.scenario.scenario import KEYS, settled
 from abm.scenario.sections import PERIOD_OF_PHASE
 
 # The first choices are the ones Hypothesis favours, so they keep an epidemic going.

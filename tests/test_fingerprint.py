@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from abm.fingerprint import fingerprint
+from abm.user_objects.digests import fingerprint
 
 PROGRAM = """
 import copy, dataclasses, enum, functools, logging

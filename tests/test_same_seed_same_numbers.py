@@ -5,8 +5,8 @@ import json
 import pytest
 
 import abm
-from abm.scenario import KEYS
 from abm.scenario.interventions import KINDS, keys_of
+from abm.scenario.scenario import KEYS
 from tests.seeded_scenarios import CHANGES, DIGESTS, digest, scenario
 
 STORED = json.loads(DIGESTS.read_text())

@@ -3,13 +3,13 @@
 import solara
 from mesa.visualization.utils import update_counter
 
-from abm.mesa_model import RecordedModel
 from abm.space import space_of
+from abm.stepping.model import RecordedModel
 from viz.app import pictures
 from viz.app.widgets import STYLE, Chart, Map
-from viz.canvas import Canvas
-from viz.colouring import BY_PHASE
-from viz.style import label_of
+from viz.figures.canvas import Canvas
+from viz.figures.colouring import BY_PHASE
+from viz.figures.style import label_of
 
 _FILL = "width: 100%; min-width: 300px"
 

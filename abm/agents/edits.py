@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from abm.biology.population import CARRYING, Phase
 from abm.errors import InputError, report
-from abm.population import CARRYING, Phase
 
 if TYPE_CHECKING:
     from abm.agents.carrier import Carrier

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from abm.agents.watched import WatchedDict, WatchedSet
 from abm.agents.wiring import FIXED_SITES
+from abm.biology.periods import current_life_end
+from abm.biology.population import CARRYING, NEVER, Phase, as_phase
 from abm.errors import InputError, report
-from abm.periods import current_life_end
-from abm.population import CARRYING, NEVER, Phase, as_phase
 from abm.scenario.domains import shown
-from abm.subclassing import is_ours
+from abm.stepping.own_attributes import is_ours
 
 if TYPE_CHECKING:
     from abm.agents.carrier import Carrier

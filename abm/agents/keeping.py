@@ -7,11 +7,11 @@ import numpy as np
 
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
+from abm.biology.periods import Period
+from abm.biology.population import NEVER, Phase, Population
 from abm.errors import InputError, listed
-from abm.own_state import State, attributes_of, chosen_state, restore
-from abm.periods import Period
-from abm.population import NEVER, Phase, Population
-from abm.subclassing import declared_attributes
+from abm.stepping.own_attributes import declared_attributes
+from abm.user_objects.state import State, attributes_of, chosen_state, restore
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

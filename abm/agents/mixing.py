@@ -8,10 +8,10 @@ import numpy as np
 
 from abm.agents.carrier import Carrier, Group, add_up
 from abm.agents.guards import share
+from abm.biology.forcing import TO_HOST, TO_VECTOR
+from abm.biology.population import Phase
 from abm.errors import InputError
-from abm.forcing import TO_HOST, TO_VECTOR
-from abm.population import Phase
-from abm.randomness import Purpose, draws
+from abm.numerics.randomness import Purpose, draws
 from abm.space.mixed import chance_of, next_candidate
 
 if TYPE_CHECKING:

@@ -2,11 +2,11 @@
 
 from abm.agents.carrier import Carrier
 from abm.agents.guards import known_serotype
-from abm.forcing import TO_VECTOR
-from abm.periods import DRAWN, Period, current_life_end, life_end
-from abm.population import CARRYING, Phase
-from abm.randomness import Purpose
-from abm.seeding import Origin
+from abm.biology.forcing import TO_VECTOR
+from abm.biology.periods import DRAWN, Period, current_life_end, life_end
+from abm.biology.population import CARRYING, Phase
+from abm.biology.seeding import Origin
+from abm.numerics.randomness import Purpose
 
 
 class Vector(Carrier):

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.checkpoint import Checkpoint
+from abm.biology.population import Population
 from abm.errors import InputError
 from abm.fast.engine import FastEngine, Setting
-from abm.mesa_model import RecordedModel
-from abm.model_arguments import settle_parameters
-from abm.population import Population
-from abm.scenario import Scenario, ScenarioLike
-from abm.sources import report_patched_agents
+from abm.numerics.sources import report_patched_agents
+from abm.scenario.scenario import Scenario, ScenarioLike
 from abm.space.edges import Edges
-from abm.subclassing import is_ours
+from abm.stepping.arguments import settle_parameters
+from abm.stepping.model import RecordedModel
+from abm.stepping.own_attributes import is_ours
+from abm.storage.checkpoint import Checkpoint
 
 _MESA_ONLY = (
     "graph",

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import outlined
+from abm.biology.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
+from abm.biology.periods import Laws, laws_of
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, VECTOR, VECTOR_TARGET
-from abm.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
-from abm.periods import Laws, laws_of
-from abm.scenario import Scenario
+from abm.numerics.compiling import outlined
+from abm.scenario.scenario import Scenario
 
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
 PRIMED_HOST = 5  # Nor does any word have this one. It stands for a host whose only infection was a dose.

@@ -3,7 +3,9 @@
 Each function that begins a phase takes the word of an agent that is in none, and stores the new one.
 """
 
-from abm.compiling import inlined, outlined, signed, unsigned
+from abm.biology.periods import Period, current_life_end, length, life_end
+from abm.biology.population import NEVER
+from abm.biology.seeding import Origin
 from abm.fast.calendar import file
 from abm.fast.frontier import note_source, watch
 from abm.fast.word import (
@@ -39,12 +41,10 @@ from abm.fast.world import (
     World,
     word_at,
 )
-from abm.measures import Against, clear_for_newborn, note_illness, unprotected
-from abm.periods import Period, current_life_end, length, life_end
-from abm.population import NEVER
-from abm.randomness import Purpose, draw
-from abm.record import Count
-from abm.seeding import Origin
+from abm.interventions.measures import Against, clear_for_newborn, note_illness, unprotected
+from abm.numerics.compiling import inlined, outlined, signed, unsigned
+from abm.numerics.randomness import Purpose, draw
+from abm.results.record import Count
 
 _CONTACT, _VERTICAL, _SEED = Origin.CONTACT.value, Origin.VERTICAL.value, Origin.SEED.value
 

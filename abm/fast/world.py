@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import inlined, signed, unsigned
 from abm.fast.calendar import Calendar
 from abm.fast.rules import PRIMED_HOST, Rules
 from abm.fast.word import target_class
-from abm.measures import Measures
-from abm.space import Contacts
+from abm.interventions.measures import Measures
+from abm.numerics.compiling import inlined, signed, unsigned
+from abm.space.contacts import Contacts
 
 # The single numbers in `World.status`.
 STATUS_SIZE = 13

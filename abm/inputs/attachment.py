@@ -6,7 +6,7 @@ from functools import cached_property
 from hashlib import sha256
 from pathlib import Path, PurePath
 
-from abm.text import MEGABYTE, read_bytes
+from abm.inputs.text import MEGABYTE, read_bytes
 
 MOST_BYTES_OF_A_TABLE = 64 * MEGABYTE
 MOST_BYTES_OF_A_SPACE = 512 * MEGABYTE

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
-from abm.text import decode, encoding_of
+from abm.inputs.text import decode, encoding_of
 
 MOST_CELLS_OF_A_SHEET = 20_000_000
 NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?\d{1,3}([ '’\u202f]\d{3})+([.,]\d+)?")

@@ -7,7 +7,7 @@ from unicodedata import normalize
 from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
 from abm.inputs.cells import NUMBER, Row, read_cells, simple, split_text
-from abm.text import decode
+from abm.inputs.text import decode
 
 _ABSENT = {"", "NA", "NaN", "nan", "#N/A"}
 _ENDS = {

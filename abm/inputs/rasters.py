@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
-from abm.text import decode
+from abm.inputs.text import decode
 
 MOST_CELLS = 50_000_000
 _ARRAY_MARK = b"\x93NUMPY"

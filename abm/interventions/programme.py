@@ -5,17 +5,17 @@ from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
+from abm.biology.population import NEVER
 from abm.errors import InputError, report
 from abm.interventions.built_in import BUILT_IN
 from abm.interventions.effects import Effects, Engine
 from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
-from abm.own_state import restore
-from abm.population import NEVER
-from abm.scenario import Scenario
 from abm.scenario.domains import Whole, shown
 from abm.scenario.interventions import Planned, Unstored
+from abm.scenario.scenario import Scenario
 from abm.space import Space
+from abm.user_objects.state import restore
 
 
 class Placebo:

@@ -9,14 +9,15 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from abm.biology.population import NEVER, Phase, Population
 from abm.errors import InputError, report
 from abm.interventions.effects import Effects, Engine
 from abm.interventions.phases import Phases
-from abm.population import NEVER, Phase, Population
-from abm.randomness import Purpose, draws
-from abm.scenario import Scenario
-from abm.space import Lattice, Space
+from abm.numerics.randomness import Purpose, draws
+from abm.scenario.scenario import Scenario
+from abm.space import Space
 from abm.space.contacts import Sites
+from abm.space.lattice import Lattice
 
 
 class Intervention(Protocol):

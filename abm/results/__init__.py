@@ -1,5 +1,1 @@
-"""The tables of a simulation, and the run folder on disk."""
-
-from abm.results.results import Results
-
-__all__ = ["Results"]
+"""From the counts of replicates to tables, and the arithmetic of a comparison."""

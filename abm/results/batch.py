@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.record import CARRIERS, COUNTS, EVENTS, Count, Record, outcomes
+from abm.results.record import CARRIERS, COUNTS, EVENTS, Count, Record, outcomes
 
 # Table 4.5 of the thesis lists the triples in this order, which is not that of the singles and pairs.
 _TRIPLES_OF_FOUR = [(1, 2, 3), (2, 3, 4), (1, 3, 4), (1, 2, 4)]

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from abm.errors import InputError, did_you_mean
+from abm.inputs.text import MEGABYTE, read_text
 from abm.scenario.domains import shown
-from abm.text import MEGABYTE, read_text
 
 FORMAT = 1
 _PRESETS = files("abm.scenario") / "presets"

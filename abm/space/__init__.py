@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from abm.scenario import Scenario
+from abm.scenario.scenario import Scenario
 from abm.space.contacts import Contacts
 from abm.space.graph import Graph
 from abm.space.lattice import Lattice

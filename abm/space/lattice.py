@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import report
-from abm.randomness import Purpose, draws
-from abm.scenario import Scenario
+from abm.numerics.randomness import Purpose, draws
 from abm.scenario.consistency import shortcut_count
+from abm.scenario.scenario import Scenario
 from abm.space.contacts import Contacts, Sites, list_contacts, pack, unpack
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.compiling import compiled, signed
-from abm.randomness import draw
-from abm.scenario import Scenario
+from abm.numerics.compiling import compiled, signed
+from abm.numerics.randomness import draw
+from abm.scenario.scenario import Scenario
 from abm.space.contacts import NO_OFFSETS, Contacts, Sites
 
 if TYPE_CHECKING:

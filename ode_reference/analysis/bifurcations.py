@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from abm.scenario import InputError
+from abm.errors import InputError
 from abm.scenario.domains import Choice
 from ode_reference.analysis.equilibria import eigenvalues
 from ode_reference.analysis.orbits import Orbit, periodic_orbit, shoot

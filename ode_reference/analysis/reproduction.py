@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse.csgraph import connected_components, shortest_path
 
-from abm.scenario import InputError
+from abm.errors import InputError
 from ode_reference.analysis.disease_free import settled
 from ode_reference.analysis.populations import Mask, Populations, reachable
 from ode_reference.equations.derivatives import Matrix, jacobian

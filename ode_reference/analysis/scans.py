@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 from loky import cpu_count
 
-from abm.errors import listed, report
-from abm.scenario import InputError
+from abm.errors import InputError, listed, report
 from abm.scenario.domains import Whole, shown
 from ode_reference.analysis.orbits import cycle_ahead
 from ode_reference.analysis.trajectories import (

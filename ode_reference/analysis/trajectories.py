@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from abm.errors import report
-from abm.scenario import InputError
+from abm.errors import InputError, report
 from abm.scenario.domains import Whole
 from ode_reference.analysis.linearisation import totals
 from ode_reference.analysis.tangents import check_tangents

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from abm.scenario import InputError
+from abm.errors import InputError
 from ode_reference.equations.clock import Clock
 from ode_reference.errors import AnalysisError
 from ode_reference.model import Model

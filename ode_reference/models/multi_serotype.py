@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from abm.scenario import InputError
+from abm.errors import InputError
 from abm.scenario.domains import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
 from ode_reference.model import Model, State
 from ode_reference.models.serotype_classes import SerotypeClasses

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numba import carray, literal_unroll, types
 
-from abm.scenario import InputError
+from abm.errors import InputError
 from ode_reference.equations.complex_forms import COMPLEX_FORMS
 from ode_reference.equations.rebinding import Function, fingerprint, rebound
 from ode_reference.model import Model

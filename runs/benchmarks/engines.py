@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from abm import Scenario, simulate
 from abm.fast.engine import FastEngine, Setting
-from abm.parallel import worker_count
-from abm.record import CARRIERS, Count
-from abm.simulation import Task, run_task
+from abm.results.record import CARRIERS, Count
+from abm.running.parallel import worker_count
+from abm.running.simulation import Task, run_task
 from runs.benchmarks.measuring import Row, command_seconds, in_fresh_process, peak_memory, timed
 from runs.benchmarks.plain_sweep import plain_sweep
 

@@ -16,9 +16,9 @@ from platformdirs import user_cache_dir
 
 from abm import Scenario, simulate
 from abm.fast.engine import FastEngine, Setting
-from abm.randomness import replicate_key
-from abm.record import Count
-from abm.space import Lattice
+from abm.numerics.randomness import replicate_key
+from abm.results.record import Count
+from abm.space.lattice import Lattice
 from runs.benchmarks import peer_script
 from runs.benchmarks.measuring import Row, in_fresh_process
 

@@ -22,7 +22,7 @@ def browse(
     """Watch an epidemic, change it, and look through results in a web browser."""
     if find_spec("solara") is None:
         raise InputError('browse needs the app extra. In the project\'s folder, run: pip install ".[app]"')
-    from abm.scenario import preset_names
+    from abm.scenario.files import preset_names
     from viz.app.launch import Launch
     from viz.app.server import serve
 

@@ -53,8 +53,8 @@ def ode(
         print(f"Start: {shown(dict(model.start))}")
         return
 
-    from runs.ode_analyses import ANALYSES, Request
-    from runs.report import writing_report
+    from abm.storage.report import writing_report
+    from runs.actions.ode_analyses import ANALYSES, Request
 
     analyse, needed = ANALYSES[checked("The analysis", analysis, Choice(tuple(ANALYSES)))]
     varied = parse_settings(vary, "--vary", parse_bounds if analysis in KINDS else parse_values)

@@ -43,7 +43,7 @@ def sweep(
     force: Force = False,
 ) -> None:
     """Run a scenario at many values of its keys. The same command resumes it."""
-    from runs.report import default_folder
+    from abm.storage.report import default_folder
     from runs.sweeps.experiment import read_experiment
     from runs.sweeps.running import Plan
 

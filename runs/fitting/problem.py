@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from abm import InputError, Scenario
 from abm.fast.engine import FastEngine, Setting
-from abm.memory import require_memory
-from abm.record import Count
+from abm.results.record import Count
+from abm.stepping.memory import require_memory
 from runs.sweeps.design import allowed_near, bounds_of, scenario_at
 
 Values = NDArray[np.float64]

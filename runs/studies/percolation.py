@@ -5,9 +5,9 @@ import pandas as pd
 
 import runs
 from abm import Scenario
-from runs.report import Report
-from viz.style import GREY, INK, new_figure
-from viz.sweeps import draw_curve
+from abm.storage.report import Report
+from viz.figures.style import GREY, INK, new_figure
+from viz.figures.sweeps import draw_curve
 
 KEY = "space.host_fraction"
 OUTCOMES = {"attack_rate_1": "Attack rate", "extinction_day": "Extinction day", "spanned": "Spanning probability"}

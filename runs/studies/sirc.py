@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
+from abm.storage.report import Report
 from runs.progress import progress_bar
-from runs.report import Report
-from viz.odes import draw_classes, regimes_figure
-from viz.style import new_figure
+from viz.figures.odes import draw_classes, regimes_figure
+from viz.figures.style import new_figure
 
 
 def study(report: Report, quick: bool) -> None:

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
-from runs.report import Report
-from viz.odes import draw_classes, solution_figure
-from viz.style import new_figure
+from abm.storage.report import Report
+from viz.figures.odes import draw_classes, solution_figure
+from viz.figures.style import new_figure
 
 
 def study(report: Report, quick: bool) -> None:

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
-from abm.fingerprint import fingerprint
-from abm.scenario import KEYS
 from abm.scenario.data import FILE_KEYS, IN_MEMORY
 from abm.scenario.domains import Choice, Number, Whole, plain, shown
-from runs.report import as_json
+from abm.scenario.scenario import KEYS
+from abm.storage.report import as_json
+from abm.user_objects.digests import fingerprint
 
 MOST_POINTS = 100_000
 MOST_RUNS = 100_000_000

@@ -14,10 +14,10 @@ from typing import Any
 
 import cloudpickle
 
-from abm.memory import require_memory
+from abm.numerics.sources import source_digest, sources_changed
 from abm.results.batch import Batch
-from abm.simulation import Task, check_engine, run_task
-from abm.sources import source_digest, sources_changed
+from abm.running.simulation import Task, check_engine, run_task
+from abm.stepping.memory import require_memory
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 

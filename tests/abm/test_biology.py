@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import abm
-from abm.periods import Period, laws_of, length, under_way
+from abm.biology.periods import Period, laws_of, length, under_way
 from tests.support import SMALL, assert_same_results
 
 EXPONENTIAL = {"distribution": "exponential", "mean": 7}

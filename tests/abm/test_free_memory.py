@@ -4,8 +4,8 @@ import psutil
 import pytest
 
 import abm
-from abm import free_memory
-from abm.memory import require_memory
+from abm.stepping import free_memory
+from abm.stepping.memory import require_memory
 from tests.support import SMALL
 
 MB = 1_000_000

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import abm
 from abm.fast.engine import FastEngine, Setting
-from abm.scenario import KEYS
-from abm.tree import tree_table
+from abm.results.tree import tree_table
+from abm.scenario.scenario import KEYS
 from tests.strategies import RASTERS, scenarios
 from tests.support import SMALL, assert_same_results
 

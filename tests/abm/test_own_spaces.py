@@ -10,8 +10,8 @@ from scipy import ndimage, stats
 
 import abm
 import runs
-from abm.results.folder import read_table, write_table
 from abm.scenario.data import host_map_of, network_of
+from abm.storage.folder import read_table, write_table
 from tests.support import assert_same_results
 
 SIR = abm.Scenario(days=40, transmission={"route": "direct", "serotypes": 1, "to_host": 1}, record={"tree": True})

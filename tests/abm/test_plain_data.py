@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import abm
-from abm.plain_data import Decoder, Encoder
+from abm.user_objects.plain_data import Decoder, Encoder
 
 
 def through_json(value):

@@ -8,7 +8,7 @@ from scipy import stats
 import abm
 from abm.fast.calendar import CHUNK
 from abm.fast.engine import FastEngine, Setting
-from abm.randomness import Purpose, draw, draws, replicate_key
+from abm.numerics.randomness import Purpose, draw, draws, replicate_key
 from tests.support import COMMAND, SMALL, assert_same_results
 
 

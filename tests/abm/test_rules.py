@@ -8,7 +8,7 @@ from scipy import stats
 import abm
 from abm import Phase
 from abm.inputs.attachment import Attachment
-from abm.scenario import KEYS
+from abm.scenario.scenario import KEYS
 from tests.support import SMALL
 
 CERTAIN = {"transmission.serotypes": 1, "transmission.to_host": 1, "transmission.to_vector": 1}

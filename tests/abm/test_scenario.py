@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from abm import InputError, Scenario
-from abm.scenario import preset_names
+from abm.scenario.files import preset_names
 from tests.strategies import scenarios
 
 TEXT = "# São Paulo\ndays = 12\n\n[transmission]\nserotypes = 2\nto_host = [0.1, 0.25]\n"

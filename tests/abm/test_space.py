@@ -5,7 +5,7 @@ import pytest
 
 from abm import Scenario
 from abm.scenario.consistency import unconnected_pairs
-from abm.space import Lattice
+from abm.space.lattice import Lattice
 
 
 def lattice(**keys):

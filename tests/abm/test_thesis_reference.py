@@ -5,7 +5,7 @@ import pytest
 
 import abm
 from abm.results.batch import final_state_order
-from abm.simulation import Workers, run_batches
+from abm.running.simulation import Workers, run_batches
 from tests.support import reference
 
 REFERENCE = reference("thesis")

@@ -16,8 +16,8 @@ import pytest
 
 import abm
 import runs
-from abm import memory
-from abm.simulation import Task
+from abm.running.simulation import Task
+from abm.stepping import memory
 from runs.sweeps import cluster
 from tests.support import ROOT, SMALL
 
@@ -71,7 +71,7 @@ def waiting_sweep(client, *arguments, **options):
 def edited_copy(folder):
     for package in ("abm", "ode_reference", "viz", "runs"):
         shutil.copytree(ROOT / package, folder / package)
-    with (folder / "abm" / "forcing.py").open("a") as file:
+    with (folder / "abm" / "errors.py").open("a") as file:
         file.write("EDITED = True\n")
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 import abm
 import runs
-from abm.comparison import _averted
+from abm.results.comparison import _averted
 from abm.results.intervals import summarise_outcomes
 
 # Certain transmission from the centre: rings of 6, 12 and 18 hosts, one a day, each infectious for two days.

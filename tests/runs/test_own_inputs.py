@@ -12,7 +12,7 @@ import pytest
 import abm
 import runs
 from abm.inputs.cases import checked_cases
-from runs.comparing import compare_to_folder
+from runs.actions.comparing import compare_to_folder
 
 CERTAIN = abm.Scenario(days=20, transmission={"serotypes": 1, "route": "direct", "to_host": 1})
 TINY = abm.Scenario(days=30, space={"size": 5})
@@ -139,7 +139,7 @@ def test_a_folder_that_other_code_filled_is_filled_again(tmp_path, monkeypatch):
     scenario = STILL.replace({"interventions": [Arrivals(3)]})
     infections(scenario, {"seed": [1]}, out=tmp_path)
     ACTED.clear()
-    monkeypatch.setattr("runs.store.source_digest", lambda: "edited")
+    monkeypatch.setattr("abm.storage.run_store.source_digest", lambda: "edited")
     infections(scenario, {"seed": [1]}, out=tmp_path)
     assert ACTED
 

@@ -12,8 +12,8 @@ from scipy import stats
 
 import abm
 import runs
-from abm import simulation
-from runs import store
+from abm.running import simulation
+from abm.storage import run_store as store
 from runs.sweeps.design import points_of
 from runs.sweeps.experiment import read_experiment
 from runs.sweeps.statistics import sensitivity

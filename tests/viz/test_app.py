@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import abm
-from abm.scenario import preset_names
+from abm.scenario.files import preset_names
 from tests.support import SMALL
 from viz.app import pictures
 from viz.app.settings import Settings

@@ -23,8 +23,8 @@ import runs
 from abm.space import space_of
 from runs.benchmarks.browser import chromium, chromium_path, serving
 from tests.support import ROOT, SMALL
-from viz.canvas import Canvas
-from viz.colouring import BY_HISTORY, BY_PHASE
+from viz.figures.canvas import Canvas
+from viz.figures.colouring import BY_HISTORY, BY_PHASE
 
 if not chromium_path():
     pytest.skip("needs Chromium on the PATH, and the dev extra", allow_module_level=True)

@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial import KDTree
 
 from abm import Scenario
-from abm.space import Lattice
-from viz.canvas import Canvas
+from abm.space.lattice import Lattice
+from viz.figures.canvas import Canvas
 
 
 @pytest.mark.parametrize("neighbours", [4, 6])

@@ -14,15 +14,15 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from abm import Phase, Scenario
-from abm.mesa_model import RecordedModel
-from abm.population import Population
-from abm.record import COUNTS
+from abm.biology.population import Population
 from abm.results.batch import final_state_masks
+from abm.results.record import COUNTS
 from abm.space import labelled
-from viz.canvas import Canvas
-from viz.colouring import Colouring
-from viz.curves import state_colours
-from viz.style import serotype_colour
+from abm.stepping.model import RecordedModel
+from viz.figures.canvas import Canvas
+from viz.figures.colouring import Colouring
+from viz.figures.curves import state_colours
+from viz.figures.style import serotype_colour
 
 Data = dict[str, Any]
 

@@ -8,20 +8,20 @@ import pandas as pd
 import solara
 
 from abm import Results, Scenario
-from abm.comparison import compare_paired
-from abm.record import COUNTS
 from abm.results.batch import series_columns
-from abm.results.folder import csv_text
-from abm.simulation import plan_workers, run_batches
+from abm.results.comparison import compare_paired
+from abm.results.record import COUNTS
+from abm.running.simulation import plan_workers, run_batches
+from abm.storage.folder import csv_text
 from ode_reference.limit import MeanField
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.pictures import Data
 from viz.app.player import Player, baseline_of
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, box, button
-from viz.comparisons import HEADER, comparison_rows
-from viz.curves import middle_range
-from viz.style import label_of, serotype_colour
+from viz.figures.comparisons import HEADER, comparison_rows
+from viz.figures.curves import middle_range
+from viz.figures.style import label_of, serotype_colour
 
 COUNT_OF = {label_of(count): count for count in COUNTS}
 ENSEMBLES = ("20", "100", "1000")

@@ -17,7 +17,7 @@ from viz.app.library import Library
 from viz.app.pictures import Data
 from viz.app.readings import COUNT_OF
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, Ticks, box, button
-from viz.style import rounded
+from viz.figures.style import rounded
 
 _MOST_COMPARED = 8
 _TABLES = ("mean", "replicates", "final_states")

@@ -1,0 +1,1 @@
+"""What is true of hosts, vectors and virus on either engine."""

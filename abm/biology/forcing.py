@@ -1,0 +1,36 @@
+"""How transmission changes with time, and from a day to a step."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.biology.thermal import thermal_factors
+from abm.numerics.compiling import compiled
+from abm.scenario.data import weather_of, weather_start
+from abm.scenario.scenario import Scenario
+
+TO_HOST, TO_VECTOR = range(2)
+
+
+def forcing_of(scenario: Scenario) -> NDArray[np.float64]:
+    """Return the multipliers of transmission to hosts and to vectors, in a row for each step that is left.
+
+    Without forcing there are no rows.
+    """
+    season, forcing, steps = scenario.transmission.season, scenario.forcing, scenario.steps_a_day
+    if season is None and forcing.file is None:
+        return np.empty((0, 2))
+    days = np.arange(scenario.days * steps + 1) / steps
+    factors = np.ones((len(days), 2))
+    if season:
+        factors *= 1 + season.amplitude * np.cos(2 * np.pi * (days[:, None] - season.peak) / season.period)
+    if forcing.file:
+        daily = weather_of(scenario).over(weather_start(scenario), scenario.days + 1)
+        by_day = thermal_factors(daily, forcing.reference) if forcing.kind == "temperature" else daily[:, None]
+        factors *= by_day[np.arange(len(days)) // steps]
+    return factors
+
+
+@compiled
+def per_step(daily: float, dt: float) -> float:
+    """Return the chance in one step of what has a given chance in a day."""
+    return daily if dt == 1 else 1 - (1 - daily) ** dt

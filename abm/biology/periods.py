@@ -1,0 +1,133 @@
+"""The length in steps of each phase and life, drawn in the same way for both engines."""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.biology.population import NEVER
+from abm.numerics.compiling import compiled, inlined, outlined, signed
+from abm.numerics.randomness import Purpose, branch, stream, uniform
+from abm.scenario.durations import Drawn, mean_of
+from abm.scenario.scenario import Scenario
+
+
+class Period(IntEnum):
+    """A duration of the scenario. The name gives its key."""
+
+    HOST_LATENT = 0
+    HOST_INFECTIOUS = 1
+    HOST_CROSS_IMMUNITY = 2
+    HOST_LASTING_IMMUNITY = 3
+    HOST_LIFESPAN = 4
+    VECTOR_LATENT = 5
+    VECTOR_INFECTIOUS = 6
+    VECTOR_LIFESPAN = 7
+
+
+DRAWN = -1
+LAW = np.dtype([("fixed", np.int64), ("mean", np.float64), ("shape", np.float64), ("scale", np.float64)])
+"""A period in steps: `fixed` unless that is DRAWN; then gamma if it has a `shape`, and otherwise geometric."""
+
+Laws = NDArray[np.void]
+
+
+def laws_of(scenario: Scenario) -> Laws:
+    """Return the law of each `Period`."""
+    laws = np.zeros(len(Period), LAW)
+    for period in Period:
+        duration = scenario[period.name.lower().replace("_", ".", 1)]
+        mean = mean_of(duration) * scenario.steps_a_day
+        if not isinstance(duration, Drawn):
+            laws[period] = round(min(mean, NEVER)), mean, 0, 0
+        elif duration.shape:
+            laws[period] = DRAWN, mean, duration.shape, mean / duration.shape
+        else:
+            laws[period] = DRAWN, mean, 0, -1 / math.log1p(-1 / mean) if mean > 1 else 0
+    return laws
+
+
+@compiled
+def length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
+    """Return the steps of a period that an agent begins in a step, and NEVER if it is endless."""
+    fixed = laws[period]["fixed"]
+    return _drawn_length(laws, period, key, site, step) if fixed == DRAWN else fixed
+
+
+@outlined
+def _drawn_length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
+    law, draws = laws[period], branch(stream(key, Purpose.DURATION.value + period, step), site)
+    if law["shape"]:
+        return _rounded(_gamma(law["shape"], draws) * law["scale"], draws)
+    return _geometric(law["scale"], uniform(draws, 0))
+
+
+@compiled
+def life_end(laws: Laws, period: int, key: int, site: int, born: int) -> int:
+    """Return the step in which an agent born in a step dies."""
+    return min(born + max(1, length(laws, period, key, site, born)), NEVER)
+
+
+@compiled
+def current_life_end(laws: Laws, key: int, site: int, known_end: int, step: int) -> int:
+    """Return the step in which the vector that is alive at `step` dies, given the end of an earlier life there.
+
+    A vector that carries nothing is just like its successor, so the lives at its site need to be worked
+    out only when it is infected. Exponential ones have no memory, and are skipped.
+    """
+    period = Period.VECTOR_LIFESPAN.value
+    is_exponential = laws[period]["fixed"] == DRAWN and not laws[period]["shape"]
+    while known_end <= step:
+        known_end = life_end(laws, period, key, site, step if is_exponential else known_end)
+    return known_end
+
+
+@compiled
+def _fill_under_way(laws: Laws, period: int, key: int, sites: NDArray[np.int64], out: NDArray[np.int32]) -> None:
+    law = laws[period]
+    for index in range(len(sites)):
+        draws = branch(stream(key, Purpose.UNDER_WAY.value + period, 0), sites[index])
+        # A moment at random is likelier to fall in a long period, in proportion to its length.
+        if law["fixed"] != DRAWN:
+            whole = law["fixed"]
+        elif law["shape"]:
+            whole = max(1, _rounded(_gamma(law["shape"] + 1, draws) * law["scale"], draws))
+        else:
+            whole = _geometric(law["scale"], uniform(draws, 0)) + _geometric(law["scale"], uniform(draws, 2)) - 1
+        past = 0 if whole >= NEVER else signed(uniform(draws, 1) * whole)
+        out[0, index], out[1, index] = past, min(whole - past, NEVER)
+
+
+def under_way(laws: Laws, period: Period, key: int, sites: NDArray[np.int64]) -> NDArray[np.int32]:
+    """Return the steps past and the steps left, as two rows, of periods that are met at a random moment."""
+    out = np.empty((2, len(sites)), np.int32)
+    _fill_under_way(laws, int(period), key, sites, out)
+    return out
+
+
+@inlined
+def _geometric(scale: float, chance: float) -> int:
+    return signed(min(1 - scale * math.log(1 - chance), NEVER))
+
+
+@inlined
+def _rounded(steps: float, draws: int) -> int:
+    """Round up or down at random, which keeps the mean."""
+    return signed(min(steps + uniform(draws, 0), NEVER))
+
+
+@outlined
+def _gamma(shape: float, draws: int) -> float:
+    """Draw by the method of Marsaglia and Tsang (2000), from the numbers of a stream from 2 on."""
+    boost = 1.0 if shape >= 1 else (1 - uniform(draws, 2)) ** (1 / shape)
+    centre = shape + (shape < 1) - 1 / 3
+    index = 3
+    while True:
+        radius = math.sqrt(-2 * math.log(1 - uniform(draws, index)))
+        normal = radius * math.cos(2 * math.pi * uniform(draws, index + 1))
+        cube = (1 + normal / math.sqrt(9 * centre)) ** 3
+        chance = 1 - uniform(draws, index + 2)
+        if cube > 0 and math.log(chance) < normal**2 / 2 + centre * (1 - cube + math.log(cube)):
+            return boost * centre * cube
+        index += 3

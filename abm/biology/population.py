@@ -1,0 +1,133 @@
+"""The state of every agent, in a form that is the same for both engines."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.errors import InputError
+from abm.scenario.domains import shown
+from abm.scenario.scenario import Scenario
+
+NEVER = 2**31 - 1
+"""The step at which something endless ends."""
+
+
+class Phase(IntEnum):
+    """Where an agent stands in the course of an infection. DEAD is a site emptied by the disease."""
+
+    SUSCEPTIBLE = 0
+    LATENT = 1
+    INFECTIOUS = 2
+    IMMUNE = 3
+    DEAD = 4
+
+    __pandas_priority__ = 5000  # A Series then leaves `series == phase`, and its other operators, to the phase.
+
+    def __eq__(self, other: Any) -> Any:
+        """Tables and scenario files spell a phase as a word, so that word is equal to it too."""
+        if isinstance(other, int):
+            return int.__eq__(self, other)
+        if isinstance(other, str | pd.Series | pd.DataFrame | pd.Index | pd.Categorical):
+            return (other == self.name.lower()) | (other == int(self))
+        return other == int(self)
+
+    def __ne__(self, other: Any) -> Any:
+        is_equal = self == other
+        return not is_equal if isinstance(is_equal, bool) else ~is_equal
+
+    __hash__ = int.__hash__
+
+
+def _with_number_on_the_left(operation: Callable[[Any, Any], Any]) -> Callable[[Phase, Any], Any]:
+    return lambda phase, other: operation(int(phase), other)
+
+
+def _with_number_on_the_right(operation: Callable[[Any, Any], Any]) -> Callable[[Phase, Any], Any]:
+    return lambda phase, other: operation(other, int(phase))
+
+
+# In the other operators that a Series leaves to it, a phase is its number.
+for _operation in (operator.lt, operator.le, operator.gt, operator.ge):
+    setattr(Phase, f"__{_operation.__name__}__", _with_number_on_the_left(_operation))
+for _operation in (operator.add, operator.sub, operator.mul, operator.truediv, operator.floordiv, operator.mod):
+    setattr(Phase, f"__r{_operation.__name__}__", _with_number_on_the_right(_operation))
+
+
+CARRYING = frozenset((Phase.LATENT, Phase.INFECTIOUS))
+
+
+def as_phase(value: object) -> Phase:
+    """Return the phase that a number or a word stands for."""
+    for phase in Phase:
+        if phase == value:
+            return phase
+    words = ", ".join(f'"{phase.name.lower()}"' for phase in Phase)
+    raise InputError(f"There is no phase {shown(value)}. A phase is an abm.Phase, or one of {words}.")
+
+
+@dataclass(frozen=True)
+class Population:
+    """Arrays with one entry for each site. Times are steps.
+
+    Attributes:
+        is_host: False for a vector.
+        phase: A `Phase`.
+        serotype: The one carried, or last carried by a host; from 1, and 0 for none.
+        had: The serotypes that a host has had, with bit s - 1 for serotype s.
+        phase_ends: When the phase ends; for a susceptible host, when its lasting immunity does.
+        born: When a host was born; 0 for vectors, and for hosts that never die.
+        dies: When a life ends. For a susceptible vector, that may be an earlier life at its site.
+    """
+
+    is_host: NDArray[np.bool_]
+    phase: NDArray[np.uint8]
+    serotype: NDArray[np.uint8]
+    had: NDArray[np.uint8]
+    phase_ends: NDArray[np.int32]
+    born: NDArray[np.int32]
+    dies: NDArray[np.int32]
+
+    @classmethod
+    def naive(cls, is_host: NDArray[np.bool_]) -> "Population":
+        """Return agents that have had nothing and never die."""
+        sites = len(is_host)
+        phase, serotype, had = np.zeros((3, sites), np.uint8)
+        phase_ends, dies = np.full((2, sites), NEVER, np.int32)
+        return cls(is_host, phase, serotype, had, phase_ends, np.zeros(sites, np.int32), dies)
+
+    def take(self, sites: NDArray[np.int64]) -> "Population":
+        """Return the entries of some sites."""
+        return Population(**{name: values[sites] for name, values in vars(self).items()})
+
+    @property
+    def is_living_host(self) -> NDArray[np.bool_]:
+        """False for vectors and for empty sites."""
+        return self.is_host & (self.phase != Phase.DEAD)
+
+    def ages(self, scenario: Scenario, day: float) -> NDArray[np.float64]:
+        """Return the ages in days of living hosts that have a lifespan, and NaN for all others."""
+        return np.where(self.is_living_host & (self.dies < NEVER), day - self.born / scenario.steps_a_day, np.nan)
+
+    def to_frame(self, scenario: Scenario, day: int) -> pd.DataFrame:
+        """Return a table with a row for each site, and times in days."""
+        columns = {
+            "site": np.arange(len(self.phase)),
+            "species": species_column(self.is_host),
+            "phase": pd.Categorical.from_codes(self.phase, [phase.name.lower() for phase in Phase]),
+            "serotype": self.serotype,
+            "timer": np.where(self.phase_ends < NEVER, self.phase_ends / scenario.steps_a_day - day, np.inf),
+            "age": self.ages(scenario, day),
+        }
+        serotypes = range(scenario.transmission.serotypes)
+        return pd.DataFrame(columns | {f"had_{s + 1}": (self.had >> s & 1) == 1 for s in serotypes})
+
+
+def species_column(is_host: NDArray[np.bool_]) -> pd.Categorical:
+    """Spell out the species."""
+    return pd.Categorical.from_codes(is_host.astype(np.int8), ["vector", "host"])

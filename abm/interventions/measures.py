@@ -1,0 +1,76 @@
+"""What interventions have done to each site. Both engines read it, and know nothing else of interventions."""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.numerics.compiling import compiled
+
+GRAIN = 2.0**-20
+"""What a source lets out is a whole number of these, so that a sum over sources is exact in any order."""
+
+
+class Against(IntEnum):
+    """What a protection can stop."""
+
+    INFECTION = 0
+    DISEASE = 1
+    SEVERE = 2
+
+
+SEROSTATUS = ("seronegative", "seropositive")
+GROUP_COUNTS = ("doses", "infections", "symptomatic_cases", "severe_cases")
+
+MEASURE = np.dtype(
+    [
+        ("shielded", np.float64),  # The share of transmissions to the site that is stopped.
+        ("muted", np.int32),  # The same from it, in grains.
+        ("efficacy", np.float32, (len(Against), 4)),  # Of its host's protection, by serotype - 1.
+        ("until", np.int32),  # The last step of that protection.
+        ("case", np.int32),  # The day after its host's latest symptomatic infection, or 0.
+        ("group", np.uint8),  # 0 if never protected, else 1 + its index in SEROSTATUS at the first time.
+        ("primed", np.bool_),  # Whether it counts as having had one more infection.
+    ],
+    align=True,
+)
+Measures = NDArray[np.void]
+"""A record for each site, all zero at first; or none at all in a scenario without interventions."""
+
+
+@compiled
+def unprotected(measures: Measures, site: int, against: int, serotype: int, step: int) -> float:
+    """Return the share of a risk from a serotype, counted from 0, that a host's protection leaves."""
+    own = measures[site]
+    return 1 - np.float64(own["efficacy"][against, serotype]) if step <= own["until"] else 1.0
+
+
+@compiled
+def let_in(measures: Measures, site: int, serotype: int, step: int) -> float:
+    """Return the share of the transmissions of a serotype, counted from 0, that reach an agent."""
+    return (1 - measures[site]["shielded"]) * unprotected(measures, site, Against.INFECTION.value, serotype, step)
+
+
+@compiled
+def let_out(measures: Measures, site: int) -> float:
+    """Return the share of its transmissions that leave an agent."""
+    return 1 - measures[site]["muted"] * GRAIN
+
+
+@compiled
+def note_illness(measures: Measures, groups: NDArray[np.int64], site: int, illness: int, day: int) -> None:
+    """Count a host's infection, with 1 for a case and 2 for a severe one, in its group's row of `GROUP_COUNTS`."""
+    own = measures[site]
+    if illness:
+        own["case"] = day + 1
+    if own["group"]:
+        for column in range(1, illness + 2):
+            groups[own["group"] - 1, column] += 1
+
+
+@compiled
+def clear_for_newborn(measures: Measures, site: int) -> None:
+    """Drop what belonged to the host that has died, and keep what belongs to the site."""
+    own = measures[site]
+    own["efficacy"][:] = 0
+    own["until"], own["case"], own["group"], own["primed"] = 0, 0, 0, False

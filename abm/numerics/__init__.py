@@ -1,0 +1,1 @@
+"""Compiling, and keyed randomness."""

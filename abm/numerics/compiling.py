@@ -1,0 +1,52 @@
+"""How this package's functions are compiled by numba."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from abm.numerics.machine_code import cached
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for compiled code. An unsigned index spares numba's test for a negative one.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+
+# Compiled code allocates nothing, so it can drop reference counting (`_nrt`), which would otherwise
+# cost more than the work itself whenever a tuple of arrays is passed on.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code for later processes."""
+    return cached(numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function into the compiled code that calls it. Python must not call it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def outlined(function: Function) -> Function:
+    """Like `inlined`, for a long or seldom used function, whose copies would only slow the compiler."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask the processor for an array's entry that will soon be needed. Any index is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        place = builder.gep(data, [context.cast(builder, arguments[1], index, numba.intp)])
+        options = [cgutils.int32_t(number) for number in (0, 3, 1)]  # To read, into all caches, as data.
+        form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        call = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], form)
+        builder.call(call, [builder.bitcast(place, cgutils.voidptr_t), *options])
+
+    return numba.void(array, index), generate

@@ -1,0 +1,143 @@
+"""What one replicate leaves behind, whichever engine ran it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.biology.population import Population
+from abm.interventions.programme import Programme
+from abm.results.tree import tree_table
+from abm.scenario.scenario import Scenario
+from abm.space import labelled
+
+
+class Count(IntEnum):
+    """The numbers recorded for each day and serotype."""
+
+    HOSTS_SUSCEPTIBLE = 0
+    HOSTS_LATENT = 1
+    HOSTS_INFECTIOUS = 2
+    HOSTS_IMMUNE = 3
+    HOSTS_RECOVERED = 4
+    VECTORS_SUSCEPTIBLE = 5
+    VECTORS_LATENT = 6
+    VECTORS_INFECTIOUS = 7
+    NEW_INFECTIONS = 8
+    FIRST_INFECTIONS = 9
+    SECOND_INFECTIONS = 10
+    LATER_INFECTIONS = 11
+    SYMPTOMATIC_CASES = 12
+    SEVERE_CASES = 13
+
+
+COUNTS = tuple(count.name.lower() for count in Count)
+CARRIERS = [Count.HOSTS_LATENT, Count.HOSTS_INFECTIOUS, Count.VECTORS_LATENT, Count.VECTORS_INFECTIOUS]
+EVENTS = [Count.NEW_INFECTIONS, Count.SYMPTOMATIC_CASES, Count.SEVERE_CASES]  # Their totals are outcomes.
+OLDEST = 100  # The last age in years that seroprevalence tells apart.
+
+
+def empty_counts(scenario: Scenario) -> NDArray[np.int32]:
+    """Return room for one replicate's counts, indexed by `Count`, day and serotype - 1."""
+    return np.zeros((len(Count), scenario.days + 1, scenario.transmission.serotypes), np.int32)
+
+
+@dataclass(frozen=True)
+class Record:
+    """One finished replicate.
+
+    Attributes:
+        counts: Indexed by `Count`, day and serotype - 1.
+        histories: The number of living hosts at the end, by the bit mask of the serotypes they have had.
+        hosts: Sites that hold a host.
+        vectors: Sites that hold a vector.
+        spanned: Whether a site on the border was infected.
+        by_age: The same hosts as `histories`, with a row for each year of age, or no rows if hosts have no ages.
+        details: The tables that the scenario asks to record, by name.
+    """
+
+    counts: NDArray[np.int32]
+    histories: NDArray[np.int64]
+    hosts: int
+    vectors: int
+    spanned: bool
+    by_age: NDArray[np.int64]
+    details: dict[str, pd.DataFrame]
+
+
+class Replicate(Protocol):
+    """A simulation under way on either engine."""
+
+    scenario: Scenario
+    counts: NDArray[np.int32]
+    hosts: int
+    vectors: int
+    programme: Programme
+
+    @property
+    def spanned(self) -> bool:
+        """Whether a site on the border has been infected."""
+
+    def run_to(self, day: int, pause: Callable[[float], None]) -> None:
+        """Simulate up to and including a day. `pause` is told now and then how many more days are done."""
+
+    def population(self) -> Population:
+        """Return the state of every agent."""
+
+    def histories(self) -> NDArray[np.int64]:
+        """Return the number of living hosts by the bit mask of the serotypes they have had."""
+
+    def infection_log(self) -> NDArray[np.int32]:
+        """Return a row of `LOG_COLUMNS` for each infection so far."""
+
+
+def finish(
+    replicate: Replicate, pause: Callable[[float], None], past: Mapping[int, Population] | None = None
+) -> Record:
+    """Run a replicate to its end, and keep what its scenario asks for. `past` has its agents on days that are over."""
+    scenario, details, states = replicate.scenario, {}, []
+    for day in sorted(set(scenario.record.states)):
+        replicate.run_to(day, pause)
+        agents = past[day] if past and day in past else replicate.population()
+        states.append(table := labelled(agents.to_frame(scenario, day), scenario))
+        table.insert(0, "day", day)
+    replicate.run_to(scenario.days, pause)
+    if states:
+        details["states"] = pd.concat(states, ignore_index=True)
+    if scenario.record.tree:
+        tree = tree_table(replicate.infection_log(), replicate.population().is_host, scenario.steps_a_day)
+        details["tree"] = labelled(tree, scenario)
+    if scenario.interventions:
+        details["vaccinated"] = replicate.programme.effects.table()
+    histories = replicate.histories()
+    by_age = np.zeros((0 if scenario.host.lifespan == np.inf else OLDEST + 1, len(histories)), np.int64)
+    if len(by_age):
+        agents = replicate.population()
+        living = agents.is_living_host
+        years = np.minimum((scenario.days - agents.born[living] / scenario.steps_a_day) // 365, OLDEST).astype(int)
+        by_age.flat[:] = np.bincount(years * len(histories) + agents.had[living], minlength=by_age.size)
+    return Record(replicate.counts, histories, replicate.hosts, replicate.vectors, replicate.spanned, by_age, details)
+
+
+def outcomes(
+    hosts: Any, vectors: Any, events: NDArray[Any], peaks: NDArray[Any], extinction_day: Any, spanned: Any
+) -> dict[str, Any]:
+    """Name the outcomes of one replicate or of many. `events` has the totals of `EVENTS` by serotype."""
+    infections, symptomatic, severe = np.moveaxis(events, -2, 0)
+    serotypes = range(infections.shape[-1])
+    divisor = np.where(np.asarray(hosts) > 0, hosts, np.nan)
+    return {
+        "hosts": hosts,
+        "vectors": vectors,
+        **{f"attack_rate_{s + 1}": infections.T[s] / divisor for s in serotypes},
+        **{f"peak_{s + 1}": peaks.T[s] for s in serotypes},
+        "extinction_day": extinction_day,
+        "spanned": spanned,
+        "infections": infections.sum(axis=-1),
+        "symptomatic_cases": symptomatic.sum(axis=-1),
+        "severe_cases": severe.sum(axis=-1),
+    }

@@ -1,0 +1,151 @@
+"""A user's subclass of a model, host or vector: whether it has rules of its own, and its state in a checkpoint."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import mesa
+
+from abm.errors import InputError, listed, report
+from abm.user_objects.digests import fingerprint
+from abm.user_objects.plain_data import Decoder, Encoder
+from abm.user_objects.state import DELETED, State, attributes_of, chosen_state, encoded, plain_digest, restore
+
+if TYPE_CHECKING:
+    from abm.stepping.model import RecordedModel
+
+
+def is_ours(thing: Any) -> bool:
+    """Say whether a class, function or property is this package's or Mesa's."""
+    module = getattr(getattr(thing, "fget", thing), "__module__", None)
+    return str(module).startswith(("abm.", "mesa."))
+
+
+def overrides(kind: type, *names: str) -> bool:
+    """Say whether a class has a user's code for any of some methods, by inheritance or by a patch."""
+    return not all(is_ours(getattr(kind, name)) for name in names)
+
+
+def declared_attributes(kind: type) -> set[str]:
+    """Return the attributes that this package's classes declare for instances of a class."""
+    return {name for base in kind.__mro__ if is_ours(base) for name in inspect.get_annotations(base)}
+
+
+def then_finishing(construct: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a model's `__init__`. A checkpoint's state must come after a subclass has given its attributes a start."""
+
+    @wraps(construct)
+    def wrapper(model: "RecordedModel", /, *args: Any, **kwargs: Any) -> None:
+        is_outermost = "_is_under_construction" not in vars(model)
+        model._is_under_construction = True
+        construct(model, *args, **kwargs)
+        if is_outermost:
+            del model._is_under_construction
+            model._finish_construction()
+
+    vars(wrapper)["finishes"] = True
+    return wrapper
+
+
+class OwnAttributes:
+    """What a user's code keeps on a model and on its parts."""
+
+    def __init__(self, model: "RecordedModel", mesas: set[str]) -> None:
+        self._model = model
+        self._not_own = mesas | declared_attributes(type(model))
+        self._at_start: dict[str, str] = {}
+
+    def note_start(self) -> None:
+        """Note what construction has made of the model's attributes."""
+        if attributes := self._attributes():
+            self._at_start = _digests(attributes, self._model._named())
+
+    def saved(self) -> dict[str, Any]:
+        """Return all of it in JSON's types.
+
+        Raises:
+            InputError: If a user's rules may depend on something that is not plain data.
+        """
+        model = self._model
+        classes = model._own_classes()
+        if classes and len(getattr(model, "_event_list", ())) > 1:  # One is Mesa's own, for the next step.
+            raise InputError("A checkpoint cannot keep scheduled events. Use copy.deepcopy(model) to branch this one.")
+        parts = model._own_parts()
+        if not (classes or parts or self._attributes()):
+            return {}
+        encoder = Encoder(model._named())
+        state = chosen_state(model)
+        unchanged: dict[str, str] = {}
+        if state is None:
+            state, unchanged = self._state(encoder)
+        states = {"model": state, **parts}
+        if not classes:  # No rule reads them, so they need not all be kept.
+            states = _only_plain(states, encoder)
+        named = model._named()
+        return {
+            "classes": classes,
+            "unchanged": unchanged,
+            "states": {key: encoded(type(named.get(key, model)).__name__, own, encoder) for key, own in states.items()},
+            "generators": Encoder().encode((model.random.getstate(), model.rng.bit_generator.state)),
+        }
+
+    def _state(self, encoder: Encoder) -> tuple[State, dict[str, str]]:
+        """Return the model's attributes, and a digest of each that is still as construction left it."""
+        attributes = self._attributes()
+        digests = _digests(attributes, self._model._named())
+        as_made = {name for name in attributes if digests[name] == self._at_start.get(name)}
+        state = {name: value for name, value in attributes.items() if name not in as_made or encoder.is_plain(value)}
+        unchanged = {name: digests[name] for name in attributes if name in as_made}
+        if deleted := sorted(self._at_start.keys() - attributes.keys()):
+            state[DELETED] = deleted
+        return state, unchanged
+
+    def restore(self, saved: Mapping[str, Any], *, same_draws: bool) -> None:
+        """Take what `saved` returned. An attribute that the run never changed keeps what construction has now given."""
+        model = self._model
+        if lacking := saved["classes"].keys() - model._own_classes().keys() - model._stated_roles():
+            role = min(lacking)
+            use = (
+                "Make the model with it" if role == "model" else f"Use abm.DengueModel(checkpoint, {role}=...) with it"
+            )
+            raise InputError(f"The run so far followed the rules of {saved['classes'][role]}. {use}, or with another.")
+        try:
+            decoder = Decoder(model._named())
+            states = {
+                key: {name: decoder.decode(data) for name, data in own.items()} for key, own in saved["states"].items()
+            }
+            generators = Decoder().decode(saved["generators"])
+        except (ValueError, LookupError, TypeError) as error:
+            raise InputError(
+                f"The checkpoint's own state is damaged, or needs a class or an agent that is not here: {error}"
+            ) from None
+        state = states.pop("model")
+        for name, digest in saved["unchanged"].items():
+            if self._at_start.get(name, digest) != digest:
+                state.pop(name, None)
+                report(f"{type(model).__name__}.{name}", ["It differs from the checkpoint's, and the new value holds."])
+        model._restore_parts(states)
+        restore(model, state)
+        if same_draws:
+            model.random.setstate(generators[0])
+            model.rng.bit_generator.state = generators[1]
+
+    def _attributes(self) -> State:
+        found = attributes_of(self._model, but=self._not_own)
+        return {name: value for name, value in found.items() if not isinstance(value, mesa.DataCollector)}
+
+
+def _only_plain(states: dict[str, State], encoder: Encoder) -> dict[str, State]:
+    kept = {key: {n: v for n, v in own.items() if encoder.is_plain(v)} for key, own in states.items()}
+    if left_out := sorted({name for key in states for name in states[key].keys() - kept[key].keys()}):
+        report("The checkpoint", [f"It leaves out what is not plain data, which no rule reads: {listed(left_out)}."])
+    return kept
+
+
+def _digests(attributes: State, named: Mapping[str, Any]) -> dict[str, str]:
+    encoder = Encoder(named)
+    return {
+        name: plain_digest(value, encoder) or fingerprint(value, (mesa.Model, mesa.Agent), named)
+        for name, value in attributes.items()
+    }

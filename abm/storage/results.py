@@ -1,0 +1,162 @@
+"""The results of a simulation."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from abm.errors import InputError
+from abm.results import tree
+from abm.results.batch import Batch, Summary, series_columns
+from abm.scenario.interventions import Planned
+from abm.scenario.scenario import Scenario
+from abm.storage.folder import (
+    MANIFEST,
+    claiming,
+    is_free_for,
+    read_manifest,
+    read_table,
+    table_path,
+    write_manifest,
+    write_scenario,
+    write_table,
+)
+from abm.user_objects.digests import fingerprint
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_ASKED_FOR_BY = {
+    "series": "to be run without --summaries-only",
+    "seroprevalence": "a finite host.lifespan, so that hosts have ages",
+    "tree": "record.tree = true",
+    "states": "some days in record.states",
+    "vaccinated": "some interventions",
+}
+
+
+class Results:
+    """The tables of all replicates of a scenario. `simulate` and `Results.load` make these.
+
+    Attributes:
+        scenario: The parameters.
+        engine: The engine that ran them.
+    """
+
+    def __init__(self, scenario: Scenario, engine: str, tables: dict[str, pd.DataFrame]) -> None:
+        self.scenario = scenario
+        self.engine = engine
+        self._tables = tables
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """The counts for each replicate, day and serotype."""
+        return self._optional("series")
+
+    @property
+    def mean(self) -> pd.DataFrame:
+        """The counts for each day and serotype, averaged over replicates."""
+        return self._tables["mean"]
+
+    @property
+    def replicates(self) -> pd.DataFrame:
+        """The outcomes of each replicate: attack rates, peaks, extinction day and spanning."""
+        return self._tables["replicates"]
+
+    @property
+    def final_states(self) -> pd.DataFrame:
+        """The mean number and share of hosts by the serotypes they have had at the end."""
+        return self._tables["final_states"]
+
+    @property
+    def seroprevalence(self) -> pd.DataFrame:
+        """The shares of hosts that have had dengue at the end, by year of age. Needs a `host.lifespan`."""
+        return self._optional("seroprevalence")
+
+    @property
+    def states(self) -> pd.DataFrame:
+        """Every agent's state on the days in `record.states`."""
+        return self._optional("states")
+
+    @property
+    def tree(self) -> pd.DataFrame:
+        """A row for each infection of either species, with its infector. Needs `record.tree`."""
+        return self._optional("tree")
+
+    @property
+    def vaccinated(self) -> pd.DataFrame:
+        """Each replicate's doses, and the infections and cases after them, by serostatus at the first."""
+        return self._optional("vaccinated")
+
+    def tree_graph(self, replicate: int = 0) -> "nx.DiGraph":
+        """Return one replicate's tree, with an edge from each infection to those that it caused."""
+        if replicate not in (known := self.replicates["replicate"].to_numpy()):
+            raise InputError(f"replicate is {replicate}, but must be from {known[0]} to {known[-1]}.")
+        return tree.as_graph(self.tree[self.tree["replicate"] == replicate])
+
+    def reproduction_numbers(self) -> pd.DataFrame:
+        """Return, by day and serotype, the mean number of hosts that the hosts infected then went on to infect."""
+        return tree.reproduction_numbers(self.tree)
+
+    def generation_intervals(self) -> pd.DataFrame:
+        """Return the days from each host's infection back to that of the host it came from."""
+        return tree.generation_intervals(self.tree)
+
+    def _optional(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            raise InputError(f"This run has no {name}. For that, its scenario needs {_ASKED_FOR_BY[name]}.")
+        return self._tables[name]
+
+    @classmethod
+    def _of(cls, scenario: Scenario, engine: str, batches: Sequence[Batch]) -> "Results":
+        """Make the tables from batches of successive replicates."""
+        summary = Summary.join([batch.summary for batch in batches])
+        counts = np.concatenate([batch.counts for batch in batches], axis=1)
+        series = pd.DataFrame(series_columns(summary.replicate, counts), copy=False)
+        details = {
+            name: pd.concat([b.details[name] for b in batches], ignore_index=True) for name in batches[0].details
+        }
+        return cls(scenario, engine, {"series": series, **summary.tables(scenario.start_date), **details})
+
+    @classmethod
+    def load(cls, folder: str | Path) -> "Results":
+        """Read a run folder.
+
+        Raises:
+            InputError: If it is not the folder of a complete run.
+        """
+        return cls._read(Path(folder).expanduser())
+
+    @classmethod
+    def _read(cls, folder: Path, *, replicates: int | None = None, finished: bool = True) -> "Results":
+        manifest = read_manifest(folder)
+        if finished and not manifest.get("complete"):
+            raise InputError(f"The run in {folder} did not finish. The same command resumes it.")
+        names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
+        tables = {name: read_table(table_path(folder, name), replicates=replicates) for name in names}
+        return cls(Scenario.load(folder), manifest["engine"], tables)
+
+    def save(self, folder: str | Path, *, force: bool = False) -> None:
+        """Write the tables to a run folder.
+
+        Raises:
+            InputError: If the folder cannot be written, or holds anything else and `force` is not set.
+        """
+        folder = Path(folder).expanduser()
+        manifest: dict[str, Any] = {"engine": self.engine, "tables": list(self._tables)}
+        if self.scenario._this_run.altered or any(not isinstance(e, Planned) for e in self.scenario.interventions):
+            # The scenario's file does not tell such a run from another, so its numbers must.
+            manifest["request"] = {"mean": fingerprint(self.mean)}
+        request = manifest.get("request")
+        with claiming(folder, lambda: is_free_for(folder, self.scenario, MANIFEST, request), force=force):
+            write_manifest(folder / MANIFEST, manifest, complete=False)
+            write_scenario(folder, self.scenario)
+            for name, table in self._tables.items():
+                write_table(table_path(folder, name), table)
+            write_manifest(folder / MANIFEST, manifest, complete=True)
+
+    def __repr__(self) -> str:
+        scenario = self.scenario
+        return f"<Results of {scenario.replicates:,} x {scenario.days:,} days: {', '.join(self._tables)}>"

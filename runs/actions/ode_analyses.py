@@ -1,0 +1,136 @@
+"""What `dengue-abm ode` can do with a model. Each analysis fills a report, and returns lines to print."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import ode_reference as ode
+from abm.storage.report import Report
+from ode_reference.analysis.bifurcations import KINDS
+from runs.progress import progress_bar
+from viz.figures import odes
+from viz.figures.style import INK, new_figure
+
+
+@dataclass(frozen=True)
+class Request:
+    """A model, the analysis asked for, and the options of the command."""
+
+    model: ode.Model
+    analysis: str
+    initial: dict[str, float] | None
+    transient: float | None
+    window: float | None
+    vary: dict[str, Any]
+    workers: int | None
+
+    @property
+    def timing(self) -> dict[str, Any]:
+        """The keywords that the long-run analyses share."""
+        return {"initial": self.initial, "transient": self.transient, "window": self.window}
+
+
+def _solve(request: Request, report: Report) -> str:
+    model = request.model
+    times = (request.transient or 0) + np.linspace(0, request.window or model.window, 10_001)
+    solution = model.solve(times, request.initial)
+    report.table("solution", solution.reset_index())
+    report.figure("solution", odes.solution_figure(model, solution))
+    return f"At t = {times[-1]:g}:\n{solution.iloc[-1].to_string()}"
+
+
+def _spectrum(name: str, values: np.ndarray, report: Report) -> str:
+    report.table(name, pd.DataFrame({"real": values.real, "imaginary": values.imag, "modulus": abs(values)}))
+    report.figure(name, odes.spectrum_figure(values, multipliers=name == "multipliers"))
+    return f"Leading {name}: {', '.join(f'{value:.6g}' for value in values[:4])}"
+
+
+def _equilibrium(request: Request, report: Report) -> str:
+    state = request.model.equilibrium(request.initial)
+    values = ode.eigenvalues(request.model, state)
+    report.table("equilibrium", state.rename_axis("class").reset_index(name="value"))
+    verdict = "stable" if values[0].real < 0 else "unstable"
+    return (
+        f"R0 = {request.model.r0:.6g}. The endemic equilibrium is {verdict}:\n{state.to_string()}\n"
+        f"{_spectrum('eigenvalues', values, report)}"
+    )
+
+
+def _extrema(request: Request, report: Report) -> str:
+    table = ode.extrema(request.model, **request.timing)
+    report.table("extrema", table)
+    maxima = np.log(table.query("kind == 'maximum'")["prevalence"].to_numpy())
+    figure, (panel,) = new_figure(size=(6, 5))
+    panel.plot(maxima[:-1], maxima[1:], ".", color=INK)
+    panel.set(xlabel="ln prevalence at a maximum", ylabel="ln prevalence at the next maximum")
+    report.figure("extrema", figure)
+    return f"{len(maxima)} maxima and {len(table) - len(maxima)} minima of prevalence"
+
+
+def _orbit(request: Request, report: Report) -> str:
+    orbit = ode.periodic_orbit(request.model, **request.timing)
+    solution = request.model._without_jumps().solve(np.linspace(0, orbit.period, 2001), orbit.state)
+    report.table("orbit", solution.reset_index())
+    report.figure("orbit", odes.solution_figure(request.model, solution))
+    return f"A cycle of period {orbit.period:.8g}\n{_spectrum('multipliers', orbit.multipliers, report)}"
+
+
+def _lyapunov(request: Request, report: Report) -> str:
+    (exponent,) = ode.lyapunov_exponents(request.model, **request.timing)
+    report.table("lyapunov", pd.DataFrame({"exponent": [exponent]}))
+    model = request.model
+    start = model.transient if request.transient is None else request.transient
+    figure, (panel,) = new_figure(size=(6, 5))
+    odes.draw_phase_portrait(panel, model, model.solve(start + np.linspace(0, model.window, 50_001), request.initial))
+    panel.set_title(f"Largest Lyapunov exponent: {exponent:.4f}")
+    report.figure("lyapunov", figure)
+    return f"Largest Lyapunov exponent: {exponent:.6g}"
+
+
+def _diagram(request: Request, report: Report) -> str:
+    ((parameter, values),) = request.vary.items()
+    with progress_bar("Scanning", len(values)) as advance:
+        table = ode.bifurcation_diagram(
+            request.model, parameter, values, **request.timing, workers=request.workers, progress=advance
+        )
+    report.table("diagram", table)
+    report.figure("diagram", odes.diagram_figure(table))
+    return f"{len(table):,} extrema at {len(values):,} values of {parameter}"
+
+
+def _regimes(request: Request, report: Report) -> str:
+    with progress_bar("Scanning", prod(map(len, request.vary.values()))) as advance:
+        table = ode.regime_map(request.model, request.vary, **request.timing, workers=request.workers, progress=advance)
+    report.table("regimes", table)
+    report.figure("regimes", odes.regimes_figure(table, request.model))
+    return table["regime"].value_counts().to_string(header=False)
+
+
+def _bifurcation(request: Request, report: Report) -> str:
+    ((parameter, bracket),) = request.vary.items()
+    value = ode.locate_bifurcation(request.model, request.analysis, parameter, bracket, initial=request.initial)
+    report.table("bifurcation", pd.DataFrame([{"kind": request.analysis, "parameter": parameter, "value": value}]))
+    values = np.linspace(bracket[0], bracket[1], 60)
+    diagram = ode.bifurcation_diagram(request.model, parameter, values, **request.timing, workers=request.workers)
+    figure = odes.diagram_figure(diagram)
+    figure.axes[0].axvline(value, color=INK, ls="--", lw=1)
+    figure.axes[0].set_title(line := f"{request.analysis.capitalize()} bifurcation at {parameter} = {value:.7g}")
+    report.figure("bifurcation", figure)
+    return line
+
+
+# Each analysis, and how many parameters it needs varied.
+ANALYSES: dict[str, tuple[Callable[[Request, Report], str], int]] = {
+    "solve": (_solve, 0),
+    "equilibrium": (_equilibrium, 0),
+    "extrema": (_extrema, 0),
+    "orbit": (_orbit, 0),
+    "lyapunov": (_lyapunov, 0),
+    "diagram": (_diagram, 1),
+    "regimes": (_regimes, 2),
+    **dict.fromkeys(KINDS, (_bifurcation, 1)),
+}

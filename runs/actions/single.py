@@ -1,0 +1,82 @@
+"""One scenario, run into a folder with its figures."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from abm import InputError, Results, Scenario
+from abm.running.simulation import computing, plan_workers
+from abm.stepping.memory import record_bytes
+from abm.storage.folder import claiming, is_free_for, make_writable, replacing
+from abm.storage.report import Report
+from abm.storage.run_store import RunStore, fill
+from runs.progress import progress_bar
+
+_MOST_IN_BANDS = 1000
+_MEMORY_FOR_FIGURES = 400_000_000
+
+
+def run_to_folder(
+    scenario: Scenario,
+    folder: Path,
+    *,
+    engine: str,
+    workers: int | None,
+    figures: bool,
+    mean_field: bool,
+    animation: Path | None,
+    force: bool,
+) -> Results:
+    """Simulate a scenario, or what is left of it, and write its tables and figures.
+
+    Returns:
+        The results, whose long tables hold only as many replicates as the figures use.
+    """
+    plan = plan_workers(scenario, engine, workers, kept=0)
+    limit = _mean_field(scenario) if mean_field else None
+    if animation and (animation.suffix.lower() != ".gif" or animation.is_dir()):
+        raise InputError(f"--animation is {animation}, but must be a file whose name ends in .gif.")
+    with claiming(folder, lambda: is_free_for(folder, scenario), force=force):
+        if animation:
+            make_writable(animation.parent)
+        store = RunStore(folder, scenario, engine)
+        with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
+            fill([store], compute, plan.at_once, advance)
+        shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
+        results = Results._read(folder, replicates=shown if figures else 1, finished=False)
+        if limit is not None:
+            Report(folder).table("mean_field", limit)
+        if figures:
+            _draw(results, limit, Report(folder))
+        store.mark_complete()
+    if animation:
+        from viz.figures.maps import write_animation
+
+        with replacing(animation, suffix=".gif") as draft:
+            write_animation(results, draft)
+    return results
+
+
+def _mean_field(scenario: Scenario) -> pd.DataFrame:
+    from ode_reference.limit import MeanField
+
+    model = MeanField(scenario)
+    for sentence in model.approximations:
+        print(f"Note: {sentence}", file=sys.stderr)
+    return model.mean()
+
+
+def _draw(results: Results, limit: pd.DataFrame | None, report: Report) -> None:
+    from viz.figures import curves, maps
+
+    scenario = results.scenario
+    report.figure("infectious", curves.curve_figure(results, "hosts_infectious", limit))
+    report.figure("recovered", curves.curve_figure(results, "hosts_recovered", limit))
+    report.figure("final_states", curves.final_states_figure(results))
+    if scenario.space.kind != "mixed":
+        report.figure("map", maps.map_figure(results))
+    if scenario.host.lifespan != float("inf"):
+        report.figure("seroprevalence", curves.seroprevalence_figure(results))
+    if scenario.record.tree:
+        report.figure("reproduction", curves.reproduction_figure(results))
