@@ -7,7 +7,7 @@ import pytest
 
 import abm
 import runs
-from tests.runs.test_fit import FREE, TOWN, TRUTH, outbreak
+from tests.runs.fitting.test_fit import FREE, TOWN, TRUTH, outbreak
 
 pyabc = pytest.importorskip("pyabc")
 open_database = pytest.importorskip("runs.fitting.database").open_database
