@@ -8,18 +8,15 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.agents.host import Host
-    from abm.agents.model import DengueModel
-    from abm.agents.vector import Vector
-    from abm.biology.population import Phase
+    from abm.agents import DengueModel, Host, Vector
+    from abm.biology import Phase
     from abm.errors import InputError, InputWarning
-    from abm.fast.model import FastDengueModel
-    from abm.inputs.cases import read_cases
-    from abm.interventions.today import Intervention, Today
-    from abm.running.simulation import simulate
-    from abm.scenario.scenario import Scenario
-    from abm.storage.checkpoint import Checkpoint
-    from abm.storage.results import Results
+    from abm.fast import FastDengueModel
+    from abm.inputs import read_cases
+    from abm.interventions import Intervention, Today
+    from abm.running import simulate
+    from abm.scenario import Scenario
+    from abm.storage import Checkpoint, Results
 
 __all__ = [
     "Checkpoint",

@@ -3,7 +3,7 @@
 from typing import Any
 
 from abm.errors import InputError
-from abm.scenario.domains import Domain
+from abm.scenario import Domain
 
 
 class AnalysisError(InputError):

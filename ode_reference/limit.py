@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.scenario.data import network_of
-from abm.scenario.durations import Drawn, mean_of
-from abm.scenario.scenario import Scenario, ScenarioLike, as_scenario
+from abm.scenario import Drawn, Scenario, ScenarioLike, as_scenario, mean_of, network_of
 from ode_reference.models.multi_serotype import MultiSerotype
 
 _RATES = {

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from abm.errors import InputError, did_you_mean
-from abm.scenario.domains import Number
+from abm.scenario import Number
 from ode_reference.equations.forms import Forms
 from ode_reference.errors import checked
 from ode_reference.parameter import POSITIVE, Parameter

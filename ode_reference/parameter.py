@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from abm.scenario.domains import Domain, Number
+from abm.scenario import Domain, Number
 
 POSITIVE = Number(above=True)
 

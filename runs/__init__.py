@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.results.comparison import Comparison
-    from abm.storage.sweep_folder import Sweep
-    from runs.actions.comparing import compare
-    from runs.fitting.procedure import Fit, fit
-    from runs.sweeps.running import sweep
+    from abm.results import Comparison
+    from abm.storage import Sweep
+    from runs.actions import compare
+    from runs.fitting import Fit, fit
+    from runs.sweeps import sweep
     from runs.validation import validate
 
 __all__ = ["Comparison", "Fit", "Sweep", "compare", "fit", "sweep", "validate"]

@@ -4,12 +4,9 @@ import solara
 from mesa.visualization.utils import update_counter
 
 from abm.space import space_of
-from abm.stepping.model import RecordedModel
-from viz.app import pictures
-from viz.app.widgets import STYLE, Chart, Map
-from viz.figures.canvas import Canvas
-from viz.figures.colouring import BY_PHASE
-from viz.figures.style import label_of
+from abm.stepping import RecordedModel
+from viz.app import STYLE, Chart, Map, pictures
+from viz.figures import BY_PHASE, Canvas, label_of
 
 _FILL = "width: 100%; min-width: 300px"
 

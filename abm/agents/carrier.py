@@ -11,13 +11,10 @@ from mesa.discrete_space import Cell, FixedAgent
 
 from abm.agents import guards
 from abm.agents.guards import share
-from abm.biology.forcing import per_step
-from abm.biology.periods import Period, length
-from abm.biology.population import NEVER, Phase
-from abm.biology.seeding import Origin
+from abm.biology import NEVER, Origin, Period, Phase, length, per_step
 from abm.errors import InputError, report
-from abm.interventions.measures import let_in, let_out
-from abm.numerics.randomness import Purpose, draw
+from abm.interventions import let_in, let_out
+from abm.numerics import Purpose, draw
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.agents.vector import Vector
-from abm.biology.population import CARRYING, NEVER, Phase, Population
-from abm.results.record import Count
+from abm.biology import CARRYING, NEVER, Phase, Population
+from abm.results import Count
 
 _PHASES = attrgetter("phase", "serotype")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from abm.biology.population import CARRYING, Phase
+from abm.biology import CARRYING, Phase
 from abm.errors import InputError, report
 
 if TYPE_CHECKING:

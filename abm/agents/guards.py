@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from abm.agents.watched import WatchedDict, WatchedSet
 from abm.agents.wiring import FIXED_SITES
-from abm.biology.periods import current_life_end
-from abm.biology.population import CARRYING, NEVER, Phase, as_phase
+from abm.biology import CARRYING, NEVER, Phase, as_phase, current_life_end
 from abm.errors import InputError, report
-from abm.scenario.domains import shown
-from abm.stepping.own_attributes import is_ours
+from abm.scenario import shown
+from abm.stepping import is_ours
 
 if TYPE_CHECKING:
     from abm.agents.carrier import Carrier

@@ -8,13 +8,10 @@ from mesa.discrete_space import Cell
 
 from abm.agents.carrier import Carrier
 from abm.agents.guards import History, Multipliers, States, known_serotype
-from abm.biology.forcing import TO_HOST
-from abm.biology.periods import Period, life_end
-from abm.biology.population import CARRYING, Phase
-from abm.biology.seeding import Origin, report_lost_seed
+from abm.biology import CARRYING, TO_HOST, Origin, Period, Phase, life_end, report_lost_seed
 from abm.errors import InputError, report
-from abm.interventions.measures import Against, clear_for_newborn, unprotected
-from abm.numerics.randomness import Purpose
+from abm.interventions import Against, clear_for_newborn, unprotected
+from abm.numerics import Purpose
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

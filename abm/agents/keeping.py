@@ -7,11 +7,10 @@ import numpy as np
 
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
-from abm.biology.periods import Period
-from abm.biology.population import NEVER, Phase, Population
+from abm.biology import NEVER, Period, Phase, Population
 from abm.errors import InputError, listed
-from abm.stepping.own_attributes import declared_attributes
-from abm.user_objects.state import State, attributes_of, chosen_state, restore
+from abm.stepping import declared_attributes
+from abm.user_objects import State, attributes_of, chosen_state, restore
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

@@ -8,11 +8,10 @@ import numpy as np
 
 from abm.agents.carrier import Carrier, Group, add_up
 from abm.agents.guards import share
-from abm.biology.forcing import TO_HOST, TO_VECTOR
-from abm.biology.population import Phase
+from abm.biology import TO_HOST, TO_VECTOR, Phase
 from abm.errors import InputError
-from abm.numerics.randomness import Purpose, draws
-from abm.space.mixed import chance_of, next_candidate
+from abm.numerics import Purpose, draws
+from abm.space import chance_of, next_candidate
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

@@ -19,25 +19,26 @@ from abm.agents.unheeded import report_overruled_refusal, report_unheeded
 from abm.agents.vector import Vector
 from abm.agents.views import BY_SEROTYPE, BySerotype, Roster, set_by_serotype
 from abm.agents.wiring import FIXED_SITES, Wiring
-from abm.biology.forcing import forcing_of
-from abm.biology.periods import Laws, laws_of
-from abm.biology.population import Phase, Population
-from abm.biology.seeding import Origin, report_lost_seed, schedule, starting_population
+from abm.biology import (
+    Laws,
+    Origin,
+    Phase,
+    Population,
+    forcing_of,
+    laws_of,
+    report_lost_seed,
+    schedule,
+    starting_population,
+)
 from abm.errors import InputError
-from abm.interventions.effects import Engine
-from abm.interventions.measures import Measures, note_illness
-from abm.interventions.programme import Programme
-from abm.numerics.randomness import replicate_key
-from abm.results.record import Count, empty_counts
-from abm.results.tree import LOG_COLUMNS, initial_rows
-from abm.scenario.scenario import Scenario, ScenarioLike
-from abm.space import Space, space_of
-from abm.space.edges import Edges
-from abm.stepping.arguments import settle_parameters
-from abm.stepping.model import NEW_PARAMETERS, RecordedModel
-from abm.stepping.own_attributes import overrides
-from abm.storage.checkpoint import Checkpoint
-from abm.user_objects.state import State
+from abm.interventions import Engine, Measures, Programme, note_illness
+from abm.numerics import replicate_key
+from abm.results import LOG_COLUMNS, Count, empty_counts, initial_rows
+from abm.scenario import Scenario, ScenarioLike
+from abm.space import Edges, Space, space_of
+from abm.stepping import NEW_PARAMETERS, RecordedModel, overrides, settle_parameters
+from abm.storage import Checkpoint
+from abm.user_objects import State
 
 
 class DengueModel(RecordedModel):

@@ -6,7 +6,7 @@ from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.agents.vector import Vector
 from abm.errors import report
-from abm.stepping.own_attributes import overrides
+from abm.stepping import overrides
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

@@ -2,11 +2,8 @@
 
 from abm.agents.carrier import Carrier
 from abm.agents.guards import known_serotype
-from abm.biology.forcing import TO_VECTOR
-from abm.biology.periods import DRAWN, Period, current_life_end, life_end
-from abm.biology.population import CARRYING, Phase
-from abm.biology.seeding import Origin
-from abm.numerics.randomness import Purpose
+from abm.biology import CARRYING, DRAWN, TO_VECTOR, Origin, Period, Phase, current_life_end, life_end
+from abm.numerics import Purpose
 
 
 class Vector(Carrier):

@@ -11,9 +11,8 @@ from mesa.discrete_space import Cell, Network
 
 from abm.agents.watched import WatchedList
 from abm.errors import InputError
-from abm.scenario.domains import shown
-from abm.space.contacts import Sites
-from abm.space.edges import Edges
+from abm.scenario import shown
+from abm.space import Edges, Sites
 
 if TYPE_CHECKING:
     from abm.agents.carrier import Carrier

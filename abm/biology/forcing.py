@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology.thermal import thermal_factors
-from abm.numerics.compiling import compiled
-from abm.scenario.data import weather_of, weather_start
-from abm.scenario.scenario import Scenario
+from abm.numerics import compiled
+from abm.scenario import Scenario, weather_of, weather_start
 
 TO_HOST, TO_VECTOR = range(2)
 

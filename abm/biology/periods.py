@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology.population import NEVER
-from abm.numerics.compiling import compiled, inlined, outlined, signed
-from abm.numerics.randomness import Purpose, branch, stream, uniform
-from abm.scenario.durations import Drawn, mean_of
-from abm.scenario.scenario import Scenario
+from abm.numerics import Purpose, branch, compiled, inlined, outlined, signed, stream, uniform
+from abm.scenario import Drawn, Scenario, mean_of
 
 
 class Period(IntEnum):

@@ -11,8 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.errors import InputError
-from abm.scenario.domains import shown
-from abm.scenario.scenario import Scenario
+from abm.scenario import Scenario, shown
 
 NEVER = 2**31 - 1
 """The step at which something endless ends."""

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from abm.biology.periods import Laws, Period, under_way
 from abm.biology.population import NEVER, Phase, Population
 from abm.errors import report
-from abm.numerics.randomness import Purpose, draws
-from abm.scenario.scenario import Scenario
-from abm.scenario.sections import PERIOD_OF_PHASE
+from abm.numerics import Purpose, draws
+from abm.scenario import PERIOD_OF_PHASE, Scenario
 
 
 class Origin(IntEnum):

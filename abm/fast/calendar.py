@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics.compiling import inlined, outlined, signed, unsigned
+from abm.numerics import inlined, outlined, signed, unsigned
 
 CHUNK = 64
 _SPARE, _UNTOUCHED, _SPARE_COUNT = range(3)

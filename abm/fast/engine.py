@@ -7,22 +7,18 @@ from itertools import pairwise, repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.population import NEVER, Population
-from abm.biology.seeding import Arrivals, Origin, report_lost_seed, schedule, starting_population
+from abm.biology import NEVER, Arrivals, Origin, Population, report_lost_seed, schedule, starting_population
 from abm.fast import kernel
 from abm.fast.part import Part
 from abm.fast.rules import tabulate
 from abm.fast.word import ENHANCED, IRREGULAR, decode, encode
 from abm.fast.world import ARRIVED, DAY, LOST_SEEDS, NOW, SPANNED
-from abm.interventions.effects import Engine
-from abm.interventions.programme import Programme
-from abm.numerics.randomness import replicate_key
-from abm.results.record import empty_counts
-from abm.results.tree import LOG_COLUMNS, initial_rows
-from abm.scenario.scenario import Scenario
-from abm.space import space_of
-from abm.space.contacts import Sites
-from abm.storage.checkpoint import Checkpoint
+from abm.interventions import Engine, Programme
+from abm.numerics import replicate_key
+from abm.results import LOG_COLUMNS, empty_counts, initial_rows
+from abm.scenario import Scenario
+from abm.space import Sites, space_of
+from abm.storage import Checkpoint
 
 _WORK_WORTH_THREADS = 20_000  # In half a step, as the kernel measures it.
 

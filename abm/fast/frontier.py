@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from abm.biology.forcing import per_step
+from abm.biology import per_step
 from abm.fast.rules import BOUND, CHANCE, DAILY, ESCAPE
 from abm.fast.word import (
     ALERTS,
@@ -25,9 +25,8 @@ from abm.fast.word import (
     target_class,
 )
 from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, NOW, SENT, SITE_SHIFT, VECTORS, WATCHING, World, target_at, word_at
-from abm.interventions.measures import let_in, let_out
-from abm.numerics.compiling import inlined, outlined, prefetch, signed, unsigned
-from abm.numerics.randomness import Purpose, draw, stream, uniform
+from abm.interventions import let_in, let_out
+from abm.numerics import Purpose, draw, inlined, outlined, prefetch, signed, stream, uniform, unsigned
 
 _FITS_IN_CACHE = 300_000  # Sites.
 _FIRST_SEROTYPE = 0x11111111  # The source classes that carry it.

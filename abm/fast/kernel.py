@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.seeding import Arrivals, Origin
+from abm.biology import Arrivals, Origin
 from abm.fast.calendar import CHUNK, drop_newest, file, has_room, newest
 from abm.fast.frontier import alert_neighbours, expose_frontier, note_source, watch
 from abm.fast.mixing import expose_mixed
@@ -37,10 +37,9 @@ from abm.fast.world import (
     World,
     word_at,
 )
-from abm.interventions.measures import Against, Measures, unprotected
-from abm.numerics.compiling import compiled, inlined, prefetch, signed, unsigned
-from abm.numerics.randomness import Purpose, draw
-from abm.results.record import Count
+from abm.interventions import Against, Measures, unprotected
+from abm.numerics import Purpose, compiled, draw, inlined, prefetch, signed, unsigned
+from abm.results import Count
 
 _WORK_BETWEEN_PAUSES = 2_000_000  # Agents looked at: some tens of milliseconds.
 

@@ -4,10 +4,9 @@ from abm.fast.frontier import pick_serotype
 from abm.fast.rules import CHANCE, UTMOST_HOST
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
 from abm.fast.world import EMPTY, HOSTS, NOW, SITE_SHIFT, VECTORS, World, target_at, word_at
-from abm.interventions.measures import GRAIN, let_in, let_out
-from abm.numerics.compiling import inlined, outlined, signed
-from abm.numerics.randomness import Purpose, draw
-from abm.space.mixed import chance_of, next_candidate
+from abm.interventions import GRAIN, let_in, let_out
+from abm.numerics import Purpose, draw, inlined, outlined, signed
+from abm.space import chance_of, next_candidate
 
 
 @inlined

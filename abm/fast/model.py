@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.population import Population
+from abm.biology import Population
 from abm.errors import InputError
 from abm.fast.engine import FastEngine, Setting
-from abm.numerics.sources import report_patched_agents
-from abm.scenario.scenario import Scenario, ScenarioLike
-from abm.space.edges import Edges
-from abm.stepping.arguments import settle_parameters
-from abm.stepping.model import RecordedModel
-from abm.stepping.own_attributes import is_ours
-from abm.storage.checkpoint import Checkpoint
+from abm.numerics import report_patched_agents
+from abm.scenario import Scenario, ScenarioLike
+from abm.space import Edges
+from abm.stepping import RecordedModel, is_ours, settle_parameters
+from abm.storage import Checkpoint
 
 _MESA_ONLY = (
     "graph",

@@ -5,17 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.seeding import Arrivals
+from abm.biology import Arrivals
 from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
 from abm.fast.rules import CHANCE, LAYERS
 from abm.fast.word import CLASSES
 from abm.fast.world import FAR_AHEAD, HOSTS, LANES, LOGGED, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
-from abm.interventions.measures import GROUP_COUNTS, SEROSTATUS
-from abm.results.record import empty_counts
-from abm.results.tree import LOG_COLUMNS
-from abm.scenario.scenario import Scenario
-from abm.space.contacts import Contacts, Sites
+from abm.interventions import GROUP_COUNTS, SEROSTATUS
+from abm.results import LOG_COLUMNS, empty_counts
+from abm.scenario import Scenario
+from abm.space import Contacts, Sites
 
 
 class Part:

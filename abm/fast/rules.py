@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
-from abm.biology.periods import Laws, laws_of
+from abm.biology import TO_HOST, TO_VECTOR, Laws, forcing_of, laws_of, per_step
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, VECTOR, VECTOR_TARGET
-from abm.numerics.compiling import outlined
-from abm.scenario.scenario import Scenario
+from abm.numerics import outlined
+from abm.scenario import Scenario
 
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
 PRIMED_HOST = 5  # Nor does any word have this one. It stands for a host whose only infection was a dose.

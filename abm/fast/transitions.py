@@ -3,9 +3,7 @@
 Each function that begins a phase takes the word of an agent that is in none, and stores the new one.
 """
 
-from abm.biology.periods import Period, current_life_end, length, life_end
-from abm.biology.population import NEVER
-from abm.biology.seeding import Origin
+from abm.biology import NEVER, Origin, Period, current_life_end, length, life_end
 from abm.fast.calendar import file
 from abm.fast.frontier import note_source, watch
 from abm.fast.word import (
@@ -41,10 +39,9 @@ from abm.fast.world import (
     World,
     word_at,
 )
-from abm.interventions.measures import Against, clear_for_newborn, note_illness, unprotected
-from abm.numerics.compiling import inlined, outlined, signed, unsigned
-from abm.numerics.randomness import Purpose, draw
-from abm.results.record import Count
+from abm.interventions import Against, clear_for_newborn, note_illness, unprotected
+from abm.numerics import Purpose, draw, inlined, outlined, signed, unsigned
+from abm.results import Count
 
 _CONTACT, _VERTICAL, _SEED = Origin.CONTACT.value, Origin.VERTICAL.value, Origin.SEED.value
 

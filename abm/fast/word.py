@@ -7,8 +7,8 @@ up say what it can catch (its class as a target). The tables of chances are inde
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.population import Phase, Population
-from abm.numerics.compiling import inlined
+from abm.biology import Phase, Population
+from abm.numerics import inlined
 
 SEROTYPE = 0b11  # From 0.
 ENHANCED = 1 << 2  # It had another serotype before the one that it carries.

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from abm.fast.calendar import Calendar
 from abm.fast.rules import PRIMED_HOST, Rules
 from abm.fast.word import target_class
-from abm.interventions.measures import Measures
-from abm.numerics.compiling import inlined, signed, unsigned
-from abm.space.contacts import Contacts
+from abm.interventions import Measures
+from abm.numerics import inlined, signed, unsigned
+from abm.space import Contacts
 
 # The single numbers in `World.status`.
 STATUS_SIZE = 13

@@ -1,1 +1,45 @@
-"""Readers of users' own files: tables, networks and rasters. Each says what it read and what it chose."""
+"""From a user's file to arrays: text, tables, networks and rasters."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
+    from abm.inputs.cases import cases_of, checked_cases, read_cases
+    from abm.inputs.cells import read_cells, simple
+    from abm.inputs.networks import HOST, VECTOR, Network, attach_graph, is_markup, read_network
+    from abm.inputs.rasters import HostMap, attach_array, is_raster, read_host_map
+    from abm.inputs.tables import DatedTable, TableOptions
+    from abm.inputs.text import MEGABYTE, parse_value, read_text
+    from abm.inputs.weather import Daily, read_daily
+
+__all__ = [
+    "HOST",
+    "MEGABYTE",
+    "MOST_BYTES_OF_A_SPACE",
+    "MOST_BYTES_OF_A_TABLE",
+    "VECTOR",
+    "Attachment",
+    "Daily",
+    "DatedTable",
+    "HostMap",
+    "Network",
+    "TableOptions",
+    "attach_array",
+    "attach_graph",
+    "cases_of",
+    "checked_cases",
+    "is_markup",
+    "is_raster",
+    "parse_value",
+    "read_cases",
+    "read_cells",
+    "read_daily",
+    "read_host_map",
+    "read_network",
+    "read_text",
+    "simple",
+]
+
+__getattr__ = door(__name__)

@@ -9,10 +9,17 @@ from numpy.typing import NDArray
 from abm.errors import report
 from abm.interventions.measures import SEROSTATUS
 from abm.interventions.today import Today
-from abm.scenario.domains import shown
-from abm.scenario.durations import Drawn, Duration
-from abm.scenario.interventions import BySerostatus, Planned, VaccinationKeys, VectorControlKeys, WolbachiaKeys
-from abm.scenario.scenario import Scenario
+from abm.scenario import (
+    BySerostatus,
+    Drawn,
+    Duration,
+    Planned,
+    Scenario,
+    VaccinationKeys,
+    VectorControlKeys,
+    WolbachiaKeys,
+    shown,
+)
 
 Keys = TypeVar("Keys", bound=Planned)
 _TARGETING = ("kind", "day", "age", "ages", "region", "ring", "every")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology.population import NEVER, Population
+from abm.biology import NEVER, Population
 from abm.interventions.measures import GRAIN, GROUP_COUNTS, MEASURE, SEROSTATUS
-from abm.space.contacts import Sites
+from abm.space import Sites
 
 _LAYER = np.dtype([("shielded", np.float64), ("muted", np.float64), ("until", np.int32)])
 

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics.compiling import compiled
+from abm.numerics import compiled
 
 GRAIN = 2.0**-20
 """What a source lets out is a whole number of these, so that a sum over sources is exact in any order."""

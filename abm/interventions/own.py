@@ -5,10 +5,8 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 from abm.errors import report
-from abm.scenario.scenario import Scenario
-from abm.user_objects.digests import fingerprint
-from abm.user_objects.plain_data import Encoder
-from abm.user_objects.state import DELETED, State, attributes_of, chosen_state, plain_digest
+from abm.scenario import Scenario
+from abm.user_objects import DELETED, Encoder, State, attributes_of, chosen_state, fingerprint, plain_digest
 
 _MOST_ITEMS_AT_A_GLANCE = 100
 

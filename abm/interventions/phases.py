@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.biology.population import Phase, as_phase
+from abm.biology import Phase, as_phase
 
 
 class Phases(np.ndarray):

@@ -5,17 +5,15 @@ from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
-from abm.biology.population import NEVER
+from abm.biology import NEVER
 from abm.errors import InputError, report
 from abm.interventions.built_in import BUILT_IN
 from abm.interventions.effects import Effects, Engine
 from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
-from abm.scenario.domains import Whole, shown
-from abm.scenario.interventions import Planned, Unstored
-from abm.scenario.scenario import Scenario
+from abm.scenario import Planned, Scenario, Unstored, Whole, shown
 from abm.space import Space
-from abm.user_objects.state import restore
+from abm.user_objects import restore
 
 
 class Placebo:

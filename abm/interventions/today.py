@@ -9,15 +9,13 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from abm.biology.population import NEVER, Phase, Population
+from abm.biology import NEVER, Phase, Population
 from abm.errors import InputError, report
 from abm.interventions.effects import Effects, Engine
 from abm.interventions.phases import Phases
-from abm.numerics.randomness import Purpose, draws
-from abm.scenario.scenario import Scenario
-from abm.space import Space
-from abm.space.contacts import Sites
-from abm.space.lattice import Lattice
+from abm.numerics import Purpose, draws
+from abm.scenario import Scenario
+from abm.space import Lattice, Sites, Space
 
 
 class Intervention(Protocol):

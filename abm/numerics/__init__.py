@@ -1,1 +1,34 @@
 """Compiling, and keyed randomness."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from abm.numerics.compiling import compiled, inlined, outlined, prefetch, signed, unsigned
+    from abm.numerics.machine_code import cached, require_compiler
+    from abm.numerics.randomness import Purpose, branch, draw, draws, replicate_key, stream, uniform
+    from abm.numerics.sources import report_patched_agents, source_digest, sources_changed
+
+__all__ = [
+    "Purpose",
+    "branch",
+    "cached",
+    "compiled",
+    "draw",
+    "draws",
+    "inlined",
+    "outlined",
+    "prefetch",
+    "replicate_key",
+    "report_patched_agents",
+    "require_compiler",
+    "signed",
+    "source_digest",
+    "sources_changed",
+    "stream",
+    "uniform",
+    "unsigned",
+]
+
+__getattr__ = door(__name__)

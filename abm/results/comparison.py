@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.interventions.measures import GROUP_COUNTS
-from abm.interventions.programme import Placebo
+from abm.interventions import GROUP_COUNTS, Placebo
 from abm.results.batch import Summary
 from abm.results.intervals import means_with_intervals
-from abm.running.simulation import Pause, plan_workers, run_batches
-from abm.scenario.domains import shown
-from abm.scenario.scenario import KEYS, Scenario
+from abm.running import Pause, plan_workers, run_batches
+from abm.scenario import KEYS, Scenario, shown
 
 OUTCOMES = list(GROUP_COUNTS[1:])
 EVERYONE = "everyone"

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology.population import Population
-from abm.interventions.programme import Programme
+from abm.biology import Population
+from abm.interventions import Programme
 from abm.results.tree import tree_table
-from abm.scenario.scenario import Scenario
+from abm.scenario import Scenario
 from abm.space import labelled
 
 

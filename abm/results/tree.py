@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology.population import Phase, Population, species_column
-from abm.biology.seeding import Origin
+from abm.biology import Origin, Phase, Population, species_column
 
 if TYPE_CHECKING:
     import networkx as nx

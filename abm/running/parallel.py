@@ -8,7 +8,7 @@ from typing import TypeVar
 import loky
 
 from abm.errors import InputError
-from abm.scenario.domains import Whole
+from abm.scenario import Whole
 
 Task = TypeVar("Task")
 Check = Callable[[], None]

@@ -8,15 +8,13 @@ from threading import Event
 from typing import NamedTuple
 
 from abm.errors import InputError, gathering_notes, warn_of
-from abm.numerics.machine_code import require_compiler
-from abm.numerics.sources import report_patched_agents
-from abm.results.batch import Batch
-from abm.results.record import Replicate, finish
+from abm.numerics import report_patched_agents, require_compiler
+from abm.results import Batch, Replicate, finish
 from abm.running.parallel import Check, for_each, worker_count
 from abm.running.processes import ProcessPool
-from abm.scenario.scenario import Scenario, ScenarioLike, as_scenario
-from abm.stepping.memory import record_bytes, require_memory
-from abm.storage.results import Results
+from abm.scenario import Scenario, ScenarioLike, as_scenario
+from abm.stepping import record_bytes, require_memory
+from abm.storage import Results
 
 ENGINES = ("numba", "mesa")
 _SITES_WORTH_A_THREAD = 200_000
@@ -143,11 +141,11 @@ def run_task(task: Task, pause: Pause = lambda done: None) -> Batch:
 
 def _start(task: Task) -> Iterator[Replicate]:
     if task.engine == "numba":
-        from abm.fast.engine import FastEngine, Setting
+        from abm.fast import FastEngine, Setting
 
         setting = Setting(task.scenario)
         return (FastEngine(setting, replicate, threads=task.threads) for replicate in task.replicates)
-    from abm.agents.model import DengueModel
-    from abm.stepping.model import ModelReplicate
+    from abm.agents import DengueModel
+    from abm.stepping import ModelReplicate
 
     return (ModelReplicate(DengueModel(task.scenario, replicate=replicate)) for replicate in task.replicates)

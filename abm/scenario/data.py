@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from abm.errors import InputError
-from abm.inputs.attachment import Attachment
+from abm.inputs import Attachment
 from abm.scenario.domains import PROBABILITY, Domain
 
 if TYPE_CHECKING:
-    from abm.inputs.networks import Network
-    from abm.inputs.rasters import HostMap
-    from abm.inputs.weather import Daily
+    from abm.inputs import Daily, HostMap, Network
 
 FILE_KEYS = ("space.file", "forcing.file")
 IN_MEMORY = {
@@ -40,7 +38,7 @@ class File(Domain):
         """Return the attachment, or raise a ValueError."""
         try:
             if isinstance(value, np.ndarray):
-                from abm.inputs.rasters import attach_array
+                from abm.inputs import attach_array
 
                 return attach_array(value)
             return super().check(value)
@@ -50,7 +48,7 @@ class File(Domain):
     def accept(self, value: Any) -> Attachment | None:
         """Return the attachment, or None if the value is none."""
         if hasattr(value, "is_multigraph"):
-            from abm.inputs.networks import attach_graph
+            from abm.inputs import attach_graph
 
             return attach_graph(value)
         if isinstance(value, str | Path):
@@ -103,22 +101,21 @@ class ClassShares(Domain):
 
 def network_of(values: Any) -> "Network":
     """Return the network of a scenario, or of its values by key."""
-    from abm.inputs.networks import read_network
+    from abm.inputs import read_network
 
     return read_network(values["space.file"], values["space.columns"])
 
 
 def host_map_of(values: Any) -> "HostMap":
     """Return its raster."""
-    from abm.inputs.rasters import read_host_map
+    from abm.inputs import read_host_map
 
     return read_host_map(*(values[f"space.{name}"] for name in ("file", "values", "half_count", "classes")))
 
 
 def weather_of(values: Any) -> "Daily":
     """Return the table that drives its transmission."""
-    from abm.inputs.tables import TableOptions
-    from abm.inputs.weather import read_daily
+    from abm.inputs import TableOptions, read_daily
 
     options = TableOptions(*(values[f"forcing.{name}"] for name in ("column", "dates", "where", "year", "sheet")))
     return read_daily(values["forcing.file"], values["forcing.kind"], options)

@@ -11,7 +11,7 @@ from typing import Any
 from pydantic_core import CoreSchema, core_schema
 
 from abm.errors import did_you_mean
-from abm.inputs.attachment import Attachment
+from abm.inputs import Attachment
 
 MOST_SEROTYPES = 4
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from abm.errors import InputError, did_you_mean
-from abm.inputs.text import MEGABYTE, read_text
+from abm.inputs import MEGABYTE, read_text
 from abm.scenario.domains import shown
 
 FORMAT = 1

@@ -11,7 +11,7 @@ import tomli_w
 from pydantic import PrivateAttr, ValidationError
 
 from abm.errors import InputError, report
-from abm.inputs.attachment import Attachment
+from abm.inputs import Attachment
 from abm.scenario.consistency import contradictions
 from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, data_of, host_map_of, network_of
 from abm.scenario.domains import ListOf, Number, Table, Whole, plain
@@ -30,7 +30,7 @@ from abm.scenario.sections import (
     VectorKeys,
 )
 from abm.scenario.this_run import TABLE, ThisRun
-from abm.user_objects.digests import fingerprint
+from abm.user_objects import fingerprint
 
 _MOST_BASES = 5
 SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.

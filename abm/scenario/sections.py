@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
+from abm.inputs import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
 from abm.scenario.data import ClassShares, File
 from abm.scenario.domains import (
     FLAG,

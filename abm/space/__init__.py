@@ -1,30 +1,28 @@
 """Who touches whom: one list of contacts, seen as a networkx graph or as arrays."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
-from abm.scenario.scenario import Scenario
-from abm.space.contacts import Contacts
-from abm.space.graph import Graph
-from abm.space.lattice import Lattice
-from abm.space.mixed import Mixed
-from abm.space.raster import Raster
+from abm.lazy import door
 
-__all__ = ["Contacts", "Graph", "Lattice", "Mixed", "Raster", "Space", "labelled", "space_of"]
+if TYPE_CHECKING:
+    from abm.space.contacts import Contacts, Sites
+    from abm.space.edges import Edges
+    from abm.space.graph import Graph
+    from abm.space.kinds import Space, labelled, space_of
+    from abm.space.lattice import Lattice
+    from abm.space.mixed import chance_of, next_candidate
 
-Space = Lattice | Mixed | Graph
-_KINDS: dict[str, type[Space]] = {"lattice": Lattice, "mixed": Mixed, "graph": Graph, "raster": Raster}
+__all__ = [
+    "Contacts",
+    "Edges",
+    "Graph",
+    "Lattice",
+    "Sites",
+    "Space",
+    "chance_of",
+    "labelled",
+    "next_candidate",
+    "space_of",
+]
 
-
-def space_of(scenario: Scenario) -> Space:
-    """Return the space of a scenario."""
-    return _KINDS[scenario.space.kind](scenario)
-
-
-def labelled(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
-    """Add, after a table's `site`, the user's own names for it: a graph's node, or a raster's row and column."""
-    if scenario.space.file:
-        space = space_of(scenario)
-        assert isinstance(space, Graph | Raster)
-        for offset, (name, values) in enumerate(space.labels(table["site"].to_numpy()).items(), start=1):
-            table.insert(table.columns.get_loc("site") + offset, name, values)
-    return table
+__getattr__ = door(__name__)

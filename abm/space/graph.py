@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics.randomness import Purpose, draws
-from abm.scenario.data import network_of
-from abm.scenario.scenario import Scenario
+from abm.numerics import Purpose, draws
+from abm.scenario import Scenario, network_of
 from abm.space.contacts import NO_OFFSETS, Contacts, Sites, list_contacts, pack
 
 if TYPE_CHECKING:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import report
-from abm.numerics.randomness import Purpose, draws
-from abm.scenario.consistency import shortcut_count
-from abm.scenario.scenario import Scenario
+from abm.numerics import Purpose, draws
+from abm.scenario import Scenario, shortcut_count
 from abm.space.contacts import Contacts, Sites, list_contacts, pack, unpack
 
 if TYPE_CHECKING:

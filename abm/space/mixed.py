@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics.compiling import compiled, signed
-from abm.numerics.randomness import draw
-from abm.scenario.scenario import Scenario
+from abm.numerics import compiled, draw, signed
+from abm.scenario import Scenario
 from abm.space.contacts import NO_OFFSETS, Contacts, Sites
 
 if TYPE_CHECKING:

@@ -5,9 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics.randomness import Purpose, draws
-from abm.scenario.data import host_map_of
-from abm.scenario.scenario import Scenario
+from abm.numerics import Purpose, draws
+from abm.scenario import Scenario, host_map_of
 from abm.space.contacts import NO_OFFSETS, Sites
 from abm.space.lattice import Lattice
 

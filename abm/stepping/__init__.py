@@ -1,1 +1,25 @@
 """What both engines share as Mesa models, and the guard that refuses a run too large for memory."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from abm.stepping.arguments import settle_parameters
+    from abm.stepping.memory import record_bytes, require_memory
+    from abm.stepping.model import NEW_PARAMETERS, ModelReplicate, RecordedModel
+    from abm.stepping.own_attributes import declared_attributes, is_ours, overrides
+
+__all__ = [
+    "NEW_PARAMETERS",
+    "ModelReplicate",
+    "RecordedModel",
+    "declared_attributes",
+    "is_ours",
+    "overrides",
+    "record_bytes",
+    "require_memory",
+    "settle_parameters",
+]
+
+__getattr__ = door(__name__)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError, report
-from abm.scenario.scenario import Scenario, ScenarioLike, as_scenario
-from abm.scenario.this_run import REPLICATES, TABLE
-from abm.storage.checkpoint import Checkpoint
+from abm.scenario import REPLICATES, TABLE, Scenario, ScenarioLike, as_scenario
+from abm.storage import Checkpoint
 
 _MESAS_MAX_STEPS = 1000
 

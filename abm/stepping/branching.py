@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from abm.biology.forcing import forcing_of
+from abm.biology import forcing_of
 from abm.errors import InputError, listed, report
-from abm.interventions.own import Begun, objects_of, settings_of
-from abm.interventions.programme import entries_of
-from abm.scenario.interventions import Planned
-from abm.scenario.scenario import KEYS, Scenario
+from abm.interventions import Begun, entries_of, objects_of, settings_of
+from abm.scenario import KEYS, Planned, Scenario
 
 # These made the agents and their record what they are.
 _FIXED = (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.results.record import CARRIERS, COUNTS, EVENTS, Count, outcomes
+from abm.results import CARRIERS, COUNTS, EVENTS, Count, outcomes
 
 
 class DailyRow:

@@ -3,11 +3,8 @@
 import math
 
 from abm.errors import InputError
-from abm.results.record import Count
-from abm.scenario.consistency import shortcut_count
-from abm.scenario.data import network_of
-from abm.scenario.durations import Duration, mean_of
-from abm.scenario.scenario import Scenario
+from abm.results import Count
+from abm.scenario import Duration, Scenario, mean_of, network_of, shortcut_count
 from abm.stepping.free_memory import available_memory
 
 # Bytes at the peak of a replicate, measured and rounded up.

@@ -10,24 +10,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology.population import Population
+from abm.biology import Population
 from abm.errors import InputError, listed, report
-from abm.interventions.programme import Programme
-from abm.numerics.randomness import replicate_key
-from abm.results.batch import Batch
-from abm.results.record import finish
-from abm.scenario.scenario import KEYS, Scenario, ScenarioLike, as_scenario
-from abm.scenario.this_run import TABLE, ThisRun
-from abm.space import labelled
-from abm.space.edges import Edges
+from abm.interventions import Programme
+from abm.numerics import replicate_key
+from abm.results import Batch, finish
+from abm.scenario import KEYS, TABLE, Scenario, ScenarioLike, ThisRun, as_scenario
+from abm.space import Edges, labelled
 from abm.stepping.branching import check_change
 from abm.stepping.daily_row import DailyRow
 from abm.stepping.memory import require_memory
 from abm.stepping.own_attributes import OwnAttributes, is_ours, overrides, then_finishing
-from abm.storage.checkpoint import Checkpoint, Extras
-from abm.storage.results import Results
-from abm.user_objects.plain_data import Encoder
-from abm.user_objects.state import State, encoded
+from abm.storage import Checkpoint, Extras, Results
+from abm.user_objects import Encoder, State, encoded
 
 NEW_PARAMETERS = "To change a key, use model.parameters = model.parameters.replace({key: value})."
 # Names that look as if they were a model's settings. A subclass is free to use them.

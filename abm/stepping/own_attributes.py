@@ -8,9 +8,18 @@ from typing import TYPE_CHECKING, Any
 import mesa
 
 from abm.errors import InputError, listed, report
-from abm.user_objects.digests import fingerprint
-from abm.user_objects.plain_data import Decoder, Encoder
-from abm.user_objects.state import DELETED, State, attributes_of, chosen_state, encoded, plain_digest, restore
+from abm.user_objects import (
+    DELETED,
+    Decoder,
+    Encoder,
+    State,
+    attributes_of,
+    chosen_state,
+    encoded,
+    fingerprint,
+    plain_digest,
+    restore,
+)
 
 if TYPE_CHECKING:
     from abm.stepping.model import RecordedModel

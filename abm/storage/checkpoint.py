@@ -11,20 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.population import NEVER, Phase, Population
+from abm.biology import NEVER, Phase, Population
 from abm.errors import InputError
-from abm.inputs.attachment import Attachment
-from abm.interventions.effects import Effects
-from abm.interventions.own import Begun
-from abm.results.record import Count
-from abm.scenario.data import FILE_KEYS
-from abm.scenario.files import parse_toml
-from abm.scenario.interventions import Planned
-from abm.scenario.keys import flatten
-from abm.scenario.scenario import KEYS, Scenario
-from abm.space.edges import Edges
+from abm.inputs import Attachment
+from abm.interventions import Begun, Effects
+from abm.results import Count
+from abm.scenario import FILE_KEYS, KEYS, Planned, Scenario, flatten, parse_toml
+from abm.space import Edges
 from abm.storage.folder import make_writable, replacing
-from abm.user_objects.plain_data import Decoder, Encoder
+from abm.user_objects import Decoder, Encoder
 
 FORMAT = 2
 _EFFECT = "effect "

@@ -20,9 +20,8 @@ from filelock import FileLock, Timeout
 from pyarrow.fs import LocalFileSystem
 
 from abm.errors import InputError
-from abm.inputs.text import MEGABYTE, read_text
-from abm.scenario.interventions import stored
-from abm.scenario.scenario import KEYS, Scenario
+from abm.inputs import MEGABYTE, read_text
+from abm.scenario import KEYS, Scenario, stored
 
 FORMAT = 1
 MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST = "run.json", "sweep.json", "report.json"

@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results import tree
-from abm.results.batch import Batch, Summary, series_columns
-from abm.scenario.interventions import Planned
-from abm.scenario.scenario import Scenario
+from abm.results import Batch, Summary, as_graph, generation_intervals, reproduction_numbers, series_columns
+from abm.scenario import Planned, Scenario
 from abm.storage.folder import (
     MANIFEST,
     claiming,
@@ -23,7 +21,7 @@ from abm.storage.folder import (
     write_scenario,
     write_table,
 )
-from abm.user_objects.digests import fingerprint
+from abm.user_objects import fingerprint
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -94,15 +92,15 @@ class Results:
         """Return one replicate's tree, with an edge from each infection to those that it caused."""
         if replicate not in (known := self.replicates["replicate"].to_numpy()):
             raise InputError(f"replicate is {replicate}, but must be from {known[0]} to {known[-1]}.")
-        return tree.as_graph(self.tree[self.tree["replicate"] == replicate])
+        return as_graph(self.tree[self.tree["replicate"] == replicate])
 
     def reproduction_numbers(self) -> pd.DataFrame:
         """Return, by day and serotype, the mean number of hosts that the hosts infected then went on to infect."""
-        return tree.reproduction_numbers(self.tree)
+        return reproduction_numbers(self.tree)
 
     def generation_intervals(self) -> pd.DataFrame:
         """Return the days from each host's infection back to that of the host it came from."""
-        return tree.generation_intervals(self.tree)
+        return generation_intervals(self.tree)
 
     def _optional(self, name: str) -> pd.DataFrame:
         if name not in self._tables:

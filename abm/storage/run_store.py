@@ -18,11 +18,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from abm.errors import InputError, warn_of
-from abm.numerics.sources import source_digest
-from abm.results.batch import Batch, Summary, series_columns
-from abm.running.parallel import Check, StoppedError, for_each
-from abm.running.simulation import Compute, Pause, Task, checked, split
-from abm.scenario.scenario import Scenario
+from abm.numerics import source_digest
+from abm.results import Batch, Summary, series_columns
+from abm.running import Check, Compute, Pause, StoppedError, Task, checked, for_each, split
+from abm.scenario import Scenario
 from abm.storage.folder import (
     MANIFEST,
     PARTS,

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from abm.errors import InputError, report
-from abm.results.intervals import summarise_outcomes
-from abm.scenario.scenario import Scenario
+from abm.results import summarise_outcomes
+from abm.scenario import Scenario
 from abm.storage.folder import (
     SWEEP_MANIFEST,
     point_folder,
@@ -20,8 +20,7 @@ from abm.storage.folder import (
     write_table,
 )
 from abm.storage.results import Results
-from runs.sweeps.design import Point, cells_of
-from runs.sweeps.statistics import sensitivity
+from runs.sweeps import Point, cells_of, sensitivity
 
 
 class Sweep:

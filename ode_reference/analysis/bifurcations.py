@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import optimize
 
 from abm.errors import InputError
-from abm.scenario.domains import Choice
+from abm.scenario import Choice
 from ode_reference.analysis.equilibria import eigenvalues
 from ode_reference.analysis.orbits import Orbit, periodic_orbit, shoot
 from ode_reference.equations.timeline import check_forcing

@@ -11,7 +11,7 @@ import pandas as pd
 from loky import cpu_count
 
 from abm.errors import InputError, listed, report
-from abm.scenario.domains import Whole, shown
+from abm.scenario import Whole, shown
 from ode_reference.analysis.orbits import cycle_ahead
 from ode_reference.analysis.trajectories import (
     LOOK_LONGER,

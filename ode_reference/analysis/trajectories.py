@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from abm.errors import InputError, report
-from abm.scenario.domains import Whole
+from abm.scenario import Whole
 from ode_reference.analysis.linearisation import totals
 from ode_reference.analysis.tangents import check_tangents
 from ode_reference.errors import AnalysisError, checked

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.scenario.domains import PROBABILITY
+from abm.scenario import PROBABILITY
 from ode_reference.model import Model
 from ode_reference.parameter import POSITIVE, Parameter
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.scenario.domains import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
+from abm.scenario import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
 from ode_reference.model import Model, State
 from ode_reference.models.serotype_classes import SerotypeClasses
 from ode_reference.parameter import POSITIVE, Parameter

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.scenario.domains import MOST_SEROTYPES
+from abm.scenario import MOST_SEROTYPES
 
 
 class SerotypeClasses:

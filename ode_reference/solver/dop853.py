@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 from scipy.integrate import DOP853
 
-from abm.numerics.machine_code import cached
+from abm.numerics import cached
 
 Floats = NDArray[np.float64]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from abm.scenario.domains import Number
+from abm.scenario import Number
 from ode_reference.equations.derivatives import takes_complex
 from ode_reference.equations.strains import strains_of
 from ode_reference.equations.timeline import Stretch, Timeline

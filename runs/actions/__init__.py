@@ -1,1 +1,24 @@
 """What the commands do, apart from their arguments: run, compare, inspect and analyse."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from runs.actions.comparing import by_name, compare, compare_to_folder
+    from runs.actions.inspection import describe, describe_inputs
+    from runs.actions.ode_analyses import ANALYSES, Request
+    from runs.actions.single import run_to_folder
+
+__all__ = [
+    "ANALYSES",
+    "Request",
+    "by_name",
+    "compare",
+    "compare_to_folder",
+    "describe",
+    "describe_inputs",
+    "run_to_folder",
+]
+
+__getattr__ = door(__name__)

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from pathlib import Path
 
-from abm.results.comparison import Comparison, check_pairs, compare_paired
-from abm.scenario.scenario import Scenario, ScenarioLike, as_scenario
-from abm.storage.folder import write_scenario
-from abm.storage.report import Report, writing_report
+from abm.results import Comparison, check_pairs, compare_paired
+from abm.scenario import Scenario, ScenarioLike, as_scenario
+from abm.storage import Report, write_scenario, writing_report
 from runs.progress import progress_bar
 
 Others = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
@@ -71,7 +70,7 @@ def compare_to_folder(
         for name, table in vars(comparison).items():
             report.table("comparison" if name == "table" else name, table)
         if figures:
-            from viz.figures.comparisons import comparison_figure
+            from viz.figures import comparison_figure
 
             report.figure("comparison", comparison_figure(comparison))
     return comparison, report

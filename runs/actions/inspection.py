@@ -9,13 +9,23 @@ import numpy as np
 
 from abm import InputError, Scenario
 from abm.errors import listed
-from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
-from abm.inputs.cases import cases_of
-from abm.inputs.cells import read_cells, simple
-from abm.inputs.networks import HOST, VECTOR, is_markup, read_network
-from abm.inputs.rasters import is_raster, read_host_map
-from abm.inputs.tables import DatedTable, TableOptions
-from abm.scenario.data import FILE_KEYS, data_of
+from abm.inputs import (
+    HOST,
+    MOST_BYTES_OF_A_SPACE,
+    MOST_BYTES_OF_A_TABLE,
+    VECTOR,
+    Attachment,
+    DatedTable,
+    TableOptions,
+    cases_of,
+    is_markup,
+    is_raster,
+    read_cells,
+    read_host_map,
+    read_network,
+    simple,
+)
+from abm.scenario import FILE_KEYS, data_of
 
 _WIDEST_EDGE_LIST = 5  # Among those that are taken for one unasked.
 KINDS = ("table", "network", "raster", "scenario")

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
-from abm.storage.report import Report
+from abm.storage import Report
 from ode_reference.analysis.bifurcations import KINDS
 from runs.progress import progress_bar
-from viz.figures import odes
-from viz.figures.style import INK, new_figure
+from viz.figures import INK, new_figure, odes
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from abm import InputError, Results, Scenario
-from abm.running.simulation import computing, plan_workers
-from abm.stepping.memory import record_bytes
-from abm.storage.folder import claiming, is_free_for, make_writable, replacing
-from abm.storage.report import Report
-from abm.storage.run_store import RunStore, fill
+from abm.running import computing, plan_workers
+from abm.stepping import record_bytes
+from abm.storage import Report, RunStore, claiming, fill, is_free_for, make_writable, replacing
 from runs.progress import progress_bar
 
 _MOST_IN_BANDS = 1000
@@ -51,7 +49,7 @@ def run_to_folder(
             _draw(results, limit, Report(folder))
         store.mark_complete()
     if animation:
-        from viz.figures.maps import write_animation
+        from viz.figures import write_animation
 
         with replacing(animation, suffix=".gif") as draft:
             write_animation(results, draft)

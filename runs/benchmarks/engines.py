@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm import Scenario, simulate
-from abm.fast.engine import FastEngine, Setting
-from abm.results.record import CARRIERS, Count
-from abm.running.parallel import worker_count
-from abm.running.simulation import Task, run_task
+from abm.fast import FastEngine, Setting
+from abm.results import CARRIERS, Count
+from abm.running import Task, run_task, worker_count
 from runs.benchmarks.measuring import Row, command_seconds, in_fresh_process, peak_memory, timed
 from runs.benchmarks.plain_sweep import plain_sweep
 

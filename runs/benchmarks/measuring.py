@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import psutil
 
-from abm.running.processes import ProcessPool
+from abm.running import ProcessPool
 
 Result = TypeVar("Result")
 

@@ -15,10 +15,10 @@ import numpy as np
 from platformdirs import user_cache_dir
 
 from abm import Scenario, simulate
-from abm.fast.engine import FastEngine, Setting
-from abm.numerics.randomness import replicate_key
-from abm.results.record import Count
-from abm.space.lattice import Lattice
+from abm.fast import FastEngine, Setting
+from abm.numerics import replicate_key
+from abm.results import Count
+from abm.space import Lattice
 from runs.benchmarks import peer_script
 from runs.benchmarks.measuring import Row, in_fresh_process
 

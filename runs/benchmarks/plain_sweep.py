@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm import Scenario
-from abm.numerics.randomness import Purpose, draw, replicate_key
-from abm.space.lattice import Lattice
+from abm.numerics import Purpose, draw, replicate_key
+from abm.space import Lattice
 
 _SUSCEPTIBLE, _INFECTIOUS, _IMMUNE = range(3)
 

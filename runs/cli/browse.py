@@ -22,9 +22,8 @@ def browse(
     """Watch an epidemic, change it, and look through results in a web browser."""
     if find_spec("solara") is None:
         raise InputError('browse needs the app extra. In the project\'s folder, run: pip install ".[app]"')
-    from abm.scenario.files import preset_names
-    from viz.app.launch import Launch
-    from viz.app.server import serve
+    from abm.scenario import preset_names
+    from viz.app import Launch, serve
 
     is_folder = source not in preset_names() and Path(source).expanduser().is_dir()
     name = "thesis" if is_folder else source

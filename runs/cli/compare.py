@@ -20,8 +20,8 @@ def compare(
     force: Force = False,
 ) -> None:
     """Say what other scenarios avert, from paired replicates. --set changes all of them."""
-    from runs.actions.comparing import by_name, compare_to_folder
-    from viz.figures.comparisons import HEADER, comparison_rows
+    from runs.actions import by_name, compare_to_folder
+    from viz.figures import HEADER, comparison_rows
 
     first = load_scenario(baseline, settings)
     named = by_name(others)

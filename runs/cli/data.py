@@ -40,8 +40,8 @@ def inspect(
     ] = None,
 ) -> None:
     """Show what is read from an input file."""
-    from abm.inputs.tables import TableOptions
-    from runs.actions.inspection import describe
+    from abm.inputs import TableOptions
+    from runs.actions import describe
 
     print(*describe(file, kind, TableOptions(column, dates, where, year, sheet), columns), sep="\n")
 
@@ -67,9 +67,8 @@ def fit(
 ) -> None:
     """Fit a scenario to case counts. The same command resumes it."""
     from abm import read_cases
-    from runs.fitting.problem import Problem
-    from runs.fitting.procedure import fit_to_folder
-    from viz.figures.style import rounded
+    from runs.fitting import Problem, fit_to_folder
+    from viz.figures import rounded
 
     cases = read_cases(file, column=column, dates=dates, where=where, year=year, sheet=sheet)
     period = " to ".join(f"{day:%Y-%m-%d}" for day in cases["date"].iloc[[0, -1]])

@@ -34,7 +34,7 @@ def ode(
     force: Force = False,
 ) -> None:
     """List the ODE models, or solve or analyse one."""
-    from abm.scenario.domains import Choice, Number, shown
+    from abm.scenario import Choice, Number, shown
     from ode_reference import MODELS
     from ode_reference.analysis.bifurcations import KINDS
     from ode_reference.errors import checked
@@ -53,8 +53,8 @@ def ode(
         print(f"Start: {shown(dict(model.start))}")
         return
 
-    from abm.storage.report import writing_report
-    from runs.actions.ode_analyses import ANALYSES, Request
+    from abm.storage import writing_report
+    from runs.actions import ANALYSES, Request
 
     analyse, needed = ANALYSES[checked("The analysis", analysis, Choice(tuple(ANALYSES)))]
     varied = parse_settings(vary, "--vary", parse_bounds if analysis in KINDS else parse_values)

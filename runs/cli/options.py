@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from abm.errors import InputError, report
-from abm.inputs.text import parse_value
+from abm.inputs import parse_value
 
 if TYPE_CHECKING:
     from abm import Scenario
@@ -106,7 +106,7 @@ def load_scenario(source: str, settings: list[str] | None) -> "Scenario":
 
     scenario = Scenario.load(source).replace(parse_settings(settings))
     if scenario._attachments():
-        from runs.actions.inspection import describe_inputs
+        from runs.actions import describe_inputs
 
         print(*describe_inputs(scenario), sep="\n", file=sys.stderr)
     return scenario

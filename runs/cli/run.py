@@ -27,9 +27,8 @@ def run(
 ) -> None:
     """Simulate a scenario, print a summary, and write tables and figures."""
     scenario = load_scenario(source, settings)
-    from abm.storage.folder import is_free_for
-    from abm.storage.report import default_folder
-    from runs.actions.single import run_to_folder
+    from abm.storage import default_folder, is_free_for
+    from runs.actions import run_to_folder
 
     folder = out or default_folder(Path(source).stem, lambda folder: is_free_for(folder, scenario))
     results = run_to_folder(
@@ -80,7 +79,7 @@ def presets(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this preset's file.")] = None,
 ) -> None:
     """List the scenarios that come with the package, or print one to start your own from."""
-    from abm.scenario.files import preset_names, preset_text
+    from abm.scenario import preset_names, preset_text
 
     if name is None:
         print_table(["Preset", "What it is"], [(n, preset_text(n).split("\n")[0][2:]) for n in preset_names()])
@@ -90,9 +89,7 @@ def presets(
 
 def keys(markdown: Annotated[bool, typer.Option("--markdown", hidden=True)] = False) -> None:
     """List every scenario key with its default, range and meaning."""
-    from abm.scenario.domains import shown
-    from abm.scenario.interventions import KINDS, keys_of
-    from abm.scenario.scenario import KEYS
+    from abm.scenario import KEYS, KINDS, keys_of, shown
 
     header = ["Key", "Thesis", "Default", "Allowed", "Meaning"]
     listed = [*KEYS.values(), *(key for kind in KINDS for key in keys_of(kind, f"{kind}: ")[3:])]

@@ -23,7 +23,7 @@ def study(
         return
     if name not in STUDIES:
         raise InputError(f"There is no study {name}.{did_you_mean(name, STUDIES)} They are: {', '.join(STUDIES)}.")
-    from abm.storage.report import writing_report
+    from abm.storage import writing_report
 
     with writing_report(out, f"study-{name}", {"study": name, "quick": quick}, force=force) as report:
         import_module(f"runs.studies.{name.replace('-', '_')}").study(report, quick)

@@ -43,9 +43,8 @@ def sweep(
     force: Force = False,
 ) -> None:
     """Run a scenario at many values of its keys. The same command resumes it."""
-    from abm.storage.report import default_folder
-    from runs.sweeps.experiment import read_experiment
-    from runs.sweeps.running import Plan
+    from abm.storage import default_folder
+    from runs.sweeps import Plan, read_experiment
 
     scenario, options = read_experiment(source)
     design, outcome = design or options.get("design", "grid"), outcome or options.get("outcome", "infections")

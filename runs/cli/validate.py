@@ -8,8 +8,8 @@ from runs.cli.printing import print_table
 
 def validate(quick: Quick = False, workers: Workers = None, out: Out = None, force: Force = False) -> None:
     """Check that the agents converge to the ODE models. Exits with 1 if they do not."""
-    from abm.running.parallel import worker_count
-    from abm.storage.report import writing_report
+    from abm.running import worker_count
+    from abm.storage import writing_report
     from runs.validation import run_checks
 
     worker_count(workers)

@@ -12,7 +12,7 @@ from sqlalchemy.exc import OperationalError
 
 from abm import InputError
 from abm.errors import report
-from abm.storage.folder import replacing
+from abm.storage import replacing
 
 
 class Database(NamedTuple):

@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm import InputError, Scenario
-from abm.fast.engine import FastEngine, Setting
-from abm.results.record import Count
-from abm.stepping.memory import require_memory
-from runs.sweeps.design import allowed_near, bounds_of, scenario_at
+from abm.fast import FastEngine, Setting
+from abm.results import Count
+from abm.stepping import require_memory
+from runs.sweeps import allowed_near, bounds_of, scenario_at
 
 Values = NDArray[np.float64]
 

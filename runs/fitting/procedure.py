@@ -14,12 +14,10 @@ import pandas as pd
 
 from abm import InputError, Scenario, read_cases
 from abm.errors import report
-from abm.inputs.cases import checked_cases
-from abm.running.parallel import worker_count
-from abm.scenario.domains import Whole
-from abm.scenario.scenario import ScenarioLike, as_scenario
-from abm.storage.folder import PARTS, write_scenario
-from abm.storage.report import writing_report
+from abm.inputs import checked_cases
+from abm.running import worker_count
+from abm.scenario import ScenarioLike, Whole, as_scenario
+from abm.storage import PARTS, write_scenario, writing_report
 from ode_reference import AnalysisError
 from ode_reference.errors import checked
 from ode_reference.limit import MeanField
@@ -111,7 +109,7 @@ def fit_to_folder(
             folder.table(name, getattr(result, name))
         write_scenario(folder.folder, result.scenario)
         if figures:
-            from viz.figures.fits import fit_figure
+            from viz.figures import fit_figure
 
             folder.figure("fit", fit_figure(result.predictive, result.samples, problem.bounds))
     report("The fit", result.doubts)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyabc
 
-from abm.running.processes import ProcessPool
+from abm.running import ProcessPool
 from runs.fitting.database import open_database
 from runs.fitting.problem import Problem, Values
 

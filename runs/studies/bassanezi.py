@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
-from abm.storage.report import Report
-from viz.figures.odes import draw_classes, time_label
-from viz.figures.style import INK, new_figure
+from abm.storage import Report
+from viz.figures import INK, draw_classes, new_figure, time_label
 
 CASES = {0.8: "dies out exponentially", 1.0: "dies out as 1 / t", 1.5: "endemic cycle"}
 

@@ -4,9 +4,8 @@ import numpy as np
 
 import runs
 from abm import Scenario
-from abm.storage.report import Report
-from viz.figures.style import new_figure, serotype_colour
-from viz.figures.sweeps import draw_curve
+from abm.storage import Report
+from viz.figures import draw_curve, new_figure, serotype_colour
 
 VALUES = {
     "transmission.ade_susceptibility": [0.5, 0.75, 1, 1.1, 1.3, 1.5, 2, 2.5, 3],

@@ -8,12 +8,11 @@ import pandas as pd
 
 import abm
 import runs
-from abm.interventions.measures import SEROSTATUS
-from abm.results.intervals import means_with_intervals
-from abm.scenario.domains import plain
-from abm.storage.report import Report
-from viz.figures.style import GREY, SCENARIO_COLOURS, new_figure
-from viz.figures.sweeps import draw_curve
+from abm.interventions import SEROSTATUS
+from abm.results import means_with_intervals
+from abm.scenario import plain
+from abm.storage import Report
+from viz.figures import GREY, SCENARIO_COLOURS, draw_curve, new_figure
 
 CONTACTS = (0.6, 0.68, 0.75, 0.85, 1, 1.25)
 YEARS_BEFORE, YEARS_AFTER = 80, 30

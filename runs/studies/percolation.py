@@ -5,9 +5,8 @@ import pandas as pd
 
 import runs
 from abm import Scenario
-from abm.storage.report import Report
-from viz.figures.style import GREY, INK, new_figure
-from viz.figures.sweeps import draw_curve
+from abm.storage import Report
+from viz.figures import GREY, INK, draw_curve, new_figure
 
 KEY = "space.host_fraction"
 OUTCOMES = {"attack_rate_1": "Attack rate", "extinction_day": "Extinction day", "spanned": "Spanning probability"}

@@ -5,9 +5,8 @@ import pandas as pd
 
 import runs
 from abm import Scenario
-from abm.storage.report import Report
-from viz.figures.curves import draw_final_states, draw_means
-from viz.figures.style import new_figure, serotype_colour
+from abm.storage import Report
+from viz.figures import draw_final_states, draw_means, new_figure, serotype_colour
 
 KEY = "seeding.interval"
 INTERVALS = [15, 30, 45, 60, 70, 80, 90, 105, 120]

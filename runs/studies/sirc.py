@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
-from abm.storage.report import Report
+from abm.storage import Report
 from runs.progress import progress_bar
-from viz.figures.odes import draw_classes, regimes_figure
-from viz.figures.style import new_figure
+from viz.figures import draw_classes, new_figure, regimes_figure
 
 
 def study(report: Report, quick: bool) -> None:

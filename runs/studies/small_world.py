@@ -3,11 +3,9 @@
 import pandas as pd
 
 import abm
-from abm.space.lattice import Lattice
-from abm.storage.report import Report
-from viz.figures.canvas import Canvas
-from viz.figures.maps import add_map_legend, draw_map
-from viz.figures.style import GREY, INK, new_figure
+from abm.space import Lattice
+from abm.storage import Report
+from viz.figures import GREY, INK, Canvas, add_map_legend, draw_map, new_figure
 
 # The thesis's 0.05, as its program and as its definition count shortcuts.
 SHORTCUTS = {"0": 0, "0.05 / 3": 0.05 / 3, "0.05": 0.05}

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
-from abm.storage.report import Report
-from viz.figures.odes import draw_classes, solution_figure
-from viz.figures.style import new_figure
+from abm.storage import Report
+from viz.figures import draw_classes, new_figure, solution_figure
 
 
 def study(report: Report, quick: bool) -> None:

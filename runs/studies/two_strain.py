@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
-from abm.storage.report import Report
+from abm.storage import Report
 from ode_reference.analysis.scans import scan
 from runs.progress import progress_bar
-from viz.figures.odes import draw_diagram, draw_infected, draw_phase_portrait
-from viz.figures.style import INK, new_figure
+from viz.figures import INK, draw_diagram, draw_infected, draw_phase_portrait, new_figure
 
 PHIS = (0.2, 0.45, 0.7, 1.5, 1.9, 2.7)
 

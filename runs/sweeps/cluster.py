@@ -15,9 +15,9 @@ from uuid import uuid4
 
 from abm import InputError
 from abm.errors import report
-from abm.numerics.sources import source_digest
-from abm.results.batch import Batch
-from abm.running.simulation import Compute, Pause, Task
+from abm.numerics import source_digest
+from abm.results import Batch
+from abm.running import Compute, Pause, Task
 
 _MOST_IN_FLIGHT = 512
 _MOST_FILES_KEPT = 8

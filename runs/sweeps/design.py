@@ -13,11 +13,9 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
-from abm.scenario.data import FILE_KEYS, IN_MEMORY
-from abm.scenario.domains import Choice, Number, Whole, plain, shown
-from abm.scenario.scenario import KEYS
-from abm.storage.report import as_json
-from abm.user_objects.digests import fingerprint
+from abm.scenario import FILE_KEYS, IN_MEMORY, KEYS, Choice, Number, Whole, plain, shown
+from abm.storage import as_json
+from abm.user_objects import fingerprint
 
 MOST_POINTS = 100_000
 MOST_RUNS = 100_000_000

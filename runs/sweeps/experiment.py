@@ -4,9 +4,7 @@ from typing import Any
 
 from abm import InputError, Scenario
 from abm.errors import did_you_mean
-from abm.scenario.files import beside, read_source
-from abm.scenario.keys import flatten
-from abm.scenario.scenario import anchored
+from abm.scenario import anchored, beside, flatten, read_source
 
 _OPTIONS = {
     "scenario": str,

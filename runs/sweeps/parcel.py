@@ -14,10 +14,10 @@ from typing import Any
 
 import cloudpickle
 
-from abm.numerics.sources import source_digest, sources_changed
-from abm.results.batch import Batch
-from abm.running.simulation import Task, check_engine, run_task
-from abm.stepping.memory import require_memory
+from abm.numerics import source_digest, sources_changed
+from abm.results import Batch
+from abm.running import Task, check_engine, run_task
+from abm.stepping import require_memory
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 

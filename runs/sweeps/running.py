@@ -11,15 +11,23 @@ import numpy as np
 
 from abm import InputError
 from abm.errors import did_you_mean
-from abm.results.record import EVENTS, outcomes
-from abm.running.parallel import worker_count
-from abm.running.simulation import Workers, check_engine, computing
-from abm.scenario.scenario import ScenarioLike, as_scenario
-from abm.stepping.memory import require_memory
-from abm.storage.folder import SWEEP_MANIFEST, claiming, is_free_for, point_folder, write_manifest, write_scenario
-from abm.storage.report import Report
-from abm.storage.run_store import RunStore, fill
-from abm.storage.sweep_folder import Sweep, write_tables
+from abm.results import EVENTS, outcomes
+from abm.running import Workers, check_engine, computing, worker_count
+from abm.scenario import ScenarioLike, as_scenario
+from abm.stepping import require_memory
+from abm.storage import (
+    SWEEP_MANIFEST,
+    Report,
+    RunStore,
+    Sweep,
+    claiming,
+    fill,
+    is_free_for,
+    point_folder,
+    write_manifest,
+    write_scenario,
+    write_tables,
+)
 from runs.progress import progress_bar
 from runs.sweeps.cluster import on_cluster
 from runs.sweeps.design import MOST_RUNS, Inputs, describe, points_of, scenario_at
@@ -130,7 +138,7 @@ class Plan:
             write_tables(folder, self.points, self.failures, self.outcomes, self.request["design"])
             result = Sweep(folder)
             if outcome and len(self.failures) < len(self.points):
-                from viz.figures.sweeps import sweep_figure
+                from viz.figures import sweep_figure
 
                 ranking = None if result.design == "grid" else result.sensitivity
                 Report(folder).figure("sweep", sweep_figure(result.summary, result.keys, outcome, ranking))

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from abm.running.parallel import worker_count
-from abm.storage.report import Report, writing_report
+from abm.running import worker_count
+from abm.storage import Report, writing_report
 from runs.progress import progress_bar
 from runs.validation import limits, theory
 from runs.validation.check import Bench, Check
 from runs.validation.counterparts import COUNTERPARTS, curves, endemic_levels
-from viz.figures.style import new_figure
+from viz.figures import new_figure
 
 _OTHER_CHECKS = (limits.noise, limits.bias, limits.shortcuts, theory.final_size, theory.early_extinction)
 

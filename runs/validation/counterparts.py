@@ -10,7 +10,7 @@ import pandas as pd
 import ode_reference as ode
 from abm import Scenario
 from runs.validation.check import TWO_PERCENT, Bench, Check, error_of_peak, setting_of
-from viz.figures.style import INK, serotype_colour
+from viz.figures import INK, serotype_colour
 
 _SHORT_LIFE = 200  # Days. With the papers' 70 years, an endemic level would take centuries and millions of hosts.
 

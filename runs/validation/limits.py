@@ -9,7 +9,7 @@ import pandas as pd
 from abm import Scenario
 from runs.validation.check import TWO_PERCENT, Bench, Check, error_of_peak, setting_of
 from runs.validation.counterparts import expected_curves
-from viz.figures.style import GREY, INK
+from viz.figures import GREY, INK
 
 
 def _slope(bench: Bench, x: Sequence[float], y: Sequence[float], labels: tuple[str, str]) -> float:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import solara
 
 from abm import InputError
-from abm.running.parallel import StoppedError
+from abm.running import StoppedError
 from ode_reference import AnalysisError
 from viz.app.widgets import Text
 

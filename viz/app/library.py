@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from abm import InputError
-from abm.storage.folder import MANIFEST, SWEEP_MANIFEST, point_folder, read_manifest, read_table
+from abm.storage import MANIFEST, SWEEP_MANIFEST, point_folder, read_manifest, read_table
 
 MOST_LISTED = 500
 _MOST_VISITED = 20_000

@@ -9,14 +9,13 @@ import solara
 
 import ode_reference as ode
 from abm import InputError
-from abm.running.parallel import worker_count
+from abm.running import worker_count
 from viz.app import pictures
 from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data
 from viz.app.settings import control, typed
 from viz.app.widgets import Chart, Controls, Menu, Text, box
-from viz.figures.odes import DIAGRAM_COLOURS, infected_curves, prevalence, time_label
-from viz.figures.style import INK
+from viz.figures import DIAGRAM_COLOURS, INK, infected_curves, prevalence, time_label
 
 _POINTS = 150
 _PAPERS_CHOICE = {"TwoStrain": "phi"}

@@ -14,15 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from abm import Phase, Scenario
-from abm.biology.population import Population
-from abm.results.batch import final_state_masks
-from abm.results.record import COUNTS
+from abm.biology import Population
+from abm.results import COUNTS, final_state_masks
 from abm.space import labelled
-from abm.stepping.model import RecordedModel
-from viz.figures.canvas import Canvas
-from viz.figures.colouring import Colouring
-from viz.figures.curves import state_colours
-from viz.figures.style import serotype_colour
+from abm.stepping import RecordedModel
+from viz.figures import Canvas, Colouring, serotype_colour, state_colours
 
 Data = dict[str, Any]
 

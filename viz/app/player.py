@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from abm import InputError, Scenario
-from abm.biology.population import Population
+from abm.biology import Population
 from abm.space import space_of
 from viz.app import pictures
 from viz.app.pictures import Data
 from viz.app.timeline import Timeline
-from viz.figures.canvas import Canvas
-from viz.figures.colouring import COLOURINGS
+from viz.figures import COLOURINGS, Canvas
 
 _WIDTH = 1000
 _MOST_FRAMES_A_SECOND = 60

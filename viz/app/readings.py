@@ -8,20 +8,16 @@ import pandas as pd
 import solara
 
 from abm import Results, Scenario
-from abm.results.batch import series_columns
-from abm.results.comparison import compare_paired
-from abm.results.record import COUNTS
-from abm.running.simulation import plan_workers, run_batches
-from abm.storage.folder import csv_text
+from abm.results import COUNTS, compare_paired, series_columns
+from abm.running import plan_workers, run_batches
+from abm.storage import csv_text
 from ode_reference.limit import MeanField
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.pictures import Data
 from viz.app.player import Player, baseline_of
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, box, button
-from viz.figures.comparisons import HEADER, comparison_rows
-from viz.figures.curves import middle_range
-from viz.figures.style import label_of, serotype_colour
+from viz.figures import HEADER, comparison_rows, label_of, middle_range, serotype_colour
 
 COUNT_OF = {label_of(count): count for count in COUNTS}
 ENSEMBLES = ("20", "100", "1000")

@@ -10,14 +10,14 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from abm import InputError
-from abm.results.intervals import summarise_outcomes
+from abm.results import summarise_outcomes
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.library import Library
 from viz.app.pictures import Data
 from viz.app.readings import COUNT_OF
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, Ticks, box, button
-from viz.figures.style import rounded
+from viz.figures import rounded
 
 _MOST_COMPARED = 8
 _TABLES = ("mean", "replicates", "final_states")

@@ -5,13 +5,10 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from abm import InputError, Scenario
-from abm.inputs.text import parse_value
-from abm.running.simulation import ENGINES
-from abm.scenario.data import FILE_KEYS, IN_MEMORY
-from abm.scenario.domains import Choice, Domain, Number, Table, shown
-from abm.scenario.interventions import keys_of
-from abm.scenario.scenario import KEYS
-from abm.stepping.memory import require_memory
+from abm.inputs import parse_value
+from abm.running import ENGINES
+from abm.scenario import FILE_KEYS, IN_MEMORY, KEYS, Choice, Domain, Number, Table, keys_of, shown
+from abm.stepping import require_memory
 
 MOST_MESA_AGENTS = 100_000
 

@@ -15,7 +15,7 @@ from viz.app.readings import Averted, Readings
 from viz.app.settings import Settings
 from viz.app.sidebar import Sidebar
 from viz.app.widgets import Clock, Map, Menu, Text, box, button
-from viz.figures.colouring import COLOURINGS
+from viz.figures import COLOURINGS
 
 SPEEDS = {f"{speed} days/s": speed for speed in (2, 10, 30, 60, 300, 1200)}
 

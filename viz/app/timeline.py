@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 import abm
-from abm.stepping.model import RecordedModel
+from abm.stepping import RecordedModel
 
 _MEMORY_FOR_CHECKPOINTS = 200_000_000
 _MOST_CHECKPOINTS = 32

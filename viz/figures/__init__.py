@@ -1,1 +1,66 @@
 """Figures in Matplotlib, and the colours and maps that the app shares with them."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from viz.figures.canvas import Canvas
+    from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
+    from viz.figures.comparisons import HEADER, comparison_figure, comparison_rows
+    from viz.figures.curves import draw_final_states, draw_means, middle_range, state_colours
+    from viz.figures.fits import fit_figure
+    from viz.figures.maps import add_map_legend, draw_map, write_animation
+    from viz.figures.odes import (
+        DIAGRAM_COLOURS,
+        draw_classes,
+        draw_diagram,
+        draw_infected,
+        draw_phase_portrait,
+        infected_curves,
+        prevalence,
+        regimes_figure,
+        solution_figure,
+        time_label,
+    )
+    from viz.figures.style import GREY, INK, SCENARIO_COLOURS, label_of, new_figure, rounded, serotype_colour
+    from viz.figures.sweeps import draw_curve, sweep_figure
+
+__all__ = [
+    "BY_PHASE",
+    "COLOURINGS",
+    "DIAGRAM_COLOURS",
+    "GREY",
+    "HEADER",
+    "INK",
+    "SCENARIO_COLOURS",
+    "Canvas",
+    "Colouring",
+    "add_map_legend",
+    "comparison_figure",
+    "comparison_rows",
+    "draw_classes",
+    "draw_curve",
+    "draw_diagram",
+    "draw_final_states",
+    "draw_infected",
+    "draw_map",
+    "draw_means",
+    "draw_phase_portrait",
+    "fit_figure",
+    "infected_curves",
+    "label_of",
+    "middle_range",
+    "new_figure",
+    "prevalence",
+    "regimes_figure",
+    "rounded",
+    "serotype_colour",
+    "solution_figure",
+    "state_colours",
+    "sweep_figure",
+    "time_label",
+    "write_animation",
+]
+
+__getattr__ = door(__name__)

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.space import Space
-from abm.space.graph import Graph
+from abm.space import Graph, Space
 
 _ROW_HEIGHT = np.sqrt(3) / 2
 _MOST_SPRINGS = 1000

@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import NDArray
 
 from abm import Phase, Scenario
-from abm.biology.population import Population
+from abm.biology import Population
 from viz.figures.style import INK, SEROTYPE_COLOURS
 
 _SHADES = {"Infectious host": -0.35, "Infectious vector": 0, "Immune host": 0.66, "Latent": 0.36}

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from abm.results.comparison import EVERYONE, OUTCOMES, Comparison
+from abm.results import EVERYONE, OUTCOMES, Comparison
 from viz.figures.style import GREY, SCENARIO_COLOURS, label_of, literal, new_figure, rounded
 
 HEADER = ["Scenario", "Group", "Outcome", "Baseline", "Averted (95% interval)", "Share", "Per 1,000 doses"]

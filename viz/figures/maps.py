@@ -11,10 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from abm import Results, Scenario
-from abm.biology.population import Population
-from abm.fast.engine import FastEngine, Setting
-from abm.space import Space
-from abm.space.graph import Graph
+from abm.biology import Population
+from abm.fast import FastEngine, Setting
+from abm.space import Graph, Space
 from viz.figures.canvas import Canvas
 from viz.figures.colouring import BY_PHASE
 from viz.figures.curves import draw_means

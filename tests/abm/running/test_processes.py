@@ -50,7 +50,7 @@ def is_alive(process):
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
 def test_no_process_outlasts_the_owner_of_its_pool(stop):
-    program = "from abm.running.processes import ProcessPool; print(ProcessPool(2).submit(abs, 1).result(), flush=True); input()"
+    program = "from abm.running import ProcessPool; print(ProcessPool(2).submit(abs, 1).result(), flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([sys.executable, "-c", program], **pipes) as owner:
         owner.stdout.readline()

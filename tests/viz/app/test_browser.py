@@ -20,7 +20,7 @@ from PIL import Image
 import abm
 import ode_reference as ode
 import runs
-from abm.space import space_of
+from abm.space.kinds import space_of
 from runs.benchmarks.browser import chromium, chromium_path, serving
 from tests.support import ROOT, SMALL
 from viz.figures.canvas import Canvas
