@@ -30,7 +30,7 @@ def door(package: str) -> Callable[[str], Any]:
 def _imports_for_type_checking(package: str) -> dict[str, str]:
     """Return the module that each name is imported from."""
     source = files(package).joinpath("__init__.py").read_text(encoding="utf-8")
-    homes = {}
+    homes: dict[str, str] = {}
     for statement in ast.parse(source).body:
         if isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING":
             for line in statement.body:

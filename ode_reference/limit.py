@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.scenario import Drawn, Scenario, ScenarioLike, as_scenario, mean_of, network_of
+from abm.scenario import Drawn, Scenario, ScenarioLike, as_scenario, geography_of, mean_of
 from ode_reference.models.multi_serotype import MultiSerotype
 
 _RATES = {
@@ -105,7 +105,7 @@ def _parameters(scenario: Scenario) -> dict[str, Any]:
         "fatality": scenario.host.fatality,
         "reinfection": scenario.host.reinfection,
         "boosting": scenario.host.boosting,
-        "by_density": scenario.space.kind != "mixed" or scenario.space.mixing == "density",
+        "by_density": geography_of(scenario).mixes_by_density,
         "seed_days": np.where(arrives, scenario.seeding_days, 0),
         "seed_fraction": np.where(arrives, seeded, 0),
         "imports": each("seeding.imports", 1 / hosts),
@@ -124,10 +124,7 @@ def _season(scenario: Scenario) -> dict[str, float]:
 
 
 def _contacts(scenario: Scenario) -> float:
-    space = scenario.space
-    if space.kind == "graph":
-        return 2 * len(network_of(scenario).edges) / scenario.sites
-    return space.contacts if space.kind == "mixed" else space.neighbours + 6 * space.shortcuts
+    return geography_of(scenario).mean_contacts
 
 
 def _approximations(scenario: Scenario) -> Iterator[str]:
@@ -136,8 +133,9 @@ def _approximations(scenario: Scenario) -> Iterator[str]:
 
     if inexact := [key for key in _durations(scenario).values() if not is_exact(scenario[key])]:
         yield f"The ODE only approximates {', '.join(inexact)}, by exponential durations with the same means."
-    if scenario.space.kind != "mixed":
-        yield f"The ODE ignores the {scenario.space.kind}: each agent meets {_contacts(scenario):g} others a day."
+    geography = geography_of(scenario)
+    if geography.has_neighbours:
+        yield f"The ODE ignores the {geography.name}: each agent meets {_contacts(scenario):g} others a day."
     if scenario.forcing.file:
         yield "The ODE leaves out forcing.file."
     if scenario.interventions:

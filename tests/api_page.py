@@ -16,8 +16,8 @@ HEAD = """# API reference
 These names, the [scenario keys](scenarios.md#keys), the commands' flags and the [tables' columns](outputs.md) keep
 working in later releases. Everything else, submodules included, is private. `help()` tells more about each name.
 """
-# Steps of the agents' own rules, which a subclass has no need to call or override.
-INTERNAL = {"meet", "let_in", "let_out", "remember", "note_infection", "model_config", "model_post_init"}
+# What the packages need of each other, and steps of the agents' rules that a subclass has no need to call.
+INTERNAL = {"meet", "let_in", "let_out", "remember", "note_infection", "this_run", "model_config", "model_post_init"}
 
 
 def signature(thing, name):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from abm import Phase, Scenario
 from abm.inputs.attachment import Attachment
-from abm.scenario.consistency import unconnected_pairs
+from abm.scenario.geography import unconnected_pairs
 from abm.scenario.scenario import KEYS, settled
 from abm.scenario.sections import PERIOD_OF_PHASE
 

@@ -10,7 +10,7 @@ from abm.agents.wiring import FIXED_SITES
 from abm.biology import CARRYING, NEVER, Phase, as_phase, current_life_end
 from abm.errors import InputError, report
 from abm.scenario import shown
-from abm.stepping import is_ours
+from abm.user_objects import is_ours
 
 if TYPE_CHECKING:
     from abm.agents.carrier import Carrier

@@ -9,8 +9,7 @@ from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.biology import NEVER, Period, Phase, Population
 from abm.errors import InputError, listed
-from abm.stepping import declared_attributes
-from abm.user_objects import State, attributes_of, chosen_state, restore
+from abm.user_objects import State, attributes_of, chosen_state, declared_attributes, restore
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

@@ -36,9 +36,9 @@ from abm.numerics import replicate_key
 from abm.results import LOG_COLUMNS, Count, empty_counts, initial_rows
 from abm.scenario import Scenario, ScenarioLike
 from abm.space import Edges, Space, space_of
-from abm.stepping import NEW_PARAMETERS, RecordedModel, overrides, settle_parameters
+from abm.stepping import NEW_PARAMETERS, RecordedModel, settle_parameters
 from abm.storage import Checkpoint
-from abm.user_objects import State
+from abm.user_objects import State, overrides
 
 
 class DengueModel(RecordedModel):

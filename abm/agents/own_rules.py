@@ -11,7 +11,7 @@ from abm.agents.guards import STATE
 from abm.agents.host import Host
 from abm.agents.vector import Vector
 from abm.errors import InputError
-from abm.stepping import is_ours, overrides
+from abm.user_objects import is_ours, overrides
 
 _BASES: dict[str, type] = {"host_class": Host, "vector_class": Vector}
 

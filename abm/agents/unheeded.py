@@ -6,7 +6,7 @@ from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.agents.vector import Vector
 from abm.errors import report
-from abm.stepping import overrides
+from abm.user_objects import overrides
 
 if TYPE_CHECKING:
     from abm.agents.model import DengueModel

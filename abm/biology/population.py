@@ -16,6 +16,8 @@ from abm.scenario import Scenario, shown
 NEVER = 2**31 - 1
 """The step at which something endless ends."""
 
+DAYS_A_YEAR = 365
+
 
 class Phase(IntEnum):
     """Where an agent stands in the course of an infection. DEAD is a site emptied by the disease."""

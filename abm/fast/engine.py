@@ -47,6 +47,7 @@ class FastEngine:
     ) -> None:
         scenario, space = setting.scenario, setting.space
         self.scenario = scenario
+        self.space = space
         key = replicate_key(scenario.seed, replicate)
         space_key = checkpoint._space_key if checkpoint else key
         self.edges = checkpoint._extras.edges if checkpoint else None

@@ -11,8 +11,9 @@ from abm.fast.engine import FastEngine, Setting
 from abm.numerics import report_patched_agents
 from abm.scenario import Scenario, ScenarioLike
 from abm.space import Edges
-from abm.stepping import RecordedModel, is_ours, settle_parameters
+from abm.stepping import RecordedModel, settle_parameters
 from abm.storage import Checkpoint
+from abm.user_objects import is_ours
 
 _MESA_ONLY = (
     "graph",

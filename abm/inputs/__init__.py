@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
     from abm.inputs.cases import cases_of, checked_cases, read_cases
     from abm.inputs.cells import read_cells, simple
-    from abm.inputs.networks import HOST, VECTOR, Network, attach_graph, is_markup, read_network
+    from abm.inputs.networks import HOST, UNSTATED, VECTOR, Network, attach_graph, is_markup, read_network
     from abm.inputs.rasters import HostMap, attach_array, is_raster, read_host_map
     from abm.inputs.tables import DatedTable, TableOptions
     from abm.inputs.text import MEGABYTE, parse_value, read_text
@@ -19,6 +19,7 @@ __all__ = [
     "MEGABYTE",
     "MOST_BYTES_OF_A_SPACE",
     "MOST_BYTES_OF_A_TABLE",
+    "UNSTATED",
     "VECTOR",
     "Attachment",
     "Daily",

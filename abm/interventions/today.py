@@ -15,7 +15,7 @@ from abm.interventions.effects import Effects, Engine
 from abm.interventions.phases import Phases
 from abm.numerics import Purpose, draws
 from abm.scenario import Scenario
-from abm.space import Lattice, Sites, Space
+from abm.space import Sites, Space
 
 
 class Intervention(Protocol):
@@ -101,8 +101,6 @@ class Today:
 
     def within(self, rows: tuple[int, int], columns: tuple[int, int]) -> NDArray[np.bool_]:
         """Say which sites lie from a first to a last row and column."""
-        if not isinstance(self._space, Lattice):
-            raise InputError(f"A {self.scenario.space.kind} space has no rows and columns.")
         row, column = self._space.cells()
         return (rows[0] <= row) & (row <= rows[1]) & (columns[0] <= column) & (column <= columns[1])
 

@@ -12,7 +12,7 @@ from abm.interventions import GROUP_COUNTS, Placebo
 from abm.results.batch import Summary
 from abm.results.intervals import means_with_intervals
 from abm.running import Pause, plan_workers, run_batches
-from abm.scenario import KEYS, Scenario, shown
+from abm.scenario import KEYS, Scenario, shown, unrecorded
 
 OUTCOMES = list(GROUP_COUNTS[1:])
 EVERYONE = "everyone"
@@ -96,7 +96,7 @@ def _control(baseline: Scenario, other: Scenario) -> Scenario | None:
 
 def _run(scenario: Scenario, engine: str, workers: int | None, progress: Pause) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the totals by group and replicate, and the mean curves."""
-    scenario = scenario.replace({"record.tree": False, "record.states": []})
+    scenario = unrecorded(scenario)
     batches = run_batches(scenario, engine, plan_workers(scenario, engine, workers, kept=0), progress, series=False)
     tables = Summary.join([batch.summary for batch in batches]).tables()
     totals = tables["replicates"].assign(group=EVERYONE, doses=0)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology import Population
+from abm.biology import DAYS_A_YEAR, Population
 from abm.interventions import Programme
 from abm.results.tree import tree_table
-from abm.scenario import Scenario
-from abm.space import labelled
+from abm.scenario import Scenario, has_ages
+from abm.space import Space
 
 
 class Count(IntEnum):
@@ -73,6 +73,7 @@ class Replicate(Protocol):
     """A simulation under way on either engine."""
 
     scenario: Scenario
+    space: Space
     counts: NDArray[np.int32]
     hosts: int
     vectors: int
@@ -99,28 +100,40 @@ def finish(
     replicate: Replicate, pause: Callable[[float], None], past: Mapping[int, Population] | None = None
 ) -> Record:
     """Run a replicate to its end, and keep what its scenario asks for. `past` has its agents on days that are over."""
-    scenario, details, states = replicate.scenario, {}, []
+    scenario = replicate.scenario
+    states = []
     for day in sorted(set(scenario.record.states)):
         replicate.run_to(day, pause)
         agents = past[day] if past and day in past else replicate.population()
-        states.append(table := labelled(agents.to_frame(scenario, day), scenario))
+        table = replicate.space.labelled(agents.to_frame(scenario, day))
         table.insert(0, "day", day)
+        states.append(table)
     replicate.run_to(scenario.days, pause)
+    details = {}
     if states:
         details["states"] = pd.concat(states, ignore_index=True)
     if scenario.record.tree:
         tree = tree_table(replicate.infection_log(), replicate.population().is_host, scenario.steps_a_day)
-        details["tree"] = labelled(tree, scenario)
+        details["tree"] = replicate.space.labelled(tree)
     if scenario.interventions:
         details["vaccinated"] = replicate.programme.effects.table()
-    histories = replicate.histories()
-    by_age = np.zeros((0 if scenario.host.lifespan == np.inf else OLDEST + 1, len(histories)), np.int64)
-    if len(by_age):
-        agents = replicate.population()
-        living = agents.is_living_host
-        years = np.minimum((scenario.days - agents.born[living] / scenario.steps_a_day) // 365, OLDEST).astype(int)
-        by_age.flat[:] = np.bincount(years * len(histories) + agents.had[living], minlength=by_age.size)
-    return Record(replicate.counts, histories, replicate.hosts, replicate.vectors, replicate.spanned, by_age, details)
+    by_age = _histories_by_age(replicate)
+    return Record(
+        replicate.counts, replicate.histories(), replicate.hosts, replicate.vectors, replicate.spanned, by_age, details
+    )
+
+
+def _histories_by_age(replicate: Replicate) -> NDArray[np.int64]:
+    scenario = replicate.scenario
+    histories = 2**scenario.transmission.serotypes
+    if not has_ages(scenario):
+        return np.zeros((0, histories), np.int64)
+    agents = replicate.population()
+    living = agents.is_living_host
+    days_old = scenario.days - agents.born[living] / scenario.steps_a_day
+    years_old = np.minimum(days_old // DAYS_A_YEAR, OLDEST).astype(int)
+    cells = years_old * histories + agents.had[living]
+    return np.bincount(cells, minlength=(OLDEST + 1) * histories).reshape(-1, histories)
 
 
 def outcomes(

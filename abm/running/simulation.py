@@ -65,7 +65,7 @@ def check_engine(engine: str) -> None:
 def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: int) -> Workers:
     """Check that a run can be done, and share out the cores."""
     check_engine(engine)
-    scenario._this_run.require_ordinary()
+    scenario.this_run.require_ordinary()
     report_patched_agents()
     cores = worker_count(workers)
     at_once = min(cores, require_memory(scenario, engine, kept=kept), scenario.replicates)

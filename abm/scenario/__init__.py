@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.scenario.consistency import shortcut_count
-    from abm.scenario.data import FILE_KEYS, IN_MEMORY, data_of, host_map_of, network_of, weather_of, weather_start
+    from abm.scenario.data import FILE_KEYS, IN_MEMORY, data_of, weather_of, weather_start
+    from abm.scenario.derived import has_ages, has_lifespans, identity_of, switched, unrecorded, with_seed_stated
     from abm.scenario.domains import (
         FLAG,
         MOST_SEROTYPES,
@@ -22,6 +22,13 @@ if TYPE_CHECKING:
     )
     from abm.scenario.durations import Drawn, Duration, mean_of
     from abm.scenario.files import beside, parse_toml, preset_names, preset_text, read_source
+    from abm.scenario.geography import (
+        GraphGeography,
+        LatticeGeography,
+        RasterGeography,
+        decides_the_agents,
+        geography_of,
+    )
     from abm.scenario.interventions import (
         KINDS,
         BySerostatus,
@@ -34,9 +41,19 @@ if TYPE_CHECKING:
         stored,
     )
     from abm.scenario.keys import flatten
-    from abm.scenario.scenario import KEYS, Scenario, ScenarioLike, anchored, as_scenario
+    from abm.scenario.scenario import (
+        KEYS,
+        Scenario,
+        ScenarioLike,
+        anchored,
+        as_scenario,
+        as_toml,
+        attachments_of,
+        used_keys,
+        write_with_inputs,
+    )
     from abm.scenario.sections import PERIOD_OF_PHASE
-    from abm.scenario.this_run import REPLICATES, TABLE, ThisRun
+    from abm.scenario.this_run import REPLICATES, THIS_RUN, ThisRun
 
 __all__ = [
     "FILE_KEYS",
@@ -48,15 +65,18 @@ __all__ = [
     "PERIOD_OF_PHASE",
     "PROBABILITY",
     "REPLICATES",
-    "TABLE",
+    "THIS_RUN",
     "BySerostatus",
     "Choice",
     "Domain",
     "Drawn",
     "Duration",
+    "GraphGeography",
+    "LatticeGeography",
     "Number",
     "PerSerotype",
     "Planned",
+    "RasterGeography",
     "Scenario",
     "ScenarioLike",
     "Table",
@@ -68,23 +88,32 @@ __all__ = [
     "WolbachiaKeys",
     "anchored",
     "as_scenario",
+    "as_toml",
+    "attachments_of",
     "beside",
     "data_of",
+    "decides_the_agents",
     "flatten",
-    "host_map_of",
+    "geography_of",
+    "has_ages",
+    "has_lifespans",
+    "identity_of",
     "keys_of",
     "mean_of",
-    "network_of",
     "parse_toml",
     "plain",
     "preset_names",
     "preset_text",
     "read_source",
-    "shortcut_count",
     "shown",
     "stored",
+    "switched",
+    "unrecorded",
+    "used_keys",
     "weather_of",
     "weather_start",
+    "with_seed_stated",
+    "write_with_inputs",
 ]
 
 __getattr__ = door(__name__)

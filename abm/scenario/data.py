@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from abm import inputs
 from abm.errors import InputError
-from abm.inputs import Attachment
+from abm.inputs import MEGABYTE, Attachment
 from abm.scenario.domains import PROBABILITY, Domain
+from abm.scenario.geography import geography_of
+from abm.user_objects import is_graph
 
 if TYPE_CHECKING:
     from abm.inputs import Daily, HostMap, Network
 
-FILE_KEYS = ("space.file", "forcing.file")
-IN_MEMORY = {
-    "space.graph": "graph",
-    "space.raster": "raster",
-}  # In Python these stand for space.file, and set the kind.
+FILE_KEYS: tuple[str, ...] = ("space.file", "forcing.file")
+# In Python these stand for space.file, and set the kind.
+IN_MEMORY: dict[str, str] = {"space.graph": "graph", "space.raster": "raster"}
 
 
 @dataclass(frozen=True)
@@ -32,25 +33,21 @@ class File(Domain):
     @property
     def allowed(self) -> str:
         """The set, in words."""
-        return f"a file of at most {self.limit >> 20} MB"
+        return f"a file of at most {self.limit // MEGABYTE} MB"
 
     def check(self, value: Any) -> Any:
         """Return the attachment, or raise a ValueError."""
         try:
             if isinstance(value, np.ndarray):
-                from abm.inputs import attach_array
-
-                return attach_array(value)
+                return inputs.attach_array(value)
             return super().check(value)
         except InputError as error:
             raise ValueError(f"cannot be used. {str(error).removesuffix('.')}") from None
 
     def accept(self, value: Any) -> Attachment | None:
         """Return the attachment, or None if the value is none."""
-        if hasattr(value, "is_multigraph"):
-            from abm.inputs import attach_graph
-
-            return attach_graph(value)
+        if is_graph(value):
+            return inputs.attach_graph(value)
         if isinstance(value, str | Path):
             return Attachment.read(value, self.limit)
         return value if isinstance(value, Attachment) else None
@@ -72,7 +69,8 @@ class CalendarDate(Domain):
             day = date.fromisoformat(value) if isinstance(value, str) else value
         except ValueError:
             return None
-        day = day.date() if isinstance(day, datetime) else day
+        if isinstance(day, datetime):
+            day = day.date()
         return day if isinstance(day, date) and 1000 <= day.year <= 7000 else None
 
 
@@ -99,33 +97,19 @@ class ClassShares(Domain):
         return _Shares(shares) if shares and None not in shares.values() else None  # type: ignore[arg-type]
 
 
-def network_of(values: Any) -> "Network":
-    """Return the network of a scenario, or of its values by key."""
-    from abm.inputs import read_network
-
-    return read_network(values["space.file"], values["space.columns"])
-
-
-def host_map_of(values: Any) -> "HostMap":
-    """Return its raster."""
-    from abm.inputs import read_host_map
-
-    return read_host_map(*(values[f"space.{name}"] for name in ("file", "values", "half_count", "classes")))
-
-
 def weather_of(values: Any) -> "Daily":
-    """Return the table that drives its transmission."""
-    from abm.inputs import TableOptions, read_daily
-
-    options = TableOptions(*(values[f"forcing.{name}"] for name in ("column", "dates", "where", "year", "sheet")))
-    return read_daily(values["forcing.file"], values["forcing.kind"], options)
+    """Return the table that drives the transmission of a scenario, or of its values by key."""
+    options = inputs.TableOptions(
+        *(values[f"forcing.{name}"] for name in ("column", "dates", "where", "year", "sheet"))
+    )
+    return inputs.read_daily(values["forcing.file"], values["forcing.kind"], options)
 
 
 def data_of(values: Any, key: str) -> "Network | HostMap | Daily":
     """Return what the file of one of `FILE_KEYS` holds."""
     if key == "forcing.file":
         return weather_of(values)
-    return network_of(values) if values["space.kind"] == "graph" else host_map_of(values)
+    return geography_of(values).file_content
 
 
 def weather_start(values: Any) -> date:
@@ -136,11 +120,17 @@ def weather_start(values: Any) -> date:
 
 def weather_faults(values: Mapping[str, Any]) -> Iterator[str]:
     """Yield a sentence if the forcing table does not fit the run."""
-    table, start, name = weather_of(values), weather_start(values), values["forcing.file"]
-    last, end = table.first + timedelta(len(table.values) - 1), start + timedelta(max(values["days"] - 1, 0))
-    if values["forcing.beyond"] == "refuse" and (start < table.first or end > last):
-        spans = f"{table.first} to {last}, but the run needs {start} to {end}"
+    table = weather_of(values)
+    last_given = table.first + timedelta(len(table.values) - 1)
+    start = weather_start(values)
+    end = start + timedelta(max(values["days"] - 1, 0))
+    is_covered = table.first <= start and end <= last_given
+    if values["forcing.beyond"] == "refuse" and not is_covered:
+        if table.is_dated:
+            covered = f"{table.first} to {last_given}, but the run needs {start} to {end}"
+        else:
+            covered = f"only {len(table.values):,} days"
         yield (
-            f"{name} covers {spans if table.is_dated else f'only {len(table.values):,} days'}. "
+            f"{values['forcing.file']} covers {covered}. "
             'Change start_date or days, or set forcing.beyond = "average" for the mean of each day of the year.'
         )

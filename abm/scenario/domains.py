@@ -12,19 +12,26 @@ from pydantic_core import CoreSchema, core_schema
 
 from abm.errors import did_you_mean
 from abm.inputs import Attachment
+from abm.user_objects import is_intervention
 
 MOST_SEROTYPES = 4
 
 
 def plain(value: Any) -> Any:
-    """Return a value as the lists, tables and numbers of TOML. A field that is None is left out."""
-    if is_dataclass(value) and not hasattr(value, "act") and not isinstance(value, Attachment):  # Those stay whole.
+    """Return a value as the lists, tables and numbers of TOML.
+
+    A field that is None is left out. What a file cannot spell stays as it is.
+    """
+    is_raster = getattr(value, "ndim", 0) > 1
+    if is_raster or is_intervention(value) or isinstance(value, Attachment):
+        return value
+    if is_dataclass(value):
         return {name: plain(item) for name, item in vars(value).items() if item is not None}
     if type(value) is dict:
         return {name: plain(item) for name, item in value.items()}
-    if isinstance(value, tuple | list) and not hasattr(value, "act"):
+    if isinstance(value, tuple | list):
         return [plain(item) for item in value]
-    return value if getattr(value, "ndim", 0) > 1 else as_python(value)  # A raster stays whole too.
+    return as_python(value)
 
 
 def as_python(value: Any) -> Any:
@@ -50,11 +57,13 @@ def shown(value: Any, most: int | None = 8) -> str:
     if isinstance(value, str):
         return f'"{value[:60]}"'
     if isinstance(value, list | tuple):
-        return (
-            f"[{', '.join(shown(item, most) for item in value[:most])}{', ...' * (len(value) > (most or len(value)))}]"
-        )
+        items = [shown(item, most) for item in value[:most]]
+        if len(items) < len(value):
+            items.append("...")
+        return f"[{', '.join(items)}]"
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{name} = {shown(item, most)}' for name, item in value.items())} }}"
+        items = [f"{name} = {shown(item, most)}" for name, item in value.items()]
+        return "{ " + ", ".join(items) + " }"
     if isinstance(value, float):
         return f"{value:.12g}"
     return str(value)[:60]
@@ -73,6 +82,11 @@ class Domain(ABC):
     @abstractmethod
     def allowed(self) -> str:
         """The set, in words."""
+
+    @property
+    def when_given(self) -> "Domain":
+        """The same set, without the None of a key that is not given."""
+        return self
 
     @abstractmethod
     def accept(self, value: Any) -> Any:
@@ -103,10 +117,13 @@ class Number(Domain):
 
     @property
     def allowed(self) -> str:
-        reach = f"of at least {self.low:g}" if self.high == math.inf else f"from {self.low:g} to {self.high:g}"
-        if self.above:
-            reach = f"above {self.low:g}" + f" and at most {self.high:g}" * (self.high < math.inf)
-        return f"a number {reach}{', or inf' * self.endless}"
+        if self.high == math.inf:
+            reach = f"above {self.low:g}" if self.above else f"of at least {self.low:g}"
+        elif self.above:
+            reach = f"above {self.low:g} and at most {self.high:g}"
+        else:
+            reach = f"from {self.low:g} to {self.high:g}"
+        return f"a number {reach}, or inf" if self.endless else f"a number {reach}"
 
     def accept(self, value: Any) -> float | None:
         if not _is_number(value) or (self.above and value == self.low):
@@ -179,6 +196,10 @@ class Optional(Domain):
     def allowed(self) -> str:
         return self.given.allowed
 
+    @property
+    def when_given(self) -> Domain:
+        return self.given
+
     def accept(self, value: Any) -> Any:
         return self.given.accept(value)
 
@@ -208,7 +229,9 @@ class Words(Domain):
         return "a text"
 
     def accept(self, value: Any) -> str | None:
-        return str(value) if type(value) is int or (isinstance(value, str) and value) else None
+        if type(value) is int:  # A column or a sheet may be called 2020.
+            return str(value)
+        return str(value) if isinstance(value, str) and value else None
 
 
 @dataclass(frozen=True)
@@ -220,10 +243,13 @@ class ListOf(Domain):
 
     @property
     def allowed(self) -> str:
-        return f"a list{f' of {self.length}' if self.length else ''}, each {self.each.allowed}"
+        kind = f"a list of {self.length}" if self.length else "a list"
+        return f"{kind}, each {self.each.allowed}"
 
     def accept(self, value: Any) -> tuple[Any, ...] | None:
-        if not isinstance(value, list | tuple | range) or len(value) != (self.length or len(value)):
+        if not isinstance(value, list | tuple | range):
+            return None
+        if self.length and len(value) != self.length:
             return None
         checked = []
         for number, item in enumerate(value, start=1):

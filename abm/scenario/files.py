@@ -56,8 +56,9 @@ def parse_toml(text: str, name: object) -> dict[str, Any]:
 def read_source(source: str | Path) -> dict[str, Any]:
     """Return the tables of a preset, or of a file or run folder. A preset's name wins over a path."""
     if isinstance(source, str):
-        is_bare = re.fullmatch(r"[\w-]*", source) is not None
-        if source in preset_names() or (is_bare and not (source and Path(source).exists())):
+        looks_like_a_preset = re.fullmatch(r"[\w-]*", source) is not None
+        is_path = source != "" and looks_like_a_preset and Path(source).exists()
+        if source in preset_names() or (looks_like_a_preset and not is_path):
             return parse_toml(preset_text(source), source)
     path = Path(source).expanduser()
     return read_toml(path / "scenario.toml" if path.is_dir() else path)

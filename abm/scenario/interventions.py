@@ -23,8 +23,10 @@ from abm.scenario.domains import (
     shown,
 )
 from abm.scenario.durations import DURATION, Duration
+from abm.scenario.geography import Geography
 from abm.scenario.keys import About, Key
 from abm.scenario.sections import BySerotype
+from abm.user_objects import is_intervention
 
 DAY = Whole(0, 1_000_000)
 DAYS = Whole(1, 1_000_000)
@@ -79,6 +81,10 @@ class Planned:
     day: Annotated[int, DAY, About("The day at whose end it first acts")]
     coverage: Annotated[float, PROBABILITY, About("Chance that an eligible agent is reached")]
 
+    def given(self) -> dict[str, Any]:
+        """Return the keys that have a value."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
 
 @dataclass(frozen=True)
 class VaccinationKeys(Planned):
@@ -101,6 +107,14 @@ class VaccinationKeys(Planned):
         None
     )
     until: _UNTIL = None
+
+    def efficacies(self) -> dict[str, Efficacy]:
+        """Return the three efficacies by their keys."""
+        return {
+            "against_infection": self.against_infection,
+            "against_disease": self.against_disease,
+            "against_severe": self.against_severe,
+        }
 
 
 @dataclass(frozen=True)
@@ -140,6 +154,13 @@ KINDS: dict[str, type] = {
 }
 
 
+def efficacy_for(efficacy: Efficacy, *, seropositive: bool) -> BySerotype:
+    """Return an efficacy in the hosts of one serostatus."""
+    if isinstance(efficacy, BySerostatus):
+        return efficacy.seropositive if seropositive else efficacy.seronegative
+    return efficacy
+
+
 def keys_of(kind: str, prefix: str) -> list[Key]:
     """Return the declarations of a kind's keys, which begin with kind, day and coverage."""
     return [Key(prefix + field.name, field.default, *get_args(field.type)[1:]) for field in fields(KINDS[kind])]
@@ -155,11 +176,12 @@ class AnyIntervention(Domain):
 
     def accept(self, value: Any) -> Any:
         """Return the intervention, or None if the value is none."""
-        if hasattr(value, "act"):
+        if is_intervention(value):
             if isinstance(value, type) or not callable(getattr(value, "days", None)):
                 raise ValueError("must be an instance of a class with the methods days(scenario) and act(today)")
             return value
-        if not isinstance(table := plain(value), Mapping):
+        table = plain(value)
+        if not isinstance(table, Mapping):
             return None
         kind = table.get("kind")
         if kind != "python" and (not isinstance(kind, str) or kind not in KINDS):
@@ -170,40 +192,60 @@ class AnyIntervention(Domain):
 
 def stored(intervention: Any) -> Any:
     """Return an intervention in a form that a file can hold."""
-    return Unstored("python", type(intervention).__name__) if hasattr(intervention, "act") else intervention
+    return Unstored("python", type(intervention).__name__) if is_intervention(intervention) else intervention
 
 
-def misfits(values: Mapping[str, Any], grid: tuple[int, int] | None) -> Iterator[str]:
-    """Yield a sentence for each way in which an intervention does not fit. `grid` has the rows and columns, if any."""
+def misfits(values: Mapping[str, Any], geography: Geography) -> Iterator[str]:
+    """Yield a sentence for each way in which a built-in intervention does not fit the scenario."""
     for number, planned in enumerate(values["interventions"], start=1):
         if isinstance(planned, Planned):
-            yield from (f"interventions (entry {number}) {fault}." for fault in _faults(vars(planned), values, grid))
+            given = planned.given()
+            faults = [*_in_time(given, values), *_in_agents(given, values), *_in_space(given, geography)]
+            if isinstance(planned, VaccinationKeys):
+                faults += _in_efficacies(planned, values["transmission.serotypes"])
+            for fault in faults:
+                yield f"interventions (entry {number}) {fault}."
 
 
-def _faults(own: Mapping[str, Any], values: Mapping[str, Any], grid: tuple[int, int] | None) -> Iterator[str]:
-    given = {name: value for name, value in own.items() if value is not None}
-    if own["day"] > values["days"]:
-        yield f"has day {own['day']}, but the run ends on day {values['days']}"
-    if given.get("until", math.inf) < own["day"]:
-        yield f"has until = {own['until']}, which is before its day"
-    if "until" in given and not given.keys() & {"every", "age", "ring"}:
-        yield "has until, but is not repeated. Give it every as well"
-    if own["kind"] != "vaccination" and values["transmission.route"] == "direct":
+def _in_time(given: Mapping[str, Any], values: Mapping[str, Any]) -> Iterator[str]:
+    if given["day"] > values["days"]:
+        yield f"has day {given['day']}, but the run ends on day {values['days']}"
+    if "until" in given:
+        if given["until"] < given["day"]:
+            yield f"has until = {given['until']}, which is before its day"
+        is_repeated = "every" in given or "age" in given or "ring" in given
+        if not is_repeated:
+            yield "has until, but is not repeated. Give it every as well"
+
+
+def _in_agents(given: Mapping[str, Any], values: Mapping[str, Any]) -> Iterator[str]:
+    if given["kind"] != "vaccination" and values["transmission.route"] == "direct":
         yield 'acts on vectors, but transmission.route is "direct"'
-    if given.keys() & {"age", "ages"} and values["host.lifespan"] == math.inf:
+    if ("age" in given or "ages" in given) and values["host.lifespan"] == math.inf:
         yield "goes by age, but hosts have ages only with a finite host.lifespan"
-    if {"age", "ages"} <= given.keys():
+    if "age" in given and "ages" in given:
         yield "has both age and ages. Make the routine and the campaign two entries"
-    if "ages" in given and own["ages"][0] >= own["ages"][1]:
-        yield f"has the ages {shown(own['ages'])}, but the first must be the lower"
-    if "ring" in given and values["space.kind"] == "mixed":
-        yield "has a ring, but a mixed space has no neighbours"
-    if "region" in given and grid is None:
-        yield f"has a region, but a {values['space.kind']} space has no rows and columns"
-    for name, count in zip(("rows", "columns"), grid or (), strict=False):
-        if "region" in given and not (span := getattr(own["region"], name))[0] <= span[1] < count:
+    if "ages" in given and given["ages"][0] >= given["ages"][1]:
+        yield f"has the ages {shown(given['ages'])}, but the first must be the lower"
+
+
+def _in_space(given: Mapping[str, Any], geography: Geography) -> Iterator[str]:
+    if "ring" in given and not geography.has_neighbours:
+        yield f"has a ring, but a {geography.name} space has no neighbours"
+    if "region" not in given:
+        return
+    if geography.shape is None:
+        yield f"has a region, but a {geography.name} space has no rows and columns"
+        return
+    spans = {"rows": given["region"].rows, "columns": given["region"].columns}
+    for (name, span), count in zip(spans.items(), geography.shape, strict=True):
+        first, last = span
+        if not first <= last < count:
             yield f"has a region with the {name} {shown(span)}, but they must be in order and from 0 to {count - 1}"
-    for name in (name for name in own if name.startswith("against")):
-        parts = vars(own[name]).values() if isinstance(own[name], BySerostatus) else [own[name]]
-        if any(isinstance(part, tuple) and len(part) != values["transmission.serotypes"] for part in parts):
-            yield f"needs one value in {name}, or one for each of {values['transmission.serotypes']} serotypes"
+
+
+def _in_efficacies(keys: VaccinationKeys, serotypes: int) -> Iterator[str]:
+    for name, efficacy in keys.efficacies().items():
+        parts = [efficacy_for(efficacy, seropositive=status) for status in (False, True)]
+        if any(isinstance(part, tuple) and len(part) != serotypes for part in parts):
+            yield f"needs one value in {name}, or one for each of {serotypes} serotypes"

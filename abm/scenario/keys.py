@@ -62,8 +62,11 @@ def declared(section: type[Section], prefix: str = "") -> Iterator[Key]:
 def unknown_key(name: str, keys: Mapping[str, Key]) -> InputError:
     """Return the error for a key that does not exist."""
     same_leaf = [known for known in keys if known.rpartition(".")[2] == name.rpartition(".")[2]]
-    hint = f" Did you mean {' or '.join(same_leaf)}?" if same_leaf else did_you_mean(name, keys)
-    return InputError(f"Unknown key {name}.{hint or ' `dengue-abm keys` lists them all.'}")
+    if same_leaf:
+        hint = f" Did you mean {' or '.join(same_leaf)}?"
+    else:
+        hint = did_you_mean(name, keys) or " `dengue-abm keys` lists them all."
+    return InputError(f"Unknown key {name}.{hint}")
 
 
 def flatten(tables: Mapping[str, Any], keys: Mapping[str, Key], prefix: str = "") -> dict[str, Any]:
@@ -95,13 +98,18 @@ def change(values: dict[str, Any], name: str, value: Any, keys: Mapping[str, Key
         values[name] = value
         return
     *path, leaf = name.removeprefix(f"{owner}.").split(".")
-    place = values[owner] = plain(values.get(owner, keys[owner].default))
+    values[owner] = plain(values.get(owner, keys[owner].default))
+    place = values[owner]
     try:
         for part in path:
-            place = place[int(part) if isinstance(place, list) else part]
-        place[int(leaf) if isinstance(place, list) else leaf] = value
+            place = place[_index_into(place, part)]
+        place[_index_into(place, leaf)] = value
     except (TypeError, LookupError, ValueError):
         raise InputError(f"Cannot set {name}, since {owner} is {shown(values[owner])} and has no such part.") from None
+
+
+def _index_into(place: Any, part: str) -> int | str:
+    return int(part) if isinstance(place, list) else part
 
 
 def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
@@ -109,5 +117,8 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
     tables: dict[str, Any] = {}
     for name, value in flat.items():
         section, _, leaf = name.rpartition(".")
-        (tables.setdefault(section, {}) if section else tables)[leaf] = value
+        if section:
+            tables.setdefault(section, {})[leaf] = value
+        else:
+            tables[leaf] = value
     return tables

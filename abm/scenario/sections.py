@@ -20,6 +20,7 @@ from abm.scenario.domains import (
     Words,
 )
 from abm.scenario.durations import DURATION, Duration
+from abm.scenario.geography import GEOGRAPHIES
 from abm.scenario.keys import About, Section
 
 BySerotype = float | tuple[float, ...]
@@ -35,7 +36,9 @@ PERIOD_OF_PHASE = {
 }
 
 
-class _Anything:
+class _Given:
+    """Every value of a key but None."""
+
     def __contains__(self, value: object) -> bool:
         return value is not None
 
@@ -47,7 +50,7 @@ DRAWN_SPECIES = (("space.kind", ("lattice", "graph")),)
 FROM_FILE = (("space.kind", ("graph", "raster")),)
 GRAPH = (("space.kind", ("graph",)),)
 RASTER = (("space.kind", ("raster",)),)
-FORCED = (("forcing.file", _Anything()),)
+FORCED = (("forcing.file", _Given()),)
 WARMED = (*FORCED, ("forcing.kind", ("temperature",)))
 MIXED = (("space.kind", ("mixed",)),)
 VECTORS = (("transmission.route", ("vector",)),)
@@ -76,7 +79,9 @@ class InitialState:
     @property
     def carried(self) -> int:
         """The serotype of the phase; for susceptible hosts, the highest that they have had, or 0."""
-        return max(self.had, default=0) if self.phase == "susceptible" else self.serotype or 1
+        if self.phase == "susceptible":
+            return max(self.had, default=0)
+        return self.serotype or 1
 
     @property
     def history(self) -> int:
@@ -87,9 +92,9 @@ class InitialState:
 class SpaceKeys(Section):
     """Who touches whom."""
 
-    kind: Annotated[
-        str, Choice(("lattice", "mixed", "graph", "raster")), About("A lattice, random meetings, a network or a map")
-    ] = "lattice"
+    kind: Annotated[str, Choice(tuple(GEOGRAPHIES)), About("A lattice, random meetings, a network or a map")] = (
+        "lattice"
+    )
     size: Annotated[int, Whole(1, 40_000), About("Sites along each side", "", "L", LATTICE)] = 101
     shortcuts: Annotated[float, Number(0, 1000), About("Random long edges, as a share of 3 L²", "", "β", GRID)] = 0.0
     host_fraction: Annotated[

@@ -6,11 +6,11 @@ from typing import Any
 from abm.errors import InputError, report
 from abm.scenario.domains import Whole
 
-TABLE = "this_run"
+THIS_RUN = "this_run"
 REPLICATES = Whole(0, 2**62)
 _WAY_OUT = (
-    f"To run the keys as they stand, delete [{TABLE}] from the file, or in Python use "
-    f'scenario.replace({{"{TABLE}": None}}).'
+    f"To run the keys as they stand, delete [{THIS_RUN}] from the file, or in Python use "
+    f'scenario.replace({{"{THIS_RUN}": None}}).'
 )
 
 
@@ -25,10 +25,11 @@ class ThisRun:
     def read(cls, table: Any) -> "ThisRun":
         """Return what a file's table says."""
         if isinstance(table, dict) and table.keys() <= {"replicate", "altered"}:
-            replicate, altered = REPLICATES.accept(table.get("replicate", 0)), table.get("altered", [])
+            replicate = REPLICATES.accept(table.get("replicate", 0))
+            altered = table.get("altered", [])
             if replicate is not None and isinstance(altered, list):
                 return cls(replicate, tuple(map(str, altered)))
-        raise InputError(f"[{TABLE}] can hold only a whole number, replicate, and a list of texts, altered.")
+        raise InputError(f"[{THIS_RUN}] can hold only a whole number, replicate, and a list of texts, altered.")
 
     def table(self) -> dict[str, Any]:
         """Return the table for a file, which is empty for an ordinary run."""

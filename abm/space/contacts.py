@@ -23,13 +23,20 @@ class Contacts(NamedTuple):
 
 
 def list_contacts(offsets: tuple[int, ...], sites: int, pairs: Sites) -> Contacts:
-    """Index the sorted contacts of the irregular sites, each given as `site * 2**32 + neighbour`."""
+    """Index the sorted contacts of the irregular sites, each given as `pack` joins them."""
+    # Not `unpack`, whose two arrays would be twice as wide. A cast keeps the lower half.
     owners = (pairs >> 32).astype(np.uint32)
-    last = np.flatnonzero(np.diff(owners, append=np.uint32(sites)))
+    last_of_owner = np.flatnonzero(np.diff(owners, append=np.uint32(sites)))
     first = np.zeros(sites + 1, np.uint32)
-    first[owners[last] + 1] = last + 1
-    np.maximum.accumulate(first, out=first)
+    first[owners[last_of_owner] + 1] = last_of_owner + 1
+    np.maximum.accumulate(first, out=first)  # A site with no list starts and ends where the one before it ended.
     return Contacts(offsets, first, pairs.astype(np.uint32))
+
+
+def contacts_along(edges: Sites, sites: int) -> Contacts:
+    """Return the contacts of so many sites, given the two ends of each edge as a row."""
+    one, other = edges.T
+    return list_contacts(NO_OFFSETS, sites, np.sort(np.concatenate([pack(one, other), pack(other, one)])))
 
 
 def pack(sites: Sites, neighbours: Sites) -> Sites:

@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abm.space.contacts import NO_OFFSETS, Contacts, Sites, list_contacts, pack
+from abm.space.contacts import Contacts, Sites, contacts_along
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_UNSTATED = -1
+_SHORTCUT = 1
 
 
 @dataclass(frozen=True)
@@ -25,25 +28,24 @@ class Edges:
         rows = []
         for one, other in _in_order_of_adding(graph):
             shortcut = graph[one][other].get("shortcut")
-            rows.append((one, other, -1 if shortcut is None else bool(shortcut)))
+            rows.append((one, other, _UNSTATED if shortcut is None else bool(shortcut)))
         return cls(np.array(rows, np.int64).reshape(-1, 3))
 
     def put_in(self, graph: "nx.Graph") -> None:
         """Make them the only edges of a graph."""
         graph.clear_edges()
         graph.add_edges_from(
-            (one, other, {} if shortcut < 0 else {"shortcut": bool(shortcut)})
+            (one, other, {} if shortcut == _UNSTATED else {"shortcut": bool(shortcut)})
             for one, other, shortcut in self.table.tolist()
         )
 
     def contacts(self, sites: int) -> Contacts:
         """Return them as arrays for compiled code."""
-        one, other, _ = self.table.T
-        return list_contacts(NO_OFFSETS, sites, np.sort(np.concatenate([pack(one, other), pack(other, one)])))
+        return contacts_along(self.table[:, :2], sites)
 
     def neighbours(self, sites: Sites) -> Sites:
         """Return the neighbours of some sites, with repeats, and not over shortcuts."""
-        one, other, _ = self.table[self.table[:, 2] != 1].T
+        one, other, _ = self.table[self.table[:, 2] != _SHORTCUT].T
         return np.concatenate([other[np.isin(one, sites)], one[np.isin(other, sites)]])
 
     def fit(self, sites: int) -> bool:
@@ -64,7 +66,11 @@ def _in_order_of_adding(graph: "nx.Graph") -> Iterator[tuple[int, int]]:
     nodes = list(waiting)
     while nodes:
         one = nodes.pop()
-        while waiting[one] and waiting[other := waiting[one][0]][0] == one:
+        while waiting[one]:
+            other = waiting[one][0]
+            is_next_at_both_ends = waiting[other][0] == one
+            if not is_next_at_both_ends:
+                break
             waiting[one].popleft()
             waiting[other].popleft()
             nodes.append(other)

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from abm.errors import report
 from abm.numerics import Purpose, draws
-from abm.scenario import Scenario, shortcut_count
+from abm.scenario import LatticeGeography, Scenario
 from abm.space.contacts import Contacts, Sites, list_contacts, pack, unpack
+from abm.space.space import Space, Tiling
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -18,20 +19,28 @@ _DIRECTIONS = ((-1, -1), (-1, 0), (0, -1), (0, 1), (1, 0), (1, 1))
 _BLOCK = 2**16  # Sites placed at a time, so that no array of floats is as large as the lattice.
 
 
-class Lattice:
-    """The sites `row * columns + column` of an array. What differs by replicate follows from its key."""
+class Lattice(Space):
+    """The sites `row * columns + column` of an array."""
+
+    geography: LatticeGeography
 
     def __init__(self, scenario: Scenario) -> None:
-        space = scenario.space
-        self.rows = self.columns = space.size
-        self.sites = scenario.sites
-        self.slanted = space.neighbours == 6  # Whether it is drawn as hexagons.
-        self.periodic = space.periodic
-        self.host_fraction = space.host_fraction if scenario.transmission.route == "vector" else 1.0
-        self.shortcut_count = shortcut_count(self.sites, space.shortcuts)
-        if space.shortcuts and not self.shortcut_count:
-            report("space.shortcuts", [f"On {self.sites:,} sites, {space.shortcuts:g} rounds to no shortcut at all."])
-        self.directions = [(down, right) for down, right in _DIRECTIONS if self.slanted or down != right]
+        super().__init__(scenario)
+        keys = scenario.space
+        self.rows, self.columns = self.geography.shape
+        self.is_triangular = keys.neighbours == 6
+        self.is_drawn_as_hexagons = self.is_triangular
+        self.periodic = keys.periodic
+        self.host_fraction = keys.host_fraction if scenario.transmission.route == "vector" else 1.0
+        self.shortcut_count = self.geography.shortcut_count
+        if keys.shortcuts and not self.shortcut_count:
+            report("space.shortcuts", [f"On {self.sites:,} sites, {keys.shortcuts:g} rounds to no shortcut at all."])
+        self.directions = [(down, right) for down, right in _DIRECTIONS if self.is_triangular or down != right]
+
+    @property
+    def tiling(self) -> Tiling:
+        """Its rows and columns."""
+        return Tiling(self.rows, self.columns, self.is_drawn_as_hexagons, self.site_at)
 
     @cached_property
     def centre(self) -> int:
@@ -41,8 +50,11 @@ class Lattice:
     @cached_property
     def border(self) -> Sites:
         """The sites of the outer rows and columns."""
-        top, left = np.arange(self.columns), np.arange(self.rows) * self.columns
-        return np.unique(np.concatenate([top, top + left[-1], left, left + top[-1]]))
+        top = np.arange(self.columns)
+        bottom = top + (self.rows - 1) * self.columns
+        left = np.arange(self.rows) * self.columns
+        right = left + self.columns - 1
+        return np.unique(np.concatenate([top, bottom, left, right]))
 
     def place(self, key: int) -> NDArray[np.bool_]:
         """Say for each site whether it holds a host."""
@@ -52,7 +64,7 @@ class Lattice:
             np.less(draws(key, Purpose.PLACEMENT, len(block), start=start), self.host_fraction, out=block)
         return is_host
 
-    def shortcuts(self, key: int) -> tuple[Sites, Sites]:
+    def far_contacts(self, key: int) -> tuple[Sites, Sites]:
         """Return the two ends of each shortcut: the first random pairs that are new and unconnected."""
         chosen = np.empty(0, np.int64)
         tried = 0
@@ -66,7 +78,8 @@ class Lattice:
             for direction in self.directions:
                 free &= self.beside(low, *direction) != high
             chosen = np.concatenate([chosen, pack(low[free], high[free])])
-            chosen = chosen[np.sort(np.unique(chosen, return_index=True)[1])]
+            _, first_places = np.unique(chosen, return_index=True)
+            chosen = chosen[np.sort(first_places)]
         return unpack(chosen[: self.shortcut_count])
 
     def contacts(self, key: int) -> Contacts:
@@ -75,20 +88,17 @@ class Lattice:
 
     def graph(self, key: int) -> "nx.Graph":
         """Return the contacts as a networkx graph of site numbers, with `pos` on nodes and `shortcut` on edges."""
-        import networkx as nx
-
-        graph = nx.Graph()
-        graph.add_nodes_from((site, {"pos": tuple(xy)}) for site, xy in enumerate(self.positions().tolist()))
+        graph = super().graph(key)
         for direction in self.directions:
             beside = self.beside(np.arange(self.sites), *direction).tolist()
             graph.add_edges_from(((a, b) for a, b in enumerate(beside) if b > a), shortcut=False)
-        graph.add_edges_from(np.column_stack(self.shortcuts(key)).tolist(), shortcut=True)
+        graph.add_edges_from(np.column_stack(self.far_contacts(key)).tolist(), shortcut=True)
         return graph
 
     def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
         """Return the x and y of some sites, or of all, in a plane where lattice neighbours are at distance 1."""
         row, column = self.cells(sites)
-        if self.slanted:
+        if self.is_drawn_as_hexagons:
             return np.column_stack([column - row / 2, -row * np.sqrt(3) / 2])
         return np.column_stack([column, -row]).astype(float)
 
@@ -106,7 +116,10 @@ class Lattice:
         row, column = self.cells(sites)
         row += down
         column += right
-        return self.site_at(row % self.rows, column % self.columns) if self.periodic else self.site_at(row, column)
+        if self.periodic:
+            row %= self.rows
+            column %= self.columns
+        return self.site_at(row, column)
 
     def site_at(self, row: Sites, column: Sites) -> Sites:
         """Return the site in each row and column, or -1 where there is none."""
@@ -118,14 +131,14 @@ class Lattice:
         return self._contacts(key=0)
 
     def _contacts(self, key: int) -> Contacts:
-        low, high = self.shortcuts(key)
+        low, high = self.far_contacts(key)
         sites = self._irregular(low, high)
         parts = [pack(low, high), pack(high, low)]
         for direction in self.directions:
             beside = self.beside(sites, *direction)
             parts.append(pack(sites, beside)[beside >= 0])
         pairs = np.concatenate(parts)
-        del parts
+        del parts  # Before the index is made, so that the peak of memory stays low.
         pairs.sort()
         return list_contacts(self._offsets(), self.sites, pairs)
 

@@ -1,7 +1,6 @@
 """The well-mixed space, where every agent meets a few random others each day."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,23 +8,22 @@ from numpy.typing import NDArray
 from abm.numerics import compiled, draw, signed
 from abm.scenario import Scenario
 from abm.space.contacts import NO_OFFSETS, Contacts, Sites
-
-if TYPE_CHECKING:
-    import networkx as nx
+from abm.space.space import NO_SITES, Space, Tiling
 
 
-class Mixed:
+class Mixed(Space):
     """Sites without lasting contacts: first the hosts, then the vectors."""
 
-    border = np.empty(0, np.int64)
-    centre = 0
-    slanted = False
-
     def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
         self.hosts = scenario.space.hosts
-        self.sites = scenario.sites
-        self.columns = math.isqrt(3 * self.sites // 2 - 1) + 1  # They are drawn in rows.
-        self.rows = -(-self.sites // self.columns)
+        self.columns = math.isqrt(3 * self.sites // 2 - 1) + 1  # A drawing that is half as wide again as it is high.
+
+    @property
+    def tiling(self) -> Tiling:
+        """Rows that mean nothing."""
+        rows = math.ceil(self.sites / self.columns)
+        return Tiling(rows, self.columns, is_hexagonal=False, site_at=self._site_at)
 
     def place(self, key: int) -> NDArray[np.bool_]:
         """Say for each site whether it holds a host."""
@@ -35,31 +33,19 @@ class Mixed:
         """Return no contacts."""
         return Contacts(NO_OFFSETS, np.zeros(0, np.uint32), np.zeros(0, np.uint32))
 
-    def graph(self, key: int) -> "nx.Graph":
-        """Return a graph without edges, whose nodes stand in rows."""
-        import networkx as nx
-
-        graph = nx.Graph()
-        graph.add_nodes_from((site, {"pos": tuple(xy)}) for site, xy in enumerate(self.positions().tolist()))
-        return graph
-
     def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
         """Return where some sites, or all, are drawn."""
         row, column = np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
         return np.column_stack([column, -row]).astype(float)
 
-    def site_at(self, row: Sites, column: Sites) -> Sites:
+    def _site_at(self, row: Sites, column: Sites) -> Sites:
         """Return the site that is drawn in each row and column, or -1 where there is none."""
         sites = row * self.columns + column
         return np.where((row >= 0) & (column >= 0) & (column < self.columns) & (sites < self.sites), sites, -1)
 
     def neighbours(self, sites: Sites) -> Sites:
         """Return no sites."""
-        return sites[:0]
-
-    def shortcuts(self, key: int) -> tuple[Sites, Sites]:
-        """Return no shortcuts."""
-        return self.border, self.border
+        return NO_SITES
 
 
 @compiled

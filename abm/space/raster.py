@@ -1,12 +1,13 @@
 """A lattice cut to a map, whose cells each have their own share of hosts."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.numerics import Purpose, draws
-from abm.scenario import Scenario, host_map_of
+from abm.scenario import RasterGeography, Scenario
 from abm.space.contacts import NO_OFFSETS, Sites
 from abm.space.lattice import Lattice
 
@@ -14,11 +15,12 @@ from abm.space.lattice import Lattice
 class Raster(Lattice):
     """A site in each cell with data, numbered row by row. It is drawn as the map is, in squares."""
 
+    geography: RasterGeography
+
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        shares = host_map_of(scenario).shares
-        self.rows, self.columns = shares.shape
-        self.slanted = False
+        shares = self.geography.file_content.shares
+        self.is_drawn_as_hexagons = False
         self._is_site = ~np.isnan(shares)
         self._cells = np.flatnonzero(self._is_site)
         self._shares = shares[self._is_site] if scenario.transmission.route == "vector" else 1.0
@@ -50,9 +52,10 @@ class Raster(Lattice):
         """Return the site in each row and column, or -1 where there is none."""
         return self._site_of_cell[super().site_at(row, column)]
 
-    def labels(self, sites: Sites) -> dict[str, Sites]:
+    def labels(self, sites: Sites) -> dict[str, NDArray[Any]]:
         """Return the columns that name some sites in a table."""
-        return dict(zip(("row", "column"), self.cells(sites), strict=True))
+        row, column = self.cells(sites)
+        return {"row": row, "column": column}
 
     @cached_property
     def _site_of_cell(self) -> Sites:

@@ -8,18 +8,7 @@ if TYPE_CHECKING:
     from abm.stepping.arguments import settle_parameters
     from abm.stepping.memory import record_bytes, require_memory
     from abm.stepping.model import NEW_PARAMETERS, ModelReplicate, RecordedModel
-    from abm.stepping.own_attributes import declared_attributes, is_ours, overrides
 
-__all__ = [
-    "NEW_PARAMETERS",
-    "ModelReplicate",
-    "RecordedModel",
-    "declared_attributes",
-    "is_ours",
-    "overrides",
-    "record_bytes",
-    "require_memory",
-    "settle_parameters",
-]
+__all__ = ["NEW_PARAMETERS", "ModelReplicate", "RecordedModel", "record_bytes", "require_memory", "settle_parameters"]
 
 __getattr__ = door(__name__)

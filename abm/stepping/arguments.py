@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError, report
-from abm.scenario import REPLICATES, TABLE, Scenario, ScenarioLike, as_scenario
+from abm.scenario import REPLICATES, THIS_RUN, Scenario, ScenarioLike, as_scenario
 from abm.storage import Checkpoint
 
 _MESAS_MAX_STEPS = 1000
@@ -33,10 +33,10 @@ def settle_parameters(
         )
     else:
         parameters = as_scenario(scenario).replace(changes)
-    if (this_run := parameters._this_run).table():
+    if (this_run := parameters.this_run).table():
         this_run.require_unaltered()
         parameters, replicate = (
-            parameters.replace({TABLE: None}),
+            parameters.replace({THIS_RUN: None}),
             this_run.replicate if replicate is None else replicate,
         )
     if replicate is None and "seed" not in parameters.model_fields_set:

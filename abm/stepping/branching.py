@@ -7,14 +7,18 @@ import numpy as np
 from abm.biology import forcing_of
 from abm.errors import InputError, listed, report
 from abm.interventions import Begun, entries_of, objects_of, settings_of
-from abm.scenario import KEYS, Planned, Scenario
+from abm.scenario import KEYS, Planned, Scenario, decides_the_agents
 
-# These made the agents and their record what they are.
+# With most keys under space, these made the agents and their record what they are.
 _FIXED = (
-    *("space.", "dt", "initial", "transmission.serotypes", "transmission.route"),
-    *("host.lifespan", "vector.lifespan", "record.tree"),
+    "dt",
+    "initial",
+    "transmission.serotypes",
+    "transmission.route",
+    "host.lifespan",
+    "vector.lifespan",
+    "record.tree",
 )
-_FREE = ("space.contacts", "space.mixing")
 # Once checked, a change in these leaves the run what it would have been with them from the start.
 _TIMELESS = ("days", "replicates", "record.states", "seeding.days", "seeding.interval", "interventions")
 _MANNER = ("seeding.place", "seeding.count", "seeding.fraction")
@@ -34,7 +38,7 @@ def check_change(old: Scenario, new: Scenario, day: int, begun: list[Begun] | No
     """
     changed = [name for name in KEYS if name != "interventions" and new[name] != old[name]]
     for name in changed:
-        if name.startswith(_FIXED) and name not in _FREE:
+        if name in _FIXED or decides_the_agents(name):
             raise InputError(f"{name} cannot change once a run has begun. Make a new model for that.")
     if new.days < day:
         raise InputError(f"days is {new.days}, but the run is already at day {day}.")

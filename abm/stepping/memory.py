@@ -1,33 +1,35 @@
 """Refusing, before it starts, a run that the machine's memory cannot hold."""
 
-import math
-
 from abm.errors import InputError
 from abm.results import Count
-from abm.scenario import Duration, Scenario, mean_of, network_of, shortcut_count
+from abm.scenario import Scenario, geography_of, has_lifespans
 from abm.stepping.free_memory import available_memory
 
 # Bytes at the peak of a replicate, measured and rounded up.
 _PER_SITE = {"numba": 24, "mesa": 4000}
 _PER_SHORTCUT = {"numba": 260, "mesa": 800}
+_PER_GIVEN_EDGE = {"numba": 65, "mesa": 800}
 _PER_IMPORT = {"numba": 130, "mesa": 300}
 _PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
 _PER_SITE_TO_INTERVENE = 140
-_PER_SITE_OF_A_RASTER = 200
+_PER_SITE_AND_INTERVENTION = 20
+_PER_STORED_SITE = 200
+_PER_ROW_OF_SERIES = 4 * (len(Count) + 3)
+_PER_ROW_OF_STATES = 40
+_PER_ROW_OF_TREE = 60
 _PER_STEP = 64
 _PER_PROCESS = 300_000_000  # Replicates of the Mesa engine that run at once each have a Python of their own.
 _MOST_STORED_CONTACTS = 2**32 - 1
 
 
-def _lives(scenario: Scenario) -> tuple[Duration, Duration]:
-    return scenario.host.lifespan, scenario.vector.lifespan
-
-
 def record_bytes(scenario: Scenario) -> int:
     """Return the size of one replicate's tables. A tree is guessed at one infection an agent and serotype."""
-    serotypes, record = scenario.transmission.serotypes, scenario.record
-    details = 40 * len(record.states) + 60 * serotypes * record.tree
-    return 4 * (len(Count) + 3) * (scenario.days + 1) * serotypes + details * scenario.sites
+    serotypes = scenario.transmission.serotypes
+    series = _PER_ROW_OF_SERIES * (scenario.days + 1) * serotypes
+    details_a_site = _PER_ROW_OF_STATES * len(scenario.record.states)
+    if scenario.record.tree:
+        details_a_site += _PER_ROW_OF_TREE * serotypes
+    return series + details_a_site * scenario.sites
 
 
 def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
@@ -36,16 +38,9 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
     Raises:
         InputError: If not even one does.
     """
-    sites, shortcuts = scenario.sites, shortcut_count(scenario.sites, scenario.space.shortcuts)
-    running = sites * _PER_SITE[engine] + shortcuts * _PER_SHORTCUT[engine] + 3 * record_bytes(scenario)
-    if scenario.space.kind == "graph":
-        running += len(network_of(scenario).edges) * _PER_SHORTCUT[engine] // (4 if engine == "numba" else 1)
-    running += sites * _PER_SITE_OF_A_RASTER * (scenario.space.kind == "raster")
-    running += _PER_STEP * scenario.days * scenario.steps_a_day
-    running += _PER_IMPORT[engine] * round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
-    if scenario.initial or scenario.seeding_place == "random" or min(map(mean_of, _lives(scenario))) < math.inf:
-        running += sites * _PER_SITE_TO_START
-    running += sites * (_PER_SITE_TO_INTERVENE + 20 * len(scenario.interventions)) * bool(scenario.interventions)
+    sites = scenario.sites
+    shortcuts = geography_of(scenario).shortcut_count
+    running = _running_bytes(scenario, engine)
     tables = 2 * kept * record_bytes(scenario)
     available = available_memory()
     if running + tables > available:
@@ -53,13 +48,35 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
             cause = f"the tables of {kept:,} replicates. Lower replicates or days, or record less"
         else:
             cause = f"{sites:,} agents and {shortcuts:,} shortcuts. Make the space smaller, or record or import less"
-            cause += ", or use the numba engine" * (engine == "mesa")
+            if engine == "mesa":
+                cause += ", or use the numba engine"
         raise InputError(
             f"This run needs about {(running + tables) / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB "
             f"is available. Most of it is for {cause}."
         )
-    if 2 * shortcuts + 6 * min(sites, 2 * shortcuts) > _MOST_STORED_CONTACTS:
+    sites_with_shortcuts = min(sites, 2 * shortcuts)  # Their six lattice neighbours are stored too.
+    if 2 * shortcuts + 6 * sites_with_shortcuts > _MOST_STORED_CONTACTS:
         raise InputError(f"space.shortcuts asks for {shortcuts:,} shortcuts, more than the engines can index.")
     if engine == "mesa":
         return max(1, (available - tables) // (running + _PER_PROCESS))
     return (available - tables) // running
+
+
+def _running_bytes(scenario: Scenario, engine: str) -> int:
+    geography = geography_of(scenario)
+    per_site = _PER_SITE[engine]
+    if geography.stores_every_site:
+        per_site += _PER_STORED_SITE
+    if scenario.initial or scenario.seeding_place == "random" or has_lifespans(scenario):
+        per_site += _PER_SITE_TO_START
+    if scenario.interventions:
+        per_site += _PER_SITE_TO_INTERVENE + _PER_SITE_AND_INTERVENTION * len(scenario.interventions)
+    imports = round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
+    return (
+        per_site * geography.sites
+        + _PER_SHORTCUT[engine] * geography.shortcut_count
+        + _PER_GIVEN_EDGE[engine] * geography.given_edges
+        + _PER_IMPORT[engine] * imports
+        + _PER_STEP * scenario.days * scenario.steps_a_day
+        + 3 * record_bytes(scenario)
+    )

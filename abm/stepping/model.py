@@ -15,14 +15,14 @@ from abm.errors import InputError, listed, report
 from abm.interventions import Programme
 from abm.numerics import replicate_key
 from abm.results import Batch, finish
-from abm.scenario import KEYS, TABLE, Scenario, ScenarioLike, ThisRun, as_scenario
-from abm.space import Edges, labelled
+from abm.scenario import KEYS, THIS_RUN, Scenario, ScenarioLike, ThisRun, as_scenario, with_seed_stated
+from abm.space import Edges, space_of
 from abm.stepping.branching import check_change
 from abm.stepping.daily_row import DailyRow
 from abm.stepping.memory import require_memory
-from abm.stepping.own_attributes import OwnAttributes, is_ours, overrides, then_finishing
+from abm.stepping.own_attributes import OwnAttributes, then_finishing
 from abm.storage import Checkpoint, Extras, Results
-from abm.user_objects import Encoder, State, encoded
+from abm.user_objects import Encoder, State, encoded, is_ours, overrides
 
 NEW_PARAMETERS = "To change a key, use model.parameters = model.parameters.replace({key: value})."
 # Names that look as if they were a model's settings. A subclass is free to use them.
@@ -153,7 +153,7 @@ class RecordedModel(mesa.Model):
     def agent_states(self) -> pd.DataFrame:
         """Return today's state of every agent, a row for each site."""
         self._take_in_edits()
-        return labelled(self._population().to_frame(self.parameters, self.day), self.parameters)
+        return space_of(self.parameters).labelled(self._population().to_frame(self.parameters, self.day))
 
     def checkpoint(self) -> Checkpoint:
         """Return today's state, from which a model can go on or branch.
@@ -179,7 +179,9 @@ class RecordedModel(mesa.Model):
         if lost := sorted(set(self.parameters.record.states) - set(days)):
             report("record.states", [f"The checkpoint did not keep the agents of day {listed(lost)}."])
         this_run = ThisRun(self.replicate, tuple(self._altered.values()))
-        scenario = self.parameters._seeded().replace({"replicates": 1, "record.states": days, TABLE: this_run.table()})
+        scenario = with_seed_stated(self.parameters).replace(
+            {"replicates": 1, "record.states": days, THIS_RUN: this_run.table()}
+        )
         record = finish(ModelReplicate(self, scenario), lambda days: None, self._states)
         return Results._of(scenario, self._engine_name, [Batch.of(range(self.replicate, self.replicate + 1), [record])])
 
@@ -233,7 +235,7 @@ class RecordedModel(mesa.Model):
         self._require_between_steps("Assigning model.parameters")
         if not isinstance(parameters, ScenarioLike):
             raise InputError(f"model.parameters must be a Scenario, not {type(parameters).__name__}. {NEW_PARAMETERS}")
-        new = as_scenario(parameters).replace({TABLE: None})
+        new = as_scenario(parameters).replace({THIS_RUN: None})
         if "seed" not in new.model_fields_set:
             new = new.replace({"seed": self.parameters.seed})
         today = self._snapshot()
@@ -375,6 +377,7 @@ class ModelReplicate:
 
     def __init__(self, model: RecordedModel, scenario: Scenario | None = None) -> None:
         self.model = model
+        self.space = space_of(model.parameters)
         self.scenario = scenario or model.parameters
         self.counts, self.programme = model.counts, model._programme
         self.hosts, self.vectors = model.host_count, model.vector_count

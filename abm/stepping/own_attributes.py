@@ -1,6 +1,5 @@
 """A user's subclass of a model, host or vector: whether it has rules of its own, and its state in a checkpoint."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -15,6 +14,7 @@ from abm.user_objects import (
     State,
     attributes_of,
     chosen_state,
+    declared_attributes,
     encoded,
     fingerprint,
     plain_digest,
@@ -23,22 +23,6 @@ from abm.user_objects import (
 
 if TYPE_CHECKING:
     from abm.stepping.model import RecordedModel
-
-
-def is_ours(thing: Any) -> bool:
-    """Say whether a class, function or property is this package's or Mesa's."""
-    module = getattr(getattr(thing, "fget", thing), "__module__", None)
-    return str(module).startswith(("abm.", "mesa."))
-
-
-def overrides(kind: type, *names: str) -> bool:
-    """Say whether a class has a user's code for any of some methods, by inheritance or by a patch."""
-    return not all(is_ours(getattr(kind, name)) for name in names)
-
-
-def declared_attributes(kind: type) -> set[str]:
-    """Return the attributes that this package's classes declare for instances of a class."""
-    return {name for base in kind.__mro__ if is_ours(base) for name in inspect.get_annotations(base)}
 
 
 def then_finishing(construct: Callable[..., None]) -> Callable[..., None]:

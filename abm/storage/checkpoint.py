@@ -16,7 +16,17 @@ from abm.errors import InputError
 from abm.inputs import Attachment
 from abm.interventions import Begun, Effects
 from abm.results import Count
-from abm.scenario import FILE_KEYS, KEYS, Planned, Scenario, flatten, parse_toml
+from abm.scenario import (
+    FILE_KEYS,
+    KEYS,
+    Planned,
+    Scenario,
+    as_toml,
+    attachments_of,
+    flatten,
+    parse_toml,
+    with_seed_stated,
+)
 from abm.space import Edges
 from abm.storage.folder import make_writable, replacing
 from abm.user_objects import Decoder, Encoder
@@ -111,12 +121,12 @@ class Checkpoint:
         """Write a NumPy archive. An earlier file there is replaced only once the new one is whole."""
         path = Path(path).expanduser()
         make_writable(path.parent)
-        text = self.scenario._seeded()._toml(portable=True)
+        text = as_toml(with_seed_stated(self.scenario), portable=True)
         header = {"format": FORMAT, "scenario": text, "replicate": self.replicate}
         state = {"space_key": self._space_key, "counts": self._counts, "spanned": self._spanned, "log": self._log}
         arrays: dict[str, Any] = header | state | vars(self._agents) | self._extras.arrays()
         arrays |= {_EFFECT + name: array for name, array in self._effects.items()}
-        arrays |= {file.stored_name: np.frombuffer(file.content, np.uint8) for file in self.scenario._attachments()}
+        arrays |= {file.stored_name: np.frombuffer(file.content, np.uint8) for file in attachments_of(self.scenario)}
         with replacing(path) as draft, draft.open("wb") as file:
             np.savez_compressed(file, **arrays)
 

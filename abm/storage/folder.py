@@ -21,7 +21,7 @@ from pyarrow.fs import LocalFileSystem
 
 from abm.errors import InputError
 from abm.inputs import MEGABYTE, read_text
-from abm.scenario import KEYS, Scenario, stored
+from abm.scenario import KEYS, Scenario, stored, with_seed_stated, write_with_inputs
 
 FORMAT = 1
 MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST = "run.json", "sweep.json", "report.json"
@@ -100,7 +100,7 @@ def holds_scenario(folder: Path, scenario: Scenario) -> bool:
     except InputError:
         return False
     storable = scenario.model_copy(update={"interventions": tuple(map(stored, scenario.interventions))})
-    return all(found[name] == storable[name] for name in KEYS) and found._this_run.table() == scenario._this_run.table()
+    return all(found[name] == storable[name] for name in KEYS) and found.this_run.table() == scenario.this_run.table()
 
 
 def make_writable(folder: Path) -> None:
@@ -176,7 +176,7 @@ def write_manifest(path: Path, content: dict[str, Any], *, complete: bool) -> No
 def write_scenario(folder: Path, scenario: Scenario, name: str = "scenario.toml") -> None:
     """Write the scenario of a run or sweep, which always states its seed."""
     with replacing(folder / name) as draft:
-        scenario._seeded()._write(draft)
+        write_with_inputs(with_seed_stated(scenario), draft)
 
 
 def point_folder(folder: Path, point: int) -> Path:

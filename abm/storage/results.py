@@ -144,7 +144,7 @@ class Results:
         """
         folder = Path(folder).expanduser()
         manifest: dict[str, Any] = {"engine": self.engine, "tables": list(self._tables)}
-        if self.scenario._this_run.altered or any(not isinstance(e, Planned) for e in self.scenario.interventions):
+        if self.scenario.this_run.altered or any(not isinstance(e, Planned) for e in self.scenario.interventions):
             # The scenario's file does not tell such a run from another, so its numbers must.
             manifest["request"] = {"mean": fingerprint(self.mean)}
         request = manifest.get("request")

@@ -6,6 +6,7 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.user_objects.digests import fingerprint
+    from abm.user_objects.kinds import declared_attributes, is_graph, is_intervention, is_ours, overrides
     from abm.user_objects.plain_data import Decoder, Encoder
     from abm.user_objects.state import DELETED, State, attributes_of, chosen_state, encoded, plain_digest, restore
 
@@ -16,8 +17,13 @@ __all__ = [
     "State",
     "attributes_of",
     "chosen_state",
+    "declared_attributes",
     "encoded",
     "fingerprint",
+    "is_graph",
+    "is_intervention",
+    "is_ours",
+    "overrides",
     "plain_digest",
     "restore",
 ]

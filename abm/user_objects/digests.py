@@ -18,6 +18,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.user_objects.kinds import is_graph
+
 _OWN_PACKAGES = ("abm", "ode_reference", "runs", "viz")
 _WRITING = ("append", "extend", "add", "write")
 
@@ -67,7 +69,7 @@ class _Walk:
             return [str(value), Path(value).read_bytes() if Path(value).is_file() else None]
         if isinstance(value, type | CodeType | FunctionType | MethodType | ModuleType | property | cached_property):
             return _code_parts(value)
-        if hasattr(value, "is_multigraph"):  # A networkx graph keeps views, which depend on what was last asked of it.
+        if is_graph(value):  # A networkx graph keeps views, which depend on what was last asked of it.
             return [list(value.nodes(data=True)), list(value.edges(data=True)), value.graph]
         if (callable(value) or isinstance(value, classmethod)) and hasattr(value, "__wrapped__"):
             return [value.__wrapped__]

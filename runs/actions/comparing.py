@@ -5,7 +5,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from abm.results import Comparison, check_pairs, compare_paired
-from abm.scenario import Scenario, ScenarioLike, as_scenario
+from abm.scenario import Scenario, ScenarioLike, as_scenario, identity_of
 from abm.storage import Report, write_scenario, writing_report
 from runs.progress import progress_bar
 
@@ -62,7 +62,7 @@ def compare_to_folder(
     """Compare, and write the scenarios, the tables and the figure."""
     check_pairs(baseline, others)
     scenarios = {"baseline": baseline, **others}
-    digests = {name: sha256(scenario._identity().encode()).hexdigest() for name, scenario in scenarios.items()}
+    digests = {name: sha256(identity_of(scenario).encode()).hexdigest() for name, scenario in scenarios.items()}
     with writing_report(out, "compare", {"compare": digests}, force=force) as report:
         comparison = _run(baseline, others, engine, workers)
         for number, scenario in enumerate(scenarios.values()):

@@ -25,7 +25,7 @@ from abm.inputs import (
     read_network,
     simple,
 )
-from abm.scenario import FILE_KEYS, data_of
+from abm.scenario import FILE_KEYS, data_of, geography_of
 
 _WIDEST_EDGE_LIST = 5  # Among those that are taken for one unasked.
 KINDS = ("table", "network", "raster", "scenario")
@@ -43,7 +43,8 @@ def describe(path: Path, kind: str | None, options: TableOptions, ends: tuple[in
         raise InputError(f"--as is {kind}, but must be one of {', '.join(KINDS)}.")
     if kind == "scenario" or (not kind and path.suffix.lower() == ".toml"):
         scenario = Scenario.load(path)
-        yield f"A scenario of {scenario.sites:,} agents in a {scenario.space.kind} space, for {scenario.days:,} days"
+        space = geography_of(scenario).name
+        yield f"A scenario of {scenario.sites:,} agents in a {space} space, for {scenario.days:,} days"
         yield from describe_inputs(scenario)
         return
     file = Attachment.read(path, MOST_BYTES_OF_A_SPACE)

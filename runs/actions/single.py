@@ -7,6 +7,7 @@ import pandas as pd
 
 from abm import InputError, Results, Scenario
 from abm.running import computing, plan_workers
+from abm.scenario import geography_of, has_ages
 from abm.stepping import record_bytes
 from abm.storage import Report, RunStore, claiming, fill, is_free_for, make_writable, replacing
 from runs.progress import progress_bar
@@ -72,9 +73,9 @@ def _draw(results: Results, limit: pd.DataFrame | None, report: Report) -> None:
     report.figure("infectious", curves.curve_figure(results, "hosts_infectious", limit))
     report.figure("recovered", curves.curve_figure(results, "hosts_recovered", limit))
     report.figure("final_states", curves.final_states_figure(results))
-    if scenario.space.kind != "mixed":
+    if geography_of(scenario).has_neighbours:
         report.figure("map", maps.map_figure(results))
-    if scenario.host.lifespan != float("inf"):
+    if has_ages(scenario):
         report.figure("seroprevalence", curves.seroprevalence_figure(results))
     if scenario.record.tree:
         report.figure("reproduction", curves.reproduction_figure(results))

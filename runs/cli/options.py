@@ -10,6 +10,7 @@ import typer
 
 from abm.errors import InputError, report
 from abm.inputs import parse_value
+from abm.scenario import attachments_of
 
 if TYPE_CHECKING:
     from abm import Scenario
@@ -105,7 +106,7 @@ def load_scenario(source: str, settings: list[str] | None) -> "Scenario":
     from abm import Scenario
 
     scenario = Scenario.load(source).replace(parse_settings(settings))
-    if scenario._attachments():
+    if attachments_of(scenario):
         from runs.actions import describe_inputs
 
         print(*describe_inputs(scenario), sep="\n", file=sys.stderr)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from abm import InputError, Scenario
 from abm.fast import FastEngine, Setting
 from abm.results import Count
+from abm.scenario import unrecorded
 from abm.stepping import require_memory
 from runs.sweeps import allowed_near, bounds_of, scenario_at
 
@@ -35,8 +36,8 @@ class Problem:
     """
 
     def __init__(self, scenario: Scenario, cases: pd.DataFrame, free: Mapping[str, Any]) -> None:
-        scenario._this_run.require_unaltered()
-        self.scenario = scenario.replace({"record.tree": False, "record.states": []})
+        scenario.this_run.require_unaltered()
+        self.scenario = unrecorded(scenario)
         self.first = cases["date"].iloc[0].date()
         self._starts = (cases["date"] - cases["date"].iloc[0]).dt.days.to_numpy()
         self._ends = self._starts + cases["days"].to_numpy()

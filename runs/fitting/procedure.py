@@ -16,7 +16,7 @@ from abm import InputError, Scenario, read_cases
 from abm.errors import report
 from abm.inputs import checked_cases
 from abm.running import worker_count
-from abm.scenario import ScenarioLike, Whole, as_scenario
+from abm.scenario import ScenarioLike, Whole, as_scenario, geography_of, identity_of
 from abm.storage import PARTS, write_scenario, writing_report
 from ode_reference import AnalysisError
 from ode_reference.errors import checked
@@ -98,7 +98,7 @@ def fit_to_folder(
 
     samples = checked("samples", samples, Whole(20, 100_000))
     simulations, workers = checked("simulations", simulations, Whole(10 * samples, 10**9)), worker_count(workers)
-    digest = sha256((problem.scenario._identity() + problem.data.to_csv()).encode()).hexdigest()
+    digest = sha256((identity_of(problem.scenario) + problem.data.to_csv()).encode()).hexdigest()
     request = {"fit": digest, "bounds": list(problem.bounds.items()), "samples": samples}
     with writing_report(out, "fit", request, force=force) as folder:
         (folder.folder / PARTS).mkdir(exist_ok=True)
@@ -128,7 +128,7 @@ def _conclude(problem: Problem, samples: pd.DataFrame, cases: Values, tolerance:
         problem.observe(run, draw, rng) for run, draw in zip(cases, draws, strict=True) for _ in range(_REPORTS_A_RUN)
     ]
     predictive = problem.data.assign(**_quantiles(np.array(reported), np.repeat(weights, _REPORTS_A_RUN)))
-    if problem.scenario.space.kind == "mixed":
+    if not geography_of(problem.scenario).has_neighbours:
         samples.insert(len(problem.bounds), "r0", [_r0(problem.scenario_for(draw)) for draw in draws])
     values = samples.drop(columns="weight")
     intervals = pd.DataFrame({"parameter": values.columns, **_quantiles(values.to_numpy(float), weights)})

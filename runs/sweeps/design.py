@@ -15,7 +15,7 @@ import pandas as pd
 from abm import InputError, Scenario
 from abm.scenario import FILE_KEYS, IN_MEMORY, KEYS, Choice, Number, Whole, plain, shown
 from abm.storage import as_json
-from abm.user_objects import fingerprint
+from abm.user_objects import fingerprint, is_graph, is_intervention
 
 MOST_POINTS = 100_000
 MOST_RUNS = 100_000_000
@@ -50,7 +50,7 @@ def points_of(scenario: Scenario, vary: Mapping[str, Any], design: str, samples:
 
 
 def _axis(name: str, values: Any) -> Any:
-    is_one_input = name in _WHOLE_INPUTS and (hasattr(values, "is_multigraph") or getattr(values, "ndim", 0) == 2)
+    is_one_input = name in _WHOLE_INPUTS and (is_graph(values) or getattr(values, "ndim", 0) == 2)
     if isinstance(values, str | Mapping | pd.DataFrame) or not isinstance(values, Iterable) or is_one_input:
         raise InputError(f"{name} needs a list of values to vary over, but has {shown(values)}.")
     values = values if isinstance(values, range) else list(itertools.islice(values, 10 * MOST_POINTS + 1))
@@ -126,11 +126,11 @@ def cells_of(points: list[Point]) -> list[Point]:
 
 def _named(value: Any) -> Any:
     """Return a value with a few words in place of each graph, raster and user's intervention."""
-    if hasattr(value, "is_multigraph"):
+    if is_graph(value):
         return value.name or f"graph of {len(value)} nodes and {value.number_of_edges()} edges"
     if isinstance(value, np.ndarray):
         return f"raster of {' x '.join(map(str, value.shape))}"
-    if hasattr(value, "act"):
+    if is_intervention(value):
         return str(getattr(value, "name", type(value).__name__))
     if isinstance(value, dict):
         return {name: _named(item) for name, item in value.items()}
@@ -150,7 +150,7 @@ class Inputs:
             if varied[key] and varied[key] is not base[key]:
                 self._digest.update(varied[key].stored_name.encode())
         for entry in varied.interventions:
-            if hasattr(entry, "act"):
+            if is_intervention(entry):
                 if id(entry) not in self._objects:
                     self._objects[id(entry)] = entry, fingerprint(entry)
                 self._digest.update(self._objects[id(entry)][1].encode())

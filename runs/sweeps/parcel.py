@@ -17,6 +17,7 @@ import cloudpickle
 from abm.numerics import source_digest, sources_changed
 from abm.results import Batch
 from abm.running import Task, check_engine, run_task
+from abm.scenario import attachments_of
 from abm.stepping import require_memory
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
@@ -24,7 +25,7 @@ _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 def pack(task: Task) -> tuple[bytes, list[bytes]]:
     """Return the parcel of a task, and the content of its input files, which many tasks can share."""
-    files = [file.content for file in task.scenario._attachments()]
+    files = [file.content for file in attachments_of(task.scenario)]
     content = io.BytesIO()
     packer = _Packer(content, files)
     packer.dump(task)

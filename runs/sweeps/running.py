@@ -13,7 +13,7 @@ from abm import InputError
 from abm.errors import did_you_mean
 from abm.results import EVENTS, outcomes
 from abm.running import Workers, check_engine, computing, worker_count
-from abm.scenario import ScenarioLike, as_scenario
+from abm.scenario import THIS_RUN, ScenarioLike, as_scenario, attachments_of
 from abm.stepping import require_memory
 from abm.storage import (
     SWEEP_MANIFEST,
@@ -87,8 +87,8 @@ class Plan:
     ) -> None:
         check_engine(engine)
         self.scenario, self.engine, self.scheduler = as_scenario(scenario), engine, scheduler
-        self.scenario._this_run.require_unaltered()
-        self.scenario = self.scenario.replace({"this_run": None})
+        self.scenario.this_run.require_unaltered()
+        self.scenario = self.scenario.replace({THIS_RUN: None})
         self.points = points_of(self.scenario, vary, design, samples)
         self.workers, self.runs, serotypes = worker_count(workers), 0, 1
         self.failures: dict[int, str] = {}
@@ -152,7 +152,7 @@ class Plan:
     def _stores(self, folder: Path) -> Iterator[RunStore]:
         for index, point in enumerate(self.points):
             scenario = scenario_at(self.scenario, point)
-            for file in self.scenario._attachments():
+            for file in attachments_of(self.scenario):
                 with suppress(OSError):  # A link saves the room of a copy for each point, where the disk has links.
                     (link := point_folder(folder, index) / file.stored_name).parent.mkdir(parents=True, exist_ok=True)
                     link.hardlink_to(folder / file.stored_name)

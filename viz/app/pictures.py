@@ -16,7 +16,7 @@ from PIL import Image
 from abm import Phase, Scenario
 from abm.biology import Population
 from abm.results import COUNTS, final_state_masks
-from abm.space import labelled
+from abm.space import Space
 from abm.stepping import RecordedModel
 from viz.figures import Canvas, Colouring, serotype_colour, state_colours
 
@@ -110,9 +110,9 @@ def histories(agents: Population, scenario: Scenario) -> list[Data]:
     return state_bars(states, (counts[list(states.values())] / max(counts.sum(), 1)).tolist())
 
 
-def describe_agent(agents: Population, site: int, scenario: Scenario, day: int) -> list[list[str]]:
+def describe_agent(agents: Population, site: int, scenario: Scenario, space: Space, day: int) -> list[list[str]]:
     """Return an agent's state, timers and ADE multipliers, as pairs of a name and a text."""
-    agent = labelled(agents.take(np.array([site])).to_frame(scenario, day).assign(site=site), scenario).iloc[0]
+    agent = space.labelled(agents.take(np.array([site])).to_frame(scenario, day).assign(site=site)).iloc[0]
     phase, serotypes = Phase[agent["phase"].upper()], range(1, scenario.transmission.serotypes + 1)
     carrying = phase in (Phase.LATENT, Phase.INFECTIOUS)
     timer = "none" if phase is Phase.SUSCEPTIBLE and not agent["serotype"] else f"{agent['timer']:g} days"

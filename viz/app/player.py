@@ -132,7 +132,8 @@ class Player:
             self._baseline = Timeline(baseline_of(wish.scenario), "numba")
         timeline, space = Timeline(wish.scenario, wish.engine), space_of(wish.scenario)
         self._canvas = Canvas.of(space, _WIDTH)
-        self._links = pictures.links(self._canvas, space.shortcuts(timeline.latest._space_key))
+        self._space = space
+        self._links = pictures.links(self._canvas, space.far_contacts(timeline.latest._space_key))
         self.timeline, self._run = timeline, wish.run
 
     def _frame(self, wish: Wish) -> Data:
@@ -158,9 +159,11 @@ class Player:
             "by_hand": sum(map(len, timeline.seeds.values())),
             "image": pictures.map_image(canvas, agents, colouring),
             "size": canvas.sites.shape[::-1],
-            "links": self._links * (wish.shortcuts or scenario.space.kind == "graph"),
+            "links": self._links if wish.shortcuts or self._space.tiling is None else "",
             "marks": canvas.locate(np.array(selected, np.int64)).tolist(),
-            "agent": [row for site in selected for row in pictures.describe_agent(agents, site, scenario, day)],
+            "agent": [
+                row for site in selected for row in pictures.describe_agent(agents, site, scenario, self._space, day)
+            ],
             "baseline": baseline_image,
             "readings": self._readings(wish, timeline, agents),
         }

@@ -10,6 +10,7 @@ import solara
 from abm import Results, Scenario
 from abm.results import COUNTS, compare_paired, series_columns
 from abm.running import plan_workers, run_batches
+from abm.scenario import unrecorded
 from abm.storage import csv_text
 from ode_reference.limit import MeanField
 from viz.app import pictures
@@ -94,7 +95,7 @@ def _mean_field(scenario: Scenario) -> _Limit:
 
 
 def _ensemble(scenario: Scenario, replicates: int, advance: Callable[[float], None]) -> Results:
-    scenario = scenario.replace({"replicates": replicates, "record.tree": False, "record.states": []})
+    scenario = unrecorded(scenario).replace({"replicates": replicates})
     workers = plan_workers(scenario, "numba", None, kept=replicates)
     return Results._of(scenario, "numba", run_batches(scenario, "numba", workers, lambda n: advance(n / replicates)))
 

@@ -7,7 +7,20 @@ from typing import Any
 from abm import InputError, Scenario
 from abm.inputs import parse_value
 from abm.running import ENGINES
-from abm.scenario import FILE_KEYS, IN_MEMORY, KEYS, Choice, Domain, Number, Table, keys_of, shown
+from abm.scenario import (
+    FILE_KEYS,
+    IN_MEMORY,
+    KEYS,
+    Choice,
+    Domain,
+    Number,
+    Table,
+    keys_of,
+    shown,
+    switched,
+    used_keys,
+    with_seed_stated,
+)
 from abm.stepping import require_memory
 
 MOST_MESA_AGENTS = 100_000
@@ -54,7 +67,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         # The app shows a seed, so the scenario that it hands out must state it.
-        object.__setattr__(self, "scenario", self.scenario._seeded())
+        object.__setattr__(self, "scenario", with_seed_stated(self.scenario))
 
     def with_text(self, name: str, text: str) -> "Settings":
         """Return the settings after something was typed for a key, or for "engine"."""
@@ -64,7 +77,7 @@ class Settings:
             elif any(f"{key}.".startswith(f"{name}.") for key in (*FILE_KEYS, *IN_MEMORY)):
                 raise InputError("The browser opens no file. Name it in the scenario that you start the app with.")
             else:
-                changed = replace(self, scenario=self.scenario._switch(name, typed(text)))
+                changed = replace(self, scenario=switched(self.scenario, name, typed(text)))
             if changed.engine == "mesa" and changed.scenario.sites > MOST_MESA_AGENTS:
                 raise InputError(f"In the browser, the Mesa engine takes at most {MOST_MESA_AGENTS:,} agents.")
             require_memory(changed.scenario, changed.engine)
@@ -91,7 +104,7 @@ class Settings:
     def controls(self) -> dict[str, list[dict]]:
         """Return the controls of the keys that apply: the thesis's under "", and the others by section."""
         groups: dict[str, list[dict]] = {"": []}
-        for name in self.scenario._used_keys():
+        for name in used_keys(self.scenario):
             key = KEYS[name]
             if not name.startswith(("record.", "replicates", "interventions", *FILE_KEYS)):
                 meaning = key.about.meaning + f" ({key.about.symbol})" * bool(key.about.symbol)

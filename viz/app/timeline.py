@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 import abm
+from abm.scenario import unrecorded
 from abm.stepping import RecordedModel
 
 _MEMORY_FOR_CHECKPOINTS = 200_000_000
@@ -22,7 +23,7 @@ class Timeline:
     """
 
     def __init__(self, scenario: abm.Scenario, engine: str) -> None:
-        self.scenario = scenario.replace({"record.tree": False, "record.states": []})
+        self.scenario = unrecorded(scenario)
         self._model_class = abm.DengueModel if engine == "mesa" else abm.FastDengueModel
         self.latest: RecordedModel = self._model_class(self.scenario, replicate=0)
         self.shown = self.latest

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.space import Graph, Space
+from abm.space import Space
 
 _ROW_HEIGHT = np.sqrt(3) / 2
 _MOST_SPRINGS = 1000
@@ -32,11 +32,12 @@ class Canvas:
     @classmethod
     def of(cls, space: Space, width: int) -> "Canvas":
         """Fit a space, in its true geometry, into a square of `width` pixels."""
-        if isinstance(space, Graph):
+        tiling = space.tiling
+        if tiling is None:
             return cls._of_graph(space, width)
-        slant, row_height, margin = (0.5, _ROW_HEIGHT, 3**-0.5) if space.slanted else (0, 1, 0.5)
-        left, right = -slant * (space.rows - 1) - 0.5, space.columns - 0.5
-        height = (space.rows - 1) * row_height + 2 * margin
+        slant, row_height, margin = (0.5, _ROW_HEIGHT, 3**-0.5) if tiling.is_hexagonal else (0, 1, 0.5)
+        left, right = -slant * (tiling.rows - 1) - 0.5, tiling.columns - 0.5
+        height = (tiling.rows - 1) * row_height + 2 * margin
         scale = max(right - left, height) / width
         x = left + (np.arange(max(1, round((right - left) / scale))) + 0.5) * scale
         y = (np.arange(max(1, round(height / scale)))[:, None] + 0.5) * scale - margin
@@ -46,16 +47,18 @@ class Canvas:
         distances = (columns - slant * rows - x) ** 2 + (rows * row_height - y) ** 2
         lower = distances[1] < distances[0]
         row, column = rows[0] + lower, np.where(lower, columns[1], columns[0])
-        return cls(space.positions, space.site_at(row.astype(np.int64), column.astype(np.int64)), (left, margin), scale)
+        return cls(
+            space.positions, tiling.site_at(row.astype(np.int64), column.astype(np.int64)), (left, margin), scale
+        )
 
     @classmethod
-    def _of_graph(cls, space: Graph, width: int) -> "Canvas":
+    def _of_graph(cls, space: Space, width: int) -> "Canvas":
         """Draw each node as a disc. A small graph without positions is laid out by springs."""
         import networkx as nx
         from scipy.spatial import KDTree
 
         places = space.positions()
-        if not len(space.network.positions) and space.sites <= _MOST_SPRINGS:
+        if not space.has_true_positions and space.sites <= _MOST_SPRINGS:
             places = np.array(list(nx.spring_layout(space.graph(0), seed=0).values()))
         radius = np.clip(0.16 * width / space.sites**0.5, 1, 16)
         scale = (np.ptp(places, axis=0).max() or 1) / (width - 2 * radius - 2)

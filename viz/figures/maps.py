@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from abm import Results, Scenario
 from abm.biology import Population
 from abm.fast import FastEngine, Setting
-from abm.space import Graph, Space
+from abm.space import Space
 from viz.figures.canvas import Canvas
 from viz.figures.colouring import BY_PHASE
 from viz.figures.curves import draw_means
@@ -33,8 +33,8 @@ def draw_map(panel: Axes, canvas: Canvas, agents: Population, title: str) -> Non
 
 
 def _draw_edges(panel: Axes, canvas: Canvas, space: Space) -> None:
-    if isinstance(space, Graph):
-        panel.add_collection(LineCollection(list(canvas.links(space.shortcuts(0))), colors=INK, lw=0.3, alpha=0.2))
+    if space.tiling is None:
+        panel.add_collection(LineCollection(list(canvas.links(space.far_contacts(0))), colors=INK, lw=0.3, alpha=0.2))
 
 
 def add_map_legend(figure: Figure, scenario: Scenario) -> None:

@@ -10,11 +10,15 @@ from scipy import ndimage, stats
 
 import abm
 import runs
-from abm.scenario.data import host_map_of, network_of
+from abm.scenario.geography import geography_of
 from abm.storage.folder import read_table, write_table
 from tests.support import assert_same_results
 
 SIR = abm.Scenario(days=40, transmission={"route": "direct", "serotypes": 1, "to_host": 1}, record={"tree": True})
+
+
+def file_content(scenario):
+    return geography_of(scenario).file_content
 
 
 def on_file(tmp_path, name, content, kind="graph", **keys):
@@ -103,7 +107,7 @@ COUNTS = np.array([[0.5, 1, np.nan, 0], [2, 0.25, 3, np.nan]])
 )
 def test_a_grid_of_counts_becomes_shares(text, tmp_path):
     np.testing.assert_equal(
-        host_map_of(on_file(tmp_path, "map.asc", text, "raster", half_count=1)).shares, COUNTS / (COUNTS + 1)
+        file_content(on_file(tmp_path, "map.asc", text, "raster", half_count=1)).shares, COUNTS / (COUNTS + 1)
     )
 
 
@@ -171,7 +175,7 @@ def test_a_run_folder_and_a_checkpoint_carry_their_inputs(cli, tmp_path):
 
 def test_a_graph_from_python_is_stored_with_each_point_of_a_sweep(tmp_path):
     sweep = runs.sweep(SIR.replace({"space.graph": nx.grid_2d_graph(3, 3)}), {"seed": [1, 2]}, out=tmp_path)
-    assert network_of(sweep.results(1).scenario).labels[-1] == "(2, 2)"
+    assert file_content(sweep.results(1).scenario).labels[-1] == "(2, 2)"
 
 
 def test_text_that_looks_like_a_formula_stays_text_and_reads_back(tmp_path):

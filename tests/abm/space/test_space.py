@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from abm import Scenario
-from abm.scenario.consistency import unconnected_pairs
+from abm.scenario.geography import unconnected_pairs
 from abm.space.lattice import Lattice
 
 

@@ -1,0 +1,40 @@
+"""What other rooms ask of a scenario, and the variations of it that they need."""
+
+import math
+from typing import Any
+
+from abm.scenario.scenario import KEYS, Scenario, as_toml, settled
+from abm.user_objects import fingerprint, is_intervention
+
+
+def has_ages(scenario: Scenario) -> bool:
+    """Say whether hosts are born and die."""
+    return scenario.host.lifespan != math.inf
+
+
+def has_lifespans(scenario: Scenario) -> bool:
+    """Say whether hosts or vectors die of age."""
+    return has_ages(scenario) or scenario.vector.lifespan != math.inf
+
+
+def unrecorded(scenario: Scenario) -> Scenario:
+    """Return a scenario that keeps nothing besides its counts, which are the same."""
+    return scenario.replace({name: key.default for name, key in KEYS.items() if name.startswith("record.")})
+
+
+def with_seed_stated(scenario: Scenario) -> Scenario:
+    """Return a scenario whose file states its seed, as the record of a run must."""
+    return scenario.model_copy(update={"seed": scenario.seed})
+
+
+def switched(scenario: Scenario, name: str, value: Any) -> Scenario:
+    """Change a key, and put back to their defaults those that then have no meaning."""
+    values = settled({key: scenario[key] for key in KEYS} | {name: value})
+    unused = {key.name: key.default for key in KEYS.values() if key.unmet_need(values)}
+    return scenario.replace(unused | {name: value})
+
+
+def identity_of(scenario: Scenario) -> str:
+    """Return a text that differs if any input does, a file's content and a user's code included."""
+    own_code = [fingerprint(entry) for entry in scenario.interventions if is_intervention(entry)]
+    return as_toml(with_seed_stated(scenario), portable=True) + "".join(own_code)

@@ -1,0 +1,242 @@
+"""What the keys under `space` come to, with a class for each kind. `abm.space` builds the arrays."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm import inputs
+from abm.scenario.domains import shown
+
+if TYPE_CHECKING:
+    from abm.inputs import HostMap, Network
+
+
+class Geography(ABC):
+    """The questions that each kind of space answers. None of the answers takes a pass over the sites but a file's.
+
+    Attributes:
+        name: The kind, for messages.
+        has_neighbours: Whether contacts last. If not, agents meet at random.
+        has_centre: Whether seeds can go to a site in the middle.
+        needs_file: Whether `space.file` must be given.
+        stores_every_site: Whether the place and the neighbours of each site take memory, as on a map.
+    """
+
+    name: ClassVar[str]
+    has_neighbours: ClassVar[bool] = True
+    has_centre: ClassVar[bool] = False
+    needs_file: ClassVar[bool] = False
+    stores_every_site: ClassVar[bool] = False
+
+    def __init__(self, values: Any) -> None:
+        """Take a scenario, or its values by dotted key."""
+        self._values = values
+        self._has_vectors = values["transmission.route"] == "vector"
+
+    @property
+    @abstractmethod
+    def sites(self) -> int:
+        """The number of agents."""
+
+    @property
+    @abstractmethod
+    def expected_hosts(self) -> float:
+        """The mean number of host sites."""
+
+    @property
+    @abstractmethod
+    def mean_contacts(self) -> float:
+        """The agents that each one meets in a day."""
+
+    @property
+    def mixes_by_density(self) -> bool:
+        """Whether a contact with an empty site is lost, and not made up for by one with the living."""
+        return True
+
+    @property
+    def shape(self) -> tuple[int, int] | None:
+        """The numbers of rows and columns, if it has any."""
+        return None
+
+    @property
+    def shortcut_count(self) -> int:
+        """The number of random long edges."""
+        return 0
+
+    @property
+    def given_edges(self) -> int:
+        """The number of edges that a user's file lists."""
+        return 0
+
+    @property
+    def file_content(self) -> "Network | HostMap":
+        """What `space.file` holds. A file is read once, however often it is asked for."""
+        raise NotImplementedError
+
+    def faults(self) -> Iterator[str]:
+        """Yield a sentence for each way in which the keys do not fit this kind."""
+        yield from ()
+
+
+class LatticeGeography(Geography):
+    """The thesis's lattice."""
+
+    name = "lattice"
+    has_centre = True
+
+    @property
+    def sites(self) -> int:
+        return self._values["space.size"] ** 2
+
+    @property
+    def expected_hosts(self) -> float:
+        return self.sites * self._values["space.host_fraction"] if self._has_vectors else self.sites
+
+    @property
+    def mean_contacts(self) -> float:
+        return self._values["space.neighbours"] + 6 * self._values["space.shortcuts"]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._values["space.size"], self._values["space.size"]
+
+    @property
+    def shortcut_count(self) -> int:
+        return round(3 * self._values["space.shortcuts"] * self.sites)  # The form of Newman and Watts.
+
+    def faults(self) -> Iterator[str]:
+        size = self._values["space.size"]
+        periodic = self._values["space.periodic"]
+        if periodic and size < 3:
+            yield f"space.size is {size}, but a periodic lattice needs at least 3 for its neighbours to be distinct."
+            return
+        free = unconnected_pairs(size, self._values["space.neighbours"], periodic)
+        if self.shortcut_count > free:
+            yield (
+                f"space.shortcuts is {shown(self._values['space.shortcuts'])}, which asks for "
+                f"{self.shortcut_count:,} shortcuts, but a lattice of size {size} has only {free:,} unconnected pairs "
+                "of sites."
+            )
+
+
+class RasterGeography(LatticeGeography):
+    """A lattice cut to a map."""
+
+    name = "raster"
+    needs_file = True
+    stores_every_site = True
+
+    @property
+    def file_content(self) -> "HostMap":
+        keys = ("space.file", "space.values", "space.half_count", "space.classes")
+        return inputs.read_host_map(*(self._values[key] for key in keys))
+
+    @property
+    def sites(self) -> int:
+        return self.file_content.sites
+
+    @property
+    def expected_hosts(self) -> float:
+        return float(np.nansum(self.file_content.shares)) if self._has_vectors else self.sites
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = self.file_content.shares.shape
+        return rows, columns
+
+    def faults(self) -> Iterator[str]:
+        wanted = self.shortcut_count
+        free = max(0, math.comb(self.sites, 2) - 3 * self.sites)
+        if wanted > free:
+            yield f"space.shortcuts asks for {wanted:,} shortcuts, too many for a raster of {self.sites:,} sites."
+
+
+class GraphGeography(Geography):
+    """A user's network."""
+
+    name = "graph"
+    needs_file = True
+
+    @property
+    def file_content(self) -> "Network":
+        return inputs.read_network(self._values["space.file"], self._values["space.columns"])
+
+    @property
+    def sites(self) -> int:
+        return len(self.file_content.labels)
+
+    @property
+    def host_chances(self) -> NDArray[np.float64]:
+        """For each node, the chance that it holds a host."""
+        if not self._has_vectors:
+            return np.ones(self.sites)
+        species = self.file_content.species
+        return np.where(species == inputs.UNSTATED, self._values["space.host_fraction"], species == inputs.HOST)
+
+    @property
+    def expected_hosts(self) -> float:
+        return float(self.host_chances.sum()) if self._has_vectors else self.sites
+
+    @property
+    def given_edges(self) -> int:
+        return len(self.file_content.edges)
+
+    @property
+    def mean_contacts(self) -> float:
+        return 2 * self.given_edges / self.sites
+
+
+class MixedGeography(Geography):
+    """Random meetings."""
+
+    name = "mixed"
+    has_neighbours = False
+
+    @property
+    def sites(self) -> int:
+        vectors = self._values["space.vectors"] if self._has_vectors else 0
+        return self._values["space.hosts"] + vectors
+
+    @property
+    def expected_hosts(self) -> float:
+        return self._values["space.hosts"]
+
+    @property
+    def mean_contacts(self) -> float:
+        return self._values["space.contacts"]
+
+    @property
+    def mixes_by_density(self) -> bool:
+        return self._values["space.mixing"] == "density"
+
+    def faults(self) -> Iterator[str]:
+        if self._values["seeding.count"] > self.expected_hosts:
+            yield f"seeding.count is {self._values['seeding.count']}, but space.hosts is only {self.expected_hosts}."
+
+
+GEOGRAPHIES: dict[str, type[Geography]] = {
+    kind.name: kind for kind in (LatticeGeography, MixedGeography, GraphGeography, RasterGeography)
+}
+
+
+def geography_of(values: Any) -> Geography:
+    """Return the geography of a scenario, or of its values by dotted key."""
+    return GEOGRAPHIES[values["space.kind"]](values)
+
+
+def decides_the_agents(key: str) -> bool:
+    """Say whether a key has a part in which agents there are, and who their neighbours are."""
+    return key.startswith("space.") and key not in ("space.contacts", "space.mixing")
+
+
+def unconnected_pairs(size: int, neighbours: int, periodic: bool) -> int:
+    """Return the number of pairs of sites that are not lattice neighbours."""
+    links = size if periodic else size - 1  # Along one row.
+    edges = 2 * size * links
+    if neighbours == 6:
+        edges += links * links
+    return math.comb(size * size, 2) - edges

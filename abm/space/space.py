@@ -1,0 +1,103 @@
+"""What every kind of space can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.errors import InputError
+from abm.scenario import Scenario, geography_of
+from abm.space.contacts import Contacts, Sites
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+NO_SITES = np.empty(0, np.int64)
+
+
+class Tiling(NamedTuple):
+    """How sites are drawn that stand in rows. `site_at` gives the site in each row and column, or -1 for none."""
+
+    rows: int
+    columns: int
+    is_hexagonal: bool
+    site_at: Callable[[Sites, Sites], Sites]
+
+
+class Space(ABC):
+    """The sites of a scenario, numbered from 0. What differs by replicate follows from its `key`.
+
+    Attributes:
+        geography: What the scenario's keys say of it.
+        sites: How many there are.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.geography = geography_of(scenario)
+        self.sites = self.geography.sites
+
+    @abstractmethod
+    def place(self, key: int) -> NDArray[np.bool_]:
+        """Say for each site whether it holds a host."""
+
+    @abstractmethod
+    def contacts(self, key: int) -> Contacts:
+        """Return the lasting contacts as arrays."""
+
+    @abstractmethod
+    def neighbours(self, sites: Sites) -> Sites:
+        """Return the neighbours of some sites, with repeats, and not over shortcuts."""
+
+    @abstractmethod
+    def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
+        """Return the x and y at which some sites, or all, are drawn."""
+
+    @property
+    def centre(self) -> int:
+        """The site in the middle, in a geography that has one."""
+        return 0
+
+    @property
+    def border(self) -> Sites:
+        """The sites that an epidemic must reach to have spanned the space."""
+        return NO_SITES
+
+    @property
+    def tiling(self) -> Tiling | None:
+        """The rows in which it is drawn, or None if it is drawn as nodes and edges."""
+        return None
+
+    @property
+    def has_true_positions(self) -> bool:
+        """False if `positions` are arbitrary, so that a drawing may choose better ones."""
+        return True
+
+    def far_contacts(self, key: int) -> tuple[Sites, Sites]:
+        """Return the two ends of each contact that a drawing of the sites alone does not show."""
+        return NO_SITES, NO_SITES
+
+    def cells(self, sites: Sites | None = None) -> tuple[Sites, Sites]:
+        """Return the row and the column of some sites, or of all."""
+        raise InputError(f"A {self.geography.name} space has no rows and columns.")
+
+    def labels(self, sites: Sites) -> dict[str, NDArray[Any]]:
+        """Return the user's own names for some sites, as columns of a table."""
+        return {}
+
+    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Add those columns after a table's `site`."""
+        after_site = table.columns.get_loc("site") + 1
+        for offset, (name, values) in enumerate(self.labels(table["site"].to_numpy()).items()):
+            table.insert(after_site + offset, name, values)
+        return table
+
+    def graph(self, key: int) -> "nx.Graph":
+        """Return the contacts as a networkx graph of site numbers, with `pos` on nodes."""
+        import networkx as nx  # noqa: PLC0415  # A heavy library, which the fast engine does without.
+
+        graph = nx.Graph()
+        graph.add_nodes_from((site, {"pos": tuple(xy)}) for site, xy in enumerate(self.positions().tolist()))
+        return graph
