@@ -6,18 +6,32 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.biology.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
+    from abm.biology.illness import LATER_ORDER, Illness
     from abm.biology.periods import DRAWN, Laws, Period, current_life_end, laws_of, length, life_end
-    from abm.biology.population import CARRYING, DAYS_A_YEAR, NEVER, Phase, Population, as_phase, species_column
-    from abm.biology.seeding import Arrivals, Origin, report_lost_seed, schedule, starting_population
+    from abm.biology.population import (
+        CARRYING,
+        DAYS_A_YEAR,
+        NEVER,
+        Phase,
+        Population,
+        as_phase,
+        has_had,
+        history_of,
+        species_column,
+    )
+    from abm.biology.seeding import NOBODY, Arrivals, Origin, report_lost_seed, schedule, starting_population
 
 __all__ = [
     "CARRYING",
     "DAYS_A_YEAR",
     "DRAWN",
+    "LATER_ORDER",
     "NEVER",
+    "NOBODY",
     "TO_HOST",
     "TO_VECTOR",
     "Arrivals",
+    "Illness",
     "Laws",
     "Origin",
     "Period",
@@ -26,6 +40,8 @@ __all__ = [
     "as_phase",
     "current_life_end",
     "forcing_of",
+    "has_had",
+    "history_of",
     "laws_of",
     "length",
     "life_end",

@@ -1,7 +1,7 @@
 """The state of every agent, in a form that is the same for both engines."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -111,13 +111,19 @@ class Population:
         """False for vectors and for empty sites."""
         return self.is_host & (self.phase != Phase.DEAD)
 
+    @property
+    def is_carrying(self) -> NDArray[np.bool_]:
+        """True for agents that are latent or infectious."""
+        return (self.phase == Phase.LATENT) | (self.phase == Phase.INFECTIOUS)
+
     def ages(self, scenario: Scenario, day: float) -> NDArray[np.float64]:
         """Return the ages in days of living hosts that have a lifespan, and NaN for all others."""
-        return np.where(self.is_living_host & (self.dies < NEVER), day - self.born / scenario.steps_a_day, np.nan)
+        has_age = self.is_living_host & (self.dies < NEVER)
+        return np.where(has_age, day - self.born / scenario.steps_a_day, np.nan)
 
     def to_frame(self, scenario: Scenario, day: int) -> pd.DataFrame:
         """Return a table with a row for each site, and times in days."""
-        columns = {
+        columns: dict[str, Any] = {
             "site": np.arange(len(self.phase)),
             "species": species_column(self.is_host),
             "phase": pd.Categorical.from_codes(self.phase, [phase.name.lower() for phase in Phase]),
@@ -125,8 +131,19 @@ class Population:
             "timer": np.where(self.phase_ends < NEVER, self.phase_ends / scenario.steps_a_day - day, np.inf),
             "age": self.ages(scenario, day),
         }
-        serotypes = range(scenario.transmission.serotypes)
-        return pd.DataFrame(columns | {f"had_{s + 1}": (self.had >> s & 1) == 1 for s in serotypes})
+        for serotype in range(1, scenario.transmission.serotypes + 1):
+            columns[f"had_{serotype}"] = has_had(self.had, serotype)
+        return pd.DataFrame(columns)
+
+
+def history_of(serotypes: Iterable[int]) -> int:
+    """Return distinct serotypes as one number, with bit s - 1 for serotype s."""
+    return sum(1 << (serotype - 1) for serotype in serotypes)
+
+
+def has_had(history: Any, serotype: int) -> Any:
+    """Say whether such a number holds a serotype, or which in an array of them do."""
+    return history & history_of([serotype]) != 0
 
 
 def species_column(is_host: NDArray[np.bool_]) -> pd.Categorical:

@@ -12,6 +12,9 @@ from abm.errors import report
 from abm.numerics import Purpose, draws
 from abm.scenario import PERIOD_OF_PHASE, Scenario
 
+NOBODY = -1
+"""The infector of an infection that came from no agent."""
+
 
 class Origin(IntEnum):
     """Where an infection came from."""

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from abm.biology import Population
 from abm.errors import InputError
 from abm.fast.engine import FastEngine, Setting
-from abm.numerics import report_patched_agents
 from abm.scenario import Scenario, ScenarioLike
 from abm.space import Edges
-from abm.stepping import RecordedModel, settle_parameters
+from abm.stepping import RecordedModel, report_patched_agents, settle_parameters
 from abm.storage import Checkpoint
 from abm.user_objects import is_ours
 

@@ -6,41 +6,56 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.errors import report
-from abm.interventions.measures import SEROSTATUS
+from abm.biology import DAYS_A_YEAR
+from abm.errors import gathering_notes, report
 from abm.interventions.today import Today
 from abm.scenario import (
-    BySerostatus,
     Drawn,
     Duration,
     Planned,
+    Ring,
     Scenario,
     VaccinationKeys,
     VectorControlKeys,
     WolbachiaKeys,
+    efficacy_for,
     shown,
 )
 
 Keys = TypeVar("Keys", bound=Planned)
+_ONLY_ONCE = 0
+# These name an intervention. Coverage and efficacy do not, so a change in them keeps the random numbers.
 _TARGETING = ("kind", "day", "age", "ages", "region", "ring", "every")
+# These say what is done to those who are picked.
+_EFFECTS = ("against_infection", "against_disease", "against_severe", "silent_infection", "efficacy", "duration")
+
+
+def choice_of(keys: Planned) -> tuple[tuple[str, Any], ...]:
+    """Return the keys that decide whom an intervention picks."""
+    return tuple((name, value) for name, value in keys.given().items() if name not in _EFFECTS)
 
 
 class _BuiltIn(Generic[Keys]):
     def __init__(self, keys: Keys) -> None:
         self.keys = keys
-        given = {name: value for name, value in vars(keys).items() if value is not None}
-        # Coverage and efficacy are not in the name, so a change in them keeps the random numbers.
+        given = keys.given()
         self.name = shown({name: given[name] for name in _TARGETING if name in given})
-        self.every: int = given.get("every", int("age" in given or "ring" in given))
-        self._until, self._region = given.get("until"), given.get("region")
+        is_daily = "age" in given or "ring" in given
+        self.every: int = given.get("every", 1 if is_daily else _ONLY_ONCE)
+        self._until = given.get("until")
+        self._region = given.get("region")
 
     def days(self, scenario: Scenario) -> Iterable[int]:
+        if self.every == _ONLY_ONCE:
+            return [self.keys.day]
         last = scenario.days if self._until is None else self._until
-        return range(self.keys.day, last + 1, self.every) if self.every else [self.keys.day]
+        return range(self.keys.day, last + 1, self.every)
 
     def reached(self, today: Today) -> NDArray[np.bool_]:
-        inside = self._region is None or today.within(self._region.rows, self._region.columns)
-        return inside & (today.random("coverage") < self.keys.coverage)
+        reached = today.random("coverage") < self.keys.coverage
+        if self._region:
+            reached &= today.within(self._region.rows, self._region.columns)
+        return reached
 
 
 class Vaccination(_BuiltIn[VaccinationKeys]):
@@ -50,28 +65,29 @@ class Vaccination(_BuiltIn[VaccinationKeys]):
         """Return the days of its rounds."""
         youngest = self.keys.ages[0] if self.keys.ages else self.keys.age
         lifespan = scenario.host.lifespan
-        if youngest and not isinstance(lifespan, Drawn) and 365 * youngest >= lifespan:
+        if youngest and not isinstance(lifespan, Drawn) and DAYS_A_YEAR * youngest >= lifespan:
             report("vaccination", [f"No host lives to be {youngest:g} years old. host.lifespan is {lifespan:g} days."])
         return super().days(scenario)
 
     def act(self, today: Today) -> None:
         """Give one round."""
-        keys, chosen, seropositive = self.keys, today.is_host & self.reached(today), today.had > 0
+        keys = self.keys
+        chosen = today.is_host & self.reached(today)
+        seropositive = today.had > 0
         if keys.age is not None:
-            days_past = today.age - 365 * keys.age
+            days_past = today.age - DAYS_A_YEAR * keys.age
             chosen &= (days_past >= 0) & (days_past < self.every)
         if keys.ages:
-            chosen &= (today.age >= 365 * keys.ages[0]) & (today.age < 365 * keys.ages[1])
-        if test := keys.screening:
-            chosen &= today.random("test") < np.where(seropositive, test.sensitivity, 1 - test.specificity)
+            youngest, too_old = keys.ages
+            chosen &= (today.age >= DAYS_A_YEAR * youngest) & (today.age < DAYS_A_YEAR * too_old)
+        if keys.screening:
+            tests_positive = np.where(seropositive, keys.screening.sensitivity, 1 - keys.screening.specificity)
+            chosen &= today.random("test") < tests_positive
         days = _lengths(keys.duration, today, chosen)
-        for status, where in zip(SEROSTATUS, (chosen & ~seropositive, chosen & seropositive), strict=True):
-            efficacies = {
-                name: getattr(value, status) if isinstance(value, BySerostatus) else value
-                for name, value in vars(keys).items()
-                if name.startswith("against")
-            }
-            today.protect(where, days=days, silent_infection=keys.silent_infection, **efficacies)
+        for status in (False, True):
+            efficacies = {name: efficacy_for(each, seropositive=status) for name, each in keys.efficacies().items()}
+            hosts = chosen & (seropositive == status)
+            today.protect(hosts, days=days, silent_infection=keys.silent_infection, **efficacies)
 
 
 class VectorControl(_BuiltIn[VectorControlKeys]):
@@ -79,16 +95,26 @@ class VectorControl(_BuiltIn[VectorControlKeys]):
 
     def act(self, today: Today) -> None:
         """Spray once."""
-        keys, near = self.keys, np.array(True)
-        if ring := keys.ring:
-            latest, case_day = today.day - ring.delay, today._case_days()
-            due = (case_day >= max(keys.day, latest - self.every + 1)) & (case_day <= latest)
-            if not due.any():
+        keys = self.keys
+        if keys.ring:
+            cases = self._cases_due(today, keys.ring)
+            if not cases.any():
                 return
-            near = today.around(due & (today.random("detection") < ring.detection), ring.radius)
-        chosen = today.is_vector & near & self.reached(today)
+            detected = cases & (today.random("detection") < keys.ring.detection)
+            candidates = today.is_vector & today.around(detected, keys.ring.radius)
+        else:
+            candidates = today.is_vector
+        chosen = candidates & self.reached(today)
         today.replace_vectors(chosen)
         today.change_transmission(chosen, into=1 - keys.efficacy, out_of=1 - keys.efficacy, days=keys.duration)
+
+    def _cases_due(self, today: Today, ring: Ring) -> NDArray[np.bool_]:
+        """Say which hosts have a case whose delay has run out since the last round."""
+        last = today.day - ring.delay
+        first = max(self.keys.day, last - self.every + 1)
+        with gathering_notes():  # A branch may know no case before its first day, but none of those is due.
+            case_day = today.case_day
+        return (first <= case_day) & (case_day <= last)
 
 
 class Wolbachia(_BuiltIn[WolbachiaKeys]):
@@ -106,8 +132,9 @@ def _lengths(duration: Duration, today: Today, chosen: NDArray[np.bool_]) -> Any
     """Return a duration's days for each chosen site."""
     if not isinstance(duration, Drawn):
         return duration
-    from scipy.special import gammaincinv
+    from scipy.special import gammaincinv  # noqa: PLC0415  # A heavy library, which few runs need.
 
-    days, shape = np.zeros(len(chosen)), duration.shape or 1
+    shape = duration.shape or 1  # An exponential is a gamma of shape 1.
+    days = np.zeros(len(chosen))
     days[chosen] = gammaincinv(shape, today.random("duration")[chosen]) * duration.mean / shape
     return days

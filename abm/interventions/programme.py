@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from abm.biology import NEVER
 from abm.errors import InputError, report
-from abm.interventions.built_in import BUILT_IN
+from abm.interventions.built_in import BUILT_IN, choice_of
 from abm.interventions.effects import Effects, Engine
 from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
@@ -17,10 +17,18 @@ from abm.user_objects import restore
 
 
 class Placebo:
-    """An intervention that picks as another does, and changes nothing."""
+    """An intervention that picks as another does, and changes nothing. Two are equal if they pick alike."""
 
     def __init__(self, entry: Any) -> None:
         self.real = as_intervention(entry)
+        # What a user's object would do is unknown, so it is like no other.
+        self.choice = choice_of(entry) if isinstance(entry, Planned) else id(entry)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Placebo) and self.choice == other.choice
+
+    def __hash__(self) -> int:
+        return hash(self.choice)
 
     def days(self, scenario: Scenario) -> Iterable[int]:
         """Return the other's days."""

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from abm.numerics.compiling import compiled, inlined, outlined, prefetch, signed, unsigned
     from abm.numerics.machine_code import cached, require_compiler
     from abm.numerics.randomness import Purpose, branch, draw, draws, replicate_key, stream, uniform
-    from abm.numerics.sources import report_patched_agents, source_digest, sources_changed
+    from abm.numerics.sources import source_digest, sources_changed
 
 __all__ = [
     "Purpose",
@@ -21,7 +21,6 @@ __all__ = [
     "outlined",
     "prefetch",
     "replicate_key",
-    "report_patched_agents",
     "require_compiler",
     "signed",
     "source_digest",

@@ -1,24 +1,18 @@
-"""What other scenarios avert beside a baseline, from replicates that share their random numbers."""
+"""The arithmetic of a comparison: what other scenarios avert beside a baseline, from pairs of replicates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError
-from abm.interventions import GROUP_COUNTS, Placebo
-from abm.results.batch import Summary
+from abm.interventions import GROUP_COUNTS
+from abm.results.batch import Batch, Summary, stacked
 from abm.results.intervals import means_with_intervals
-from abm.running import Pause, plan_workers, run_batches
-from abm.scenario import KEYS, Scenario, shown, unrecorded
 
-OUTCOMES = list(GROUP_COUNTS[1:])
+OUTCOMES = [name for name in GROUP_COUNTS if name != "doses"]
 EVERYONE = "everyone"
-# With these the same, a replicate has the same agents, the same clock and the same random numbers.
-_SHARED = ("seed", "replicates", "days", "dt", "transmission.route")
-_FREE = ("space.contacts", "space.mixing")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,97 +30,100 @@ class Comparison:
     mean: pd.DataFrame
 
 
-def check_pairs(baseline: Scenario, others: Mapping[str, Scenario]) -> None:
-    """Refuse scenarios whose replicates do not correspond."""
-    if not others:
-        raise InputError("A comparison needs at least one scenario besides the baseline.")
-    if "baseline" in others:
-        raise InputError("Only the baseline can be called baseline.")
-    for name, other in others.items():
-        for key in KEYS:
-            is_shared = key in _SHARED or (key.startswith("space.") and key not in _FREE)
-            if is_shared and other[key] != baseline[key]:
-                raise InputError(
-                    f"{name} cannot be paired with the baseline: its {key} is {shown(other[key])}, "
-                    f"and the baseline's is {shown(baseline[key])}."
-                )
+class Arm(NamedTuple):
+    """What a comparison keeps of one scenario's run.
+
+    Attributes:
+        totals: `GROUP_COUNTS` by group and replicate. A group is everyone, or the vaccinated of one serostatus.
+        mean: The mean counts by day and serotype.
+    """
+
+    totals: pd.DataFrame
+    mean: pd.DataFrame
+
+    @classmethod
+    def of(cls, batches: Sequence[Batch]) -> "Arm":
+        """Gather the batches of one run."""
+        tables = Summary.join([batch.summary for batch in batches]).tables()
+        totals = tables["replicates"].assign(group=EVERYONE, doses=0)
+        if "vaccinated" in batches[0].details:
+            groups = pd.concat(batch.details["vaccinated"] for batch in batches).rename(columns={"serostatus": "group"})
+            totals["doses"] = groups.groupby("replicate")["doses"].sum().to_numpy()
+            totals = pd.concat([totals, groups])
+        totals = totals.astype({"group": str}).set_index(["group", "replicate"])
+        return cls(totals[list(GROUP_COUNTS)], tables["mean"])
 
 
-def compare_paired(
-    baseline: Scenario, others: Mapping[str, Scenario], engine: str, workers: int | None, progress: Pause
-) -> Comparison:
-    """Run a baseline and the other scenarios. `progress` is told shares of the whole."""
-    check_pairs(baseline, others)
-    controls = {name: _control(baseline, other) for name, other in others.items()}
-    arms = [*others.values(), *(control for control in controls.values() if control)]
-    arms += [baseline] * (None in controls.values())
-    for arm in arms:
-        plan_workers(arm, engine, workers, kept=0)
-    runs = len(arms) * baseline.replicates
-    done = {id(arm): _run(arm, engine, workers, lambda count: progress(count / runs)) for arm in arms}
-    pairs, means = {}, {}
-    for name, other in others.items():
-        (before, means["baseline"]), (after, means[name]) = done[id(controls[name] or baseline)], done[id(other)]
-        pair = after.join(before[[*OUTCOMES, "doses"]].add_prefix("baseline_"), how="inner").reset_index()
-        has_groups = controls[name] and pair["doses"].any()
-        pairs[name] = pair if has_groups else pair[pair["group"] == EVERYONE]
-    replicates = _stack(pairs)
+class Pair(NamedTuple):
+    """A scenario's run and the baseline's. `has_placebos` says whether their groups hold the same hosts."""
+
+    baseline: Arm
+    other: Arm
+    has_placebos: bool
+
+    def totals(self) -> pd.DataFrame:
+        """Return the totals of both, in a row for each group and replicate that can be compared."""
+        before = self.baseline.totals[[*OUTCOMES, "doses"]].add_prefix("baseline_")
+        both = self.other.totals.join(before, how="inner").reset_index()
+        if self.has_placebos and both["doses"].any():
+            return both
+        return both[both["group"] == EVERYONE]
+
+
+def comparison_of(pairs: Mapping[str, Pair]) -> Comparison:
+    """Return what each of some scenarios averts, given their pairs by name."""
+    replicates = stacked({name: pair.totals() for name, pair in pairs.items()}, "scenario")
     rows = [
-        {"scenario": name, "group": group, "outcome": outcome, **_averted(some, outcome)}
-        for (name, group), some in replicates.groupby(["scenario", "group"], sort=False)
+        {"scenario": name, "group": group, "outcome": outcome, **_averted(totals, outcome)}
+        for (name, group), totals in replicates.groupby(["scenario", "group"], sort=False)
         for outcome in OUTCOMES
     ]
-    return Comparison(pd.DataFrame(rows), replicates, _stack(means))
+    means = {}
+    for name, pair in pairs.items():
+        means["baseline"] = pair.baseline.mean
+        means[name] = pair.other.mean
+    return Comparison(pd.DataFrame(rows), replicates, stacked(means, "scenario"))
 
 
-def _stack(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables, names=["scenario"]).reset_index(level=0).reset_index(drop=True)
+def averted_in_each_pair(totals: pd.DataFrame, outcome: str) -> pd.Series:
+    """Return how much of an outcome is averted in each row of `Comparison.replicates`."""
+    return totals[f"baseline_{outcome}"] - totals[outcome]
 
 
-def _control(baseline: Scenario, other: Scenario) -> Scenario | None:
-    """Return the baseline with placebos for what the other adds, which mark the hosts that would get a dose."""
-    may_protect = any(getattr(entry, "kind", "vaccination") == "vaccination" for entry in other.interventions)
-    if not may_protect or [entry for entry in other.interventions if entry in baseline.interventions] != list(
-        baseline.interventions
-    ):
-        return None
-    entries = [entry if entry in baseline.interventions else Placebo(entry) for entry in other.interventions]
-    return baseline.replace({"interventions": entries})
-
-
-def _run(scenario: Scenario, engine: str, workers: int | None, progress: Pause) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the totals by group and replicate, and the mean curves."""
-    scenario = unrecorded(scenario)
-    batches = run_batches(scenario, engine, plan_workers(scenario, engine, workers, kept=0), progress, series=False)
-    tables = Summary.join([batch.summary for batch in batches]).tables()
-    totals = tables["replicates"].assign(group=EVERYONE, doses=0)
-    if scenario.interventions:
-        groups = pd.concat(batch.details["vaccinated"] for batch in batches).rename(columns={"serostatus": "group"})
-        totals = pd.concat([totals.assign(doses=groups.groupby("replicate")["doses"].sum().to_numpy()), groups])
-    return totals.astype({"group": str}).set_index(["group", "replicate"])[list(GROUP_COUNTS)], tables["mean"]
-
-
-def _averted(pairs: pd.DataFrame, outcome: str) -> dict[str, Any]:
-    before, after = pairs[f"baseline_{outcome}"], pairs[outcome]
-    averted = before - after
-    # The interval of a ratio of means is that of its first-order expansion.
-    columns = {"averted": averted}
-    for name, divisor in (("share_averted", before), ("per_dose", _added_doses(pairs))):
-        mean = divisor.mean() or np.nan
-        columns[name] = (averted - averted.mean() / mean * (divisor - mean)) / mean
-    row = {"baseline": before.mean(), "other": after.mean(), "doses": pairs["doses"].mean()}
+def _averted(totals: pd.DataFrame, outcome: str) -> dict[str, Any]:
+    before = totals[f"baseline_{outcome}"]
+    after = totals[outcome]
+    averted = averted_in_each_pair(totals, outcome)
+    columns = {
+        "averted": averted,
+        "share_averted": _linearised_ratio(averted, before),
+        "per_dose": _linearised_ratio(averted, _added_doses(totals)),
+    }
+    row = {"baseline": before.mean(), "other": after.mean(), "doses": totals["doses"].mean()}
     for found in means_with_intervals(pd.DataFrame(columns)).itertuples():
-        row |= {found.outcome: found.mean, f"{found.outcome}_low": found.low, f"{found.outcome}_high": found.high}
+        row[found.outcome] = found.mean
+        row[f"{found.outcome}_low"] = found.low
+        row[f"{found.outcome}_high"] = found.high
     row["share_averted_high"] = np.minimum(row["share_averted_high"], 1)
-    variances = {"paired_variance": averted.var(), "unpaired_variance": before.var() + after.var()}
-    return row | variances | {"baseline_doses": pairs["baseline_doses"].mean()}
+    row["paired_variance"] = averted.var()
+    row["unpaired_variance"] = before.var() + after.var()
+    row["baseline_doses"] = totals["baseline_doses"].mean()
+    return row
 
 
-def _added_doses(pairs: pd.DataFrame) -> pd.Series:
+def _linearised_ratio(dividend: pd.Series, divisor: pd.Series) -> pd.Series:
+    """Return values whose mean is the ratio of two means, and whose interval is its own to first order."""
+    mean = divisor.mean()
+    if mean == 0:
+        mean = np.nan
+    return (dividend - dividend.mean() / mean * (divisor - mean)) / mean
+
+
+def _added_doses(totals: pd.DataFrame) -> pd.Series:
     """Return the doses beyond the baseline's, or zeros if there are no more than chance explains."""
-    added = pairs["doses"] - pairs["baseline_doses"]
-    if pairs["baseline_doses"].any():
+    added = totals["doses"] - totals["baseline_doses"]
+    if totals["baseline_doses"].any():
         found = means_with_intervals(added.to_frame()).iloc[0]
         if found["mean"] <= 0 or found["low"] <= 0:
-            return 0 * added
+            return pd.Series(0, added.index)
     return added

@@ -9,7 +9,8 @@ from scipy import stats
 def means_with_intervals(table: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
     """Return `outcome`, `runs`, `mean`, `low` and `high` for each column, by Student's t. Empty cells are left out."""
     table = table.astype(float)
-    runs, mean = table.count(), table.mean()
+    runs = table.count()
+    mean = table.mean()
     margin = stats.t.ppf((1 + level) / 2, runs - 1) * table.sem()
     columns = {"runs": runs, "mean": mean, "low": mean - margin, "high": mean + margin}
     return pd.DataFrame(columns).rename_axis("outcome").reset_index()
@@ -18,7 +19,8 @@ def means_with_intervals(table: pd.DataFrame, level: float = 0.95) -> pd.DataFra
 def summarise_outcomes(replicates: pd.DataFrame) -> pd.DataFrame:
     """Return the same for the outcomes of some replicates, each with the interval that suits it."""
     table = means_with_intervals(replicates.drop(columns="replicate")).set_index("outcome")
-    runs, spanned = len(replicates), int(replicates["spanned"].sum())
+    runs = len(replicates)
+    spanned = int(replicates["spanned"].sum())
     # Clopper and Pearson's interval holds even where all runs agree.
     table.loc["spanned", "low"] = stats.beta.ppf(0.025, spanned, runs - spanned + 1) if spanned else 0
     table.loc["spanned", "high"] = stats.beta.ppf(0.975, spanned + 1, runs - spanned) if spanned < runs else 1

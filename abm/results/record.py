@@ -141,16 +141,20 @@ def outcomes(
 ) -> dict[str, Any]:
     """Name the outcomes of one replicate or of many. `events` has the totals of `EVENTS` by serotype."""
     infections, symptomatic, severe = np.moveaxis(events, -2, 0)
-    serotypes = range(infections.shape[-1])
     divisor = np.where(np.asarray(hosts) > 0, hosts, np.nan)
     return {
         "hosts": hosts,
         "vectors": vectors,
-        **{f"attack_rate_{s + 1}": infections.T[s] / divisor for s in serotypes},
-        **{f"peak_{s + 1}": peaks.T[s] for s in serotypes},
+        **{f"attack_rate_{serotype}": count / divisor for serotype, count in enumerate(infections.T, start=1)},
+        **{f"peak_{serotype}": peak for serotype, peak in enumerate(peaks.T, start=1)},
         "extinction_day": extinction_day,
         "spanned": spanned,
         "infections": infections.sum(axis=-1),
         "symptomatic_cases": symptomatic.sum(axis=-1),
         "severe_cases": severe.sum(axis=-1),
     }
+
+
+def outcome_names(serotypes: int) -> list[str]:
+    """Return the names that `outcomes` gives."""
+    return list(outcomes(1, 1, np.zeros((len(EVENTS), serotypes)), np.zeros(serotypes), 0, False))

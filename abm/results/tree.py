@@ -1,40 +1,42 @@
 """The transmission tree: from an engine's log of infections to a table, and what follows from that."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology import Origin, Phase, Population, species_column
+from abm.biology import LATER_ORDER, NOBODY, Illness, Origin, Population, species_column
 
 if TYPE_CHECKING:
     import networkx as nx
 
 LOG_COLUMNS = ("step", "site", "serotype", "origin", "infector_site", "order", "illness")
+Numbers = NDArray[np.int64]
 
 
 def initial_rows(agents: Population) -> NDArray[np.int32]:
     """Return the log of the hosts that start out infected. Their illness is not counted."""
-    sites = np.flatnonzero((agents.phase == Phase.LATENT) | (agents.phase == Phase.INFECTIOUS))
-    order = np.minimum(np.bitwise_count(agents.had[sites]), 3)
-    columns = np.broadcast_arrays(0, sites, agents.serotype[sites], int(Origin.INITIAL), -1, order, 0)
-    return np.column_stack(columns).astype(np.int32)
+    sites = np.flatnonzero(agents.is_carrying)
+    order = np.minimum(np.bitwise_count(agents.had[sites]), LATER_ORDER)
+    columns: dict[str, Any] = {
+        "step": 0,
+        "site": sites,
+        "serotype": agents.serotype[sites],
+        "origin": int(Origin.INITIAL),
+        "infector_site": NOBODY,
+        "order": order,
+        "illness": int(Illness.NONE),
+    }
+    return np.column_stack(np.broadcast_arrays(*(columns[name] for name in LOG_COLUMNS))).astype(np.int32)
 
 
 def tree_table(log: NDArray[np.int32], is_host: NDArray[np.bool_], steps_a_day: int) -> pd.DataFrame:
     """Return the infections of one replicate, numbered by time and site. A missing infector is -1."""
-    log = log[np.lexsort((log[:, 1], log[:, 0]))]  # Stable, so those of one agent in one step keep their order.
-    step, site, serotype, origin, source, order, illness = log.T.astype(np.int64)
-    by_site = np.argsort(site, kind="stable")
-    moments = site[by_site] << 32 | step[by_site]
-    # A contact passed on the last infection that it had before this step, and a parent the last before this one.
-    earlier = np.where(origin == Origin.VERTICAL, np.argsort(by_site), np.searchsorted(moments, source << 32 | step))
-    infector = by_site[earlier - 1]
-    infector[(source < 0) | (earlier == 0) | (site[infector] != source)] = -1  # Or it was made infectious by hand.
-    host_infector = infector.copy()
-    while len(via_vector := np.flatnonzero((host_infector >= 0) & ~is_host[site[host_infector]])):
-        host_infector[via_vector] = host_infector[host_infector[via_vector]]
+    step, site, *_ = log.T
+    log = log[np.lexsort((site, step))]  # Stable, so those of one agent in one step keep their order.
+    step, site, serotype, origin, infector_site, order, illness = log.T.astype(np.int64)
+    infector = _infectors(step, site, origin, infector_site)
     return pd.DataFrame(
         {
             "infection": np.arange(len(log)),
@@ -44,17 +46,47 @@ def tree_table(log: NDArray[np.int32], is_host: NDArray[np.bool_], steps_a_day: 
             "serotype": serotype.astype(np.int8),
             "origin": pd.Categorical.from_codes(origin, [origin.name.lower() for origin in Origin]),
             "infector": infector,
-            "host_infector": host_infector,
+            "host_infector": _host_infectors(infector, is_host[site]),
             "order": order.astype(np.int8),
-            "symptomatic": illness >= 1,
-            "severe": illness == 2,
+            "symptomatic": illness != Illness.NONE,
+            "severe": illness == Illness.SEVERE,
         }
     )
 
 
+def _infectors(step: Numbers, site: Numbers, origin: Numbers, infector_site: Numbers) -> Numbers:
+    """Return the row of the infection that caused each one.
+
+    A contact passed on the last infection that it had before this step, and a parent the last before this one.
+    """
+    by_site = np.argsort(site, kind="stable")
+    moments = _moment(site, step)[by_site]
+    own_place = np.argsort(by_site)
+    place_after = np.where(origin == Origin.VERTICAL, own_place, np.searchsorted(moments, _moment(infector_site, step)))
+    infector = by_site[place_after - 1]
+    # An agent that was made infectious by hand has no earlier infection.
+    is_found = (infector_site >= 0) & (place_after > 0) & (site[infector] == infector_site)
+    return np.where(is_found, infector, NOBODY)
+
+
+def _moment(site: Numbers, step: Numbers) -> Numbers:
+    """Return numbers that sort by site, and then by step."""
+    return site << 32 | step
+
+
+def _host_infectors(infector: Numbers, is_of_host: NDArray[np.bool_]) -> Numbers:
+    """Follow each infection back through vectors, to that of a host."""
+    found = infector.copy()
+    while True:
+        from_vector = np.flatnonzero((found != NOBODY) & ~is_of_host[found])
+        if not len(from_vector):
+            return found
+        found[from_vector] = found[found[from_vector]]
+
+
 def as_graph(tree: pd.DataFrame) -> "nx.DiGraph":
     """Return one replicate's tree as a graph whose nodes are infections, with their columns as attributes."""
-    import networkx as nx
+    import networkx as nx  # noqa: PLC0415  # A heavy library, which a run does without.
 
     graph = nx.DiGraph()
     graph.add_nodes_from(tree.set_index("infection").drop(columns="replicate").to_dict("index").items())
@@ -68,6 +100,7 @@ def _host_pairs(tree: pd.DataFrame) -> tuple[NDArray[np.int64], NDArray[np.int64
     An initial infection began before the run, so neither its day nor all that it caused is known. It is left out.
     """
     rows = np.flatnonzero((tree["species"] == "host") & (tree["host_infector"] >= 0))
+    # Infections are numbered within their replicate, so the distance between two is that between their rows.
     sources = rows + (tree["host_infector"] - tree["infection"]).to_numpy()[rows]
     is_whole = (tree["origin"] != "initial").to_numpy()[sources]
     return rows[is_whole], sources[is_whole]
@@ -82,7 +115,8 @@ def generation_intervals(tree: pd.DataFrame) -> pd.DataFrame:
 
 def reproduction_numbers(tree: pd.DataFrame) -> pd.DataFrame:
     """Return the hosts infected on each day, over all replicates, and the mean number of hosts that each infected."""
-    caused = np.bincount(_host_pairs(tree)[1], minlength=len(tree))
+    _, sources = _host_pairs(tree)
+    caused = np.bincount(sources, minlength=len(tree))
     counted = (tree["species"] == "host") & (tree["origin"] != "initial")
     hosts = tree.assign(caused=caused, day=np.ceil(tree["day"]).astype(int))[counted]
     columns = {"infections": ("caused", "size"), "reproduction_number": ("caused", "mean")}

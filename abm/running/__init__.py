@@ -5,27 +5,15 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.running.parallel import Check, StoppedError, for_each, worker_count
+    from abm.running.filling import fill, store_for
+    from abm.running.pairs import check_pairs, compare_paired
+    from abm.running.parallel import StoppedError, worker_count
     from abm.running.processes import ProcessPool
-    from abm.running.simulation import (
-        ENGINES,
-        Compute,
-        Pause,
-        Task,
-        Workers,
-        check_engine,
-        checked,
-        computing,
-        plan_workers,
-        run_batches,
-        run_task,
-        simulate,
-        split,
-    )
+    from abm.running.simulation import ENGINES, check_engine, plan_workers, run_batches, simulate
+    from abm.running.tasks import Compute, Pause, Task, Workers, computing, run_task
 
 __all__ = [
     "ENGINES",
-    "Check",
     "Compute",
     "Pause",
     "ProcessPool",
@@ -33,14 +21,15 @@ __all__ = [
     "Task",
     "Workers",
     "check_engine",
-    "checked",
+    "check_pairs",
+    "compare_paired",
     "computing",
-    "for_each",
+    "fill",
     "plan_workers",
     "run_batches",
     "run_task",
     "simulate",
-    "split",
+    "store_for",
     "worker_count",
 ]
 

@@ -10,7 +10,7 @@ import loky
 from abm.errors import InputError
 from abm.scenario import Whole
 
-Task = TypeVar("Task")
+Job = TypeVar("Job")
 Check = Callable[[], None]
 """Raises `StoppedError` once the work is no longer wanted."""
 
@@ -27,9 +27,11 @@ def worker_count(workers: int | None) -> int:
         raise InputError(f"workers {error}.") from None
 
 
-def for_each(tasks: Iterable[Task], handle: Callable[[Task, Check], None], threads: int) -> None:
+def for_each(tasks: Iterable[Job], handle: Callable[[Job, Check], None], threads: int) -> None:
     """Handle tasks on threads, each of which takes the next when it is free. The first error stops all."""
-    queue, lock, stop = iter(tasks), Lock(), Event()
+    queue = iter(tasks)
+    lock = Lock()
+    stop = Event()
     errors: list[BaseException] = []
 
     def check() -> None:

@@ -6,7 +6,15 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.scenario.data import FILE_KEYS, IN_MEMORY, data_of, weather_of, weather_start
-    from abm.scenario.derived import has_ages, has_lifespans, identity_of, switched, unrecorded, with_seed_stated
+    from abm.scenario.derived import (
+        has_ages,
+        has_lifespans,
+        has_own_interventions,
+        identity_of,
+        switched,
+        unrecorded,
+        with_seed_stated,
+    )
     from abm.scenario.domains import (
         FLAG,
         MOST_SEROTYPES,
@@ -31,12 +39,13 @@ if TYPE_CHECKING:
     )
     from abm.scenario.interventions import (
         KINDS,
-        BySerostatus,
         Planned,
+        Ring,
         Unstored,
         VaccinationKeys,
         VectorControlKeys,
         WolbachiaKeys,
+        efficacy_for,
         keys_of,
         stored,
     )
@@ -66,7 +75,6 @@ __all__ = [
     "PROBABILITY",
     "REPLICATES",
     "THIS_RUN",
-    "BySerostatus",
     "Choice",
     "Domain",
     "Drawn",
@@ -77,6 +85,7 @@ __all__ = [
     "PerSerotype",
     "Planned",
     "RasterGeography",
+    "Ring",
     "Scenario",
     "ScenarioLike",
     "Table",
@@ -93,10 +102,12 @@ __all__ = [
     "beside",
     "data_of",
     "decides_the_agents",
+    "efficacy_for",
     "flatten",
     "geography_of",
     "has_ages",
     "has_lifespans",
+    "has_own_interventions",
     "identity_of",
     "keys_of",
     "mean_of",

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from abm.scenario.interventions import Planned
 from abm.scenario.scenario import KEYS, Scenario, as_toml, settled
 from abm.user_objects import fingerprint, is_intervention
 
@@ -15,6 +16,11 @@ def has_ages(scenario: Scenario) -> bool:
 def has_lifespans(scenario: Scenario) -> bool:
     """Say whether hosts or vectors die of age."""
     return has_ages(scenario) or scenario.vector.lifespan != math.inf
+
+
+def has_own_interventions(scenario: Scenario) -> bool:
+    """Say whether any intervention was written in Python, whether the object is here or only its name."""
+    return any(not isinstance(entry, Planned) for entry in scenario.interventions)
 
 
 def unrecorded(scenario: Scenario) -> Scenario:

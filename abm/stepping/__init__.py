@@ -8,7 +8,16 @@ if TYPE_CHECKING:
     from abm.stepping.arguments import settle_parameters
     from abm.stepping.memory import record_bytes, require_memory
     from abm.stepping.model import NEW_PARAMETERS, ModelReplicate, RecordedModel
+    from abm.stepping.patches import report_patched_agents
 
-__all__ = ["NEW_PARAMETERS", "ModelReplicate", "RecordedModel", "record_bytes", "require_memory", "settle_parameters"]
+__all__ = [
+    "NEW_PARAMETERS",
+    "ModelReplicate",
+    "RecordedModel",
+    "record_bytes",
+    "report_patched_agents",
+    "require_memory",
+    "settle_parameters",
+]
 
 __getattr__ = door(__name__)

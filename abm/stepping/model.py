@@ -21,7 +21,7 @@ from abm.stepping.branching import check_change
 from abm.stepping.daily_row import DailyRow
 from abm.stepping.memory import require_memory
 from abm.stepping.own_attributes import OwnAttributes, then_finishing
-from abm.storage import Checkpoint, Extras, Results
+from abm.storage import Checkpoint, Extras, Results, results_of
 from abm.user_objects import Encoder, State, encoded, is_ours, overrides
 
 NEW_PARAMETERS = "To change a key, use model.parameters = model.parameters.replace({key: value})."
@@ -183,7 +183,7 @@ class RecordedModel(mesa.Model):
             {"replicates": 1, "record.states": days, THIS_RUN: this_run.table()}
         )
         record = finish(ModelReplicate(self, scenario), lambda days: None, self._states)
-        return Results._of(scenario, self._engine_name, [Batch.of(range(self.replicate, self.replicate + 1), [record])])
+        return results_of(scenario, self._engine_name, [Batch.of(range(self.replicate, self.replicate + 1), [record])])
 
     def reset_rng(self, rng: Any = None) -> None:
         """Reset Mesa's `rng`, from which only a user's own rules draw."""

@@ -6,25 +6,14 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.storage.checkpoint import Checkpoint, Extras
-    from abm.storage.folder import (
-        MANIFEST,
-        PARTS,
-        SWEEP_MANIFEST,
-        claiming,
-        csv_text,
-        is_free_for,
-        make_writable,
-        point_folder,
-        read_manifest,
-        read_table,
-        replacing,
-        write_manifest,
-        write_scenario,
-    )
-    from abm.storage.report import Report, as_json, default_folder, writing_report
-    from abm.storage.results import Results
-    from abm.storage.run_store import RunStore, fill
-    from abm.storage.sweep_folder import Sweep, write_tables
+    from abm.storage.claims import PARTS, claiming, default_folder, is_free_for
+    from abm.storage.manifests import MANIFEST, SWEEP_MANIFEST, as_json, read_manifest, write_scenario
+    from abm.storage.report import Report, writing_report
+    from abm.storage.results import Results, results_of
+    from abm.storage.run_store import RunStore
+    from abm.storage.sweep_folder import Sweep, SweepStore, point_folder
+    from abm.storage.tables import csv_text, read_table
+    from abm.storage.writing import make_writable, replacing
 
 __all__ = [
     "MANIFEST",
@@ -36,20 +25,19 @@ __all__ = [
     "Results",
     "RunStore",
     "Sweep",
+    "SweepStore",
     "as_json",
     "claiming",
     "csv_text",
     "default_folder",
-    "fill",
     "is_free_for",
     "make_writable",
     "point_folder",
     "read_manifest",
     "read_table",
     "replacing",
-    "write_manifest",
+    "results_of",
     "write_scenario",
-    "write_tables",
     "writing_report",
 ]
 

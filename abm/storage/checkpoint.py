@@ -28,7 +28,7 @@ from abm.scenario import (
     with_seed_stated,
 )
 from abm.space import Edges
-from abm.storage.folder import make_writable, replacing
+from abm.storage.writing import make_writable, replacing
 from abm.user_objects import Decoder, Encoder
 
 FORMAT = 2

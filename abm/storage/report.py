@@ -1,30 +1,19 @@
 """A folder of tables and figures that a command other than `run` fills."""
 
-import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from abm.storage.folder import REPORT_MANIFEST, claiming, is_free_for, write_manifest, write_table
+from abm.storage.claims import claiming, default_folder, is_free_for
+from abm.storage.manifests import REPORT_MANIFEST, as_json, write_manifest
+from abm.storage.tables import write_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def as_json(value: Any) -> Any:
-    """Return a value as it reads back from a manifest. JSON has no infinite number, so that becomes text."""
-    return json.loads(json.dumps(value, default=str), parse_constant=str)
-
-
-def default_folder(name: str, is_free: Callable[[Path], bool]) -> Path:
-    """Return the first of results/NAME, results/NAME-2 and so on that can be written without loss."""
-    folders = (Path("results", name if number == 1 else f"{name}-{number}") for number in count(1))
-    return next(filter(is_free, folders))
 
 
 @dataclass(frozen=True)

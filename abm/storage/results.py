@@ -4,23 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results import Batch, Summary, as_graph, generation_intervals, reproduction_numbers, series_columns
-from abm.scenario import Planned, Scenario
-from abm.storage.folder import (
-    MANIFEST,
-    claiming,
-    is_free_for,
-    read_manifest,
-    read_table,
-    table_path,
-    write_manifest,
-    write_scenario,
-    write_table,
-)
+from abm.results import Batch, as_graph, generation_intervals, reproduction_numbers, tables_of
+from abm.scenario import Scenario, has_own_interventions
+from abm.storage.claims import claiming, is_free_for
+from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
+from abm.storage.tables import read_table, table_path, write_table
 from abm.user_objects import fingerprint
 
 if TYPE_CHECKING:
@@ -90,7 +81,8 @@ class Results:
 
     def tree_graph(self, replicate: int = 0) -> "nx.DiGraph":
         """Return one replicate's tree, with an edge from each infection to those that it caused."""
-        if replicate not in (known := self.replicates["replicate"].to_numpy()):
+        known = self.replicates["replicate"].to_numpy()
+        if replicate not in known:
             raise InputError(f"replicate is {replicate}, but must be from {known[0]} to {known[-1]}.")
         return as_graph(self.tree[self.tree["replicate"] == replicate])
 
@@ -108,33 +100,16 @@ class Results:
         return self._tables[name]
 
     @classmethod
-    def _of(cls, scenario: Scenario, engine: str, batches: Sequence[Batch]) -> "Results":
-        """Make the tables from batches of successive replicates."""
-        summary = Summary.join([batch.summary for batch in batches])
-        counts = np.concatenate([batch.counts for batch in batches], axis=1)
-        series = pd.DataFrame(series_columns(summary.replicate, counts), copy=False)
-        details = {
-            name: pd.concat([b.details[name] for b in batches], ignore_index=True) for name in batches[0].details
-        }
-        return cls(scenario, engine, {"series": series, **summary.tables(scenario.start_date), **details})
-
-    @classmethod
     def load(cls, folder: str | Path) -> "Results":
         """Read a run folder.
 
         Raises:
             InputError: If it is not the folder of a complete run.
         """
-        return cls._read(Path(folder).expanduser())
-
-    @classmethod
-    def _read(cls, folder: Path, *, replicates: int | None = None, finished: bool = True) -> "Results":
-        manifest = read_manifest(folder)
-        if finished and not manifest.get("complete"):
+        folder = Path(folder).expanduser()
+        if not read_manifest(folder).get("complete"):
             raise InputError(f"The run in {folder} did not finish. The same command resumes it.")
-        names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
-        tables = {name: read_table(table_path(folder, name), replicates=replicates) for name in names}
-        return cls(Scenario.load(folder), manifest["engine"], tables)
+        return cls(*read_run(folder))
 
     def save(self, folder: str | Path, *, force: bool = False) -> None:
         """Write the tables to a run folder.
@@ -144,7 +119,7 @@ class Results:
         """
         folder = Path(folder).expanduser()
         manifest: dict[str, Any] = {"engine": self.engine, "tables": list(self._tables)}
-        if self.scenario.this_run.altered or any(not isinstance(e, Planned) for e in self.scenario.interventions):
+        if self.scenario.this_run.altered or has_own_interventions(self.scenario):
             # The scenario's file does not tell such a run from another, so its numbers must.
             manifest["request"] = {"mean": fingerprint(self.mean)}
         request = manifest.get("request")
@@ -158,3 +133,16 @@ class Results:
     def __repr__(self) -> str:
         scenario = self.scenario
         return f"<Results of {scenario.replicates:,} x {scenario.days:,} days: {', '.join(self._tables)}>"
+
+
+def results_of(scenario: Scenario, engine: str, batches: Sequence[Batch]) -> Results:
+    """Return the results of successive replicates."""
+    return Results(scenario, engine, tables_of(batches, scenario.start_date))
+
+
+def read_run(folder: Path, *, replicates: int | None = None) -> tuple[Scenario, str, dict[str, pd.DataFrame]]:
+    """Return the scenario, the engine and the tables in a run folder. `replicates` cuts the long tables short."""
+    manifest = read_manifest(folder)
+    names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
+    tables = {name: read_table(table_path(folder, name), replicates=replicates) for name in names}
+    return Scenario.load(folder), manifest["engine"], tables

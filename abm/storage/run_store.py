@@ -1,13 +1,13 @@
 """Run folders that fill as the work is done, so that a crash loses only what was in flight.
 
-Each finished task is one file in the folder's `.parts`. Once all are there, they are streamed into the tables.
+Each finished batch is one file in the folder's `.parts`. Once all are there, they are streamed into the tables.
 """
 
 import io
 import math
 import shutil
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from threading import Lock
@@ -17,47 +17,39 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from abm.errors import InputError, warn_of
+from abm.errors import InputError
 from abm.numerics import source_digest
-from abm.results import Batch, Summary, series_columns
-from abm.running import Check, Compute, Pause, StoppedError, Task, checked, for_each, split
+from abm.results import Batch, Summary, in_parts, series_columns
 from abm.scenario import Scenario
-from abm.storage.folder import (
-    MANIFEST,
-    PARTS,
-    holds_scenario,
-    parquet_writer,
-    read_manifest,
-    replacing,
-    table_path,
-    write_manifest,
-    write_scenario,
-    write_table,
-)
+from abm.storage.claims import PARTS, holds_scenario
+from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
+from abm.storage.results import Results, read_run
+from abm.storage.tables import LONG_TABLES, parquet_writer, table_path, write_table
+from abm.storage.writing import replacing
+
+_MOST_SUMMARIES_APART = 20
 
 
 class RunStore:
     """One scenario's run folder, which the caller has claimed.
 
     Attributes:
-        failure: What went wrong, if a task failed and the caller chose to go on.
+        failure: What went wrong, if a part failed and the caller chose to go on.
     """
 
-    def __init__(self, folder: Path, scenario: Scenario, engine: str, *, long_tables: bool = True) -> None:
-        self.folder, self.scenario, self.engine = folder, scenario, engine
+    def __init__(self, folder: Path, scenario: Scenario, engine: str, part_size: int, *, long_tables: bool) -> None:
+        self.folder = folder
+        self.scenario = scenario
+        self.engine = engine
         self.failure = ""
-        self._long = [
-            "series",
-            *["tree"] * scenario.record.tree,
-            *["states"] * bool(scenario.record.states),
-            *["vaccinated"] * bool(scenario.interventions),
-        ] * long_tables
+        self._part_size = part_size
+        self._long = _long_tables_of(scenario) if long_tables else []
         self._tables: list[str] = []
         self._missing = 0
         self._lock = Lock()
 
-    def open(self) -> list[Task] | None:
-        """Return the tasks that are left, or None if the tables are written already."""
+    def open(self) -> list[range] | None:
+        """Return the replicates of each part that is left, or None if the tables are written already."""
         try:
             earlier = read_manifest(self.folder)
         except InputError:
@@ -73,33 +65,33 @@ class RunStore:
         (self.folder / PARTS).mkdir(parents=True, exist_ok=True)
         self._write_manifest(complete=False)
         write_scenario(self.folder, self.scenario)
-        tasks = [task for task in split(self.scenario, self.engine) if not zipfile.is_zipfile(self._part(task))]
-        self._missing = len(tasks)
-        return tasks
+        left = [part for part in self._parts() if not zipfile.is_zipfile(self._path_of(part))]
+        self._missing = len(left)
+        return left
 
-    def keep(self, task: Task, batch: Batch) -> bool:
-        """Store a finished task, and say whether it was the last."""
+    def keep(self, part: range, batch: Batch) -> bool:
+        """Store a finished part, and say whether it was the last."""
         arrays: dict[str, Any] = dict(vars(batch.summary))
         for name in self._long:
             # Arrow packs without the GIL, which NumPy would hold while it copies the long series.
             packed = pa.compress(batch.counts.ravel(), "lz4") if name == "series" else batch.details[name].to_parquet()
             arrays[name] = np.frombuffer(packed, np.uint8)
-        with replacing(self._part(task)) as draft, draft.open("wb") as file:
+        with replacing(self._path_of(part)) as draft, draft.open("wb") as file:
             np.savez(file, **arrays)
         with self._lock:
             self._missing -= 1
             return self._missing == 0
 
-    def merge(self, check: Check) -> None:
-        """Turn the parts into the tables, one part in memory at a time."""
+    def merge(self, check: Callable[[], None]) -> None:
+        """Turn the parts into the tables, one part in memory at a time. `check` may raise to stop."""
         summaries: list[Summary] = []
         with ExitStack() as stack:
             writers: dict[str, pq.ParquetWriter] = {}
-            for task in split(self.scenario, self.engine):
+            for part in self._parts():
                 check()
-                summary, tables = self._read_part(task)
+                summary, tables = self._read_part(part)
                 summaries.append(summary)
-                if len(summaries) > 20:
+                if len(summaries) > _MOST_SUMMARIES_APART:
                     summaries = [Summary.join(summaries)]
                 for name, table in tables.items():
                     if name not in writers:
@@ -117,20 +109,28 @@ class RunStore:
         self._write_manifest(complete=True)
         shutil.rmtree(self.folder / PARTS, ignore_errors=True)
 
-    def _part(self, task: Task) -> Path:
-        return self.folder / PARTS / f"{task.replicates.start}-{task.replicates.stop}.npz"
+    def results(self, replicates: int) -> Results:
+        """Return the merged tables, with only the first replicates in the long ones."""
+        return Results(*read_run(self.folder, replicates=replicates))
 
-    def _read_part(self, task: Task) -> tuple[Summary, dict[str, pa.Table]]:
+    def _parts(self) -> Iterator[range]:
+        return in_parts(self.scenario.replicates, self._part_size)
+
+    def _path_of(self, part: range) -> Path:
+        return self.folder / PARTS / f"{part.start}-{part.stop}.npz"
+
+    def _read_part(self, part: range) -> tuple[Summary, dict[str, pa.Table]]:
         try:
-            with np.load(self._part(task), allow_pickle=False) as stored:
+            with np.load(self._path_of(part), allow_pickle=False) as stored:
                 arrays = dict(stored)
         except (zipfile.BadZipFile, ValueError, EOFError):
-            self._part(task).unlink()
-            raise OSError(f"{self._part(task)} was damaged, and has been removed") from None
+            self._path_of(part).unlink()
+            raise OSError(f"{self._path_of(part)} was damaged, and has been removed") from None
         long = {name: arrays.pop(name) for name in self._long}
         tables = {name: pq.read_table(io.BytesIO(data)) for name, data in long.items() if name != "series"}
         if long:
-            shape = len(arrays["totals"]), len(task.replicates), *arrays["totals"].shape[1:]
+            kinds_of_count, days, serotypes = arrays["totals"].shape
+            shape = kinds_of_count, len(part), days, serotypes
             counts = np.frombuffer(pa.decompress(long["series"], 4 * math.prod(shape), "lz4"), np.int32)
             tables["series"] = pa.table(series_columns(arrays["replicate"], counts.reshape(shape)))
         return Summary(**arrays), tables
@@ -140,50 +140,11 @@ class RunStore:
         write_manifest(self.folder / MANIFEST, manifest, complete=complete)
 
 
-def fill(
-    stores: Iterable[RunStore],
-    compute: Compute,
-    threads: int,
-    progress: Pause,
-    done: Callable[[RunStore], None] | None = None,
-) -> None:
-    """Do what is left in some stores, until each has its tables.
-
-    With `done`, which is called for each store that has its tables or has failed, one failure does not stop the others.
-    """
-    notes: dict[str, None] = {}
-
-    def work() -> Iterator[tuple[RunStore, Task | None]]:
-        for store in stores:
-            tasks = store.open()
-            progress(store.scenario.replicates - sum(len(task.replicates) for task in tasks or ()))
-            if tasks is not None:
-                yield from ((store, task) for task in tasks) if tasks else [(store, None)]
-            elif done:
-                done(store)
-
-    def handle(item: tuple[RunStore, Task | None], check: Check) -> None:
-        store, task = item
-        if task is not None:
-            if store.failure:
-                return progress(len(task.replicates))
-            try:
-                batch = compute(task, checked(progress, check))
-            except (StoppedError, ConnectionError):
-                raise
-            except Exception as error:
-                if done is None:
-                    raise
-                store.failure = f"{type(error).__name__}: {error}"
-                return done(store)
-            check()
-            notes.update(dict.fromkeys(batch.notes))
-            if not store.keep(task, batch):
-                return None
-        store.merge(check)
-        return done(store) if done else None
-
-    try:
-        for_each(work(), handle, threads)
-    finally:
-        warn_of(sorted(notes))
+def _long_tables_of(scenario: Scenario) -> list[str]:
+    is_kept = {
+        "series": True,
+        "tree": scenario.record.tree,
+        "states": scenario.record.states,
+        "vaccinated": scenario.interventions,
+    }
+    return [name for name in LONG_TABLES if is_kept[name]]

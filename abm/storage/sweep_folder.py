@@ -1,6 +1,7 @@
 """A sweep's folder: the tables over all points, and a run folder for each."""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,12 @@ import pandas as pd
 
 from abm.errors import InputError, report
 from abm.results import summarise_outcomes
-from abm.scenario import Scenario
-from abm.storage.folder import (
-    SWEEP_MANIFEST,
-    point_folder,
-    read_manifest,
-    read_table,
-    replacing,
-    write_csv,
-    write_table,
-)
+from abm.scenario import Scenario, attachments_of
+from abm.storage.claims import POINTS, claiming, is_free_for
+from abm.storage.manifests import SWEEP_MANIFEST, read_manifest, write_manifest, write_scenario
 from abm.storage.results import Results
-from runs.sweeps import Point, cells_of, sensitivity
+from abm.storage.tables import read_table, table_path, write_csv, write_table
+from abm.storage.writing import replacing
 
 
 class Sweep:
@@ -33,13 +28,13 @@ class Sweep:
         design: "grid", "lhs" or "sobol".
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, owner: object = None) -> None:
         manifest = read_manifest(folder, SWEEP_MANIFEST)
         self.folder = folder
         self.scenario = Scenario.load(folder)
         self.keys: list[str] = manifest["request"]["keys"]
         self.design: str = manifest["request"]["design"]
-        self._owner: Any = None  # A temporary folder, which lasts as long as this object.
+        self._owner = owner  # A temporary folder, which must last as long as this object.
 
     @classmethod
     def load(cls, folder: str | Path) -> "Sweep":
@@ -86,36 +81,78 @@ class Sweep:
         return f"<Sweep of {len(self.points):,} points over {', '.join(self.keys)} in {self.folder}>"
 
 
-def write_tables(folder: Path, points: list[Point], failures: dict[int, str], outcomes: list[str], design: str) -> None:
-    """Gather the points' tables, with one point in memory at a time."""
-    cells = cells_of(points)
-    inputs = pd.DataFrame(cells)
-    errors = [failures.get(index) for index in range(len(points))]
-    write_table(folder / "points.csv", inputs.assign(error=errors).rename_axis("point").reset_index())
-    columns = {
-        "replicates": ["replicate", *outcomes],
-        "summary": ["outcome", "runs", "mean", "low", "high"],
-        "final_states": ["k", "state", "hosts", "share"],
-    }
-    runs = unfinished = 0
-    with ExitStack() as stack:
-        files = {}
-        for name, own in columns.items():
-            draft = stack.enter_context(replacing(folder / f"{name}.csv"))
-            files[name] = stack.enter_context(draft.open("w", encoding="utf-8", newline=""))
-            write_csv(files[name], pd.DataFrame(columns=["point", *inputs.columns, *own]))
-        for index in (index for index in range(len(points)) if index not in failures):
-            tables = {
-                name: read_table(point_folder(folder, index) / f"{name}.csv") for name in ("replicates", "final_states")
-            }
-            tables["summary"] = summarise_outcomes(tables["replicates"])
-            runs += len(tables["replicates"])
-            unfinished += tables["replicates"]["extinction_day"].isna().sum()
-            for name, table in tables.items():
-                labels = pd.DataFrame({"point": index, **cells[index]}, index=table.index)
-                write_csv(files[name], labels.join(table.reindex(columns=columns[name])), header=False)
-    if 0 < unfinished < runs:
-        consequence = "Their points have no mean of it, and it is not ranked. Allow more days for that."
-        report("extinction_day", [f"{unfinished:,} of {runs:,} runs had not ended by their last day. {consequence}"])
-    if design != "grid":
-        write_table(folder / "sensitivity.csv", sensitivity(design, inputs, read_table(folder / "summary.csv")))
+class SweepStore:
+    """The folder of a sweep under way. `request` is all that tells it from another sweep of the scenario."""
+
+    def __init__(self, folder: Path, scenario: Scenario, engine: str, request: dict[str, Any]) -> None:
+        self.folder = folder
+        self._scenario = scenario
+        self._manifest = {"engine": engine, "request": request}
+
+    def is_free(self) -> bool:
+        """Say whether the folder is empty or holds this same sweep."""
+        return is_free_for(self.folder, self._scenario, SWEEP_MANIFEST, self._manifest["request"])
+
+    @contextmanager
+    def writing(self, *, force: bool) -> Iterator[None]:
+        """Claim the folder, and mark it complete unless an error comes first."""
+        with claiming(self.folder, self.is_free, force=force):
+            write_manifest(self.folder / SWEEP_MANIFEST, self._manifest, complete=False)
+            write_scenario(self.folder, self._scenario)
+            yield
+            write_manifest(self.folder / SWEEP_MANIFEST, self._manifest, complete=True)
+
+    def prepare_point(self, point: int) -> Path:
+        """Return a point's run folder. Where the disk has links, they spare it copies of the input files."""
+        folder = point_folder(self.folder, point)
+        for file in attachments_of(self._scenario):
+            link = folder / file.stored_name
+            with suppress(OSError):
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.hardlink_to(self.folder / file.stored_name)
+        return folder
+
+    def write_tables(self, cells: list[dict[str, Any]], failures: dict[int, str], outcomes: list[str]) -> None:
+        """Gather the points' tables, with one point in memory at a time. `cells` has each point's values by key."""
+        inputs = pd.DataFrame(cells)
+        errors = [failures.get(point) for point in range(len(cells))]
+        write_table(self.folder / "points.csv", inputs.assign(error=errors).rename_axis("point").reset_index())
+        columns = {
+            "replicates": ["replicate", *outcomes],
+            "summary": ["outcome", "runs", "mean", "low", "high"],
+            "final_states": ["k", "state", "hosts", "share"],
+        }
+        runs = unfinished = 0
+        with ExitStack() as stack:
+            files = {}
+            for name, own in columns.items():
+                draft = stack.enter_context(replacing(table_path(self.folder, name)))
+                files[name] = stack.enter_context(draft.open("w", encoding="utf-8", newline=""))
+                write_csv(files[name], pd.DataFrame(columns=["point", *inputs.columns, *own]))
+            for point, values in enumerate(cells):
+                if point in failures:
+                    continue
+                tables = self._tables_of(point)
+                runs += len(tables["replicates"])
+                unfinished += tables["replicates"]["extinction_day"].isna().sum()
+                for name, table in tables.items():
+                    labels = pd.DataFrame({"point": point, **values}, index=table.index)
+                    write_csv(files[name], labels.join(table.reindex(columns=columns[name])), header=False)
+        if 0 < unfinished < runs:
+            advice = "Their points have no mean of it, and it is not ranked. Allow more days for that."
+            report("extinction_day", [f"{unfinished:,} of {runs:,} runs had not ended by their last day. {advice}"])
+
+    def write_sensitivity(self, table: pd.DataFrame) -> None:
+        """Write the ranking of the keys."""
+        write_table(self.folder / "sensitivity.csv", table)
+
+    def _tables_of(self, point: int) -> dict[str, pd.DataFrame]:
+        folder = point_folder(self.folder, point)
+        replicates = read_table(table_path(folder, "replicates"))
+        final_states = read_table(table_path(folder, "final_states"))
+        return {"replicates": replicates, "final_states": final_states, "summary": summarise_outcomes(replicates)}
+
+
+def point_folder(folder: Path, point: int) -> Path:
+    """Return the run folder of a point."""
+    return folder / POINTS / f"{point:05}"

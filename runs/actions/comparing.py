@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from pathlib import Path
 
-from abm.results import Comparison, check_pairs, compare_paired
+from abm.results import Comparison
+from abm.running import check_pairs, compare_paired
 from abm.scenario import Scenario, ScenarioLike, as_scenario, identity_of
 from abm.storage import Report, write_scenario, writing_report
 from runs.progress import progress_bar

@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from abm import InputError, Results, Scenario
-from abm.running import computing, plan_workers
+from abm.running import computing, fill, plan_workers, store_for
 from abm.scenario import geography_of, has_ages
 from abm.stepping import record_bytes
-from abm.storage import Report, RunStore, claiming, fill, is_free_for, make_writable, replacing
+from abm.storage import Report, claiming, is_free_for, make_writable, replacing
 from runs.progress import progress_bar
 
 _MOST_IN_BANDS = 1000
@@ -39,11 +39,11 @@ def run_to_folder(
     with claiming(folder, lambda: is_free_for(folder, scenario), force=force):
         if animation:
             make_writable(animation.parent)
-        store = RunStore(folder, scenario, engine)
+        store = store_for(folder, scenario, engine)
         with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
             fill([store], compute, plan.at_once, advance)
         shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
-        results = Results._read(folder, replicates=shown if figures else 1, finished=False)
+        results = store.results(replicates=shown if figures else 1)
         if limit is not None:
             Report(folder).table("mean_field", limit)
         if figures:

@@ -9,7 +9,7 @@ import pandas as pd
 import abm
 import runs
 from abm.interventions import SEROSTATUS
-from abm.results import means_with_intervals
+from abm.results import averted_in_each_pair, means_with_intervals
 from abm.scenario import plain
 from abm.storage import Report
 from viz.figures import GREY, SCENARIO_COLOURS, draw_curve, new_figure
@@ -39,7 +39,7 @@ def study(report: Report, quick: bool) -> None:
         others = {name: baseline.replace({"interventions": [plan]}) for name, plan in plans.items()}
         pairs = runs.compare(baseline, others).replicates
         offered = pairs.query("scenario == 'No screening'").groupby("group")["doses"].mean()
-        pairs["averted"] = 1000 * (pairs["baseline_severe_cases"] - pairs["severe_cases"]) / offered["everyone"]
+        pairs["averted"] = 1000 * averted_in_each_pair(pairs, "severe_cases") / offered["everyone"]
         for name, rows in pairs.groupby("scenario"):
             groups = rows.pivot(index="replicate", columns="group", values="averted")[list(SEROSTATUS)]
             table = means_with_intervals(groups.assign(all=groups.sum(axis=1))).rename(columns={"outcome": "group"})

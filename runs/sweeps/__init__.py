@@ -5,21 +5,10 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from runs.sweeps.design import Point, allowed_near, bounds_of, cells_of, scenario_at
+    from runs.sweeps.design import allowed_near, bounds_of, scenario_at
     from runs.sweeps.experiment import read_experiment
     from runs.sweeps.running import Plan, sweep
-    from runs.sweeps.statistics import sensitivity
 
-__all__ = [
-    "Plan",
-    "Point",
-    "allowed_near",
-    "bounds_of",
-    "cells_of",
-    "read_experiment",
-    "scenario_at",
-    "sensitivity",
-    "sweep",
-]
+__all__ = ["Plan", "allowed_near", "bounds_of", "read_experiment", "scenario_at", "sweep"]
 
 __getattr__ = door(__name__)

@@ -3,34 +3,24 @@
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
 from abm import InputError
 from abm.errors import did_you_mean
-from abm.results import EVENTS, outcomes
-from abm.running import Workers, check_engine, computing, worker_count
-from abm.scenario import THIS_RUN, ScenarioLike, as_scenario, attachments_of
+from abm.results import outcome_names
+from abm.running import Compute, Workers, check_engine, computing, fill, store_for, worker_count
+from abm.scenario import THIS_RUN, ScenarioLike, as_scenario
 from abm.stepping import require_memory
-from abm.storage import (
-    SWEEP_MANIFEST,
-    Report,
-    RunStore,
-    Sweep,
-    claiming,
-    fill,
-    is_free_for,
-    point_folder,
-    write_manifest,
-    write_scenario,
-    write_tables,
-)
+from abm.storage import Report, RunStore, Sweep, SweepStore
 from runs.progress import progress_bar
 from runs.sweeps.cluster import on_cluster
-from runs.sweeps.design import MOST_RUNS, Inputs, describe, points_of, scenario_at
+from runs.sweeps.design import MOST_RUNS, Inputs, cells_of, describe, points_of, scenario_at
+from runs.sweeps.statistics import sensitivity
+from viz import figures
 
 
 def sweep(
@@ -63,9 +53,12 @@ def sweep(
         force: Start afresh in `out`, even if it holds something else.
     """
     plan = Plan(scenario, vary, design, samples, summaries_only, engine, workers, scheduler)
-    temporary = tempfile.TemporaryDirectory(prefix="dengue-abm-") if out is None else None
-    result = plan.run(Path(temporary.name if temporary else str(out)).expanduser(), force=force)
-    result._owner = temporary
+    if out is None:
+        temporary = tempfile.TemporaryDirectory(prefix="dengue-abm-")
+        plan.run(Path(temporary.name), force=force)
+        result = Sweep(Path(temporary.name), owner=temporary)
+    else:
+        result = plan.run(Path(str(out)).expanduser(), force=force)
     for failure in plan.failures_in_words():
         warnings.warn(failure, RuntimeWarning, stacklevel=2)
     return result
@@ -104,7 +97,7 @@ class Plan:
                     raise InputError(f"At {describe(point)}: {error}") from None
         if self.runs > MOST_RUNS:
             raise InputError(f"This sweep has {self.runs:,} runs, and the limit is {MOST_RUNS:,}.")
-        self.outcomes = list(outcomes(1, 1, np.zeros((len(EVENTS), serotypes)), np.zeros(serotypes), 0, False))
+        self.outcomes = outcome_names(serotypes)
         self.request: dict[str, Any] = {
             "keys": list(vary),
             "design": design,
@@ -114,7 +107,7 @@ class Plan:
 
     def is_free(self, folder: Path) -> bool:
         """Say whether a folder is empty or holds this same sweep."""
-        return is_free_for(folder, self.scenario, SWEEP_MANIFEST, self.request)
+        return self._store(folder).is_free()
 
     def check_outcome(self, outcome: str) -> None:
         """Refuse an outcome that the sweep will not have."""
@@ -124,41 +117,42 @@ class Plan:
 
     def run(self, folder: Path, *, force: bool, outcome: str | None = None) -> Sweep:
         """Do what is left, write the tables, and with an `outcome` draw it."""
-        manifest = {"engine": self.engine, "request": self.request}
-        with ExitStack() as stack:
-            if self.scheduler is None:
-                compute, threads = stack.enter_context(computing(self.engine, Workers(self.workers))), self.workers
-            else:
-                compute, threads = stack.enter_context(on_cluster(self.scheduler))
-            stack.enter_context(claiming(folder, lambda: self.is_free(folder), force=force))
-            write_manifest(folder / SWEEP_MANIFEST, manifest, complete=False)
-            write_scenario(folder, self.scenario)
+        store = self._store(folder)
+        with self._computing() as (compute, threads), store.writing(force=force):
             with progress_bar("Sweeping", self.runs) as advance:
-                fill(self._stores(folder), compute, threads, advance, self._close)
-            write_tables(folder, self.points, self.failures, self.outcomes, self.request["design"])
+                fill(self._stores_of_points(store), compute, threads, advance, self._close)
+            cells = cells_of(self.points)
+            store.write_tables(cells, self.failures, self.outcomes)
             result = Sweep(folder)
+            if result.design != "grid":
+                store.write_sensitivity(sensitivity(result.design, pd.DataFrame(cells), result.summary))
             if outcome and len(self.failures) < len(self.points):
-                from viz.figures import sweep_figure
-
                 ranking = None if result.design == "grid" else result.sensitivity
-                Report(folder).figure("sweep", sweep_figure(result.summary, result.keys, outcome, ranking))
-            write_manifest(folder / SWEEP_MANIFEST, manifest, complete=True)
+                Report(folder).figure("sweep", figures.sweep_figure(result.summary, result.keys, outcome, ranking))
         return result
 
     def failures_in_words(self) -> list[str]:
         """Return a sentence for each point that failed."""
         return [f"Point {i} ({describe(self.points[i])}) failed. {self.failures[i]}" for i in sorted(self.failures)]
 
-    def _stores(self, folder: Path) -> Iterator[RunStore]:
+    @contextmanager
+    def _computing(self) -> Iterator[tuple[Compute, int]]:
+        """Yield the way to run a task, and how many to run at once."""
+        if self.scheduler is None:
+            with computing(self.engine, Workers(self.workers)) as compute:
+                yield compute, self.workers
+        else:
+            with on_cluster(self.scheduler) as on_workers:
+                yield on_workers
+
+    def _store(self, folder: Path) -> SweepStore:
+        return SweepStore(folder, self.scenario, self.engine, self.request)
+
+    def _stores_of_points(self, store: SweepStore) -> Iterator[RunStore]:
+        long_tables = not self.request["summaries_only"]
         for index, point in enumerate(self.points):
             scenario = scenario_at(self.scenario, point)
-            for file in attachments_of(self.scenario):
-                with suppress(OSError):  # A link saves the room of a copy for each point, where the disk has links.
-                    (link := point_folder(folder, index) / file.stored_name).parent.mkdir(parents=True, exist_ok=True)
-                    link.hardlink_to(folder / file.stored_name)
-            yield RunStore(
-                point_folder(folder, index), scenario, self.engine, long_tables=not self.request["summaries_only"]
-            )
+            yield store_for(store.prepare_point(index), scenario, self.engine, long_tables=long_tables)
 
     def _close(self, store: RunStore) -> None:
         if store.failure:

@@ -5,7 +5,9 @@ import pytest
 
 import abm
 from abm.results.batch import final_state_order
-from abm.running.simulation import Workers, run_batches
+from abm.running.simulation import run_batches
+from abm.running.tasks import Workers
+from abm.storage.results import results_of
 from tests.support import reference
 
 REFERENCE = reference("thesis")
@@ -28,7 +30,7 @@ def test_serotype_runs_agree(case):
     runs = case["replicates"]
     scenario = abm.Scenario(replicates=runs).replace(case["set"])
     batches = run_batches(scenario, "numba", Workers(2))
-    results = abm.Results._of(scenario, "numba", batches)
+    results = results_of(scenario, "numba", batches)
     serotypes = case["set"]["transmission.serotypes"]
     assert_close(results.replicates.filter(like="attack_rate").to_numpy(), case["attack_rate"], runs, 0.002)
 

@@ -8,10 +8,10 @@ import pandas as pd
 import solara
 
 from abm import Results, Scenario
-from abm.results import COUNTS, compare_paired, series_columns
-from abm.running import plan_workers, run_batches
+from abm.results import COUNTS, series_columns
+from abm.running import compare_paired, plan_workers, run_batches
 from abm.scenario import unrecorded
-from abm.storage import csv_text
+from abm.storage import csv_text, results_of
 from ode_reference.limit import MeanField
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
@@ -97,7 +97,7 @@ def _mean_field(scenario: Scenario) -> _Limit:
 def _ensemble(scenario: Scenario, replicates: int, advance: Callable[[float], None]) -> Results:
     scenario = unrecorded(scenario).replace({"replicates": replicates})
     workers = plan_workers(scenario, "numba", None, kept=replicates)
-    return Results._of(scenario, "numba", run_batches(scenario, "numba", workers, lambda n: advance(n / replicates)))
+    return results_of(scenario, "numba", run_batches(scenario, "numba", workers, lambda n: advance(n / replicates)))
 
 
 def _backdrop(ensemble: Results | None, limit: _Limit | None, count: str) -> list[Data]:

@@ -9,6 +9,8 @@ import abm
 from abm.fast.calendar import CHUNK
 from abm.fast.engine import FastEngine, Setting
 from abm.numerics.randomness import Purpose, draw, draws, replicate_key
+from abm.running.tasks import split
+from abm.space.space import Space
 from tests.support import COMMAND, SMALL, assert_same_results
 
 
@@ -70,3 +72,13 @@ def test_draws_are_uniform_and_independent_along_every_part_of_the_key():
     assert min(stats.kstest(sample, "uniform").pvalue for sample in samples) > 1e-4
     correlations = np.corrcoef(np.vstack([samples[:, 1:], samples[:, :-1]]))
     assert abs(correlations - np.eye(12)).max() < 4.5 / np.sqrt(count)
+
+
+def test_a_run_builds_its_space_once_for_all_tasks_and_tables(monkeypatch):
+    built = []
+    real = Space.__init__
+    monkeypatch.setattr(Space, "__init__", lambda space, scenario: built.append(space) or real(space, scenario))
+    scenario = abm.Scenario(days=5, replicates=170, space={"raster": np.ones((5, 5))}, record={"states": [2]})
+    assert len(list(split(scenario, "numba"))) > 2
+    assert "row" in abm.simulate(scenario, workers=2).states
+    assert len(built) == 1

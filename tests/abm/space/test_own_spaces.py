@@ -11,7 +11,7 @@ from scipy import ndimage, stats
 import abm
 import runs
 from abm.scenario.geography import geography_of
-from abm.storage.folder import read_table, write_table
+from abm.storage.tables import read_table, write_table
 from tests.support import assert_same_results
 
 SIR = abm.Scenario(days=40, transmission={"route": "direct", "serotypes": 1, "to_host": 1}, record={"tree": True})

@@ -4,6 +4,7 @@ from scipy import stats
 
 import abm
 import runs
+from abm.running import pairs
 from tests.support import SMALL, certain
 
 BASE = SMALL.replace({"space.size": 20, "replicates": 30})
@@ -57,3 +58,35 @@ def test_scenarios_that_differ_in_their_seeding_can_be_paired():
     three, one = (certain(**keys, **{"seeding.count": count}) for count in (3, 1))
     table = runs.compare(three, {"one": one}).table
     assert table.query("group == 'everyone' and outcome == 'infections'")["averted"].item() == 2
+
+
+def with_interventions(*entries):
+    return BASE.replace({"replicates": 4, "interventions": list(entries)})
+
+
+DOSE = {"kind": "vaccination", "day": 15, "coverage": 0.5}
+SPRAY = {"kind": "vector_control", "day": 10, "coverage": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("shared", "others", "baseline_runs"),
+    [
+        ([], [[DOSE], [SPRAY]], 1),
+        ([], [[SPRAY], [DOSE], [DOSE | {"against_infection": 0.3, "duration": 9}]], 1),
+        ([SPRAY], [[], [DOSE, SPRAY]], 1),
+        ([], [[DOSE], [DOSE | {"coverage": 0.2}], [SPRAY]], 2),
+        # The placebo takes the first name, so the shared dose reaches other hosts than in the plain baseline.
+        ([DOSE], [[DOSE | {"coverage": 0.2}, DOSE], [SPRAY]], 2),
+    ],
+)
+def test_the_baseline_runs_once_for_each_choice_of_hosts_and_each_row_is_as_if_alone(
+    shared, others, baseline_runs, monkeypatch
+):
+    baseline = with_interventions(*shared)
+    named = {f"other {number}": with_interventions(*entries) for number, entries in enumerate(others)}
+    alone = pd.concat([runs.compare(baseline, {name: other}).table for name, other in named.items()], ignore_index=True)
+    started = []
+    real = pairs.run_batches
+    monkeypatch.setattr(pairs, "run_batches", lambda *given, **more: started.append(given) or real(*given, **more))
+    pd.testing.assert_frame_equal(runs.compare(baseline, named).table, alone)
+    assert len(started) == len(others) + baseline_runs

@@ -16,7 +16,7 @@ import pytest
 
 import abm
 import runs
-from abm.running.simulation import Task
+from abm.running.tasks import Task
 from abm.stepping import memory
 from runs.sweeps import cluster
 from tests.support import ROOT, SMALL

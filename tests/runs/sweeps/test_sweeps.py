@@ -12,7 +12,7 @@ from scipy import stats
 
 import abm
 import runs
-from abm.running import simulation
+from abm.running import tasks
 from abm.storage import run_store as store
 from runs.sweeps.design import points_of
 from runs.sweeps.experiment import read_experiment
@@ -62,14 +62,14 @@ def test_recorded_tables_stream_too_and_summaries_can_be_kept_alone():
 @pytest.mark.parametrize("writes", [2, 9, 14, 30])
 def test_after_a_full_disk_the_same_call_does_only_what_is_left(writes, whole, tmp_path, monkeypatch):
     computed, room = [], iter(range(writes))
-    real_replace, real_run = os.replace, simulation.run_task
+    real_replace, real_run = os.replace, tasks.run_task
 
     def replace(source, target):
         if next(room, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
         real_replace(source, target)
 
-    monkeypatch.setattr(simulation, "run_task", lambda task, pause: computed.append(task) or real_run(task, pause))
+    monkeypatch.setattr(tasks, "run_task", lambda task, *rest: computed.append(task) or real_run(task, *rest))
     with monkeypatch.context() as full:
         full.setattr(os, "replace", replace)
         with pytest.raises(OSError, match="No space left"):
@@ -102,15 +102,15 @@ def test_a_killed_command_resumes_and_holds_its_folder_while_it_lives(command, s
 
 
 def test_one_failing_point_is_named_and_tried_again_while_the_others_are_kept(whole, tmp_path, monkeypatch):
-    real = simulation.run_task
+    real = tasks.run_task
 
-    def failing(task, pause):
+    def failing(task, *rest):
         if (task.scenario.seeding.interval, task.scenario.transmission.serotypes) == (3, 3):
             raise MemoryError("too much")
-        return real(task, pause)
+        return real(task, *rest)
 
     with monkeypatch.context() as patch:
-        patch.setattr(simulation, "run_task", failing)
+        patch.setattr(tasks, "run_task", failing)
         with pytest.warns(
             RuntimeWarning, match=r"Point 1 \(seeding.interval = 3, transmission.serotypes = 3\).*too much"
         ):

@@ -1,0 +1,126 @@
+"""A task is some replicates of a scenario, which one worker runs on a thread or in a process."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from threading import Event, Lock
+from typing import TYPE_CHECKING, NamedTuple
+
+from abm import agents, fast, stepping
+from abm.errors import gathering_notes
+from abm.results import Batch, Replicate, finish, in_parts
+from abm.running.parallel import Check
+from abm.running.processes import ProcessPool
+from abm.scenario import Scenario
+from abm.stepping import record_bytes
+
+if TYPE_CHECKING:
+    from abm.fast import Setting
+
+# A task is long beside its overhead, and small in memory.
+_MOST_SITES = 500_000
+_MOST_BYTES = 10_000_000
+_MOST_REPLICATES = 50
+
+Pause = Callable[[float], None]
+"""Told, now and then, how many replicates' worth of work was done since last time. May raise to stop."""
+
+
+class Workers(NamedTuple):
+    """How many replicates run at once, and how many threads each of them gets."""
+
+    at_once: int
+    threads: int = 1
+
+
+class Task(NamedTuple):
+    """Some replicates of a scenario, for one worker to run."""
+
+    scenario: Scenario
+    engine: str
+    replicates: range
+    threads: int = 1
+
+
+Compute = Callable[[Task, Pause], Batch]
+
+
+class Settings:
+    """Builds a scenario's space and tables once, for all its tasks on all threads.
+
+    Tasks come scenario by scenario, so only the latest is kept.
+    """
+
+    def __init__(self) -> None:
+        self._latest: Setting | None = None
+        self._lock = Lock()
+
+    def of(self, scenario: Scenario) -> "Setting":
+        """Return what the replicates of a scenario share."""
+        with self._lock:
+            if self._latest is None or self._latest.scenario is not scenario:
+                self._latest = None  # Free it first.
+                self._latest = fast.Setting(scenario)
+            return self._latest
+
+
+def task_size(scenario: Scenario, engine: str) -> int:
+    """Return how many replicates make one task."""
+    if engine == "mesa":
+        return 1
+    return max(1, min(_MOST_SITES // scenario.sites, _MOST_BYTES // record_bytes(scenario), _MOST_REPLICATES))
+
+
+def split(scenario: Scenario, engine: str) -> Iterator[Task]:
+    """Divide the replicates into tasks."""
+    for replicates in in_parts(scenario.replicates, task_size(scenario, engine)):
+        yield Task(scenario, engine, replicates)
+
+
+@contextmanager
+def computing(engine: str, workers: Workers) -> Iterator[Compute]:
+    """Yield the way for a thread to run a task here: itself, or for Mesa, which holds the GIL, in a process."""
+    if engine == "numba" or workers.at_once == 1:
+        settings = Settings()
+        yield lambda task, pause: run_task(task._replace(threads=workers.threads), pause, settings)
+    else:
+        with ProcessPool(workers.at_once) as pool:
+            yield partial(_run_in_pool, pool)
+
+
+def checked(progress: Pause, check: Check) -> Pause:
+    """Return a pause that first looks whether the work is still wanted."""
+
+    def pause(done: float) -> None:
+        check()
+        progress(done)
+
+    return pause
+
+
+def run_task(task: Task, pause: Pause = lambda done: None, settings: Settings | None = None) -> Batch:
+    """Run some replicates here and now."""
+    days = max(task.scenario.days, 1)
+    with gathering_notes() as notes:
+        start = _way_to_start(task, settings or Settings())
+        # No name holds on to one replicate's arrays while those of the next are made.
+        records = [finish(start(replicate), lambda done: pause(done / days)) for replicate in task.replicates]
+    return replace(Batch.of(task.replicates, records), notes=tuple(notes))
+
+
+def _way_to_start(task: Task, settings: Settings) -> Callable[[int], Replicate]:
+    if task.engine == "numba":
+        return partial(fast.FastEngine, settings.of(task.scenario), threads=task.threads)
+    return lambda replicate: stepping.ModelReplicate(agents.DengueModel(task.scenario, replicate=replicate))
+
+
+def _run_in_pool(pool: ProcessPool, task: Task, pause: Pause) -> Batch:
+    future = pool.submit(run_task, task)
+    done = Event()
+    future.add_done_callback(lambda _: done.set())
+    while not done.wait(0.1):
+        pause(0)
+    batch = future.result()
+    pause(len(task.replicates))
+    return batch
