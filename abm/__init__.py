@@ -9,7 +9,7 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.agents import DengueModel, Host, Vector
-    from abm.biology import Phase
+    from abm.biology import Origin, Phase
     from abm.errors import InputError, InputWarning
     from abm.fast import FastDengueModel
     from abm.inputs import read_cases
@@ -26,6 +26,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Intervention",
+    "Origin",
     "Phase",
     "Results",
     "Scenario",

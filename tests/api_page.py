@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from enum import Enum
 from functools import cached_property
 
 import abm
@@ -60,7 +61,7 @@ def row(package, name):
     if thing in ode_reference.MODELS.values():
         return f"| `{name}(**parameters)` | {first_line(thing)} |"
     is_made_by_users = name in ("Scenario", "DengueModel", "FastDengueModel", "Model")
-    parts = list(thing.__members__) if name == "Phase" else [*attributes(thing), *members(thing)]
+    parts = list(thing.__members__) if issubclass(thing, Enum) else [*attributes(thing), *members(thing)]
     listed = "<br>" + ", ".join(f"`{part}`" for part in dict.fromkeys(parts)) if parts else ""
     title = signature(thing.__init__, name) if is_made_by_users else name
     return f"| `{title}` | {first_line(thing)}{listed} |"

@@ -18,7 +18,7 @@ def AgentMap(model: RecordedModel) -> None:
     canvas = solara.use_memo(lambda: Canvas.of(space_of(model.parameters), 700), [model.parameters.space])
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
-        image = pictures.map_image(canvas, model._population(), BY_PHASE)
+        image = pictures.map_image(canvas, model.internals.population(), BY_PHASE)
         Map(image=image, size=canvas.sites.shape[::-1], legend=pictures.map_legend(BY_PHASE, model.parameters))
 
 

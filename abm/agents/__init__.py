@@ -1,4 +1,4 @@
-"""The rules of the model as Mesa agents, written to be read."""
+"""The engine whose agents are Mesa agents. `carrier.py`, `host.py` and `vector.py` define the model."""
 
 from typing import TYPE_CHECKING
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.agents.vector import Vector
-from abm.biology import CARRYING, NEVER, Phase, Population
+from abm.biology import CARRYING, NEVER, Phase, Population, has_had, history_of
 from abm.results import Count
 
 _PHASES = attrgetter("phase", "serotype")
@@ -20,8 +20,9 @@ _PHASES = attrgetter("phase", "serotype")
 
 def count(hosts: Sequence[Host], vectors: Sequence[Vector], out: NDArray[np.int32]) -> None:
     """Fill in one day's numbers of agents, indexed by `Count` and serotype - 1."""
-    host_phases, vector_phases = Counter(map(_PHASES, hosts)), Counter(map(_PHASES, vectors))
-    had = Counter(chain.from_iterable(map(attrgetter("_had"), hosts)))
+    host_phases = Counter(map(_PHASES, hosts))
+    vector_phases = Counter(map(_PHASES, vectors))
+    had = Counter(chain.from_iterable(map(attrgetter("had"), hosts)))
     for serotype, column in enumerate(out.T, start=1):
         latent = host_phases[Phase.LATENT, serotype]
         infectious = host_phases[Phase.INFECTIOUS, serotype]
@@ -44,11 +45,13 @@ def population(agents: Sequence[Carrier], now: int) -> Population:
         if isinstance(agent, Host):
             if agent.phase in (Phase.IMMUNE, Phase.SUSCEPTIBLE):
                 timer = agent.immunity_timer
-            state.had[site] = sum(1 << (s - 1) for s in agent.had)
+            state.had[site] = history_of(agent.had)
             state.born[site] = agent.born
         is_idle_vector = not isinstance(agent, Host) and agent.phase is Phase.SUSCEPTIBLE
-        state.phase[site], state.serotype[site] = agent.phase, agent.serotype
-        state.dies[site] = max(agent.dies, 1 if is_idle_vector else now + 1)
+        earliest_death = 1 if is_idle_vector else now + 1
+        state.phase[site] = agent.phase
+        state.serotype[site] = agent.serotype
+        state.dies[site] = max(agent.dies, earliest_death)
         state.phase_ends[site] = math.ceil(min(now + max(timer, 1), NEVER))
     return state
 
@@ -75,9 +78,10 @@ def assign_start(agents: Sequence[Carrier], state: Population) -> None:
 
 def _assign_infection(agent: Carrier, state: Population, now: int) -> None:
     site = agent.site
-    agent.phase, agent.serotype = Phase(state.phase[site]), int(state.serotype[site])
+    agent.phase = Phase(state.phase[site])
+    agent.serotype = int(state.serotype[site])
     timer = math.inf if state.phase_ends[site] == NEVER else int(state.phase_ends[site]) - now
     agent.infection_timer = timer if agent.phase in CARRYING else 0
     if isinstance(agent, Host):
-        agent.remember({s for s in agent.model.serotypes if state.had[site] >> (s - 1) & 1})
+        agent.remember({serotype for serotype in agent.model.serotypes if has_had(state.had[site], serotype)})
         agent.immunity_timer = math.inf if agent.phase in CARRYING else timer

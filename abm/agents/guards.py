@@ -3,19 +3,20 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from abm.agents.watched import WatchedDict, WatchedSet
+from abm.agents.idle_vectors import end_of_present_life
+from abm.agents.protocols import Agent
+from abm.agents.watched import Watched, WatchedDict, WatchedSet
 from abm.agents.wiring import FIXED_SITES
-from abm.biology import CARRYING, NEVER, Phase, as_phase, current_life_end
+from abm.biology import CARRYING, NEVER, Origin, Phase, as_phase
 from abm.errors import InputError, report
 from abm.scenario import shown
 from abm.user_objects import is_ours
 
-if TYPE_CHECKING:
-    from abm.agents.carrier import Carrier
+Checks = Mapping[str, Callable[[Any, str, Any], Any]]
+"""By attribute, a function of the agent, the name and the value."""
 
-_HOSTS_ONLY = ("had", "immunity_timer", "ade_multiplier", "born")
 _NUMBERS = (int, float, Real)  # Real alone is slow to check.
 _FIXED = ("site", "cell", "model")
 
@@ -26,7 +27,7 @@ class History(WatchedSet):
     __slots__ = ()
 
     @classmethod
-    def checked(cls, host: "Carrier", serotypes: Any) -> "History":
+    def checked(cls, host: Agent, serotypes: Any) -> "History":
         """Return one for a host."""
         if not isinstance(serotypes, Iterable):
             raise InputError(f"had is a set of serotypes, such as {{1}}, and not {shown(serotypes)}.")
@@ -47,7 +48,7 @@ class Multipliers(WatchedDict):
     def changed(self, before: dict[int, float]) -> None:
         """Check it as if it were assigned."""
         _multipliers(self.owner, "ade_multiplier", self)
-        self.owner.model._edits.note(self.owner, "ade_multiplier")
+        self.owner.model.internals.edits.note(self.owner, "ade_multiplier")
 
 
 class States(WatchedDict):
@@ -56,20 +57,45 @@ class States(WatchedDict):
     __slots__ = ()
     ADVICE = "host.state follows from its phase, serotype and had. Set those, or call infect(serotype) or forget()."
 
+    @classmethod
+    def shown_by(cls, host: Any) -> "States":
+        """Return those of a host."""
+        serotypes = host.model.serotypes
+        if host.phase is Phase.DEAD:
+            return cls.of(host, dict.fromkeys(serotypes, "dead"))
+        states = {serotype: "recovered" if serotype in host.had else "susceptible" for serotype in serotypes}
+        if host.phase is not Phase.SUSCEPTIBLE and host.serotype:
+            states[host.serotype] = host.phase.name.lower()
+        return cls.of(host, states)
+
     def changed(self, before: dict[int, str]) -> None:
         """Refuse another state for a serotype."""
         if any(self.get(serotype, state) != state for serotype, state in before.items()):
             raise InputError(self.ADVICE)
 
 
-def known_serotype(agent: "Carrier", value: Any) -> int:
+def known_serotype(agent: Agent, value: Any) -> int:
     """Return one of the model's serotypes."""
     if value not in agent.model.serotypes:
         raise InputError(f"There is no serotype {shown(value)}. This model has 1 to {len(agent.model.serotypes)}.")
     return int(value)
 
 
-def share(agent: "Carrier", method: str, value: float, most: float = 1.0) -> float:
+def checked_infection(host: Any, value: Any) -> int:
+    """Return the serotype that a host is to be infected with, and tell a user who repeats one by hand."""
+    serotype = known_serotype(host, value)
+    if serotype in host.had and not host.model.internals.journal.is_stepping:
+        report("infect", ["A host that had had the serotype got it again, which counts as a further infection."])
+    return serotype
+
+
+def store_history(host: Any, had: Any) -> None:
+    """Give a host a `had` that tells it of edits."""
+    if not hasattr(host, "had") or had is not host.had:
+        object.__setattr__(host, "had", History.checked(host, had))
+
+
+def checked_return(agent: Agent, method: str, value: float, most: float = 1.0) -> float:
     """Return what a method that a user may override has returned, if it is a number from 0 to `most`."""
     if value is None or not 0 <= value <= most:
         expected = "a number from 0 to 1" if most == 1 else "a number from 0 up"
@@ -77,78 +103,103 @@ def share(agent: "Carrier", method: str, value: float, most: float = 1.0) -> flo
     return value
 
 
-def _phase(agent: Any, name: str, value: Any) -> Phase:
-    """Also keep the rest of the agent in step with the phase."""
-    phase = value if type(value) is Phase else as_phase(value)
-    model, old = agent.model, getattr(agent, "phase", None)
-    if old is None:
+def _host_phase(host: Any, name: str, value: Any) -> Phase:
+    """Also keep the rest of the host in step with the phase."""
+    phase = as_phase(value)
+    if not hasattr(host, "phase"):
         return phase
-    if agent._is_host:
-        if phase is Phase.DEAD and (agent.had or agent.serotype):
-            agent.forget()
-        if old is Phase.DEAD and phase is not Phase.DEAD and not model._is_stepping:
-            report("model.hosts", ["A host that had died was brought back to life. Skip those whose phase is dead."])
-    elif phase is Phase.SUSCEPTIBLE:
-        object.__setattr__(agent, "serotype", 0)
+    was_dead = host.phase is Phase.DEAD
+    if phase is Phase.DEAD:
+        if host.had or host.serotype:
+            host.forget()
+    elif was_dead and not host.model.internals.journal.is_stepping:
+        report("model.hosts", ["A host that had died was brought back to life. Skip those whose phase is dead."])
+    _fit_timer_to(host, phase)
+    return phase
+
+
+def _vector_phase(vector: Any, name: str, value: Any) -> Phase:
+    """Also keep the rest of the vector in step with the phase."""
+    phase = as_phase(value)
+    if not hasattr(vector, "phase"):
+        return phase
+    model = vector.model
+    if phase is Phase.SUSCEPTIBLE:
+        object.__setattr__(vector, "serotype", 0)
     elif phase not in CARRYING:
         raise InputError(f"A vector is never {phase.name.lower()}. replace() puts a newborn in its place.")
-    elif old is Phase.SUSCEPTIBLE and (agent.dies < model.now or not model._is_stepping):
-        object.__setattr__(agent, "dies", current_life_end(model.laws, model.key, agent.site, agent.dies, model.now))
+    elif vector.phase is Phase.SUSCEPTIBLE:
+        may_be_of_an_earlier_life = vector.dies < model.now or not model.internals.journal.is_stepping
+        if may_be_of_an_earlier_life:
+            object.__setattr__(vector, "dies", end_of_present_life(vector, Origin.SEED))
+    _fit_timer_to(vector, phase)
+    return phase
+
+
+def _fit_timer_to(agent: Any, phase: Phase) -> None:
     if phase not in CARRYING:
         object.__setattr__(agent, "infection_timer", 0)
     elif agent.infection_timer <= 0:
         object.__setattr__(agent, "infection_timer", math.inf)  # Unless it is given one, a subclass ends it.
-    return phase
 
 
-def _serotype(agent: "Carrier", name: str, value: Any) -> int:
+def _history(host: Any, name: str, value: Any) -> Any:
+    """Also let the antibodies follow."""
+    if value is not host.had:
+        store_history(host, value)
+        host.remember(host.had)
+    return host.had
+
+
+def _serotype(agent: Agent, name: str, value: Any) -> int:
     return 0 if value == 0 else known_serotype(agent, value)
 
 
-def _timer(agent: "Carrier", name: str, value: Any) -> Any:
+def _timer(agent: Agent, name: str, value: Any) -> Any:
     if not isinstance(value, _NUMBERS) or math.isnan(value):
         raise InputError(f"{name} counts steps, and cannot be {shown(value)}. For no end, use math.inf.")
     return value
 
 
-def _step(agent: "Carrier", name: str, value: Any) -> int:
+def _step(agent: Agent, name: str, value: Any) -> int:
     return math.ceil(max(-NEVER, min(_timer(agent, name, value), NEVER)))
 
 
-def _multipliers(agent: "Carrier", name: str, value: Any) -> Multipliers:
+def _multipliers(agent: Agent, name: str, value: Any) -> Multipliers:
     is_complete = isinstance(value, Mapping) and len(value) == len(agent.model.serotypes)
     if not (is_complete and all(value.get(serotype, -1) >= 0 for serotype in agent.model.serotypes)):
         raise InputError(f"{name} needs a number from 0 up for each serotype, as in {{1: 2.0, ...}}: {shown(value)}.")
     return Multipliers.of(agent, value)
 
 
-def _flag(agent: "Carrier", name: str, value: Any) -> bool:
+def _flag(agent: Agent, name: str, value: Any) -> bool:
     return bool(value)
 
 
-STATE: dict[str, Callable[[Any, str, Any], Any]] = {
-    "phase": _phase,
-    "serotype": _serotype,
-    "infection_timer": _timer,
+_COMMON_CHECKS: Checks = {"serotype": _serotype, "infection_timer": _timer, "dies": _step, "enhanced": _flag}
+VECTOR_CHECKS: Checks = {"phase": _vector_phase, **_COMMON_CHECKS}
+HOST_CHECKS: Checks = {
+    "phase": _host_phase,
+    **_COMMON_CHECKS,
+    "had": _history,
     "immunity_timer": _timer,
     "born": _step,
-    "dies": _step,
     "ade_multiplier": _multipliers,
-    "enhanced": _flag,
 }
+WATCHED: dict[str, type[Watched]] = {"had": History, "ade_multiplier": Multipliers}
 
 
-def checked(agent: "Carrier", name: str, value: Any) -> Any:
+def checked_assignment(agent: Any, name: str, value: Any, checks: Checks) -> Any:
     """Return what to store for an assignment to an agent, of which its model takes note."""
-    if name in _HOSTS_ONLY and not agent._is_host:
-        if is_ours(type(agent)):
+    if name in checks:
+        value = checks[name](agent, name, value)
+        agent.model.internals.edits.note(agent, name)
+    elif name in HOST_CHECKS:
+        if is_ours(type(agent)):  # A subclass of Vector is free to use the name.
             raise InputError(f"Only a host has {name}, so setting it on a vector would change nothing.")
-    elif check := STATE.get(name):
-        value = check(agent, name, value)
-        agent.model._edits.note(agent, name)
     elif name in _FIXED:
         if getattr(agent, name, None) not in (None, value):
             raise InputError(f"agent.{name} cannot change. {FIXED_SITES}")
     elif callable(value) and callable(getattr(type(agent), name, None)):
-        agent.model._own_rules.note_patch(name)
+        agent.model.internals.own_rules.note_patch(name)
     return value

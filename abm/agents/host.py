@@ -1,20 +1,15 @@
-"""A person."""
+"""A person. See "Agents" in docs/model.md."""
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
 
 from mesa.discrete_space import Cell
 
 from abm.agents.carrier import Carrier
-from abm.agents.guards import History, Multipliers, States, known_serotype
-from abm.biology import CARRYING, TO_HOST, Origin, Period, Phase, life_end, report_lost_seed
-from abm.errors import InputError, report
-from abm.interventions import Against, clear_for_newborn, unprotected
+from abm.agents.guards import HOST_CHECKS, States, checked_infection
+from abm.agents.protocols import Model
+from abm.biology import CARRYING, LATER_ORDER, NOBODY, TO_HOST, Illness, Origin, Period, Phase, report_lost_seed
+from abm.errors import InputError
 from abm.numerics import Purpose
-
-if TYPE_CHECKING:
-    from abm.agents.model import DengueModel
 
 
 class Host(Carrier):
@@ -23,6 +18,7 @@ class Host(Carrier):
     A phase of length 0 is skipped.
 
     Attributes:
+        had: The serotypes it has had, each from the moment of infection. A change calls `remember`.
         immunity_timer: Steps left of immunity to all serotypes, and after that of immunity to those it has had.
         ade_multiplier: By serotype, the factor by which its antibodies raise its chance of infection.
         enhanced: Whether it had another serotype before its latest one.
@@ -30,55 +26,20 @@ class Host(Carrier):
         is_fatal: Within `die`, whether the disease is the cause.
     """
 
+    had: set[int]
     immunity_timer: float
     ade_multiplier: dict[int, float]
     born: int
     is_fatal: bool = False
-    _had: set[int]
-    _is_host = True
+    _checks = HOST_CHECKS
 
-    def __init__(self, model: "DengueModel", cell: Cell) -> None:
+    def __init__(self, model: Model, cell: Cell) -> None:
         super().__init__(model, cell)
         self.born = 0
-        self._had = set()
+        self._store_history(set())
         self.forget()
 
-    def __setstate__(self, state: Any) -> None:
-        attributes, slots = state if isinstance(state, tuple) else (state, {})
-        attributes["_had"] = History.of(self, attributes["_had"])
-        attributes["ade_multiplier"] = Multipliers.of(self, attributes["ade_multiplier"])
-        for name, value in (attributes | slots).items():
-            object.__setattr__(self, name, value)
-
-    @property
-    def had(self) -> set[int]:
-        """The serotypes it has had, each from the moment of infection. A change calls `remember`."""
-        return self._had
-
-    @had.setter
-    def had(self, serotypes: Iterable[int]) -> None:
-        if serotypes is not self._had:
-            self._had = History.checked(self, serotypes)
-            self.remember(self._had)
-
-    @property
-    def state(self) -> dict[int, str]:
-        """By serotype: "susceptible", "latent", "infectious", "immune" or "recovered"; or "dead" for all."""
-        if self.phase is Phase.DEAD:
-            return States.of(self, dict.fromkeys(self.model.serotypes, "dead"))
-        states = {s: "recovered" if s in self.had else "susceptible" for s in self.model.serotypes}
-        if self.phase is not Phase.SUSCEPTIBLE and self.serotype:
-            states[self.serotype] = self.phase.name.lower()
-        return States.of(self, states)
-
-    @state.setter
-    def state(self, states: dict[int, str]) -> None:
-        raise InputError(States.ADVICE)
-
-    @property
-    def primed(self) -> bool:
-        """Whether a vaccine counts as one more infection that it has had."""
-        return bool(len(self.model.measures) and self.model.measures[self.site]["primed"])
+    # Exposure.
 
     def can_catch(self, serotype: int) -> bool:
         """A serotype already had does nothing, unless it can reinfect or boost."""
@@ -90,36 +51,57 @@ class Host(Carrier):
         usual = self.model.to_host[source.serotype]
         return usual * self.ade_multiplier[source.serotype] * source.infectiousness() * self.model.season[TO_HOST]
 
-    def receive(self, serotype: int, origin: Origin, infector: int = -1) -> bool:
+    def receive(self, serotype: int, origin: Origin, infector: int = NOBODY) -> bool:
         """A new serotype infects. One already had may infect again, or else renew the immunity to all."""
         rules = self.model.parameters.host
-        if origin is Origin.IMPORT and self._draw(Purpose.PROTECTION) >= self._unprotected(Against.INFECTION, serotype):
-            return False
-        if serotype not in self.had or self._draw(Purpose.REINFECTION) < rules.reinfection:
+        if origin is Origin.IMPORT:  # For a contact, exposure has counted the vaccine already.
+            passes_vaccine = self._happens(Purpose.PROTECTION, 1 - self._protection.against_infection(serotype))
+            if not passes_vaccine:
+                return False
+        if serotype not in self.had or self._happens(Purpose.REINFECTION, rules.reinfection):
             self.infect(serotype, origin, infector)
             return True
         if rules.boosting:
             self.serotype = serotype
             self.gain_cross_immunity()
-        return rules.boosting
+            return True
+        return False
 
-    def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = -1) -> None:
+    # The course of an infection.
+
+    def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = NOBODY) -> None:
         """Begin an infection. Any earlier one, and the immunity that followed it, is over."""
-        serotype = known_serotype(self, serotype)
+        serotype = checked_infection(self, serotype)
         if self.phase is Phase.DEAD:
             report_lost_seed(serotype)
             return
-        if not self.model._is_stepping and serotype in self.had:
-            report("infect", ["A host that had had the serotype got it again, which counts as a further infection."])
-        order = min(len(self.had) + 1, 3)
+        order = min(len(self.had) + 1, LATER_ORDER)  # A first, a second or a later infection.
         self.remember(self.had | {serotype})
         self.serotype = serotype
         self.model.note_infection(self, origin, infector, order, self._illness(order))
         self.phase = Phase.LATENT
         self.immunity_timer = math.inf
-        self.infection_timer = 0 if origin is Origin.SEED else self._duration(Period.HOST_LATENT)
+        if origin is Origin.SEED:
+            self.infection_timer = 0
+        else:
+            self.infection_timer = self._duration(Period.HOST_LATENT)
         if self.infection_timer == 0:
             self.become_infectious()
+
+    def _illness(self, order: int) -> Illness:
+        """The order of an infection sets the chance of symptoms, and of being severe given symptoms."""
+        if self.primed:
+            order = min(order + 1, LATER_ORDER)
+        symptomatic = self.model.parameters.disease.symptomatic[order - 1]
+        severe = self.model.parameters.disease.severe[order - 1]
+        cases_left = 1 - self._protection.against_disease(self.serotype)
+        severe_cases_left = cases_left * (1 - self._protection.against_severe(self.serotype))
+        draw = self._draw(Purpose.DISEASE)
+        if draw < symptomatic * severe * severe_cases_left:
+            return Illness.SEVERE
+        if draw < symptomatic * cases_left:
+            return Illness.MILD
+        return Illness.NONE
 
     def become_infectious(self) -> None:
         """End the latent period."""
@@ -130,12 +112,13 @@ class Host(Carrier):
 
     def end_infection(self) -> None:
         """Recover, or die of the disease."""
-        phase = self.phase
-        if self._draw(Purpose.FATALITY) < self.model.parameters.host.fatality:
+        phase_before = self.phase
+        if self._happens(Purpose.FATALITY, self.model.parameters.host.fatality):
             self.is_fatal = True
             self.die()
             self.is_fatal = False
-        if self.phase is phase:
+        has_survived = self.phase is phase_before  # A subclass's `die` may spare it.
+        if has_survived:
             self.gain_cross_immunity()
 
     def gain_cross_immunity(self) -> None:
@@ -152,22 +135,48 @@ class Host(Carrier):
         if self.immunity_timer == 0:
             self.forget()
 
+    def _count_down(self) -> None:
+        if self.phase in CARRYING:
+            if self._runs_out("infection_timer"):
+                if self.phase is Phase.LATENT:
+                    self.become_infectious()
+                else:
+                    self.end_infection()
+        elif self.immunity_timer < math.inf and self._runs_out("immunity_timer"):
+            if self.phase is Phase.IMMUNE:
+                self.lose_cross_immunity()
+            elif self.phase is Phase.SUSCEPTIBLE:
+                self.forget()
+
+    # Antibodies.
+
+    @property
+    def primed(self) -> bool:
+        """Whether a vaccine counts as one more infection that it has had."""
+        return self._protection.is_primed
+
     def remember(self, had: set[int]) -> None:
         """Have antibodies against some serotypes, which enhance the others."""
-        if had is not self._had:
-            self._had = History.checked(self, had)
-        self.model._edits.note(self, "had")
-        self.enhanced, self.ade_multiplier = self._antibodies()
+        self._store_history(had)
+        self.enhanced = is_enhanced(self)
+        self.ade_multiplier = ade_multipliers(self)
 
     def forget(self) -> None:
         """Be susceptible, as one who has had nothing."""
-        if self.primed:
-            self.model.measures[self.site]["primed"] = False
+        self._protection.lose_priming()
         self.remember(set())
         self.phase = Phase.SUSCEPTIBLE
         self.serotype = 0
         self.infection_timer = 0
         self.immunity_timer = math.inf
+
+    # Deaths and births.
+
+    def _reach_lifespan(self) -> None:
+        if self.phase is Phase.DEAD:
+            self.replace()
+        else:
+            self.die()
 
     def die(self) -> None:
         """Give way to a newborn. After a death by the disease, the site is empty until this life would have ended."""
@@ -179,53 +188,38 @@ class Host(Carrier):
 
     def replace(self) -> None:
         """Stand for a newborn, which has had nothing."""
-        model = self.model
-        object.__setattr__(self, "phase", Phase.SUSCEPTIBLE)  # A birth on an empty site is no return from the dead.
+        self._set_unchecked("phase", Phase.SUSCEPTIBLE)  # Or a birth on an empty site would seem a return from death.
         self.forget()
-        if len(model.measures):
-            clear_for_newborn(model.measures, self.site)
+        self._protection.end_with_life()
         self.is_fatal = False
-        self.born = model.now
-        self.dies = life_end(model.laws, int(Period.HOST_LIFESPAN), model.key, self.site, model.now)
+        self.born = self.model.now
+        self.dies = self._end_of_new_life(Period.HOST_LIFESPAN)
 
-    def _antibodies(self) -> tuple[bool, dict[int, float]]:
-        """Return the `enhanced` and the `ade_multiplier` that follow from what it has had."""
-        had, primed = self._had, self.primed
-        antibodies = had or ({0} if primed else set())  # Those from a dose are against no serotype in particular.
-        multipliers = {s: ade if antibodies - {s} else 1.0 for s, ade in self.model.ade_susceptibility.items()}
-        return len(had) + primed > 1, multipliers
+    # A view for users, which no rule reads.
 
-    def _illness(self, order: int) -> int:
-        """Return 0 for no symptoms, 1 for a case, and 2 for a severe case."""
-        disease, chance = self.model.parameters.disease, self._draw(Purpose.DISEASE)
-        index = min(order + self.primed, 3) - 1
-        case = self._unprotected(Against.DISEASE, self.serotype)
-        severe = case * self._unprotected(Against.SEVERE, self.serotype)
-        symptomatic = disease.symptomatic[index]
-        return (chance < symptomatic * case) + (chance < symptomatic * disease.severe[index] * severe)
+    @property
+    def state(self) -> dict[int, str]:
+        """By serotype: "susceptible", "latent", "infectious", "immune" or "recovered"; or "dead" for all."""
+        return States.shown_by(self)
 
-    def _unprotected(self, against: Against, serotype: int) -> float:
-        measures = self.model.measures
-        return unprotected(measures, self.site, int(against), serotype - 1, self.model.now) if len(measures) else 1.0
+    @state.setter
+    def state(self, states: dict[int, str]) -> None:
+        raise InputError(States.ADVICE)
 
-    def _count_down(self) -> None:
-        if self.phase in CARRYING:
-            self._count_down_infection()
-        elif self.immunity_timer < math.inf and self._runs_out("immunity_timer"):
-            if self.phase is Phase.IMMUNE:
-                self.lose_cross_immunity()
-            elif self.phase is Phase.SUSCEPTIBLE:
-                self.forget()
 
-    def _count_down_infection(self) -> None:
-        if self._runs_out("infection_timer"):
-            if self.phase is Phase.LATENT:
-                self.become_infectious()
-            else:
-                self.end_infection()
+def is_enhanced(host: Host) -> bool:
+    """Say whether a host's latest infection came after another serotype, or after a dose that counts as one."""
+    infections = len(host.had)
+    if host.primed:
+        infections += 1
+    return infections > 1
 
-    def _reach_lifespan(self) -> None:
-        if self.phase is Phase.DEAD:
-            self.replace()
-        else:
-            self.die()
+
+def ade_multipliers(host: Host) -> dict[int, float]:
+    """Return a host's factor for each serotype: `ade_susceptibility` if it has antibodies against another, else 1."""
+    has_only_a_dose = host.primed and not host.had  # Its antibodies are against no serotype in particular.
+    multipliers = {}
+    for serotype, ade in host.model.ade_susceptibility.items():
+        other_serotypes_had = host.had - {serotype}
+        multipliers[serotype] = ade if other_serotypes_had or has_only_a_dose else 1.0
+    return multipliers

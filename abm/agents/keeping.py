@@ -1,38 +1,41 @@
 """What a checkpoint keeps of a Mesa model beyond its arrays: users' attributes on agents, cells and the graph."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import mesa
+import networkx as nx
 import numpy as np
 
 from abm.agents.carrier import Carrier
-from abm.agents.host import Host
-from abm.biology import NEVER, Period, Phase, Population
+from abm.agents.host import Host, ade_multipliers, is_enhanced
+from abm.biology import NEVER, Period, Phase, Population, is_endless
 from abm.errors import InputError, listed
 from abm.user_objects import State, attributes_of, chosen_state, declared_attributes, restore
-
-if TYPE_CHECKING:
-    from abm.agents.model import DengueModel
 
 _MESAS_ON_AN_AGENT = {"model", "unique_id", "_mesa_cell"}
 _ON_A_CELL = {"grid", "empty"}
 
 
-def named(model: "DengueModel") -> dict[str, Any]:
+def named(model: mesa.Model) -> dict[str, Any]:
     """Return the parts of a model that a user's state can refer to, by name."""
-    agents = {f"agent {agent.site}": agent for agent in model._by_site}
+    agents = {f"agent {agent.site}": agent for agent in model.internals.agents}
     cells = {f"cell {cell.coordinate}": cell for cell in model.grid}
     return {"graph": model.graph, "grid": model.grid, "hosts": model.hosts, "vectors": model.vectors} | agents | cells
 
 
-def own_parts(model: "DengueModel") -> dict[str, State]:
+def own_parts(model: mesa.Model) -> dict[str, State]:
     """Return the state of each part that has one of a user's own."""
-    if patched := model._own_rules.patched:
+    if patched := model.internals.own_rules.patched:
         raise InputError(
             f"A checkpoint cannot keep {listed(sorted(patched))}, which was assigned to an agent. "
             "Override it in a subclass, or branch with copy.deepcopy(model)."
         )
-    if len(model.agents) > len(model._by_site) and model._own_classes() and chosen_state(model) is None:
+    if (
+        len(model.agents) > len(model.internals.agents)
+        and model.internals.own_classes()
+        and chosen_state(model) is None
+    ):
         raise InputError(
             "A checkpoint cannot keep agents that are neither hosts nor vectors. Give the model a checkpoint_state() "
             "that returns their state, and a restore_state(state) that takes it back."
@@ -40,25 +43,40 @@ def own_parts(model: "DengueModel") -> dict[str, State]:
     return {name: state for name, state in _states(model) if state}
 
 
-def _states(model: "DengueModel") -> Iterator[tuple[str, State]]:
-    not_own = {kind: declared_attributes(kind) | _MESAS_ON_AN_AGENT for kind in set(map(type, model._by_site))}
-    for agent in model._by_site:
-        state = chosen_state(agent)
-        if state is None:
-            state = attributes_of(agent, but=not_own[type(agent)])
-            if state.get("pos") is None:
-                state.pop("pos", None)
-        yield f"agent {agent.site}", state | _unusual_antibodies(agent)
-        cell = {name: value for name, value in vars(agent.cell).items() if name not in _ON_A_CELL}
-        yield f"cell {agent.site}", cell | ({"properties": agent.cell.properties} if agent.cell.properties else {})
-    nodes = {site: own for site, data in model.graph.nodes(data=True) if (own := _without(data, "pos", "label"))}
-    edges = {(u, v): own for u, v, data in model.graph.edges(data=True) if (own := _without(data, "shortcut"))}
-    on_graph = {"nodes": nodes, "edges": edges, "graph": model.graph.graph}
-    yield "graph", {name: data for name, data in on_graph.items() if data}
-    yield "season", {"season": model.season} if model._has_own_season() else {}
+def _states(model: mesa.Model) -> Iterator[tuple[str, State]]:
+    agents = model.internals.agents
+    not_own = {kind: declared_attributes(kind) | _MESAS_ON_AN_AGENT for kind in set(map(type, agents))}
+    for agent in agents:
+        yield f"agent {agent.site}", _of_agent(agent, not_own[type(agent)])
+        yield f"cell {agent.site}", _of_cell(agent.cell)
+    yield "graph", _of_graph(model.graph)
+    if model.internals.has_own_season():
+        yield "season", {"season": model.season}
 
 
-def restore_parts(model: "DengueModel", states: dict[str, State]) -> None:
+def _of_agent(agent: Carrier, not_own: set[str]) -> State:
+    state = chosen_state(agent)
+    if state is None:
+        state = attributes_of(agent, but=not_own)
+        if state.get("pos") is None:  # Mesa's, unless a user has set it.
+            state.pop("pos", None)
+    return state | _unusual_antibodies(agent)
+
+
+def _of_cell(cell: Any) -> State:
+    state = _without(vars(cell), *_ON_A_CELL)
+    if cell.properties:
+        state["properties"] = cell.properties
+    return state
+
+
+def _of_graph(graph: nx.Graph) -> State:
+    nodes = {site: _without(data, "pos", "label") for site, data in graph.nodes(data=True)}
+    edges = {(one, other): _without(data, "shortcut") for one, other, data in graph.edges(data=True)}
+    return _not_empty({"nodes": _not_empty(nodes), "edges": _not_empty(edges), "graph": graph.graph})
+
+
+def restore_parts(model: mesa.Model, states: dict[str, State]) -> None:
     """Take what `own_parts` returned."""
     parts = named(model)
     for name, state in states.items():
@@ -73,31 +91,35 @@ def restore_parts(model: "DengueModel", states: dict[str, State]) -> None:
             restore(parts[name], _without(state, "ade_multiplier"))
             if "ade_multiplier" in state:
                 parts[name].ade_multiplier = state["ade_multiplier"]
-                model._edits.has_own_ade = True
+                model.internals.edits.has_own_ade = True
 
 
-def why_mesa_only(model: "DengueModel", agents: Population) -> str:
+def why_mesa_only(model: mesa.Model, agents: Population) -> str:
     """Return what the model has that the fast engine has no place for, or nothing."""
-    if classes := model._own_rules.class_names():
+    if classes := model.internals.own_rules.class_names():
         return f"the rules of {listed(classes.values())}"
-    if any(map(_unusual_antibodies, model._by_site)):
+    if any(map(_unusual_antibodies, model.internals.agents)):
         return "an ade_multiplier or enhanced that was set by hand"
-    if model._has_own_season():
+    if model.internals.has_own_season():
         return "a season that was set by hand"
     if np.any((agents.phase == Phase.IMMUNE) & (agents.serotype == 0)):
         return "hosts that are immune with no serotype"
     for is_host, life in ((True, Period.HOST_LIFESPAN), (False, Period.VECTOR_LIFESPAN)):
-        if model.laws[life]["fixed"] == NEVER and np.any(agents.dies[agents.is_host == is_host] < NEVER):
+        if is_endless(model.laws, life) and np.any(agents.dies[agents.is_host == is_host] < NEVER):
             return "agents that die although the scenario gives them no lifespan"
     return ""
 
 
 def _unusual_antibodies(agent: Carrier) -> State:
-    usual = {"enhanced": False}
+    usual: State = {"enhanced": False}
     if isinstance(agent, Host):
-        usual = dict(zip(("enhanced", "ade_multiplier"), agent._antibodies(), strict=True))  # type: ignore[arg-type]
+        usual = {"enhanced": is_enhanced(agent), "ade_multiplier": ade_multipliers(agent)}
     return {name: getattr(agent, name) for name, value in usual.items() if getattr(agent, name) != value}
 
 
 def _without(data: dict[str, Any], *names: str) -> dict[str, Any]:
     return {name: value for name, value in data.items() if name not in names}
+
+
+def _not_empty(parts: dict[Any, Any]) -> dict[Any, Any]:
+    return {name: part for name, part in parts.items() if part}

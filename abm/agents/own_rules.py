@@ -5,40 +5,39 @@ import inspect
 import textwrap
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from types import FunctionType
+from typing import NamedTuple
 
-from abm.agents.guards import STATE
-from abm.agents.host import Host
-from abm.agents.vector import Vector
-from abm.errors import InputError
 from abm.user_objects import is_ours, overrides
 
-_BASES: dict[str, type] = {"host_class": Host, "vector_class": Vector}
+
+class Role(NamedTuple):
+    """`Host` or `Vector`, the class that a model uses in its place, and whether the user has named one."""
+
+    base: type
+    kind: type
+    is_stated: bool
 
 
 class OwnRules:
     """The classes of a model's agents, and the methods that were replaced on single agents.
 
     Attributes:
-        classes: The class for each role, which is the name of the model's argument.
+        roles: By the name of the model's argument.
         names: The methods and properties that are a user's, as of the latest `refresh`.
         patched: Those that were assigned to an agent.
     """
 
-    def __init__(self, host_class: Any, vector_class: Any) -> None:
-        given = {"host_class": host_class, "vector_class": vector_class}
-        self.stated = {role for role, kind in given.items() if kind is not None}
-        self.classes = {role: _BASES[role] if kind is None else kind for role, kind in given.items()}
-        for role, kind in self.classes.items():
-            _check(role, kind)
+    def __init__(self, roles: dict[str, Role]) -> None:
+        self.roles = roles
         self.patched: set[str] = set()
         self.refresh()
 
     def refresh(self) -> None:
         """Look at the classes again, since they can be patched at any time."""
         self._by_role = {
-            role: {name for name in _rules_of(_BASES[role]) if overrides(kind, name)}
-            for role, kind in self.classes.items()
+            name: {rule for rule in _rules_of(role.base) if overrides(role.kind, rule)}
+            for name, role in self.roles.items()
         }
         self.names = self.patched.union(*self._by_role.values())
 
@@ -53,37 +52,26 @@ class OwnRules:
 
     def class_names(self) -> dict[str, str]:
         """Return the names of the classes that have rules of their own, by role."""
-        return {role: self.classes[role].__name__ for role, names in self._by_role.items() if names}
+        return {role: self.roles[role].kind.__name__ for role, names in self._by_role.items() if names}
 
     def user_code(self) -> str:
         """Name the classes and methods through which a user's code reaches the agents, if any."""
-        classes = [kind.__name__ for role, kind in self.classes.items() if self._by_role[role] or not is_ours(kind)]
+        classes = [
+            role.kind.__name__ for name, role in self.roles.items() if self._by_role[name] or not is_ours(role.kind)
+        ]
         return ", ".join([*classes, *sorted(self.patched)])
 
     def tells_sources_apart(self) -> bool:
         """Say whether `transmission_probability` may depend on more of a source than the built-in one does."""
         name = "transmission_probability"
-        methods = [vars(base)[name] for kind in self.classes.values() for base in kind.__mro__ if name in vars(base)]
+        methods = [vars(base)[name] for role in self.roles.values() for base in role.kind.__mro__ if name in vars(base)]
         return name in self.patched or any(not is_ours(method) and _looks_at_source(method) for method in methods)
-
-
-def _check(role: str, kind: Any) -> None:
-    base = _BASES[role]
-    if not (isinstance(kind, type) and issubclass(kind, base)):
-        raise InputError(f"{role} is {kind!r}, but must be a subclass of abm.{base.__name__}.")
-    for name in STATE:
-        is_set_anew = base is Host or name in ("phase", "serotype", "infection_timer", "dies")
-        value = getattr(kind, name, None)
-        if is_set_anew and isinstance(value, property) and value.fset is None:
-            raise InputError(f"{kind.__name__}.{name} is a property without a setter, but the rules assign to it.")
-        if is_set_anew and value != getattr(base, name, None) and not inspect.isdatadescriptor(value):
-            raise InputError(f"{kind.__name__}.{name} would be hidden by each agent's own {name}. Set it in a method.")
 
 
 @lru_cache
 def _rules_of(base: type) -> list[str]:
     names = [name for name in dir(base) if not name.startswith("__")]
-    return [name for name in names if inspect.isfunction(rule := getattr(base, name)) or isinstance(rule, property)]
+    return [name for name in names if isinstance(getattr(base, name), FunctionType | property)]
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,6 @@
 """Notes on what a user has given a Mesa model, and no rule reads."""
 
-from typing import TYPE_CHECKING
+import mesa
 
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
@@ -8,26 +8,23 @@ from abm.agents.vector import Vector
 from abm.errors import report
 from abm.user_objects import overrides
 
-if TYPE_CHECKING:
-    from abm.agents.model import DengueModel
 
-
-def report_unheeded(model: "DengueModel") -> None:
+def report_unheeded(model: mesa.Model) -> None:
     """Look at the whole model, which takes too long to do on every day."""
-    rules = model._own_rules
+    rules = model.internals.own_rules
     if not overrides(type(model), "step"):
         for kind, agents in model.agents_by_type.items():
             if len(agents) and not issubclass(kind, Carrier) and overrides(kind, "step"):
                 report(kind.__name__, ["The model steps only hosts and vectors. Step these from a subclass's step()."])
         if rules.has("advance"):
             report("advance()", ["The model never calls it. Override step() instead."])
-    if rules.has("meet") and model.parameters.space.kind != "mixed":
+    if rules.has("meet") and model.internals.space.geography.has_neighbours:
         report("meet()", ["It is called only in a mixed space. Override expose(), which is called in all."])
     has_weights = any(weight not in (None, 1) for _, _, weight in model.graph.edges(data="weight"))
     if has_weights and not rules.has("transmission_probability", "expose"):
         report("model.graph", ["Its edges have weights, which no rule reads. Use them in transmission_probability."])
     stated = [(site, species) for site, species in model.graph.nodes(data="species") if species in ("host", "vector")]
-    if any((species == "host") != model._is_host[site] for site, species in stated):
+    if any((species == "host") != model.internals.is_host[site] for site, species in stated):
         report("model.graph", ["A node's species changes no agent. Give such a graph to a new model, as space.graph."])
 
 

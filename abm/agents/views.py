@@ -1,14 +1,12 @@
 """The lists and dicts that a Mesa model shows, and what an edit to one of them does."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from abm.agents.protocols import Model
 from abm.agents.watched import WatchedDict, WatchedList
 from abm.agents.wiring import FIXED_SITES
 from abm.errors import InputError
-
-if TYPE_CHECKING:
-    from abm.agents.model import DengueModel
 
 BY_SEROTYPE = ("to_host", "to_vector", "ade_susceptibility", "ade_infectiousness")
 
@@ -44,7 +42,7 @@ class BySerotype(WatchedDict):
         set_by_serotype(model, name, getattr(model, name) | edits)
 
 
-def set_by_serotype(model: "DengueModel", name: str, value: Any) -> None:
+def set_by_serotype(model: Model, name: str, value: Any) -> None:
     """Change a key under `transmission` to a dict by serotype, or to anything that the key takes."""
     if isinstance(value, Mapping):
         if set(value) != set(model.serotypes):

@@ -1,22 +1,21 @@
 """The contacts of a Mesa model. The graph holds them; the grid and each agent's list are views that write through."""
 
 import inspect
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import networkx as nx
+import numpy as np
 from mesa.discrete_space import Cell, Network
+from numpy.typing import NDArray
 
+from abm.agents.edits import Edits
+from abm.agents.protocols import Agent
 from abm.agents.watched import WatchedList
 from abm.errors import InputError
 from abm.scenario import shown
-from abm.space import Edges, Sites
-
-if TYPE_CHECKING:
-    from abm.agents.carrier import Carrier
-    from abm.agents.model import DengueModel
+from abm.space import Edges, Sites, Space
 
 FIXED_SITES = (
     "A model has one agent on each site for the whole run, so none can be added, removed or moved. To take one out, "
@@ -73,7 +72,8 @@ class ContactGraph(nx.Graph):
     def add_nodes_from(self, nodes_for_adding: Iterable[Any], **attr: Any) -> None:
         """Set attributes of nodes that are there."""
         nodes = list(nodes_for_adding)
-        self._refuse_if(any((node[0] if isinstance(node, tuple) else node) not in self for node in nodes))
+        names = [node[0] if isinstance(node, tuple) else node for node in nodes]  # A node may come with its attributes.
+        self._refuse_if(any(name not in self for name in names))
         super().add_nodes_from(nodes, **attr)
 
     def remove_node(self, n: Any) -> None:
@@ -197,18 +197,25 @@ class ContactList(WatchedList):
 
     def changed(self, before: list[Any]) -> None:
         """Make the same change to the graph."""
-        self.owner.model._wiring.change_contacts(self.owner, before, self)
+        self.owner.model.internals.wiring.change_contacts(self.owner, before, self)
 
 
 class Wiring:
     """The graph and the grid of a model, and the agents' contacts that follow from them.
 
     Attributes:
+        agents: One for each site, once all are made.
         is_rewired: Whether the edges have left those of the scenario.
     """
 
-    def __init__(self, model: "DengueModel", graph: nx.Graph) -> None:
+    def __init__(self, model: Any, space: Space, graph: nx.Graph, is_host: NDArray[np.bool_], edits: Edits) -> None:
         self._model = model
+        self._space = space
+        self._is_host = is_host.tolist()
+        self._is_direct = model.parameters.transmission.route == "direct"
+        self._edits = edits
+        self._edges: Edges | None = None
+        self.agents: Sequence[Agent] = ()
         graph.__class__ = ContactGraph
         self.graph: ContactGraph = graph
         self.grid = Grid(self.graph, model.random)
@@ -224,25 +231,28 @@ class Wiring:
         vars(self).update(state)
         self.graph.wiring = self
 
-    @cached_property
+    @property
     def edges(self) -> Edges | None:
         """The edges, if they are no longer those of the scenario."""
-        return Edges.of(self.graph) if self.is_rewired else None
+        if self.is_rewired and self._edges is None:
+            self._edges = Edges.of(self.graph)
+        return self._edges
 
     def neighbours(self, sites: Sites) -> Sites:
         """Return the neighbours of some sites, with repeats, and not over shortcuts."""
-        return (self.edges or self._model._space).neighbours(sites)
+        return (self.edges or self._space).neighbours(sites)
 
-    def contacts_of(self, agent: "Carrier") -> list["Carrier"]:
+    def contacts_of(self, agent: Agent) -> list[Agent]:
         """Return the neighbours that can infect an agent, in site order."""
-        if (found := self._contacts.get(agent.site)) is None:
+        found = self._contacts.get(agent.site)
+        if found is None:
             agents = self._agents()
             neighbours = (agents[site] for site in sorted(self.graph[agent.site]))
             found = ContactList.of(agent, (other for other in neighbours if self._can_infect(agent, other)))
             self._contacts[agent.site] = found
         return found
 
-    def change_contacts(self, agent: "Carrier", before: list[Any], after: list[Any]) -> None:
+    def change_contacts(self, agent: Agent, before: list[Any], after: list[Any]) -> None:
         """Remove the edges to those that have left a list, and add edges to those that have joined it."""
         agents = self._agents()
         for other in after:
@@ -250,13 +260,14 @@ class Wiring:
                 raise InputError(f"contacts holds agents of the same model, and not {shown(other)}.")
             if not self._can_infect(agent, other):
                 raise InputError(f"Site {other.site} cannot infect site {agent.site}, so it cannot be a contact of it.")
-        old, new = ({other.site for other in each} for each in (before, after))
-        self.graph.add_edges_from(
-            (agent.site, site) for site in sorted(new - old) if site not in self.graph[agent.site]
-        )
+        old = {other.site for other in before}
+        new = {other.site for other in after}
+        added = [site for site in sorted(new - old) if site not in self.graph[agent.site]]
+        self.graph.add_edges_from((agent.site, site) for site in added)
         self.graph.remove_edges_from((agent.site, site) for site in old - new)
         current = self.contacts_of(agent)
-        if isinstance(after, ContactList) and len(after) == len(current) and set(current) == {agents[s] for s in new}:
+        is_whole = len(after) == len(current) and set(current) == {agents[site] for site in new}
+        if isinstance(after, ContactList) and is_whole:
             self._contacts[agent.site] = after  # The user's name for the list stays good.
 
     def replace_edges(self, graph: Any) -> None:
@@ -279,7 +290,7 @@ class Wiring:
 
     def ends(self, one: Any, other: Any) -> tuple[int, int]:
         """Return the sites of an edge that is to be added."""
-        if self._model.parameters.space.kind == "mixed":
+        if not self._space.geography.has_neighbours:
             raise InputError(
                 'A mixed space has no lasting contacts. For a network of your own, use space.kind = "graph".'
             )
@@ -289,19 +300,18 @@ class Wiring:
         """Drop what was worked out from the edges of some sites."""
         for site in sites:
             self._contacts.pop(site, None)
-        vars(self).pop("edges", None)
+        self._edges = None
         Cell.get_neighborhood.cache_clear()
-        Cell._neighborhood.cache_clear()
+        Cell._neighborhood.cache_clear()  # noqa: SLF001  # Mesa's own cache, which it has no public way to clear.
         self.is_rewired = True
-        self._model._edits.note_rewiring()
+        self._edits.note_rewiring()
 
-    def _agents(self) -> list["Carrier"]:
-        if not self._model._by_site:
+    def _agents(self) -> Sequence[Agent]:
+        if not self.agents:
             raise InputError(
                 "contacts is not known until all agents are made. In __init__, use model.graph[self.site]."
             )
-        return self._model._by_site
+        return self.agents
 
-    def _can_infect(self, one: "Carrier", other: "Carrier") -> bool:
-        is_direct = self._model.parameters.transmission.route == "direct"
-        return one is not other and (is_direct or one._is_host != other._is_host)
+    def _can_infect(self, one: Agent, other: Agent) -> bool:
+        return one is not other and (self._is_direct or self._is_host[one.site] != self._is_host[other.site])

@@ -7,7 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.biology.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
     from abm.biology.illness import LATER_ORDER, Illness
-    from abm.biology.periods import DRAWN, Laws, Period, current_life_end, laws_of, length, life_end
+    from abm.biology.periods import Laws, Period, current_life_end, is_endless, is_memoryless, laws_of, length, life_end
     from abm.biology.population import (
         CARRYING,
         DAYS_A_YEAR,
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 __all__ = [
     "CARRYING",
     "DAYS_A_YEAR",
-    "DRAWN",
     "LATER_ORDER",
     "NEVER",
     "NOBODY",
@@ -42,6 +41,8 @@ __all__ = [
     "forcing_of",
     "has_had",
     "history_of",
+    "is_endless",
+    "is_memoryless",
     "laws_of",
     "length",
     "life_end",

@@ -46,6 +46,11 @@ def laws_of(scenario: Scenario) -> Laws:
     return laws
 
 
+def is_endless(laws: Laws, period: Period) -> bool:
+    """Say whether a period never ends."""
+    return laws[period]["fixed"] == NEVER
+
+
 @compiled
 def length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
     """Return the steps of a period that an agent begins in a step, and NEVER if it is endless."""
@@ -68,6 +73,12 @@ def life_end(laws: Laws, period: int, key: int, site: int, born: int) -> int:
 
 
 @compiled
+def is_memoryless(laws: Laws, period: int) -> bool:
+    """Say whether a period is exponential."""
+    return laws[period]["fixed"] == DRAWN and not laws[period]["shape"]
+
+
+@compiled
 def current_life_end(laws: Laws, key: int, site: int, known_end: int, step: int) -> int:
     """Return the step in which the vector that is alive at `step` dies, given the end of an earlier life there.
 
@@ -75,7 +86,7 @@ def current_life_end(laws: Laws, key: int, site: int, known_end: int, step: int)
     out only when it is infected. Exponential ones have no memory, and are skipped.
     """
     period = Period.VECTOR_LIFESPAN.value
-    is_exponential = laws[period]["fixed"] == DRAWN and not laws[period]["shape"]
+    is_exponential = is_memoryless(laws, period)
     while known_end <= step:
         known_end = life_end(laws, period, key, site, step if is_exponential else known_end)
     return known_end

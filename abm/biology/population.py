@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from typing import Any
 
@@ -65,6 +65,8 @@ CARRYING = frozenset((Phase.LATENT, Phase.INFECTIOUS))
 
 def as_phase(value: object) -> Phase:
     """Return the phase that a number or a word stands for."""
+    if type(value) is Phase:
+        return value
     for phase in Phase:
         if phase == value:
             return phase
@@ -102,9 +104,13 @@ class Population:
         phase_ends, dies = np.full((2, sites), NEVER, np.int32)
         return cls(is_host, phase, serotype, had, phase_ends, np.zeros(sites, np.int32), dies)
 
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """Return each array by its name."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def take(self, sites: NDArray[np.int64]) -> "Population":
         """Return the entries of some sites."""
-        return Population(**{name: values[sites] for name, values in vars(self).items()})
+        return Population(**{name: values[sites] for name, values in self.arrays().items()})
 
     @property
     def is_living_host(self) -> NDArray[np.bool_]:

@@ -34,6 +34,10 @@ class Arrivals(NamedTuple):
     serotype: NDArray[np.int64]
     site: NDArray[np.int64]
 
+    def only(self, is_kept: NDArray[np.bool_]) -> "Arrivals":
+        """Return some of them."""
+        return Arrivals(*(column[is_kept] for column in self))
+
 
 def starting_population(scenario: Scenario, laws: Laws, key: int, is_host: NDArray[np.bool_]) -> Population | None:
     """Return the agents before any seed arrives, or None if all are naive and immortal."""

@@ -18,7 +18,7 @@ from abm.numerics import replicate_key
 from abm.results import LOG_COLUMNS, empty_counts, initial_rows
 from abm.scenario import Scenario
 from abm.space import Sites, space_of
-from abm.storage import Checkpoint
+from abm.storage import Snapshot
 
 _WORK_WORTH_THREADS = 20_000  # In half a step, as the kernel measures it.
 
@@ -42,19 +42,17 @@ class FastEngine:
     With several `threads`, each takes a part of the sites of a network. The result is the same.
     """
 
-    def __init__(
-        self, setting: Setting, replicate: int, checkpoint: Checkpoint | None = None, threads: int = 1
-    ) -> None:
+    def __init__(self, setting: Setting, replicate: int, past: Snapshot | None = None, threads: int = 1) -> None:
         scenario, space = setting.scenario, setting.space
         self.scenario = scenario
         self.space = space
         key = replicate_key(scenario.seed, replicate)
-        space_key = checkpoint._space_key if checkpoint else key
-        self.edges = checkpoint._extras.edges if checkpoint else None
+        space_key = past.space_key if past else key
+        self.edges = past.edges if past else None
         self._neighbours = (self.edges or space).neighbours
         contacts = self.edges.contacts(space.sites) if self.edges else space.contacts(space_key)
         is_host = space.place(space_key)
-        self.programme = Programme(scenario, key, space, checkpoint.day if checkpoint else -1)
+        self.programme = Programme(scenario, key, space, past.day if past else None)
         mortal = space.sites * (scenario.host.lifespan != np.inf or scenario.vector.lifespan != np.inf)
         shared = {
             "key": key,
@@ -78,24 +76,24 @@ class FastEngine:
         self._earlier_log = np.empty((0, len(LOG_COLUMNS)), np.int32)
         kernel.fill_words(self._sites.state, is_host, contacts.first)
         self._sites.state[space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
-        if checkpoint:
-            self._restore(checkpoint)
+        if past:
+            self._restore(past)
         elif start := starting_population(scenario, setting.rules.laws, key, is_host):
             self._assign(start)
             if scenario.record.tree:
                 self._earlier_log = initial_rows(start)
         self.run_to(0)
 
-    def _restore(self, checkpoint: Checkpoint) -> None:
-        self.programme.restore(checkpoint._effects, checkpoint._extras.begun)
-        self._assign(checkpoint._agents)
-        now = checkpoint.day * self.scenario.steps_a_day
+    def _restore(self, past: Snapshot) -> None:
+        self.programme.restore(past.effects, past.begun)
+        self._assign(past.agents)
+        now = past.day * self.scenario.steps_a_day
         for part in self._parts:
             arrived = np.searchsorted(part.arrivals.step, now, side="right")
-            part.status[[NOW, DAY, ARRIVED, SPANNED]] = now, checkpoint.day, arrived, checkpoint._spanned
+            part.status[[NOW, DAY, ARRIVED, SPANNED]] = now, past.day, arrived, past.spanned
         for counts in (self.counts, self._sites.counts):
-            counts[:, : checkpoint.day + 1] = checkpoint._counts
-        self._earlier_log = checkpoint._log
+            counts[:, : past.day + 1] = past.counts
+        self._earlier_log = past.log
 
     def _assign(self, agents: Population) -> None:
         """Give a new world's naive agents a state."""

@@ -2,16 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from abm.biology import Population
 from abm.errors import InputError
-from abm.fast.engine import FastEngine, Setting
-from abm.scenario import Scenario, ScenarioLike
-from abm.space import Edges
-from abm.stepping import RecordedModel, report_patched_agents, settle_parameters
-from abm.storage import Checkpoint
+from abm.fast.internals import FastInternals
+from abm.scenario import ScenarioLike
+from abm.stepping import RecordedModel, report_patched_agents, settle_arguments
+from abm.storage import Checkpoint, Snapshot
 from abm.user_objects import is_ours
 
 _MESA_ONLY = (
@@ -44,7 +39,6 @@ class FastDengueModel(RecordedModel):
     """
 
     _engine_name = "numba"
-    _engine: FastEngine
 
     def __init__(
         self,
@@ -54,12 +48,12 @@ class FastDengueModel(RecordedModel):
         rng: Any = None,
         **changes: Any,
     ) -> None:
-        parameters, replicate, checkpoint = settle_parameters(scenario, replicate, rng, changes)
-        super().__init__(parameters, replicate, checkpoint)
-        if checkpoint and (reason := checkpoint._extras.mesa_only):
-            raise InputError(f"Only abm.DengueModel can go on from this checkpoint, since it has {reason}.")
+        parameters, replicate, past = settle_arguments(scenario, replicate, rng, changes)
+        super().__init__(parameters, replicate, past)
+        if past and past.mesa_only:
+            raise InputError(f"Only abm.DengueModel can go on from this checkpoint, since it has {past.mesa_only}.")
         report_patched_agents()
-        self._go_on_with(parameters, checkpoint)
+        self._start_engine(past)
         self._start_collecting()
 
     def __getattr__(self, name: str) -> Any:
@@ -71,39 +65,17 @@ class FastDengueModel(RecordedModel):
             raise InputError(f"Setting model.{name} would change nothing. {_MESA_ONLY_ADVICE}")
         super().__setattr__(name, value)
 
-    def __getstate__(self) -> tuple[dict[str, Any], Checkpoint]:
+    def __getstate__(self) -> tuple[dict[str, Any], Snapshot]:
         # The engine's arrays are views of one another, which a copy would part.
         self._require_between_steps("Copying")
-        self._programme.report_edits(thoroughly=True)
+        self.internals.programme.report_edits(thoroughly=True)
         today = self._snapshot()
-        return {name: value for name, value in vars(self).items() if name not in ("_engine", "_programme")}, today
+        return {name: value for name, value in vars(self).items() if name != "internals"}, today
 
-    def __setstate__(self, state: tuple[dict[str, Any], Checkpoint]) -> None:
+    def __setstate__(self, state: tuple[dict[str, Any], Snapshot]) -> None:
         attributes, today = state
         self._set(**attributes)
-        self._go_on_with(self.parameters, today)
+        self._start_engine(today)
 
-    def _go_on_with(self, parameters: Scenario, today: Checkpoint | None) -> None:
-        self._engine = engine = FastEngine(Setting(parameters), self.replicate, today)
-        self._programme = engine.programme
-        self._programme.watch()
-        self._set(parameters=parameters, counts=engine.counts, host_count=engine.hosts, vector_count=engine.vectors)
-
-    def _simulate_day(self) -> None:
-        self._engine.run_to(self.day + 1)
-
-    def _infect(self, sites: NDArray[np.int64], serotype: int) -> None:
-        self._engine.infect(sites, serotype)
-        self._note_edit("agents")
-
-    def _rewired_edges(self) -> Edges | None:
-        return self._engine.edges
-
-    def _population(self) -> Population:
-        return self._engine.population()
-
-    def _infection_log(self) -> NDArray[np.int32]:
-        return self._engine.infection_log()
-
-    def _has_spanned(self) -> bool:
-        return self._engine.spanned
+    def _start_engine(self, past: Snapshot | None) -> None:
+        self._set(internals=FastInternals(self, self._journal, past))

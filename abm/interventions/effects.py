@@ -41,6 +41,11 @@ class Effects:
         self.endings: set[int] = set()
         self._layers: dict[str, NDArray[np.void]] = {}
 
+    @classmethod
+    def none(cls) -> "Effects":
+        """Return those of a run without interventions, which take no memory."""
+        return cls(sites=0)
+
     def change(self, owner: str, sites: Sites, into: Any, out_of: Any, last_step: int) -> None:
         """Put a change in place of the owner's earlier one at some sites."""
         if owner not in self._layers:

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics import compiled
+from abm.numerics import compiled, inlined
 
 GRAIN = 2.0**-20
 """What a source lets out is a whole number of these, so that a sum over sources is exact in any order."""
@@ -39,10 +39,16 @@ Measures = NDArray[np.void]
 
 
 @compiled
-def unprotected(measures: Measures, site: int, against: int, serotype: int, step: int) -> float:
-    """Return the share of a risk from a serotype, counted from 0, that a host's protection leaves."""
+def efficacy(measures: Measures, site: int, against: int, serotype: int, step: int) -> float:
+    """Return the share of a risk from a serotype, counted from 0, that a host's protection stops."""
     own = measures[site]
-    return 1 - np.float64(own["efficacy"][against, serotype]) if step <= own["until"] else 1.0
+    return np.float64(own["efficacy"][against, serotype]) if step <= own["until"] else 0.0
+
+
+@inlined
+def unprotected(measures: Measures, site: int, against: int, serotype: int, step: int) -> float:
+    """Return the share that it leaves."""
+    return 1 - efficacy(measures, site, against, serotype, step)
 
 
 @compiled

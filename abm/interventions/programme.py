@@ -90,16 +90,20 @@ class Programme:
         next_step: The next step at whose end `act` must be called.
     """
 
-    def __init__(self, scenario: Scenario, key: int, space: Space, after: int) -> None:
-        self.effects = Effects(space.sites * bool(scenario.interventions))
-        self._scenario, self._key, self._space, self._after = scenario, key, space, after
+    def __init__(self, scenario: Scenario, key: int, space: Space, after: int | None) -> None:
+        """Take the day of the checkpoint that a run goes on from as `after`, or None for a new run."""
+        self.effects = Effects(space.sites) if scenario.interventions else Effects.none()
+        self._scenario = scenario
+        self._key = key
+        self._space = space
+        self._first_day = 0 if after is None else after + 1
         self._due: dict[int, list[Entry]] = defaultdict(list)
         self._own: list[Own] = []
         for entry, given in zip(entries_of(scenario), scenario.interventions, strict=True):
             if not isinstance(given, Planned | Placebo):
                 self._own.append(Own(entry.name, given, entry.intervention, entry.days))
             for day in entry.days:
-                if after < day <= scenario.days:
+                if self._first_day <= day <= scenario.days:
                     self._due[day * scenario.steps_a_day].append(entry)
         self._steps = sorted(self._due, reverse=True)
         self._look_ahead()
@@ -114,9 +118,9 @@ class Programme:
             self.effects.restore(effects)
             self._look_ahead()
         elif self._scenario.interventions:
-            self.effects.cases_since[:] = self._after + 1
+            self.effects.cases_since[:] = self._first_day
         if begun:
-            for own, past in zip(self._own_up_to(self._after), begun, strict=True):
+            for own, past in zip(self._own_up_to(self._first_day - 1), begun, strict=True):
                 restore(own.copy, deepcopy(past.state))
 
     def watch(self) -> None:

@@ -5,19 +5,25 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.stepping.arguments import settle_parameters
+    from abm.stepping.arguments import settle_arguments
+    from abm.stepping.internals import Internals
+    from abm.stepping.journal import Journal
     from abm.stepping.memory import record_bytes, require_memory
-    from abm.stepping.model import NEW_PARAMETERS, ModelReplicate, RecordedModel
+    from abm.stepping.model import COMMON_ADVICE, NEW_PARAMETERS, RecordedModel
     from abm.stepping.patches import report_patched_agents
+    from abm.stepping.replicate import ModelReplicate
 
 __all__ = [
+    "COMMON_ADVICE",
     "NEW_PARAMETERS",
+    "Internals",
+    "Journal",
     "ModelReplicate",
     "RecordedModel",
     "record_bytes",
     "report_patched_agents",
     "require_memory",
-    "settle_parameters",
+    "settle_arguments",
 ]
 
 __getattr__ = door(__name__)

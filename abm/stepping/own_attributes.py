@@ -1,8 +1,7 @@
-"""A user's subclass of a model, host or vector: whether it has rules of its own, and its state in a checkpoint."""
+"""What a checkpoint keeps of a user's subclass of a model, host or vector."""
 
-from collections.abc import Callable, Mapping
-from functools import wraps
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
 import mesa
 
@@ -21,30 +20,11 @@ from abm.user_objects import (
     restore,
 )
 
-if TYPE_CHECKING:
-    from abm.stepping.model import RecordedModel
-
-
-def then_finishing(construct: Callable[..., None]) -> Callable[..., None]:
-    """Wrap a model's `__init__`. A checkpoint's state must come after a subclass has given its attributes a start."""
-
-    @wraps(construct)
-    def wrapper(model: "RecordedModel", /, *args: Any, **kwargs: Any) -> None:
-        is_outermost = "_is_under_construction" not in vars(model)
-        model._is_under_construction = True
-        construct(model, *args, **kwargs)
-        if is_outermost:
-            del model._is_under_construction
-            model._finish_construction()
-
-    vars(wrapper)["finishes"] = True
-    return wrapper
-
 
 class OwnAttributes:
     """What a user's code keeps on a model and on its parts."""
 
-    def __init__(self, model: "RecordedModel", mesas: set[str]) -> None:
+    def __init__(self, model: mesa.Model, mesas: set[str]) -> None:
         self._model = model
         self._not_own = mesas | declared_attributes(type(model))
         self._at_start: dict[str, str] = {}
@@ -52,7 +32,7 @@ class OwnAttributes:
     def note_start(self) -> None:
         """Note what construction has made of the model's attributes."""
         if attributes := self._attributes():
-            self._at_start = _digests(attributes, self._model._named())
+            self._at_start = _digests(attributes, self._model.internals.named())
 
     def saved(self) -> dict[str, Any]:
         """Return all of it in JSON's types.
@@ -61,13 +41,15 @@ class OwnAttributes:
             InputError: If a user's rules may depend on something that is not plain data.
         """
         model = self._model
-        classes = model._own_classes()
-        if classes and len(getattr(model, "_event_list", ())) > 1:  # One is Mesa's own, for the next step.
+        classes = model.internals.own_classes()
+        events = getattr(model, "_event_list", ())  # Mesa's internals, from 3.5 on. One is its own, for the next step.
+        if classes and len(events) > 1:
             raise InputError("A checkpoint cannot keep scheduled events. Use copy.deepcopy(model) to branch this one.")
-        parts = model._own_parts()
+        parts = model.internals.own_parts()
         if not (classes or parts or self._attributes()):
             return {}
-        encoder = Encoder(model._named())
+        named = model.internals.named()
+        encoder = Encoder(named)
         state = chosen_state(model)
         unchanged: dict[str, str] = {}
         if state is None:
@@ -75,7 +57,6 @@ class OwnAttributes:
         states = {"model": state, **parts}
         if not classes:  # No rule reads them, so they need not all be kept.
             states = _only_plain(states, encoder)
-        named = model._named()
         return {
             "classes": classes,
             "unchanged": unchanged,
@@ -86,7 +67,7 @@ class OwnAttributes:
     def _state(self, encoder: Encoder) -> tuple[State, dict[str, str]]:
         """Return the model's attributes, and a digest of each that is still as construction left it."""
         attributes = self._attributes()
-        digests = _digests(attributes, self._model._named())
+        digests = _digests(attributes, self._model.internals.named())
         as_made = {name for name in attributes if digests[name] == self._at_start.get(name)}
         state = {name: value for name, value in attributes.items() if name not in as_made or encoder.is_plain(value)}
         unchanged = {name: digests[name] for name in attributes if name in as_made}
@@ -97,18 +78,13 @@ class OwnAttributes:
     def restore(self, saved: Mapping[str, Any], *, same_draws: bool) -> None:
         """Take what `saved` returned. An attribute that the run never changed keeps what construction has now given."""
         model = self._model
-        if lacking := saved["classes"].keys() - model._own_classes().keys() - model._stated_roles():
-            role = min(lacking)
-            use = (
-                "Make the model with it" if role == "model" else f"Use abm.DengueModel(checkpoint, {role}=...) with it"
-            )
-            raise InputError(f"The run so far followed the rules of {saved['classes'][role]}. {use}, or with another.")
+        self._require_classes(saved["classes"])
         try:
-            decoder = Decoder(model._named())
+            decoder = Decoder(model.internals.named())
             states = {
                 key: {name: decoder.decode(data) for name, data in own.items()} for key, own in saved["states"].items()
             }
-            generators = Decoder().decode(saved["generators"])
+            random_state, rng_state = Decoder().decode(saved["generators"])
         except (ValueError, LookupError, TypeError) as error:
             raise InputError(
                 f"The checkpoint's own state is damaged, or needs a class or an agent that is not here: {error}"
@@ -118,11 +94,20 @@ class OwnAttributes:
             if self._at_start.get(name, digest) != digest:
                 state.pop(name, None)
                 report(f"{type(model).__name__}.{name}", ["It differs from the checkpoint's, and the new value holds."])
-        model._restore_parts(states)
+        model.internals.restore_parts(states)
         restore(model, state)
         if same_draws:
-            model.random.setstate(generators[0])
-            model.rng.bit_generator.state = generators[1]
+            model.random.setstate(random_state)
+            model.rng.bit_generator.state = rng_state
+
+    def _require_classes(self, classes: Mapping[str, str]) -> None:
+        """Refuse to go on with the built-in rules, unasked, where the run so far had a user's."""
+        internals = self._model.internals
+        lacking = classes.keys() - internals.own_classes().keys() - internals.stated_roles()
+        if lacking:
+            role = min(lacking)
+            use = "Make the model" if role == "model" else f"Use abm.DengueModel(checkpoint, {role}=...)"
+            raise InputError(f"The run so far followed the rules of {classes[role]}. {use} with it, or with another.")
 
     def _attributes(self) -> State:
         found = attributes_of(self._model, but=self._not_own)
@@ -130,9 +115,14 @@ class OwnAttributes:
 
 
 def _only_plain(states: dict[str, State], encoder: Encoder) -> dict[str, State]:
-    kept = {key: {n: v for n, v in own.items() if encoder.is_plain(v)} for key, own in states.items()}
-    if left_out := sorted({name for key in states for name in states[key].keys() - kept[key].keys()}):
-        report("The checkpoint", [f"It leaves out what is not plain data, which no rule reads: {listed(left_out)}."])
+    kept = {}
+    left_out: set[str] = set()
+    for part, state in states.items():
+        kept[part] = {name: value for name, value in state.items() if encoder.is_plain(value)}
+        left_out |= state.keys() - kept[part].keys()
+    if left_out:
+        names = listed(sorted(left_out))
+        report("The checkpoint", [f"It leaves out what is not plain data, which no rule reads: {names}."])
     return kept
 
 

@@ -5,7 +5,12 @@ from types import FunctionType
 
 from abm.errors import listed, report
 
-_AGENT_CLASSES = {"abm.agents.carrier": "Carrier", "abm.agents.host": "Host", "abm.agents.vector": "Vector"}
+_AGENT_CLASSES = {
+    "abm.agents.site_agent": "SiteAgent",
+    "abm.agents.carrier": "Carrier",
+    "abm.agents.host": "Host",
+    "abm.agents.vector": "Vector",
+}
 
 
 def report_patched_agents() -> None:

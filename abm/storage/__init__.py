@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.storage.checkpoint import Checkpoint, Extras
+    from abm.storage.checkpoint import Checkpoint
     from abm.storage.claims import PARTS, claiming, default_folder, is_free_for
     from abm.storage.manifests import MANIFEST, SWEEP_MANIFEST, as_json, read_manifest, write_scenario
     from abm.storage.report import Report, writing_report
     from abm.storage.results import Results, results_of
     from abm.storage.run_store import RunStore
+    from abm.storage.snapshot import Snapshot
     from abm.storage.sweep_folder import Sweep, SweepStore, point_folder
     from abm.storage.tables import csv_text, read_table
     from abm.storage.writing import make_writable, replacing
@@ -20,10 +21,10 @@ __all__ = [
     "PARTS",
     "SWEEP_MANIFEST",
     "Checkpoint",
-    "Extras",
     "Report",
     "Results",
     "RunStore",
+    "Snapshot",
     "Sweep",
     "SweepStore",
     "as_json",

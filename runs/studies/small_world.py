@@ -23,7 +23,9 @@ def study(report: Report, quick: bool) -> None:
         )
         model = abm.FastDengueModel(scenario, replicate=0, days=DAY)
         model.run_model()
-        draw_map(panel, Canvas.of(Lattice(scenario), 800), model._population(), f"shortcuts = {label}, day {DAY}")
+        draw_map(
+            panel, Canvas.of(Lattice(scenario), 800), model.internals.population(), f"shortcuts = {label}, day {DAY}"
+        )
         mean = abm.simulate(scenario).mean
         over_time.plot(mean["day"], mean["hosts_infectious"], color=colour, label=label)
         tables.append(mean.assign(shortcuts=shortcuts))

@@ -133,7 +133,7 @@ class Player:
         timeline, space = Timeline(wish.scenario, wish.engine), space_of(wish.scenario)
         self._canvas = Canvas.of(space, _WIDTH)
         self._space = space
-        self._links = pictures.links(self._canvas, space.far_contacts(timeline.latest._space_key))
+        self._links = pictures.links(self._canvas, space.far_contacts(timeline.latest.internals.space_key))
         self.timeline, self._run = timeline, wish.run
 
     def _frame(self, wish: Wish) -> Data:
@@ -145,14 +145,14 @@ class Player:
         deadline = time.monotonic() + _SECONDS_A_FRAME
         timeline.go_to(min(wish.day, timeline.shown.day + 1))
         timeline.go_to(wish.day, lambda: time.monotonic() < deadline and self.wish.day == wish.day)
-        day, agents, colouring = timeline.shown.day, timeline.shown._population(), COLOURINGS[wish.colouring]
+        day, agents, colouring = timeline.shown.day, timeline.shown.internals.population(), COLOURINGS[wish.colouring]
         self._drawn = replace(wish, day=day, seeds=())
         self._frames += 1
         selected = [] if wish.site is None else [wish.site]
         baseline_image = ""
         if baseline := self._baseline:
             baseline.go_to(day)
-            baseline_image = pictures.map_image(canvas, baseline.shown._population(), colouring)
+            baseline_image = pictures.map_image(canvas, baseline.shown.internals.population(), colouring)
         return {
             "number": self._frames,
             "day": day,

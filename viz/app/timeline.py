@@ -56,8 +56,8 @@ class Timeline:
             self._checkpoints = {known: kept for known, kept in self._checkpoints.items() if known <= day}
             self.seeds = defaultdict(list, {known: seeds for known, seeds in self.seeds.items() if known <= day})
         self.seeds[day].append((site, serotype))
-        self.shown._infect(np.array([site]), serotype)
+        self.shown.internals.seed(np.array([site]), serotype)
 
     def _seed_again(self) -> None:
         for site, serotype in self.seeds.get(self.shown.day, ()):
-            self.shown._infect(np.array([site]), serotype)
+            self.shown.internals.seed(np.array([site]), serotype)

@@ -26,7 +26,7 @@ def test_certain_transmission_reaches_exactly_the_centres_component_at_one_edge_
     model = abm.FastDengueModel(scenario, replicate=replicate)
     first_infected = {}
     while model.running:
-        for site in np.flatnonzero(model._population().phase == Phase.INFECTIOUS):
+        for site in np.flatnonzero(model.internals.population().phase == Phase.INFECTIOUS):
             first_infected.setdefault(site, model.day)
         model.step()
     assert set(first_infected) == nx.node_connected_component(graph, 210)

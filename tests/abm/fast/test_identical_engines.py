@@ -17,8 +17,10 @@ from tests.support import SMALL, assert_same_results
 def assert_same_agents_every_day(scenario, replicate=0):
     slow, fast = (abm.DengueModel(scenario, replicate=replicate), abm.FastDengueModel(scenario, replicate=replicate))
     for _ in range(scenario.days + 1):
-        np.testing.assert_equal(asdict(slow._population()), asdict(fast._population()), f"day {slow.day}")
-        np.testing.assert_equal(slow._programme.effects.saved(), fast._programme.effects.saved())
+        np.testing.assert_equal(
+            asdict(slow.internals.population()), asdict(fast.internals.population()), f"day {slow.day}"
+        )
+        np.testing.assert_equal(slow.internals.programme.effects.saved(), fast.internals.programme.effects.saved())
         slow.step()
         fast.step()
     pd.testing.assert_frame_equal(
@@ -26,12 +28,12 @@ def assert_same_agents_every_day(scenario, replicate=0):
     )
     split = FastEngine(Setting(scenario), replicate, threads=3)
     split.run_to(scenario.days)
-    np.testing.assert_equal(asdict(split.population()), asdict(slow._population()))
-    np.testing.assert_equal(split.programme.effects.saved(), slow._programme.effects.saved())
-    assert (split.spanned, split.counts.tolist()) == (slow._has_spanned(), slow.counts.tolist())
-    for engine in [fast._engine, split] * scenario.record.tree:
-        logs = slow._infection_log(), engine.infection_log()
-        pd.testing.assert_frame_equal(*(tree_table(log, slow._population().is_host, 1) for log in logs))
+    np.testing.assert_equal(asdict(split.population()), asdict(slow.internals.population()))
+    np.testing.assert_equal(split.programme.effects.saved(), slow.internals.programme.effects.saved())
+    assert (split.spanned, split.counts.tolist()) == (slow.internals.spanned, slow.counts.tolist())
+    for engine in [fast.internals.engine, split] * scenario.record.tree:
+        logs = slow.internals.infection_log(), engine.infection_log()
+        pd.testing.assert_frame_equal(*(tree_table(log, slow.internals.population().is_host, 1) for log in logs))
 
 
 def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():

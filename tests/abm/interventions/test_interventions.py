@@ -33,7 +33,7 @@ def effects(scenario, day):
     model = abm.FastDengueModel(scenario, replicate=0)
     while model.day < day:
         model.step()
-    return model._programme.effects.measures, model.agent_states()
+    return model.internals.programme.effects.measures, model.agent_states()
 
 
 @pytest.mark.parametrize("base", [BASE, MIXED], ids=["lattice", "mixed"])

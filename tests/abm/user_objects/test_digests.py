@@ -81,6 +81,6 @@ def test_use_comments_and_logs_do_not():
 
 
 def test_another_process_finds_the_same():
-    program = PROGRAM + "from abm.fingerprint import fingerprint; print(fingerprint(mine))"
+    program = PROGRAM + "from abm.user_objects import fingerprint; print(fingerprint(mine))"
     printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     assert printed.strip() == fingerprint_after(PROGRAM)

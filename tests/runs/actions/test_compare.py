@@ -30,7 +30,7 @@ def test_the_baselines_groups_are_the_same_hosts_without_the_vaccine():
     for replicate, infections in later.groupby("replicate"):
         model = abm.FastDengueModel(VACCINE, replicate=replicate, days=15)
         model.run_model()
-        groups = model._programme.effects.measures["group"][infections["site"]]
+        groups = model.internals.programme.effects.measures["group"][infections["site"]]
         assert found.loc[replicate, ["seronegative", "seropositive"]].tolist() == [sum(groups == 1), sum(groups == 2)]
 
 

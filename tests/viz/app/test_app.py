@@ -16,7 +16,7 @@ from viz.app.timeline import Timeline
 
 
 def state(model):
-    return asdict(model._population()), model.counts[:, : model.day + 1].copy()
+    return asdict(model.internals.population()), model.counts[:, : model.day + 1].copy()
 
 
 @pytest.mark.parametrize("engine", ["numba", "mesa"])

@@ -104,7 +104,9 @@ def assert_shows(page, day, scenario=SCENARIO, colouring=BY_PHASE):
     counts = abm.simulate(scenario).series.query("day == @day")["hosts_infectious"]
     expect(page.locator("[data-chart=curves] [data-value]")).to_have_text([f"{count:,}" for count in counts])
     picture = Image.open(io.BytesIO(base64.b64decode(page.get_attribute("[data-frame]", "src").split(",")[1])))
-    expected = Canvas.of(space_of(scenario), 1000).paint(colouring.codes(model_on(day, scenario)._population()))
+    expected = Canvas.of(space_of(scenario), 1000).paint(
+        colouring.codes(model_on(day, scenario).internals.population())
+    )
     assert np.array_equal(picture, expected)
     assert page.evaluate("document.querySelector('[data-frame]').decode().then(() => true)")
 

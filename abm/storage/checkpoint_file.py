@@ -1,0 +1,138 @@
+"""A checkpoint's file: a NumPy archive, in the format of this release or of an earlier one."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from abm.biology import NEVER, Population
+from abm.errors import InputError
+from abm.inputs import Attachment
+from abm.interventions import Begun
+from abm.scenario import (
+    FILE_KEYS,
+    KEYS,
+    Scenario,
+    as_toml,
+    attachments_of,
+    flatten,
+    has_own_interventions,
+    parse_toml,
+    with_seed_stated,
+)
+from abm.space import Edges
+from abm.storage.snapshot import Snapshot
+from abm.storage.writing import make_writable, replacing
+from abm.user_objects import Decoder, Encoder
+
+FORMAT = 2
+_EFFECT = "effect "
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
+
+
+def write_snapshot(snapshot: Snapshot, path: Path) -> None:
+    """Write a file. An earlier one is replaced only once the new one is whole."""
+    make_writable(path.parent)
+    arrays: dict[str, Any] = {
+        "format": FORMAT,
+        "scenario": as_toml(with_seed_stated(snapshot.scenario), portable=True),
+        "replicate": snapshot.replicate,
+        "space_key": snapshot.space_key,
+        "counts": snapshot.counts,
+        "spanned": snapshot.spanned,
+        "log": snapshot.log,
+        **snapshot.agents.arrays(),
+        **_extras_as_arrays(snapshot),
+    }
+    for name, array in snapshot.effects.items():
+        arrays[_EFFECT + name] = array
+    for attachment in attachments_of(snapshot.scenario):
+        arrays[attachment.stored_name] = np.frombuffer(attachment.content, np.uint8)
+    with replacing(path) as draft, draft.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def read_snapshot(path: str | Path) -> Snapshot:
+    """Read a file of any format so far."""
+    try:
+        with Path(path).expanduser().open("rb") as file, np.load(file, allow_pickle=False) as stored:
+            snapshot = _snapshot_in(stored, path)
+        if snapshot.fits():
+            return snapshot
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}.") from None
+    except _DAMAGE:
+        pass
+    raise InputError(f"{path} is not a checkpoint, or is damaged.")
+
+
+def _snapshot_in(stored: Mapping[str, Any], path: str | Path) -> Snapshot:
+    version = stored["format"]
+    if version not in range(1, FORMAT + 1):
+        raise InputError(f"{path} has format {version}, but this version of dengue-abm reads 1 to {FORMAT}.")
+    keys = flatten(parse_toml(str(stored["scenario"]), path), KEYS)
+    for key in keys.keys() & FILE_KEYS:
+        keys[key] = Attachment(stored[keys[key]].tobytes(), Path(keys[key]).name)
+    snapshot = Snapshot(
+        scenario=Scenario(**keys),
+        replicate=int(stored["replicate"]),
+        space_key=int(stored["space_key"]),
+        agents=_population(stored),
+        counts=stored["counts"],
+        spanned=bool(stored["spanned"]),
+        log=stored["log"],
+        effects={name.removeprefix(_EFFECT): stored[name] for name in stored if name.startswith(_EFFECT)},
+    )
+    return _upgraded_from_format_1(snapshot) if version == 1 else _with_extras(snapshot, stored)
+
+
+def _extras_as_arrays(snapshot: Snapshot) -> dict[str, Any]:
+    """Return the entries for what only some runs have."""
+    begun = None if snapshot.begun is None else [Encoder().encode(tuple(each)) for each in snapshot.begun]
+    extras = {
+        "states": list(snapshot.states),
+        "begun": begun,
+        "altered": snapshot.altered,
+        "own": snapshot.own,
+        "mesa_only": snapshot.mesa_only,
+    }
+    arrays: dict[str, Any] = {"extras": np.frombuffer(json.dumps(extras).encode(), np.uint8)}
+    for day, agents in snapshot.states.items():
+        arrays |= {f"day {day} {name}": values for name, values in agents.arrays().items()}
+    if snapshot.edges:
+        arrays["edges"] = snapshot.edges.table
+    return arrays
+
+
+def _with_extras(snapshot: Snapshot, stored: Mapping[str, Any]) -> Snapshot:
+    extras = json.loads(stored["extras"].tobytes())
+    return replace(
+        snapshot,
+        states={day: _population(stored, f"day {day} ") for day in extras["states"]},
+        edges=Edges(stored["edges"]) if "edges" in stored else None,
+        begun=None if extras["begun"] is None else [Begun(*Decoder().decode(each)) for each in extras["begun"]],
+        altered=tuple(extras["altered"]),
+        own=extras["own"],
+        mesa_only=extras["mesa_only"],
+    )
+
+
+def _population(stored: Mapping[str, Any], prefix: str = "") -> Population:
+    return Population(**{each.name: stored[prefix + each.name] for each in fields(Population)})
+
+
+def _upgraded_from_format_1(snapshot: Snapshot) -> Snapshot:
+    """That format has no extras, and says on which day a change to transmission ends, and not in which step."""
+    for name, layer in snapshot.effects.items():
+        if name.startswith("layer "):
+            layer["until"] = np.minimum(layer["until"].astype(np.int64) * snapshot.scenario.steps_a_day, NEVER)
+    begun: list[Begun] | None = None if has_own_interventions(snapshot.scenario) else []
+    unknown = "It went on from a checkpoint of format 1, which does not say how it came about."
+    return replace(snapshot, begun=begun, altered=(unknown,))

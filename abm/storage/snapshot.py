@@ -1,0 +1,75 @@
+"""The state of one replicate at the end of a day. Draws are keyed, so it is nothing but arrays and plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.biology import Phase, Population
+from abm.interventions import Begun, Effects
+from abm.results import Count
+from abm.scenario import Scenario
+from abm.space import Edges
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """All that an engine needs to go on.
+
+    Attributes:
+        scenario: The parameters so far.
+        replicate: Which replicate it is.
+        space_key: What the space was drawn from. It stays, even if a branch takes another seed.
+        agents: Their state.
+        counts: The record so far.
+        spanned: Whether a site on the border has been infected.
+        log: The infections so far, if the tree is kept.
+        effects: What interventions have done, as `Effects.saved` returns it.
+        states: The agents on the earlier days of `record.states`.
+        edges: The contacts, if they were rewired.
+        begun: The user's own interventions that have acted, or None if that is not known.
+        altered: A sentence for each way in which the run is not that of its scenario.
+        own: The names of a user's subclasses and their state, in JSON's types.
+        mesa_only: Why the fast engine cannot go on from here, if it cannot.
+    """
+
+    scenario: Scenario
+    replicate: int
+    space_key: int
+    agents: Population
+    counts: NDArray[np.int32]
+    spanned: bool
+    log: NDArray[np.int32]
+    effects: dict[str, NDArray[Any]]
+    states: Mapping[int, Population] = field(default_factory=dict)
+    edges: Edges | None = None
+    begun: list[Begun] | None = field(default_factory=list)
+    altered: tuple[str, ...] = ()
+    own: Mapping[str, Any] = field(default_factory=dict)
+    mesa_only: str = ""
+
+    @property
+    def day(self) -> int:
+        """The last day simulated."""
+        return self.counts.shape[1] - 1
+
+    def fits(self) -> bool:
+        """Say whether the arrays suit the scenario. Compiled code would not check."""
+        agents = self.agents
+        serotypes = self.scenario.transmission.serotypes
+        sites = self.scenario.sites
+        if self.scenario.interventions:
+            Effects(sites).restore(self.effects)
+        populations = [agents, *self.states.values()]
+        return bool(
+            all(values.shape == (sites,) for each in populations for values in each.arrays().values())
+            and self.counts.shape == (len(Count), self.day + 1, serotypes)
+            and 0 <= self.day <= self.scenario.days
+            and agents.phase.max() <= max(Phase)
+            and agents.serotype.max() <= serotypes
+            and agents.had.max() < 2**serotypes
+            and min(agents.phase_ends.min(), agents.dies.min()) > 0
+            and (self.edges is None or self.edges.fit(sites))
+        )
