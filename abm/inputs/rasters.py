@@ -15,6 +15,8 @@ from abm.inputs.attachment import Attachment
 from abm.inputs.text import decode
 
 MOST_CELLS = 50_000_000
+_USUAL_NODATA = -9999
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan", re.I)
 _ARRAY_MARK = b"\x93NUMPY"
 _HEADER_LINE = re.compile(
     r'[\s,;]*"?(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|d[xy]|nodata_value)[\s,;"]+([^\s;"]+).*\n', re.I
@@ -34,7 +36,8 @@ class HostMap:
 def attach_array(array: np.ndarray) -> Attachment:
     """Return an array as a .npy file. Masked cells become NaN."""
     _check_shape("The raster", array.shape, array.dtype)
-    np.save(content := io.BytesIO(), np.ma.filled(array.astype(float), np.nan))
+    content = io.BytesIO()
+    np.save(content, np.ma.filled(array.astype(float), np.nan))
     return Attachment(content.getvalue(), "raster.npy")
 
 
@@ -53,26 +56,23 @@ def read_host_map(
 ) -> HostMap:
     """Read a raster of "shares", "counts" or "classes". Without `values`, the other options or the range decide."""
     cells, notes = _array(file) if file.content.startswith(_ARRAY_MARK) else _esri(file)
-    if not len(known := cells[~np.isnan(cells)]):
+    known = cells[~np.isnan(cells)]
+    if not len(known):
         raise InputError(f"{file} has no cell with data.")
-    meaning = values or ("classes" if classes else "counts" if half_count or known.max() > 1 else "shares")
+    meaning = values or _likeliest_meaning(known, half_count, classes)
     if (meaning == "classes") != bool(classes) or (half_count and meaning != "counts"):
         raise InputError("space.classes goes with the space.values classes, and space.half_count with counts.")
-    if meaning != "classes" and not (known.min() >= 0 and known.max() <= (1 if meaning == "shares" else 1e300)):
+    if classes:
+        shares = _shares_of_classes(cells, classes, file)
+    elif known.min() < 0 or known.max() > (1 if meaning == "shares" else 1e300):
         raise InputError(
             f"{file} holds values from {known.min():g} to {known.max():g}, which cannot be {meaning}. "
             "Empty ground must be the header's NODATA_value, or NaN."
         )
-    if classes:
-        shares = np.full(cells.shape, np.nan)
-        for name, share in classes.items():
-            shares[cells == float(name)] = share
-        if len(unknown := np.unique(cells[np.isnan(shares) & ~np.isnan(cells)])):
-            raise InputError(
-                f"space.classes has no share for the classes {listed(f'{c:g}' for c in unknown)} of {file}."
-            )
+    elif meaning == "counts":
+        shares = cells / (cells + (half_count or known.mean() or 1))
     else:
-        shares = cells / (cells + (half_count or known.mean() or 1)) if meaning == "counts" else cells
+        shares = cells
     if not (values or classes or half_count):
         notes.append(
             f'Took its values as {meaning}. space.values says whether they are "shares", "counts" or "classes".'
@@ -82,6 +82,26 @@ def read_host_map(
         f"sum {known.sum():,.3f}, highest {known.max():.7g}; as {meaning}, {np.nanmean(shares):.1%} hosts"
     )
     return HostMap(shares, len(known), summary, notes)
+
+
+def _likeliest_meaning(
+    known: NDArray[np.float64], half_count: float | None, classes: Mapping[str, float] | None
+) -> str:
+    if classes:
+        return "classes"
+    return "counts" if half_count or known.max() > 1 else "shares"
+
+
+def _shares_of_classes(
+    cells: NDArray[np.float64], classes: Mapping[str, float], file: Attachment
+) -> NDArray[np.float64]:
+    shares = np.full(cells.shape, np.nan)
+    for name, share in classes.items():
+        shares[cells == float(name)] = share
+    unknown = [f"{name:g}" for name in np.unique(cells[np.isnan(shares) & ~np.isnan(cells)])]
+    if unknown:
+        raise InputError(f"space.classes has no share for the classes {listed(unknown)} of {file}.")
+    return shares
 
 
 def _check_shape(name: object, shape: tuple[int, ...], dtype: np.dtype | None = None) -> None:
@@ -101,29 +121,41 @@ def _array(file: Attachment) -> tuple[NDArray[np.float64], list[str]]:
 
 
 def _esri(file: Attachment) -> tuple[NDArray[np.float64], list[str]]:
-    text, header, place = decode(file.content, file), {}, 0
-    while match := _HEADER_LINE.match(text, place):
-        header[match[1].lower()], place = match[2].strip(",").replace(",", "."), match.end()
+    header, body = _split_header(decode(file.content, file))
     try:
-        shape, empty = (int(header["nrows"]), int(header["ncols"])), float(header.get("nodata_value", -9999))
+        rows, columns = int(header["nrows"]), int(header["ncols"])
+        empty = float(header.get("nodata_value", _USUAL_NODATA))
     except (KeyError, ValueError):
         raise InputError(f"{file} is not an ESRI ASCII grid: it must begin with numbers for ncols and nrows.") from None
-    _check_shape(file, shape)
-    body = text[place:].replace('"', " ")
+    _check_shape(file, (rows, columns))
+    cells = _numbers(body, file)
+    if len(cells) != rows * columns:
+        raise InputError(f"{file} has {len(cells):,} values, but its header says {rows:,} rows of {columns:,}.")
+    is_empty = np.isclose(cells, empty, rtol=1e-6, atol=0)
+    notes = []
+    if "nodata_value" not in header and is_empty.any():
+        notes.append(f"It names no NODATA_value, so {_USUAL_NODATA} is taken as empty ground.")
+    return np.where(is_empty, np.nan, cells).reshape(rows, columns), notes
+
+
+def _split_header(text: str) -> tuple[dict[str, str], str]:
+    """Return the values in a grid's header by name, and the text after it."""
+    header = {}
+    place = 0
+    while line := _HEADER_LINE.match(text, place):
+        name, value = line.groups()
+        header[name.lower()] = value.strip(",").replace(",", ".")
+        place = line.end()
+    return header, text[place:]
+
+
+def _numbers(body: str, file: Attachment) -> NDArray[np.float64]:
+    body = body.replace('"', " ")
     has_decimal_commas = "." not in body and re.search(r"\d[ \t;]+-?\d", body) is not None
     body = body.replace(",", "." if has_decimal_commas else " ").replace(";", " ")
     try:
         with warnings.catch_warnings(action="error"):
-            cells = np.fromstring(body, sep=" ") if body.strip() else np.empty(0)
+            return np.fromstring(body, sep=" ") if body.strip() else np.empty(0)
     except (ValueError, DeprecationWarning):
-        word = next(
-            (w for w in body.split() if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan", w, re.I)), ""
-        )
+        word = next((word for word in body.split() if not _NUMBER.fullmatch(word)), "")
         raise InputError(f'{file} has "{word[:40]}" among its numbers.') from None
-    if len(cells) != shape[0] * shape[1]:
-        raise InputError(f"{file} has {len(cells):,} values, but its header says {shape[0]:,} rows of {shape[1]:,}.")
-    is_empty = np.isclose(cells, empty, rtol=1e-6, atol=0)
-    notes = ["It names no NODATA_value, so -9999 is taken as empty ground."] * bool(
-        "nodata_value" not in header and is_empty.any()
-    )
-    return np.where(is_empty, np.nan, cells).reshape(shape), notes

@@ -9,6 +9,7 @@ from typing import Any
 from abm.errors import InputError
 
 MEGABYTE = 2**20
+_UNUSED_IN_CP1252 = re.compile(b"[\x81\x8d\x8f\x90\x9d]")
 
 # The UTF-32 marks come first because the little-endian one begins with that of UTF-16.
 _MARKS = (
@@ -48,9 +49,10 @@ def encoding_of(content: bytes) -> str:
     if start[0::2].count(0) > len(start) // 4:
         return "utf-16-be"
     loosely = content.decode("utf-8", "replace")
-    if 2 * loosely.count("\ufffd") <= len(loosely) - len(loosely.encode("ascii", "ignore")):
+    beyond_ascii = len(loosely) - len(loosely.encode("ascii", "ignore"))
+    if loosely.count("\N{REPLACEMENT CHARACTER}") <= beyond_ascii / 2:
         return "utf-8"  # But for a stray byte, perhaps.
-    return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+    return "latin-1" if _UNUSED_IN_CP1252.search(content) else "cp1252"
 
 
 def decode(content: bytes, name: object) -> str:

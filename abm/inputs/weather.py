@@ -16,7 +16,9 @@ from abm.inputs.cells import simple
 from abm.inputs.tables import DatedTable, TableOptions
 
 _LONGEST_GAP_BRIDGED = 31
+_DAYS_OF_A_LEAP_YEAR = 366
 _ZERO_CELSIUS = 273.15
+_TEMPERATURE = re.compile("temp|^t(avg|m|2m|$)")
 
 
 class Daily(NamedTuple):
@@ -43,45 +45,53 @@ def read_daily(file: Attachment, kind: str, options: TableOptions) -> Daily:
     """Read temperatures, which are bridged by straight lines, or multipliers, which hold until the next."""
     table = DatedTable(file, options)
     given = table.chosen(counts=False)
-    known, notes = given.dropna(), table.notes
-    days = pd.date_range(given.index[0], given.index[-1] + pd.Timedelta(days=periods(given.index)[-1] - 1))
+    notes = table.notes
+    lengths = periods(given.index)
+    days = pd.date_range(given.index[0], given.index[-1] + pd.Timedelta(days=lengths[-1] - 1))
+    known = given.dropna()
     if kind == "temperature":
         known = _in_celsius(known, file, notes)
-    elif known.min() > 5 and re.search("temp|^t(avg|m|2m|$)", simple(given.name)):
-        raise InputError(f'{file} seems to hold temperatures in {given.name}. Set forcing.kind = "temperature".')
-    elif known.median() > 10:
-        notes.append(f'Took {given.name} as multipliers, though they are large. Is forcing.kind = "temperature" meant?')
-    if kind == "multiplier" and known.min() < 0:
-        raise InputError(f"{file} has the multiplier {known.min():g} on {known.idxmin():%Y-%m-%d}.")
-    daily = known.reindex(days)
-    if kind == "temperature":
-        gap = daily.isna().groupby(daily.notna().cumsum()).transform("sum")
-        daily = daily.interpolate(limit_direction="both").where(daily.notna() | (gap <= _LONGEST_GAP_BRIDGED))
+        daily = _bridged(known.reindex(days))
+        filling = "they are bridged by straight lines"
     else:
-        daily = daily.ffill().bfill()
-    by_day = daily.groupby(days.day_of_year - 1).mean().dropna()
-    usual = np.interp(np.arange(366), by_day.index, by_day, period=366)
-    if missing := len(days) - int(periods(given.index)[given.notna()].sum()):
-        how = "they keep the value before them" if kind == "multiplier" else "they are bridged by straight lines"
-        long = f", but {daily.isna().sum():,} in longer gaps than a month get the mean for their day of the year"
-        notes.append(f"{missing:,} days have no {given.name}; {how}{long * bool(daily.isna().any())}.")
+        _check_multipliers(known, file, notes)
+        daily = known.reindex(days).ffill().bfill()
+        filling = "they keep the value before them"
+    if in_long_gaps := daily.isna().sum():
+        filling += f", but {in_long_gaps:,} in longer gaps than a month get the mean for their day of the year"
+    if missing := len(days) - int(lengths[given.notna()].sum()):
+        notes.append(f"{missing:,} days have no {given.name}; {filling}.")
+
+    day_of_year = days.day_of_year - 1
+    by_day = daily.groupby(day_of_year).mean().dropna()
+    usual = np.interp(np.arange(_DAYS_OF_A_LEAP_YEAR), by_day.index, by_day, period=_DAYS_OF_A_LEAP_YEAR)
+    values = np.where(daily.isna(), usual[day_of_year], daily)
     summary = f"{given.name} as {kind}, from {known.min():g} to {known.max():g} with a mean of {known.mean():.4g}"
     summary += f", {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}" if table.is_dated else f", over {len(days):,} days"
-    return Daily(
-        days[0].date(),
-        np.where(daily.isna(), usual[days.day_of_year - 1], daily),
-        usual,
-        table.is_dated,
-        summary,
-        notes,
-    )
+    return Daily(days[0].date(), values, usual, table.is_dated, summary, notes)
+
+
+def _bridged(daily: pd.Series) -> pd.Series:
+    """Fill the short gaps with straight lines."""
+    length_of_gap = daily.isna().groupby(daily.notna().cumsum()).transform("sum")
+    return daily.interpolate(limit_direction="both").where(daily.notna() | (length_of_gap <= _LONGEST_GAP_BRIDGED))
+
+
+def _check_multipliers(known: pd.Series, file: Attachment, notes: list[str]) -> None:
+    if known.min() > 5 and _TEMPERATURE.search(simple(known.name)):
+        raise InputError(f'{file} seems to hold temperatures in {known.name}. Set forcing.kind = "temperature".')
+    if known.median() > 10:
+        notes.append(f'Took {known.name} as multipliers, though they are large. Is forcing.kind = "temperature" meant?')
+    if known.min() < 0:
+        raise InputError(f"{file} has the multiplier {known.min():g} on {known.idxmin():%Y-%m-%d}.")
 
 
 def _in_celsius(known: pd.Series, file: Attachment, notes: list[str]) -> pd.Series:
     if known.min() > 230 and 270 < known.median() < 320 and known.max() - known.min() < 60:
         notes.append(f"Took {known.name} to be in Kelvin.")
         known = known - _ZERO_CELSIUS
-    if len(absurd := known[(known < -60) | (known > 55)]):
+    absurd = known[(known < -60) | (known > 55)]
+    if len(absurd):
         raise InputError(
             f"{file} has {absurd.iloc[0]:g} in {known.name} on {absurd.index[0]:%Y-%m-%d}, "
             "which is no air temperature in Celsius. "
