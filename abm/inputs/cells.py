@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -16,15 +17,17 @@ from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
-from abm.inputs.text import decode, encoding_of
+from abm.inputs.text import MEGABYTE, decode, encoding_of
 
 MOST_CELLS_OF_A_SHEET = 20_000_000
 NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?|[-+]?\d{1,3}([ '’\u202f]\d{3})+([.,]\d+)?")
 DASHES = {"-", "–", "—"}
 BLANKS = {"", "na", "n/a", "nan", "null", "none", "nd", "#n/a", ".", "..", "...", "?"}
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_ZIP_MARK = b"PK\x03\x04"
 _MISSING_CODES = (-99, -99.9, -999, -999.9, -9999, -9999.9, -99999)
-_HIGH_CODES = (999.9, 9999, 9999.9, 99999)
+_HIGH_CODES = (999.9, 9999, 9999.9, 99999)  # These mean missing only in weather, since a count can be that high.
 
 
 class Row(NamedTuple):
@@ -32,6 +35,10 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+
+    def cell(self, column: int) -> str:
+        """Return a cell, which is empty beyond the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 class Cells(NamedTuple):
@@ -47,11 +54,16 @@ def simple(name: str) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", normalize("NFKD", name).encode("ascii", "ignore").decode().lower()))
 
 
+def is_workbook(file: Attachment) -> bool:
+    """Say whether a file begins as an Excel file does, old or new."""
+    return file.content.startswith((_ZIP_MARK, _OLD_EXCEL_MARK))
+
+
 def read_cells(file: Attachment, sheet: str | None = None) -> Cells:
     """Read a text table or a workbook, told apart by content."""
-    if file.content.startswith(b"\xd0\xcf\x11\xe0"):
+    if file.content.startswith(_OLD_EXCEL_MARK):
         raise InputError(f"{file} is an old or password-protected Excel file. Save it as .xlsx or .csv.")
-    if file.content.startswith(b"PK\x03\x04"):
+    if file.content.startswith(_ZIP_MARK):
         return _read_workbook(file, sheet)
     return split_text(decode(file.content, file), file)
 
@@ -87,12 +99,12 @@ def _separator(lines: list[str]) -> str:
 
 
 def _read_workbook(file: Attachment, sheet: str | None) -> Cells:
-    import openpyxl
+    import openpyxl  # noqa: PLC0415  # A heavy library, which text files do without.
 
     try:
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES_OF_A_SPACE:
-                raise InputError(f"{file} unpacks to more than the limit of {MOST_BYTES_OF_A_SPACE >> 20} MB.")
+                raise InputError(f"{file} unpacks to more than the limit of {MOST_BYTES_OF_A_SPACE // MEGABYTE} MB.")
         with warnings.catch_warnings(action="ignore"):  # They are about styles.
             book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
             names = [each.title for each in book.worksheets]
@@ -105,17 +117,22 @@ def _read_workbook(file: Attachment, sheet: str | None) -> Cells:
         raise InputError(f"{file} is not a workbook that can be read: {error}") from None
     name = max(found, key=lambda name: len(found[name]))
     others = [other for other in found if found[other] and other != name]
-    note = f"Took the longest sheet, {name}, and not {listed(others)}. The option sheet chooses another."
-    return Cells(found[name], f"xlsx, sheet {name}", [note] * bool(others))
+    notes = []
+    if others:
+        notes.append(f"Took the longest sheet, {name}, and not {listed(others)}. The option sheet chooses another.")
+    return Cells(found[name], f"xlsx, sheet {name}", notes)
 
 
 def _sheet_rows(sheet: Any, file: Attachment) -> list[Row]:
-    rows, count = [], 0
+    rows = []
+    count = 0
     sheet.reset_dimensions()  # Some programs state them wrongly.
     for line, values in enumerate(sheet.values, start=1):
-        if (count := count + len(values) + 1) > MOST_CELLS_OF_A_SHEET:
+        count += len(values) + 1  # An empty row counts too.
+        if count > MOST_CELLS_OF_A_SHEET:
             raise InputError(f"{file} has more than the limit of {MOST_CELLS_OF_A_SHEET:,} cells in a sheet.")
-        if any(cells := [_spelled(value) for value in values]):
+        cells = [_spelled(value) for value in values]
+        if any(cells):
             rows.append(Row(line, cells))
     return rows
 
@@ -131,7 +148,9 @@ def _spelled(value: object) -> str:
 def is_numeric(cells: Sequence[str]) -> bool:
     """Say whether most of the cells that hold anything hold numbers."""
     filled = [cell for cell in cells if cell.lower() not in BLANKS and cell not in DASHES]
-    return 2 * sum(map(bool, map(NUMBER.fullmatch, filled))) > len(filled) or (not filled and bool(DASHES & {*cells}))
+    if not filled:
+        return not DASHES.isdisjoint(cells)
+    return sum(1 for cell in filled if NUMBER.fullmatch(cell)) > len(filled) / 2
 
 
 def numbers(cells: Sequence[str], lines: Sequence[int], *, counts: bool) -> tuple[NDArray[np.float64], list[str]]:
@@ -142,23 +161,33 @@ def numbers(cells: Sequence[str], lines: Sequence[int], *, counts: bool) -> tupl
     """
     bare = [re.sub(r"[ '’\u202f]", "", cell) for cell in cells]
     thousands, notes = _thousands_mark(bare, counts)
-    values = np.full(len(cells), np.nan)
+    dash = 0.0 if counts else np.nan
+    values = np.empty(len(cells))
     for index, cell in enumerate(bare):
         try:
-            if cell in DASHES:
-                values[index] = 0 if counts else np.nan
-            elif cell.lower() not in BLANKS:
-                values[index] = float(cell.replace(thousands, "").replace(",", ".") if NUMBER.fullmatch(cell) else "")
-            if np.isinf(values[index]):
-                raise ValueError
+            values[index] = dash if cell in DASHES else _number(cell, thousands)
         except ValueError:
             raise ValueError(f'line {lines[index]} has "{cells[index][:40]}", which is no number') from None
-    if (coded := np.isin(values, _MISSING_CODES + _HIGH_CODES * (not counts))).any():
-        notes.append(f"took {listed(f'{code:g}' for code in np.unique(values[coded]))} to mean missing")
-    return np.where(coded, np.nan, values), notes
+    is_code = np.isin(values, _MISSING_CODES if counts else _MISSING_CODES + _HIGH_CODES)
+    if is_code.any():
+        notes.append(f"took {listed(f'{code:g}' for code in np.unique(values[is_code]))} to mean missing")
+    return np.where(is_code, np.nan, values), notes
+
+
+def _number(cell: str, thousands: str) -> float:
+    """Return the finite number in a cell, or NaN if it is blank. Anything else is a ValueError."""
+    if cell.lower() in BLANKS:
+        return np.nan
+    if not NUMBER.fullmatch(cell):
+        raise ValueError(cell)
+    number = float(cell.replace(thousands, "").replace(",", "."))
+    if math.isinf(number):
+        raise ValueError(cell)
+    return number
 
 
 def _thousands_mark(cells: list[str], counts: bool) -> tuple[str, list[str]]:
+    """Return the mark between a column's thousands, which is a space if there is no other, and notes."""
     marked = [cell for cell in cells if NUMBER.fullmatch(cell) and re.search("[.,]", cell)]
     for cell in marked:
         marks = re.findall("[.,]", cell)
