@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm.errors import InputError, report
 from abm.inputs.attachment import MOST_BYTES_OF_A_TABLE, Attachment
-from abm.inputs.tables import DatedTable, TableOptions
+from abm.inputs.tables import DatedTable, TableOptions, days_between
 
 
 def read_cases(
@@ -67,7 +67,7 @@ def checked_cases(cases: pd.DataFrame) -> pd.DataFrame:
     if len(table) < len(cases) or gaps.any():
         notes.append("Some days have no count. They are taken as unknown, and not as 0.")
     report(name, notes)
-    return table.astype({"days": int, "cases": cases["cases"].dtype if cases["cases"].dtype == int else float})
+    return table.astype({"days": int, "cases": int if cases["cases"].dtype == int else float})
 
 
 def _running_total(counts: pd.Series) -> list[str]:
@@ -84,7 +84,8 @@ def cases_of(table: DatedTable) -> pd.DataFrame:
     table.notes.extend(_running_total(counts))
     days = periods(counts.index)
     cases = pd.DataFrame({"date": counts.index, "days": days, "cases": counts.to_numpy()}).dropna(ignore_index=True)
-    if uncovered := (counts.index[-1] - counts.index[0]).days + days[-1] - cases["days"].sum():
+    span = (counts.index[-1] - counts.index[0]).days + days[-1]
+    if uncovered := span - cases["days"].sum():
         table.notes.append(f"{uncovered:,} days have no count. They are taken as unknown, and not as 0.")
     cases.attrs["column"] = counts.name
     return cases
@@ -92,9 +93,11 @@ def cases_of(table: DatedTable) -> pd.DataFrame:
 
 def periods(dates: pd.DatetimeIndex) -> np.ndarray:
     """Return the days from each date to the next. A step of twice those around it holds missing rows."""
-    steps = np.diff(dates.to_numpy()) // np.timedelta64(1, "D")
+    steps = days_between(dates)
     if not len(steps):
         return np.ones(1, int)
     nearby = pd.Series(steps).rolling(5, center=True, min_periods=1).median().round().astype(int).to_numpy()
-    steps = np.where(steps >= 2 * nearby - (nearby > 20) * 3, nearby, steps)
-    return np.append(steps, dates[-1].days_in_month if (dates.day == 1).all() and nearby[-1] < 32 else nearby[-1])
+    slack = np.where(nearby > 20, 3, 0)  # Months differ in length by up to three days.
+    steps = np.where(steps >= 2 * nearby - slack, nearby, steps)
+    is_monthly = (dates.day == 1).all() and nearby[-1] <= 31
+    return np.append(steps, dates[-1].days_in_month if is_monthly else nearby[-1])

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from abm.errors import listed
+from abm.errors import InputError, listed
 from abm.inputs.cells import simple
 
 UNDATED = date(2000, 1, 1)
 """Where day 0 of a table that only numbers its days is put."""
+
+DAY_NUMBERS = "day numbers"
+"""The `reading` of such a table."""
 
 _MONTHS = [
     "jan ene",
@@ -28,7 +32,9 @@ _MONTHS = [
 ]
 _MONTH = {name: number for number, names in enumerate(_MONTHS, start=1) for name in names.split()}
 _NAMED = rf"(?P<name>(?:{'|'.join(_MONTH)})[a-zç]*)\.?"
-_GAP, _TIME, _YEAR = r"(?: de |[-/. ,]+)", r"(?:[t ]+\d\d?:\d\d.*)?", r"(?P<year>(?:1[89]|2[01])\d\d)"
+_GAP = r"(?: de |[-/. ,]+)"
+_TIME = r"(?:[t ]+\d\d?:\d\d.*)?"
+_YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
 _WEEK_WORD = r"(?:semana|sem|se|epi ?week|week|wk|ew|w)[ ._-]*"
 _SPELLINGS = [
     re.compile(pattern)
@@ -53,8 +59,24 @@ _WORDS = {
     "ordinal": {"doy", "yday", "dayofyear"},
     "date": {"date", "data", "fecha", "time"},
 }
+# The sets of columns that dates can be split over, the most exact first.
+_SPLITS = (
+    ("year", "month", "day"),
+    ("year", "ordinal"),
+    ("year", "week"),
+    ("year", "month"),
+    ("week",),
+    ("month",),
+    ("number",),
+)
+_DAY_0_OF_EXCEL = date(1899, 12, 30)
 
 Parts = dict[str, str]
+"""A date's parts by name. `first` and `second` are a day and a month in some order, and `part` is a week or a month."""
+
+
+class NoDatesError(InputError):
+    """A table has no dates at all, so it may be something else, such as an edge list."""
 
 
 class Dates(NamedTuple):
@@ -68,8 +90,10 @@ class Dates(NamedTuple):
 def parts_of(cell: str) -> Parts | None:
     """Return the parts of a date, a week or a month, if a cell spells one."""
     lower = cell.lower()
-    match = next(filter(None, (spelling.fullmatch(lower) for spelling in _SPELLINGS)), None)
-    return {name: text for name, text in match.groupdict().items() if text} if match else None
+    for spelling in _SPELLINGS:
+        if match := spelling.fullmatch(lower):
+            return {name: text for name, text in match.groupdict().items() if text}
+    return None
 
 
 def is_month(cell: str) -> bool:
@@ -82,9 +106,11 @@ def week_start(year: int, week: int, *, iso: bool) -> date:
 
     def first(year: int) -> date:
         fourth = date(year, 1, 4)
-        return fourth - timedelta((fourth.weekday() + (not iso)) % 7)
+        days_into_its_week = fourth.weekday() if iso else (fourth.weekday() + 1) % 7
+        return fourth - timedelta(days_into_its_week)
 
-    if not first(year) <= (start := first(year) + timedelta(weeks=week - 1)) < first(year + 1):
+    start = first(year) + timedelta(weeks=week - 1)
+    if not first(year) <= start < first(year + 1):
         raise ValueError(f"{year} has no week {week}")
     return start
 
@@ -104,34 +130,53 @@ def find_dates(
         if not parts:
             raise ValueError(f"line {line} has no date in {listed(used)}")
     if any("number" in parts for parts in rows):
-        return Dates(_each(rows, lines, lambda p: UNDATED + timedelta(int(p["number"]))), used, "day numbers")
+        return Dates(_each(rows, lines, _numbered_day), used, DAY_NUMBERS)
     if any("first" in parts for parts in rows):
         order = order or _order(rows)
         reading.append(order.replace("-", " "))
         first, second = ("day", "month") if order == "day-first" else ("month", "day")
-        rows = [
-            parts | {first: parts["first"], second: parts["second"]} if "first" in parts else parts for parts in rows
-        ]
+        rows = _read_as(_read_as(rows, "first", first), "second", second)
     if any("part" in parts for parts in rows):
-        are_weeks = used[0] in named["week"] or any(int(parts.get("part", 0)) > 12 for parts in rows)
-        rows = [
-            parts | {"week" if are_weeks else "month": parts["part"]} if "part" in parts else parts for parts in rows
-        ]
+        are_weeks = used[0] in named["week"] or _exceeds_a_month(rows, "part")
+        rows = _read_as(rows, "part", "week" if are_weeks else "month")
     if any("year" not in parts for parts in rows):
-        used += named["year"][:1]
-        years = list(map(_whole, columns[named["year"][0]])) if named["year"] else _years(rows, title, year)
+        if named["year"]:
+            used.append(named["year"][0])
+            years = [_whole(cell) for cell in columns[named["year"][0]]]
+        else:
+            years = _years(rows, title, year)
         rows = [{"year": text} | parts for text, parts in zip(years, rows, strict=True)]
-    if not any("week" in parts for parts in rows):
-        reading += ["months"] * all("day" not in parts and "ordinal" not in parts for parts in rows)
-        return Dates(_each(rows, lines, _day), used, ", ".join(reading))
-    faults = []
-    for iso in (True,) if "iso" in rows[0] else (False, True):
-        try:
-            days = _each(rows, lines, lambda p, iso=iso: week_start(int(p["year"]), int(p["week"]), iso=iso))  # type: ignore[misc]
-            return Dates(days, used, "ISO weeks, from Monday" if iso else "epidemiological weeks, from Sunday")
-        except ValueError as fault:
-            faults.append(fault)
-    raise faults[0]
+    if any("week" in parts for parts in rows):
+        return _weeks(rows, lines, used)
+    if not any("day" in parts or "ordinal" in parts for parts in rows):
+        reading.append("months")
+    return Dates(_each(rows, lines, _day), used, ", ".join(reading))
+
+
+def _read_as(rows: list[Parts], unclear: str, meaning: str) -> list[Parts]:
+    return [parts | {meaning: parts[unclear]} if unclear in parts else parts for parts in rows]
+
+
+def _exceeds_a_month(rows: list[Parts], unclear: str) -> bool:
+    """Say whether a part is anywhere too high to be a month."""
+    return any(int(parts.get(unclear, 0)) > 12 for parts in rows)
+
+
+def _weeks(rows: list[Parts], lines: Sequence[int], used: list[str]) -> Dates:
+    """Read weeks as epidemiological ones, unless they are spelled as ISO weeks or exist only as those."""
+
+    def read(*, iso: bool) -> Dates:
+        days = _each(rows, lines, lambda parts: week_start(int(parts["year"]), int(parts["week"]), iso=iso))
+        return Dates(days, used, "ISO weeks, from Monday" if iso else "epidemiological weeks, from Sunday")
+
+    if "iso" in rows[0]:
+        return read(iso=True)
+    try:
+        return read(iso=False)
+    except ValueError:
+        with suppress(ValueError):
+            return read(iso=True)
+        raise
 
 
 def _whole_dates(
@@ -140,17 +185,29 @@ def _whole_dates(
     """Return the first column that holds dates by itself; days come before weeks and months."""
     found = {}
     for name, cells in columns.items():
-        read: Callable[[str], Parts | None] = parts_of
-        if all(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d", cell) for cell in cells):
-            read = lambda cell: {"year": cell[:4], "month": cell[4:6], "day": cell[6:]}  # noqa: E731
-        elif name in named["week"] + named["month"] and all(re.fullmatch(r"(19|20)\d{4}", cell) for cell in cells):
-            read = lambda cell: {"year": cell[:4], "part": cell[4:]}  # noqa: E731
-        elif name in named["date"] and all(re.fullmatch(r"[1-6]\d{4}([.,]\d+)?", cell) for cell in cells):
-            read = lambda cell: parts_of(str(date(1899, 12, 30) + timedelta(int(cell[:5]))))  # noqa: E731
+        read = _reader_of(name, cells, named)
         if any(map(read, cells[:3])):
             found[name] = [read(cell) or {} for cell in cells]
-    best = min(found, key=lambda name: not found[name][0].keys() & {"day", "first"}, default=None)
-    return None if best is None else ([best], found[best])
+    if not found:
+        return None
+    of_days = [name for name, rows in found.items() if "day" in rows[0] or "first" in rows[0]]
+    best = of_days[0] if of_days else next(iter(found))
+    return [best], found[best]
+
+
+def _reader_of(name: str, cells: Sequence[str], named: dict[str, list[str]]) -> Callable[[str], Parts | None]:
+    """Return the way to read a column's cells. Bare digits count as dates only if the whole column fits."""
+
+    def all_are(pattern: str) -> bool:
+        return all(re.fullmatch(pattern, cell) for cell in cells)
+
+    if all_are(r"(19|20)\d\d[01]\d[0-3]\d"):  # 20200331
+        return lambda cell: {"year": cell[:4], "month": cell[4:6], "day": cell[6:]}
+    if name in named["week"] + named["month"] and all_are(r"(19|20)\d{4}"):  # 202014
+        return lambda cell: {"year": cell[:4], "part": cell[4:]}
+    if name in named["date"] and all_are(r"[1-6]\d{4}([.,]\d+)?"):  # 43921, as Excel counts days
+        return lambda cell: parts_of(str(_DAY_0_OF_EXCEL + timedelta(int(cell[:5]))))
+    return parts_of
 
 
 def _split_dates(columns: Mapping[str, Sequence[str]], named: dict[str, list[str]]) -> tuple[list[str], list[Parts]]:
@@ -161,21 +218,12 @@ def _split_dates(columns: Mapping[str, Sequence[str]], named: dict[str, list[str
 
     first = {part: next(filter(holds, names), "") for part, names in named.items()}
     first["number"] = first["day"]
-    for parts in (
-        ("year", "month", "day"),
-        ("year", "ordinal"),
-        ("year", "week"),
-        ("year", "month"),
-        ("week",),
-        ("month",),
-        ("number",),
-    ):
-        if len({first[part] for part in parts} - {""}) == len(parts):
-            used = [first[part] for part in parts]
-            return used, [
-                dict(zip(parts, cells, strict=True)) for cells in zip(*map(columns.__getitem__, used), strict=True)
-            ]
-    raise ValueError(
+    for split in _SPLITS:
+        used = [first[part] for part in split]
+        if all(used) and len(set(used)) == len(used):
+            rows = zip(*(columns[name] for name in used), strict=True)
+            return used, [dict(zip(split, cells, strict=True)) for cells in rows]
+    raise NoDatesError(
         f"none of its columns ({listed(columns, 12)}) holds dates. They can be like 2020-03-31, 31/03/2020 or "
         "2020-W14; split over year, month and day, or year and week; or numbers in a column called day"
     )
@@ -185,14 +233,18 @@ def _whole(cell: str) -> str:
     """Spell a year, month, week or day in plain digits, as it was before a spreadsheet gave it a number format."""
     if re.fullmatch(r"[12][., ]\d{3}", cell):
         return cell[0] + cell[2:]
-    number = float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?([eE][-+]?\d\d?)?", cell) else 0.5
-    return str(int(number)) if number.is_integer() else cell
+    if re.fullmatch(r"\d+([.,]\d+)?([eE][-+]?\d\d?)?", cell):
+        number = float(cell.replace(",", "."))
+        if number.is_integer():
+            return str(int(number))
+    return cell
 
 
 def _order(rows: list[Parts]) -> str:
-    for part, order in (("first", "day-first"), ("second", "month-first")):
-        if any(int(parts.get(part, 0)) > 12 for parts in rows):
-            return order
+    if _exceeds_a_month(rows, "first"):
+        return "day-first"
+    if _exceeds_a_month(rows, "second"):
+        return "month-first"
     example = next("{first}/{second}/{year}".format(**parts) for parts in rows if "first" in parts)
     raise ValueError(
         f"in {example}, the day or the month may come first. Set the option dates to day-first or month-first"
@@ -205,9 +257,15 @@ def _years(rows: list[Parts], title: str, year: int | None) -> list[str]:
     if year is None and len(in_title) != 1:
         raise ValueError("its rows have no year, and its title does not name just one. Give the option year")
     numbers = [int(parts.get("week") or _month(parts)) for parts in rows]
-    years, last = [year or int(in_title.pop())], 52 if "week" in rows[0] else 12
+    last = 52 if "week" in rows[0] else 12
+    years = [year or int(in_title.pop())]
     for before, after in pairwise(numbers):
-        years.append(years[-1] + (before >= last and after == 1) - (after >= last and before == 1))
+        if before >= last and after == 1:
+            years.append(years[-1] + 1)
+        elif before == 1 and after >= last:  # The newest row comes first.
+            years.append(years[-1] - 1)
+        else:
+            years.append(years[-1])
     return [str(each + years[0] - min(years)) for each in years]
 
 
@@ -220,7 +278,13 @@ def _day(parts: Parts) -> date:
     year = int(parts["year"])
     if "ordinal" in parts:
         return date(year, 1, 1) + timedelta(int(parts["ordinal"]) - 1)
-    return date(year if year > 99 else year + (2000 if year < 69 else 1900), _month(parts), int(parts.get("day", 1)))
+    if year < 100:
+        year += 2000 if year < 69 else 1900  # As in POSIX.
+    return date(year, _month(parts), int(parts.get("day", 1)))
+
+
+def _numbered_day(parts: Parts) -> date:
+    return UNDATED + timedelta(int(parts["number"]))
 
 
 def _each(rows: list[Parts], lines: Sequence[int], read: Callable[[Parts], date]) -> list[date]:

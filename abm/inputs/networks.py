@@ -20,9 +20,10 @@ from abm.inputs.text import decode
 FORMAT = 1  # Of the archive that stands for a graph given in Python.
 MOST_NODES = 20_000_000
 UNSTATED, VECTOR, HOST = -1, 0, 1
-_SPECIES = (
-    dict.fromkeys(["host", "human", "person"], HOST) | dict.fromkeys(["vector", "mosquito"], VECTOR) | {"": UNSTATED}
-)
+_LONGEST_LABEL = 200
+_SPECIES = {"host": HOST, "human": HOST, "person": HOST, "vector": VECTOR, "mosquito": VECTOR, "": UNSTATED}
+_STORED_ARRAYS = ("labels", "edges", "species", "positions", "directed", "weighted")
+_FAULTS_OF_A_PARSER = (SyntaxError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 _COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("coord_x", "coord_y"))
 
 
@@ -54,16 +55,24 @@ class Network:
 
 def attach_graph(graph: Any) -> Attachment:
     """Return a networkx graph as a NumPy archive."""
-    np.savez(content := io.BytesIO(), format=FORMAT, **_arrays(graph, "The graph"))
+    content = io.BytesIO()
+    np.savez(content, format=FORMAT, **_arrays(graph, "The graph"))
     return Attachment(content.getvalue(), "graph.npz")
 
 
-def is_markup(file: Attachment) -> str | None:
-    """Return "graphml" or "gml" if a file is one of them."""
+def _markup_of(file: Attachment) -> str | None:
+    """Return "GraphML" or "GML" if a file is one of them."""
     start = file.content[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if file.suffix in (".graphml", ".xml") or start.startswith((b"<?xml", b"<graphml", b"<!")):
-        return "graphml"
-    return "gml" if file.suffix == ".gml" or re.search(rb"(^|[\r\n])\s*graph\s*\[", start) else None
+        return "GraphML"
+    if file.suffix == ".gml" or re.search(rb"(^|[\r\n])\s*graph\s*\[", start):
+        return "GML"
+    return None
+
+
+def is_network(file: Attachment) -> bool:
+    """Say whether a file is plainly meant as a network. An edge list may also look like any other table."""
+    return file.suffix in (".npz", ".edges", ".edgelist") or _markup_of(file) is not None
 
 
 @lru_cache(4)
@@ -72,36 +81,48 @@ def read_network(file: Attachment, columns: tuple[int, ...] | None = None) -> Ne
     notes: list[str] = []
     if file.suffix == ".npz":
         arrays = _unpack(file)
-    elif form := is_markup(file):
+    elif form := _markup_of(file):
         arrays = _arrays(_parse(file, form), file)
     else:
         labels, pairs, notes = read_edge_list(file, columns)
         arrays = _numbered(labels, pairs, file)
-    given, nodes = arrays["edges"], len(arrays["labels"])
-    loops = given[:, 0] == given[:, 1]
-    packed = np.unique(given[~loops].min(axis=1) << 32 | given[~loops].max(axis=1))
-    changes = {
-        f"merged {len(given) - loops.sum() - len(packed):,} repeated or reversed edges": len(given) - loops.sum()
-        > len(packed),
-        f"dropped {loops.sum():,} self-loops": loops.any(),
-        "ignored the direction of edges": arrays["directed"],
-        "ignored their weights": arrays["weighted"],
-    }
-    if done := [change for change, happened in changes.items() if happened]:
-        notes.append(f"A contact is mutual and counts once, so we {', '.join(done)}.")
-    if not (placed := np.isfinite(arrays["positions"]).all(axis=1)).all() and placed.any():
-        notes.append(f"Ignored the positions, since {nodes - placed.sum():,} nodes have none.")
-    if 0 < (unstated := (arrays["species"] == UNSTATED).sum()) < nodes:
+    edges = _mutual_edges(arrays, notes)
+    positions = _complete_positions(arrays["positions"], notes)
+    unstated = (arrays["species"] == UNSTATED).sum()
+    if 0 < unstated < len(arrays["labels"]):
         notes.append(f"{unstated:,} nodes have no species, and get one by space.host_fraction.")
-    edges = np.column_stack([packed >> 32, packed & 0xFFFFFFFF])
-    return Network(
-        _labels(arrays["labels"]),
-        edges,
-        arrays["species"],
-        arrays["positions"][: nodes * placed.all()],
-        len(given),
-        notes,
-    )
+    return Network(_labels(arrays["labels"]), edges, arrays["species"], positions, len(arrays["edges"]), notes)
+
+
+def _mutual_edges(arrays: dict[str, Any], notes: list[str]) -> NDArray[np.int64]:
+    """Return each pair of distinct nodes once, the lower first."""
+    given = arrays["edges"]
+    is_loop = given[:, 0] == given[:, 1]
+    pairs = given[~is_loop]
+    # A pair packed into one number sorts far quicker than a row of two.
+    packed = np.unique(pairs.min(axis=1) << 32 | pairs.max(axis=1))
+    changes = []
+    if len(pairs) > len(packed):
+        changes.append(f"merged {len(pairs) - len(packed):,} repeated or reversed edges")
+    if is_loop.any():
+        changes.append(f"dropped {is_loop.sum():,} self-loops")
+    if arrays["directed"]:
+        changes.append("ignored the direction of edges")
+    if arrays["weighted"]:
+        changes.append("ignored their weights")
+    if changes:
+        notes.append(f"A contact is mutual and counts once, so we {', '.join(changes)}.")
+    return np.column_stack([packed >> 32, packed & 0xFFFFFFFF])
+
+
+def _complete_positions(positions: NDArray[np.float64], notes: list[str]) -> NDArray[np.float64]:
+    """Return the positions if every node has one, and otherwise no rows."""
+    is_placed = np.isfinite(positions).all(axis=1)
+    if is_placed.all():
+        return positions
+    if is_placed.any():
+        notes.append(f"Ignored the positions, since {(~is_placed).sum():,} nodes have none.")
+    return positions[:0]
 
 
 def _labels(texts: NDArray[np.str_]) -> NDArray[Any]:
@@ -117,9 +138,10 @@ def _labels(texts: NDArray[np.str_]) -> NDArray[Any]:
 def _numbered(labels: Any, pairs: Any, name: object) -> dict[str, Any]:
     if not 0 < len(labels) <= MOST_NODES:
         raise InputError(f"{name} has {len(labels):,} nodes, but must have from 1 to {MOST_NODES:,}.")
-    number, texts = {label: index for index, label in enumerate(labels)}, list(map(str, labels))
-    if max(map(len, texts)) > 200:
-        raise InputError(f"{name} has a node whose label is longer than the limit of 200 characters.")
+    number = {label: index for index, label in enumerate(labels)}
+    texts = list(map(str, labels))
+    if max(map(len, texts)) > _LONGEST_LABEL:
+        raise InputError(f"{name} has a node whose label is longer than the limit of {_LONGEST_LABEL} characters.")
     return {
         "labels": np.array(texts if len(set(texts)) == len(texts) else list(map(repr, labels))),
         "edges": np.fromiter((number[end] for pair in pairs for end in pair), np.int64).reshape(-1, 2),
@@ -132,12 +154,16 @@ def _numbered(labels: Any, pairs: Any, name: object) -> dict[str, Any]:
 
 def _arrays(graph: Any, name: object) -> dict[str, Any]:
     arrays = _numbered(graph.nodes, graph.edges(), name)
-    for index, (label, given) in enumerate(graph.nodes(data=True)):
-        if given := graph.graph.get("node_default", {}) | given:
-            attributes = {str(key).lower(): value for key, value in given.items()}
-            if (species := str(attributes.get("species", "")).strip().lower()) not in _SPECIES:
-                raise InputError(f"{name}: node {label} has the species {species}, which must be host or vector.")
-            arrays["species"][index], arrays["positions"][index] = _SPECIES[species], _position(attributes)
+    defaults = graph.graph.get("node_default", {})
+    for index, (label, own) in enumerate(graph.nodes(data=True)):
+        if not defaults and not own:
+            continue
+        attributes = {str(key).lower(): value for key, value in (defaults | own).items()}
+        species = str(attributes.get("species", "")).strip().lower()
+        if species not in _SPECIES:
+            raise InputError(f"{name}: node {label} has the species {species}, which must be host or vector.")
+        arrays["species"][index] = _SPECIES[species]
+        arrays["positions"][index] = _position(attributes)
     weighted = any(str(key).lower() in ("weight", "value") for *_, data in graph.edges(data=True) for key in data)
     return arrays | {"directed": graph.is_directed(), "weighted": weighted}
 
@@ -145,48 +171,39 @@ def _arrays(graph: Any, name: object) -> dict[str, Any]:
 def _position(attributes: Mapping[str, Any]) -> tuple[float, float]:
     if isinstance(attributes.get("graphics"), Mapping):
         attributes = {**attributes["graphics"], **attributes}
-    pairs = [(attributes[x], attributes[y]) for x, y in _COORDINATES if x in attributes and y in attributes]
     try:
-        x, y = (
-            pairs[0]
-            if pairs
-            else attributes["pos"].strip("()[]").split(",")
-            if isinstance(attributes["pos"], str)
-            else attributes["pos"]
-        )
+        x, y = _coordinates(attributes)
         return float(x), float(y)
     except (KeyError, TypeError, ValueError):
         return np.nan, np.nan
 
 
+def _coordinates(attributes: Mapping[str, Any]) -> Any:
+    for x, y in _COORDINATES:
+        if x in attributes and y in attributes:
+            return attributes[x], attributes[y]
+    position = attributes["pos"]
+    return position.strip("()[]").split(",") if isinstance(position, str) else position
+
+
 def _parse(file: Attachment, form: str) -> Any:
-    import networkx as nx
+    """Return a multigraph, so that a repeated edge is no error."""
+    import networkx as nx  # noqa: PLC0415  # A heavy library, which edge lists do without.
 
     text = decode(file.content, file)
-    if form == "graphml" and "<!ENTITY" in text:
+    if form == "GraphML" and "<!ENTITY" in text:
         raise InputError(f"{file} declares XML entities, which are never expanded. Save it without them.")
     try:
-        if form == "graphml":
+        if form == "GraphML":
             with warnings.catch_warnings(action="ignore"):
                 return nx.parse_graphml(re.sub(r"^\s*<\?xml.*?\?>", "", text, count=1), force_multigraph=True)
-        graph = nx.parse_gml(
-            re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", re.sub(r"\bmultigraph\s+[01]", "", text), count=1),
-            label=None,
-        )
+        text = re.sub(r"\bmultigraph\s+[01]", "", text)
+        text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
+        graph = nx.parse_gml(text, label=None)
         labels = nx.get_node_attributes(graph, "label")
         return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
-    except (
-        nx.NetworkXException,
-        SyntaxError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-    ) as error:
-        raise InputError(
-            f"{file} is not valid {'GraphML' if form == 'graphml' else 'GML'}: {str(error)[:200]}."
-        ) from None
+    except (nx.NetworkXException, *_FAULTS_OF_A_PARSER) as error:
+        raise InputError(f"{file} is not valid {form}: {str(error)[:200]}.") from None
 
 
 def _unpack(file: Attachment) -> dict[str, Any]:
@@ -196,10 +213,9 @@ def _unpack(file: Attachment) -> dict[str, Any]:
                 raise InputError(
                     f"{file} has format {stored['format']}, but this version of dengue-abm reads {FORMAT}."
                 )
-            arrays = {
-                name: stored[name] for name in ("labels", "edges", "species", "positions", "directed", "weighted")
-            }
-        nodes, edges = len(arrays["labels"]), arrays["edges"]
+            arrays = {name: stored[name] for name in _STORED_ARRAYS}
+        nodes = len(arrays["labels"])
+        edges = arrays["edges"]
         if nodes == len(arrays["species"]) and edges.min(initial=0) >= 0 and edges.max(initial=0) < nodes:
             return arrays
     except InputError:

@@ -11,14 +11,17 @@ from abm import InputError, Scenario
 from abm.errors import listed
 from abm.inputs import (
     HOST,
+    MEGABYTE,
     MOST_BYTES_OF_A_SPACE,
     MOST_BYTES_OF_A_TABLE,
     VECTOR,
     Attachment,
     DatedTable,
+    NoDatesError,
     TableOptions,
     cases_of,
-    is_markup,
+    days_between,
+    is_network,
     is_raster,
     read_cells,
     read_host_map,
@@ -34,7 +37,9 @@ _WEATHER = re.compile(r"temp|^t(avg|max|min|mean|2m)|dtr|prcp|precip|rain|umid|h
 
 def describe_inputs(scenario: Scenario) -> Iterator[str]:
     """Yield a line on each file that a scenario reads."""
-    yield from (f"{scenario[key]}: {data_of(scenario, key).summary}" for key in FILE_KEYS if scenario[key])
+    for key in FILE_KEYS:
+        if scenario[key]:
+            yield f"{scenario[key]}: {data_of(scenario, key).summary}"
 
 
 def describe(path: Path, kind: str | None, options: TableOptions, ends: tuple[int, ...] | None) -> Iterator[str]:
@@ -51,9 +56,7 @@ def describe(path: Path, kind: str | None, options: TableOptions, ends: tuple[in
     if kind == "raster" or (not kind and is_raster(file)):
         found = read_host_map(file)
         yield from [f"A raster of {found.summary}", *_noted(found.notes)]
-    elif kind == "network" or (
-        not kind and (ends or is_markup(file) or file.suffix in (".npz", ".edges", ".edgelist"))
-    ):
+    elif kind == "network" or (not kind and (ends or is_network(file))):
         yield from _network(file, ends)
     else:
         yield from _table_or_edges(file, kind, options)
@@ -62,29 +65,38 @@ def describe(path: Path, kind: str | None, options: TableOptions, ends: tuple[in
 def _table_or_edges(file: Attachment, kind: str | None, options: TableOptions) -> Iterator[str]:
     if len(file.content) > MOST_BYTES_OF_A_TABLE:
         raise InputError(
-            f"{file} is larger than the limit of {MOST_BYTES_OF_A_TABLE >> 20} MB for a table. Is it --as network?"
+            f"{file} is larger than the limit of {MOST_BYTES_OF_A_TABLE // MEGABYTE} MB for a table. Is it --as network?"
         )
     try:
         table = DatedTable(file, options)
-    except InputError as error:
-        if kind or not re.search("holds dates|no rows with", str(error)):
+    except NoDatesError as error:
+        if kind:
             raise
-        width = max((len(row.cells) for row in read_cells(file).rows[:1000]), default=0)
-        if width > _WIDEST_EDGE_LIST or (
-            width > 2 and np.bincount(read_network(file, None).edges.ravel()).max(initial=0) < 2
-        ):
+        if not _passes_for_an_edge_list(file):
             raise InputError(f"{error} If it is an edge list, add --as network.") from None
-        lines = list(_network(file, None))
-        yield from [*lines, "Note: Read as an edge list, since it has no dates. --as table says why."]
+        yield from _network(file, None)
+        yield "Note: Read as an edge list, since it has no dates. --as table says why."
     else:
         yield from _table(table)
 
 
+def _passes_for_an_edge_list(file: Attachment) -> bool:
+    """Say whether a table has two columns, or a few of which two name some node more than once."""
+    width = max((len(row.cells) for row in read_cells(file).rows[:1000]), default=0)
+    if width <= 2:
+        return True
+    if width > _WIDEST_EDGE_LIST:
+        return False
+    degrees = np.bincount(read_network(file, None).edges.ravel())
+    return degrees.max(initial=0) > 1
+
+
 def _table(table: DatedTable) -> Iterator[str]:
     dates = table.dates.unique()
-    steps = Counter(np.diff(dates.to_numpy()) // np.timedelta64(1, "D")).most_common()
+    steps = Counter(days_between(dates)).most_common()
+    period = f": {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}" if table.is_dated else ""
     yield f"A table of {len(table.dates):,} rows ({table.form})"
-    yield f"Dates from {table.dating}" + f": {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}" * table.is_dated
+    yield f"Dates from {table.dating}{period}"
     yield f"Days between rows: {listed(f'{step} ({count:,} times)' for step, count in steps) or 'none'}"
     is_weather = {name: _WEATHER.search(simple(name)) is not None for name in table.numeric}
     for name in table.numeric:
@@ -95,7 +107,8 @@ def _table(table: DatedTable) -> Iterator[str]:
             continue
         total, lowest, highest = (f"{number:.10g}" for number in (values.sum(), values.min(), values.max()))
         yield f"  {name}: total {total}, mean {values.mean():.3f}, {lowest} to {highest}, {values.isna().sum()} missing"
-    if not all(is_weather.values()) or not is_weather or table.options.column:
+    is_all_weather = bool(is_weather) and all(is_weather.values())
+    if table.options.column or not is_all_weather:
         try:
             cases = cases_of(table)
             yield f"As cases: {cases.attrs['column']}, {cases['cases'].sum():.10g} in all"
@@ -107,7 +120,7 @@ def _table(table: DatedTable) -> Iterator[str]:
 
 
 def _network(file: Attachment, ends: tuple[int, ...] | None) -> Iterator[str]:
-    from scipy.sparse import coo_array, csgraph
+    from scipy.sparse import coo_array, csgraph  # noqa: PLC0415  # A heavy library, which only networks need.
 
     network = read_network(file, ends)
     nodes = len(network.labels)
@@ -117,7 +130,8 @@ def _network(file: Attachment, ends: tuple[int, ...] | None) -> Iterator[str]:
     yield f"A network of {network.summary}"
     yield f"Highest degree {degrees.max():,}, and {np.sum(degrees == 0):,} isolated nodes"
     yield f"Components: {len(sizes):,}, the largest of {sizes.max():,} nodes"
-    hosts, vectors = np.sum(network.species == HOST), np.sum(network.species == VECTOR)
+    hosts = np.sum(network.species == HOST)
+    vectors = np.sum(network.species == VECTOR)
     yield f"Stated: {hosts:,} hosts, {vectors:,} vectors, {len(network.positions):,} positions"
     yield from _noted(network.notes)
 
