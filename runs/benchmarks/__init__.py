@@ -1,39 +1,12 @@
 """Benchmarks. Each compares within one run, since times alone say more about a machine than about code."""
 
-import os
-import platform
-import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from importlib import import_module
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from runs.benchmarks.measuring import Row
+from abm.lazy import door
 
-BENCHMARKS = {
-    "engines": "engines.against_slower_engines",
-    "command": "engines.command_line",
-    "grids": "engines.large_grids",
-    "mixed": "engines.mixed_spaces",
-    "parallel": "engines.one_run_on_all_cores",
-    "sweeps": "sweeps.thesis_sweep",
-    "browser": "browser.frame_rates",
-    "ode": "odes.two_strains",
-    "peers": "peers.side_by_side",
-    "huge": "engines.hundred_million",
-}
-ON_REQUEST = ("peers", "huge")  # One installs packages, and the other takes minutes and gigabytes.
+if TYPE_CHECKING:
+    from runs.benchmarks.catalogue import BENCHMARKS, ON_REQUEST, describe_machine, load
 
+__all__ = ["BENCHMARKS", "ON_REQUEST", "describe_machine", "load"]
 
-def load(name: str) -> Callable[[bool], Iterator[Row]]:
-    """Return a benchmark, which takes `quick` and yields rows."""
-    module, function = BENCHMARKS[name].split(".")
-    return getattr(import_module(f"{__name__}.{module}"), function)
-
-
-def describe_machine() -> str:
-    """Return a line on the processor and Python."""
-    processor = platform.processor() or platform.machine()
-    with suppress(OSError, IndexError):
-        processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
-    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+__getattr__ = door(__name__)

@@ -21,6 +21,7 @@ from abm.storage import PARTS, write_scenario, writing_report
 from ode_reference import AnalysisError
 from ode_reference.errors import checked
 from ode_reference.limit import MeanField
+from runs.fitting import sampling
 from runs.fitting.problem import Problem, Values
 from runs.progress import progress_bar
 
@@ -94,8 +95,6 @@ def fit_to_folder(
     """Do what is left of a fit, and write its files."""
     if find_spec("pyabc") is None:
         raise InputError('fit needs the fit extra. In the project\'s folder, run: pip install ".[fit]"')
-    from runs.fitting.sampling import sample_posterior
-
     samples = checked("samples", samples, Whole(20, 100_000))
     simulations, workers = checked("simulations", simulations, Whole(10 * samples, 10**9)), worker_count(workers)
     digest = sha256((identity_of(problem.scenario) + problem.data.to_csv()).encode()).hexdigest()
@@ -104,7 +103,9 @@ def fit_to_folder(
         (folder.folder / PARTS).mkdir(exist_ok=True)
         with progress_bar("Fitting", simulations) as advance:
             store = folder.folder / PARTS / "generations.db"
-            result = _conclude(problem, *sample_posterior(problem, store, simulations, samples, workers, advance))
+            result = _conclude(
+                problem, *sampling.sample_posterior(problem, store, simulations, samples, workers, advance)
+            )
         for name in ("samples", "intervals", "predictive"):
             folder.table(name, getattr(result, name))
         write_scenario(folder.folder, result.scenario)

@@ -1,13 +1,12 @@
 """Studies: short scripts, each with a function `study(report, quick)`."""
 
-STUDIES = {
-    "percolation": "The thesis, Figures 2.6 to 2.8: spread against the share of hosts, and the threshold",
-    "small-world": "The thesis, Figure 2.9: spread with and without shortcuts",
-    "serotypes": "The thesis, Figures 5.1 to 5.6: three and four serotypes, by the interval between them",
-    "competition": "The thesis's future work: how ADE, shortcuts and the share of hosts decide who succeeds",
-    "dengvaxia": "Ferguson et al.: severe cases among the vaccinated, by serostatus, transmission and screening",
-    "two-strain": "Aguiar and Stollenwerk: cycles, chaos and bifurcations of two dengue strains",
-    "sirc": "Casagrandi et al.: prevalence with cross-immunity, and regimes under seasons",
-    "bassanezi": "Bassanezi et al.: extinction and the endemic cycle of haemorrhagic dengue",
-    "textbook": "Keeling and Rohani: SIR with deaths, fatal SI, SIS, SIRS and SEIR",
-}
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from runs.studies.catalogue import STUDIES
+
+__all__ = ["STUDIES"]
+
+__getattr__ = door(__name__)

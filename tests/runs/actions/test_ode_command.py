@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from runs.studies import STUDIES
+from runs.studies.catalogue import STUDIES
 from tests.support import slow_if
 
 

@@ -10,7 +10,7 @@ import runs
 from tests.runs.fitting.test_fit import FREE, TOWN, TRUTH, outbreak
 
 pyabc = pytest.importorskip("pyabc")
-open_database = pytest.importorskip("runs.fitting.database").open_database
+open_database = pytest.importorskip("runs.fitting.sampling.database").open_database
 
 
 def add_run(path):

@@ -4,7 +4,7 @@ import pytest
 
 import abm
 import ode_reference as ode
-from runs import validation
+from runs.validation import suite
 from runs.validation.check import Bench, Check
 from runs.validation.counterparts import COUNTERPARTS, curves, expected_curves, shares
 
@@ -34,11 +34,9 @@ def test_an_error_of_ten_percent_in_one_rate_is_rejected(changes, passes):
 
 
 def test_the_command_exits_with_1_on_a_failure(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(
-        validation, "curves", lambda name, bench: [Check("curves", name, "", 0.03 * (name == "sis"), 0.02)]
-    )
-    monkeypatch.setattr(validation, "endemic_levels", lambda name, bench: [])
-    monkeypatch.setattr(validation, "_OTHER_CHECKS", [lambda bench: []] * 5)
+    monkeypatch.setattr(suite, "curves", lambda name, bench: [Check("curves", name, "", 0.03 * (name == "sis"), 0.02)])
+    monkeypatch.setattr(suite, "endemic_levels", lambda name, bench: [])
+    monkeypatch.setattr(suite, "_OTHER_CHECKS", [lambda bench: []] * 5)
     outcome = cli("validate", "--out", "out")
     assert (outcome.status, outcome.out.count("FAIL")) == (1, 1)
     assert pd.read_csv(tmp_path / "out" / "validation.csv").query("not passed")["case"].tolist() == ["sis"]

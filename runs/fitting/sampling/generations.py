@@ -1,5 +1,7 @@
 """pyABC's sequential Monte Carlo, made to give the same sample on any number of cores and after any stop."""
 
+# ruff: noqa: NPY002  # pyABC draws from NumPy's global state.
+
 import logging
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -14,8 +16,8 @@ import pandas as pd
 import pyabc
 
 from abm.running import ProcessPool
-from runs.fitting.database import open_database
 from runs.fitting.problem import Problem, Values
+from runs.fitting.sampling.database import open_database
 
 _BATCH = 100
 _KEPT_SHARE = 0.35  # Each generation's tolerance is this quantile of the distances before it.
