@@ -8,7 +8,6 @@ from concurrent.futures import CancelledError, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
 from importlib.metadata import version
-from importlib.util import find_spec
 from threading import Lock, Thread
 from typing import Any
 from uuid import uuid4
@@ -18,6 +17,8 @@ from abm.errors import report
 from abm.numerics import source_digest
 from abm.results import Batch
 from abm.running import Compute, Pause, Task
+from runs.extras import require_extra
+from runs.sweeps.parcel import pack
 
 _MOST_IN_FLIGHT = 512
 _MOST_FILES_KEPT = 8
@@ -30,9 +31,8 @@ _SAME_CODE = "Install the same copy of dengue-abm on every machine, and start th
 @contextmanager
 def on_cluster(scheduler: Any) -> Iterator[tuple[Compute, int]]:
     """Yield the way to run a task on the cluster of a client or an address, and how many to keep in flight."""
-    if find_spec("distributed") is None:
-        raise InputError('A scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"')
-    from distributed import Client
+    require_extra("dask", "distributed", "A scheduler needs Dask")
+    from distributed import Client  # noqa: PLC0415  # An optional library.
 
     with ExitStack() as stack:
         try:
@@ -60,11 +60,13 @@ class _Cluster:
     def __init__(self, client: Any) -> None:
         if client.status != "running":
             raise ConnectionError(f"the client is {client.status}")
-        self._client, self._address = client, client.scheduler.address
+        self._client = client
+        self._address = client.scheduler.address
         self._dask = _answer(partial(client.sync, client.scheduler.versions))["packages"]["distributed"]
         self.threads = sum(_answer(client.nthreads).values())
         self._upload = lru_cache(_MOST_FILES_KEPT)(self._send_file)
-        self._uploading, self._looking = Lock(), Lock()
+        self._uploading = Lock()
+        self._looking = Lock()
         self._next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
         self._silences = 0
         self._had_workers = True
@@ -87,7 +89,7 @@ class _Cluster:
         Raises:
             ConnectionError: If the fault lies with the cluster and not with the task, so that the sweep stops.
         """
-        from distributed import KilledWorker
+        from distributed import KilledWorker  # noqa: PLC0415  # An optional library.
 
         try:
             batch = self._result_of(self._submit(task), pause)
@@ -110,8 +112,6 @@ class _Cluster:
         self._upload.cache_clear()
 
     def _submit(self, task: Task) -> Any:
-        from runs.sweeps.parcel import pack
-
         parcel, files = pack(task)
         with self._uploading:
             uploaded = list(map(self._upload, files))
@@ -119,7 +119,7 @@ class _Cluster:
 
     def _send_file(self, content: bytes) -> Any:
         """Send a file as a task. Unlike scattered data, that needs no worker yet, and outlasts the death of any."""
-        import dask
+        import dask  # noqa: PLC0415  # An optional library.
 
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
             return self._client.submit(bytes, content, key=f"input-{uuid4()}")
@@ -156,11 +156,13 @@ class _Cluster:
             return
         if self._had_workers and not has_workers:
             report(self._address, [f"The scheduler has no workers. The sweep waits for one with Dask {self._dask}."])
-        self._silences, self._had_workers = 0, has_workers
+        self._silences = 0
+        self._had_workers = has_workers
 
     def _lost(self, how: str) -> ConnectionError:
         message = f"The Dask scheduler at {self._address} {how}"
-        if self._dask != (own := version("distributed")):
+        own = version("distributed")
+        if self._dask != own:
             message += f". It has Dask {self._dask} and this machine has {own}: install one version everywhere"
         return ConnectionError(message)
 
@@ -189,7 +191,8 @@ def _answer(question: Callable[[], Any]) -> Any:
 def _close(client: Any) -> None:
     """Close a client. If its scheduler is gone or frozen, Dask logs a traceback or times out, to no purpose."""
     logger = logging.getLogger("distributed.client")
-    was_disabled, logger.disabled = logger.disabled, True
+    was_disabled = logger.disabled
+    logger.disabled = True
     try:
         with suppress(OSError):
             client.close(timeout=2)

@@ -5,7 +5,8 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from hashlib import sha256
 from typing import Any
 
@@ -61,7 +62,8 @@ def _axis(name: str, values: Any) -> Any:
 
 def bounds_of(name: str, values: Any) -> tuple[float, float]:
     """Check that values are a lower and an upper bound."""
-    if len(values) != 2 or None in (Number(-1e300).accept(value) for value in values) or values[0] >= values[1]:
+    is_pair = len(values) == 2 and all(Number(-1e300).accept(value) is not None for value in values)
+    if not is_pair or values[0] >= values[1]:
         raise InputError(f"{name} needs a lower and a higher bound, but has {shown(values)}.")
     return float(values[0]), float(values[1])
 
@@ -69,8 +71,9 @@ def bounds_of(name: str, values: Any) -> tuple[float, float]:
 def allowed_near(scenario: Scenario, name: str, value: float) -> float:
     """Round a value to a whole number or a whole step, if its key takes no others."""
     name = re.sub(r"\.-?\d+$", "", name)  # An item of a list is like the others.
-    key, part = KEYS.get(name), name.rpartition(".")[2]
-    domain = getattr(key.domain, "given", key.domain) if key else None
+    key = KEYS.get(name)
+    part = name.rpartition(".")[2]
+    domain = key.domain.when_given if key else None
     if part in _WHOLE_PARTS or isinstance(getattr(domain, "each", domain), Whole):
         return round(value)
     if part == "duration" or (key and key.about.unit == "days" and name != "dt"):
@@ -79,7 +82,7 @@ def allowed_near(scenario: Scenario, name: str, value: float) -> float:
 
 
 def _sample(design: str, samples: int, keys: int, scenario: Scenario) -> np.ndarray:
-    from scipy.stats import qmc
+    from scipy.stats import qmc  # noqa: PLC0415  # A heavy library, which a grid does without.
 
     if Whole(keys + 3, 10**15).accept(samples) is None:
         raise InputError(f"samples is {shown(samples)}, but must be a whole number of at least {keys + 3}.")
@@ -89,7 +92,8 @@ def _sample(design: str, samples: int, keys: int, scenario: Scenario) -> np.ndar
     if int(samples).bit_count() != 1:
         raise InputError(f"samples is {samples}, but a Sobol design needs a power of 2, such as 64 or 256.")
     first, second = np.hsplit(qmc.Sobol(2 * keys, rng=scenario.seed).random(int(samples)), 2)
-    return np.vstack([first, second, *(np.where(np.arange(keys) == key, second, first) for key in range(keys))])
+    with_one_key_of_second = [np.where(np.arange(keys) == key, second, first) for key in range(keys)]
+    return np.vstack([first, second, *with_one_key_of_second])
 
 
 def _refuse_absurd(points: int, scenario: Scenario) -> None:
@@ -114,14 +118,19 @@ def cells_of(points: list[Point]) -> list[Point]:
         for point, row in zip(points, cells, strict=True):
             value = point[name]
             if id(value) not in texts:
-                cell = _named(value)
-                if cell is not value:
-                    cell = cell if isinstance(cell, str) else shown(cell, None)
-                    alike[cell] += 1
-                    cell = f"{cell} ({alike[cell]})" if alike[cell] > 1 else cell
-                texts[id(value)] = cell
+                texts[id(value)] = _cell(value, alike)
             row[name] = texts[id(value)]
     return cells
+
+
+def _cell(value: Any, alike: Counter[str]) -> Any:
+    """Return a number or a word as it is, and any other value as a text, which is counted in `alike`."""
+    named = _named(value)
+    if named is value:
+        return value
+    text = named if isinstance(named, str) else shown(named, None)
+    alike[text] += 1
+    return text if alike[text] == 1 else f"{text} ({alike[text]})"
 
 
 def _named(value: Any) -> Any:
@@ -161,7 +170,14 @@ class Inputs:
 
 def scenario_at(scenario: Scenario, point: Point) -> Scenario:
     """Return the scenario at a point, or say which point is at fault."""
-    try:
+    with blaming(point):
         return scenario.replace(point)
+
+
+@contextmanager
+def blaming(point: Point) -> Iterator[None]:
+    """Name a point in any refusal."""
+    try:
+        yield
     except InputError as error:
         raise InputError(f"At {describe(point)}: {error}") from None

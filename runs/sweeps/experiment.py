@@ -27,12 +27,12 @@ def read_experiment(source: str) -> tuple[Scenario, dict[str, Any]]:
             hint = did_you_mean(name, _OPTIONS) or " Changes to the scenario go under [set]."
             raise InputError(f"{source}: an experiment has no key {name}.{hint}")
         if not isinstance(value, _OPTIONS[name]):
-            raise InputError(f"{source}: {name} must be a {_OPTIONS[name].__name__.replace('dict', 'table')}.")
+            kind = "table" if _OPTIONS[name] is dict else _OPTIONS[name].__name__
+            raise InputError(f"{source}: {name} must be a {kind}.")
     base = tables.pop("scenario", None)
     scenario = Scenario() if base is None else Scenario.load(beside(source, base))
     try:
-        return scenario.replace(anchored(tables.pop("set", {}), source)), tables | {
-            "vary": flatten(tables.get("vary", {}), {})
-        }
+        scenario = scenario.replace(anchored(tables.pop("set", {}), source))
+        return scenario, tables | {"vary": flatten(tables.get("vary", {}), {})}
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

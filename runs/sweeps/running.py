@@ -18,7 +18,7 @@ from abm.stepping import require_memory
 from abm.storage import Report, RunStore, Sweep, SweepStore
 from runs.progress import progress_bar
 from runs.sweeps.cluster import on_cluster
-from runs.sweeps.design import MOST_RUNS, Inputs, cells_of, describe, points_of, scenario_at
+from runs.sweeps.design import MOST_RUNS, Inputs, blaming, cells_of, describe, points_of, scenario_at
 from runs.sweeps.statistics import sensitivity
 from viz import figures
 
@@ -79,22 +79,26 @@ class Plan:
         scheduler: Any,
     ) -> None:
         check_engine(engine)
-        self.scenario, self.engine, self.scheduler = as_scenario(scenario), engine, scheduler
-        self.scenario.this_run.require_unaltered()
-        self.scenario = self.scenario.replace({THIS_RUN: None})
+        given = as_scenario(scenario)
+        given.this_run.require_unaltered()
+        self.scenario = given.replace({THIS_RUN: None})
+        self.engine = engine
+        self.scheduler = scheduler
         self.points = points_of(self.scenario, vary, design, samples)
-        self.workers, self.runs, serotypes = worker_count(workers), 0, 1
+        self.workers = worker_count(workers)
         self.failures: dict[int, str] = {}
+        self._point_of_folder: dict[Path, int] = {}
+        self.runs = 0
+        serotypes = 1
         inputs = Inputs(self.points)
         for point in self.points:
             varied = scenario_at(self.scenario, point)
             inputs.add(varied, self.scenario)
-            self.runs, serotypes = self.runs + varied.replicates, max(serotypes, varied.transmission.serotypes)
+            self.runs += varied.replicates
+            serotypes = max(serotypes, varied.transmission.serotypes)
             if scheduler is None:
-                try:
+                with blaming(point):
                     self.workers = min(self.workers, require_memory(varied, engine))
-                except InputError as error:
-                    raise InputError(f"At {describe(point)}: {error}") from None
         if self.runs > MOST_RUNS:
             raise InputError(f"This sweep has {self.runs:,} runs, and the limit is {MOST_RUNS:,}.")
         self.outcomes = outcome_names(serotypes)
@@ -152,10 +156,12 @@ class Plan:
         long_tables = not self.request["summaries_only"]
         for index, point in enumerate(self.points):
             scenario = scenario_at(self.scenario, point)
-            yield store_for(store.prepare_point(index), scenario, self.engine, long_tables=long_tables)
+            folder = store.prepare_point(index)
+            self._point_of_folder[folder] = index
+            yield store_for(folder, scenario, self.engine, long_tables=long_tables)
 
     def _close(self, store: RunStore) -> None:
         if store.failure:
-            self.failures[int(store.folder.name)] = store.failure
+            self.failures[self._point_of_folder[store.folder]] = store.failure
         else:
             store.mark_complete()

@@ -7,17 +7,20 @@ from scipy import stats
 
 def sensitivity(design: str, inputs: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
     """Rank the keys for each outcome that has a mean at every point and is not the same at all."""
-    tables = [pd.DataFrame(columns=["outcome", "key", "rank"])]
+    tables = []
     for outcome, rows in summary.groupby("outcome", sort=False):
         means = rows["mean"].to_numpy()
         if len(means) == len(inputs) and np.isfinite(means).all() and np.ptp(means) > 0:
-            indices = (
-                _partial_rank_correlations(inputs, means) if design == "lhs" else _sobol(len(inputs.columns), means)
-            )
+            if design == "lhs":
+                indices = _partial_rank_correlations(inputs, means)
+            else:
+                indices = _sobol(len(inputs.columns), means)
             table = pd.DataFrame({"outcome": outcome, "key": inputs.columns, "rank": 0, **indices})
-            table = table.sort_values(table.columns[3], key=abs, ascending=False)
+            table = table.sort_values("prcc" if design == "lhs" else "total_order", key=abs, ascending=False)
             tables.append(table.assign(rank=np.arange(len(table)) + 1))
-    return pd.concat(tables[1:] or tables, ignore_index=True)
+    if not tables:
+        return pd.DataFrame(columns=["outcome", "key", "rank"])
+    return pd.concat(tables, ignore_index=True)
 
 
 def _partial_rank_correlations(inputs: pd.DataFrame, means: np.ndarray) -> dict[str, np.ndarray]:
@@ -29,10 +32,9 @@ def _partial_rank_correlations(inputs: pd.DataFrame, means: np.ndarray) -> dict[
         rest = pair - others @ np.linalg.lstsq(others, pair)[0]
         if rest.std(axis=0).min() > 1e-9:
             correlations[key] = np.corrcoef(rest.T)[0, 1]
-    centre, margin = (
-        np.arctanh(correlations.clip(-1 + 1e-12, 1 - 1e-12)),
-        1.96 / np.sqrt(len(ranks) - 2 - len(correlations)),
-    )
+    # The 95% interval is that of Fisher's transformation.
+    centre = np.arctanh(correlations.clip(-1 + 1e-12, 1 - 1e-12))
+    margin = 1.96 / np.sqrt(len(ranks) - 2 - len(correlations))
     return {"prcc": correlations, "low": np.tanh(centre - margin), "high": np.tanh(centre + margin)}
 
 
@@ -46,5 +48,6 @@ def _sobol(keys: int, means: np.ndarray) -> dict[str, np.ndarray]:
 
     samples = blocks.shape[2]
     resampled = [indices(columns)[0] for columns in np.random.default_rng(0).integers(samples, size=(200, samples))]
-    (total, first), (low, high) = indices(np.arange(samples)), np.quantile(resampled, [0.025, 0.975], axis=0)
+    total, first = indices(np.arange(samples))
+    low, high = np.quantile(resampled, [0.025, 0.975], axis=0)
     return {"total_order": total, "low": low, "high": high, "first_order": first}
