@@ -20,6 +20,7 @@ Values = NDArray[np.float64]
 
 _QUANTILES = np.array([0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])
 _FIXED_BY_THE_FIT = ("days", "replicates", "seed", "start_date")
+_FEWEST_WEEKS = 8
 MOST_FREE = 10
 
 
@@ -47,21 +48,25 @@ class Problem:
             raise InputError(
                 f"A fit needs 5 counts and 10 cases, but there are {len(self.data)} and {self.data['cases'].sum():g}."
             )
-        self._edges = np.append(self._starts[np.unique(self._period, return_index=True)[1]], self._ends[-1])
-        times = self._times(self.data["cases"].to_numpy())
-        self._time_scale = max((times[-2] - times[1]) / 25, 1)
-        earliest = round(min(times[0] - max(2 * (times[3] - times[0]), 30), 0))
-        own = {"reporting": (0.0, 1.0), "start": (float(earliest), float(round(times[1]))), "noise": (0.0, 0.6)}
+        first_rows = np.unique(self._period, return_index=True)[1]
+        self._edges = np.append(self._starts[first_rows], self._ends[-1])
+        day_by = dict(zip(_QUANTILES, self._times(self.data["cases"].to_numpy()), strict=True))
+        self._time_scale = max((day_by[0.88] - day_by[0.12]) / 25, 1)
+        lead = max(2 * (day_by[0.5] - day_by[0.03]), 30)  # How long an epidemic may have grown unseen.
+        earliest = round(min(day_by[0.03] - lead, 0))
+        own = {"reporting": (0.0, 1.0), "start": (float(earliest), float(round(day_by[0.12]))), "noise": (0.0, 0.6)}
         self.keys = [name for name in free if name not in own]
-        self.bounds = {name: bounds_of(name, bounds) for name, bounds in {**free, **own, **free}.items()}
+        ranges = dict(free) | {name: bounds for name, bounds in own.items() if name not in free}
+        self.bounds = {name: bounds_of(name, bounds) for name, bounds in ranges.items()}
         self.observed = self.summarise(self.data["cases"].to_numpy())
         self._check()
 
     def _check(self) -> None:
         if len(self.keys) > MOST_FREE:
             raise InputError(f"{len(self.keys)} keys are free, and the limit is {MOST_FREE}.")
-        for name in set(self.keys) & set(_FIXED_BY_THE_FIT):
-            raise InputError(f"{name} cannot be free. The start is fitted in any case, as start.")
+        for name in self.keys:
+            if name in _FIXED_BY_THE_FIT:
+                raise InputError(f"{name} cannot be free. The start is fitted in any case, as start.")
         if self.bounds["reporting"][0] < 0 or self.bounds["reporting"][1] > 1 or self.bounds["noise"][0] < 0:
             raise InputError("reporting must lie from 0 to 1, and noise must not be negative.")
         if self.bounds["start"][1] >= self._ends[-1]:
@@ -72,15 +77,18 @@ class Problem:
 
     def rounded(self, values: Mapping[str, float]) -> dict[str, float]:
         """Return the values that are really used: some keys take only whole numbers or steps."""
-        return {n: round(v) if n == "start" else allowed_near(self.scenario, n, float(v)) for n, v in values.items()}
+        return {
+            name: round(value) if name == "start" else allowed_near(self.scenario, name, float(value))
+            for name, value in values.items()
+        }
 
     def scenario_for(self, values: Mapping[str, float]) -> Scenario:
         """Return the scenario from `start` to the end of the data. A season keeps its place in the calendar."""
-        values, scenario = self.rounded(values), self.scenario
+        scenario = self.scenario
+        values = self.rounded(values)
         start = self.first + timedelta(values["start"])
-        days = max(
-            [int(self._ends[-1] - values["start"]), *(getattr(entry, "day", 0) for entry in scenario.interventions)]
-        )
+        days_of_interventions = [getattr(entry, "day", 0) for entry in scenario.interventions]
+        days = max([int(self._ends[-1] - values["start"]), *days_of_interventions])
         changes: dict[str, Any] = {name: values[name] for name in self.keys} | {"start_date": start, "days": days}
         if scenario.start_date and (season := scenario.transmission.season):
             peak = changes.get("transmission.season.peak", season.peak)
@@ -93,7 +101,9 @@ class Problem:
         engine = FastEngine(Setting(scenario), replicate)
         engine.run_to(scenario.days)
         so_far = np.append(0, engine.counts[Count.SYMPTOMATIC_CASES].sum(axis=1).cumsum())
-        before, after = (so_far[np.maximum(days - round(values["start"]), 0)] for days in (self._starts, self._ends))
+        start = round(values["start"])
+        before = so_far[np.maximum(self._starts - start, 0)]
+        after = so_far[np.maximum(self._ends - start, 0)]
         return np.bincount(self._period, after - before).astype(float)
 
     @staticmethod
@@ -105,7 +115,7 @@ class Problem:
 
     def summarise(self, counts: Values) -> Values:
         """Return the size, the roughness and the timing of a curve, each in units of what matters."""
-        roots = np.sqrt(counts + 0.375)
+        roots = np.sqrt(counts + 0.375)  # Anscombe's transform, after which all counts vary alike.
         # Third differences ignore an epidemic's own bend.
         roughness = np.sqrt(np.average(np.diff(roots, 3) ** 2, weights=(roots[1:-2] + roots[2:-1]) ** 2))
         return np.array(
@@ -124,8 +134,7 @@ def _weeks(starts: NDArray[np.int64]) -> NDArray[np.int64]:
     for index, day in enumerate(starts):
         if day - starts[firsts[-1]] >= 7:
             firsts.append(index)
-    return (
-        np.searchsorted(firsts, np.arange(len(starts)), side="right") - 1
-        if len(firsts) >= 8
-        else np.arange(len(starts))
-    )
+    rows = np.arange(len(starts))
+    if len(firsts) < _FEWEST_WEEKS:
+        return rows
+    return np.searchsorted(firsts, rows, side="right") - 1

@@ -17,9 +17,10 @@ import pyabc
 
 from abm.running import ProcessPool
 from runs.fitting.problem import Problem, Values
-from runs.fitting.sampling.database import open_database
+from runs.fitting.sampling.database import Database, open_database
 
 _BATCH = 100
+_UNLIMITED = 10**12  # The first generation is always finished, so that there is a result.
 _KEPT_SHARE = 0.35  # Each generation's tolerance is this quantile of the distances before it.
 _GROWTH = 1.3  # A generation is begun only if one this much dearer than the last would fit in the budget.
 
@@ -28,8 +29,13 @@ def _name(index: int) -> str:
     return f"p{index}"  # Short names that sort in one way, whatever the keys are.
 
 
+def _values_at(problem: Problem, point: Mapping[str, float]) -> dict[str, float]:
+    """Return a point of pyABC's by the names of the unknowns."""
+    return {name: point[_name(index)] for index, name in enumerate(problem.bounds)}
+
+
 def _model(problem: Problem, point: Mapping[str, float]) -> dict[str, Values]:
-    values = {name: point[_name(index)] for index, name in enumerate(problem.bounds)}
+    values = _values_at(problem, point)
     replicate = int(np.random.randint(2**62, dtype=np.int64))
     cases = problem.simulate(values, replicate)
     return {
@@ -57,11 +63,15 @@ class _SeededSampler(pyabc.sampler.Sampler):
 
     def __init__(self, submit: Callable[..., Future], ahead: int, seed: int, progress: Callable[[float], None]) -> None:
         super().__init__()
-        self._submit, self._ahead, self._seed, self._progress = submit, ahead, seed, progress
+        self._submit = submit
+        self._ahead = ahead
+        self._seed = seed
+        self._progress = progress
         self.allowed = 0
 
     def sample_until_n_accepted(self, n: int, simulate_one: Callable[[], Any], t: int, **_: Any) -> Any:
-        sample, self.nr_evaluations_ = self._create_empty_sample(), 0
+        sample = self._create_empty_sample()
+        self.nr_evaluations_ = 0
         batches = (self._submit(_batch, simulate_one, [self._seed, t + 1, number]) for number in count())
         pending: deque[Future] = deque()
         while sample.n_accepted < n and self.nr_evaluations_ < self.allowed:
@@ -87,46 +97,52 @@ def sample_posterior(
         The last generation's values with their `weight`, its runs' cases, and its tolerance.
     """
     logging.getLogger("ABC").setLevel(logging.ERROR)
-    ranges = enumerate(problem.bounds.values())
-    prior = pyabc.Distribution(**{_name(index): pyabc.RV("uniform", low, high - low) for index, (low, high) in ranges})
-    observed = {"summary": problem.observed}
     with open_database(store) as database, ThreadPoolExecutor(1) if workers == 1 else ProcessPool(workers) as pool:
-        sampler = _SeededSampler(pool.submit, workers + (workers > 1), problem.scenario.seed, progress)
-
-        def open_store() -> Any:
-            # Each generation starts from what is stored, so a resumed fit cannot differ from an unbroken one.
-            smc = pyabc.ABCSMC(
-                pyabc.FunctionModel(partial(_model, problem), "dengue-abm"),
-                prior,
-                _distance,
-                samples,
-                transitions=pyabc.MultivariateNormalTransition(),
-                eps=pyabc.QuantileEpsilon(alpha=_KEPT_SHARE),
-                sampler=sampler,
-            )
-            has_begun = database.working.exists() and pyabc.History(database.url).all_runs()
-            if has_begun and smc.load(database.url, 1, observed).max_t >= 0:
-                return smc
-            database.working.unlink(missing_ok=True)
-            smc.new(database.url, observed)
-            return smc
-
-        smc = open_store()
-        progress(_costs(smc.history).sum())
-        while not len(costs := _costs(smc.history)) or costs.sum() + _GROWTH * costs[-1] <= simulations:
-            sampler.allowed = simulations - costs.sum() if len(costs) else 10**12
-            if len(_costs(smc.run(max_nr_populations=1))) == len(costs):
+        ahead = 1 if workers == 1 else workers + 1  # A spare batch keeps processes from waiting for the next.
+        sampler = _SeededSampler(pool.submit, ahead, problem.scenario.seed, progress)
+        smc = _resume(problem, database, sampler, samples)
+        costs = _costs(smc.history)
+        progress(costs.sum())
+        while _affords_another(costs, simulations):
+            sampler.allowed = simulations - costs.sum() if len(costs) else _UNLIMITED
+            history = smc.run(max_nr_populations=1)
+            if len(_costs(history)) == len(costs):  # The budget ran out within the generation.
                 break
             database.keep()
-            smc = open_store()
+            smc = _resume(problem, database, sampler, samples)
+            costs = _costs(smc.history)
         particles = smc.history.get_population().particles
         tolerance = smc.history.get_all_populations()["epsilon"].iloc[-1]
-    table = pd.DataFrame(
-        [problem.rounded({n: p.parameter[_name(i)] for i, n in enumerate(problem.bounds)}) for p in particles]
-    )
+    table = pd.DataFrame([problem.rounded(_values_at(problem, particle.parameter)) for particle in particles])
     weights = np.array([particle.weight for particle in particles])
     cases = np.array([particle.sum_stat["cases"] for particle in particles])
     return table.assign(weight=weights / weights.sum()), cases, tolerance
+
+
+def _resume(problem: Problem, database: Database, sampler: _SeededSampler, samples: int) -> Any:
+    """Return pyABC's state as stored. Each generation starts so, and a resumed fit cannot differ from a whole one."""
+    ranges = enumerate(problem.bounds.values())
+    prior = pyabc.Distribution(**{_name(index): pyabc.RV("uniform", low, high - low) for index, (low, high) in ranges})
+    observed = {"summary": problem.observed}
+    smc = pyabc.ABCSMC(
+        pyabc.FunctionModel(partial(_model, problem), "dengue-abm"),
+        prior,
+        _distance,
+        samples,
+        transitions=pyabc.MultivariateNormalTransition(),
+        eps=pyabc.QuantileEpsilon(alpha=_KEPT_SHARE),
+        sampler=sampler,
+    )
+    has_begun = database.working.exists() and pyabc.History(database.url).all_runs()
+    if has_begun and smc.load(database.url, 1, observed).max_t >= 0:
+        return smc
+    database.working.unlink(missing_ok=True)
+    smc.new(database.url, observed)
+    return smc
+
+
+def _affords_another(costs: np.ndarray, simulations: int) -> bool:
+    return len(costs) == 0 or costs.sum() + _GROWTH * costs[-1] <= simulations
 
 
 def _costs(history: Any) -> np.ndarray:
