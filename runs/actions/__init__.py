@@ -7,6 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from runs.actions.comparing import by_name, compare, compare_to_folder
     from runs.actions.inspection import describe, describe_inputs
+    from runs.actions.mean_field import mean_field_of
     from runs.actions.ode_analyses import ANALYSES, Request
     from runs.actions.single import run_to_folder
 
@@ -18,6 +19,7 @@ __all__ = [
     "compare_to_folder",
     "describe",
     "describe_inputs",
+    "mean_field_of",
     "run_to_folder",
 ]
 

@@ -1,14 +1,16 @@
 """Paired comparisons of scenarios, with their folder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from abm.results import Comparison
 from abm.running import check_pairs, compare_paired
 from abm.scenario import Scenario, ScenarioLike, as_scenario, identity_of
 from abm.storage import Report, write_scenario, writing_report
 from runs.progress import progress_bar
+from viz import figures
 
 Others = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
 
@@ -31,23 +33,41 @@ def compare(
         out: A folder for the tables and the figure.
         force: Write to `out` even if it holds something else.
     """
-    baseline, named = as_scenario(baseline), by_name(others)
+    baseline = as_scenario(baseline)
+    named = by_name(others)
     if out is None:
         return _run(baseline, named, engine, workers)
-    return compare_to_folder(baseline, named, engine, workers, Path(out).expanduser(), force=force, figures=True)[0]
+    comparison, _ = compare_to_folder(baseline, named, engine, workers, Path(out).expanduser(), force=force, draw=True)
+    return comparison
 
 
 def by_name(others: Sequence[Others]) -> dict[str, Scenario]:
-    """Name each scenario by its key, its file, or its kinds of intervention."""
+    """Name each scenario by its key, its file, or its kinds of intervention. A name that is taken gets a number."""
     named: dict[str, Scenario] = {}
-    for given in others:
-        entries = given if isinstance(given, list | tuple) else [given]
-        for name, source in given.items() if isinstance(given, Mapping) else ((None, entry) for entry in entries):
-            scenario = as_scenario(source)  # type: ignore[arg-type]
-            kinds = " + ".join(getattr(entry, "kind", type(entry).__name__) for entry in scenario.interventions)
-            name = str(name or (Path(source).stem if isinstance(source, str | Path) else kinds or "other"))
-            named[f"{name} ({len(named) + 1})" if name in {*named, "baseline"} else name] = scenario
+    for key, source in _with_keys(others):
+        scenario = as_scenario(source)
+        name = str(key) if key else _own_name(source, scenario)
+        if name in named or name == "baseline":
+            name = f"{name} ({len(named) + 1})"
+        named[name] = scenario
     return named
+
+
+def _with_keys(others: Sequence[Others]) -> Iterator[tuple[str | None, Any]]:
+    for given in others:
+        if isinstance(given, Mapping):
+            yield from given.items()
+        elif isinstance(given, list | tuple):
+            yield from ((None, source) for source in given)
+        else:
+            yield None, given
+
+
+def _own_name(source: ScenarioLike, scenario: Scenario) -> str:
+    if isinstance(source, str | Path):
+        return Path(source).stem
+    kinds = [getattr(entry, "kind", type(entry).__name__) for entry in scenario.interventions]
+    return " + ".join(kinds) or "other"
 
 
 def compare_to_folder(
@@ -58,7 +78,7 @@ def compare_to_folder(
     out: Path | None,
     *,
     force: bool,
-    figures: bool,
+    draw: bool,
 ) -> tuple[Comparison, Report]:
     """Compare, and write the scenarios, the tables and the figure."""
     check_pairs(baseline, others)
@@ -68,12 +88,11 @@ def compare_to_folder(
         comparison = _run(baseline, others, engine, workers)
         for number, scenario in enumerate(scenarios.values()):
             write_scenario(report.folder, scenario, f"scenario-{number}.toml")
-        for name, table in vars(comparison).items():
-            report.table("comparison" if name == "table" else name, table)
-        if figures:
-            from viz.figures import comparison_figure
-
-            report.figure("comparison", comparison_figure(comparison))
+        report.table("comparison", comparison.table)
+        report.table("replicates", comparison.replicates)
+        report.table("mean", comparison.mean)
+        if draw:
+            report.figure("comparison", figures.comparison_figure(comparison))
     return comparison, report
 
 

@@ -120,7 +120,7 @@ def _table(table: DatedTable) -> Iterator[str]:
 
 
 def _network(file: Attachment, ends: tuple[int, ...] | None) -> Iterator[str]:
-    from scipy.sparse import coo_array, csgraph  # noqa: PLC0415  # A heavy library, which only networks need.
+    from scipy.sparse import coo_array, csgraph  # noqa: PLC0415  # A heavy library, for networks only.
 
     network = read_network(file, ends)
     nodes = len(network.labels)

@@ -1,6 +1,6 @@
 """One scenario, run into a folder with its figures."""
 
-import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +11,7 @@ from abm.scenario import geography_of, has_ages
 from abm.stepping import record_bytes
 from abm.storage import Report, claiming, is_free_for, make_writable, replacing
 from runs.progress import progress_bar
+from viz import figures
 
 _MOST_IN_BANDS = 1000
 _MEMORY_FOR_FIGURES = 400_000_000
@@ -22,18 +23,20 @@ def run_to_folder(
     *,
     engine: str,
     workers: int | None,
-    figures: bool,
-    mean_field: bool,
+    draw: bool,
+    mean_field: Callable[[Scenario], pd.DataFrame] | None,
     animation: Path | None,
     force: bool,
 ) -> Results:
     """Simulate a scenario, or what is left of it, and write its tables and figures.
 
+    `mean_field` gives the curves of an ODE to store and draw too. It is passed in so that other runs load no solver.
+
     Returns:
         The results, whose long tables hold only as many replicates as the figures use.
     """
     plan = plan_workers(scenario, engine, workers, kept=0)
-    limit = _mean_field(scenario) if mean_field else None
+    limit = mean_field(scenario) if mean_field else None
     if animation and (animation.suffix.lower() != ".gif" or animation.is_dir()):
         raise InputError(f"--animation is {animation}, but must be a file whose name ends in .gif.")
     with claiming(folder, lambda: is_free_for(folder, scenario), force=force):
@@ -43,39 +46,26 @@ def run_to_folder(
         with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
             fill([store], compute, plan.at_once, advance)
         shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
-        results = store.results(replicates=shown if figures else 1)
+        results = store.results(replicates=shown if draw else 1)
         if limit is not None:
             Report(folder).table("mean_field", limit)
-        if figures:
+        if draw:
             _draw(results, limit, Report(folder))
         store.mark_complete()
     if animation:
-        from viz.figures import write_animation
-
         with replacing(animation, suffix=".gif") as draft:
-            write_animation(results, draft)
+            figures.write_animation(results, draft)
     return results
 
 
-def _mean_field(scenario: Scenario) -> pd.DataFrame:
-    from ode_reference.limit import MeanField
-
-    model = MeanField(scenario)
-    for sentence in model.approximations:
-        print(f"Note: {sentence}", file=sys.stderr)
-    return model.mean()
-
-
 def _draw(results: Results, limit: pd.DataFrame | None, report: Report) -> None:
-    from viz.figures import curves, maps
-
     scenario = results.scenario
-    report.figure("infectious", curves.curve_figure(results, "hosts_infectious", limit))
-    report.figure("recovered", curves.curve_figure(results, "hosts_recovered", limit))
-    report.figure("final_states", curves.final_states_figure(results))
+    report.figure("infectious", figures.curve_figure(results, "hosts_infectious", limit))
+    report.figure("recovered", figures.curve_figure(results, "hosts_recovered", limit))
+    report.figure("final_states", figures.final_states_figure(results))
     if geography_of(scenario).has_neighbours:
-        report.figure("map", maps.map_figure(results))
+        report.figure("map", figures.map_figure(results))
     if has_ages(scenario):
-        report.figure("seroprevalence", curves.seroprevalence_figure(results))
+        report.figure("seroprevalence", figures.seroprevalence_figure(results))
     if scenario.record.tree:
-        report.figure("reproduction", curves.reproduction_figure(results))
+        report.figure("reproduction", figures.reproduction_figure(results))

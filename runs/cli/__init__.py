@@ -1,4 +1,7 @@
-"""The `dengue-abm` command. Commands import what they need when they run, so that help is instant."""
+"""The `dengue-abm` command.
+
+A command imports a heavy package, and takes names from it only when it runs. Doors are lazy, so help is instant.
+"""
 
 import atexit
 import gc

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from abm.errors import InputError
+from runs import benchmarks
 from runs.cli.options import Quick
 from runs.cli.printing import print_table
 
@@ -20,11 +21,11 @@ def bench(
     quick: Quick = False,
 ) -> None:
     """Measure speed and memory on this machine, each beside its target."""
-    from runs.benchmarks import BENCHMARKS, ON_REQUEST, describe_machine, load
-
+    known = benchmarks.BENCHMARKS
     for name in names or ():
-        if name not in BENCHMARKS:
-            raise InputError(f"There is no benchmark {name}. They are: {', '.join(BENCHMARKS)}.")
-    print(describe_machine())
-    for name in names or [name for name in BENCHMARKS if name not in ON_REQUEST]:
-        print_table([name, "Measured", "Target"], list(load(name)(quick)), numbers_from=1)
+        if name not in known:
+            raise InputError(f"There is no benchmark {name}. They are: {', '.join(known)}.")
+    print(benchmarks.describe_machine())
+    for name in names or [name for name in known if name not in benchmarks.ON_REQUEST]:
+        measure = benchmarks.load(name)
+        print_table([name, "Measured", "Target"], list(measure(quick)), numbers_from=1)

@@ -1,13 +1,14 @@
 """The command that opens the app."""
 
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from abm.errors import InputError
+from abm.scenario import preset_names
 from runs.cli.options import Settings, load_scenario
+from runs.extras import require_extra
+from viz import app
 
 
 def browse(
@@ -20,13 +21,10 @@ def browse(
     no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a web browser.")] = False,
 ) -> None:
     """Watch an epidemic, change it, and look through results in a web browser."""
-    if find_spec("solara") is None:
-        raise InputError('browse needs the app extra. In the project\'s folder, run: pip install ".[app]"')
-    from abm.scenario import preset_names
-    from viz.app import Launch, serve
-
+    require_extra("app", "solara", "browse needs the app extra")
     is_folder = source not in preset_names() and Path(source).expanduser().is_dir()
     name = "thesis" if is_folder else source
     folder = Path(source if is_folder else "results").expanduser().resolve()
     title = f"{Path(name).name}, changed" if settings else Path(name).name
-    serve(Launch(load_scenario(name, settings), title, folder, is_folder), host, port, open_browser=not no_open)
+    launch = app.Launch(load_scenario(name, settings), title, folder, results_first=is_folder)
+    app.serve(launch, host, port, open_browser=not no_open)

@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from abm.errors import InputError
+from runs import actions
 from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, load_scenario, parse_settings
 from runs.cli.printing import print_table
+from viz import figures
 
 
 def compare(
@@ -20,19 +22,16 @@ def compare(
     force: Force = False,
 ) -> None:
     """Say what other scenarios avert, from paired replicates. --set changes all of them."""
-    from runs.actions import by_name, compare_to_folder
-    from viz.figures import HEADER, comparison_rows
-
     first = load_scenario(baseline, settings)
-    named = by_name(others)
+    named = actions.by_name(others)
     for name, scenario in named.items():
         try:
             named[name] = scenario.replace(parse_settings(settings))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    comparison, report = compare_to_folder(first, named, engine, workers, out, force=force, figures=not no_figures)
+    comparison, report = actions.compare_to_folder(first, named, engine, workers, out, force=force, draw=not no_figures)
     print(f"Means over {first.replicates:,} pairs of runs. A negative number is harm.")
-    print_table(HEADER, comparison_rows(comparison.table), numbers_from=3)
+    print_table(figures.HEADER, figures.comparison_rows(comparison.table), numbers_from=3)
     if first.replicates == 1:
         print("One pair gives no intervals. Add --set replicates=20 or more.")
     print(f"The tables are in {report.folder}")

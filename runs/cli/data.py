@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from abm import inputs
+from runs import actions, fitting
 from runs.cli.options import (
     Force,
     NoFigures,
@@ -17,6 +19,7 @@ from runs.cli.options import (
     parse_settings,
 )
 from runs.cli.printing import print_table
+from viz import figures
 
 Column = Annotated[str | None, typer.Option(metavar="NAME", help="The column of cases, or several joined by +.")]
 Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2020.")]
@@ -40,10 +43,8 @@ def inspect(
     ] = None,
 ) -> None:
     """Show what is read from an input file."""
-    from abm.inputs import TableOptions
-    from runs.actions import describe
-
-    print(*describe(file, kind, TableOptions(column, dates, where, year, sheet), columns), sep="\n")
+    options = inputs.TableOptions(column, dates, where, year, sheet)
+    print(*actions.describe(file, kind, options, columns), sep="\n")
 
 
 def fit(
@@ -66,16 +67,14 @@ def fit(
     force: Force = False,
 ) -> None:
     """Fit a scenario to case counts. The same command resumes it."""
-    from abm import read_cases
-    from runs.fitting import Problem, fit_to_folder
-    from viz.figures import rounded
-
-    cases = read_cases(file, column=column, dates=dates, where=where, year=year, sheet=sheet)
+    cases = inputs.read_cases(file, column=column, dates=dates, where=where, year=year, sheet=sheet)
     period = " to ".join(f"{day:%Y-%m-%d}" for day in cases["date"].iloc[[0, -1]])
     print(f"{file.name}: {cases['cases'].sum():,.0f} cases in {cases.attrs['column']}, {period}", flush=True)
-    problem = Problem(load_scenario(source, settings), cases, parse_settings(free, "--free", parse_bounds))
-    result, folder = fit_to_folder(problem, simulations, samples, workers, out, force=force, figures=not no_figures)
-    rows = [[name, *map(rounded, numbers)] for name, *numbers in result.intervals.itertuples(index=False)]
+    problem = fitting.Problem(load_scenario(source, settings), cases, parse_settings(free, "--free", parse_bounds))
+    result, folder = fitting.fit_to_folder(
+        problem, simulations, samples, workers, out, force=force, draw=not no_figures
+    )
+    rows = [[name, *map(figures.rounded, numbers)] for name, *numbers in result.intervals.itertuples(index=False)]
     print_table(["Parameter", "Median", "5%", "95%"], rows, numbers_from=1)
     inside = result.predictive.eval("low <= cases <= high")
     print(f"The 90% band holds {inside.sum()} of the {len(inside)} counts. Day 0 is {result.scenario.start_date}.")

@@ -4,16 +4,14 @@ import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from abm.errors import InputError, report
 from abm.inputs import parse_value
-from abm.scenario import attachments_of
-
-if TYPE_CHECKING:
-    from abm import Scenario
+from abm.scenario import Scenario, attachments_of
+from runs import actions
 
 _LONGEST_RANGE = 1_000_000
 
@@ -21,7 +19,7 @@ _LONGEST_RANGE = 1_000_000
 def at_home(path: Path | None) -> Path | None:
     """Expand a leading ~, which a shell leaves as it is after an equals sign."""
     try:
-        return path and path.expanduser()
+        return None if path is None else path.expanduser()
     except RuntimeError:
         raise InputError(f"{path} begins with a home folder that does not exist.") from None
 
@@ -70,22 +68,29 @@ def parse_settings(
 def parse_values(text: str) -> list[Any]:
     """Read V1,V2,... or START:STOP:STEP, where STOP is included if the steps land on it."""
     if ":" not in text or "," in text:
-        items, depth = [""], 0
-        for character in text:
-            depth += (character in "[{") - (character in "]}")
-            if character == "," and depth == 0:
-                items.append("")
-            else:
-                items[-1] += character
-        return [parse_value(item) for item in items]
+        return [parse_value(item) for item in _split_outside_brackets(text)]
     start, stop, step = _parse_numbers(text, 3, "START:STOP:STEP")
-    steps = (stop - start) / step if step else -1
-    if not 0 <= steps < _LONGEST_RANGE:
-        fault = (
-            "never reaches its end" if steps < 0 else f"has {steps + 1:,.0f} values; the limit is {_LONGEST_RANGE:,}"
-        )
-        raise InputError(f"The range {text} {fault}.")
+    if step == 0 or (stop - start) / step < 0:
+        raise InputError(f"The range {text} never reaches its end.")
+    steps = (stop - start) / step
+    if steps >= _LONGEST_RANGE:
+        raise InputError(f"The range {text} has {steps + 1:,.0f} values; the limit is {_LONGEST_RANGE:,}.")
     return [round(start + index * step, 12) for index in range(int(steps + 1e-9) + 1)]
+
+
+def _split_outside_brackets(text: str) -> list[str]:
+    items = [""]
+    depth = 0
+    for character in text:
+        if character in "[{":
+            depth += 1
+        elif character in "]}":
+            depth -= 1
+        if character == "," and depth == 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return items
 
 
 def parse_bounds(text: str) -> tuple[float, float]:
@@ -101,13 +106,9 @@ def _parse_numbers(text: str, count: int, form: str) -> list[Any]:
     return numbers
 
 
-def load_scenario(source: str, settings: list[str] | None) -> "Scenario":
+def load_scenario(source: str, settings: list[str] | None) -> Scenario:
     """Read a scenario and apply every --set."""
-    from abm import Scenario
-
     scenario = Scenario.load(source).replace(parse_settings(settings))
     if attachments_of(scenario):
-        from runs.actions import describe_inputs
-
-        print(*describe_inputs(scenario), sep="\n", file=sys.stderr)
+        print(*actions.describe_inputs(scenario), sep="\n", file=sys.stderr)
     return scenario

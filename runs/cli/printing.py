@@ -7,14 +7,12 @@ from collections.abc import Iterable, Sequence
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], *, numbers_from: int = 99) -> None:
     """Print rows under a header, with the columns from `numbers_from` on aligned right."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
+    from rich import box, console, table  # noqa: PLC0415  # A heavy library, which help does without.
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    printed = table.Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for index, title in enumerate(header):
-        table.add_column(title, justify="right" if index >= numbers_from else "left", overflow="fold")
+        printed.add_column(title, justify="right" if index >= numbers_from else "left", overflow="fold")
     for row in rows:
-        table.add_row(*map(str, row))
+        printed.add_row(*map(str, row))
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
-    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+    console.Console(markup=False, emoji=False, highlight=False, width=width).print(printed)

@@ -1,15 +1,15 @@
 """The commands that run a scenario and describe what can be run."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from abm import storage
+from abm.scenario import KEYS, KINDS, keys_of, preset_names, preset_text, shown
+from runs import actions
 from runs.cli.options import Engine, Force, NoFigures, Out, ScenarioName, Settings, Workers, at_home, load_scenario
 from runs.cli.printing import print_table
-
-if TYPE_CHECKING:
-    from abm import Results
 
 
 def run(
@@ -27,17 +27,14 @@ def run(
 ) -> None:
     """Simulate a scenario, print a summary, and write tables and figures."""
     scenario = load_scenario(source, settings)
-    from abm.storage import default_folder, is_free_for
-    from runs.actions import run_to_folder
-
-    folder = out or default_folder(Path(source).stem, lambda folder: is_free_for(folder, scenario))
-    results = run_to_folder(
+    folder = out or storage.default_folder(Path(source).stem, lambda folder: storage.is_free_for(folder, scenario))
+    results = actions.run_to_folder(
         scenario,
         folder,
         engine=engine,
         workers=workers,
-        figures=not no_figures,
-        mean_field=mean_field,
+        draw=not no_figures,
+        mean_field=actions.mean_field_of if mean_field else None,
         animation=animation,
         force=force,
     )
@@ -45,10 +42,11 @@ def run(
     print(f"{'Tables' if no_figures else 'Tables and figures'} are in {folder}")
 
 
-def _print_summary(results: "Results") -> None:
-    scenario, replicates = results.scenario, results.replicates
+def _print_summary(results: "storage.Results") -> None:
+    replicates = results.replicates
+    noun = "replicates" if len(replicates) > 1 else "replicate"
     print(
-        f"{len(replicates):,} replicate{'s' * (len(replicates) > 1)} of {scenario.days:,} days, with on average "
+        f"{len(replicates):,} {noun} of {results.scenario.days:,} days, with on average "
         f"{replicates['hosts'].mean():,.0f} hosts and {replicates['vectors'].mean():,.0f} vectors"
     )
     rows = []
@@ -79,20 +77,23 @@ def presets(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this preset's file.")] = None,
 ) -> None:
     """List the scenarios that come with the package, or print one to start your own from."""
-    from abm.scenario import preset_names, preset_text
-
     if name is None:
-        print_table(["Preset", "What it is"], [(n, preset_text(n).split("\n")[0][2:]) for n in preset_names()])
+        print_table(["Preset", "What it is"], [(preset, _first_comment(preset)) for preset in preset_names()])
     else:
         print(preset_text(name), end="")
 
 
+def _first_comment(preset: str) -> str:
+    return preset_text(preset).partition("\n")[0].removeprefix("# ")
+
+
 def keys(markdown: Annotated[bool, typer.Option("--markdown", hidden=True)] = False) -> None:
     """List every scenario key with its default, range and meaning."""
-    from abm.scenario import KEYS, KINDS, keys_of, shown
-
     header = ["Key", "Thesis", "Default", "Allowed", "Meaning"]
-    listed = [*KEYS.values(), *(key for kind in KINDS for key in keys_of(kind, f"{kind}: ")[3:])]
+    listed = list(KEYS.values())
+    for kind in KINDS:
+        _kind, _day, _coverage, *own_keys = keys_of(kind, f"{kind}: ")
+        listed += own_keys
     rows = [
         [
             f"`{key.name}`" if markdown else key.name,

@@ -1,14 +1,14 @@
 """The command that runs a study."""
 
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from abm import storage
 from abm.errors import InputError, did_you_mean
 from runs.cli.options import Force, Out, Quick
 from runs.cli.printing import print_table
-from runs.studies import STUDIES
+from runs.studies import STUDIES, load_study
 
 
 def study(
@@ -23,8 +23,6 @@ def study(
         return
     if name not in STUDIES:
         raise InputError(f"There is no study {name}.{did_you_mean(name, STUDIES)} They are: {', '.join(STUDIES)}.")
-    from abm.storage import writing_report
-
-    with writing_report(out, f"study-{name}", {"study": name, "quick": quick}, force=force) as report:
-        import_module(f"runs.studies.{name.replace('-', '_')}").study(report, quick)
+    with storage.writing_report(out, f"study-{name}", {"study": name, "quick": quick}, force=force) as report:
+        load_study(name)(report, quick)
     print(f"Tables and figures are in {report.folder}")

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from abm import storage
+from runs import sweeps
 from runs.cli.options import (
     Engine,
     Force,
@@ -43,16 +45,14 @@ def sweep(
     force: Force = False,
 ) -> None:
     """Run a scenario at many values of its keys. The same command resumes it."""
-    from abm.storage import default_folder
-    from runs.sweeps import Plan, read_experiment
-
-    scenario, options = read_experiment(source)
-    design, outcome = design or options.get("design", "grid"), outcome or options.get("outcome", "infections")
+    scenario, options = sweeps.read_experiment(source)
+    design = design or options.get("design", "grid")
+    outcome = outcome or options.get("outcome", "infections")
     parse = parse_bounds if design in ("lhs", "sobol") else parse_values
     axes = {
         name: parse(values) if isinstance(values, str) else values for name, values in options.get("vary", {}).items()
     }
-    plan = Plan(
+    plan = sweeps.Plan(
         scenario.replace(parse_settings(settings)),
         axes | parse_settings(vary, "--vary", parse),
         design,
@@ -63,7 +63,7 @@ def sweep(
         scheduler,
     )
     plan.check_outcome(outcome)
-    folder = out or default_folder(f"sweep-{Path(source).stem}", plan.is_free)
+    folder = out or storage.default_folder(f"sweep-{Path(source).stem}", plan.is_free)
     result = plan.run(folder, force=force, outcome=None if no_figures else outcome)
     table = result.summary[[*result.keys, "mean", "low", "high", "outcome"]] if design == "grid" else result.sensitivity
     table = table[table["outcome"] == outcome].drop(columns="outcome")

@@ -1,5 +1,10 @@
 """The studies by name. Each is loaded only to be run, so that listing them is instant."""
 
+from collections.abc import Callable
+from importlib import import_module
+
+from abm import storage
+
 STUDIES = {
     "percolation": "The thesis, Figures 2.6 to 2.8: spread against the share of hosts, and the threshold",
     "small-world": "The thesis, Figure 2.9: spread with and without shortcuts",
@@ -11,3 +16,8 @@ STUDIES = {
     "bassanezi": "Bassanezi et al.: extinction and the endemic cycle of haemorrhagic dengue",
     "textbook": "Keeling and Rohani: SIR with deaths, fatal SI, SIS, SIRS and SEIR",
 }
+
+
+def load_study(name: str) -> Callable[["storage.Report", bool], None]:
+    """Return a study, which takes a report to fill and `quick`."""
+    return import_module(f"runs.studies.{name.replace('-', '_')}").study

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from runs.validation.suite import run_checks, validate
+    from runs.validation.suite import validate, validate_to_folder
 
-__all__ = ["run_checks", "validate"]
+__all__ = ["validate", "validate_to_folder"]
 
 __getattr__ = door(__name__)

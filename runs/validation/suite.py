@@ -1,6 +1,6 @@
 """Every check in turn, with the table and the figures of them all."""
 
-from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +13,7 @@ from runs.validation.check import Bench, Check
 from runs.validation.counterparts import COUNTERPARTS, curves, endemic_levels
 from viz.figures import new_figure
 
+# Those that draw come first, and get a panel each.
 _OTHER_CHECKS = (limits.noise, limits.bias, limits.shortcuts, theory.final_size, theory.early_extinction)
 
 
@@ -27,28 +28,32 @@ def validate(
         workers: How many cores to use. The default is all.
         force: Write to `out` even if it holds something else.
     """
-    worker_count(workers)
     if out is None:
-        return run_checks(quick, workers, None)
-    with writing_report(Path(out), "validation", {"validate": True, "quick": quick}, force=force) as report:
-        return run_checks(quick, workers, report)
+        worker_count(workers)
+        return _run_checks(quick, workers, None)
+    table, _ = validate_to_folder(quick, workers, Path(out), force=force)
+    return table
 
 
-def run_checks(quick: bool, workers: int | None, report: Report | None) -> pd.DataFrame:
-    """Run every check, and fill a report if there is one."""
+def validate_to_folder(quick: bool, workers: int | None, out: Path | None, *, force: bool) -> tuple[pd.DataFrame, Path]:
+    """Run every check, and write the table and the figures."""
+    worker_count(workers)  # A bad number is refused before a folder is made.
+    with writing_report(out, "validation", {"validate": True, "quick": quick}, force=force) as report:
+        return _run_checks(quick, workers, report), report.folder
+
+
+def _run_checks(quick: bool, workers: int | None, report: Report | None) -> pd.DataFrame:
     overlays, overlay_panels = new_figure(3, 3, size=(13, 9))
     convergence, panels = new_figure(1, 3, size=(13, 4))
-
-    def each() -> Iterator[list[Check]]:
-        for name, panel in zip(COUNTERPARTS, overlay_panels, strict=True):
-            yield [*curves(name, Bench(quick, workers, panel)), *endemic_levels(name, Bench(quick, workers, panel))]
-        for check, panel in zip(_OTHER_CHECKS, [*panels, None, None], strict=True):
-            yield list(check(Bench(quick, workers, panel)))
-
-    checks = []
+    checks: list[Check] = []
     with progress_bar("Validating", len(COUNTERPARTS) + len(_OTHER_CHECKS)) as advance:
-        for some in each():
-            checks += some
+        for name, panel in zip(COUNTERPARTS, overlay_panels, strict=True):
+            bench = Bench(quick, workers, panel)
+            checks += curves(name, bench)
+            checks += endemic_levels(name, bench)
+            advance(1)
+        for check, panel in zip_longest(_OTHER_CHECKS, panels):
+            checks += check(Bench(quick, workers, panel))
             advance(1)
     table = pd.DataFrame(checks).assign(passed=lambda table: table["error"] <= table["threshold"])
     if report:

@@ -8,9 +8,18 @@ if TYPE_CHECKING:
     from viz.figures.canvas import Canvas
     from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
     from viz.figures.comparisons import HEADER, comparison_figure, comparison_rows
-    from viz.figures.curves import draw_final_states, draw_means, middle_range, state_colours
+    from viz.figures.curves import (
+        curve_figure,
+        draw_final_states,
+        draw_means,
+        final_states_figure,
+        middle_range,
+        reproduction_figure,
+        seroprevalence_figure,
+        state_colours,
+    )
     from viz.figures.fits import fit_figure
-    from viz.figures.maps import add_map_legend, draw_map, write_animation
+    from viz.figures.maps import add_map_legend, draw_map, map_figure, write_animation
     from viz.figures.odes import (
         DIAGRAM_COLOURS,
         draw_classes,
@@ -39,6 +48,7 @@ __all__ = [
     "add_map_legend",
     "comparison_figure",
     "comparison_rows",
+    "curve_figure",
     "draw_classes",
     "draw_curve",
     "draw_diagram",
@@ -47,14 +57,18 @@ __all__ = [
     "draw_map",
     "draw_means",
     "draw_phase_portrait",
+    "final_states_figure",
     "fit_figure",
     "infected_curves",
     "label_of",
+    "map_figure",
     "middle_range",
     "new_figure",
     "prevalence",
     "regimes_figure",
+    "reproduction_figure",
     "rounded",
+    "seroprevalence_figure",
     "serotype_colour",
     "solution_figure",
     "state_colours",

@@ -1,5 +1,7 @@
 """What typer does for the commands."""
 
+import subprocess
+import sys
 from importlib.metadata import version
 
 import pytest
@@ -22,3 +24,29 @@ def test_each_command_is_listed_and_has_help(name, cli):
 def test_a_missing_argument_is_named(name, cli):
     outcome = cli(name)
     assert (outcome.status, "Missing argument" in outcome.err) == (2, True)
+
+
+def heavy_libraries_loaded_by(code, folder):
+    heavy = {"numba", "pandas", "matplotlib", "mesa", "solara", "pyabc", "scipy.integrate"}
+    script = f"import sys; {code}; print(*sorted({heavy} & set(sys.modules)))"
+    done = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True, check=True)
+    return done.stdout.splitlines()[-1].split()
+
+
+@pytest.mark.parametrize("argument", ["--help", "presets", "keys", "study"])
+def test_help_and_lists_load_no_heavy_library(argument, tmp_path):
+    code = f"from runs.cli import app; app([{argument!r}], standalone_mode=False)"
+    assert heavy_libraries_loaded_by(code, tmp_path) == []
+
+
+def test_the_code_behind_the_commands_loads_neither_figures_nor_a_solver_unasked(tmp_path):
+    code = "from runs import compare, sweep; from runs.actions import run_to_folder"
+    assert heavy_libraries_loaded_by(code, tmp_path) == ["numba", "pandas"]
+
+
+def test_without_the_extra_fit_says_what_to_install(tmp_path):
+    (tmp_path / "cases.csv").write_text("date,cases\n" + "".join(f"2020-0{month}-01,9\n" for month in range(1, 7)))
+    script = "import sys; sys.modules['pyabc'] = sys.modules['sqlalchemy'] = None; from runs.cli import main; main()"
+    command = [sys.executable, "-c", script, "fit", "host-vector", "cases.csv"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, '".[fit]"' in done.stderr) == (2, True)

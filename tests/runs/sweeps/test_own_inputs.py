@@ -112,7 +112,7 @@ def test_a_comparison_and_saved_results_are_not_overwritten_for_another_object(t
     for write in (
         lambda scenario: abm.simulate(scenario).save(tmp_path / "run"),
         lambda scenario: compare_to_folder(
-            STILL, {"a": scenario}, "numba", 1, tmp_path / "compare", force=False, figures=False
+            STILL, {"a": scenario}, "numba", 1, tmp_path / "compare", force=False, draw=False
         ),
     ):
         write(three)

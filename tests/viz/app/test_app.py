@@ -79,7 +79,7 @@ def test_a_busy_port_is_named(cli):
 
 
 def test_without_the_extra_browse_says_what_to_install(cli, monkeypatch):
-    monkeypatch.setattr("runs.cli.browse.find_spec", lambda name: None)
+    monkeypatch.setattr("runs.extras.find_spec", lambda name: None)
     assert '".[app]"' in cli("browse").err
 
 
