@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from runs.benchmarks.measuring import Row, timed
+from runs.benchmarks.measuring import Row, our_command, timed
 
 _ENDLESS = "space.shortcuts=0.01", "days=100000", "host.lasting_immunity=100", "seeding.imports=0.1"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -20,16 +19,18 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 def chromium_path() -> str | None:
     """Return the browser that Playwright can drive, if both are there."""
-    names = os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"
-    return (
-        next(filter(None, map(shutil.which, names)), None) if find_spec("playwright") and find_spec("solara") else None
-    )
+    if not find_spec("playwright") or not find_spec("solara"):
+        return None
+    for name in (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"):
+        if path := shutil.which(name):
+            return path
+    return None
 
 
 @contextmanager
 def chromium() -> Iterator[Any]:
     """Yield a headless browser."""
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import sync_playwright  # noqa: PLC0415  # An optional library.
 
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
@@ -38,7 +39,7 @@ def chromium() -> Iterator[Any]:
 @contextmanager
 def serving(*arguments: object) -> Iterator[tuple[str, int]]:
     """Start the app on a free port, and yield its address and its process's number."""
-    whole = [sys.executable, "-m", "runs.cli", "browse", *map(str, arguments), "--port", "0", "--no-open"]
+    whole = our_command("browse", *arguments, "--port", 0, "--no-open")
     with subprocess.Popen(whole, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
@@ -63,7 +64,8 @@ def frame_rates(quick: bool) -> Iterator[Row]:
             page.get_by_label("Speed").select_option("60 days/s")
             page.get_by_role("button", name="Play").click()
             page.wait_for_function("document.querySelector('[data-day]').textContent > 100", timeout=120_000)
-            memory, first = psutil.Process(process).memory_info().rss, _frame(page)
+            memory = psutil.Process(process).memory_info().rss
+            first = _frame(page)
             seconds, _ = timed(partial(page.wait_for_timeout, 2000 if quick else 30_000))
             yield Row(f"L = {size}: frames a second", f"{(_frame(page) - first) / seconds:.0f}", f"at least {target}")
             yield Row("memory after playing, over before", f"{psutil.Process(process).memory_info().rss / memory:.2f}")

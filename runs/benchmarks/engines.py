@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm import Scenario, simulate
+from abm.biology import DAYS_A_YEAR
 from abm.fast import FastEngine, Setting
 from abm.results import CARRIERS, Count
 from abm.running import Task, run_task, worker_count
-from runs.benchmarks.measuring import Row, command_seconds, in_fresh_process, peak_memory, timed
+from runs.benchmarks.measuring import Row, command_seconds, in_fresh_process, peak_memory, quickest, timed
 from runs.benchmarks.plain_sweep import plain_sweep
 
 
@@ -24,24 +25,21 @@ def against_slower_engines(quick: bool) -> Iterator[Row]:
     replicates = range(20)
     run_task(Task(scenario, "numba", range(1)))
     plain_sweep(scenario, 0)
-    fast, batch = min((timed(lambda: run_task(Task(scenario, "numba", replicates))) for _ in range(5)), key=_seconds)
-    plain, curves = min((timed(lambda: [plain_sweep(scenario, r) for r in replicates]) for _ in range(2)), key=_seconds)
+    fast, batch = quickest(lambda: run_task(Task(scenario, "numba", replicates)), tries=5)
+    plain, curves = quickest(lambda: [plain_sweep(scenario, replicate) for replicate in replicates], tries=2)
     mesa, on_mesa = timed(lambda: run_task(Task(scenario, "mesa", range(2))))
-    if not (
-        np.array_equal(curves, batch.counts[Count.HOSTS_INFECTIOUS])
-        and np.array_equal(on_mesa.counts, batch.counts[:, :2])
-    ):
+    plain_agrees = np.array_equal(curves, batch.counts[Count.HOSTS_INFECTIOUS])
+    mesa_agrees = np.array_equal(on_mesa.counts, batch.counts[:, :2])
+    if not (plain_agrees and mesa_agrees):
         raise RuntimeError("The engines disagree, so their times cannot be compared.")
-    fast, plain, mesa = fast / len(replicates), plain / len(replicates), mesa / 2
+    fast /= len(replicates)
+    plain /= len(replicates)
+    mesa /= 2
     yield Row("A replicate of thesis on the fast engine", f"{fast * 1e3:.2f} ms")
     yield Row("on a plain compiled sweep", f"{plain * 1e3:.1f} ms")
     yield Row("on the Mesa engine", f"{mesa:.2f} s")
     yield Row("Times faster than the plain sweep", f"{plain / fast:.0f}", "at least 30")
     yield Row("Times faster than Mesa", f"{mesa / fast:,.0f}", "at least 500")
-
-
-def _seconds(timing: tuple[float, object]) -> float:
-    return timing[0]
 
 
 def command_line(quick: bool) -> Iterator[Row]:
@@ -53,9 +51,8 @@ def command_line(quick: bool) -> Iterator[Row]:
             "A first result (one replicate), compiling included", f"{command_seconds(*one, env=env):.1f} s", "20 s"
         )
         yield Row("the same again", f"{min(command_seconds(*one, env=env) for _ in range(3)):.1f} s", "2 s")
-        seconds = command_seconds(
-            "run", "thesis", "--out", f"{folder}/all", *["--set", "replicates=10"] * quick, env=env
-        )
+        fewer = ["--set", "replicates=10"] if quick else []
+        seconds = command_seconds("run", "thesis", "--out", f"{folder}/all", *fewer, env=env)
     yield Row("dengue-abm run thesis, with files and figures", f"{seconds:.1f} s", "about 10 s")
     yield Row("dengue-abm --help", f"{command_seconds('--help'):.2f} s", "0.5 s")
 
@@ -70,22 +67,32 @@ class Cost(NamedTuple):
     bytes_an_agent: float
     counts: NDArray[np.int32]
 
+    @property
+    def an_infection(self) -> float:
+        """The seconds of stepping for each infection."""
+        return self.stepping / self.infections
+
 
 def _covered(size: int) -> Scenario:
     """Return the thesis with shortcuts, so that the epidemic covers a large grid."""
     return Scenario(days=1500, space={"size": size, "shortcuts": 0.01})
 
 
+def _new_engine(scenario: Scenario, replicate: int, threads: int) -> FastEngine:
+    return FastEngine(Setting(scenario), replicate, threads=threads)
+
+
 def _cost(scenario: Scenario, replicates: int = 1, threads: int = 1) -> Cost:
     simulate(_covered(20))
-    before, set_up, stepping, infections, rates = peak_memory(), 0.0, 0.0, 0.0, []
+    before = peak_memory()
+    set_up = stepping = infections = 0.0
+    rates = []
     for replicate in range(replicates):
-        seconds, engine = timed(partial(lambda r: FastEngine(Setting(scenario), r, threads=threads), replicate))
-        set_up, stepping, counts = (
-            set_up + seconds,
-            stepping + timed(partial(engine.run_to, scenario.days))[0],
-            engine.counts,
-        )
+        seconds, engine = timed(partial(_new_engine, scenario, replicate, threads))
+        set_up += seconds
+        seconds, _ = timed(partial(engine.run_to, scenario.days))
+        stepping += seconds
+        counts = engine.counts
         if counts[CARRIERS, -1].any() and scenario.space.shortcuts:
             raise RuntimeError("The epidemic is not over.")
         # Each infected vector shows in the record for just its infectious period.
@@ -98,7 +105,7 @@ def _cost(scenario: Scenario, replicates: int = 1, threads: int = 1) -> Cost:
 
 def _rows(scenario: Scenario, cost: Cost) -> Iterator[Row]:
     what = f"{scenario.sites:,} sites, {cost.attack_rate:.1%} attacked: {cost.set_up:.2f} + {cost.stepping:.2f} s"
-    yield Row(f"{what} of set-up and stepping", f"{cost.stepping / cost.infections * 1e9:.0f} ns an infection")
+    yield Row(f"{what} of set-up and stepping", f"{cost.an_infection * 1e9:.0f} ns an infection")
     if scenario.sites > 5_000_000:
         yield Row("peak memory, set-up included", f"{cost.bytes_an_agent:.1f} bytes an agent", "at most 24")
 
@@ -113,13 +120,14 @@ def large_grids(quick: bool) -> Iterator[Row]:
     ):
         costs.append(min((in_fresh_process(_cost, scenario, replicates) for _ in range(3)), key=attrgetter("stepping")))
         yield from _rows(scenario, costs[-1])
-    ratio = costs[-1].stepping / costs[-1].infections / (costs[0].stepping / costs[0].infections)
+    ratio = costs[-1].an_infection / costs[0].an_infection
     yield Row("The cost on the largest, over that on the smallest", f"{ratio:.1f}", "at most 3")
 
 
 def one_run_on_all_cores(quick: bool) -> Iterator[Row]:
     """Run one large replicate on one core and on all, set-up included."""
-    scenario, cores = _covered(301 if quick else 3163), worker_count(None)
+    scenario = _covered(301 if quick else 3163)
+    cores = worker_count(None)
     one, many = (in_fresh_process(_cost, scenario, 1, threads) for threads in (1, cores))
     if not np.array_equal(one.counts, many.counts):
         raise RuntimeError("The number of threads changed the result.")
@@ -136,6 +144,7 @@ def hundred_million(quick: bool) -> Iterator[Row]:
 
 
 def _run_alone(scenario: Scenario) -> tuple[float, float, int]:
+    """Return the seconds of a run, its attack rate, and the peak of memory."""
     simulate(scenario.replace({"days": 1, "space.hosts": 100}))
     seconds, results = timed(lambda: simulate(scenario))
     return seconds, results.replicates["attack_rate_1"].iloc[0], peak_memory()
@@ -145,11 +154,13 @@ def mixed_spaces(quick: bool) -> Iterator[Row]:
     """Run a year of a large mixed population, and decades of a city."""
     shrink = 100 if quick else 1
     space = {"kind": "mixed", "hosts": 10_000_000 // shrink, "contacts": 2}
-    year = Scenario(days=365, space=space, transmission={"route": "direct", "serotypes": 1}, seeding={"count": 100})
+    year = Scenario(
+        days=DAYS_A_YEAR, space=space, transmission={"route": "direct", "serotypes": 1}, seeding={"count": 100}
+    )
     seconds, attack_rate, _ = _run_alone(year)
     yield Row(f"A year of {year.sites:,} hosts, {attack_rate:.0%} infected", f"{seconds:.1f} s", "seconds")
     city = Scenario.load("endemic-city").replace(dict.fromkeys(["space.hosts", "space.vectors"], 500_000 // shrink))
     seconds, _, peak = in_fresh_process(_run_alone, city)
     yield Row(f"endemic-city: {city.sites:,} agents for 50 years", f"{seconds:.1f} s", "60 s")
-    shorter = in_fresh_process(_run_alone, city.replace({"days": 1825}))[2]
+    _, _, shorter = in_fresh_process(_run_alone, city.replace({"days": 5 * DAYS_A_YEAR}))
     yield Row("its peak memory, over that for 5 years", f"{peak / shorter:.2f}", "flat")

@@ -29,9 +29,19 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
     return time.perf_counter() - start, result
 
 
+def quickest(work: Callable[[], Result], tries: int) -> tuple[float, Result]:
+    """Return the same for the quickest of some tries."""
+    return min((timed(work) for _ in range(tries)), key=lambda timing: timing[0])
+
+
+def our_command(*arguments: object) -> list[str]:
+    """Return the words that start `dengue-abm` in this Python."""
+    return [sys.executable, "-m", "runs.cli", *map(str, arguments)]
+
+
 def command_seconds(*arguments: object, env: dict[str, str] | None = None) -> float:
     """Return the seconds that a `dengue-abm` command takes, start-up included."""
-    command = [sys.executable, "-m", "runs.cli", *map(str, arguments)]
+    command = our_command(*arguments)
     return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=env))[0]
 
 
@@ -42,7 +52,7 @@ def peak_memory() -> int:
         return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset
-    import resource
+    import resource  # noqa: PLC0415  # Windows does not have it.
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 

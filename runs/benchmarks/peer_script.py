@@ -12,13 +12,16 @@ from typing import Any
 
 import numpy as np
 
-CHANCE, RECOVERY, SEEDED, DAYS = 0.1, 0.1, 0.001, 300
+CHANCE = 0.1
+RECOVERY = 0.1
+SEEDED = 0.001
+DAYS = 300
 
 Ready = tuple[Callable[[], Any], Callable[[Any], tuple[float, float]]]
 
 
 def _graph(edges: np.ndarray, sites: int) -> Any:
-    import networkx as nx
+    import networkx as nx  # noqa: PLC0415  # Not in every peer's environment.
 
     graph = nx.empty_graph(sites)
     graph.add_edges_from(edges.tolist())
@@ -26,7 +29,7 @@ def _graph(edges: np.ndarray, sites: int) -> Any:
 
 
 def _epiworldpy(edges: np.ndarray, sites: int, seed: int) -> Ready:
-    from epiworldpy import epimodels
+    from epiworldpy import epimodels  # noqa: PLC0415  # Not in every peer's environment.
 
     model = epimodels.ModelSIR("sir", SEEDED, CHANCE, RECOVERY)
     model.agents_from_edgelist(*edges.T.tolist(), sites, False)
@@ -40,7 +43,7 @@ def _epiworldpy(edges: np.ndarray, sites: int, seed: int) -> Ready:
 
 
 def _starsim(edges: np.ndarray, sites: int, seed: int) -> Ready:
-    import starsim as ss
+    import starsim as ss  # noqa: PLC0415  # Not in every peer's environment.
 
     illness = ss.expon(scale=ss.days(1 / RECOVERY))
     sir = ss.SIR(beta=ss.probperday(CHANCE), init_prev=SEEDED, dur_inf=illness, p_death=0)
@@ -53,9 +56,10 @@ def _starsim(edges: np.ndarray, sites: int, seed: int) -> Ready:
 
 
 def _eon(edges: np.ndarray, sites: int, seed: int) -> Ready:
-    import EoN
+    import EoN  # noqa: PLC0415  # Not in every peer's environment.
 
-    graph, rng = _graph(edges, sites), np.random.default_rng(seed)
+    graph = _graph(edges, sites)
+    rng = np.random.default_rng(seed)
     return (
         lambda: EoN.fast_SIR(graph, CHANCE, RECOVERY, rho=SEEDED, tmax=DAYS, rng=rng),
         lambda curves: (1 - curves[1][-1] / sites, curves[2].max()),
@@ -63,9 +67,10 @@ def _eon(edges: np.ndarray, sites: int, seed: int) -> Ready:
 
 
 def _ndlib(edges: np.ndarray, sites: int, seed: int) -> Ready:
-    from ndlib.models import ModelConfig, epidemics
+    from ndlib.models import ModelConfig, epidemics  # noqa: PLC0415  # Not in every peer's environment.
 
-    model, settings = epidemics.SIRModel(_graph(edges, sites), seed=seed), ModelConfig.Configuration()
+    model = epidemics.SIRModel(_graph(edges, sites), seed=seed)
+    settings = ModelConfig.Configuration()
     for name, value in (("beta", CHANCE), ("gamma", RECOVERY), ("fraction_infected", SEEDED)):
         settings.add_model_parameter(name, value)
     model.set_initial_status(settings)
@@ -78,8 +83,11 @@ def _ndlib(edges: np.ndarray, sites: int, seed: int) -> Ready:
 def main(peer: str, path: str, seed: str) -> None:
     """Time one run. A tiny one comes first, so that imports and any compiling are timed apart."""
     set_up = {"epiworldpy": _epiworldpy, "starsim": _starsim, "EoN": _eon, "ndlib": _ndlib}[peer]
-    edges, clock = np.load(path), [time.process_time()]
-    set_up(np.column_stack([np.arange(1999), np.arange(1, 2000)]), 2000, 0)[0]()
+    edges = np.load(path)
+    clock = [time.process_time()]
+    chain = np.column_stack([np.arange(1999), np.arange(1, 2000)])
+    step, _ = set_up(chain, 2000, 0)
+    step()
     clock.append(time.process_time())
     step, outcome = set_up(edges, int(edges.max()) + 1, int(seed))
     clock.append(time.process_time())

@@ -18,7 +18,7 @@ from abm import Scenario, simulate
 from abm.fast import FastEngine, Setting
 from abm.numerics import replicate_key
 from abm.results import Count
-from abm.space import Lattice
+from abm.space import space_of
 from runs.benchmarks import peer_script
 from runs.benchmarks.measuring import Row, in_fresh_process
 
@@ -56,10 +56,12 @@ def common_work(size: int) -> Scenario:
 
 def side_by_side(quick: bool) -> Iterator[Row]:
     """Run the common work on one core. Each figure is that of the quickest of a few runs."""
-    for size, peers in ((51, list(PEERS)),) if quick else ((317, list(PEERS)), (1001, ["epiworldpy"])):
+    peers_by_size = {51: list(PEERS)} if quick else {317: list(PEERS), 1001: ["epiworldpy"]}
+    for size, peers in peers_by_size.items():
         scenario = common_work(size)
         with tempfile.TemporaryDirectory() as folder:
-            np.save(edges := Path(folder, "edges.npy"), np.array(Lattice(scenario).graph(replicate_key(0, 0)).edges))
+            edges = Path(folder, "edges.npy")
+            np.save(edges, np.array(space_of(scenario).graph(replicate_key(0, 0)).edges))
             runs = {peer: [_run_peer(peer, edges, seed) for seed in (1, 2, 3)] for peer in peers}
         runs = {"dengue-abm": in_fresh_process(_run_ours, scenario)} | runs
         best = {name: min(some, key=lambda run: run.stepping) for name, some in runs.items()}
@@ -69,27 +71,31 @@ def side_by_side(quick: bool) -> Iterator[Row]:
         ratio = best["epiworldpy"].stepping / best["dengue-abm"].stepping
         yield Row("Times faster than epiworldpy", f"{ratio:.0f}", "at least 25")
         if "ndlib" in runs:
-            ours = simulate(scenario.replace({"replicates": 200})).replicates
-            for name, column in (("share", "attack_rate_1"), ("peak", "peak_1")):
-                theirs, own = np.mean([getattr(run, name) for run in runs["ndlib"]]), ours[column]
-                errors = (theirs - own.mean()) / (own.std() * math.sqrt(1 / len(runs["ndlib"]) + 1 / len(own)))
-                yield Row(
-                    f"Mean {name}, {theirs:.5g} in NDlib and {own.mean():.5g} here: standard errors apart",
-                    f"{errors:.1f}",
-                    "within 3",
-                )
+            yield from _agreement_with_ndlib(scenario, runs["ndlib"])
+
+
+def _agreement_with_ndlib(scenario: Scenario, runs: list[Run]) -> Iterator[Row]:
+    ours = simulate(scenario.replace({"replicates": 200})).replicates
+    for name, column in (("share", "attack_rate_1"), ("peak", "peak_1")):
+        theirs = np.mean([getattr(run, name) for run in runs])
+        own = ours[column]
+        errors = (theirs - own.mean()) / (own.std() * math.sqrt(1 / len(runs) + 1 / len(own)))
+        what = f"Mean {name}, {theirs:.5g} in NDlib and {own.mean():.5g} here: standard errors apart"
+        yield Row(what, f"{errors:.1f}", "within 3")
 
 
 def _run_ours(scenario: Scenario) -> list[Run]:
     start = time.process_time()
     simulate(common_work(20), workers=1)
-    loading, runs = time.process_time() - start, []
+    loading = time.process_time() - start
+    runs = []
     for _ in range(3):
         start = time.process_time()
         engine = FastEngine(Setting(scenario), 0)
         ready = time.process_time()
         engine.run_to(scenario.days)
-        stepping, share = time.process_time() - ready, engine.counts[Count.NEW_INFECTIONS].sum() / engine.hosts
+        stepping = time.process_time() - ready
+        share = engine.counts[Count.NEW_INFECTIONS].sum() / engine.hosts
         runs.append(Run(loading, ready - start, stepping, share, engine.counts[Count.HOSTS_INFECTIOUS].max()))
     return runs
 

@@ -16,7 +16,8 @@ _SUSCEPTIBLE, _INFECTIOUS, _IMMUNE = range(3)
 
 def plain_sweep(scenario: Scenario, replicate: int) -> NDArray[np.int64]:
     """Return the infectious hosts by day and serotype, for a thesis scenario without shortcuts, ADE or heredity."""
-    space, key = Lattice(scenario), replicate_key(scenario.seed, replicate)
+    space = Lattice(scenario)
+    key = replicate_key(scenario.seed, replicate)
     sites = np.arange(space.sites)
     neighbours = np.column_stack([space.beside(sites, *direction) for direction in space.directions])
     infectious = np.zeros((scenario.days + 1, scenario.transmission.serotypes), np.int64)
@@ -38,9 +39,15 @@ def _sweep(
     centre: int,
     infectious: NDArray[np.int64],
 ) -> None:
-    sites, serotypes = len(is_host), infectious.shape[1]
-    phase, serotype, had = np.zeros(sites, np.uint8), np.zeros(sites, np.uint8), np.zeros(sites, np.uint8)
-    timer, caught, weights = np.zeros(sites, np.int32), np.zeros(sites, np.int8), np.zeros(serotypes)
+    """Fill `infectious`. `chances` and the first two `periods` are for a vector and for a host."""
+    sites = len(is_host)
+    serotypes = infectious.shape[1]
+    phase = np.zeros(sites, np.uint8)
+    serotype = np.zeros(sites, np.uint8)
+    had = np.zeros(sites, np.uint8)
+    timer = np.zeros(sites, np.int32)
+    caught = np.zeros(sites, np.int8)
+    weights = np.zeros(serotypes)
     for day in range(len(infectious)):
         for site in range(sites):
             caught[site] = -1
@@ -64,12 +71,17 @@ def _sweep(
             caught[centre] = day // interval
         for site in range(sites):
             if caught[site] >= 0:
-                phase[site], serotype[site], timer[site] = _INFECTIOUS, caught[site], periods[is_host[site]]
+                phase[site] = _INFECTIOUS
+                serotype[site] = caught[site]
+                timer[site] = periods[is_host[site]]
                 had[site] |= is_host[site] << caught[site]
             elif phase[site] != _SUSCEPTIBLE:
                 timer[site] -= 1
                 if timer[site] == 0:
-                    recovers = is_host[site] and phase[site] == _INFECTIOUS
-                    phase[site], timer[site] = (_IMMUNE, periods[2]) if recovers else (_SUSCEPTIBLE, 0)
+                    if is_host[site] and phase[site] == _INFECTIOUS:
+                        phase[site] = _IMMUNE
+                        timer[site] = periods[2]
+                    else:
+                        phase[site] = _SUSCEPTIBLE
             if phase[site] == _INFECTIOUS and is_host[site]:
                 infectious[day, serotype[site]] += 1

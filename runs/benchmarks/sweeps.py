@@ -11,7 +11,8 @@ _FIGURES = {"seeding.interval": [60, 70, 80, 90], "transmission.serotypes": [3, 
 
 def _run(replicates: int, workers: int | None) -> tuple[float, int]:
     simulate(Scenario(days=1))
-    return timed(lambda: runs.sweep(Scenario(replicates=replicates), _FIGURES, workers=workers))[0], peak_memory()
+    seconds, _ = timed(lambda: runs.sweep(Scenario(replicates=replicates), _FIGURES, workers=workers))
+    return seconds, peak_memory()
 
 
 def thesis_sweep(quick: bool) -> Iterator[Row]:
@@ -19,9 +20,7 @@ def thesis_sweep(quick: bool) -> Iterator[Row]:
     replicates = 20 if quick else 1000
     two, memory = in_fresh_process(_run, replicates, 2)
     yield Row(f"{8 * replicates:,} runs on two workers, with all tables", f"{two:.1f} s", "about 30 s")
-    yield Row("Times faster than on one", f"{in_fresh_process(_run, replicates, 1)[0] / two:.2f}", "at least 1.7")
-    yield Row(
-        "Peak memory, over that for a tenth of the runs",
-        f"{memory / in_fresh_process(_run, replicates // 10, 2)[1]:.2f}",
-        "the same",
-    )
+    one, _ = in_fresh_process(_run, replicates, 1)
+    yield Row("Times faster than on one", f"{one / two:.2f}", "at least 1.7")
+    _, memory_of_fewer = in_fresh_process(_run, replicates // 10, 2)
+    yield Row("Peak memory, over that for a tenth of the runs", f"{memory / memory_of_fewer:.2f}", "the same")
