@@ -64,9 +64,8 @@ def describe(path: Path, kind: str | None, options: TableOptions, ends: tuple[in
 
 def _table_or_edges(file: Attachment, kind: str | None, options: TableOptions) -> Iterator[str]:
     if len(file.content) > MOST_BYTES_OF_A_TABLE:
-        raise InputError(
-            f"{file} is larger than the limit of {MOST_BYTES_OF_A_TABLE // MEGABYTE} MB for a table. Is it --as network?"
-        )
+        limit = MOST_BYTES_OF_A_TABLE // MEGABYTE
+        raise InputError(f"{file} is larger than the limit of {limit} MB for a table. Is it --as network?")
     try:
         table = DatedTable(file, options)
     except NoDatesError as error:

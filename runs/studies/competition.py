@@ -20,13 +20,12 @@ def study(report: Report, quick: bool) -> None:
     scenario = Scenario(replicates=3 if quick else 500, days=1000 if quick else 2000)
     figure, panels = new_figure(2, 3, size=(13, 7), sharey=True, sharex="col")
     for column, (key, values) in enumerate(VALUES.items()):
-        vary = {"seeding.interval": INTERVALS, key: values[:: 4 if quick else 1]}
+        vary = {"seeding.interval": INTERVALS, key: values[::4] if quick else values}
         summary = runs.sweep(scenario, vary, summaries_only=True).summary
         for interval, panel in zip(INTERVALS, panels[column::3], strict=True):
+            at_interval = summary[summary["seeding.interval"] == interval]
             for serotype in range(1, 5):
-                rows = summary[
-                    (summary["seeding.interval"] == interval) & (summary["outcome"] == f"attack_rate_{serotype}")
-                ]
+                rows = at_interval[at_interval["outcome"] == f"attack_rate_{serotype}"]
                 draw_curve(panel, rows, key, serotype_colour(serotype), f"Serotype {serotype}")
             panel.set_ylabel(f"Attack rate, interval {interval}")
             panel.locator_params(axis="x", nbins=5)

@@ -1,5 +1,7 @@
 """Figures 5.1 to 5.6 of the thesis: serotypes that enter one after another compete through cross-immunity."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -40,9 +42,7 @@ def study(report: Report, quick: bool) -> None:
 def _all_or_nothing(report: Report, replicates: pd.DataFrame) -> None:
     figure, panels = new_figure(4, 4, size=(11, 7), sharex=True, sharey=True)
     rows = []
-    for panel, (interval, serotype) in zip(
-        panels, ((i, s) for i in (60, 70, 80, 90) for s in (1, 2, 3, 4)), strict=True
-    ):
+    for panel, (interval, serotype) in zip(panels, product((60, 70, 80, 90), (1, 2, 3, 4)), strict=True):
         rates = replicates.loc[replicates[KEY] == interval, f"attack_rate_{serotype}"]
         panel.hist(rates, np.linspace(0, 1, 21), color=serotype_colour(serotype))
         panel.axvline(rates.mean(), color="black", ls="--", lw=1)

@@ -14,14 +14,12 @@ def study(report: Report, quick: bool) -> None:
     model = ode.SIRC()
     # Without C, immunity lasts either as long as R alone or as long as R and C together.
     waning = {"SIRS, immune for R": model.delta, "SIRS, immune for R and C": 1 / (1 / model.delta + 1 / model.gamma)}
-    rows = [
-        {"beta": beta, "SIRC": model.replace(beta0=beta).equilibrium()["I"]}
-        | {
-            name: ode.SIRS(beta=beta, gamma=model.alpha, mu=model.mu, w=w).equilibrium()["I"]
-            for name, w in waning.items()
-        }
-        for beta in np.geomspace(123, 2000, 8 if quick else 80)
-    ]
+    rows = []
+    for beta in np.geomspace(123, 2000, 8 if quick else 80):
+        row = {"beta": beta, "SIRC": model.replace(beta0=beta).equilibrium()["I"]}
+        for name, rate in waning.items():
+            row[name] = ode.SIRS(beta=beta, gamma=model.alpha, mu=model.mu, w=rate).equilibrium()["I"]
+        rows.append(row)
     table = pd.DataFrame(rows)
     figure, (panel,) = new_figure(size=(9, 4.5))
     draw_classes(panel, table.set_index("beta"))

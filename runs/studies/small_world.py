@@ -3,7 +3,7 @@
 import pandas as pd
 
 import abm
-from abm.space import Lattice
+from abm.space import space_of
 from abm.storage import Report
 from viz.figures import GREY, INK, Canvas, add_map_legend, draw_map, new_figure
 
@@ -24,7 +24,7 @@ def study(report: Report, quick: bool) -> None:
         model = abm.FastDengueModel(scenario, replicate=0, days=DAY)
         model.run_model()
         draw_map(
-            panel, Canvas.of(Lattice(scenario), 800), model.internals.population(), f"shortcuts = {label}, day {DAY}"
+            panel, Canvas.of(space_of(scenario), 800), model.internals.population(), f"shortcuts = {label}, day {DAY}"
         )
         mean = abm.simulate(scenario).mean
         over_time.plot(mean["day"], mean["hosts_infectious"], color=colour, label=label)

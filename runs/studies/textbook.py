@@ -18,9 +18,8 @@ def study(report: Report, quick: bool) -> None:
     models = [ode.SIRS(w=w) for w in np.geomspace(0.001, 50, 6 if quick else 60)]
     table = pd.DataFrame([{"w": m.w, "prevalence": m.equilibrium()["I"], "period": m.damped_period()} for m in models])
     figure, panels = new_figure(1, 2, size=(10, 4))
-    for panel, (column, label) in zip(
-        panels, {"prevalence": "Prevalence", "period": "Period (years)"}.items(), strict=True
-    ):
+    labels = {"prevalence": "Prevalence", "period": "Period (years)"}
+    for panel, (column, label) in zip(panels, labels.items(), strict=True):
         draw_classes(panel, table.set_index("w")[[column]])
         panel.set(xscale="log", xlabel="Waning w (1/year)", ylabel=label)
         panel.get_legend().remove()

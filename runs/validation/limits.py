@@ -24,7 +24,10 @@ def _slope(bench: Bench, x: Sequence[float], y: Sequence[float], labels: tuple[s
 
 def noise(bench: Bench) -> Iterator[Check]:
     """The spread between replicates falls as one over the square root of the population."""
-    sizes, spreads = [1000, 4000, 16_000, 64_000, 256_000][: 4 if bench.quick else 5], []
+    sizes = [1000, 4000, 16_000, 64_000]
+    if not bench.quick:
+        sizes.append(256_000)
+    spreads = []
     for size in sizes:
         changes = {"space.hosts": size, "space.vectors": size, "dt": 0.25, "replicates": 100 if bench.quick else 400}
         series = bench.run(Scenario.load("host-vector").replace(changes)).series
@@ -36,7 +39,8 @@ def noise(bench: Bench) -> Iterator[Check]:
 
 def bias(bench: Bench) -> Iterator[Check]:
     """The gap between the agents' mean and the ODE model falls in proportion to the step."""
-    steps, gaps = [1, 0.5, 0.25, 0.125], []
+    steps = [1, 0.5, 0.25, 0.125]
+    gaps = []
     expected = expected_curves("host-vector", 60)["hosts_infectious", 1]
     for dt in steps:
         scenario = Scenario.load("host-vector").replace({"dt": dt, "replicates": 32 if bench.quick else 400})
@@ -49,19 +53,19 @@ def bias(bench: Bench) -> Iterator[Check]:
 
 def shortcuts(bench: Bench) -> Iterator[Check]:
     """A lattice nears the mixed space as shortcuts grow, if each agent's total transmission stays the same."""
-    size, total = 60, 0.4
+    size = 60
+    total = 0.4
     replicates = 60 if bench.quick else 600
     outbreak = Scenario.load("sis").replace({"host.lasting_immunity": np.inf, "dt": 0.25, "days": 80})
     outbreak = outbreak.replace({"seeding.fraction": 0.05, "space.hosts": size**2, "replicates": 20 * replicates})
     mixed = bench.run(outbreak.replace({"transmission.to_host": total / outbreak.space.contacts}))
     gaps = {}
     for count in (0, 1, 4, 16, 64):
+        contacts = 6 + 6 * count
         space = {"kind": "lattice", "hosts": 5000, "contacts": 6, "size": size, "periodic": True, "shortcuts": count}
-        changes = {"transmission.to_host": total / (6 + 6 * count), "seeding.place": "random", "replicates": replicates}
+        changes = {"transmission.to_host": total / contacts, "seeding.place": "random", "replicates": replicates}
         scenario = outbreak.replace({"space": space} | changes)
-        gaps[6 + 6 * count] = error_of_peak(
-            bench.run(scenario).mean["hosts_infectious"], mixed.mean["hosts_infectious"]
-        )
+        gaps[contacts] = error_of_peak(bench.run(scenario).mean["hosts_infectious"], mixed.mean["hosts_infectious"])
     bench.panel.loglog(pd.Series(gaps), "o-", color=INK)
     bench.panel.set(xlabel="Mean contacts", ylabel="Largest gap, as a share of the peak", title="Lattice against mixed")
     errors = list(gaps.values())

@@ -34,7 +34,8 @@ def early_extinction(bench: Bench) -> Iterator[Check]:
     for name, duration in DURATIONS.items():
         changes = {"space.hosts": 2000, "dt": 0.05, "days": 150, "replicates": 1000 if bench.quick else 10_000}
         scenario = _OUTBREAK.replace(changes | {"host.infectious": duration})
-        found, expected = (bench.run(scenario).replicates["attack_rate_1"] < 0.1).mean(), chances[name]
+        found = (bench.run(scenario).replicates["attack_rate_1"] < 0.1).mean()
+        expected = chances[name]
         error = abs(found - expected) / np.sqrt(expected * (1 - expected) / scenario.replicates)
         setting = f"{setting_of(scenario)}: {found:.3f} against {expected:.3f}"
         yield Check("early extinction, in standard errors", name, setting, error, 4)
