@@ -1,6 +1,7 @@
 """The colour of each agent on a map: by its phase, or by its history."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import product, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,36 @@ from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import NDArray
 
 from abm import Phase, Scenario
-from abm.biology import Population
-from viz.figures.style import INK, SEROTYPE_COLOURS
+from abm.biology import Population, has_had
+from abm.scenario import MOST_SEROTYPES
+from viz.figures.style import INK, serotype_colour
 
-_SHADES = {"Infectious host": -0.35, "Infectious vector": 0, "Immune host": 0.66, "Latent": 0.36}
-_HOST, _VECTOR = "#C4C8CE", "#EEF0F2"
+_HOST_COLOUR = "#C4C8CE"
+_VECTOR_COLOUR = "#EEF0F2"
+_SEROTYPES = range(1, MOST_SEROTYPES + 1)
+
+_OUTSIDE = "Outside"
+_EMPTIED = "Emptied by death"
+_SUSCEPTIBLE_HOST = "Susceptible host"
+_SUSCEPTIBLE_VECTOR = "Susceptible vector"
+_INFECTIOUS_HOST = "Infectious host"
+_INFECTIOUS_VECTOR = "Infectious vector"
+_IMMUNE_HOST = "Immune host"
+_LATENT = "Latent"
+_NAIVE_HOST = "Host that has had none"
+_VECTOR = "Vector"
+_SEVERAL = {2: "Two serotypes", 3: "Three serotypes", 4: "Four serotypes"}
+
+# The states that show a serotype, each in its own shade of that serotype's colour.
+_SHADES = {_INFECTIOUS_HOST: -0.35, _INFECTIOUS_VECTOR: 0, _IMMUNE_HOST: 0.66, _LATENT: 0.36}
+# What a vector and a host in each phase are shown as. No vector is ever immune or dead.
+_STATES = {
+    Phase.SUSCEPTIBLE: (_SUSCEPTIBLE_VECTOR, _SUSCEPTIBLE_HOST),
+    Phase.LATENT: (_LATENT, _LATENT),
+    Phase.INFECTIOUS: (_INFECTIOUS_VECTOR, _INFECTIOUS_HOST),
+    Phase.IMMUNE: (_IMMUNE_HOST, _IMMUNE_HOST),
+    Phase.DEAD: (_EMPTIED, _EMPTIED),
+}
 
 
 class Colouring(NamedTuple):
@@ -25,57 +51,119 @@ class Colouring(NamedTuple):
 
 def _shade(colour: str, amount: float) -> str:
     """Mix a colour with white, or for a negative amount with black."""
-    red, green, blue = (part + abs(amount) * ((amount > 0) - part) for part in to_rgb(colour))
+    target = 1 if amount > 0 else 0
+    red, green, blue = (part + abs(amount) * (target - part) for part in to_rgb(colour))
     return to_hex((red, green, blue))
 
 
+def _with_serotype(state: str, serotype: int) -> str:
+    return f"{state}, serotype {serotype}"
+
+
+def _only(serotype: int) -> str:
+    return f"Only serotype {serotype}"
+
+
+def _possible(states: Iterable[str], scenario: Scenario) -> list[str]:
+    """Leave out the states that no agent of a scenario can be in."""
+    impossible = set()
+    if scenario.transmission.route == "direct":
+        impossible |= {_VECTOR, _SUSCEPTIBLE_VECTOR, _INFECTIOUS_VECTOR}
+    if scenario.host.fatality == 0:
+        impossible.add(_EMPTIED)
+    if scenario.host.latent == scenario.vector.latent == 0:
+        impossible.add(_LATENT)
+    return [state for state in states if state not in impossible]
+
+
+def _codes_of(names: Iterable[str], palette: dict[str, str]) -> NDArray[np.uint8]:
+    return np.array([list(palette).index(name) for name in names], np.uint8)
+
+
+_PHASE_PALETTE = {
+    _OUTSIDE: "#FFFFFF",
+    _SUSCEPTIBLE_HOST: _HOST_COLOUR,
+    _SUSCEPTIBLE_VECTOR: _VECTOR_COLOUR,
+    _EMPTIED: INK,
+    **{
+        _with_serotype(state, serotype): _shade(serotype_colour(serotype), amount)
+        for state, amount in _SHADES.items()
+        for serotype in _SEROTYPES
+    },
+}
+
+
+def _name_by_phase(phase: Phase, is_host: bool, serotype: int) -> str:
+    as_vector, as_host = _STATES[phase]
+    state = as_host if is_host else as_vector
+    if state not in _SHADES:
+        return state
+    return _with_serotype(state, serotype) if serotype else _OUTSIDE  # No agent is in such a state without one.
+
+
+# A map is coloured for every frame, so each agent's code is looked up in a table of all that an agent can be.
+_PHASE_CODES = _codes_of(starmap(_name_by_phase, product(Phase, (False, True), (0, *_SEROTYPES))), _PHASE_PALETTE)
+
+
 def _phase_codes(agents: Population) -> NDArray[np.uint8]:
-    # For a vector and a host in each phase: the code, less the serotype for the phases that have one.
-    base = np.array([2, 1, 15, 15, 7, 3, 11, 11, 3, 3], np.uint8)
-    return base.take(2 * agents.phase + agents.is_host) + agents.serotype * (agents.phase != Phase.SUSCEPTIBLE.value)
+    return _PHASE_CODES.take(_phase_and_species(agents) * (MOST_SEROTYPES + 1) + agents.serotype)
 
 
-def _possible(names: list[str], scenario: Scenario) -> list[str]:
-    unused = {
-        "ector": scenario.transmission.route == "direct",
-        "death": scenario.host.fatality == 0,
-        "Latent": scenario.host.latent == scenario.vector.latent == 0,
-    }
-    return [name for name in names if not any(word in name for word in unused if unused[word])]
+def _phase_and_species(agents: Population) -> NDArray[np.uint8]:
+    """Return each agent's place in `product(Phase, (False, True))`."""
+    return 2 * agents.phase + agents.is_host
 
 
 def _phase_legend(scenario: Scenario) -> list[list[str]]:
-    names = _possible(list(BY_PHASE.palette)[1:], scenario)
-    serotypes = [[name for name in names if name.endswith(str(s + 1))] for s in range(scenario.transmission.serotypes)]
-    return [[name for name in names if "serotype" not in name], *serotypes]
+    columns = [_possible([_SUSCEPTIBLE_HOST, _SUSCEPTIBLE_VECTOR, _EMPTIED], scenario)]
+    for serotype in range(1, scenario.transmission.serotypes + 1):
+        columns.append([_with_serotype(state, serotype) for state in _possible(_SHADES, scenario)])
+    return columns
+
+
+_HISTORY_PALETTE = {
+    _OUTSIDE: "#FFFFFF",
+    _NAIVE_HOST: _HOST_COLOUR,
+    _VECTOR: _VECTOR_COLOUR,
+    _EMPTIED: INK,
+    **{_only(serotype): serotype_colour(serotype) for serotype in _SEROTYPES},
+    _SEVERAL[2]: "#F0E442",
+    _SEVERAL[3]: "#D55E00",
+    _SEVERAL[4]: "#5B1A18",
+}
+
+
+def _name_by_history(phase: Phase, is_host: bool, history: int) -> str:
+    if not is_host:
+        return _VECTOR
+    if phase is Phase.DEAD:
+        return _EMPTIED
+    had = [serotype for serotype in _SEROTYPES if has_had(history, serotype)]
+    if not had:
+        return _NAIVE_HOST
+    return _only(had[0]) if len(had) == 1 else _SEVERAL[len(had)]
+
+
+_HISTORIES = 2**MOST_SEROTYPES
+_HISTORY_CODES = _codes_of(
+    starmap(_name_by_history, product(Phase, (False, True), range(_HISTORIES))), _HISTORY_PALETTE
+)
 
 
 def _history_codes(agents: Population) -> NDArray[np.uint8]:
-    by_had = np.array([1, 4, 5, 8, 6, 8, 8, 9, 7, 8, 8, 9, 8, 9, 9, 10], np.uint8)
-    return by_had.take(agents.had) + ~agents.is_host + np.uint8(2) * (agents.phase == Phase.DEAD.value)
+    return _HISTORY_CODES.take(_phase_and_species(agents) * _HISTORIES + agents.had)
 
 
 def _history_legend(scenario: Scenario) -> list[list[str]]:
-    names, serotypes = list(BY_HISTORY.palette), scenario.transmission.serotypes
-    columns = [_possible(names[1:4], scenario), names[4 : 4 + serotypes], names[8 : 7 + serotypes]]
+    serotypes = scenario.transmission.serotypes
+    columns = [
+        _possible([_NAIVE_HOST, _VECTOR, _EMPTIED], scenario),
+        [_only(serotype) for serotype in range(1, serotypes + 1)],
+        [name for count, name in _SEVERAL.items() if count <= serotypes],
+    ]
     return [column for column in columns if column]
 
 
-BY_PHASE = Colouring(
-    {"Outside": "#FFFFFF", "Susceptible host": _HOST, "Susceptible vector": _VECTOR, "Emptied by death": INK}
-    | {
-        f"{name}, serotype {serotype}": _shade(colour, amount)
-        for name, amount in _SHADES.items()
-        for serotype, colour in enumerate(SEROTYPE_COLOURS, start=1)
-    },
-    _phase_codes,
-    _phase_legend,
-)
-BY_HISTORY = Colouring(
-    {"Outside": "#FFFFFF", "Host that has had none": _HOST, "Vector": _VECTOR, "Emptied by death": INK}
-    | {f"Only serotype {serotype}": colour for serotype, colour in enumerate(SEROTYPE_COLOURS, start=1)}
-    | {"Two serotypes": "#F0E442", "Three serotypes": "#D55E00", "Four serotypes": "#5B1A18"},
-    _history_codes,
-    _history_legend,
-)
+BY_PHASE = Colouring(_PHASE_PALETTE, _phase_codes, _phase_legend)
+BY_HISTORY = Colouring(_HISTORY_PALETTE, _history_codes, _history_legend)
 COLOURINGS = {"Phase": BY_PHASE, "History": BY_HISTORY}
