@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
     from viz.figures.comparisons import HEADER, comparison_figure, comparison_rows
     from viz.figures.curves import (
+        LEAST_SHARE_SHOWN,
         curve_figure,
         draw_final_states,
         draw_means,
@@ -42,6 +43,7 @@ __all__ = [
     "GREY",
     "HEADER",
     "INK",
+    "LEAST_SHARE_SHOWN",
     "SCENARIO_COLOURS",
     "Canvas",
     "Colouring",

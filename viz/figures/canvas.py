@@ -35,8 +35,11 @@ class Canvas:
         tiling = space.tiling
         if tiling is None:
             return cls._of_graph(space, width)
-        slant, row_height, margin = (0.5, _ROW_HEIGHT, 3**-0.5) if tiling.is_hexagonal else (0, 1, 0.5)
-        left, right = -slant * (tiling.rows - 1) - 0.5, tiling.columns - 0.5
+        slant = 0.5 if tiling.is_hexagonal else 0  # How far each row is shifted from the one above.
+        row_height = _ROW_HEIGHT if tiling.is_hexagonal else 1
+        margin = 3**-0.5 if tiling.is_hexagonal else 0.5
+        left = -slant * (tiling.rows - 1) - 0.5
+        right = tiling.columns - 0.5
         height = (tiling.rows - 1) * row_height + 2 * margin
         scale = max(right - left, height) / width
         x = left + (np.arange(max(1, round((right - left) / scale))) + 0.5) * scale
@@ -45,17 +48,16 @@ class Canvas:
         rows = np.floor(y / row_height) + np.arange(2)[:, None, None]
         columns = np.round(x + slant * rows)
         distances = (columns - slant * rows - x) ** 2 + (rows * row_height - y) ** 2
-        lower = distances[1] < distances[0]
-        row, column = rows[0] + lower, np.where(lower, columns[1], columns[0])
-        return cls(
-            space.positions, tiling.site_at(row.astype(np.int64), column.astype(np.int64)), (left, margin), scale
-        )
+        is_below = distances[1] < distances[0]
+        row = np.where(is_below, rows[1], rows[0]).astype(np.int64)
+        column = np.where(is_below, columns[1], columns[0]).astype(np.int64)
+        return cls(space.positions, tiling.site_at(row, column), (left, margin), scale)
 
     @classmethod
     def _of_graph(cls, space: Space, width: int) -> "Canvas":
         """Draw each node as a disc. A small graph without positions is laid out by springs."""
-        import networkx as nx
-        from scipy.spatial import KDTree
+        import networkx as nx  # noqa: PLC0415  # A heavy library, which a lattice does without.
+        from scipy.spatial import KDTree  # noqa: PLC0415  # A heavy library too.
 
         places = space.positions()
         if not space.has_true_positions and space.sites <= _MOST_SPRINGS:
@@ -65,8 +67,9 @@ class Canvas:
         margin = (radius + 1) * scale
         corner = places[:, 0].min() - margin, places[:, 1].max() + margin
         across, down = np.ceil((np.ptp(places, axis=0) + 2 * margin) / scale).astype(int)
-        pixels = np.indices((max(down, width // 4), max(across, width // 4)))[::-1].transpose(1, 2, 0) + 0.5
-        nearest = KDTree((places - corner) * [1, -1] / scale).query(pixels, distance_upper_bound=radius)[1]
+        y, x = np.indices((max(down, width // 4), max(across, width // 4))) + 0.5
+        nodes = KDTree((places - corner) * [1, -1] / scale)
+        _, nearest = nodes.query(np.stack([x, y], axis=-1), distance_upper_bound=radius)
         return cls(places.__getitem__, np.where(nearest < space.sites, nearest, -1), corner, scale)
 
     def paint(self, codes: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -51,7 +51,10 @@ def _draw_shares(panel: Axes, rows: pd.DataFrame, colours: dict[str, str]) -> No
     for place, row in enumerate(rows.itertuples()):
         panel.plot([row.share_averted_low, row.share_averted_high], [place, place], color=colours[row.scenario])
         panel.plot(row.share_averted, place, "o", color=colours[row.scenario])
-    labels = [r.scenario + f": vaccinated {r.group}" * (r.group != EVERYONE) for r in rows.itertuples()]
+    labels = [
+        row.scenario if row.group == EVERYONE else f"{row.scenario}: vaccinated {row.group}"
+        for row in rows.itertuples()
+    ]
     panel.set_yticks(range(len(rows)), map(literal, labels))
     panel.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Share averted, with 95% interval")
     panel.axvline(0, color=GREY, lw=1)

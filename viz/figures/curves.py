@@ -3,24 +3,27 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from abm import Results
-from viz.figures.style import GREY, INK, new_figure, serotype_colour
+from viz.figures.style import GREY, INK, label_of, mark_dates, new_figure, serotype_colour
+
+LEAST_SHARE_SHOWN = 0.0005  # A smaller one would read 0.0%.
 
 
 def draw_means(panel: Axes, mean: pd.DataFrame, count: str) -> None:
     """Draw a line for each serotype from a table with `day`, `serotype` and the count."""
     for serotype, rows in mean.groupby("serotype"):
         panel.plot(rows["day"], rows[count], color=serotype_colour(serotype), label=f"Serotype {serotype}")
-    panel.set(xlabel="Day", ylabel=count.replace("_", " ").capitalize())
+    panel.set(xlabel="Day", ylabel=label_of(count))
     panel.margins(x=0)
 
 
 def middle_range(series: pd.DataFrame, count: str) -> np.ndarray:
     """Return the bounds of the middle 90% of the replicates in a series table, by day and serotype - 1."""
-    days, serotypes = series["day"].iloc[-1] + 1, series["serotype"].iloc[-1]
+    days = series["day"].iloc[-1] + 1
+    serotypes = series["serotype"].iloc[-1]
     return np.quantile(series[count].to_numpy().reshape(-1, days, serotypes), [0.05, 0.95], axis=0)
 
 
@@ -48,13 +51,13 @@ def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None
     if replicates > 1:
         draw_bands(panel, results.series, count)
         title = f"Mean of {replicates:,} replicates; bands hold the middle 90%"
-        if (shown := len(results.series) // len(results.mean)) < replicates:
+        shown = len(results.series) // len(results.mean)
+        if shown < replicates:
             title += f" of the first {shown:,}"
     if start := results.scenario.start_date:
         first = date2num(start)
         dates = panel.secondary_xaxis("top", functions=(lambda day: day + first, lambda number: number - first))
-        dates.xaxis.set_major_locator(locator := AutoDateLocator())
-        dates.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        mark_dates(dates.xaxis)
     panel.set_title(title, loc="left", fontsize="medium")
     panel.set_ylim(bottom=0)
     figure.legend(loc="outside right upper", frameon=False)
@@ -72,7 +75,7 @@ def draw_final_states(panel: Axes, final_states: pd.DataFrame) -> None:
         colours = state_colours(state)
         height = 0.8 / len(colours)
         panel.barh(k - 0.4 + height * np.arange(len(colours)), share, height, align="edge", color=colours)
-        if share >= 0.0005:
+        if share >= LEAST_SHARE_SHOWN:
             panel.annotate(f"{share:.1%}", (share, k), (3, 0), textcoords="offset points", va="center", size=8)
     labels = [f"{state}  {k:>2}" for k, state in zip(final_states["k"], final_states["state"], strict=True)]
     panel.set_yticks(final_states["k"], labels, family="monospace", size=8)

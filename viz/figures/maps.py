@@ -39,10 +39,12 @@ def _draw_edges(panel: Axes, canvas: Canvas, space: Space) -> None:
 
 def add_map_legend(figure: Figure, scenario: Scenario) -> None:
     """Explain the colours below the maps, in a column for each serotype."""
-    columns, handles = BY_PHASE.legend(scenario), []
+    columns = BY_PHASE.legend(scenario)
+    longest = max(map(len, columns))
+    handles = []
     for names in columns:
         handles += [Patch(fc=BY_PHASE.palette[name], ec="#999999", lw=0.4, label=name) for name in names]
-        handles += [Patch(visible=False, label=" ")] * (max(map(len, columns)) - len(names))
+        handles += [Patch(visible=False, label=" ")] * (longest - len(names))
     figure.legend(handles=handles, loc="outside lower center", ncols=len(columns), frameon=False, fontsize=8)
 
 
@@ -53,8 +55,9 @@ def map_figure(results: Results) -> Figure:
     so_far = first.groupby("day")["new_infections"].sum().cumsum().to_numpy()
     days = np.unique(np.searchsorted(so_far, so_far[-1] * np.array([0.05, 0.25, 0.5, 0.8]))).tolist()
     setting = Setting(scenario)
-    engine, canvas = FastEngine(setting, 0), Canvas.of(setting.space, 900)
-    figure, panels = new_figure(1 + (len(days) > 2), min(len(days), 2), size=(11, 7.6))
+    engine = FastEngine(setting, 0)
+    canvas = Canvas.of(setting.space, 900)
+    figure, panels = new_figure(2 if len(days) > 2 else 1, min(len(days), 2), size=(11, 7.6))
     for panel in panels:
         panel.set_axis_off()
     for panel, day in zip(panels, days, strict=False):
@@ -70,7 +73,8 @@ def write_animation(results: Results, path: Path) -> None:
     scenario = results.scenario
     last = int(results.replicates["extinction_day"].fillna(scenario.days).iloc[0])
     setting = Setting(scenario)
-    engine, canvas = FastEngine(setting, 0), Canvas.of(setting.space, 620)
+    engine = FastEngine(setting, 0)
+    canvas = Canvas.of(setting.space, 620)
     figure, (where, when) = new_figure(1, 2, size=(11, 4.8), width_ratios=[3, 2])
     draw_means(when, results.series.query(f"replicate == 0 and day <= {last}"), "hosts_infectious")
     _draw_edges(where, canvas, setting.space)

@@ -3,6 +3,8 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 # From the palette of Okabe and Ito, whose colours stay apart under the common kinds of colour blindness.
@@ -24,12 +26,21 @@ def label_of(column: str) -> str:
 
 def rounded(number: float) -> str:
     """Spell a number with four digits or all before the point, and a missing one as a dash."""
-    return "-" if not np.isfinite(number) else f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+    if not np.isfinite(number):
+        return "-"
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
 
 
 def literal(value: object) -> str:
     """Spell a value so that matplotlib shows it as it is."""
     return (f"{value:g}" if isinstance(value, float) else str(value)).replace("$", r"\$")
+
+
+def mark_dates(axis: Axis) -> None:
+    """Give an axis of dates short labels."""
+    locator = AutoDateLocator()
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(ConciseDateFormatter(locator))
 
 
 def new_figure(

@@ -36,14 +36,15 @@ def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: 
         return _ranking_figure(rows, keys, outcome, ranking[ranking["outcome"] == outcome])
     keys = sorted(keys, key=lambda key: -rows[key].nunique())
     title = f"Mean {outcome}"
-    if len(keys) > 2:
-        rows = rows[(rows[keys[2:]] == rows[keys[2:]].head(1).to_numpy()).all(axis=1)] if len(rows) else rows
+    if len(keys) > 2 and len(rows):
+        held = rows[keys[2:]].head(1)  # A figure shows two keys, so the others stay at their first values.
+        rows = rows[(rows[keys[2:]] == held.to_numpy()).all(axis=1)]
         title += "".join(f", {key} = {literal(value)}" for key in keys[2:] for value in rows[key].head(1))
     if len(keys) > 1 and rows[keys[1]].nunique() > _MOST_LINES:
         return _heat_map(rows, keys, title)
     figure, (panel,) = new_figure()
     if len(keys) == 1:
-        draw_curve(panel, rows, keys[0], serotype_colour(int(outcome[-1])) if outcome[-1].isdigit() else INK)
+        draw_curve(panel, rows, keys[0], _colour_of(outcome))
     else:
         groups = rows.groupby(keys[1], sort=False)
         for shade, (value, some) in zip(np.linspace(0.05, 0.7, len(groups)), groups, strict=True):
@@ -52,6 +53,12 @@ def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: 
     panel.set_ylabel(outcome)
     panel.set_title(f"{title}, with 95% confidence intervals", loc="left", size="medium")
     return figure
+
+
+def _colour_of(outcome: str) -> str:
+    """Return the colour of the serotype in a name such as attack_rate_2, if it has one."""
+    ending = outcome.rpartition("_")[2]
+    return serotype_colour(int(ending)) if ending.isdigit() else INK
 
 
 def _heat_map(rows: pd.DataFrame, keys: list[str], title: str) -> Figure:
@@ -73,7 +80,7 @@ def _heat_map(rows: pd.DataFrame, keys: list[str], title: str) -> Figure:
 def _ranking_figure(rows: pd.DataFrame, keys: list[str], outcome: str, ranking: pd.DataFrame) -> Figure:
     figure, (bars, points) = new_figure(1, 2, size=(11, 4.5))
     if len(ranking):
-        index = ranking.columns[3]
+        index = "prcc" if "prcc" in ranking else "total_order"
         bars.barh(ranking["key"], ranking[index], color=GREY)
         bars.hlines(ranking["key"], ranking["low"], ranking["high"], color=INK)
         bars.invert_yaxis()
