@@ -5,7 +5,7 @@ from mesa.visualization.utils import update_counter
 
 from abm.space import space_of
 from abm.stepping import RecordedModel
-from viz.app import STYLE, Chart, Map, pictures
+from viz.app import STYLE, Chart, Map, curves_so_far, map_image, map_legend
 from viz.figures import BY_PHASE, Canvas, label_of
 
 _FILL = "width: 100%; min-width: 300px"
@@ -18,8 +18,8 @@ def AgentMap(model: RecordedModel) -> None:
     canvas = solara.use_memo(lambda: Canvas.of(space_of(model.parameters), 700), [model.parameters.space])
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
-        image = pictures.map_image(canvas, model.internals.population(), BY_PHASE)
-        Map(image=image, size=canvas.sites.shape[::-1], legend=pictures.map_legend(BY_PHASE, model.parameters))
+        image = map_image(canvas, model.internals.population(), BY_PHASE)
+        Map(image=image, size=canvas.sites.shape[::-1], legend=map_legend(BY_PHASE, model.parameters))
 
 
 @solara.component
@@ -29,4 +29,4 @@ def SerotypeCurves(model: RecordedModel, count: str = "hosts_infectious") -> Non
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
         axes = {"x_label": "Day", "y_label": label_of(count)}
-        Chart(name="curves", axes=axes, curves=pictures.curves(model, count, model.day), height=320)
+        Chart(name="curves", axes=axes, curves=curves_so_far(model, count, model.day), height=320)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from abm.storage.run_store import RunStore
     from abm.storage.snapshot import Snapshot
     from abm.storage.sweep_folder import Sweep, SweepStore, point_folder
-    from abm.storage.tables import csv_text, read_table
+    from abm.storage.tables import csv_text, read_table, table_path
     from abm.storage.writing import make_writable, replacing
 
 __all__ = [
@@ -38,6 +38,7 @@ __all__ = [
     "read_table",
     "replacing",
     "results_of",
+    "table_path",
     "write_scenario",
     "writing_report",
 ]

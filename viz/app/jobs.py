@@ -28,11 +28,13 @@ class Job(NamedTuple):
 
 def use_job(work: Work | None, inputs: list[Any]) -> Job:
     """Start the work, if there is any, whenever the inputs change."""
-    state, set_state = solara.use_state((None, Job()), eq=lambda old, new: old is new)
+    # A job is kept with the event that stops it, which tells the job of these inputs from an earlier one.
+    (stop_of_latest, latest), set_state = solara.use_state((None, Job()), eq=lambda old, new: old is new)
     stop = solara.use_memo(Event, inputs)
 
     def run(work: Work) -> None:
-        done, reported = 0.0, time.monotonic()
+        done = 0.0
+        reported = time.monotonic()
 
         def advance(share: float) -> None:
             nonlocal done, reported
@@ -61,13 +63,16 @@ def use_job(work: Work | None, inputs: list[Any]) -> Job:
         return stop.set
 
     solara.use_effect(start, [stop])
-    return state[1] if state[0] is stop else Job(done=0.0 if work else None)
+    if stop_of_latest is stop:
+        return latest
+    return Job(done=0.0) if work else Job()
 
 
 def show_progress(job: Job) -> None:
     """Show a bar while a job is under way, and then any error."""
     with solara.Div(classes=["abm-progress"]):
         if job.done is not None:
-            solara.ProgressLinear(min(100 * job.done, 100) or True)
+            percent = min(100 * job.done, 100)
+            solara.ProgressLinear(percent or True)  # True is a bar that moves without a value.
         if job.error:
             Text(text=job.error, kind="error")

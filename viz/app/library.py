@@ -1,12 +1,13 @@
 """The runs and sweeps below one folder. Nothing outside it is read, even through a link."""
 
 import os
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
 from abm import InputError
-from abm.storage import MANIFEST, SWEEP_MANIFEST, point_folder, read_manifest, read_table
+from abm.storage import MANIFEST, SWEEP_MANIFEST, point_folder, read_manifest, read_table, table_path
 
 MOST_LISTED = 500
 _MOST_VISITED = 20_000
@@ -22,8 +23,11 @@ class Library:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self.found: dict[str, Path] = {}
-        for _, (place, folders, files) in zip(range(_MOST_VISITED), os.walk(self.root), strict=False):
-            folders[:] = sorted(name for name in folders if not name.startswith(".") and SWEEP_MANIFEST not in files)
+        for place, folders, files in islice(os.walk(self.root), _MOST_VISITED):
+            if SWEEP_MANIFEST in files:
+                folders.clear()  # Its points are listed when it is opened.
+            else:
+                folders[:] = sorted(name for name in folders if not name.startswith("."))
             if (MANIFEST in files or SWEEP_MANIFEST in files) and len(self.found) < MOST_LISTED:
                 path = Path(place)
                 name = path.name if path == self.root else path.relative_to(self.root).as_posix()
@@ -35,30 +39,32 @@ class Library:
 
     def runs_of(self, name: str) -> dict[str, Path]:
         """Return a run's folder, or those of a sweep's points, each under a name to show."""
-        folder, manifest = self.found[name], SWEEP_MANIFEST if self.is_sweep(name) else MANIFEST
-        if not read_manifest(self._inside(folder / manifest).parent, manifest).get("complete"):
+        folder = self.found[name]
+        manifest = SWEEP_MANIFEST if self.is_sweep(name) else MANIFEST
+        self._require_inside(folder / manifest)
+        if not read_manifest(folder, manifest).get("complete"):
             raise InputError(f"{name} did not finish. The command that began it resumes it.")
         if not self.is_sweep(name):
             return {name: folder}
         points = self.table(folder, "points")
         values = points[points["error"].isna()].drop(columns="error").set_index("point").head(MOST_LISTED)
-        return {
-            f"{name} #{point}: " + ", ".join(f"{key} = {_short(value)}" for key, value in row.items()): point_folder(
-                folder, int(point)
-            )
-            for point, row in values.to_dict("index").items()
-        }
+        runs = {}
+        for point, row in values.to_dict("index").items():
+            setting = ", ".join(f"{key} = {_short(value)}" for key, value in row.items())
+            runs[f"{name} #{point}: {setting}"] = point_folder(folder, int(point))
+        return runs
 
     def table(self, folder: Path, name: str) -> pd.DataFrame:
-        """Return one of a folder's CSV tables."""
-        return read_table(self._inside(folder / f"{name}.csv"))
+        """Return one of a folder's tables."""
+        path = table_path(folder, name)
+        self._require_inside(path)
+        return read_table(path)
 
-    def _inside(self, path: Path) -> Path:
+    def _require_inside(self, path: Path) -> None:
         if not path.resolve().is_relative_to(self.root):
             raise InputError(
                 f"{path.relative_to(self.root)} is a link that leads out of the folder, so it is not read."
             )
-        return path
 
 
 def _short(value: object) -> str:

@@ -23,6 +23,7 @@ def Page() -> None:
     launch = Launch.current
     views = {"Simulate": lambda: SimulateView(launch), "Results": lambda: ResultsView(launch.folder), "ODE": OdeView}
     visited, set_visited = solara.use_state(["Results" if launch.results_first else "Simulate"])
+    current = visited[-1]
     with box("app"):
         solara.Title("dengue-abm")
         solara.Style(STYLE)
@@ -30,8 +31,8 @@ def Page() -> None:
             Text(text="dengue-abm", kind="title")
             for name in views:
                 show = partial(set_visited, [*dict.fromkeys(visited), name])
-                button(name, show, classes=["abm-open"] * (name == visited[-1]), text=True)
+                button(name, show, classes=["abm-open"] if name == current else [], text=True)
         for name, view in views.items():
-            with box("pane" if name == visited[-1] else "hidden"):
+            with box("pane" if name == current else "hidden"):
                 if name in visited:
                     view()

@@ -3,6 +3,7 @@
 import base64
 import heapq
 import io
+import math
 import zlib
 from collections.abc import Iterable
 from operator import itemgetter
@@ -14,11 +15,12 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from abm import Phase, Scenario
-from abm.biology import Population
+from abm.biology import DAYS_A_YEAR, Population, has_had
 from abm.results import COUNTS, final_state_masks
+from abm.scenario import MOST_SEROTYPES
 from abm.space import Space
 from abm.stepping import RecordedModel
-from viz.figures import Canvas, Colouring, serotype_colour, state_colours
+from viz.figures import LEAST_SHARE_SHOWN, Canvas, Colouring, serotype_colour, state_colours
 
 Data = dict[str, Any]
 
@@ -28,16 +30,16 @@ _MOST_POINTS = 1200
 def numbers(values: ArrayLike) -> list[Any]:
     """Return numbers for JSON, which has nothing but null for one that is not finite."""
     values = np.asarray(values)
-    return (
-        values.tolist() if values.dtype.kind in "iu" else np.where(np.isfinite(values), values, np.array(None)).tolist()
-    )
+    if np.issubdtype(values.dtype, np.integer):
+        return values.tolist()
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()
 
 
 def line(name: str, colour: str, x: ArrayLike, y: ArrayLike, **style: Any) -> Data:
     """Return a curve. Of a long one, the ends and each stretch's lowest and highest points are kept."""
     x, y = np.asarray(x), np.asarray(y)
     if len(y) > _MOST_POINTS:
-        stretch = -(-2 * len(y) // _MOST_POINTS)
+        stretch = math.ceil(2 * len(y) / _MOST_POINTS)
         blocks = np.pad(y, (0, -len(y) % stretch), "edge").reshape(-1, stretch)
         starts = np.arange(len(blocks)) * stretch
         kept = np.unique([0, len(y) - 1, *starts + blocks.argmin(axis=1), *starts + blocks.argmax(axis=1)])
@@ -47,19 +49,22 @@ def line(name: str, colour: str, x: ArrayLike, y: ArrayLike, **style: Any) -> Da
 
 def band(colour: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> Data:
     """Return the area between two curves."""
-    below, above = line("", colour, x, low), line("", colour, x, high)
+    below = line("", colour, x, low)
+    above = line("", colour, x, high)
     return below | {"x": below["x"] + above["x"][::-1], "y": below["y"] + above["y"][::-1], "form": "area"}
 
 
 def serotype_lines(mean: pd.DataFrame, count: str, *, named: bool = True, **style: Any) -> list[Data]:
     """Return a curve for each serotype from a table of means."""
     return [
-        line(f"Serotype {serotype:g}" * named, serotype_colour(int(serotype)), rows["day"], rows[count], **style)
+        line(
+            f"Serotype {serotype:g}" if named else "", serotype_colour(int(serotype)), rows["day"], rows[count], **style
+        )
         for serotype, rows in mean.groupby("serotype")
     ]
 
 
-def curves(model: RecordedModel, count: str, day: int) -> list[Data]:
+def curves_so_far(model: RecordedModel, count: str, day: int) -> list[Data]:
     """Return a count by serotype over the days so far, with its value on one day."""
     by_serotype = model.counts[COUNTS.index(count), : model.day + 1].T
     return [
@@ -70,7 +75,8 @@ def curves(model: RecordedModel, count: str, day: int) -> list[Data]:
 
 def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
     """Return a map as the address of a PNG with a palette, which is the quickest kind to make."""
-    image, content = Image.fromarray(canvas.paint(colouring.codes(agents))), io.BytesIO()
+    image = Image.fromarray(canvas.paint(colouring.codes(agents)))
+    content = io.BytesIO()
     image.putpalette(bytes.fromhex("".join(colouring.palette.values()).replace("#", "")))
     image.save(content, "png", compress_level=1, compress_type=zlib.Z_RLE)
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
@@ -97,33 +103,43 @@ def state_bars(states: Iterable[str], shares: Iterable[float]) -> list[Data]:
     bars: list[Data] = [
         {"name": state, "k": k, "share": share} for k, (state, share) in enumerate(zip(states, shares, strict=True))
     ]
-    commonest = heapq.nlargest(6, (bar for bar in bars if bar["share"] >= 0.0005), key=itemgetter("share"))
+    commonest = heapq.nlargest(6, (bar for bar in bars if bar["share"] >= LEAST_SHARE_SHOWN), key=itemgetter("share"))
     return [bar | {"colours": state_colours(bar["name"])} for bar in bars if bar in commonest]
 
 
 def histories(agents: Population, scenario: Scenario) -> list[Data]:
     """Return bars for the states that would be final if the run ended now."""
-    states, counts = (
-        final_state_masks(scenario.transmission.serotypes),
-        np.bincount(agents.had, agents.is_living_host, 16),
-    )
+    states = final_state_masks(scenario.transmission.serotypes)
+    counts = np.bincount(agents.had, agents.is_living_host, minlength=2**MOST_SEROTYPES)
     return state_bars(states, (counts[list(states.values())] / max(counts.sum(), 1)).tolist())
 
 
 def describe_agent(agents: Population, site: int, scenario: Scenario, space: Space, day: int) -> list[list[str]]:
     """Return an agent's state, timers and ADE multipliers, as pairs of a name and a text."""
-    agent = space.labelled(agents.take(np.array([site])).to_frame(scenario, day).assign(site=site)).iloc[0]
-    phase, serotypes = Phase[agent["phase"].upper()], range(1, scenario.transmission.serotypes + 1)
-    carrying = phase in (Phase.LATENT, Phase.INFECTIOUS)
-    timer = "none" if phase is Phase.SUSCEPTIBLE and not agent["serotype"] else f"{agent['timer']:g} days"
-    state = agent["phase"] + (f", serotype {agent['serotype']}" if carrying or phase is Phase.IMMUNE else "")
+    alone = agents.take(np.array([site]))
+    agent = space.labelled(alone.to_frame(scenario, day).assign(site=site)).iloc[0]
+    is_carrying = alone.is_carrying[0]
+    state = agent["phase"]
+    if is_carrying or state == Phase.IMMUNE:
+        state += f", serotype {agent['serotype']}"
     rows = [[agent["species"].capitalize(), f"site {site}"], ["State", state]]
     rows += [[name.capitalize(), str(agent[name])] for name in ("node", "row", "column") if name in agent]
-    rows.append(["Infection timer", timer if carrying else "none"])
-    if agent["species"] == "host":
-        had = {serotype for serotype in serotypes if agent[f"had_{serotype}"]}
+    rows.append(["Infection timer", f"{agent['timer']:g} days" if is_carrying else "none"])
+    if alone.is_host[0]:
+        serotypes = range(1, scenario.transmission.serotypes + 1)
+        had = {serotype for serotype in serotypes if has_had(alone.had[0], serotype)}
         ade = scenario.per_serotype("transmission.ade_susceptibility")
-        rows.append(["Immunity timer", "none" if carrying else timer.replace("inf days", "for life")])
+        multipliers = [ade[serotype - 1] if had - {serotype} else 1 for serotype in serotypes]
+        rows.append(["Immunity timer", "none" if is_carrying else _immunity_left(agent)])
         rows.append(["Has had", ", ".join(map(str, sorted(had))) or "none"])
-        rows.append(["ADE multiplier", ", ".join(f"{ade[s - 1] if had - {s} else 1:g}" for s in serotypes)])
-    return rows + [["Age", f"{agent['age'] / 365:.1f} years"]] * bool(np.isfinite(agent["age"]))
+        rows.append(["ADE multiplier", ", ".join(f"{multiplier:g}" for multiplier in multipliers)])
+    if np.isfinite(agent["age"]):
+        rows.append(["Age", f"{agent['age'] / DAYS_A_YEAR:.1f} years"])
+    return rows
+
+
+def _immunity_left(host: pd.Series) -> str:
+    was_never_infected = host["phase"] == Phase.SUSCEPTIBLE and not host["serotype"]
+    if was_never_infected:
+        return "none"
+    return "for life" if host["timer"] == math.inf else f"{host['timer']:g} days"

@@ -1,6 +1,7 @@
 """Playing a timeline on a thread of its own, so that the page never waits for it."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -78,8 +79,13 @@ class Player:
 
     def click(self, across: float, down: float, serotype: int) -> None:
         """Select the site at a place on the map, and seed it unless the serotype is 0."""
-        if self.timeline and (site := self._canvas.site_at(across, down)) is not None:
-            self.ask(site=site, seeds=self.wish.seeds + ((site, serotype),) * bool(serotype))
+        site = self._canvas.site_at(across, down) if self.timeline else None
+        if site is None:
+            return
+        if serotype:
+            self.ask(site=site, seeds=(*self.wish.seeds, (site, serotype)))
+        else:
+            self.ask(site=site)
 
     def shown(self, frame: int) -> None:
         """Take note that the page has drawn a frame."""
@@ -105,15 +111,18 @@ class Player:
                 if not isinstance(error, InputError):
                     logging.getLogger(__name__).exception("The simulation failed.")
                 self.ask(playing=False)
-                self._drawn, self._run, self.timeline = replace(wish, playing=False), None, None
+                self._drawn = replace(wish, playing=False)
+                self._run = self.timeline = None
                 frame = {"error": str(error) or repr(error)}
             publish(frame)
 
     def _next_wish(self) -> Wish | None:
         with self._news:
             while not self._closed:
-                wish, early = self.wish, self._due - time.monotonic()
-                if self._shown < self._frames - 1 or (wish == self._drawn and not wish.playing):
+                wish = self.wish
+                early = self._due - time.monotonic()
+                page_lags = self._shown < self._frames - 1
+                if page_lags or (wish == self._drawn and not wish.playing):
                     self._news.wait()
                 elif wish != self._drawn:
                     self.wish = replace(wish, seeds=())
@@ -121,7 +130,7 @@ class Player:
                 elif early > 0:
                     self._news.wait(early)
                 else:
-                    days = -(-wish.speed // _MOST_FRAMES_A_SECOND)
+                    days = math.ceil(wish.speed / _MOST_FRAMES_A_SECOND)
                     self._due = time.monotonic() + days / wish.speed
                     self.ask(day=wish.day + days, playing=wish.day + days < wish.scenario.days)
         return None
@@ -130,25 +139,35 @@ class Player:
         self.timeline = self._baseline = None  # Free the old ones first.
         if wish.beside and wish.scenario.interventions:
             self._baseline = Timeline(baseline_of(wish.scenario), "numba")
-        timeline, space = Timeline(wish.scenario, wish.engine), space_of(wish.scenario)
+        timeline = Timeline(wish.scenario, wish.engine)
+        space = space_of(wish.scenario)
         self._canvas = Canvas.of(space, _WIDTH)
         self._space = space
         self._links = pictures.links(self._canvas, space.far_contacts(timeline.latest.internals.space_key))
-        self.timeline, self._run = timeline, wish.run
+        self.timeline = timeline
+        self._run = wish.run
 
     def _frame(self, wish: Wish) -> Data:
-        timeline, canvas, scenario = self.timeline, self._canvas, wish.scenario
+        timeline = self.timeline
+        canvas = self._canvas
         assert timeline
         for site, serotype in wish.seeds:
-            for each in filter(None, (timeline, self._baseline)):
-                each.seed(site, serotype)
+            timeline.seed(site, serotype)
+            if self._baseline:
+                self._baseline.seed(site, serotype)
         deadline = time.monotonic() + _SECONDS_A_FRAME
         timeline.go_to(min(wish.day, timeline.shown.day + 1))
         timeline.go_to(wish.day, lambda: time.monotonic() < deadline and self.wish.day == wish.day)
-        day, agents, colouring = timeline.shown.day, timeline.shown.internals.population(), COLOURINGS[wish.colouring]
+        day = timeline.shown.day
+        agents = timeline.shown.internals.population()
+        colouring = COLOURINGS[wish.colouring]
         self._drawn = replace(wish, day=day, seeds=())
         self._frames += 1
-        selected = [] if wish.site is None else [wish.site]
+        marks = []
+        agent = []
+        if wish.site is not None:
+            marks = canvas.locate(np.array([wish.site], np.int64)).tolist()
+            agent = pictures.describe_agent(agents, wish.site, wish.scenario, self._space, day)
         baseline_image = ""
         if baseline := self._baseline:
             baseline.go_to(day)
@@ -160,10 +179,8 @@ class Player:
             "image": pictures.map_image(canvas, agents, colouring),
             "size": canvas.sites.shape[::-1],
             "links": self._links if wish.shortcuts or self._space.tiling is None else "",
-            "marks": canvas.locate(np.array(selected, np.int64)).tolist(),
-            "agent": [
-                row for site in selected for row in pictures.describe_agent(agents, site, scenario, self._space, day)
-            ],
+            "marks": marks,
+            "agent": agent,
             "baseline": baseline_image,
             "readings": self._readings(wish, timeline, agents),
         }
@@ -172,11 +189,12 @@ class Player:
         """Return the curves and the states. In a play, they are renewed less often than the map."""
         if wish.playing and time.monotonic() < self._readings_due:
             return None
-        self._readings_due, day = time.monotonic() + _SECONDS_BETWEEN_READINGS, timeline.shown.day
-        curves = pictures.curves(timeline.latest, wish.count, day)
+        self._readings_due = time.monotonic() + _SECONDS_BETWEEN_READINGS
+        day = timeline.shown.day
+        curves = pictures.curves_so_far(timeline.latest, wish.count, day)
         if self._baseline:
             dotted = {"name": "", "dash": "1 3", "width": 1.4}
-            curves += [curve | dotted for curve in pictures.curves(self._baseline.latest, wish.count, day)]
+            curves += [curve | dotted for curve in pictures.curves_so_far(self._baseline.latest, wish.count, day)]
         return {
             "day": day,
             "playing": wish.playing,

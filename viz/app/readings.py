@@ -1,20 +1,22 @@
 """The curves of the epidemic that is played, and what can be laid behind them."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import solara
 
 from abm import Results, Scenario
-from abm.results import COUNTS, series_columns
+from abm.results import COUNTS, Comparison, series_columns
 from abm.running import compare_paired, plan_workers, run_batches
 from abm.scenario import unrecorded
 from abm.storage import csv_text, results_of
 from ode_reference.limit import MeanField
 from viz.app import pictures
-from viz.app.jobs import show_progress, use_job
+from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data
 from viz.app.player import Player, baseline_of
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, box, button
@@ -24,14 +26,40 @@ COUNT_OF = {label_of(count): count for count in COUNTS}
 ENSEMBLES = ("20", "100", "1000")
 
 
+class _Labels(NamedTuple):
+    start: str
+    icon: str
+    stop: str
+    size: str
+
+
+_ENSEMBLE_LABELS = _Labels("Run ensemble", "chart-bell-curve", "Stop ensemble", "Replicates")
+_COMPARISON_LABELS = _Labels("Compare", "compare", "Stop comparing", "Pairs of runs")
+
+
+def _use_request(scenario: Scenario) -> tuple[int, Callable[[Job, _Labels], None]]:
+    """Return how many replicates of this very scenario were asked for, and a function that shows the controls."""
+    size, set_size = solara.use_state("100")
+    (asked_of, many), set_request = solara.use_state((None, 0))
+
+    def show(job: Job, labels: _Labels) -> None:
+        with box("row"):
+            if job.done is None:
+                button(labels.start, lambda: set_request((scenario, int(size))), labels.icon)
+            else:
+                button(labels.stop, lambda: set_request((None, 0)), "stop")
+            Menu(labels.size, ENSEMBLES, size, set_size)
+        show_progress(job)
+
+    return (many if asked_of == scenario else 0), show
+
+
 @solara.component
 def Readings(player: Player, scenario: Scenario, count: str, readings: Any, ask: Callable[..., None]) -> None:
     """The curves over the ensemble and the ODE, the final states, and the downloads."""
     with_ode, set_with_ode = solara.use_state(False)
-    size, set_size = solara.use_state("100")
-    request, set_request = solara.use_state(None)
-    many = request[1] if request and request[0] == scenario else 0
-    ensemble = use_job((lambda advance: _ensemble(scenario, many, advance)) if many else None, [scenario, many])
+    many, show_request = _use_request(scenario)
+    ensemble = use_job(partial(_ensemble, scenario, many) if many else None, [scenario, many])
     limit = use_job((lambda _: _mean_field(scenario)) if with_ode else None, [scenario, with_ode])
     backdrop = solara.use_memo(
         lambda: _backdrop(ensemble.value, limit.value, count), [ensemble.value, limit.value, count]
@@ -45,13 +73,7 @@ def Readings(player: Player, scenario: Scenario, count: str, readings: Any, ask:
             show_progress(limit)
             if limit.value and limit.value.notes:
                 Text(text=limit.value.notes)
-            with box("row"):
-                if ensemble.done is None:
-                    button("Run ensemble", lambda: set_request((scenario, int(size))), "chart-bell-curve")
-                else:
-                    button("Stop ensemble", lambda: set_request(None), "stop")
-                Menu("Replicates", ENSEMBLES, size, set_size)
-            show_progress(ensemble)
+            show_request(ensemble, _ENSEMBLE_LABELS)
             if ensemble.value:
                 Text(text=f"Thin lines are means of {many} replicates, and bands hold the middle 90%.")
         with box("card"):
@@ -84,9 +106,10 @@ def States(readings: Any, days: int) -> None:
     Bars(bars=readings.value.get("states", []))
 
 
+@dataclass(frozen=True, eq=False)
 class _Limit:
-    def __init__(self, mean: pd.DataFrame, notes: str) -> None:
-        self.mean, self.notes = mean, notes
+    mean: pd.DataFrame
+    notes: str
 
 
 def _mean_field(scenario: Scenario) -> _Limit:
@@ -124,18 +147,13 @@ def _curves_csv(player: Player) -> str:
 @solara.component
 def Averted(scenario: Scenario) -> None:
     """What the interventions avert, over pairs of replicates."""
-    size, set_size = solara.use_state("100")
-    request, set_request = solara.use_state(None)
-    many = request[1] if request and request[0] == scenario else None
-    job = use_job(
-        many and (lambda advance: compare_paired(baseline_of(many), {"": many}, "numba", None, advance)), [many]
-    )
-    with box("row"):
-        if job.done is None:
-            button("Compare", lambda: set_request((scenario, scenario.replace({"replicates": int(size)}))), "compare")
-        else:
-            button("Stop comparing", lambda: set_request(None), "stop")
-        Menu("Pairs of runs", ENSEMBLES, size, set_size)
-    show_progress(job)
+    many, show_request = _use_request(scenario)
+    job = use_job(partial(_compare, scenario, many) if many else None, [scenario, many])
+    show_request(job, _COMPARISON_LABELS)
     if job.value:
         Table(header=HEADER[1:], rows=[row[1:] for row in comparison_rows(job.value.table)])
+
+
+def _compare(scenario: Scenario, pairs: int, advance: Callable[[float], None]) -> Comparison:
+    scenario = scenario.replace({"replicates": pairs})
+    return compare_paired(baseline_of(scenario), {"": scenario}, "numba", None, advance)

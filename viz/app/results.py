@@ -17,10 +17,9 @@ from viz.app.library import Library
 from viz.app.pictures import Data
 from viz.app.readings import COUNT_OF
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, Ticks, box, button
-from viz.figures import rounded
+from viz.figures import INK, rounded
 
 _MOST_COMPARED = 8
-_TABLES = ("mean", "replicates", "final_states")
 
 
 @dataclass(eq=False)
@@ -39,7 +38,8 @@ def ResultsView(folder: Path) -> None:
     look, set_look = solara.use_state(0)
     ticks, set_ticks = solara.use_state({})  # By name, where the user has overruled the first choice.
     search = use_job(lambda _: Library(folder), [folder, look])
-    library, last = search.value, solara.use_ref(_Opened())
+    library = search.value
+    last = solara.use_ref(_Opened())
     names = list(library.found) if library else []
     folders = [name for name in names if ticks.get(name, name == names[0])]
     job = use_job((lambda advance: _open(library, folders, ticks, advance)) if library else None, [library, ticks])
@@ -78,21 +78,27 @@ def _open(library: Library, folders: list[str], ticks: dict[str, bool], advance:
             opened.offered += runs
             if library.is_sweep(name):
                 opened.sweeps[name] = library.table(library.found[name], "summary")
-            ends = [*list(runs)[:1], *list(runs)[-1:]]
-            for label in (label for label in runs if ticks.get(label, label in ends)):
-                if len(opened.runs) == _MOST_COMPARED:
-                    raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
-                tables = {table: library.table(runs[label], table) for table in _TABLES}
-                tables["summary"] = summarise_outcomes(tables["replicates"])
-                tables["mean"] = tables["mean"][["day", "serotype", *COUNT_OF.values()]].astype(float)
-                tables["final_states"] = tables["final_states"][["k", "state", "share"]]
-                opened.runs[label] = tables
+            labels = list(runs)
+            for label in labels:
+                if ticks.get(label, label in (labels[0], labels[-1])):
+                    if len(opened.runs) == _MOST_COMPARED:
+                        raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
+                    opened.runs[label] = _tables_of(library, runs[label])
         except InputError as error:
             opened.faults.append(str(error))
         except (KeyError, ValueError) as error:
             opened.faults.append(f"A table of {name} is damaged: {error}")
         advance(1 / len(folders))
     return opened
+
+
+def _tables_of(library: Library, run: Path) -> dict[str, pd.DataFrame]:
+    mean, replicates, final_states = (library.table(run, name) for name in ("mean", "replicates", "final_states"))
+    return {
+        "summary": summarise_outcomes(replicates),
+        "mean": mean[["day", "serotype", *COUNT_OF.values()]].astype(float),
+        "final_states": final_states[["k", "state", "share"]],
+    }
 
 
 @solara.component
@@ -109,9 +115,7 @@ def Comparison(opened: _Opened) -> None:
             Text(text=f"Mean {outcome}, with its 95% confidence interval", kind="title")
             Table(header=["Run", "Replicates", "Mean", "Low", "High"], rows=_outcome_rows(opened, outcome))
         for name, summary in opened.sweeps.items():
-            SweepCurves(
-                name, list(summary.columns[1:-5]), summary[summary["outcome"] == outcome].to_dict("list"), outcome
-            )
+            SweepCurves(name, _varied_keys(summary), summary[summary["outcome"] == outcome].to_dict("list"), outcome)
         highest = max((tables["mean"][COUNT_OF[count]].max() for tables in opened.runs.values()), default=0)
         same_scale = [pictures.line("", "none", [0], [highest])]
         for name, tables in opened.runs.items():
@@ -122,6 +126,12 @@ def Comparison(opened: _Opened) -> None:
                     name=name, axes={"x_label": "Day", "y_label": count}, curves=curves, backdrop=same_scale, height=200
                 )
                 Bars(bars=pictures.state_bars(tables["final_states"]["state"], tables["final_states"]["share"]))
+
+
+def _varied_keys(summary: pd.DataFrame) -> list[str]:
+    """Return the columns of a sweep's summary that stand between `point` and `outcome`."""
+    columns = list(summary.columns)
+    return columns[1 : columns.index("outcome")]
 
 
 def _outcome_rows(opened: _Opened, outcome: str) -> list[list[str]]:
@@ -142,14 +152,19 @@ def SweepCurves(name: str, keys: list[str], columns: Data, outcome: str) -> None
     if not numeric:
         return
     key = key if key in numeric else max(numeric, key=lambda key: rows[key].nunique())
-    rows, others = rows.astype({key: float}).sort_values(key), [other for other in keys if other != key]
+    rows = rows.astype({key: float}).sort_values(key)
+    others = [other for other in keys if other != key]
     groups = list(rows.groupby(others)) if others else [((), rows)]
-    curves, bands = [pictures.line("", "#222222", rows[key], rows["mean"], form="dots", width=5)], []
-    for index, (values, some) in enumerate(groups if len(groups) <= _MOST_COMPARED else []):
+    if len(groups) > _MOST_COMPARED:
+        groups = []
+    curves = [pictures.line("", INK, rows[key], rows["mean"], form="dots", width=5)]
+    bands = []
+    for index, (values, some) in enumerate(groups):
         colour = to_hex(colormaps["inferno"](0.1 + 0.7 * index / len(groups)))
         label = ", ".join(f"{other} = {value}" for other, value in zip(others, values, strict=True))
         curves.append(pictures.line(label, colour, some[key], some["mean"]))
-        bands += [pictures.band(colour, some[key], some["low"], some["high"])] * bool(some["low"].notna().all())
+        if some["low"].notna().all():
+            bands.append(pictures.band(colour, some[key], some["low"], some["high"]))
     with box("card"):
         Menu(f"{name}: against", numeric, key, set_key)
         Chart(name=name, axes={"x_label": key, "y_label": outcome}, curves=curves, backdrop=bands, height=220)

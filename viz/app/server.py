@@ -33,12 +33,11 @@ def serve(launch: Launch, host: str, port: int, *, open_browser: bool) -> None:
     Launch.current = launch
     os.environ.update(_SETTINGS)
     warnings.filterwarnings("ignore", "Cookies with samesite=none")  # It matters only inside another site's page.
-    import uvicorn
-    from solara.server.starlette import app
+    import uvicorn  # noqa: PLC0415  # An optional library.
+    from solara.server.starlette import app  # noqa: PLC0415  # Optional too, and it reads the settings on import.
 
     bound = ipaddress.ip_address(address)
-    name = "127.0.0.1" if bound.is_unspecified else f"[{bound}]" if bound.version == 6 else bound
-    url = f"http://{name}:{port}"
+    url = f"http://{_name_in_a_url(bound)}:{port}"
     print(f"The app is at {url}  (Ctrl-C stops it)", flush=True)
     if open_browser:
         Thread(target=webbrowser.open, args=[url], daemon=True).start()
@@ -46,6 +45,12 @@ def serve(launch: Launch, host: str, port: int, *, open_browser: bool) -> None:
     # Frames are compressed already.
     config = uvicorn.Config(guarded, log_level="warning", ws_per_message_deflate=False, timeout_graceful_shutdown=1)
     uvicorn.Server(config).run([listener])
+
+
+def _name_in_a_url(bound: ipaddress.IPv4Address | ipaddress.IPv6Address) -> str:
+    if bound.is_unspecified:
+        return "127.0.0.1"
+    return f"[{bound}]" if bound.version == 6 else str(bound)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -60,11 +65,14 @@ def _listen(host: str, port: int) -> socket.socket:
 def own_pages_only(app: Any, names: set[str] | None) -> Any:
     """Refuse what another site's page sends through the user's browser, and host names outside `names`."""
 
+    def is_allowed(host: str) -> bool:
+        return names is None or urlsplit(f"//{host}").hostname in names
+
     async def guarded(scope: dict[str, Any], receive: Any, send: Any) -> None:
         headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope.get("headers", ())}
         host = headers.get("host", "")
         is_own = headers.get("origin", f"//{host}").partition("//")[2] == host
-        if scope["type"] == "lifespan" or (is_own and (names is None or urlsplit(f"//{host}").hostname in names)):
+        if scope["type"] == "lifespan" or (is_own and is_allowed(host)):
             await app(scope, receive, send)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close"})

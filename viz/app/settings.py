@@ -28,7 +28,9 @@ MOST_MESA_AGENTS = 100_000
 
 def spelled(value: Any) -> str:
     """Return a value as it is typed in a control."""
-    return "" if value is None else value if isinstance(value, str) else shown(value, most=None)
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else shown(value, most=None)
 
 
 def typed(text: str) -> Any:
@@ -38,22 +40,44 @@ def typed(text: str) -> Any:
 
 def control(name: str, value: Any, domain: Domain, meaning: str, unit: str, fault: tuple[str, str] | None) -> dict:
     """Describe the control of a declared value. A `fault` is a text that was refused, and why."""
-    given = getattr(domain, "given", domain)
-    single = getattr(given, "each", given)
-    is_share = isinstance(single, Number) and (single.low, single.high) == (0, 1) and isinstance(value, float)
+    text, error = fault or (spelled(value), "")
     return {
         "name": name,
-        "text": fault[0] if fault else spelled(value),
-        "error": fault[1] if fault else "",
+        "text": text,
+        "error": error,
         "meaning": meaning,
         "unit": unit,
         "allowed": domain.allowed,
-        "hint": f"{{ {', '.join(f'{part.name} =' for part in fields(given.form))} }}"
-        if isinstance(given, Table)
-        else "",
-        "options": [""] * domain.optional + [spelled(o) for o in given.options] if isinstance(given, Choice) else [],
-        "range": [0, 1] if is_share else None,
+        "hint": _hint(domain.when_given),
+        "options": _options(domain),
+        "range": [0, 1] if isinstance(value, float) and _holds_shares(domain.when_given) else None,
     }
+
+
+def _hint(domain: Domain) -> str:
+    """Return an empty table to fill in, for a key that takes one."""
+    if not isinstance(domain, Table):
+        return ""
+    parts = ", ".join(f"{part.name} =" for part in fields(domain.form))
+    return f"{{ {parts} }}"
+
+
+def _options(domain: Domain) -> list[str]:
+    given = domain.when_given
+    if not isinstance(given, Choice):
+        return []
+    options = [spelled(option) for option in given.options]
+    return ["", *options] if domain.optional else options
+
+
+def _holds_shares(domain: Domain) -> bool:
+    single = getattr(domain, "each", domain)
+    return isinstance(single, Number) and (single.low, single.high) == (0, 1)
+
+
+def _could_name_a_file(name: str) -> bool:
+    """Say whether a name is that of a key for a file, or of a table that holds one."""
+    return any(key == name or key.startswith(f"{name}.") for key in (*FILE_KEYS, *IN_MEMORY))
 
 
 @dataclass(frozen=True)
@@ -74,7 +98,7 @@ class Settings:
         try:
             if name == "engine":
                 changed = replace(self, engine="mesa" if text == "mesa" else "numba")
-            elif any(f"{key}.".startswith(f"{name}.") for key in (*FILE_KEYS, *IN_MEMORY)):
+            elif _could_name_a_file(name):
                 raise InputError("The browser opens no file. Name it in the scenario that you start the app with.")
             else:
                 changed = replace(self, scenario=switched(self.scenario, name, typed(text)))
@@ -92,12 +116,12 @@ class Settings:
 
     def intervention_controls(self, index: int) -> list[dict]:
         """Return the controls of one intervention."""
-        entry, controls = self.scenario.interventions[index], []
-        for key in keys_of(entry.kind, "")[1:]:
-            name, about = f"interventions.{index}.{key.name}", key.about
-            described = control(
-                name, getattr(entry, key.name), key.domain, about.meaning, about.unit, self.faults.get(name)
-            )
+        entry = self.scenario.interventions[index]
+        _kind, *keys = keys_of(entry.kind, "")
+        controls = []
+        for key in keys:
+            name = f"interventions.{index}.{key.name}"
+            described = self._control(name, getattr(entry, key.name), key.domain, key.about.meaning, key.about.unit)
             controls.append(described | {"label": key.name})
         return controls
 
@@ -105,17 +129,22 @@ class Settings:
         """Return the controls of the keys that apply: the thesis's under "", and the others by section."""
         groups: dict[str, list[dict]] = {"": []}
         for name in used_keys(self.scenario):
+            if name.startswith(("record.", "replicates", "interventions", *FILE_KEYS)):
+                continue
             key = KEYS[name]
-            if not name.startswith(("record.", "replicates", "interventions", *FILE_KEYS)):
-                meaning = key.about.meaning + f" ({key.about.symbol})" * bool(key.about.symbol)
-                section = "" if key.about.symbol else name.rpartition(".")[0] or "run"
-                described = control(
-                    name, self.scenario[name], key.domain, meaning, key.about.unit, self.faults.get(name)
-                )
-                groups.setdefault(section, []).append(described)
-        groups[""].sort(key=lambda described: not described["name"].startswith(("seeding", "transmission")))
-        engine = control(
-            "engine", self.engine, Choice(ENGINES), "Both give the same result", "", self.faults.get("engine")
-        )
-        groups[""].insert(0, engine | {"label": "Engine"})
+            if key.about.symbol:
+                section = ""
+                meaning = f"{key.about.meaning} ({key.about.symbol})"
+            else:
+                section = name.rpartition(".")[0] or "run"
+                meaning = key.about.meaning
+            described = self._control(name, self.scenario[name], key.domain, meaning, key.about.unit)
+            groups.setdefault(section, []).append(described)
+        engine = self._control("engine", self.engine, Choice(ENGINES), "Both give the same result", "")
+        first = [each for each in groups[""] if each["name"].startswith(("seeding.", "transmission."))]
+        rest = [each for each in groups[""] if each not in first]
+        groups[""] = [engine | {"label": "Engine"}, *first, *rest]
         return groups
+
+    def _control(self, name: str, value: Any, domain: Domain, meaning: str, unit: str) -> dict:
+        return control(name, value, domain, meaning, unit, self.faults.get(name))

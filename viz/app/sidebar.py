@@ -43,11 +43,11 @@ def Plans(settings: Settings, settle: Callable[[Settings], None], change: Callab
 
     def add(kind: str) -> None:
         if kind in KINDS:
-            settle(
-                settings.with_interventions(
-                    [*entries, {"kind": kind, "day": settings.scenario.days // 10, "coverage": 0.5}]
-                )
-            )
+            entry = {"kind": kind, "day": settings.scenario.days // 10, "coverage": 0.5}
+            settle(settings.with_interventions([*entries, entry]))
+
+    def remove(index: int) -> None:
+        settle(settings.with_interventions(entries[:index] + entries[index + 1 :]))
 
     for index, entry in enumerate(entries):
         with box("plan"):
@@ -57,8 +57,7 @@ def Plans(settings: Settings, settle: Callable[[Settings], None], change: Callab
             with solara.v.Html(tag="details"):
                 solara.v.Html(tag="summary", children=["More"])
                 Controls(items=items[3:], event_changed=change)
-            others = entries[:index] + entries[index + 1 :]
-            button("Remove", partial(lambda rest: settle(settings.with_interventions(rest)), others))
+            button("Remove", partial(remove, index))
     Menu("Add an intervention", ["choose", *KINDS], "choose", add).key(str(len(entries)))
     if fault := settings.faults.get("interventions"):
         Text(text=fault[1], kind="error")

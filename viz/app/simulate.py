@@ -45,7 +45,10 @@ def SimulateView(launch: Launch) -> None:
             with renderer:  # One pass for all parts that show the frame.
                 if renewed := new.pop("readings", None):
                     readings.set(renewed)
-                frame.set(new if "image" in new else frame.peek() | {"busy": False, "error": ""} | new)
+                if "image" in new:
+                    frame.set(new)
+                else:  # The last picture stays under a bar or an error.
+                    frame.set(frame.peek() | {"busy": False, "error": ""} | new)
 
         Thread(target=player.work, args=[publish], daemon=True).start()
         return player.close
@@ -89,8 +92,8 @@ def PlayButton(player: Player, wish: Wish, readings: Any, ask: Ask) -> None:
     if player.wish.playing:
         button("Pause", lambda: ask(playing=False), "pause", color="primary")
     else:
-        day = player.wish.day
-        button("Play", lambda: ask(playing=True, day=day * (day < wish.scenario.days)), "play", color="primary")
+        day = player.wish.day if player.wish.day < wish.scenario.days else 0
+        button("Play", lambda: ask(playing=True, day=day), "play", color="primary")
 
 
 @solara.component

@@ -11,6 +11,7 @@ from abm.stepping import RecordedModel
 
 _MEMORY_FOR_CHECKPOINTS = 200_000_000
 _MOST_CHECKPOINTS = 32
+_BYTES_OF_A_SITE = 80  # In a checkpoint.
 
 
 class Timeline:
@@ -29,8 +30,9 @@ class Timeline:
         self.shown = self.latest
         self.seeds: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self._checkpoints: dict[int, abm.Checkpoint] = {}  # Each from before the seeds of its day.
-        size = 80 * scenario.sites + self.latest.counts.nbytes
-        self._spacing = scenario.days // (min(_MEMORY_FOR_CHECKPOINTS // size, _MOST_CHECKPOINTS) + 1) + 1
+        size = _BYTES_OF_A_SITE * scenario.sites + self.latest.counts.nbytes
+        checkpoints = min(_MEMORY_FOR_CHECKPOINTS // size, _MOST_CHECKPOINTS)
+        self._spacing = scenario.days // (checkpoints + 1) + 1
 
     def go_to(self, day: int, wanted: Callable[[], bool] = lambda: True) -> None:
         """Show a day, or the one reached when it is no longer wanted."""

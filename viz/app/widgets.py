@@ -73,7 +73,13 @@ def Text(text: str, kind: str = "note") -> None:
 def Menu(name: str, options: Sequence[str], value: str, choose: Callable[[str], Any]) -> None:
     """A choice of one."""
     item = {"name": name, "text": value, "options": list(options), "meaning": "", "allowed": "a choice"}
-    Controls(items=[item], event_changed=lambda change: choose(change[1]) if change[1] in options else None)
+
+    def changed(name_and_text: list[str]) -> None:
+        text = name_and_text[1]
+        if text in options:
+            choose(text)
+
+    Controls(items=[item], event_changed=changed)
 
 
 def box(name: str) -> Any:
@@ -83,4 +89,4 @@ def box(name: str) -> Any:
 
 def button(label: str, act: Callable[[], Any] | None = None, icon: str | None = None, **look: Any) -> Any:
     """Return a button in the app's manner."""
-    return solara.Button(label, act, icon and f"mdi-{icon}", small=True, depressed=True, **look)
+    return solara.Button(label, act, f"mdi-{icon}" if icon else None, small=True, depressed=True, **look)
