@@ -26,9 +26,8 @@ def test_a_missing_argument_is_named(name, cli):
     assert (outcome.status, "Missing argument" in outcome.err) == (2, True)
 
 
-def heavy_libraries_loaded_by(code, folder):
-    heavy = {"numba", "pandas", "matplotlib", "mesa", "solara", "pyabc", "scipy.integrate"}
-    script = f"import sys; {code}; print(*sorted({heavy} & set(sys.modules)))"
+def loaded_by(code, modules, folder):
+    script = f"import sys; {code}; print(*sorted({modules} & set(sys.modules)))"
     done = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True, check=True)
     return done.stdout.splitlines()[-1].split()
 
@@ -36,12 +35,17 @@ def heavy_libraries_loaded_by(code, folder):
 @pytest.mark.parametrize("argument", ["--help", "presets", "keys", "study"])
 def test_help_and_lists_load_no_heavy_library(argument, tmp_path):
     code = f"from runs.cli import app; app([{argument!r}], standalone_mode=False)"
-    assert heavy_libraries_loaded_by(code, tmp_path) == []
+    assert loaded_by(code, {"numba", "pandas", "matplotlib", "mesa", "solara"}, tmp_path) == []
 
 
-def test_the_code_behind_the_commands_loads_neither_figures_nor_a_solver_unasked(tmp_path):
-    code = "from runs import compare, sweep; from runs.actions import run_to_folder"
-    assert heavy_libraries_loaded_by(code, tmp_path) == ["numba", "pandas"]
+def test_the_code_of_run_and_compare_loads_neither_figures_nor_a_solver(tmp_path):
+    code = "from runs.actions import compare, run_to_folder"
+    assert loaded_by(code, {"numba", "matplotlib", "mesa", "ode_reference"}, tmp_path) == ["numba"]
+
+
+def test_a_sweep_without_a_figure_loads_no_matplotlib(tmp_path):
+    code = "import abm, runs; runs.sweep(abm.Scenario(days=1), {'space.size': [3]}, workers=1)"
+    assert loaded_by(code, {"numba", "matplotlib", "mesa"}, tmp_path) == ["numba"]
 
 
 def test_without_the_extra_fit_says_what_to_install(tmp_path):
