@@ -57,7 +57,8 @@ def _sweep(
             for direction in range(neighbours.shape[1]):
                 other = neighbours[site, direction]
                 if other >= 0 and phase[other] == _INFECTIOUS and is_host[other] != is_host[site]:
-                    chance = chances[is_host[site], serotype[other]] * (1 - (had[site] >> serotype[other] & 1))
+                    is_immune = had[site] >> serotype[other] & 1
+                    chance = chances[is_host[site], serotype[other]] * (1 - is_immune)
                     escape *= 1 - chance
                     weights[serotype[other]] += chance
             if escape < 1:
