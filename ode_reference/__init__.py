@@ -1,13 +1,14 @@
 """Deterministic models of the source papers and of the agents' mean-field limit, and their analysis."""
 
 from ode_reference.analysis.bifurcations import locate_bifurcation
-from ode_reference.analysis.equilibria import eigenvalues
-from ode_reference.analysis.orbits import Orbit, periodic_orbit
 from ode_reference.analysis.scans import bifurcation_diagram, regime_map
-from ode_reference.analysis.trajectories import extrema, lyapunov_exponents
+from ode_reference.dynamics.equilibria import eigenvalues
+from ode_reference.dynamics.orbits import Orbit, periodic_orbit
+from ode_reference.dynamics.trajectories import extrema, lyapunov_exponents
 from ode_reference.errors import AnalysisError
-from ode_reference.limit import ApproximationWarning, mean_field
-from ode_reference.model import Model
+from ode_reference.limit.model import ApproximationWarning, mean_field
+from ode_reference.model.base import Model
+from ode_reference.model.parameter import Parameter
 from ode_reference.models.fatal_si import FatalSI
 from ode_reference.models.haemorrhagic import Haemorrhagic
 from ode_reference.models.host_vector import HostVector
@@ -18,7 +19,6 @@ from ode_reference.models.sirc import SIRC
 from ode_reference.models.sirs import SIRS
 from ode_reference.models.sis import SIS
 from ode_reference.models.two_strain import TwoStrain
-from ode_reference.parameter import Parameter
 
 MODELS: dict[str, type[Model]] = {
     model.__name__: model

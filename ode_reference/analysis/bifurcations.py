@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from abm.errors import InputError
-from abm.scenario import Choice
-from ode_reference.analysis.equilibria import eigenvalues
-from ode_reference.analysis.orbits import Orbit, periodic_orbit, shoot
+from abm.scenario import InputError
+from abm.scenario.domains import Choice
+from ode_reference.dynamics.equilibria import eigenvalues
+from ode_reference.dynamics.orbits import Orbit, periodic_orbit, shoot
 from ode_reference.equations.timeline import check_forcing
 from ode_reference.errors import AnalysisError, checked
-from ode_reference.model import Initial, Model
+from ode_reference.model.base import Initial, Model
 
 Spectrum = NDArray[np.complex128]
 

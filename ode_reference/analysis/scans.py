@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from loky import cpu_count
 
-from abm.errors import InputError, listed, report
-from abm.scenario import Whole, shown
-from ode_reference.analysis.orbits import cycle_ahead
-from ode_reference.analysis.trajectories import (
+from abm.errors import listed, report
+from abm.scenario import InputError
+from abm.scenario.domains import Whole, shown
+from ode_reference.dynamics.orbits import cycle_ahead
+from ode_reference.dynamics.trajectories import (
     LOOK_LONGER,
     LOWEST,
     LYAPUNOV_WINDOWS,
@@ -26,7 +27,7 @@ from ode_reference.analysis.trajectories import (
 )
 from ode_reference.equations.timeline import check_forcing
 from ode_reference.errors import AnalysisError, checked
-from ode_reference.model import Initial, Model
+from ode_reference.model.base import Initial, Model
 from ode_reference.solver.flow import Flow
 
 MOST_POINTS = 1_000_000

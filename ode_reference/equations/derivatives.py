@@ -6,7 +6,7 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
-from ode_reference.model import Model, State
+from ode_reference.model.base import Model, State
 
 Matrix = NDArray[np.float64]
 

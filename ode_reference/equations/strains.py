@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ode_reference.model import Model
+from ode_reference.model.base import Model
 
 
 def strains_of(model: Model) -> Sequence[tuple[str, ...]]:

@@ -12,7 +12,7 @@ from scipy import optimize
 from abm.errors import InputError
 from ode_reference.equations.clock import Clock
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model
+from ode_reference.model.base import Model
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples fall in step with no season.
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from abm.scenario import PROBABILITY
-from ode_reference.model import Model
-from ode_reference.parameter import POSITIVE, Parameter
+from abm.scenario.domains import PROBABILITY
+from ode_reference.model.base import Model
+from ode_reference.model.parameter import POSITIVE, Parameter
 
 
 class Haemorrhagic(Model):

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ode_reference.model import Model, State
-from ode_reference.parameter import Parameter
+from ode_reference.model.base import Model, State
+from ode_reference.model.parameter import Parameter
 
 
 class HostVector(Model):

@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError
-from abm.scenario import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
-from ode_reference.model import Model, State
+from abm.scenario import InputError
+from abm.scenario.domains import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
+from ode_reference.model.base import Model, State
+from ode_reference.model.parameter import POSITIVE, Parameter
 from ode_reference.models.serotype_classes import SerotypeClasses
-from ode_reference.parameter import POSITIVE, Parameter
 
 _EACH = PerSerotype(Number())
 _SKIPPABLE = Number(endless=True)

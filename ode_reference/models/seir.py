@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ode_reference.model import Model
-from ode_reference.parameter import Parameter
+from ode_reference.model.base import Model
+from ode_reference.model.parameter import Parameter
 
 
 class SEIR(Model):

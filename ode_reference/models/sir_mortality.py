@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from abm.scenario import Number
-from ode_reference.model import Model
-from ode_reference.parameter import Parameter
+from abm.scenario.domains import Number
+from ode_reference.model.base import Model
+from ode_reference.model.parameter import Parameter
 
 
 class SIRMortality(Model):

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model
-from ode_reference.parameter import Parameter
+from ode_reference.model.base import Model
+from ode_reference.model.parameter import Parameter
 
 
 class SIRS(Model):

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ode_reference.model import Model
-from ode_reference.parameter import POSITIVE, Parameter
+from ode_reference.model.base import Model
+from ode_reference.model.parameter import POSITIVE, Parameter
 
 
 class TwoStrain(Model):

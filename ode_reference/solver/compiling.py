@@ -12,7 +12,7 @@ from numba import carray, literal_unroll, types
 from abm.errors import InputError
 from ode_reference.equations.complex_forms import COMPLEX_FORMS
 from ode_reference.equations.rebinding import Function, fingerprint, rebound
-from ode_reference.model import Model
+from ode_reference.model.base import Model
 
 _SIGNATURE = types.void(types.float64, types.voidptr, types.voidptr, types.voidptr, types.intp)
 _LOCK = Lock()

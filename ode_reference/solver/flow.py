@@ -8,7 +8,7 @@ from ode_reference.equations.derivatives import takes_complex
 from ode_reference.equations.strains import strains_of
 from ode_reference.equations.timeline import Stretch, Timeline
 from ode_reference.errors import AnalysisError, checked
-from ode_reference.model import Model, State
+from ode_reference.model.base import Model, State
 from ode_reference.solver import dop853
 from ode_reference.solver.compiling import address_of
 from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, STOPS_DONE, TIME, Run, System

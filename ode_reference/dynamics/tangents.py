@@ -3,7 +3,7 @@
 import numpy as np
 
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model, State
+from ode_reference.model.base import Model, State
 from ode_reference.solver.flow import Flow
 
 _NUDGE = 1e-5

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, optimize
 
-from ode_reference.analysis.linearisation import conserved_sums, within
-from ode_reference.analysis.populations import Populations
 from ode_reference.equations.derivatives import Matrix, jacobian
 from ode_reference.equations.strains import strains_of
+from ode_reference.equations.sums import conserved_sums, within
 from ode_reference.equations.timeline import first_change
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Initial, Model, State
+from ode_reference.model.base import Initial, Model, State
+from ode_reference.reproduction.populations import Populations
 from ode_reference.solver.flow import Flow
 
 

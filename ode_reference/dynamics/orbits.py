@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import linalg
 
-from ode_reference.analysis.linearisation import conserved_sums, totals, within
-from ode_reference.analysis.tangents import check_tangents
-from ode_reference.analysis.trajectories import extrema_ahead, window_of
+from ode_reference.dynamics.tangents import check_tangents
+from ode_reference.dynamics.trajectories import extrema_ahead, window_of
+from ode_reference.equations.sums import conserved_sums, totals, within
 from ode_reference.equations.timeline import check_forcing
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Initial, Model, State
+from ode_reference.model.base import Initial, Model, State
 from ode_reference.solver.flow import Flow
 
 _SAME = 1e-3  # States are the same if the logarithm of no class differs by more.

@@ -7,13 +7,13 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse.csgraph import connected_components, shortest_path
 
-from abm.errors import InputError
-from ode_reference.analysis.disease_free import settled
-from ode_reference.analysis.populations import Mask, Populations, reachable
+from abm.scenario import InputError
 from ode_reference.equations.derivatives import Matrix, jacobian
 from ode_reference.equations.timeline import first_change
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model, State
+from ode_reference.model.base import Model, State
+from ode_reference.reproduction.disease_free import settled
+from ode_reference.reproduction.populations import Mask, Populations, reachable
 
 _DOUBT = 0.05  # By how much R0 may depend on which susceptibles the infected of `start` came from.
 

@@ -17,7 +17,7 @@ from abm.errors import InputError, did_you_mean
 from abm.scenario import Number
 from ode_reference.equations.forms import Forms
 from ode_reference.errors import checked
-from ode_reference.parameter import POSITIVE, Parameter
+from ode_reference.model.parameter import POSITIVE, Parameter
 
 State = NDArray[np.float64]
 Initial: TypeAlias = Mapping[str, float] | pd.Series | None
@@ -118,7 +118,7 @@ class Model:
     @property
     def r0(self) -> float:
         """Hosts infected by one host, at the disease-free equilibrium and without forcing."""
-        from ode_reference.analysis.reproduction import reproduction_number
+        from ode_reference.reproduction.number import reproduction_number
 
         self._refresh()
         return reproduction_number(self)
@@ -137,7 +137,7 @@ class Model:
             initial: Every class at time 0. The default is `start`.
             rtol: The error allowed in a step, relative to each class however small it is.
         """
-        from ode_reference.analysis.trajectories import solve
+        from ode_reference.dynamics.trajectories import solve
 
         self._refresh()
         return solve(self, times, initial, rtol)
@@ -148,7 +148,7 @@ class Model:
         Raises:
             AnalysisError: If there is none.
         """
-        from ode_reference.analysis.equilibria import endemic_equilibrium
+        from ode_reference.dynamics.equilibria import endemic_equilibrium
 
         self._refresh()
         return self._named(endemic_equilibrium(self, initial))

@@ -7,7 +7,7 @@ from scipy import linalg
 
 from ode_reference.equations.derivatives import Matrix
 from ode_reference.equations.timeline import Timeline
-from ode_reference.model import Model
+from ode_reference.model.base import Model
 
 
 def trial_states(model: Model) -> Matrix:

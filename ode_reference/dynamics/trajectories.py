@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from abm.errors import InputError, report
-from abm.scenario import Whole
-from ode_reference.analysis.linearisation import totals
-from ode_reference.analysis.tangents import check_tangents
+from abm.errors import report
+from abm.scenario import InputError
+from abm.scenario.domains import Whole
+from ode_reference.dynamics.tangents import check_tangents
+from ode_reference.equations.sums import totals
 from ode_reference.errors import AnalysisError, checked
-from ode_reference.model import Initial, Model
-from ode_reference.parameter import POSITIVE
+from ode_reference.model.base import Initial, Model
+from ode_reference.model.parameter import POSITIVE
 from ode_reference.solver.flow import Flow
 
 LYAPUNOV_WINDOWS = 40  # Exponents converge slowly, so they are averaged over this many windows.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import shortest_path
 
 from ode_reference.equations.derivatives import Matrix
-from ode_reference.model import Model, State
+from ode_reference.model.base import Model, State
 
 Mask = NDArray[np.bool_]
 

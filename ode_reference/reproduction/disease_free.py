@@ -4,10 +4,10 @@ import numpy as np
 from scipy import linalg
 from scipy.integrate import solve_ivp
 
-from ode_reference.analysis.linearisation import null_rows, trial_states
 from ode_reference.equations.derivatives import Matrix, jacobian
+from ode_reference.equations.sums import null_rows, trial_states
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model, State
+from ode_reference.model.base import Model, State
 
 _MOST_CALLS = 20_000  # Of the equations. A population that is still changing by then cycles.
 

@@ -1,0 +1,1 @@
+"""What the solutions of a `System` do: their equilibria, cycles, extrema and exponents."""

@@ -1,0 +1,1 @@
+"""The ODE model that a scenario tends to in a large, well-mixed population with short steps."""

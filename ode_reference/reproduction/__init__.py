@@ -1,0 +1,1 @@
+"""The basic reproduction number R0, and the disease-free state at which it is taken."""
