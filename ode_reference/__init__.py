@@ -2,9 +2,8 @@
 
 from ode_reference.analysis.bifurcations import locate_bifurcation
 from ode_reference.analysis.scans import bifurcation_diagram, regime_map
-from ode_reference.dynamics.equilibria import eigenvalues
-from ode_reference.dynamics.orbits import Orbit, periodic_orbit
-from ode_reference.dynamics.trajectories import extrema, lyapunov_exponents
+from ode_reference.analysis.solutions import eigenvalues, extrema, lyapunov_exponents, periodic_orbit
+from ode_reference.dynamics.orbits import Orbit
 from ode_reference.errors import AnalysisError
 from ode_reference.limit.model import ApproximationWarning, mean_field
 from ode_reference.model.base import Model

@@ -4,35 +4,24 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from math import prod
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from loky import cpu_count
 
-from abm.errors import listed, report
-from abm.scenario import InputError
-from abm.scenario.domains import Whole, shown
-from ode_reference.dynamics.orbits import cycle_ahead
-from ode_reference.dynamics.trajectories import (
-    LOOK_LONGER,
-    LOWEST,
-    LYAPUNOV_WINDOWS,
-    exponents_ahead,
-    extrema_ahead,
-    is_dying,
-    look_ahead,
-    prevalence_of,
-    window_of,
-)
+from abm.errors import InputError, listed, report
+from abm.scenario import Whole, shown
+from ode_reference.arguments import checked
+from ode_reference.dynamics.regimes import regime_ahead
+from ode_reference.dynamics.trajectories import LOOK_LONGER, look_ahead, prevalence_of, window_of
+from ode_reference.equations.system import Initial
 from ode_reference.equations.timeline import check_forcing
-from ode_reference.errors import AnalysisError, checked
-from ode_reference.model.base import Initial, Model
+from ode_reference.errors import AnalysisError
+from ode_reference.model.base import Model
 from ode_reference.solver.flow import Flow
 
 MOST_POINTS = 1_000_000
 REGIMES = ("dies out", "equilibrium", "periodic", "chaotic", "unsettled")
-_CHAOTIC_GROWTH = 25  # A tangent on a regular orbit grows by far less than e to this power.
 
 Progress = Callable[[float], None] | None
 
@@ -45,7 +34,7 @@ def scan(
     progress: Progress = None,
 ) -> pd.DataFrame:
     """Return the rows that an analysis gives at each point of a grid, with the point's values in front."""
-    model._refresh()
+    model.internals.system()  # Refuses a bad declaration before any work.
     axes = {name: list(values) for name, values in grid.items()}
     if not 0 < (count := prod(map(len, axes.values()))) <= MOST_POINTS:
         raise InputError(f"The scan has {count:,} points, but must have from 1 to {MOST_POINTS:,}.")
@@ -87,8 +76,9 @@ def bifurcation_diagram(
     """
 
     def analyse(model: Model) -> pd.DataFrame:
-        flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
-        table, is_drifting = look_ahead(flow, window_of(model, window))
+        system = model.internals.unchecked_system()
+        flow = Flow(system, system.state(initial), rtol=1e-8).settle(transient)
+        table, is_drifting = look_ahead(flow, window_of(system, window))
         if not len(table):
             table = pd.DataFrame({"kind": ["steady"], "prevalence": [prevalence_of(flow)]})
         return table[["kind", "prevalence"]].assign(_is_drifting=is_drifting)
@@ -119,34 +109,10 @@ def regime_map(
     """
 
     def analyse(model: Model) -> pd.DataFrame:
-        flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
-        check_forcing(flow.model)
+        system = model.internals.unchecked_system()
+        flow = Flow(system, system.state(initial), rtol=1e-8).settle(transient)
+        check_forcing(flow.system)
         blank = {"regime": "", "period": np.nan, "exponent": np.nan}
-        return pd.DataFrame([blank | _regime(flow, window_of(model, window))])
+        return pd.DataFrame([blank | regime_ahead(flow, window_of(system, window))])
 
     return scan(model, grid, analyse, workers, progress)
-
-
-def _regime(flow: Flow, window: float) -> dict[str, Any]:
-    model = flow.model
-    if (before := prevalence_of(flow)) == 0:
-        return {"regime": "dies out"}
-    if cycle := cycle_ahead(flow, window):
-        return {"regime": "periodic", "period": cycle[1]}
-    if prevalence_of(flow) < max(0.99 * before, LOWEST) and is_dying(flow, window):
-        return {"regime": "dies out"}
-    if not model._is_forced:
-        levels = [before, prevalence_of(flow), *extrema_ahead(flow, window)["prevalence"], prevalence_of(flow)]
-        if LOWEST < max(levels) < 1.01 * min(levels):
-            return {"regime": "equilibrium"}
-        if max(levels) < LOWEST:
-            return {"regime": "dies out" if not len(extrema_ahead(flow, LYAPUNOV_WINDOWS * window)) else "unsettled"}
-    # Irregular motion is often a transient, so the exponent is taken in parts, with a look after each.
-    part, exponents = LYAPUNOV_WINDOWS * window / 4, []
-    for _ in range(4):
-        exponents.append(exponents_ahead(flow, 1, part)[0])
-        flow.carry(np.empty(0))
-        if cycle := cycle_ahead(flow.settle(0), window):
-            return {"regime": "periodic", "period": cycle[1]}
-    is_chaotic = sum(exponents) * part > _CHAOTIC_GROWTH and exponents[-1] > 0
-    return {"regime": "chaotic" if is_chaotic else "unsettled", "exponent": np.mean(exponents)}

@@ -6,60 +6,57 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, optimize
 
-from ode_reference.equations.derivatives import Matrix, jacobian
+from ode_reference.equations.arrays import Matrix, Spectrum, State
+from ode_reference.equations.derivatives import jacobian
 from ode_reference.equations.strains import strains_of
 from ode_reference.equations.sums import conserved_sums, within
+from ode_reference.equations.system import Initial, System
 from ode_reference.equations.timeline import first_change
 from ode_reference.errors import AnalysisError
-from ode_reference.model.base import Initial, Model, State
 from ode_reference.reproduction.populations import Populations
 from ode_reference.solver.flow import Flow
 
 
-def eigenvalues(model: Model, state: Initial = None) -> NDArray[np.complex128]:
-    """Return the eigenvalues at an equilibrium, by default the endemic one, largest real part first.
-
-    The zero that each conserved total would add is left out.
-    """
-    model._refresh()
-    _refuse_forcing(model)
-    y = endemic_equilibrium(model, None) if state is None else model._state(state)
-    if not _is_stationary(model, y, 1e-6):
+def eigenvalues_at(system: System, state: Initial) -> Spectrum:
+    """Return the eigenvalues at an equilibrium, or at the endemic one if no state is given."""
+    _refuse_forcing(system)
+    y = endemic_equilibrium(system, None) if state is None else system.state(state)
+    if not _is_stationary(system, y, 1e-6):
         raise AnalysisError("That state is not an equilibrium of the model.")
-    return _spectrum(model, y)
+    return _spectrum(system, y)
 
 
-def endemic_equilibrium(model: Model, initial: Initial) -> State:
+def endemic_equilibrium(system: System, initial: Initial) -> State:
     """Return the equilibrium with as many of the strains present as can coexist."""
-    _refuse_forcing(model)
-    start = Flow(model, model._state(initial)).settle(0).state
-    start = Flow(model._without_jumps(), start).advance(1e-6 * model.window)  # Lets in a strain that is imported.
-    present = [strain for strain in strains_of(model) if start[model._mask(strain)].any()]
+    _refuse_forcing(system)
+    start = Flow(system, system.state(initial)).settle(0).state
+    start = Flow(system.without_jumps(), start).advance(1e-6 * system.window)  # Lets in a strain that is imported.
+    present = [strain for strain in strains_of(system) if start[system.mask(strain)].any()]
     for count in range(len(present), 0, -1):
         found = []
         for strains in combinations(present, count):
-            kept = model._mask(sum(strains, ())) | ~model._mask(model.infected)
-            if (y := _equilibrium_from(model, _without_classes(model, start, ~kept))) is not None:
+            kept = system.mask(sum(strains, ())) | ~system.is_infected
+            if (y := _equilibrium_from(system, _without_classes(system, start, ~kept))) is not None:
                 found.append(y)
         if found:
-            return found[0] if len(found) == 1 else min(found, key=lambda y: _spectrum(model, y)[0].real)
+            return found[0] if len(found) == 1 else min(found, key=lambda y: _spectrum(system, y)[0].real)
     if not present:
-        raise AnalysisError(f"{type(model).__name__} has no endemic equilibrium from a start without infection.")
-    raise AnalysisError(_why_none(model))
+        raise AnalysisError(f"{system.name} has no endemic equilibrium from a start without infection.")
+    raise AnalysisError(_why_none(system))
 
 
-def _without_classes(model: Model, y: State, leaving: NDArray[np.bool_]) -> State:
+def _without_classes(system: System, y: State, leaving: NDArray[np.bool_]) -> State:
     """Send those who carry a strain that is left out back to the naive, so that totals hold."""
     if not y[leaving].any():
         return y
-    return Populations(model).sent_back(y, leaving)
+    return Populations(system).sent_back(y, leaving)
 
 
-def _why_none(model: Model) -> str:
-    failure = f"The search found no endemic equilibrium of {type(model).__name__}"
+def _why_none(system: System) -> str:
+    failure = f"The search found no endemic equilibrium of {system.name}"
     advice = "There is none if nothing renews the susceptibles, or if a class only grows"
     try:
-        r0 = model.r0
+        r0 = system.r0()
     except AnalysisError:
         return f"{failure}. {advice}; otherwise try another initial state."
     if r0 > 1:
@@ -67,56 +64,56 @@ def _why_none(model: Model) -> str:
     return f"{failure}: R0 is {r0:.6g}, which is not above 1."
 
 
-def _refuse_forcing(model: Model) -> None:
-    if model._is_forced:
+def _refuse_forcing(system: System) -> None:
+    if system.is_forced:
         raise AnalysisError(
-            f"{type(model).__name__} is forced, so it has no endemic equilibrium. "
-            f"Set {model.forcing} to 0, or ask for a periodic orbit."
+            f"{system.name} is forced, so it has no endemic equilibrium. "
+            f"Set {system.forcing} to 0, or ask for a periodic orbit."
         )
-    if first_change(model) is not None:
+    if first_change(system) is not None:
         raise AnalysisError(
-            f"{type(model).__name__}.equations depends on t, so it has no equilibrium. Set the size of the season "
+            f"{system.name}.equations depends on t, so it has no equilibrium. Set the size of the season "
             "or campaign to 0, or declare forcing and forcing_period and ask for a periodic orbit."
         )
 
 
-def _spectrum(model: Model, y: State) -> NDArray[np.complex128]:
-    values = linalg.eigvals(within(conserved_sums(model), jacobian(model, y)))
+def _spectrum(system: System, y: State) -> NDArray[np.complex128]:
+    values = linalg.eigvals(within(conserved_sums(system), jacobian(system, y)))
     return values[np.lexsort((-values.imag, -values.real))]
 
 
-def _is_stationary(model: Model, y: State, tolerance: float) -> bool:
+def _is_stationary(system: System, y: State, tolerance: float) -> bool:
     """Say whether each class's rate is negligible beside the flows that make it up."""
-    return bool((abs(model._rates(y)) <= tolerance * abs(jacobian(model, y)) @ y).all())
+    return bool((abs(system.rates(y)) <= tolerance * abs(jacobian(system, y)) @ y).all())
 
 
-def _equilibrium_from(model: Model, start: State) -> State | None:
+def _equilibrium_from(system: System, start: State) -> State | None:
     """Search from the time average of a solution, which lies near the equilibrium even if that is unstable."""
-    flow = Flow(model._without_jumps(), start, rtol=1e-6)
-    for span in (model.window, model.transient, 10 * model.transient):
+    flow = Flow(system.without_jumps(), start, rtol=1e-6)
+    for span in (system.window, system.transient, 10 * system.transient):
         guess = flow.sample(flow.time + np.linspace(span / 2, span, 5000)).mean(axis=0)
         with np.errstate(all="ignore"):
-            y = _root_near(model, np.where(guess > 1e-100, guess, 0))
-        if y is not None and all(y[kept].any() == start[kept].any() for kept in map(model._mask, strains_of(model))):
+            y = _root_near(system, np.where(guess > 1e-100, guess, 0))
+        if y is not None and all(y[kept].any() == start[kept].any() for kept in map(system.mask, strains_of(system))):
             return y
     return None
 
 
-def _root_near(model: Model, guess: State) -> State | None:
+def _root_near(system: System, guess: State) -> State | None:
     """Solve for rates per head in logarithms, where no root without infection lies in wait."""
-    support, sums = guess > 0, conserved_sums(model) / guess.sum()
+    support, sums = guess > 0, conserved_sums(system) / guess.sum()
     y = guess.copy()
 
     def residual(logs: State) -> State:
         y[support] = np.exp(logs)
-        return np.concatenate([model._rates(y)[support] / y[support], sums @ (y - guess)])
+        return np.concatenate([system.rates(y)[support] / y[support], sums @ (y - guess)])
 
     def slopes(logs: State) -> Matrix:
         y[support] = np.exp(logs)
-        own = jacobian(model, y)[np.ix_(support, support)] * y[support] - np.diag(model._rates(y)[support])
+        own = jacobian(system, y)[np.ix_(support, support)] * y[support] - np.diag(system.rates(y)[support])
         return np.vstack([own / y[support, None], sums[:, support] * y[support]])
 
     options = {"xtol": 1e-15, "ftol": 1e-15, "maxiter": 200, "factor": 0.1}
     misfit = residual(optimize.root(residual, np.log(y[support]), jac=slopes, method="lm", options=options).x)
-    is_root = _is_stationary(model, y, 1e-11) and (abs(misfit[support.sum() :]) < 1e-9).all()
+    is_root = _is_stationary(system, y, 1e-11) and (abs(misfit[support.sum() :]) < 1e-9).all()
     return y if is_root and y[support].min() > 1e-100 else None

@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from abm.errors import report
-from abm.scenario import InputError
-from abm.scenario.domains import Whole
+from abm.errors import InputError
+from abm.scenario import Whole
+from ode_reference.arguments import POSITIVE, checked
 from ode_reference.dynamics.tangents import check_tangents
 from ode_reference.equations.sums import totals
-from ode_reference.errors import AnalysisError, checked
-from ode_reference.model.base import Initial, Model
-from ode_reference.model.parameter import POSITIVE
+from ode_reference.equations.system import Initial, System
+from ode_reference.errors import AnalysisError
 from ode_reference.solver.flow import Flow
 
 LYAPUNOV_WINDOWS = 40  # Exponents converge slowly, so they are averaged over this many windows.
@@ -21,7 +20,7 @@ LOWEST = 1e-300  # Near this, a solution's values stop falling with it.
 _NOISE = 1e-6  # A smaller relative swing than this could be the integrator's own.
 
 
-def solve(model: Model, times: ArrayLike, initial: Initial, rtol: float) -> pd.DataFrame:
+def solve(system: System, times: ArrayLike, initial: Initial, rtol: float) -> pd.DataFrame:
     """Return the classes at the given times."""
     try:
         times = np.array(times, float)
@@ -31,30 +30,18 @@ def solve(model: Model, times: ArrayLike, initial: Initial, rtol: float) -> pd.D
         raise InputError("times must be a list of one or more finite numbers, none negative.")
     if len(backwards := np.flatnonzero(np.diff(times) < 0)):
         raise InputError(f"times must be sorted, but {times[backwards[0] + 1]:g} follows {times[backwards[0]]:g}.")
-    values = Flow(model, model._state(initial), rtol=rtol).sample(times)
-    return pd.DataFrame(values, index=pd.Index(times, name="t"), columns=model.classes)
+    values = Flow(system, system.state(initial), rtol=rtol).sample(times)
+    return pd.DataFrame(values, index=pd.Index(times, name="t"), columns=system.classes)
 
 
-def window_of(model: Model, window: float | None, *, times: int = 1) -> float:
+def window_of(system: System, window: float | None, *, times: int = 1) -> float:
     """Check a window, or give a multiple of the model's own."""
-    return model.window * times if window is None else checked("window", window, POSITIVE)
-
-
-def extrema(
-    model: Model, *, initial: Initial = None, transient: float | None = None, window: float | None = None
-) -> pd.DataFrame:
-    """Return the local maxima and minima of prevalence, each located where its slope is zero.
-
-    The columns are `t`, `kind` ("maximum" or "minimum"), `prevalence` and the classes. At an equilibrium
-    there are no rows.
-    """
-    model._refresh()
-    return extrema_ahead(Flow(model, model._state(initial)).settle(transient), window_of(model, window))
+    return system.window * times if window is None else checked("window", window, POSITIVE)
 
 
 def extrema_ahead(flow: Flow, window: float) -> pd.DataFrame:
     """Return the table of `extrema` for the next stretch of a solution."""
-    observed = flow.model._mask(flow.model.prevalence)
+    observed = flow.system.in_prevalence
     first = flow.state[observed].sum()
     rows = flow.extrema(window)
     prevalence = rows[:, 2:] @ observed
@@ -62,38 +49,14 @@ def extrema_ahead(flow: Flow, window: float) -> pd.DataFrame:
     swings = abs(np.diff(np.log(levels + np.finfo(float).tiny)))
     real = np.maximum(swings[:-1], swings[1:]) > _NOISE
     columns = {"t": rows[:, 0], "kind": np.where(rows[:, 1] > 0, "maximum", "minimum"), "prevalence": prevalence}
-    table = pd.DataFrame(columns | dict(zip(flow.model.classes, rows[:, 2:].T, strict=True)))
+    table = pd.DataFrame(columns | dict(zip(flow.system.classes, rows[:, 2:].T, strict=True)))
     return table[real].reset_index(drop=True)
-
-
-def lyapunov_exponents(
-    model: Model,
-    count: int = 1,
-    *,
-    initial: Initial = None,
-    transient: float | None = None,
-    window: float | None = None,
-) -> NDArray[np.float64]:
-    """Return the `count` largest Lyapunov exponents, from the tangent equations.
-
-    The default window is 40 times the model's own. Neither an absent strain nor the population total is perturbed.
-    """
-    model._refresh()
-    window = window_of(model, window, times=LYAPUNOV_WINDOWS)
-    flow = Flow(model, model._state(initial), rtol=1e-8).settle(transient)
-    probe = Flow(flow.model._without_jumps(), flow.state, rtol=1e-8)
-    exponents = exponents_ahead(flow, count, window)
-    probe_window = max(window / LYAPUNOV_WINDOWS, min(window, model.window))
-    _, is_drifting = look_ahead(probe, probe_window)
-    if is_drifting:
-        report(type(model).__name__, [f"It had not settled, so the exponents may be a transient's. {LOOK_LONGER}"])
-    return exponents
 
 
 def exponents_ahead(flow: Flow, count: int, window: float) -> NDArray[np.float64]:
     """Return the exponents over the next stretch of a solution."""
-    check_tangents(flow.model._since(flow.time), flow.state, min(window, flow.model.window))
-    fixed = totals(flow.model)
+    check_tangents(flow.system.since(flow.time), flow.state, min(window, flow.system.window))
+    fixed = totals(flow.system)
     count = checked("count", count, Whole(1, max(1, int(np.count_nonzero(flow.state)) - len(fixed))))
     directions = np.random.default_rng(0).normal(size=(count, len(flow.state))) * flow.state
     flow.carry(directions / abs(directions).max(axis=1, keepdims=True), fixed=fixed)
@@ -125,15 +88,15 @@ def look_ahead(flow: Flow, window: float) -> tuple[pd.DataFrame, bool]:
 
 def prevalence_of(flow: Flow) -> float:
     """Return the prevalence at the time reached."""
-    return flow.state[flow.model._mask(flow.model.prevalence)].sum()
+    return flow.state[flow.system.in_prevalence].sum()
 
 
 def is_dying(flow: Flow, window: float) -> bool:
     """Say whether a prevalence that falls will go on to zero."""
-    if flow.model._forms.is_built_in:
-        return flow.model.r0 <= 1
+    if flow.system.forms.is_built_in:
+        return flow.system.r0() <= 1
     # R0 need not decide it: a season can sustain an infection, and so can a backward bifurcation.
-    ahead, peaks = Flow(flow.model._since(flow.time), flow.state, rtol=1e-8), []
+    ahead, peaks = Flow(flow.system.since(flow.time), flow.state, rtol=1e-8), []
     for _ in range(4):
         first = prevalence_of(ahead.settle(LYAPUNOV_WINDOWS * window / 4))
         peaks.append(max([first, *extrema_ahead(ahead, window)["prevalence"], prevalence_of(ahead)]))

@@ -5,22 +5,22 @@ from itertools import islice
 import numpy as np
 from scipy import linalg
 
-from ode_reference.equations.derivatives import Matrix
+from ode_reference.equations.arrays import Matrix
+from ode_reference.equations.system import System
 from ode_reference.equations.timeline import Timeline
-from ode_reference.model.base import Model
 
 
-def trial_states(model: Model) -> Matrix:
+def trial_states(system: System) -> Matrix:
     """Return states at random, as rows. They are large enough for infection to show in a model of head counts."""
-    size = len(model.classes)
-    scale = max(1, max(model.start.values()) / 100)
+    size = len(system.classes)
+    scale = max(1, max(system.start.values()) / 100)
     return scale * np.random.default_rng(0).uniform(0.1, 1, (3 * size + 10, size))
 
 
-def _trial_rates(model: Model, states: Matrix) -> list[Matrix]:
+def _trial_rates(system: System, states: Matrix) -> list[Matrix]:
     """Return the rates of some states, in units of the largest, at each of a few times."""
-    times = list(islice(Timeline(model).telling_times(), 24)) if model._forms.may_hide_time else [model._origin]
-    rates = np.array([[model._rates(y, time) for y in states] for time in times])
+    times = list(islice(Timeline(system).telling_times(), 24)) if system.forms.may_hide_time else [system.origin]
+    rates = np.array([[system.rates(y, time) for y in states] for time in times])
     return list(rates / (abs(rates).max() or 1))
 
 
@@ -30,20 +30,20 @@ def null_rows(matrix: Matrix) -> Matrix:
     return rows[sizes < 1e-12]
 
 
-def conserved_sums(model: Model) -> Matrix:
+def conserved_sums(system: System) -> Matrix:
     """Return, as rows, the combinations of classes that never change, such as the total of a closed population."""
-    return null_rows(np.vstack(_trial_rates(model, trial_states(model))))
+    return null_rows(np.vstack(_trial_rates(system, trial_states(system))))
 
 
-def totals(model: Model) -> Matrix:
+def totals(system: System) -> Matrix:
     """Return, as rows, the combinations of classes that obey linear equations among themselves.
 
     These are population totals, conserved or drawn to a constant. They say nothing about the epidemic, yet
     their slow decay would often pass for its leading multiplier or exponent.
     """
-    states = trial_states(model)
-    rates_by_time = _trial_rates(model, states)
-    sums = np.eye(len(model.classes))
+    states = trial_states(system)
+    rates_by_time = _trial_rates(system, states)
+    sums = np.eye(len(system.classes))
     while len(sums):
         basis = linalg.orth(np.column_stack([np.ones(len(states)), states @ sums.T]))
         changes = [rates @ sums.T for rates in rates_by_time]
@@ -54,7 +54,7 @@ def totals(model: Model) -> Matrix:
     if not len(sums):  # Older versions of NumPy cannot take the rank of no rows.
         return sums
     # Without transmission the whole model is linear, and then the infection's own decay is of interest.
-    return sums if len(sums) <= np.linalg.matrix_rank(sums * ~model._mask(model.infected)) else conserved_sums(model)
+    return sums if len(sums) <= np.linalg.matrix_rank(sums * ~system.is_infected) else conserved_sums(system)
 
 
 def within(sums: Matrix, operator: Matrix) -> Matrix:

@@ -11,8 +11,8 @@ from scipy import optimize
 
 from abm.errors import InputError
 from ode_reference.equations.clock import Clock
+from ode_reference.equations.system import System
 from ode_reference.errors import AnalysisError
-from ode_reference.model.base import Model
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples fall in step with no season.
 
@@ -50,10 +50,10 @@ def _just_before(time: float) -> float:
 class Timeline:
     """The stretches of one model's equations."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    def __init__(self, system: System) -> None:
+        self.system = system
         # A term may apply only while infection is common, or only while it is rare.
-        start, infected = model._state(None), model._mask(model.infected)
+        start, infected = system.state(), system.is_infected
         size = (start.max() or 1) * np.random.default_rng(0).uniform(0.8, 0.9, len(start))
         self.states = [np.where(infected, 1e-9, 1) * size, np.where(infected, 1, 1e-3) * size]
 
@@ -62,7 +62,7 @@ class Timeline:
         clock = self._read(_just_after(start))
         end = min(clock.landmarks, default=math.inf)
         if clock.sides:
-            end = self._first_crossing(clock, min(end, start + self.model.window))
+            end = self._first_crossing(clock, min(end, start + self.system.window))
         return Stretch(start, end, clock.is_exact, frozenset(clock.landmarks))
 
     def _read(self, time: float) -> Clock:
@@ -71,7 +71,7 @@ class Timeline:
         with np.errstate(all="ignore"):
             for state in self.states:
                 try:
-                    self.model._forms.timed(clock.time(), state.copy(), self.model._p)
+                    self.system.forms.timed(clock.time(), state.copy(), self.system.constants.named)
                 except Exception as error:  # Equations may do anything with what they take for a number.
                     self.rates(time)  # Raises if they fail for a plain number too.
                     clock.is_exact = False
@@ -98,20 +98,20 @@ class Timeline:
         """Return the rates of the trial states, as rows."""
         try:
             with np.errstate(all="ignore"):
-                return np.nan_to_num([self.model._rates(state, time) for state in self.states])
+                return np.nan_to_num([self.system.rates(state, time) for state in self.states])
         except (IndexError, ValueError, ArithmeticError) as error:
             if isinstance(error, InputError):
                 raise
             raise AnalysisError(
-                f"{type(self.model).__name__}.equations fails at t = {time:.6g}: {error}. "
+                f"{self.system.name}.equations fails at t = {time:.6g}: {error}. "
                 "It must give rates at every time that the analysis reaches, so extend or repeat any table."
             ) from error
 
     def telling_times(self) -> Iterator[float]:
         """Yield times from each stretch up to the end of the model's window, and from any later one in sight."""
-        start, later = self.model._origin, set[float]()
-        horizon = self.model.transient + self.model.window
-        end = max(horizon, start + self.model.window)
+        start, later = self.system.origin, set[float]()
+        horizon = self.system.transient + self.system.window
+        end = max(horizon, start + self.system.window)
         while start < end:
             stretch = self.stretch_from(start)
             yield from _times_in(stretch, horizon)
@@ -122,7 +122,7 @@ class Timeline:
 
     def _warn_of_lost_time(self, error: Exception) -> None:
         warnings.warn(
-            f"The use of t in {type(self.model).__name__}.equations cannot be followed ({error}), so a very short "
+            f"The use of t in {self.system.name}.equations cannot be followed ({error}), so a very short "
             "pulse could be missed. Write it with comparisons, arithmetic, and functions of NumPy or math.",
             RuntimeWarning,
             stacklevel=1,
@@ -139,30 +139,30 @@ def _times_in(stretch: Stretch, horizon: float) -> Iterator[float]:
         yield stretch.start + length * (index * _GOLDEN % 1)
 
 
-def first_change(model: Model) -> float | None:
+def first_change(system: System) -> float | None:
     """Return a time at which the equations differ from what they are at first, if there is one."""
-    if not model._forms.may_hide_time:
+    if not system.forms.may_hide_time:
         return None
-    timeline = Timeline(model)
-    first = timeline.rates(_just_after(model._origin))
+    timeline = Timeline(system)
+    first = timeline.rates(_just_after(system.origin))
     for time in timeline.telling_times():
         if (abs(timeline.rates(time) - first) > 1e-13 * abs(first)).any():
             return time
     return None
 
 
-def check_forcing(model: Model) -> None:
+def check_forcing(system: System) -> None:
     """Refuse equations that do not repeat with the declared forcing, or that change with time without one."""
-    name = type(model).__name__
-    if not model._is_forced:
-        if first_change(model) is not None:
+    name = system.name
+    if not system.is_forced:
+        if first_change(system) is not None:
             raise AnalysisError(
                 f"{name}.equations still depends on t after the transient. For a season, declare forcing, the name "
                 "of its amplitude, and forcing_period. Any other change must be over by the end of the transient."
             )
-    elif model._forms.may_hide_time and not _repeats(Timeline(model), model.forcing_period):
+    elif system.forms.may_hide_time and not _repeats(Timeline(system), system.forcing_period):
         raise AnalysisError(
-            f"{name}.equations does not repeat after its forcing_period of {model.forcing_period:g}. "
+            f"{name}.equations does not repeat after its forcing_period of {system.forcing_period:g}. "
             "Declare the period of the season, and let any other change be over by the end of the transient."
         )
 
@@ -171,7 +171,7 @@ def _repeats(timeline: Timeline, period: float) -> bool:
     times = list(timeline.telling_times())
     rates = np.array([timeline.rates(time) for time in times])
     # Each is compared with its like in the first cycle, and that cycle with the second.
-    origin = timeline.model._origin
+    origin = timeline.system.origin
     alike = [origin + (time - origin) % period if time > origin + period else time + period for time in times]
     shifted = np.array([timeline.rates(time) for time in alike])
     allowed = 1e-3 * np.ptp(rates, axis=0) + 1e-12 * abs(rates).max(axis=0)

@@ -5,8 +5,6 @@ from typing import Any
 
 from abm.scenario import Domain, Number
 
-POSITIVE = Number(above=True)
-
 
 @dataclass
 class Parameter:
@@ -28,7 +26,7 @@ class Parameter:
         self.name = name
 
     def __get__(self, model: Any, owner: type) -> Any:
-        return self if model is None else model._values[self.name]
+        return self if model is None else model.internals.values[self.name]
 
     def __set__(self, model: Any, value: Any) -> None:
         raise AttributeError(f"A model is frozen. Use model.replace({self.name}={value!r}).")

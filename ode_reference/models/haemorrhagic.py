@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from abm.scenario.domains import PROBABILITY
+from abm.scenario import PROBABILITY
+from ode_reference.arguments import POSITIVE
 from ode_reference.model.base import Model
-from ode_reference.model.parameter import POSITIVE, Parameter
+from ode_reference.model.parameter import Parameter
 
 
 class Haemorrhagic(Model):

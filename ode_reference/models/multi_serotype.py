@@ -1,20 +1,26 @@
 """The mean-field counterpart of the agent model."""
 
 import math
-from functools import cached_property
-from typing import Any, Self
+from collections.abc import Iterable
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from abm.scenario import InputError
-from abm.scenario.domains import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
-from ode_reference.model.base import Model, State
-from ode_reference.model.parameter import POSITIVE, Parameter
+from abm.errors import InputError
+from abm.scenario import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
+from ode_reference.arguments import POSITIVE
+from ode_reference.equations.arrays import State
+from ode_reference.equations.system import Jump
+from ode_reference.model.base import Model
+from ode_reference.model.parameter import Parameter
 from ode_reference.models.serotype_classes import SerotypeClasses
 
 _EACH = PerSerotype(Number())
 _SKIPPABLE = Number(endless=True)
+_DEFAULT_SEED_DAYS = 200.0 * np.arange(MOST_SEROTYPES)
 
 
 class MultiSerotype(Model):
@@ -137,43 +143,56 @@ class MultiSerotype(Model):
 
     @cached_property
     def _layout(self) -> SerotypeClasses:
-        return SerotypeClasses(
-            self.serotypes,
-            latent=self.sigma_h < math.inf,
-            cross_immune=self.alpha < math.inf,
-            lasting=self.w < math.inf,
-            vectors=self.m > 0,
-            latent_vectors=self.sigma_v < math.inf,
-        )
+        return layout_of(self)
 
     def _check(self) -> None:
         for name, value in self._values.items():
             if isinstance(value, tuple) and len(value) != self.serotypes:
                 raise InputError(f"{name} has {len(value)} values, but serotypes is {self.serotypes}.")
 
-    def _each(self, name: str) -> State:
-        value = self._values[name]
-        return np.resize(200.0 * np.arange(MOST_SEROTYPES) if value is None else value, MOST_SEROTYPES)
-
-    def _constants(self) -> dict[str, Any]:
-        lists = {name: self._each(name) for name, p in self.declared().items() if isinstance(p.domain, PerSerotype)}
-        return self._values | lists | self._layout.places()
+    def _constants(self, values: dict[str, Any]) -> dict[str, Any]:
+        by_serotype = {
+            name: _for_each_serotype(values[name])
+            for name, parameter in self.declared().items()
+            if isinstance(parameter.domain, PerSerotype)
+        }
+        return values | by_serotype | self._layout.places()
 
     def _naive(self) -> State:
         return np.isin(self._layout.names, ("S", "Sv")).astype(float)
 
-    def _jumps(self) -> list[float]:
-        seeded = self._each("seed_fraction") > 0
-        return sorted(set(self._each("seed_days")[: self.serotypes][seeded[: self.serotypes]].tolist()))
+    def _jumps(self) -> list[Jump]:
+        days = _for_each_serotype(self.seed_days)[: self.serotypes]
+        is_seeded = _for_each_serotype(self.seed_fraction)[: self.serotypes] > 0
+        return [
+            Jump(day, partial(self._seeded, np.flatnonzero(days == day)))
+            for day in sorted(set(days[is_seeded].tolist()))
+        ]
 
-    def _without_jumps(self) -> Self:
-        return self.replace(seed_fraction=0)
-
-    def _jump(self, t: float, y: State) -> State:
+    def _seeded(self, serotypes: Iterable[int], y: State) -> State:
         """Make a share of the hosts infectious, whatever their phase, as the agents' seeding does."""
-        y, layout = y.copy(), self._layout
-        for s in np.flatnonzero(self._each("seed_days")[: self.serotypes] == t):
-            seeded = self._each("seed_fraction")[s] * y[: len(layout.had)]
-            y[: len(layout.had)] -= seeded
-            np.add.at(y, layout.I[np.array(layout.had) | 1 << s, s], seeded)
+        y = y.copy()
+        had = np.array(self._layout.had)
+        hosts = slice(len(had))
+        for serotype in serotypes:
+            seeded = _for_each_serotype(self.seed_fraction)[serotype] * y[hosts]
+            y[hosts] -= seeded
+            np.add.at(y, self._layout.I[had | (1 << serotype), serotype], seeded)
         return y
+
+
+def layout_of(model: MultiSerotype) -> SerotypeClasses:
+    """Return the names and places of a model's classes."""
+    return SerotypeClasses(
+        model.serotypes,
+        latent=model.sigma_h < math.inf,
+        cross_immune=model.alpha < math.inf,
+        lasting=model.w < math.inf,
+        vectors=model.m > 0,
+        latent_vectors=model.sigma_v < math.inf,
+    )
+
+
+def _for_each_serotype(value: float | tuple[float, ...] | None) -> NDArray[np.float64]:
+    """Return a value for every possible serotype, so that `p` has one layout. Only `seed_days` can be None."""
+    return np.resize(_DEFAULT_SEED_DAYS if value is None else value, MOST_SEROTYPES)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.scenario.domains import Number
+from abm.scenario import Number
 from ode_reference.model.base import Model
 from ode_reference.model.parameter import Parameter
 

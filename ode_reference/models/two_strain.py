@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from ode_reference.arguments import POSITIVE
 from ode_reference.model.base import Model
-from ode_reference.model.parameter import POSITIVE, Parameter
+from ode_reference.model.parameter import Parameter
 
 
 class TwoStrain(Model):
@@ -53,8 +54,9 @@ class TwoStrain(Model):
         percent = 38, 0.015, 0.005, 0.24, 0.24, 17, 17, 0.006, 0.002, 27.492
         return {name: value * (self.N / 100) for name, value in zip(names, percent, strict=True)}
 
-    def _constants(self) -> dict[str, Any]:
-        return self._values | {
-            "beta2": self.beta if self.beta2 is None else self.beta2,
-            "phi2": self.phi if self.phi2 is None else self.phi2,
-        }
+    def _constants(self, values: dict[str, Any]) -> dict[str, Any]:
+        constants = dict(values)
+        for of_second, shared in (("beta2", "beta"), ("phi2", "phi")):
+            if values[of_second] is None:
+                constants[of_second] = values[shared]
+        return constants

@@ -4,40 +4,41 @@ import numpy as np
 from scipy import linalg
 from scipy.integrate import solve_ivp
 
-from ode_reference.equations.derivatives import Matrix, jacobian
+from ode_reference.equations.arrays import Matrix, State
+from ode_reference.equations.derivatives import jacobian
 from ode_reference.equations.sums import null_rows, trial_states
+from ode_reference.equations.system import System
 from ode_reference.errors import AnalysisError
-from ode_reference.model.base import Model, State
 
 _MOST_CALLS = 20_000  # Of the equations. A population that is still changing by then cycles.
 
 
-def settled(model: Model, naive: State) -> State:
+def settled(system: System, naive: State) -> State:
     """Return the disease-free equilibrium that a population without infection reaches."""
-    free = ~model._mask(model.infected)
-    if not model._rates(naive)[free].any():
+    free = ~system.is_infected
+    if not system.rates(naive)[free].any():
         return naive
     with np.errstate(all="ignore"):
-        system = _Uninfected(model, naive)
-        x = system.limit()
-    if x is None or (system.start.any() and not x.any()):
+        uninfected = _Uninfected(system, naive)
+        x = uninfected.limit()
+    if x is None or (uninfected.start.any() and not x.any()):
         raise AnalysisError(
-            f"{type(model).__name__} has no disease-free population that stays the same: without infection it "
+            f"{system.name} has no disease-free population that stays the same: without infection it "
             "grows, dies out or cycles. R0 needs births and deaths that balance, and susceptibles that do not run "
             "out. For the R0 before a lasting vaccination, set its rate to 0."
         )
-    return system.whole(x)
+    return uninfected.whole(x)
 
 
 class _Uninfected:
     """The equations of the uninfected classes, less those that only keep a count, such as of doses or deaths."""
 
-    def __init__(self, model: Model, naive: State) -> None:
-        self.model = model
+    def __init__(self, system: System, naive: State) -> None:
+        self.system = system
         self.naive = naive
-        states = trial_states(model)
-        is_read = np.any([jacobian(model, y).any(axis=0) for y in states[:2]], axis=0)
-        self.places = np.flatnonzero(is_read & ~model._mask(model.infected))
+        states = trial_states(system)
+        is_read = np.any([jacobian(system, y).any(axis=0) for y in states[:2]], axis=0)
+        self.places = np.flatnonzero(is_read & ~system.is_infected)
         self.start = naive[self.places]
         self.trials = states[:, self.places]
         self.calls = 0
@@ -49,10 +50,10 @@ class _Uninfected:
 
     def rates(self, x: State) -> State:
         self.calls += 1
-        return self.model._rates(self.whole(x))[self.places]
+        return self.system.rates(self.whole(x))[self.places]
 
     def slopes(self, x: State) -> Matrix:
-        return jacobian(self.model, self.whole(x))[np.ix_(self.places, self.places)]
+        return jacobian(self.system, self.whole(x))[np.ix_(self.places, self.places)]
 
     def limit(self) -> State | None:
         """Return where the classes end up, if they come to rest."""

@@ -5,13 +5,10 @@ classes of people, so the flows show whose susceptibles each infected or recover
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse.csgraph import shortest_path
 
-from ode_reference.equations.derivatives import Matrix
-from ode_reference.model.base import Model, State
-
-Mask = NDArray[np.bool_]
+from ode_reference.equations.arrays import Mask, Matrix, State
+from ode_reference.equations.system import System
 
 _TRACE = 1e-25  # Of a class that is left out. An exact zero could empty the total that a rate is divided by.
 
@@ -38,11 +35,11 @@ class Populations:
         naive: Whether a class can be occupied in a population that has never met the infection.
     """
 
-    def __init__(self, model: Model, *, second_reading: bool = False) -> None:
-        self._model = model
+    def __init__(self, system: System, *, second_reading: bool = False) -> None:
+        self._system = system
         self._second_reading = second_reading
-        self._infected = model._mask(model.infected)
-        sizes = model._state(None)[~self._infected]
+        self._infected = system.is_infected
+        sizes = system.state()[~self._infected]
         self._few = 1e-3 * (np.median(sizes[sizes > 0]) if sizes.any() else 1)
         self.empty = self._few * np.where(self._infected, _TRACE, _TRACE**2)
         with np.errstate(all="ignore"):
@@ -70,8 +67,8 @@ class Populations:
 
     def _gains(self, base: State) -> Matrix:
         """Return how each rate changes when a few are put in each class. Traces count as nothing."""
-        before = self._model._rates(base)
-        after = np.array([self._model._rates(base + self._few * row) for row in np.eye(len(base))])
+        before = self._system.rates(base)
+        after = np.array([self._system.rates(base + self._few * row) for row in np.eye(len(base))])
         gains = np.nan_to_num(after - before, posinf=0, neginf=0)
         return np.where(abs(gains) > 1e-13 * abs(before) + 1e-20 * self._few, gains, 0)
 
@@ -83,7 +80,7 @@ class Populations:
         sizes = gains.astype(np.float32)
         if self._second_reading:  # Nobody leaves a count, and it starts low.
             is_left = (all_gains.diagonal() < 0) | self.catches.any(axis=1)
-            largest_first = np.lexsort((-self._model._state(None), ~is_left, -sizes))
+            largest_first = np.lexsort((-self._system.state(), ~is_left, -sizes))
         else:
             largest_first = np.argsort(-sizes, kind="stable")
         for target in largest_first:
@@ -98,9 +95,9 @@ class Populations:
             return False
         filled = self.empty.copy()
         filled[target] = self._few
-        before = self._model._rates(filled)[target]
+        before = self._system.rates(filled)[target]
         filled[source] = self._few
-        return bool(self._model._rates(filled)[target] - before < gain * (1 - 1e-10))
+        return bool(self._system.rates(filled)[target] - before < gain * (1 - 1e-10))
 
     def _naive_classes(self, feeds: Mask) -> Mask:
         free = ~self._infected

@@ -12,7 +12,7 @@ from numba import carray, literal_unroll, types
 from abm.errors import InputError
 from ode_reference.equations.complex_forms import COMPLEX_FORMS
 from ode_reference.equations.rebinding import Function, fingerprint, rebound
-from ode_reference.model.base import Model
+from ode_reference.equations.system import System
 
 _SIGNATURE = types.void(types.float64, types.voidptr, types.voidptr, types.voidptr, types.intp)
 _LOCK = Lock()
@@ -24,15 +24,15 @@ _ADVICE: dict[type, str] = {
 }
 
 
-def address_of(model: Model, number: type) -> int:
+def address_of(system: System, number: type) -> int:
     """Return the address of `void rates(t, classes, constants, out, count)` for real or complex classes."""
     if numba.config.DISABLE_JIT:
         raise InputError("ODE models are solved by compiled code, which NUMBA_DISABLE_JIT forbids. Unset it.")
-    forms, layout = model._forms, np.dtype(model._record.dtype.descr)
+    forms, layout = system.forms, np.dtype(system.constants.record.dtype.descr)
     with np.errstate(all="ignore"):
-        sample = np.ones(len(model.classes))
-        model._rates(sample)  # Plain mistakes are easier to read from Python than from numba.
-        gives_tuple = isinstance(forms.real(0.0, sample, model._p), tuple)
+        sample = np.ones(len(system.classes))
+        system.rates(sample)  # Plain mistakes are easier to read from Python than from numba.
+        gives_tuple = isinstance(forms.real(0.0, sample, system.constants.named), tuple)
     key = forms.source if forms.is_built_in else fingerprint(forms.source), layout, number
     try:
         with _LOCK:
@@ -41,7 +41,7 @@ def address_of(model: Model, number: type) -> int:
             return _COMPILED[key].address
     except numba.core.errors.NumbaError as error:
         raise InputError(
-            f"numba cannot compile {type(model).__name__}.equations for {np.dtype(number)} classes. {_ADVICE[number]}"
+            f"numba cannot compile {system.name}.equations for {np.dtype(number)} classes. {_ADVICE[number]}"
         ) from error
 
 

@@ -35,7 +35,7 @@ STOPS_DONE, EXTREMA_FOUND, CULPRIT = range(3)  # In `Run.progress`.
 DONE, PAUSED, STUCK = range(3)
 
 
-class System(NamedTuple):
+class Problem(NamedTuple):
     """The equations: addresses of their real and complex forms and of their constants, and the classes' roles."""
 
     real: int
@@ -84,20 +84,20 @@ def _call(_: Any, address: Any, t: Any, classes: Any, constants: Any, out: Any, 
 
 
 @_inlined
-def _rates(system: System, run: Run, t: float, z: Floats, out: Floats) -> None:
-    n = len(system.observed)
+def _rates(problem: Problem, run: Run, t: float, z: Floats, out: Floats) -> None:
+    n = len(problem.observed)
     t = min(max(t, run.clock[EARLIEST]), run.clock[LATEST])
-    _call(system.real, t, z.ctypes.data, system.constants, out.ctypes.data, n)
+    _call(problem.real, t, z.ctypes.data, problem.constants, out.ctypes.data, n)
     for start in range(n, len(z), n):
         for i in range(n):
             run.probe[i] = complex(z[i], _COMPLEX_STEP * z[start + i])
-        _call(system.complex, t, run.probe.ctypes.data, system.constants, run.probe[n:].ctypes.data, n)
+        _call(problem.complex, t, run.probe.ctypes.data, problem.constants, run.probe[n:].ctypes.data, n)
         for i in range(n):
             out[start + i] = run.probe[n + i].imag * (1 / _COMPLEX_STEP)
 
 
 @_inlined
-def _try_step(system: System, run: Run, h: float) -> None:
+def _try_step(problem: Problem, run: Run, h: float) -> None:
     """From the rates in stage 0, leave the state after h in `trial`, and its rates in the last stage."""
     z, stages, trial = run.z, run.stages, run.trial
     for stage in range(1, STAGES + 1):
@@ -111,7 +111,7 @@ def _try_step(system: System, run: Run, h: float) -> None:
                 other += _A[stage, earlier] * stages[earlier, j]
                 earlier += np.uint64(1)
             trial[i], trial[j] = z[i] + h * one, z[j] + h * other
-        _rates(system, run, run.clock[TIME] + _C[stage] * h, trial, stages[stage])
+        _rates(problem, run, run.clock[TIME] + _C[stage] * h, trial, stages[stage])
 
 
 @_inlined
@@ -157,25 +157,25 @@ def _dot(left: Floats, right: Floats) -> float:
 
 
 @_inlined
-def _true_values(system: System, run: Run, z: Floats, out: Floats) -> None:
+def _true_values(problem: Problem, run: Run, z: Floats, out: Floats) -> None:
     """Copy the classes without their lift. One too small for a float reads as the smallest float."""
     for i in range(len(out)):
-        strain = system.strain_of[i]
+        strain = problem.strain_of[i]
         out[i] = max(z[i], 0.0)
         if strain >= 0 and run.depth[strain] and z[i] > 0:
             out[i] = max(z[i] * LIFT ** -float(run.depth[strain]), _TINY)
 
 
 @_inlined
-def _keep_afloat(system: System, run: Run) -> bool:
+def _keep_afloat(problem: Problem, run: Run) -> bool:
     """Lift a strain that nears underflow, lower one that has come back, and say whether any changed."""
-    n, changed = len(system.observed), False
+    n, changed = len(problem.observed), False
     for strain in range(len(run.depth)):
         change = 0
         for start in range(0, len(run.z), n):
             size = 0.0
             for i in range(n):
-                size += abs(run.z[start + i]) * (system.strain_of[i] == strain)
+                size += abs(run.z[start + i]) * (problem.strain_of[i] == strain)
             if start == 0:
                 change = 1 if 0 < size < _SUNK else -1 if run.depth[strain] and size > _RISEN else 0
                 if change == 0:
@@ -185,7 +185,7 @@ def _keep_afloat(system: System, run: Run) -> bool:
             # A tangent that points along a dying strain is not small with it, and stays as it is.
             if size < (1e-80 if change > 0 else 1e-30):
                 for i in range(n):
-                    run.z[start + i] *= LIFT ** float(change * (system.strain_of[i] == strain))
+                    run.z[start + i] *= LIFT ** float(change * (problem.strain_of[i] == strain))
     return changed
 
 
@@ -211,33 +211,33 @@ def _orthonormalise(run: Run, n: int) -> None:
 
 
 @_inlined
-def _locate_extremum(system: System, run: Run, h: float, before: float, after: float) -> None:
+def _locate_extremum(problem: Problem, run: Run, h: float, before: float, after: float) -> None:
     """Record where in the step the observed sum's slope is zero, found by the Illinois rule."""
     row = run.extrema[run.progress[EXTREMA_FOUND]]
     row[1] = 1 if before > 0 else -1
     low, high = 0.0, h
     for _ in range(40):
         point = high - after * (high - low) / (after - before)
-        _try_step(system, run, point)
-        slope, moved = _dot(system.observed, run.stages[STAGES]), abs(point - high)
+        _try_step(problem, run, point)
+        slope, moved = _dot(problem.observed, run.stages[STAGES]), abs(point - high)
         low, before = (high, after) if (slope > 0) != (after > 0) else (low, before / 2)
         high, after = point, slope
         if moved < 1e-8 * h or slope == 0:
             break
     row[0] = run.clock[TIME] + high
-    _true_values(system, run, run.trial, row[2:])
+    _true_values(problem, run, run.trial, row[2:])
     run.progress[EXTREMA_FOUND] += 1
 
 
 @_cached
-def integrate(system: System, run: Run, stops: Floats, out: Floats) -> int:
+def integrate(problem: Problem, run: Run, stops: Floats, out: Floats) -> int:
     """Go on through the times in `stops`, writing the classes at each. Return DONE, PAUSED or STUCK."""
-    n, clock, progress, rates = len(system.observed), run.clock, run.progress, run.stages[0]
-    _rates(system, run, clock[TIME], run.z, rates)
+    n, clock, progress, rates = len(problem.observed), run.clock, run.progress, run.stages[0]
+    _rates(problem, run, clock[TIME], run.z, rates)
     for _ in range(STEPS_BETWEEN_PAUSES):
         stop = stops[progress[STOPS_DONE]]
         if clock[TIME] >= stop:
-            _true_values(system, run, run.z, out[progress[STOPS_DONE]])
+            _true_values(problem, run, run.z, out[progress[STOPS_DONE]])
             progress[STOPS_DONE] += 1
             if progress[STOPS_DONE] == len(stops):
                 return DONE
@@ -245,7 +245,7 @@ def integrate(system: System, run: Run, stops: Floats, out: Floats) -> int:
         clock[STEP] = min(clock[STEP], clock[LONGEST_STEP])
         h = min(clock[STEP], stop - clock[TIME])
         arrives = h < clock[STEP]
-        _try_step(system, run, h)
+        _try_step(problem, run, h)
         error = _error(run, n, h)
         if not error <= 1:
             clock[STEP] = h * (0.9 * error**-0.125 if error < 1e5 else 0.2)
@@ -255,20 +255,20 @@ def integrate(system: System, run: Run, stops: Floats, out: Floats) -> int:
         if not arrives:
             clock[STEP] = h * min(5.0, 0.9 / np.sqrt(np.sqrt(np.sqrt(error + 1e-30))))
         if len(run.extrema):
-            before, after = _dot(system.observed, rates), _dot(system.observed, run.stages[STAGES])
+            before, after = _dot(problem.observed, rates), _dot(problem.observed, run.stages[STAGES])
             if before != 0 and (after == 0 or (before > 0) != (after > 0)):
                 if progress[EXTREMA_FOUND] == len(run.extrema):
                     return PAUSED
-                _locate_extremum(system, run, h, before, after)
-                _try_step(system, run, h)
+                _locate_extremum(problem, run, h, before, after)
+                _try_step(problem, run, h)
         clock[TIME] = stop if arrives else clock[TIME] + h
         deep = _largest(run.depth) > 0
         for i in range(len(run.z)):
             deep |= 0 < run.trial[i] < _SUNK
             run.z[i] = 0 if i < n and run.trial[i] < _TINY else run.trial[i]
             rates[i] = run.stages[STAGES, i]
-        if deep and _keep_afloat(system, run):
-            _rates(system, run, clock[TIME], run.z, rates)
+        if deep and _keep_afloat(problem, run):
+            _rates(problem, run, clock[TIME], run.z, rates)
         if len(run.growth):
             _orthonormalise(run, n)
     return PAUSED

@@ -4,14 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from abm.scenario import Number
+from ode_reference.arguments import checked
+from ode_reference.equations.arrays import State
 from ode_reference.equations.derivatives import takes_complex
 from ode_reference.equations.strains import strains_of
+from ode_reference.equations.system import System
 from ode_reference.equations.timeline import Stretch, Timeline
-from ode_reference.errors import AnalysisError, checked
-from ode_reference.model.base import Model, State
+from ode_reference.errors import AnalysisError
 from ode_reference.solver import dop853
 from ode_reference.solver.compiling import address_of
-from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, STOPS_DONE, TIME, Run, System
+from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, STOPS_DONE, TIME, Problem, Run
 
 _MOST_STEPS = 100_000_000
 _MOST_SWITCHES = 1_000_000
@@ -24,23 +26,25 @@ class Flow:
         state: The classes at the time reached.
     """
 
-    def __init__(self, model: Model, state: State, *, rtol: float = 1e-9) -> None:
-        self.model = model
+    def __init__(self, system: System, state: State, *, rtol: float = 1e-9) -> None:
+        self.system = system
         self.state = state.copy()
-        self._jumps = model._jumps()
-        self._timeline = Timeline(model) if model._forms.may_hide_time else None
-        self._stretch = Stretch(model._origin, model._origin)
+        self._jumps = list(system.jumps)
+        self._timeline = Timeline(system) if system.forms.may_hide_time else None
+        self._stretch = Stretch(system.origin, system.origin)
         self._found: list[NDArray[np.float64]] = []
-        strains = strains_of(model)
+        strains = strains_of(system)
         strain_of = np.full(len(state), -1)
         for index, strain in enumerate(strains):
-            strain_of[model._mask(strain)] = index
-        observed = model._mask(model.prevalence).astype(float)
-        self._system = System(address_of(model, np.float64), 0, model._record.ctypes.data, strain_of, observed)
+            strain_of[system.mask(strain)] = index
+        observed = system.in_prevalence.astype(float)
+        real = address_of(system, np.float64)
+        self._constants = system.constants  # Kept alive, since compiled code has only their address.
+        self._problem = Problem(real, 0, self._constants.record.ctypes.data, strain_of, observed)
         self._run = Run(
             z=state.copy(),
             depth=np.zeros(len(strains), np.int64),
-            clock=np.array([model._origin, self._first_step(), np.inf, -np.inf, np.inf]),
+            clock=np.array([system.origin, self._first_step(), np.inf, -np.inf, np.inf]),
             progress=np.zeros(3, np.int64),
             growth=np.zeros(0),
             fixed=np.zeros((0, len(state))),
@@ -72,20 +76,20 @@ class Flow:
 
         With `fixed`, they are kept orthonormal, and kept from changing the sums of classes in its rows.
         """
-        if not takes_complex(self.model):
+        if not takes_complex(self.system):
             raise AnalysisError(
-                f"This analysis needs exact derivatives, which {type(self.model).__name__}.equations loses for "
+                f"This analysis needs exact derivatives, which {self.system.name}.equations loses for "
                 "complex classes. Use arithmetic, NumPy functions, abs, min and max on the classes."
             )
         orthonormal = fixed is not None
         if fixed is not None and len(fixed):
             # Corrections spare the infected classes, which may be far smaller than a rounding error.
-            spared = ~self.model._mask(self.model.infected)
+            spared = ~self.system.is_infected
             mend = np.linalg.pinv(fixed * spared).T * spared
             self._run = self._run._replace(fixed=np.ascontiguousarray(fixed), mend=np.ascontiguousarray(mend))
             tangents = tangents - tangents @ fixed.T @ mend
         z = np.concatenate([self._run.z[: len(self.state)], tangents.ravel()])
-        self._system = self._system._replace(complex=address_of(self.model, np.complex128))
+        self._problem = self._problem._replace(complex=address_of(self.system, np.complex128))
         self._run = self._run._replace(
             z=z, trial=z.copy(), stages=np.zeros((STAGES + 1, len(z))), growth=np.zeros(len(tangents) * orthonormal)
         )
@@ -94,11 +98,11 @@ class Flow:
         """Go on through increasing times, and return the classes at each. At a jump, that is after it."""
         times = np.asarray(times, float)
         parts = []
-        while self._jumps and self._jumps[0] <= times[-1]:
+        while self._jumps and self._jumps[0].time <= times[-1]:
             jump = self._jumps.pop(0)
-            before, times = np.split(times, [np.searchsorted(times, jump)])
-            parts.append(self._follow(np.append(before, jump))[:-1])
-            self._run.z[: len(self.state)] = self.model._jump(jump, self.state)
+            before, times = np.split(times, [np.searchsorted(times, jump.time)])
+            parts.append(self._follow(np.append(before, jump.time))[:-1])
+            self._run.z[: len(self.state)] = jump.apply(self.state)
             self._run.depth[:] = 0
             self._run.clock[STEP] = self._first_step()
         return np.concatenate([*parts, self._follow(np.array(times))])
@@ -109,9 +113,10 @@ class Flow:
 
     def settle(self, transient: float | None) -> "Flow":
         """Go past the last jump and a transient, by default the model's own, to a whole forcing period."""
-        transient = self.model.transient if transient is None else checked("transient", transient, Number())
-        self.sample([self.model._in_phase(max([self.time + transient, *self._jumps]))])
-        self.model = self.model._since(self.time)
+        transient = self.system.transient if transient is None else checked("transient", transient, Number())
+        end = max([self.time + transient, *(jump.time for jump in self._jumps)])
+        self.sample([self.system.in_phase(end)])
+        self.system = self.system.since(self.time)
         return self
 
     def extrema(self, duration: float) -> NDArray[np.float64]:
@@ -123,7 +128,7 @@ class Flow:
         return np.concatenate(self._found)
 
     def _first_step(self) -> float:
-        return 1e-9 * self.model.window
+        return 1e-9 * self.system.window
 
     def _follow(self, stops: NDArray[np.float64]) -> NDArray[np.float64]:
         """Integrate one stretch of the equations at a time, so that no step passes over a switch."""
@@ -132,7 +137,7 @@ class Flow:
         parts: list[NDArray[np.float64]] = []
         span = stops[-1] - self.time
         # Where a switch may have been overlooked, short steps are the remaining defence.
-        short_step = max(min(span, self.model.window) / 1000, span / 1e6, self._first_step())
+        short_step = max(min(span, self.system.window) / 1000, span / 1e6, self._first_step())
         for _ in range(_MOST_SWITCHES):
             if self.time >= self._stretch.end:
                 self._enter(self._timeline.stretch_from(self.time))
@@ -143,7 +148,7 @@ class Flow:
             parts.append(self._integrate(np.append(stops[:count], self._stretch.end))[:-1])
             stops = stops[count:]
         raise AnalysisError(
-            f"{type(self.model).__name__}.equations switches over {_MOST_SWITCHES:,} times before "
+            f"{self.system.name}.equations switches over {_MOST_SWITCHES:,} times before "
             f"t = {stops[-1]:.6g}. Ask for a shorter time, or make the term smooth."
         )
 
@@ -154,25 +159,25 @@ class Flow:
         run.clock[STEP] = max(self._first_step(), 1e-13 * self.time)
         for strain in np.flatnonzero(run.depth):
             # Cases from outside are on the true scale, so a strain that gets some must return to it.
-            members = self._system.strain_of == strain
-            if self.model._rates(np.where(members, 0, self.state), stretch.inside[0])[members].any():
+            members = self._problem.strain_of == strain
+            if self.system.rates(np.where(members, 0, self.state), stretch.inside[0])[members].any():
                 run.z[:size][members] = 0
                 run.depth[strain] = 0
         if len(run.extrema):
             # Prevalence may turn at a corner, where its slope is never zero.
-            before = self._system.observed @ run.stages[0, :size]
-            after = self._system.observed @ self.model._rates(run.z[:size].copy(), stretch.inside[0])
+            before = self._problem.observed @ run.stages[0, :size]
+            after = self._problem.observed @ self.system.rates(run.z[:size].copy(), stretch.inside[0])
             if np.sign(before) * np.sign(after) < 0:
                 self._found.append(np.array([[self.time, np.sign(before), *self.state]]))
 
     def _integrate(self, stops: NDArray[np.float64]) -> NDArray[np.float64]:
-        run, name = self._run, type(self.model).__name__
+        run, name = self._run, self.system.name
         out = np.empty((len(stops), len(self.state)))
         run.progress[STOPS_DONE] = 0
         while True:
             started, stops_done = self.time, run.progress[STOPS_DONE]
             run.progress[EXTREMA_FOUND] = 0
-            status = dop853.integrate(self._system, run, stops, out)
+            status = dop853.integrate(self._problem, run, stops, out)
             if len(run.extrema):
                 self._found.append(run.extrema[: run.progress[EXTREMA_FOUND]].copy())
             if status == dop853.DONE:
@@ -181,7 +186,7 @@ class Flow:
             if status == dop853.STUCK:
                 raise AnalysisError(
                     f"{name} cannot be solved beyond t = {self.time:.6g}: its equations make "
-                    f"{self.model.classes[run.progress[CULPRIT]]} negative, infinite or undefined."
+                    f"{self.system.classes[run.progress[CULPRIT]]} negative, infinite or undefined."
                 )
             pace = (self.time - started) / dop853.STEPS_BETWEEN_PAUSES
             if run.progress[STOPS_DONE] == stops_done and stops[-1] - self.time > pace * _MOST_STEPS:

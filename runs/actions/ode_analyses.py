@@ -11,6 +11,7 @@ import pandas as pd
 import ode_reference as ode
 from abm.storage import Report
 from ode_reference.analysis.bifurcations import KINDS
+from ode_reference.analysis.solutions import solution_along
 from runs.progress import progress_bar
 from viz.figures import INK, new_figure, odes
 
@@ -72,7 +73,7 @@ def _extrema(request: Request, report: Report) -> str:
 
 def _orbit(request: Request, report: Report) -> str:
     orbit = ode.periodic_orbit(request.model, **request.timing)
-    solution = request.model._without_jumps().solve(np.linspace(0, orbit.period, 2001), orbit.state)
+    solution = solution_along(request.model, orbit, points=2001)
     report.table("orbit", solution.reset_index())
     report.figure("orbit", odes.solution_figure(request.model, solution))
     return f"A cycle of period {orbit.period:.8g}\n{_spectrum('multipliers', orbit.multipliers, report)}"

@@ -15,7 +15,9 @@ def two_strains(quick: bool) -> Iterator[Row]:
     model, years, points = ode.TwoStrain(phi=0.7), *((100, 4) if quick else (2500, 300))
     model.solve([1])
     ours = min(timed(lambda: model.solve([years], rtol=1e-9))[0] for _ in range(20))
-    constants, start = SimpleNamespace(**model._constants()), list(model.start.values())
+    # SciPy gets Python's own floats, with which the equations are fastest.
+    constants = SimpleNamespace(**model.internals.system().constants_for(model.parameters))
+    start = list(model.start.values())
 
     def rates(t: float, y: np.ndarray) -> tuple[float, ...]:
         return model.equations(t, y.tolist(), constants)

@@ -37,7 +37,7 @@ def ode(
     from abm.scenario import Choice, Number, shown
     from ode_reference import MODELS
     from ode_reference.analysis.bifurcations import KINDS
-    from ode_reference.errors import checked
+    from ode_reference.arguments import checked
 
     if name is None:
         print_table(["Model", "What it is"], [(n, str(model.__doc__).split("\n")[0]) for n, model in MODELS.items()])
@@ -63,7 +63,7 @@ def ode(
     checked("--transient", transient or 0, Number())
     checked("--window", 1 if window is None else window, Number(above=True))
     start = {**model.start, **parse_settings(initial, "--initial")} if initial else None
-    model._state(start)
+    model.internals.system().state(start)
     request = Request(model, analysis, start, transient, window, varied, workers)
     identity = vars(request) | {"vary": vary, "workers": None}
     with writing_report(out, f"{type(model).__name__}-{analysis}", identity, force=force) as report:

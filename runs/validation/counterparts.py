@@ -9,6 +9,7 @@ import pandas as pd
 
 import ode_reference as ode
 from abm import Scenario
+from ode_reference.models.multi_serotype import layout_of
 from runs.validation.check import TWO_PERCENT, Bench, Check, error_of_peak, setting_of
 from viz.figures import INK, serotype_colour
 
@@ -54,7 +55,7 @@ def _multi_serotype(mu: float) -> ode.MultiSerotype:
     )
 
 
-_LAYOUT = _multi_serotype(0)._layout
+_LAYOUT = layout_of(_multi_serotype(0))
 _SI = _one(hosts_susceptible="S", hosts_infectious="I")
 _XY = _one(hosts_susceptible="X", hosts_infectious="Y")
 _NO_SEASON = {"transmission.season": None}

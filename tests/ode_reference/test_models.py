@@ -24,8 +24,9 @@ def test_the_compiled_solution_is_scipys(name):
     model = ode.MODELS[name]()
     times = np.linspace(0, 150 if name == "MultiSerotype" else model.window / 20, 12)
     solution = model.solve(times)
+    system = model.internals.system()
     expected = solve_ivp(
-        lambda t, y: model._rates(y, t), times[[0, -1]], solution.iloc[0], "Radau", times, rtol=1e-10, atol=1e-20
+        lambda t, y: system.rates(y, t), times[[0, -1]], solution.iloc[0], "Radau", times, rtol=1e-10, atol=1e-20
     )
     np.testing.assert_allclose(solution, expected.y.T, rtol=1e-6, atol=1e-15)
 

@@ -92,7 +92,7 @@ def test_an_attribute_that_follows_from_the_parameters_is_made_anew():
 
 def test_a_model_can_be_pickled_after_use():
     model = Sized(size=2)
-    model._rates(np.ones(3))
+    model.internals.system().rates(np.ones(3))
     assert pickle.loads(pickle.dumps(model)).start == model.start
 
 

@@ -59,7 +59,7 @@ PULSES = {
 @pytest.mark.parametrize("pulse", PULSES.values(), ids=PULSES)
 def test_a_late_short_pulse_ends_a_stretch_and_is_not_analysed_away(pulse):
     model = sis(pulse)
-    stretch = Timeline(model).stretch_from(6999.5)
+    stretch = Timeline(model.internals.system()).stretch_from(6999.5)
     assert stretch.end == pytest.approx(7000, abs=0.0011)
     with pytest.raises(ode.AnalysisError, match="depends on t"):
         ode.eigenvalues(model, {"S": 0.5, "I": 0.5})
@@ -76,7 +76,7 @@ CURVES = {
 @pytest.mark.parametrize(("pulse", "time"), CURVES.values(), ids=CURVES)
 def test_a_stretch_ends_where_a_curve_crosses_a_level(pulse, time):
     model = sis(pulse)
-    assert Timeline(model).stretch_from(time - 300).end == pytest.approx(time, rel=1e-11)
+    assert Timeline(model.internals.system()).stretch_from(time - 300).end == pytest.approx(time, rel=1e-11)
     with pytest.raises(ode.AnalysisError, match="depends on t"):
         _ = model.r0
 
