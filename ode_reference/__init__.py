@@ -1,28 +1,39 @@
-"""Deterministic models of the source papers and of the agents' mean-field limit, and their analysis."""
+"""Deterministic models of the source papers and of the agents' mean-field limit, and their analysis.
 
-from ode_reference.analysis.bifurcations import locate_bifurcation
-from ode_reference.analysis.scans import bifurcation_diagram, regime_map
-from ode_reference.analysis.solutions import eigenvalues, extrema, lyapunov_exponents, periodic_orbit
-from ode_reference.dynamics.orbits import Orbit
-from ode_reference.errors import AnalysisError
-from ode_reference.limit.model import ApproximationWarning, mean_field
-from ode_reference.model.base import Model
-from ode_reference.model.parameter import Parameter
-from ode_reference.models.fatal_si import FatalSI
-from ode_reference.models.haemorrhagic import Haemorrhagic
-from ode_reference.models.host_vector import HostVector
-from ode_reference.models.multi_serotype import MultiSerotype
-from ode_reference.models.seir import SEIR
-from ode_reference.models.sir_mortality import SIRMortality
-from ode_reference.models.sirc import SIRC
-from ode_reference.models.sirs import SIRS
-from ode_reference.models.sis import SIS
-from ode_reference.models.two_strain import TwoStrain
+Names load on first use, so that importing the package costs neither numba nor pandas.
+"""
 
-MODELS: dict[str, type[Model]] = {
-    model.__name__: model
-    for model in (TwoStrain, SIRC, Haemorrhagic, SIRMortality, FatalSI, SIS, SIRS, SEIR, HostVector, MultiSerotype)
-}
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from ode_reference.analysis import (
+        bifurcation_diagram,
+        eigenvalues,
+        extrema,
+        locate_bifurcation,
+        lyapunov_exponents,
+        periodic_orbit,
+        regime_map,
+    )
+    from ode_reference.dynamics import Orbit
+    from ode_reference.errors import AnalysisError
+    from ode_reference.limit import ApproximationWarning, mean_field
+    from ode_reference.model import Model, Parameter
+    from ode_reference.models import (
+        MODELS,
+        SEIR,
+        SIRC,
+        SIRS,
+        SIS,
+        FatalSI,
+        Haemorrhagic,
+        HostVector,
+        MultiSerotype,
+        SIRMortality,
+        TwoStrain,
+    )
 
 __all__ = [
     "MODELS",
@@ -50,3 +61,9 @@ __all__ = [
     "periodic_orbit",
     "regime_map",
 ]
+
+__getattr__ = door(__name__)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

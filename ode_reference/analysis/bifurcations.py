@@ -9,12 +9,10 @@ from abm.errors import InputError
 from abm.scenario import Choice
 from ode_reference.analysis.solutions import eigenvalues, periodic_orbit
 from ode_reference.arguments import checked
-from ode_reference.dynamics.branches import Branch, zero_of
-from ode_reference.equations.arrays import Spectrum
-from ode_reference.equations.system import Initial, System
-from ode_reference.equations.timeline import check_forcing
+from ode_reference.dynamics import Branch, zero_of
+from ode_reference.equations import Initial, Spectrum, System, check_forcing
 from ode_reference.errors import AnalysisError
-from ode_reference.model.base import Model
+from ode_reference.model import Model
 
 # Each changes sign at its kind of bifurcation, given the eigenvalues or the Floquet multipliers.
 _TESTS: dict[str, Callable[[Spectrum], Any]] = {

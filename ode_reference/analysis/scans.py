@@ -12,13 +12,11 @@ from loky import cpu_count
 from abm.errors import InputError, listed, report
 from abm.scenario import Whole, shown
 from ode_reference.arguments import checked
-from ode_reference.dynamics.regimes import regime_ahead
-from ode_reference.dynamics.trajectories import LOOK_LONGER, look_ahead, prevalence_of, window_of
-from ode_reference.equations.system import Initial
-from ode_reference.equations.timeline import check_forcing
+from ode_reference.dynamics import LOOK_LONGER, look_ahead, prevalence_of, regime_ahead, window_of
+from ode_reference.equations import Initial, check_forcing
 from ode_reference.errors import AnalysisError
-from ode_reference.model.base import Model
-from ode_reference.solver.flow import Flow
+from ode_reference.model import Model
+from ode_reference.solver import Flow
 
 MOST_POINTS = 1_000_000
 REGIMES = ("dies out", "equilibrium", "periodic", "chaotic", "unsettled")

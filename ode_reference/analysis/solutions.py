@@ -5,22 +5,23 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.errors import report
-from ode_reference.dynamics.equilibria import eigenvalues_at
-from ode_reference.dynamics.orbits import Orbit, cycle_ahead, shoot
-from ode_reference.dynamics.trajectories import (
+from ode_reference.dynamics import (
     LOOK_LONGER,
     LYAPUNOV_WINDOWS,
+    Orbit,
+    cycle_ahead,
+    eigenvalues_at,
     exponents_ahead,
     extrema_ahead,
     look_ahead,
+    shoot,
     solve,
     window_of,
 )
-from ode_reference.equations.system import Initial
-from ode_reference.equations.timeline import check_forcing
+from ode_reference.equations import Initial, check_forcing
 from ode_reference.errors import AnalysisError
-from ode_reference.model.base import Model
-from ode_reference.solver.flow import Flow
+from ode_reference.model import Model
+from ode_reference.solver import Flow
 
 
 def eigenvalues(model: Model, state: Initial = None) -> NDArray[np.complex128]:

@@ -1,1 +1,42 @@
 """What the solutions of a `System` do: their equilibria, cycles, extrema and exponents."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from ode_reference.dynamics.branches import Branch, zero_of
+    from ode_reference.dynamics.equilibria import eigenvalues_at, endemic_equilibrium
+    from ode_reference.dynamics.orbits import Orbit, cycle_ahead, shoot
+    from ode_reference.dynamics.regimes import regime_ahead
+    from ode_reference.dynamics.trajectories import (
+        LOOK_LONGER,
+        LYAPUNOV_WINDOWS,
+        exponents_ahead,
+        extrema_ahead,
+        look_ahead,
+        prevalence_of,
+        solve,
+        window_of,
+    )
+
+__all__ = [
+    "LOOK_LONGER",
+    "LYAPUNOV_WINDOWS",
+    "Branch",
+    "Orbit",
+    "cycle_ahead",
+    "eigenvalues_at",
+    "endemic_equilibrium",
+    "exponents_ahead",
+    "extrema_ahead",
+    "look_ahead",
+    "prevalence_of",
+    "regime_ahead",
+    "shoot",
+    "solve",
+    "window_of",
+    "zero_of",
+]
+
+__getattr__ = door(__name__)

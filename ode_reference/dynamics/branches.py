@@ -6,8 +6,7 @@ import numpy as np
 from scipy import optimize
 
 from ode_reference.dynamics.orbits import Orbit, shoot
-from ode_reference.equations.arrays import Spectrum
-from ode_reference.equations.system import System
+from ode_reference.equations import Spectrum, System
 from ode_reference.errors import AnalysisError
 
 

@@ -6,15 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, optimize
 
-from ode_reference.equations.arrays import Matrix, Spectrum, State
-from ode_reference.equations.derivatives import jacobian
-from ode_reference.equations.strains import strains_of
-from ode_reference.equations.sums import conserved_sums, within
-from ode_reference.equations.system import Initial, System
-from ode_reference.equations.timeline import first_change
+from ode_reference.equations import (
+    Initial,
+    Matrix,
+    Spectrum,
+    State,
+    System,
+    conserved_sums,
+    first_change,
+    jacobian,
+    strains_of,
+    within,
+)
 from ode_reference.errors import AnalysisError
-from ode_reference.reproduction.populations import Populations
-from ode_reference.solver.flow import Flow
+from ode_reference.reproduction import Populations
+from ode_reference.solver import Flow
 
 
 def eigenvalues_at(system: System, state: Initial) -> Spectrum:

@@ -9,11 +9,9 @@ from scipy import linalg
 
 from ode_reference.dynamics.tangents import check_tangents
 from ode_reference.dynamics.trajectories import extrema_ahead
-from ode_reference.equations.arrays import State
-from ode_reference.equations.sums import conserved_sums, totals, within
-from ode_reference.equations.system import System
+from ode_reference.equations import State, System, conserved_sums, totals, within
 from ode_reference.errors import AnalysisError
-from ode_reference.solver.flow import Flow
+from ode_reference.solver import Flow
 
 _SAME = 1e-3  # States are the same if the logarithm of no class differs by more.
 

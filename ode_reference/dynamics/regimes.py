@@ -13,7 +13,7 @@ from ode_reference.dynamics.trajectories import (
     is_dying,
     prevalence_of,
 )
-from ode_reference.solver.flow import Flow
+from ode_reference.solver import Flow
 
 _CHAOTIC_GROWTH = 25  # A tangent on a regular orbit grows by far less than e to this power.
 

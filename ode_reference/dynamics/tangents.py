@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ode_reference.equations.arrays import State
-from ode_reference.equations.system import System
+from ode_reference.equations import State, System
 from ode_reference.errors import AnalysisError
-from ode_reference.solver.flow import Flow
+from ode_reference.solver import Flow
 
 _NUDGE = 1e-5
 _PARTS = 20  # Each must be too short for chaos to make a nudge large.

@@ -8,10 +8,9 @@ from abm.errors import InputError
 from abm.scenario import Whole
 from ode_reference.arguments import POSITIVE, checked
 from ode_reference.dynamics.tangents import check_tangents
-from ode_reference.equations.sums import totals
-from ode_reference.equations.system import Initial, System
+from ode_reference.equations import Initial, System, totals
 from ode_reference.errors import AnalysisError
-from ode_reference.solver.flow import Flow
+from ode_reference.solver import Flow
 
 LYAPUNOV_WINDOWS = 40  # Exponents converge slowly, so they are averaged over this many windows.
 LOOK_LONGER = "Give a longer transient or window."

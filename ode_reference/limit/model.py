@@ -1,4 +1,4 @@
-"""The ODE model that a scenario tends to in a large, well-mixed population with short steps."""
+"""The mean-field model of a scenario."""
 
 import math
 import warnings
@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.scenario import Drawn, Scenario, ScenarioLike, as_scenario, geography_of, mean_of
-from ode_reference.models.multi_serotype import MultiSerotype
+from abm.scenario import Drawn, Scenario, ScenarioLike, as_scenario, mean_of
+from abm.scenario.data import network_of
+from ode_reference.models import MultiSerotype
 
 _RATES = {
     "sigma_h": "host.latent",
@@ -105,7 +106,7 @@ def _parameters(scenario: Scenario) -> dict[str, Any]:
         "fatality": scenario.host.fatality,
         "reinfection": scenario.host.reinfection,
         "boosting": scenario.host.boosting,
-        "by_density": geography_of(scenario).mixes_by_density,
+        "by_density": scenario.space.kind != "mixed" or scenario.space.mixing == "density",
         "seed_days": np.where(arrives, scenario.seeding_days, 0),
         "seed_fraction": np.where(arrives, seeded, 0),
         "imports": each("seeding.imports", 1 / hosts),
@@ -124,7 +125,10 @@ def _season(scenario: Scenario) -> dict[str, float]:
 
 
 def _contacts(scenario: Scenario) -> float:
-    return geography_of(scenario).mean_contacts
+    space = scenario.space
+    if space.kind == "graph":
+        return 2 * len(network_of(scenario).edges) / scenario.sites
+    return space.contacts if space.kind == "mixed" else space.neighbours + 6 * space.shortcuts
 
 
 def _approximations(scenario: Scenario) -> Iterator[str]:
@@ -133,9 +137,8 @@ def _approximations(scenario: Scenario) -> Iterator[str]:
 
     if inexact := [key for key in _durations(scenario).values() if not is_exact(scenario[key])]:
         yield f"The ODE only approximates {', '.join(inexact)}, by exponential durations with the same means."
-    geography = geography_of(scenario)
-    if geography.has_neighbours:
-        yield f"The ODE ignores the {geography.name}: each agent meets {_contacts(scenario):g} others a day."
+    if scenario.space.kind != "mixed":
+        yield f"The ODE ignores the {scenario.space.kind}: each agent meets {_contacts(scenario):g} others a day."
     if scenario.forcing.file:
         yield "The ODE leaves out forcing.file."
     if scenario.interventions:

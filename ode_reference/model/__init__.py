@@ -1,1 +1,14 @@
 """How a model is declared: `Model`, its parameters, and the `System` that is made of it for an analysis."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from ode_reference.arguments import checked
+    from ode_reference.model.base import Model
+    from ode_reference.model.parameter import Parameter
+
+__all__ = ["Model", "Parameter", "checked"]
+
+__getattr__ = door(__name__)

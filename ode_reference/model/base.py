@@ -12,16 +12,12 @@ from numpy.typing import ArrayLike
 
 from abm.errors import InputError, did_you_mean
 from ode_reference.arguments import checked
-from ode_reference.dynamics.equilibria import endemic_equilibrium
-from ode_reference.dynamics.trajectories import solve
-from ode_reference.equations.arrays import State
-from ode_reference.equations.forms import Forms
-from ode_reference.equations.rebinding import Function
-from ode_reference.equations.system import Initial, Jump, System
+from ode_reference.dynamics import endemic_equilibrium, solve
+from ode_reference.equations import Forms, Function, Initial, Jump, State, System
 from ode_reference.model.assigned import has_own
 from ode_reference.model.parameter import Parameter
 from ode_reference.model.roles import check_roles
-from ode_reference.reproduction.number import reproduction_number
+from ode_reference.reproduction import reproduction_number
 
 _BUILT_IN = "ode_reference.models."
 _TRUSTED = ("equations", "infected", "transmission", "forcing", "forcing_period")  # What is known of built-in models.

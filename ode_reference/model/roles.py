@@ -7,7 +7,7 @@ import numpy as np
 from abm.errors import InputError
 from abm.scenario import Number
 from ode_reference.arguments import POSITIVE, checked
-from ode_reference.equations.system import System
+from ode_reference.equations import System
 
 
 def check_roles(system: System) -> None:

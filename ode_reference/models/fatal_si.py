@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from ode_reference.model.base import Model
-from ode_reference.model.parameter import Parameter
+from ode_reference.model import Model, Parameter
 
 
 class FatalSI(Model):

@@ -6,8 +6,7 @@ import numpy as np
 
 from abm.scenario import PROBABILITY
 from ode_reference.arguments import POSITIVE
-from ode_reference.model.base import Model
-from ode_reference.model.parameter import Parameter
+from ode_reference.model import Model, Parameter
 
 
 class Haemorrhagic(Model):

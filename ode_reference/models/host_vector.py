@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ode_reference.equations.arrays import State
-from ode_reference.model.base import Model
-from ode_reference.model.parameter import Parameter
+from ode_reference.equations import State
+from ode_reference.model import Model, Parameter
 
 
 class HostVector(Model):

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 from abm.errors import InputError
 from abm.scenario import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
 from ode_reference.arguments import POSITIVE
-from ode_reference.equations.arrays import State
-from ode_reference.equations.system import Jump
-from ode_reference.model.base import Model
-from ode_reference.model.parameter import Parameter
+from ode_reference.equations import Jump, State
+from ode_reference.model import Model, Parameter
 from ode_reference.models.serotype_classes import SerotypeClasses
 
 _EACH = PerSerotype(Number())

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from abm.scenario import Number
-from ode_reference.model.base import Model
-from ode_reference.model.parameter import Parameter
+from ode_reference.model import Model, Parameter
 
 
 class SIRMortality(Model):

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from ode_reference.errors import AnalysisError
-from ode_reference.model.base import Model
-from ode_reference.model.parameter import Parameter
+from ode_reference.model import Model, Parameter
 
 
 class SIRS(Model):

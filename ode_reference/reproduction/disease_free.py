@@ -4,10 +4,7 @@ import numpy as np
 from scipy import linalg
 from scipy.integrate import solve_ivp
 
-from ode_reference.equations.arrays import Matrix, State
-from ode_reference.equations.derivatives import jacobian
-from ode_reference.equations.sums import null_rows, trial_states
-from ode_reference.equations.system import System
+from ode_reference.equations import Matrix, State, System, jacobian, null_rows, trial_states
 from ode_reference.errors import AnalysisError
 
 _MOST_CALLS = 20_000  # Of the equations. A population that is still changing by then cycles.

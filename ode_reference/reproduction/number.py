@@ -8,10 +8,7 @@ from scipy import linalg
 from scipy.sparse.csgraph import connected_components, shortest_path
 
 from abm.errors import InputError
-from ode_reference.equations.arrays import Mask, Matrix, State
-from ode_reference.equations.derivatives import jacobian
-from ode_reference.equations.system import System
-from ode_reference.equations.timeline import first_change
+from ode_reference.equations import Mask, Matrix, State, System, first_change, jacobian
 from ode_reference.errors import AnalysisError
 from ode_reference.reproduction.disease_free import settled
 from ode_reference.reproduction.populations import Populations, reachable

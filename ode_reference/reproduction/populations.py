@@ -7,8 +7,7 @@ classes of people, so the flows show whose susceptibles each infected or recover
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from ode_reference.equations.arrays import Mask, Matrix, State
-from ode_reference.equations.system import System
+from ode_reference.equations import Mask, Matrix, State, System
 
 _TRACE = 1e-25  # Of a class that is left out. An exact zero could empty the total that a rate is divided by.
 

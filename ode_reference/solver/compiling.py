@@ -10,9 +10,7 @@ import numpy as np
 from numba import carray, literal_unroll, types
 
 from abm.errors import InputError
-from ode_reference.equations.complex_forms import COMPLEX_FORMS
-from ode_reference.equations.rebinding import Function, fingerprint, rebound
-from ode_reference.equations.system import System
+from ode_reference.equations import COMPLEX_FORMS, Function, System, fingerprint, rebound
 
 _SIGNATURE = types.void(types.float64, types.voidptr, types.voidptr, types.voidptr, types.intp)
 _LOCK = Lock()

@@ -5,11 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from abm.scenario import Number
 from ode_reference.arguments import checked
-from ode_reference.equations.arrays import State
-from ode_reference.equations.derivatives import takes_complex
-from ode_reference.equations.strains import strains_of
-from ode_reference.equations.system import System
-from ode_reference.equations.timeline import Stretch, Timeline
+from ode_reference.equations import State, Stretch, System, Timeline, strains_of, takes_complex
 from ode_reference.errors import AnalysisError
 from ode_reference.solver import dop853
 from ode_reference.solver.compiling import address_of

@@ -5,7 +5,7 @@ import sys
 import pandas as pd
 
 from abm import Scenario
-from ode_reference.limit.model import MeanField
+from ode_reference.limit import MeanField
 
 
 def mean_field_of(scenario: Scenario) -> pd.DataFrame:

@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import ode_reference as ode
+from abm.scenario import Choice, Number
 from abm.storage import Report
-from ode_reference.analysis.bifurcations import KINDS
-from ode_reference.analysis.solutions import solution_along
+from ode_reference.analysis import KINDS, solution_along
+from ode_reference.model import checked
 from runs.progress import progress_bar
 from viz.figures import INK, new_figure, odes
 
@@ -27,6 +28,9 @@ class Request:
     window: float | None
     vary: dict[str, Any]
     workers: int | None
+
+    def __post_init__(self) -> None:
+        self.model.internals.system().state(self.initial)  # Refuses a bad start before a folder is claimed.
 
     @property
     def timing(self) -> dict[str, Any]:
@@ -118,19 +122,46 @@ def _bifurcation(request: Request, report: Report) -> str:
     diagram = ode.bifurcation_diagram(request.model, parameter, values, **request.timing, workers=request.workers)
     figure = odes.diagram_figure(diagram)
     figure.axes[0].axvline(value, color=INK, ls="--", lw=1)
-    figure.axes[0].set_title(line := f"{request.analysis.capitalize()} bifurcation at {parameter} = {value:.7g}")
+    line = f"{request.analysis.capitalize()} bifurcation at {parameter} = {value:.7g}"
+    figure.axes[0].set_title(line)
     report.figure("bifurcation", figure)
     return line
 
 
-# Each analysis, and how many parameters it needs varied.
-ANALYSES: dict[str, tuple[Callable[[Request, Report], str], int]] = {
-    "solve": (_solve, 0),
-    "equilibrium": (_equilibrium, 0),
-    "extrema": (_extrema, 0),
-    "orbit": (_orbit, 0),
-    "lyapunov": (_lyapunov, 0),
-    "diagram": (_diagram, 1),
-    "regimes": (_regimes, 2),
-    **dict.fromkeys(KINDS, (_bifurcation, 1)),
+class Analysis(NamedTuple):
+    """One thing that the command can do.
+
+    Attributes:
+        run: Fills a report, and returns lines to print.
+        varied: How many parameters it needs varied.
+        takes_bracket: Whether such a parameter is given by two bounds, and not by a list of values.
+    """
+
+    run: Callable[[Request, Report], str]
+    varied: int = 0
+    takes_bracket: bool = False
+
+
+ANALYSES = {
+    "solve": Analysis(_solve),
+    "equilibrium": Analysis(_equilibrium),
+    "extrema": Analysis(_extrema),
+    "orbit": Analysis(_orbit),
+    "lyapunov": Analysis(_lyapunov),
+    "diagram": Analysis(_diagram, varied=1),
+    "regimes": Analysis(_regimes, varied=2),
+    **dict.fromkeys(KINDS, Analysis(_bifurcation, varied=1, takes_bracket=True)),
 }
+
+
+def analysis_named(name: str) -> Analysis:
+    """Return an analysis, or raise an error that lists them."""
+    return ANALYSES[checked("The analysis", name, Choice(tuple(ANALYSES)))]
+
+
+def check_timing(transient: float | None, window: float | None) -> None:
+    """Refuse a bad time by the name of its flag."""
+    if transient is not None:
+        checked("--transient", transient, Number())
+    if window is not None:
+        checked("--window", window, Number(above=True))

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import ode_reference
 from abm.errors import InputError, did_you_mean
 from runs.cli.options import Force, Out, Settings, Workers, parse_bounds, parse_settings, parse_values
 from runs.cli.printing import print_table
@@ -34,38 +35,50 @@ def ode(
     force: Force = False,
 ) -> None:
     """List the ODE models, or solve or analyse one."""
-    from abm.scenario import Choice, Number, shown
-    from ode_reference import MODELS
-    from ode_reference.analysis.bifurcations import KINDS
-    from ode_reference.arguments import checked
-
     if name is None:
-        print_table(["Model", "What it is"], [(n, str(model.__doc__).split("\n")[0]) for n, model in MODELS.items()])
+        _print_models()
         return
-    matches = [model for known, model in MODELS.items() if known.lower() == name.lower().replace("-", "")]
-    if not matches:
-        raise InputError(f"There is no model {name}.{did_you_mean(name, MODELS)} They are: {', '.join(MODELS)}.")
-    model = matches[0](**parse_settings(settings))
+    model = _model_named(name)(**parse_settings(settings))
     if analysis == "parameters":
-        declared = model.declared().items()
-        rows = [(key, shown(model.parameters[key]).replace("None", "-"), p.unit, p.meaning) for key, p in declared]
-        print_table(["Parameter", "Value", "Unit", "Meaning"], rows)
-        print(f"Start: {shown(dict(model.start))}")
+        _print_parameters(model)
         return
 
     from abm.storage import writing_report
-    from runs.actions import ANALYSES, Request
+    from runs.actions import Request
+    from runs.actions.ode_analyses import analysis_named, check_timing
 
-    analyse, needed = ANALYSES[checked("The analysis", analysis, Choice(tuple(ANALYSES)))]
-    varied = parse_settings(vary, "--vary", parse_bounds if analysis in KINDS else parse_values)
-    if len(varied) != needed:
-        raise InputError(f"{analysis} takes {needed} --vary, but was given {len(varied)}.")
-    checked("--transient", transient or 0, Number())
-    checked("--window", 1 if window is None else window, Number(above=True))
+    chosen = analysis_named(analysis)
+    varied = parse_settings(vary, "--vary", parse_bounds if chosen.takes_bracket else parse_values)
+    if len(varied) != chosen.varied:
+        raise InputError(f"{analysis} takes {chosen.varied} --vary, but was given {len(varied)}.")
+    check_timing(transient, window)
     start = {**model.start, **parse_settings(initial, "--initial")} if initial else None
-    model.internals.system().state(start)
     request = Request(model, analysis, start, transient, window, varied, workers)
     identity = vars(request) | {"vary": vary, "workers": None}
     with writing_report(out, f"{type(model).__name__}-{analysis}", identity, force=force) as report:
-        print(analyse(request, report))
+        print(chosen.run(request, report))
     print(f"Tables and figures are in {report.folder}")
+
+
+def _model_named(name: str) -> "type[ode_reference.Model]":
+    models = ode_reference.MODELS
+    for known, model in models.items():
+        if known.lower() == name.lower().replace("-", ""):
+            return model
+    raise InputError(f"There is no model {name}.{did_you_mean(name, models)} They are: {', '.join(models)}.")
+
+
+def _print_models() -> None:
+    rows = [(name, str(model.__doc__).split("\n")[0]) for name, model in ode_reference.MODELS.items()]
+    print_table(["Model", "What it is"], rows)
+
+
+def _print_parameters(model: "ode_reference.Model") -> None:
+    from abm.scenario import shown
+
+    rows = [
+        (name, shown(model.parameters[name]).replace("None", "-"), parameter.unit, parameter.meaning)
+        for name, parameter in model.declared().items()
+    ]
+    print_table(["Parameter", "Value", "Unit", "Meaning"], rows)
+    print(f"Start: {shown(dict(model.start))}")

@@ -10,7 +10,7 @@ import pandas as pd
 from abm import InputError, Scenario
 from abm.scenario import geography_of
 from ode_reference import AnalysisError
-from ode_reference.limit.model import MeanField
+from ode_reference.limit import MeanField
 from runs.fitting.problem import Problem, Values
 
 _LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}

@@ -5,7 +5,7 @@ import pandas as pd
 
 import ode_reference as ode
 from abm.storage import Report
-from ode_reference.analysis.scans import scan
+from ode_reference.analysis import scan
 from runs.progress import progress_bar
 from viz.figures import INK, draw_diagram, draw_infected, draw_phase_portrait, new_figure
 

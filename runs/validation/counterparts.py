@@ -9,7 +9,7 @@ import pandas as pd
 
 import ode_reference as ode
 from abm import Scenario
-from ode_reference.models.multi_serotype import layout_of
+from ode_reference.models import layout_of
 from runs.validation.check import TWO_PERCENT, Bench, Check, error_of_peak, setting_of
 from viz.figures import INK, serotype_colour
 

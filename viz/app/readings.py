@@ -14,7 +14,7 @@ from abm.results import COUNTS, Comparison, series_columns
 from abm.running import compare_paired, plan_workers, run_batches
 from abm.scenario import unrecorded
 from abm.storage import csv_text, results_of
-from ode_reference.limit.model import MeanField
+from ode_reference.limit import MeanField
 from viz.app import pictures
 from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data
