@@ -14,8 +14,10 @@ from ode_reference.equations import Initial, Spectrum, System, check_forcing
 from ode_reference.errors import AnalysisError
 from ode_reference.model import Model
 
+_Test = Callable[[Spectrum], Any]
+
 # Each changes sign at its kind of bifurcation, given the eigenvalues or the Floquet multipliers.
-_TESTS: dict[str, Callable[[Spectrum], Any]] = {
+_TESTS: dict[str, _Test] = {
     "hopf": lambda values: max(values[values.imag != 0].real, default=-1),
     "pitchfork": lambda values: np.prod(values - 1).real,
     "flip": lambda values: np.prod(values + 1).real,
@@ -54,24 +56,37 @@ def locate_bifurcation(
     system.state(initial)
     failure = f"No {kind} bifurcation was found for {parameter} from {bracket[0]:g} to {bracket[1]:g}"
     if kind == "hopf":
+        return _of_equilibrium(at, test, bracket, initial, failure)
+    return _of_cycle(at, test, bracket, initial, failure)
 
-        def growth(value: float) -> float:
-            return test(eigenvalues(at(value), at(value).equilibrium(initial)))
 
-        if growth(bracket[0]) * growth(bracket[1]) > 0:
-            raise AnalysisError(f"{failure}: oscillations about the equilibrium are alike at both ends.")
-        return zero_of(growth, *bracket, tolerance=1e-12, failure=failure)
+def _of_equilibrium(
+    at: Callable[[float], Model], test: _Test, bracket: tuple[float, float], initial: Initial, failure: str
+) -> float:
+    def growth(value: float) -> float:
+        model = at(value)
+        return test(eigenvalues(model, model.equilibrium(initial)))
 
+    low, high = bracket
+    if growth(low) * growth(high) > 0:
+        raise AnalysisError(f"{failure}: oscillations about the equilibrium are alike at both ends.")
+    return zero_of(growth, low, high, tolerance=1e-12, failure=failure)
+
+
+def _of_cycle(
+    at: Callable[[float], Model], test: _Test, bracket: tuple[float, float], initial: Initial, failure: str
+) -> float:
     def after_transient(value: float) -> System:
-        changed = at(value).internals.unchecked_system()
-        return changed.since(changed.in_phase(changed.transient))
+        system = at(value).internals.unchecked_system()
+        return system.since(system.in_phase(system.transient))
 
     for end in bracket:
         check_forcing(after_transient(end))
     reasons = []
     for start, end in (bracket, bracket[::-1]):
         try:
-            return Branch(after_transient, start, periodic_orbit(at(start), initial=initial)).find(test, end)
+            orbit = periodic_orbit(at(start), initial=initial)
+            return Branch(after_transient, start, orbit).find(test, end)
         except AnalysisError as error:
             reasons.append(f"From {start:g}: {error}")
     raise AnalysisError(f"{failure}. {' '.join(reasons)}")

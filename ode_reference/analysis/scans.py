@@ -5,21 +5,20 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from math import prod
 
-import numpy as np
 import pandas as pd
 from loky import cpu_count
 
 from abm.errors import InputError, listed, report
 from abm.scenario import Whole, shown
 from ode_reference.arguments import checked
-from ode_reference.dynamics import LOOK_LONGER, look_ahead, prevalence_of, regime_ahead, window_of
+from ode_reference.dynamics import LONG_RUN_RTOL, LOOK_LONGER, look_ahead, prevalence_of, regime_ahead, window_of
 from ode_reference.equations import Initial, check_forcing
 from ode_reference.errors import AnalysisError
 from ode_reference.model import Model
 from ode_reference.solver import Flow
 
 MOST_POINTS = 1_000_000
-REGIMES = ("dies out", "equilibrium", "periodic", "chaotic", "unsettled")
+_MOST_WORKERS = 1024
 
 Progress = Callable[[float], None] | None
 
@@ -34,7 +33,8 @@ def scan(
     """Return the rows that an analysis gives at each point of a grid, with the point's values in front."""
     model.internals.system()  # Refuses a bad declaration before any work.
     axes = {name: list(values) for name, values in grid.items()}
-    if not 0 < (count := prod(map(len, axes.values()))) <= MOST_POINTS:
+    count = prod(len(values) for values in axes.values())
+    if not 0 < count <= MOST_POINTS:
         raise InputError(f"The scan has {count:,} points, but must have from 1 to {MOST_POINTS:,}.")
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     models = [model.replace(**point) for point in points]
@@ -43,12 +43,14 @@ def scan(
         try:
             table = analyse(model)
         except AnalysisError as error:
-            raise AnalysisError(f"At {', '.join(f'{n} = {v:g}' for n, v in point.items())}: {error}") from None
+            where = ", ".join(f"{name} = {value:g}" for name, value in point.items())
+            raise AnalysisError(f"At {where}: {error}") from None
         if progress:
             progress(1)
         return table.assign(**point)[[*point, *table.columns]]
 
-    pool = ThreadPoolExecutor(cpu_count() if workers is None else checked("workers", workers, Whole(1, 1024)))
+    threads = cpu_count() if workers is None else checked("workers", workers, Whole(1, _MOST_WORKERS))
+    pool = ThreadPoolExecutor(threads)
     try:
         return pd.concat(pool.map(run, points, models), ignore_index=True)
     finally:
@@ -74,15 +76,16 @@ def bifurcation_diagram(
     """
 
     def analyse(model: Model) -> pd.DataFrame:
-        system = model.internals.unchecked_system()
-        flow = Flow(system, system.state(initial), rtol=1e-8).settle(transient)
-        table, is_drifting = look_ahead(flow, window_of(system, window))
+        flow = _after_transient(model, initial, transient)
+        table, is_drifting = look_ahead(flow, window_of(flow.system, window))
         if not len(table):
             table = pd.DataFrame({"kind": ["steady"], "prevalence": [prevalence_of(flow)]})
         return table[["kind", "prevalence"]].assign(_is_drifting=is_drifting)
 
     diagram = scan(model, {parameter: values}, analyse, workers, progress)
-    if len(drifting := diagram.loc[diagram.pop("_is_drifting"), parameter].unique()):
+    is_drifting = diagram.pop("_is_drifting")
+    drifting = diagram.loc[is_drifting, parameter].unique()
+    if len(drifting):
         points = listed(map(shown, drifting))
         note = f"It had not settled at {parameter} = {points}, where the diagram shows a transient. {LOOK_LONGER}"
         report(type(model).__name__, [note])
@@ -107,10 +110,13 @@ def regime_map(
     """
 
     def analyse(model: Model) -> pd.DataFrame:
-        system = model.internals.unchecked_system()
-        flow = Flow(system, system.state(initial), rtol=1e-8).settle(transient)
+        flow = _after_transient(model, initial, transient)
         check_forcing(flow.system)
-        blank = {"regime": "", "period": np.nan, "exponent": np.nan}
-        return pd.DataFrame([blank | regime_ahead(flow, window_of(system, window))])
+        return pd.DataFrame([regime_ahead(flow, window_of(flow.system, window))])
 
     return scan(model, grid, analyse, workers, progress)
+
+
+def _after_transient(model: Model, initial: Initial, transient: float | None) -> Flow:
+    system = model.internals.unchecked_system()
+    return Flow(system, system.state(initial), rtol=LONG_RUN_RTOL).settle(transient)

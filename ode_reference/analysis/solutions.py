@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from abm.errors import report
 from ode_reference.dynamics import (
+    LONG_RUN_RTOL,
     LOOK_LONGER,
     LYAPUNOV_WINDOWS,
     Orbit,
@@ -41,7 +42,8 @@ def extrema(
     there are no rows.
     """
     system = model.internals.system()
-    return extrema_ahead(Flow(system, system.state(initial)).settle(transient), window_of(system, window))
+    flow = Flow(system, system.state(initial)).settle(transient)
+    return extrema_ahead(flow, window_of(system, window))
 
 
 def lyapunov_exponents(
@@ -58,8 +60,8 @@ def lyapunov_exponents(
     """
     system = model.internals.system()
     window = window_of(system, window, times=LYAPUNOV_WINDOWS)
-    flow = Flow(system, system.state(initial), rtol=1e-8).settle(transient)
-    probe = Flow(flow.system.without_jumps(), flow.state, rtol=1e-8)
+    flow = Flow(system, system.state(initial), rtol=LONG_RUN_RTOL).settle(transient)
+    probe = Flow(flow.system.without_jumps(), flow.state, rtol=LONG_RUN_RTOL)
     exponents = exponents_ahead(flow, count, window)
     probe_window = max(window / LYAPUNOV_WINDOWS, min(window, system.window))
     _, is_drifting = look_ahead(probe, probe_window)
@@ -79,12 +81,13 @@ def periodic_orbit(
     system = model.internals.system()
     flow = Flow(system, system.state(initial)).settle(transient)
     check_forcing(flow.system)
-    if (cycle := cycle_ahead(flow, window_of(system, window))) is None:
+    cycle = cycle_ahead(flow, window_of(system, window))
+    if cycle is None:
         raise AnalysisError(
             f"{system.name} does not settle on a cycle here. It may reach an equilibrium, die out or be "
             "chaotic, or need a longer transient or window."
         )
-    return shoot(flow.system, *cycle)
+    return shoot(flow.system, cycle.state, cycle.period)
 
 
 def solution_along(model: Model, orbit: Orbit, *, points: int) -> pd.DataFrame:

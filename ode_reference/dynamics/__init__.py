@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ode_reference.dynamics.orbits import Orbit, cycle_ahead, shoot
     from ode_reference.dynamics.regimes import regime_ahead
     from ode_reference.dynamics.trajectories import (
+        LONG_RUN_RTOL,
         LOOK_LONGER,
         LYAPUNOV_WINDOWS,
         exponents_ahead,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "LONG_RUN_RTOL",
     "LOOK_LONGER",
     "LYAPUNOV_WINDOWS",
     "Branch",

@@ -3,11 +3,12 @@
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg, optimize
 
 from ode_reference.equations import (
+    ABSENT,
     Initial,
+    Mask,
     Matrix,
     Spectrum,
     State,
@@ -27,7 +28,7 @@ def eigenvalues_at(system: System, state: Initial) -> Spectrum:
     """Return the eigenvalues at an equilibrium, or at the endemic one if no state is given."""
     _refuse_forcing(system)
     y = endemic_equilibrium(system, None) if state is None else system.state(state)
-    if not _is_stationary(system, y, 1e-6):
+    if not _is_stationary(system, y, tolerance=1e-6):
         raise AnalysisError("That state is not an equilibrium of the model.")
     return _spectrum(system, y)
 
@@ -37,21 +38,32 @@ def endemic_equilibrium(system: System, initial: Initial) -> State:
     _refuse_forcing(system)
     start = Flow(system, system.state(initial)).settle(0).state
     start = Flow(system.without_jumps(), start).advance(1e-6 * system.window)  # Lets in a strain that is imported.
-    present = [strain for strain in strains_of(system) if start[system.mask(strain)].any()]
+    present = _strains_in(system, start)
     for count in range(len(present), 0, -1):
         found = []
         for strains in combinations(present, count):
             kept = system.mask(sum(strains, ())) | ~system.is_infected
-            if (y := _equilibrium_from(system, _without_classes(system, start, ~kept))) is not None:
+            y = _equilibrium_from(system, _without_classes(system, start, ~kept))
+            if y is not None:
                 found.append(y)
         if found:
-            return found[0] if len(found) == 1 else min(found, key=lambda y: _spectrum(system, y)[0].real)
+            return _most_stable(system, found)
     if not present:
         raise AnalysisError(f"{system.name} has no endemic equilibrium from a start without infection.")
     raise AnalysisError(_why_none(system))
 
 
-def _without_classes(system: System, y: State, leaving: NDArray[np.bool_]) -> State:
+def _strains_in(system: System, y: State) -> list[tuple[str, ...]]:
+    return [strain for strain in strains_of(system) if y[system.mask(strain)].any()]
+
+
+def _most_stable(system: System, equilibria: list[State]) -> State:
+    if len(equilibria) == 1:
+        return equilibria[0]
+    return min(equilibria, key=lambda y: _spectrum(system, y).real.max())
+
+
+def _without_classes(system: System, y: State, leaving: Mask) -> State:
     """Send those who carry a strain that is left out back to the naive, so that totals hold."""
     if not y[leaving].any():
         return y
@@ -83,12 +95,12 @@ def _refuse_forcing(system: System) -> None:
         )
 
 
-def _spectrum(system: System, y: State) -> NDArray[np.complex128]:
+def _spectrum(system: System, y: State) -> Spectrum:
     values = linalg.eigvals(within(conserved_sums(system), jacobian(system, y)))
     return values[np.lexsort((-values.imag, -values.real))]
 
 
-def _is_stationary(system: System, y: State, tolerance: float) -> bool:
+def _is_stationary(system: System, y: State, *, tolerance: float) -> bool:
     """Say whether each class's rate is negligible beside the flows that make it up."""
     return bool((abs(system.rates(y)) <= tolerance * abs(jacobian(system, y)) @ y).all())
 
@@ -99,15 +111,16 @@ def _equilibrium_from(system: System, start: State) -> State | None:
     for span in (system.window, system.transient, 10 * system.transient):
         guess = flow.sample(flow.time + np.linspace(span / 2, span, 5000)).mean(axis=0)
         with np.errstate(all="ignore"):
-            y = _root_near(system, np.where(guess > 1e-100, guess, 0))
-        if y is not None and all(y[kept].any() == start[kept].any() for kept in map(system.mask, strains_of(system))):
+            y = _root_near(system, np.where(guess > ABSENT, guess, 0))
+        if y is not None and _strains_in(system, y) == _strains_in(system, start):
             return y
     return None
 
 
 def _root_near(system: System, guess: State) -> State | None:
     """Solve for rates per head in logarithms, where no root without infection lies in wait."""
-    support, sums = guess > 0, conserved_sums(system) / guess.sum()
+    support = guess > 0
+    sums = conserved_sums(system) / guess.sum()
     y = guess.copy()
 
     def residual(logs: State) -> State:
@@ -120,6 +133,7 @@ def _root_near(system: System, guess: State) -> State | None:
         return np.vstack([own / y[support, None], sums[:, support] * y[support]])
 
     options = {"xtol": 1e-15, "ftol": 1e-15, "maxiter": 200, "factor": 0.1}
-    misfit = residual(optimize.root(residual, np.log(y[support]), jac=slopes, method="lm", options=options).x)
-    is_root = _is_stationary(system, y, 1e-11) and (abs(misfit[support.sum() :]) < 1e-9).all()
-    return y if is_root and y[support].min() > 1e-100 else None
+    y[support] = np.exp(optimize.root(residual, np.log(y[support]), jac=slopes, method="lm", options=options).x)
+    keeps_the_sums = (abs(sums @ (y - guess)) < 1e-9).all()
+    is_root = _is_stationary(system, y, tolerance=1e-11) and keeps_the_sums
+    return y if is_root and y[support].min() > ABSENT else None

@@ -1,6 +1,7 @@
 """Periodic orbits and their Floquet multipliers, by shooting."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,18 @@ from scipy import linalg
 
 from ode_reference.dynamics.tangents import check_tangents
 from ode_reference.dynamics.trajectories import extrema_ahead
-from ode_reference.equations import State, System, conserved_sums, totals, within
+from ode_reference.equations import Matrix, Spectrum, State, System, conserved_sums, totals, within
 from ode_reference.errors import AnalysisError
 from ode_reference.solver import Flow
 
 _SAME = 1e-3  # States are the same if the logarithm of no class differs by more.
+_FEWEST_RETURNS = 4  # Forcing periods or extrema. In fewer, no repetition can be seen.
+_NEGLIGIBLE = 1e-30  # Of the largest class.
+_TINY = np.finfo(float).tiny
+_MOST_SHOTS = 15
+_CLOSED = 1e-8  # An orbit closes if the logarithm of no class changes by more over a period.
+_AT_REST = 1e-6  # A solution whose logarithms move by less in a period is an equilibrium.
+_WILDEST_STEP = 5  # In the logarithm of a class.
 
 
 @dataclass(frozen=True)
@@ -32,36 +40,56 @@ class Orbit:
     multipliers: NDArray[np.complex128]
 
 
-def cycle_ahead(flow: Flow, window: float) -> tuple[State, float] | None:
-    """Return a point and the period, if the next stretch of a solution repeats throughout."""
+class Cycle(NamedTuple):
+    """A guess at a periodic orbit: a point on it, and its period."""
+
+    state: State
+    period: float
+
+
+def cycle_ahead(flow: Flow, window: float) -> Cycle | None:
+    """Return a cycle, if the next stretch of a solution repeats throughout."""
     system = flow.system
-    if system.is_forced:
-        times = flow.time + system.forcing_period * np.arange(max(4, round(window / system.forcing_period)) + 1)
-        states = flow.sample(times)
-    else:
-        table = extrema_ahead(flow, window)
-        if len(table) < 4 or table["prevalence"].max() < table["prevalence"].min() * (1 + 10 * _SAME):
-            return None
-        maxima = table[table["kind"] == "maximum"]
-        times, states = maxima["t"].to_numpy(), maxima[list(system.classes)].to_numpy()
-    # A class that only drains, or a strain that dies out, never repeats but soon stops mattering.
-    matters = (states.max(axis=0) > 1e-30 * states.max()) | system.is_infected
-    logs = np.log(states[:, matters] + np.finfo(float).tiny)
-    if (states[-1, system.is_infected] == np.finfo(float).tiny).all():
+    returns = _returns_ahead(flow, window)
+    if returns is None:
         return None
+    times, states = returns
+    has_died_out = (states[-1, system.is_infected] == _TINY).all()
+    if has_died_out:
+        return None
+    # A class that only drains, or a strain that dies out, never repeats but soon stops mattering.
+    matters = (states.max(axis=0) > _NEGLIGIBLE * states.max()) | system.is_infected
+    logs = np.log(states[:, matters] + _TINY)
     for lag in range(1, len(times) // 2 + 1):
         if abs(logs[lag:] - logs[:-lag]).max() < _SAME:
-            best = len(times) - lag + states[-lag:, system.in_prevalence].sum(axis=1).argmax()
+            last_round = states[-lag:]
+            highest = last_round[last_round[:, system.in_prevalence].sum(axis=1).argmax()]
             period = lag * system.forcing_period if system.is_forced else times[-1] - times[-1 - lag]
-            return states[best] * matters, period
+            return Cycle(np.where(matters, highest, 0), period)
     return None
+
+
+def _returns_ahead(flow: Flow, window: float) -> tuple[NDArray[np.float64], Matrix] | None:
+    """Return the times and states at which a cycle would repeat: whole forcing periods, or else maxima."""
+    system = flow.system
+    if system.is_forced:
+        periods = max(_FEWEST_RETURNS, round(window / system.forcing_period))
+        times = flow.time + system.forcing_period * np.arange(periods + 1)
+        return times, flow.sample(times)
+    table = extrema_ahead(flow, window)
+    is_flat = table["prevalence"].max() < table["prevalence"].min() * (1 + 10 * _SAME)
+    if len(table) < _FEWEST_RETURNS or is_flat:
+        return None
+    maxima = table[table["kind"] == "maximum"]
+    return maxima["t"].to_numpy(), maxima[list(system.classes)].to_numpy()
 
 
 def shoot(system: System, y: State, period: float) -> Orbit:
     """Refine a guess at an orbit, stable or not. The unknowns are the logarithms of the classes."""
     check_tangents(system, y, period)
-    present, sums = y > 0, conserved_sums(system)
-    for _ in range(15):
+    present = y > 0
+    sums = conserved_sums(system)
+    for _ in range(_MOST_SHOTS):
         scale = np.where(present, y, 1)
         flow = Flow(system.without_jumps(), y, rtol=1e-11)
         flow.carry(np.diag(scale))
@@ -75,17 +103,25 @@ def shoot(system: System, y: State, period: float) -> Orbit:
             # The period is one more unknown, and a correction may not slide along the orbit.
             along = system.rates(end)[present] / end[present]
             matrix = np.block([[matrix, np.pad(along, (0, len(sums)))[:, None]], [along, 0]])
-            if abs(along).max() * period < 1e-6:
+            if abs(along).max() * period < _AT_REST:
                 break
-        if abs(gap).max() < 1e-8:
-            multipliers = list(linalg.eigvals(within(totals(system) * scale, monodromy)))
-            if not system.is_forced:
-                multipliers.pop(int(np.argmin(abs(np.array(multipliers) - 1))))
-            return Orbit(system.named(y), float(period), np.array(sorted(multipliers, key=abs, reverse=True)))
+        if abs(gap).max() < _CLOSED:
+            return Orbit(system.named(y), float(period), _multipliers(system, monodromy, scale))
         step = linalg.lstsq(matrix, -np.pad(gap, (0, len(matrix) - len(gap))))[0]
-        if abs(step[: len(gap)]).max() > 5 or abs(step[len(gap) :].sum()) > period / 4:
+        log_steps = step[: len(gap)]
+        period_step = 0.0 if system.is_forced else step[-1]
+        if abs(log_steps).max() > _WILDEST_STEP or abs(period_step) > period / 4:
             break
         y = y.copy()
-        y[present] *= np.exp(step[: len(gap)])
-        period += step[len(gap) :].sum()
+        y[present] *= np.exp(log_steps)
+        period += period_step
     raise AnalysisError(f"The search for a periodic orbit of {system.name} did not converge.")
+
+
+def _multipliers(system: System, monodromy: Matrix, scale: State) -> Spectrum:
+    """Return the multipliers of `Orbit`, from the map of perturbations that are in units of `scale`."""
+    multipliers = linalg.eigvals(within(totals(system) * scale, monodromy))
+    if not system.is_forced:
+        along_the_orbit = abs(multipliers - 1).argmin()
+        multipliers = np.delete(multipliers, along_the_orbit)
+    return np.array(sorted(multipliers, key=abs, reverse=True))

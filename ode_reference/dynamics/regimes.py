@@ -1,44 +1,70 @@
 """What a solution does in the long run."""
 
-from typing import Any
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ode_reference.dynamics.orbits import cycle_ahead
 from ode_reference.dynamics.trajectories import (
+    LOOKS,
     LOWEST,
     LYAPUNOV_WINDOWS,
     exponents_ahead,
     extrema_ahead,
     is_dying,
+    levels_ahead,
     prevalence_of,
 )
 from ode_reference.solver import Flow
 
 _CHAOTIC_GROWTH = 25  # A tangent on a regular orbit grows by far less than e to this power.
+_STEADY = 0.01  # A smaller relative change of prevalence over a window counts as none.
 
 
-def regime_ahead(flow: Flow, window: float) -> dict[str, Any]:
+class Regime(NamedTuple):
+    """A row of `regime_map`.
+
+    Attributes:
+        regime: "dies out", "equilibrium", "periodic", "chaotic" or "unsettled".
+        period: That of a cycle.
+        exponent: The largest Lyapunov exponent of what is neither steady nor a cycle.
+    """
+
+    regime: str
+    period: float = math.nan
+    exponent: float = math.nan
+
+
+def regime_ahead(flow: Flow, window: float) -> Regime:
     """Return the regime of a solution from now on."""
-    system = flow.system
-    if (before := prevalence_of(flow)) == 0:
-        return {"regime": "dies out"}
+    before = prevalence_of(flow)
+    if before == 0:
+        return Regime("dies out")
     if cycle := cycle_ahead(flow, window):
-        return {"regime": "periodic", "period": cycle[1]}
-    if prevalence_of(flow) < max(0.99 * before, LOWEST) and is_dying(flow, window):
-        return {"regime": "dies out"}
-    if not system.is_forced:
-        levels = [before, prevalence_of(flow), *extrema_ahead(flow, window)["prevalence"], prevalence_of(flow)]
-        if LOWEST < max(levels) < 1.01 * min(levels):
-            return {"regime": "equilibrium"}
+        return Regime("periodic", period=cycle.period)
+    has_fallen = prevalence_of(flow) < max((1 - _STEADY) * before, LOWEST)
+    if has_fallen and is_dying(flow, window):
+        return Regime("dies out")
+    if not flow.system.is_forced:
+        levels = [before, *levels_ahead(flow, window)]
+        if LOWEST < max(levels) < (1 + _STEADY) * min(levels):
+            return Regime("equilibrium")
         if max(levels) < LOWEST:
-            return {"regime": "dies out" if not len(extrema_ahead(flow, LYAPUNOV_WINDOWS * window)) else "unsettled"}
-    # Irregular motion is often a transient, so the exponent is taken in parts, with a look after each.
-    part, exponents = LYAPUNOV_WINDOWS * window / 4, []
-    for _ in range(4):
-        exponents.append(exponents_ahead(flow, 1, part)[0])
-        flow.carry(np.empty(0))
+            comes_back = len(extrema_ahead(flow, LYAPUNOV_WINDOWS * window)) > 0
+            return Regime("unsettled" if comes_back else "dies out")
+    return _irregular_regime(flow, window)
+
+
+def _irregular_regime(flow: Flow, window: float) -> Regime:
+    """Take the exponent in parts, with a look for a cycle after each, since irregular motion is often a transient."""
+    part = LYAPUNOV_WINDOWS * window / LOOKS
+    exponents = []
+    for _ in range(LOOKS):
+        (exponent,) = exponents_ahead(flow, 1, part)
+        exponents.append(exponent)
+        flow.drop_tangents()
         if cycle := cycle_ahead(flow.settle(0), window):
-            return {"regime": "periodic", "period": cycle[1]}
+            return Regime("periodic", period=cycle.period)
     is_chaotic = sum(exponents) * part > _CHAOTIC_GROWTH and exponents[-1] > 0
-    return {"regime": "chaotic" if is_chaotic else "unsettled", "exponent": np.mean(exponents)}
+    return Regime("chaotic" if is_chaotic else "unsettled", exponent=np.mean(exponents))

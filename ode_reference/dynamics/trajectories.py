@@ -13,6 +13,8 @@ from ode_reference.errors import AnalysisError
 from ode_reference.solver import Flow
 
 LYAPUNOV_WINDOWS = 40  # Exponents converge slowly, so they are averaged over this many windows.
+LOOKS = 4  # The parts into which that time is cut, where a solution may change its ways meanwhile.
+LONG_RUN_RTOL = 1e-8
 LOOK_LONGER = "Give a longer transient or window."
 _DRIFT = 0.05  # A smaller relative change over a window does not show in a diagram.
 LOWEST = 1e-300  # Near this, a solution's values stop falling with it.
@@ -21,16 +23,23 @@ _NOISE = 1e-6  # A smaller relative swing than this could be the integrator's ow
 
 def solve(system: System, times: ArrayLike, initial: Initial, rtol: float) -> pd.DataFrame:
     """Return the classes at the given times."""
+    times = _checked_times(times)
+    values = Flow(system, system.state(initial), rtol=rtol).sample(times)
+    return pd.DataFrame(values, index=pd.Index(times, name="t"), columns=system.classes)
+
+
+def _checked_times(given: ArrayLike) -> NDArray[np.float64]:
     try:
-        times = np.array(times, float)
+        times = np.array(given, float)
     except (TypeError, ValueError):
         raise InputError("times must be a list of numbers.") from None
     if times.ndim != 1 or not len(times) or not np.isfinite(times).all() or times.min() < 0:
         raise InputError("times must be a list of one or more finite numbers, none negative.")
-    if len(backwards := np.flatnonzero(np.diff(times) < 0)):
-        raise InputError(f"times must be sorted, but {times[backwards[0] + 1]:g} follows {times[backwards[0]]:g}.")
-    values = Flow(system, system.state(initial), rtol=rtol).sample(times)
-    return pd.DataFrame(values, index=pd.Index(times, name="t"), columns=system.classes)
+    backwards = np.flatnonzero(np.diff(times) < 0)
+    if len(backwards):
+        place = backwards[0]
+        raise InputError(f"times must be sorted, but {times[place + 1]:g} follows {times[place]:g}.")
+    return times
 
 
 def window_of(system: System, window: float | None, *, times: int = 1) -> float:
@@ -40,23 +49,23 @@ def window_of(system: System, window: float | None, *, times: int = 1) -> float:
 
 def extrema_ahead(flow: Flow, window: float) -> pd.DataFrame:
     """Return the table of `extrema` for the next stretch of a solution."""
-    observed = flow.system.in_prevalence
-    first = flow.state[observed].sum()
-    rows = flow.extrema(window)
-    prevalence = rows[:, 2:] @ observed
-    levels = np.concatenate([[first], prevalence, [flow.state[observed].sum()]])
+    first = prevalence_of(flow)
+    found = flow.extrema(window)
+    prevalence = found.states @ flow.system.in_prevalence
+    levels = np.concatenate([[first], prevalence, [prevalence_of(flow)]])
     swings = abs(np.diff(np.log(levels + np.finfo(float).tiny)))
-    real = np.maximum(swings[:-1], swings[1:]) > _NOISE
-    columns = {"t": rows[:, 0], "kind": np.where(rows[:, 1] > 0, "maximum", "minimum"), "prevalence": prevalence}
-    table = pd.DataFrame(columns | dict(zip(flow.system.classes, rows[:, 2:].T, strict=True)))
-    return table[real].reset_index(drop=True)
+    is_real = np.maximum(swings[:-1], swings[1:]) > _NOISE
+    columns = {"t": found.times, "kind": np.where(found.is_maximum, "maximum", "minimum"), "prevalence": prevalence}
+    table = pd.DataFrame(columns | dict(zip(flow.system.classes, found.states.T, strict=True)))
+    return table[is_real].reset_index(drop=True)
 
 
 def exponents_ahead(flow: Flow, count: int, window: float) -> NDArray[np.float64]:
     """Return the exponents over the next stretch of a solution."""
     check_tangents(flow.system.since(flow.time), flow.state, min(window, flow.system.window))
     fixed = totals(flow.system)
-    count = checked("count", count, Whole(1, max(1, int(np.count_nonzero(flow.state)) - len(fixed))))
+    free_directions = int(np.count_nonzero(flow.state)) - len(fixed)
+    count = checked("count", count, Whole(1, max(1, free_directions)))
     directions = np.random.default_rng(0).normal(size=(count, len(flow.state))) * flow.state
     flow.carry(directions / abs(directions).max(axis=1, keepdims=True), fixed=fixed)
     flow.advance(window / 10)  # The tangents turn towards the directions of fastest growth.
@@ -95,8 +104,17 @@ def is_dying(flow: Flow, window: float) -> bool:
     if flow.system.forms.is_built_in:
         return flow.system.r0() <= 1
     # R0 need not decide it: a season can sustain an infection, and so can a backward bifurcation.
-    ahead, peaks = Flow(flow.system.since(flow.time), flow.state, rtol=1e-8), []
-    for _ in range(4):
-        first = prevalence_of(ahead.settle(LYAPUNOV_WINDOWS * window / 4))
-        peaks.append(max([first, *extrema_ahead(ahead, window)["prevalence"], prevalence_of(ahead)]))
-    return bool((np.diff(peaks) <= 0).all()) and peaks[-1] < max(peaks[0] / 2, LOWEST)
+    ahead = Flow(flow.system.since(flow.time), flow.state, rtol=LONG_RUN_RTOL)
+    peaks = []
+    for _ in range(LOOKS):
+        ahead.settle(LYAPUNOV_WINDOWS * window / LOOKS)
+        peaks.append(max(levels_ahead(ahead, window)))
+    never_rises = bool((np.diff(peaks) <= 0).all())
+    return never_rises and peaks[-1] < max(peaks[0] / 2, LOWEST)
+
+
+def levels_ahead(flow: Flow, window: float) -> list[float]:
+    """Return the prevalence now, at each extremum of the next stretch of a solution, and at its end."""
+    first = prevalence_of(flow)
+    extrema = extrema_ahead(flow, window)
+    return [first, *extrema["prevalence"], prevalence_of(flow)]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from ode_reference.equations.arrays import Mask, Matrix, Spectrum, State
+    from ode_reference.equations.arrays import ABSENT, Mask, Matrix, Spectrum, State
     from ode_reference.equations.complex_forms import COMPLEX_FORMS
     from ode_reference.equations.derivatives import jacobian, takes_complex
     from ode_reference.equations.forms import Forms
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ode_reference.equations.timeline import Stretch, Timeline, check_forcing, first_change
 
 __all__ = [
+    "ABSENT",
     "COMPLEX_FORMS",
     "Forms",
     "Function",

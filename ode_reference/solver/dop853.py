@@ -32,6 +32,7 @@ STEPS_BETWEEN_PAUSES = 20_000
 # In `Run.clock`. The equations are given no time before EARLIEST or after LATEST, where they switch.
 TIME, STEP, LONGEST_STEP, EARLIEST, LATEST = range(5)
 STOPS_DONE, EXTREMA_FOUND, CULPRIT = range(3)  # In `Run.progress`.
+WHEN, SIGN, FIRST_CLASS = range(3)  # In a row of `Run.extrema`. The sign is +1 for a maximum, or -1.
 DONE, PAUSED, STUCK = range(3)
 
 
@@ -55,7 +56,7 @@ class Run(NamedTuple):
     growth: Floats  # If not empty, tangents are kept orthonormal, and the logs of their growth summed here.
     fixed: Floats  # Sums of classes that such tangents must not change,
     mend: Floats  # and for each the direction in which to take out what rounding puts in.
-    extrema: Floats  # If not empty, rows of time, +1 or -1, and the classes.
+    extrema: Floats  # If not empty, those that are found are written here.
     rtol: float
     stages: Floats
     trial: Floats
@@ -214,7 +215,7 @@ def _orthonormalise(run: Run, n: int) -> None:
 def _locate_extremum(problem: Problem, run: Run, h: float, before: float, after: float) -> None:
     """Record where in the step the observed sum's slope is zero, found by the Illinois rule."""
     row = run.extrema[run.progress[EXTREMA_FOUND]]
-    row[1] = 1 if before > 0 else -1
+    row[SIGN] = 1 if before > 0 else -1
     low, high = 0.0, h
     for _ in range(40):
         point = high - after * (high - low) / (after - before)
@@ -224,8 +225,8 @@ def _locate_extremum(problem: Problem, run: Run, h: float, before: float, after:
         high, after = point, slope
         if moved < 1e-8 * h or slope == 0:
             break
-    row[0] = run.clock[TIME] + high
-    _true_values(problem, run, run.trial, row[2:])
+    row[WHEN] = run.clock[TIME] + high
+    _true_values(problem, run, run.trial, row[FIRST_CLASS:])
     run.progress[EXTREMA_FOUND] += 1
 
 

@@ -1,11 +1,13 @@
 """One solution of a model, followed forward in time."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from abm.scenario import Number
 from ode_reference.arguments import checked
-from ode_reference.equations import State, Stretch, System, Timeline, strains_of, takes_complex
+from ode_reference.equations import Mask, Matrix, State, Stretch, System, Timeline, strains_of, takes_complex
 from ode_reference.errors import AnalysisError
 from ode_reference.solver import dop853
 from ode_reference.solver.compiling import address_of
@@ -13,6 +15,14 @@ from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, ST
 
 _MOST_STEPS = 100_000_000
 _MOST_SWITCHES = 1_000_000
+
+
+class Extrema(NamedTuple):
+    """The maxima and minima of prevalence, in order of time. Each has a row in `states`."""
+
+    times: NDArray[np.float64]
+    is_maximum: Mask
+    states: Matrix
 
 
 class Flow:
@@ -45,7 +55,7 @@ class Flow:
             growth=np.zeros(0),
             fixed=np.zeros((0, len(state))),
             mend=np.zeros((0, len(state))),
-            extrema=np.zeros((0, len(state) + 2)),
+            extrema=np.zeros((0, dop853.FIRST_CLASS + len(state))),
             rtol=checked("rtol", rtol, Number(1e-14, 1e-3)),
             stages=np.zeros((STAGES + 1, len(state))),
             trial=state.copy(),
@@ -90,6 +100,10 @@ class Flow:
             z=z, trial=z.copy(), stages=np.zeros((STAGES + 1, len(z))), growth=np.zeros(len(tangents) * orthonormal)
         )
 
+    def drop_tangents(self) -> None:
+        """From now on, move the solution alone."""
+        self.carry(np.empty(0))
+
     def sample(self, times: ArrayLike) -> NDArray[np.float64]:
         """Go on through increasing times, and return the classes at each. At a jump, that is after it."""
         times = np.asarray(times, float)
@@ -115,13 +129,15 @@ class Flow:
         self.system = self.system.since(self.time)
         return self
 
-    def extrema(self, duration: float) -> NDArray[np.float64]:
-        """Go on for some time. Return rows of time, +1 for a maximum of prevalence or -1, and the classes."""
-        unused, self._found = self._run.extrema, []
+    def extrema(self, duration: float) -> Extrema:
+        """Go on for some time, and return the extrema of prevalence on the way."""
+        unused = self._run.extrema
+        self._found = []
         self._run = self._run._replace(extrema=np.zeros((1024, unused.shape[1])))
         self.advance(duration)
         self._run = self._run._replace(extrema=unused)
-        return np.concatenate(self._found)
+        rows = np.concatenate(self._found)
+        return Extrema(rows[:, dop853.WHEN], rows[:, dop853.SIGN] > 0, rows[:, dop853.FIRST_CLASS :])
 
     def _first_step(self) -> float:
         return 1e-9 * self.system.window
