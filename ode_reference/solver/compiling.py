@@ -26,12 +26,14 @@ def address_of(system: System, number: type) -> int:
     """Return the address of `void rates(t, classes, constants, out, count)` for real or complex classes."""
     if numba.config.DISABLE_JIT:
         raise InputError("ODE models are solved by compiled code, which NUMBA_DISABLE_JIT forbids. Unset it.")
-    forms, layout = system.forms, np.dtype(system.constants.record.dtype.descr)
+    forms = system.forms
+    layout = np.dtype(system.constants.record.dtype.descr)
     with np.errstate(all="ignore"):
         sample = np.ones(len(system.classes))
         system.rates(sample)  # Plain mistakes are easier to read from Python than from numba.
         gives_tuple = isinstance(forms.real(0.0, sample, system.constants.named), tuple)
-    key = forms.source if forms.is_built_in else fingerprint(forms.source), layout, number
+    version = forms.source if forms.is_built_in else fingerprint(forms.source)
+    key = (version, layout, number)
     try:
         with _LOCK:
             if key not in _COMPILED:
@@ -46,11 +48,11 @@ def address_of(system: System, number: type) -> int:
 def _compile(equations: Function, layout: np.dtype[Any], number: type, gives_tuple: bool, *, adapt: bool) -> Any:
     substitutes = COMPLEX_FORMS if adapt and number is np.complex128 else None
     compiled = rebound(equations, substitutes, partial(numba.njit, error_model="numpy", forceinline=True))
-    element, record = np.dtype(number), layout
+    element = np.dtype(number)
 
     def from_tuple(t: float, classes: Any, constants: Any, rates: Any, count: int) -> None:
         out = carray(rates, count, element)
-        values = compiled(t, carray(classes, count, element), carray(constants, 1, record)[0])
+        values = compiled(t, carray(classes, count, element), carray(constants, 1, layout)[0])
         index = 0
         for value in literal_unroll(values):
             out[index] = value
@@ -58,7 +60,7 @@ def _compile(equations: Function, layout: np.dtype[Any], number: type, gives_tup
 
     def from_array(t: float, classes: Any, constants: Any, rates: Any, count: int) -> None:
         out = carray(rates, count, element)
-        values = compiled(t, carray(classes, count, element), carray(constants, 1, record)[0])
+        values = compiled(t, carray(classes, count, element), carray(constants, 1, layout)[0])
         for index in range(count):
             out[index] = values[index]
 

@@ -3,6 +3,7 @@
 Errors are purely relative, so a class keeps its precision however small it gets, and an exact zero
 stays exact. A strain that would underflow is linear by then, so it is stored multiplied by a power
 of LIFT, its depth. Tangent vectors, if any, follow the classes in the same array.
+As in the method's own description, h is the step, and n the number of classes.
 
 All compiled code is in this one file, since numba's cache watches no other.
 """
@@ -22,12 +23,21 @@ from abm.numerics import cached
 Floats = NDArray[np.float64]
 
 STAGES = 12
-_A, _C, _E3, _E5 = np.vstack([DOP853.A, DOP853.B]), np.append(DOP853.C, 1), DOP853.E3, DOP853.E5
+_A = np.vstack([DOP853.A, DOP853.B])  # The weights of each stage, and then of the step's end.
+_C = np.append(DOP853.C, 1)  # Their times, as shares of the step.
+_E3, _E5 = DOP853.E3, DOP853.E5  # The weights of the error estimates of orders 3 and 5.
 _FIRST_USED = (1 + (_A[:, 1:] != 0).argmax(axis=1)).astype(np.uint64)  # After stage 0, some weights are zero.
 LIFT = 1e50
-_SUNK, _RISEN, _NEGLIGIBLE, _TINY = 1e-150, 1e-90, 1e-280, np.finfo(float).tiny
+_SUNK = 1e-150  # A strain that is smaller is lifted.
+_RISEN = 1e-90  # A lifted strain that is larger is lowered.
+_LIFTED_TANGENT, _LOWERED_TANGENT = 1e-80, 1e-30  # A tangent goes with its strain only if it is smaller.
+_NEGLIGIBLE = 1e-280
+_TINY = np.finfo(float).tiny
 _COMPLEX_STEP = 1e-30
 STEPS_BETWEEN_PAUSES = 20_000
+NO_STRAIN = -1
+_SAFETY = 0.9  # A new step is this share of what the error would allow,
+_LEAST_FACTOR, _MOST_FACTOR = 0.2, 5.0  # and within these multiples of the last.
 
 # In `Run.clock`. The equations are given no time before EARLIEST or after LATEST, where they switch.
 TIME, STEP, LONGEST_STEP, EARLIEST, LATEST = range(5)
@@ -42,7 +52,7 @@ class Problem(NamedTuple):
     real: int
     complex: int
     constants: int
-    strain_of: NDArray[np.int64]  # -1 for a class that is not infected.
+    strain_of: NDArray[np.int64]  # NO_STRAIN for a class that is not infected.
     observed: Floats  # 1 for the classes whose sum is searched for extrema.
 
 
@@ -61,6 +71,31 @@ class Run(NamedTuple):
     stages: Floats
     trial: Floats
     probe: NDArray[np.complex128]
+
+
+def new_run(state: Floats, *, strains: int, time: float, step: float, rtol: float) -> Run:
+    """Return an integration that has no tangents and looks for no extrema."""
+    size = len(state)
+    clock = np.empty(5)
+    clock[TIME] = time
+    clock[STEP] = step
+    clock[LONGEST_STEP] = np.inf
+    clock[EARLIEST] = -np.inf
+    clock[LATEST] = np.inf
+    return Run(
+        z=state.copy(),
+        depth=np.zeros(strains, np.int64),
+        clock=clock,
+        progress=np.zeros(3, np.int64),
+        growth=np.zeros(0),
+        fixed=np.zeros((0, size)),
+        mend=np.zeros((0, size)),
+        extrema=np.zeros((0, FIRST_CLASS + size)),
+        rtol=rtol,
+        stages=np.zeros((STAGES + 1, size)),
+        trial=state.copy(),
+        probe=np.zeros(2 * size, complex),
+    )
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
@@ -137,7 +172,8 @@ def _error(run: Run, n: int, h: float) -> float:
         high += fifth
         low += third
         if i < n and fifth > worst:
-            worst, run.progress[CULPRIT] = fifth, i
+            worst = fifth
+            run.progress[CULPRIT] = i
     return h * high / np.sqrt((high + 0.01 * low) * n + _TINY) / run.rtol
 
 
@@ -163,31 +199,41 @@ def _true_values(problem: Problem, run: Run, z: Floats, out: Floats) -> None:
     for i in range(len(out)):
         strain = problem.strain_of[i]
         out[i] = max(z[i], 0.0)
-        if strain >= 0 and run.depth[strain] and z[i] > 0:
+        if strain != NO_STRAIN and run.depth[strain] and z[i] > 0:
             out[i] = max(z[i] * LIFT ** -float(run.depth[strain]), _TINY)
 
 
 @_inlined
 def _keep_afloat(problem: Problem, run: Run) -> bool:
     """Lift a strain that nears underflow, lower one that has come back, and say whether any changed."""
-    n, changed = len(problem.observed), False
+    n = len(problem.observed)
+    changed = False
     for strain in range(len(run.depth)):
-        change = 0
+        size = _size_of_strain(problem, run.z[:n], strain)
+        if 0 < size < _SUNK:
+            change, limit = 1, _LIFTED_TANGENT
+        elif run.depth[strain] and size > _RISEN:
+            change, limit = -1, _LOWERED_TANGENT
+        else:
+            continue
+        run.depth[strain] += change
+        changed = True
         for start in range(0, len(run.z), n):
-            size = 0.0
-            for i in range(n):
-                size += abs(run.z[start + i]) * (problem.strain_of[i] == strain)
-            if start == 0:
-                change = 1 if 0 < size < _SUNK else -1 if run.depth[strain] and size > _RISEN else 0
-                if change == 0:
-                    break
-                run.depth[strain] += change
-                changed = True
             # A tangent that points along a dying strain is not small with it, and stays as it is.
-            if size < (1e-80 if change > 0 else 1e-30):
+            if _size_of_strain(problem, run.z[start : start + n], strain) < limit:
                 for i in range(n):
-                    run.z[start + i] *= LIFT ** float(change * (problem.strain_of[i] == strain))
+                    if problem.strain_of[i] == strain:
+                        run.z[start + i] *= LIFT ** float(change)
     return changed
+
+
+@_inlined
+def _size_of_strain(problem: Problem, values: Floats, strain: int) -> float:
+    size = 0.0
+    for i in range(len(values)):
+        if problem.strain_of[i] == strain:
+            size += abs(values[i])
+    return size
 
 
 @_inlined
@@ -220,8 +266,12 @@ def _locate_extremum(problem: Problem, run: Run, h: float, before: float, after:
     for _ in range(40):
         point = high - after * (high - low) / (after - before)
         _try_step(problem, run, point)
-        slope, moved = _dot(problem.observed, run.stages[STAGES]), abs(point - high)
-        low, before = (high, after) if (slope > 0) != (after > 0) else (low, before / 2)
+        slope = _dot(problem.observed, run.stages[STAGES])
+        moved = abs(point - high)
+        if (slope > 0) != (after > 0):
+            low, before = high, after
+        else:
+            before /= 2
         high, after = point, slope
         if moved < 1e-8 * h or slope == 0:
             break
@@ -233,7 +283,9 @@ def _locate_extremum(problem: Problem, run: Run, h: float, before: float, after:
 @_cached
 def integrate(problem: Problem, run: Run, stops: Floats, out: Floats) -> int:
     """Go on through the times in `stops`, writing the classes at each. Return DONE, PAUSED or STUCK."""
-    n, clock, progress, rates = len(problem.observed), run.clock, run.progress, run.stages[0]
+    n = len(problem.observed)
+    clock, progress = run.clock, run.progress
+    rates = run.stages[0]
     _rates(problem, run, clock[TIME], run.z, rates)
     for _ in range(STEPS_BETWEEN_PAUSES):
         stop = stops[progress[STOPS_DONE]]
@@ -249,12 +301,12 @@ def integrate(problem: Problem, run: Run, stops: Floats, out: Floats) -> int:
         _try_step(problem, run, h)
         error = _error(run, n, h)
         if not error <= 1:
-            clock[STEP] = h * (0.9 * error**-0.125 if error < 1e5 else 0.2)
+            clock[STEP] = h * (_SAFETY * error**-0.125 if error < 1e5 else _LEAST_FACTOR)
             if clock[STEP] < 1e-15 * clock[TIME] + 1e-100:
                 return STUCK
             continue
         if not arrives:
-            clock[STEP] = h * min(5.0, 0.9 / np.sqrt(np.sqrt(np.sqrt(error + 1e-30))))
+            clock[STEP] = h * min(_MOST_FACTOR, _SAFETY / np.sqrt(np.sqrt(np.sqrt(error + 1e-30))))
         if len(run.extrema):
             before, after = _dot(problem.observed, rates), _dot(problem.observed, run.stages[STAGES])
             if before != 0 and (after == 0 or (before > 0) != (after > 0)):

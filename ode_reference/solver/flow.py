@@ -1,5 +1,6 @@
 """One solution of a model, followed forward in time."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,11 @@ from ode_reference.equations import Mask, Matrix, State, Stretch, System, Timeli
 from ode_reference.errors import AnalysisError
 from ode_reference.solver import dop853
 from ode_reference.solver.compiling import address_of
-from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, STOPS_DONE, TIME, Problem, Run
+from ode_reference.solver.dop853 import CULPRIT, EXTREMA_FOUND, STAGES, STEP, STOPS_DONE, TIME, Problem, new_run
 
 _MOST_STEPS = 100_000_000
 _MOST_SWITCHES = 1_000_000
+_EXTREMA_AT_ONCE = 1024
 
 
 class Extrema(NamedTuple):
@@ -39,28 +41,17 @@ class Flow:
         self._timeline = Timeline(system) if system.forms.may_hide_time else None
         self._stretch = Stretch(system.origin, system.origin)
         self._found: list[NDArray[np.float64]] = []
-        strains = strains_of(system)
-        strain_of = np.full(len(state), -1)
-        for index, strain in enumerate(strains):
-            strain_of[system.mask(strain)] = index
-        observed = system.in_prevalence.astype(float)
-        real = address_of(system, np.float64)
         self._constants = system.constants  # Kept alive, since compiled code has only their address.
-        self._problem = Problem(real, 0, self._constants.record.ctypes.data, strain_of, observed)
-        self._run = Run(
-            z=state.copy(),
-            depth=np.zeros(len(strains), np.int64),
-            clock=np.array([system.origin, self._first_step(), np.inf, -np.inf, np.inf]),
-            progress=np.zeros(3, np.int64),
-            growth=np.zeros(0),
-            fixed=np.zeros((0, len(state))),
-            mend=np.zeros((0, len(state))),
-            extrema=np.zeros((0, dop853.FIRST_CLASS + len(state))),
-            rtol=checked("rtol", rtol, Number(1e-14, 1e-3)),
-            stages=np.zeros((STAGES + 1, len(state))),
-            trial=state.copy(),
-            probe=np.zeros(2 * len(state), complex),
+        strains = strains_of(system)
+        self._problem = Problem(
+            real=address_of(system, np.float64),
+            complex=0,  # It is compiled only when tangents are carried.
+            constants=self._constants.record.ctypes.data,
+            strain_of=_strain_of_each_class(system, strains),
+            observed=system.in_prevalence.astype(float),
         )
+        rtol = checked("rtol", rtol, Number(1e-14, 1e-3))
+        self._run = new_run(state, strains=len(strains), time=system.origin, step=self._first_step(), rtol=rtol)
 
     @property
     def time(self) -> float:
@@ -87,7 +78,6 @@ class Flow:
                 f"This analysis needs exact derivatives, which {self.system.name}.equations loses for "
                 "complex classes. Use arithmetic, NumPy functions, abs, min and max on the classes."
             )
-        orthonormal = fixed is not None
         if fixed is not None and len(fixed):
             # Corrections spare the infected classes, which may be far smaller than a rounding error.
             spared = ~self.system.is_infected
@@ -96,9 +86,8 @@ class Flow:
             tangents = tangents - tangents @ fixed.T @ mend
         z = np.concatenate([self._run.z[: len(self.state)], tangents.ravel()])
         self._problem = self._problem._replace(complex=address_of(self.system, np.complex128))
-        self._run = self._run._replace(
-            z=z, trial=z.copy(), stages=np.zeros((STAGES + 1, len(z))), growth=np.zeros(len(tangents) * orthonormal)
-        )
+        growth = np.zeros(0 if fixed is None else len(tangents))
+        self._run = self._run._replace(z=z, trial=z.copy(), stages=np.zeros((STAGES + 1, len(z))), growth=growth)
 
     def drop_tangents(self) -> None:
         """From now on, move the solution alone."""
@@ -133,7 +122,7 @@ class Flow:
         """Go on for some time, and return the extrema of prevalence on the way."""
         unused = self._run.extrema
         self._found = []
-        self._run = self._run._replace(extrema=np.zeros((1024, unused.shape[1])))
+        self._run = self._run._replace(extrema=np.zeros((_EXTREMA_AT_ONCE, unused.shape[1])))
         self.advance(duration)
         self._run = self._run._replace(extrema=unused)
         rows = np.concatenate(self._found)
@@ -165,29 +154,40 @@ class Flow:
         )
 
     def _enter(self, stretch: Stretch) -> None:
-        run, size = self._run, len(self.state)
         self._stretch = stretch
-        run.clock[[dop853.EARLIEST, dop853.LATEST]] = stretch.inside
-        run.clock[STEP] = max(self._first_step(), 1e-13 * self.time)
-        for strain in np.flatnonzero(run.depth):
-            # Cases from outside are on the true scale, so a strain that gets some must return to it.
+        first, last = stretch.inside
+        self._run.clock[dop853.EARLIEST] = first
+        self._run.clock[dop853.LATEST] = last
+        self._run.clock[STEP] = max(self._first_step(), 1e-13 * self.time)
+        self._surface_imported_strains(first)
+        if len(self._run.extrema):
+            self._note_corner(first)
+
+    def _surface_imported_strains(self, time: float) -> None:
+        """Return a lifted strain to the true scale if it gets cases from outside, since those are on that scale."""
+        classes = self._run.z[: len(self.state)]
+        for strain in np.flatnonzero(self._run.depth):
             members = self._problem.strain_of == strain
-            if self.system.rates(np.where(members, 0, self.state), stretch.inside[0])[members].any():
-                run.z[:size][members] = 0
-                run.depth[strain] = 0
-        if len(run.extrema):
-            # Prevalence may turn at a corner, where its slope is never zero.
-            before = self._problem.observed @ run.stages[0, :size]
-            after = self._problem.observed @ self.system.rates(run.z[:size].copy(), stretch.inside[0])
-            if np.sign(before) * np.sign(after) < 0:
-                self._found.append(np.array([[self.time, np.sign(before), *self.state]]))
+            if self.system.rates(np.where(members, 0, self.state), time)[members].any():
+                classes[members] = 0
+                self._run.depth[strain] = 0
+
+    def _note_corner(self, time: float) -> None:
+        """Record an extremum if prevalence turns at a switch, where its slope is never zero."""
+        size = len(self.state)
+        before = self._problem.observed @ self._run.stages[0, :size]
+        after = self._problem.observed @ self.system.rates(self._run.z[:size].copy(), time)
+        if np.sign(before) * np.sign(after) < 0:
+            self._found.append(np.array([[self.time, np.sign(before), *self.state]]))
 
     def _integrate(self, stops: NDArray[np.float64]) -> NDArray[np.float64]:
-        run, name = self._run, self.system.name
+        run = self._run
+        name = self.system.name
         out = np.empty((len(stops), len(self.state)))
         run.progress[STOPS_DONE] = 0
         while True:
-            started, stops_done = self.time, run.progress[STOPS_DONE]
+            started = self.time
+            stops_done = run.progress[STOPS_DONE]
             run.progress[EXTREMA_FOUND] = 0
             status = dop853.integrate(self._problem, run, stops, out)
             if len(run.extrema):
@@ -206,3 +206,10 @@ class Flow:
                     f"{name} would need over {_MOST_STEPS:,} steps to reach t = {stops[-1]:.6g}. "
                     "One of its rates is too fast for so long a time."
                 )
+
+
+def _strain_of_each_class(system: System, strains: Sequence[tuple[str, ...]]) -> NDArray[np.int64]:
+    strain_of = np.full(len(system.classes), dop853.NO_STRAIN)
+    for index, strain in enumerate(strains):
+        strain_of[system.mask(strain)] = index
+    return strain_of
