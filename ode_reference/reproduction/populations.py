@@ -48,6 +48,10 @@ class Populations:
             self.moves = np.array([self._moves_from(source, gains) for source in range(len(gains))])
             self.naive = self._naive_classes(gains > 0)
 
+    def naive_start(self) -> State:
+        """Return the model's start, with all who have met the infection sent back."""
+        return self.sent_back(self._system.state(), ~self.naive)
+
     def sent_back(self, y: State, leaving: Mask) -> State:
         """Return a state in which those of some classes are back among the susceptibles that they came from.
 
@@ -60,8 +64,10 @@ class Populations:
             sources = sources[::-1]
         result = np.where(leaving, 0, y)
         for place in np.flatnonzero(leaving):
-            if np.isfinite(distances[sources, place]).any():
-                result[sources[distances[sources, place].argmin()]] += y[place]
+            from_sources = distances[sources, place]
+            if np.isfinite(from_sources).any():
+                nearest = sources[from_sources.argmin()]
+                result[nearest] += y[place]
         return result
 
     def _gains(self, base: State) -> Matrix:
@@ -74,7 +80,8 @@ class Populations:
     def _moves_from(self, source: int, all_gains: Matrix) -> Mask:
         """Keep the gains that the source's own loss pays for. Eggs, shedding and counts of cases are not."""
         gains = all_gains[source]
-        moves, loss = np.zeros(len(gains), bool), -gains[source] * (1 + 1e-6)
+        moves = np.zeros(len(gains), bool)
+        loss = -gains[source] * (1 + 1e-6)  # With room for rounding.
         # A class and a count of those who enter it gain alike, to rounding.
         sizes = gains.astype(np.float32)
         if self._second_reading:  # Nobody leaves a count, and it starts low.
