@@ -8,12 +8,13 @@ if TYPE_CHECKING:
     from ode_reference.equations.arrays import ABSENT, Mask, Matrix, Spectrum, State
     from ode_reference.equations.complex_forms import COMPLEX_FORMS
     from ode_reference.equations.derivatives import jacobian, takes_complex
+    from ode_reference.equations.forcing import check_forcing, first_change
     from ode_reference.equations.forms import Forms
     from ode_reference.equations.rebinding import Function, fingerprint, rebound
     from ode_reference.equations.strains import strains_of
     from ode_reference.equations.sums import conserved_sums, null_rows, totals, trial_states, within
     from ode_reference.equations.system import Initial, Jump, System
-    from ode_reference.equations.timeline import Stretch, Timeline, check_forcing, first_change
+    from ode_reference.equations.timeline import Stretch, Timeline
 
 __all__ = [
     "ABSENT",

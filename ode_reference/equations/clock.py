@@ -52,13 +52,18 @@ class Timed(NDArrayOperatorsMixin):
         self.slope = slope
         self.turn = turn
 
+    @property
+    def is_curved(self) -> bool:
+        """Whether this does not change at a steady rate."""
+        return math.isnan(self.slope)
+
     def reaches(self, level: float) -> float:
         """Return when this reaches a level, which may be in the past."""
         return self.clock.now + float((level - self.value) / self.slope)
 
     def mark(self, *levels: float) -> None:
         """Note when this reaches some levels. For a curve, its turn is the best that is known."""
-        if math.isnan(self.slope):
+        if self.is_curved:
             self.clock.is_exact = False
             self.clock.sides += [(level, bool(self.value > level)) for level in levels]
             self.clock.gaps += [abs(self.value - level) for level in levels]
@@ -88,13 +93,15 @@ class Timed(NDArrayOperatorsMixin):
 
     def __getattr__(self, name: str) -> Any:
         """Give NumPy the method that it looks for on each element of an array of objects, such as `exp`."""
-        if isinstance(ufunc := vars(np).get(name), np.ufunc):
+        ufunc = vars(np).get(name)
+        if isinstance(ufunc, np.ufunc):
             return partial(_apply, ufunc, self)
         raise AttributeError(name)
 
     def __float__(self) -> float:
         """Leave the clock's sight. That is harmless for a finished rate, but not for the time itself."""
-        if self.slope == 1:
+        is_time_itself = self.slope == 1
+        if is_time_itself:
             raise TypeError("t is turned into a plain number")
         self.clock.is_exact = False
         return float(self.value)
@@ -158,7 +165,7 @@ def _multiply(a: Any, b: Any) -> Any:
     if not isinstance(b, Timed):
         return _timed(a, a.value * b, 0 if b == 0 else a.slope * b, a.turn)
     for factor in (a, b):
-        if not math.isnan(factor.slope):
+        if not factor.is_curved:
             factor.mark(0)
     return _timed(a, a.value * b.value, _CURVED, min(a.turn, b.turn))
 
@@ -170,7 +177,8 @@ def _divide(a: Any, b: Any) -> Any:
 
 
 def _compare(test: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
-    if isinstance(gap := _subtract(a, b), Timed):
+    gap = _subtract(a, b)
+    if isinstance(gap, Timed):
         gap.mark(0)
     return test(_value(a), _value(b))
 
@@ -189,7 +197,7 @@ def _remainder(rounding: np.ufunc, a: Any, b: Any) -> Any:
 
 def _wave(function: np.ufunc, x: Timed) -> Timed:
     """Return a sine or a cosine. The integrator follows it unaided, until it is sharpened or compared."""
-    if math.isnan(x.slope):
+    if x.is_curved:
         return _bend(function, x)
     quarters = x.value / (np.pi / 2)
     ahead = np.floor(quarters) + 1 if x.slope > 0 else np.ceil(quarters) - 1
@@ -246,7 +254,8 @@ def _apply(ufunc: np.ufunc, *inputs: Any) -> Any:
         return ufunc(*inputs)
     if ufunc in _RULES:
         return _RULES[ufunc](*inputs)
-    if vars(np).get(ufunc.__name__) is not ufunc:
+    is_numpys_own = vars(np).get(ufunc.__name__) is ufunc
+    if not is_numpys_own:
         raise TypeError(f"t is passed to {ufunc.__name__}")
     return _bend(ufunc, *inputs)
 

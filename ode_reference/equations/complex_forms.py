@@ -15,6 +15,7 @@ _SMOOTH = ("exp", "expm1", "log", "log10", "log1p", "sqrt", "sin", "cos", "tanh"
 
 @register_jitable
 def _absolute(x: Any) -> Any:
+    # It has no branch, since x may be an array.
     return x * (np.sign(x.real) + (x.real == 0) * np.sign(x.imag))
 
 

@@ -54,14 +54,20 @@ class Forms:
     @cached_property
     def may_hide_time(self) -> bool:
         """Whether the equations could depend on time in a way that the model does not declare."""
-        if self.is_built_in:
-            return False
-        # Equations that never read their first argument are spared the search.
-        code = getattr(self.real, "__code__", None)
-        if code is None or code.co_argcount == 0 or code.co_varnames[0] in code.co_cellvars:
+        return not self.is_built_in and _may_read_first_argument(self.real)
+
+
+def _may_read_first_argument(function: Function) -> bool:
+    code = getattr(function, "__code__", None)
+    if code is None or code.co_argcount == 0:
+        return True
+    first = code.co_varnames[0]
+    is_read_by_inner_function = first in code.co_cellvars
+    if is_read_by_inner_function:
+        return True
+    for instruction in dis.get_instructions(code):
+        # Newer versions of Python load two variables in one instruction.
+        names = instruction.argval if isinstance(instruction.argval, tuple) else (instruction.argval,)
+        if "FAST" in instruction.opname and first in names:
             return True
-        for instruction in dis.get_instructions(code):
-            names = instruction.argval if isinstance(instruction.argval, tuple) else (instruction.argval,)
-            if "FAST" in instruction.opname and code.co_varnames[0] in names:
-                return True
-        return False
+    return False

@@ -139,6 +139,7 @@ class _Copier:
         used = {name: vars(module)[name] for name in names if name in vars(module)}
         copied = {name: self.copy(value, names) for name, value in used.items()}
         if any(copied[name] is not used[name] for name in used):
-            self.copies[module, names] = ModuleType(module.__name__)
-            vars(self.copies[module, names]).update(vars(module) | copied)
+            stand_in = ModuleType(module.__name__)
+            vars(stand_in).update(vars(module) | copied)
+            self.copies[module, names] = stand_in
         return self.copies[module, names]

@@ -9,6 +9,8 @@ from ode_reference.equations.arrays import Matrix
 from ode_reference.equations.system import System
 from ode_reference.equations.timeline import Timeline
 
+_MOST_TRIAL_TIMES = 24
+
 
 def trial_states(system: System) -> Matrix:
     """Return states at random, as rows. They are large enough for infection to show in a model of head counts."""
@@ -19,7 +21,9 @@ def trial_states(system: System) -> Matrix:
 
 def _trial_rates(system: System, states: Matrix) -> list[Matrix]:
     """Return the rates of some states, in units of the largest, at each of a few times."""
-    times = list(islice(Timeline(system).telling_times(), 24)) if system.forms.may_hide_time else [system.origin]
+    times = [system.origin]
+    if system.forms.may_hide_time:
+        times = list(islice(Timeline(system).telling_times(), _MOST_TRIAL_TIMES))
     rates = np.array([[system.rates(y, time) for y in states] for time in times])
     return list(rates / (abs(rates).max() or 1))
 
@@ -54,7 +58,8 @@ def totals(system: System) -> Matrix:
     if not len(sums):  # Older versions of NumPy cannot take the rank of no rows.
         return sums
     # Without transmission the whole model is linear, and then the infection's own decay is of interest.
-    return sums if len(sums) <= np.linalg.matrix_rank(sums * ~system.is_infected) else conserved_sums(system)
+    has_sum_of_infected_alone = np.linalg.matrix_rank(np.where(system.is_infected, 0, sums)) < len(sums)
+    return conserved_sums(system) if has_sum_of_infected_alone else sums
 
 
 def within(sums: Matrix, operator: Matrix) -> Matrix:

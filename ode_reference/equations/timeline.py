@@ -1,4 +1,4 @@
-"""How a model's equations depend on time: where they switch, and whether they stand still or repeat."""
+"""How a model's equations depend on time: the stretches between their switches."""
 
 import math
 import warnings
@@ -15,6 +15,8 @@ from ode_reference.equations.system import System
 from ode_reference.errors import AnalysisError
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples fall in step with no season.
+_ROUNDING = 1e-12
+_SAMPLES_IF_EXACT, _SAMPLES_IF_INEXACT = 8, 2000  # Of a stretch that is as long as the transient and the window.
 
 
 class Stretch(NamedTuple):
@@ -35,16 +37,17 @@ class Stretch(NamedTuple):
     @property
     def inside(self) -> tuple[float, float]:
         """The first and last times that rounding cannot put on the other side of a switch."""
-        first = _just_after(self.start)
+        first = just_after(self.start)
         return first, max(first, _just_before(self.end))
 
 
-def _just_after(time: float) -> float:
-    return time * (1 + 1e-12) + 1e-12
+def just_after(time: float) -> float:
+    """Return the first time that rounding cannot put before some time."""
+    return time * (1 + _ROUNDING) + _ROUNDING
 
 
 def _just_before(time: float) -> float:
-    return time * (1 - 1e-12) - 1e-12
+    return time * (1 - _ROUNDING) - _ROUNDING
 
 
 class Timeline:
@@ -53,13 +56,14 @@ class Timeline:
     def __init__(self, system: System) -> None:
         self.system = system
         # A term may apply only while infection is common, or only while it is rare.
-        start, infected = system.state(), system.is_infected
+        start = system.state()
+        infected = system.is_infected
         size = (start.max() or 1) * np.random.default_rng(0).uniform(0.8, 0.9, len(start))
         self.states = [np.where(infected, 1e-9, 1) * size, np.where(infected, 1, 1e-3) * size]
 
     def stretch_from(self, start: float) -> Stretch:
         """Return the stretch that starts at some time."""
-        clock = self._read(_just_after(start))
+        clock = self._read(just_after(start))
         end = min(clock.landmarks, default=math.inf)
         if clock.sides:
             end = self._first_crossing(clock, min(end, start + self.system.window))
@@ -81,13 +85,17 @@ class Timeline:
     def _first_crossing(self, clock: Clock, end: float) -> float:
         """Return when a curve is first on the other side of a level, or `end` if none is by then."""
         last = _just_before(end)
-        if last <= clock.now or (sides := self._read(last).sides) == clock.sides:
+        if last <= clock.now:
             return end
-        changed = [index for index, pair in enumerate(zip(sides, clock.sides, strict=False)) if pair[0] != pair[1]]
+        sides = self._read(last).sides
+        if sides == clock.sides:
+            return end
+        changed = [index for index, (then, now) in enumerate(zip(sides, clock.sides, strict=False)) if then != now]
 
         def distance(time: float) -> float:
             """Return a number that is negative after any crossing. Its size only speeds the search."""
-            read, size = self._read(time), 1.0
+            read = self._read(time)
+            size = 1.0
             if changed and changed[0] < len(read.gaps) and math.isfinite(read.gaps[changed[0]]):
                 size = max(read.gaps[changed[0]], 1e-30)
             return size if read.sides == clock.sides else -size
@@ -109,7 +117,8 @@ class Timeline:
 
     def telling_times(self) -> Iterator[float]:
         """Yield times from each stretch up to the end of the model's window, and from any later one in sight."""
-        start, later = self.system.origin, set[float]()
+        start = self.system.origin
+        later: set[float] = set()
         horizon = self.system.transient + self.system.window
         end = max(horizon, start + self.system.window)
         while start < end:
@@ -134,45 +143,7 @@ def _times_in(stretch: Stretch, horizon: float) -> Iterator[float]:
     if length < 1e-10 * (stretch.start + 1):  # It is an instant, or the rounding between two equal landmarks.
         return
     yield stretch.start + min(length / 4, 1e-9 * (stretch.start + 1))
-    count = 1 + int((8 if stretch.is_exact else 2000) * min(1, length / horizon))
+    samples = _SAMPLES_IF_EXACT if stretch.is_exact else _SAMPLES_IF_INEXACT
+    count = 1 + int(samples * min(1, length / horizon))
     for index in range(1, count + 1):
         yield stretch.start + length * (index * _GOLDEN % 1)
-
-
-def first_change(system: System) -> float | None:
-    """Return a time at which the equations differ from what they are at first, if there is one."""
-    if not system.forms.may_hide_time:
-        return None
-    timeline = Timeline(system)
-    first = timeline.rates(_just_after(system.origin))
-    for time in timeline.telling_times():
-        if (abs(timeline.rates(time) - first) > 1e-13 * abs(first)).any():
-            return time
-    return None
-
-
-def check_forcing(system: System) -> None:
-    """Refuse equations that do not repeat with the declared forcing, or that change with time without one."""
-    name = system.name
-    if not system.is_forced:
-        if first_change(system) is not None:
-            raise AnalysisError(
-                f"{name}.equations still depends on t after the transient. For a season, declare forcing, the name "
-                "of its amplitude, and forcing_period. Any other change must be over by the end of the transient."
-            )
-    elif system.forms.may_hide_time and not _repeats(Timeline(system), system.forcing_period):
-        raise AnalysisError(
-            f"{name}.equations does not repeat after its forcing_period of {system.forcing_period:g}. "
-            "Declare the period of the season, and let any other change be over by the end of the transient."
-        )
-
-
-def _repeats(timeline: Timeline, period: float) -> bool:
-    times = list(timeline.telling_times())
-    rates = np.array([timeline.rates(time) for time in times])
-    # Each is compared with its like in the first cycle, and that cycle with the second.
-    origin = timeline.system.origin
-    alike = [origin + (time - origin) % period if time > origin + period else time + period for time in times]
-    shifted = np.array([timeline.rates(time) for time in alike])
-    allowed = 1e-3 * np.ptp(rates, axis=0) + 1e-12 * abs(rates).max(axis=0)
-    return bool((abs(shifted - rates) <= allowed).all())
