@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from ode_reference.limit.model import ApproximationWarning, MeanField, mean_field
+    from ode_reference.limit.approximations import ApproximationWarning
+    from ode_reference.limit.model import MeanField, mean_field
 
 __all__ = ["ApproximationWarning", "MeanField", "mean_field"]
 

@@ -86,14 +86,16 @@ class Model:
                 setattr(cls, name, parameter)
 
     def __init__(self, **values: Any) -> None:
-        declared, model = self.declared(), type(self).__name__
+        declared = self.declared()
+        model = type(self).__name__
         self._values = {name: parameter.default for name, parameter in declared.items()}
         for given, value in values.items():
             name = self._aliases.get(given, given)
             if name not in declared:
                 hint = did_you_mean(name, declared)
                 raise InputError(f"{model} has no parameter {name}.{hint} It has: {', '.join(declared)}.")
-            if value is not None or declared[name].default is not None:
+            is_left_open = value is None and declared[name].default is None
+            if not is_left_open:
                 self._values[name] = checked(given, value, declared[name].domain)
         self._check()
 
@@ -136,7 +138,7 @@ class Model:
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some parameters changed. It keeps any attribute that was assigned to this model."""
         changed = self._new(self._values | changes)
-        vars(changed).update(self._assigned())
+        vars(changed).update(self._assigned())  # Not by setattr, which a subclass may have given another meaning.
         return changed
 
     def solve(self, times: ArrayLike, initial: Initial = None, *, rtol: float = 1e-9) -> pd.DataFrame:
@@ -159,7 +161,8 @@ class Model:
         return system.named(endemic_equilibrium(system, initial))
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._values.items())})"
+        settings = ", ".join(f"{name}={value!r}" for name, value in self._values.items())
+        return f"{type(self).__name__}({settings})"
 
     def _new(self, values: Mapping[str, Any]) -> Self:
         return type(self)(**values)
@@ -234,4 +237,6 @@ class Model:
 
     def _naive(self) -> State:
         """Return a population that has never met the infection. Only built-in models are asked."""
-        return np.eye(len(self.classes))[0] * sum(self.start.values())
+        naive = np.zeros(len(self.classes))
+        naive[0] = sum(self.start.values())
+        return naive

@@ -70,52 +70,56 @@ class MultiSerotype(Model):
                 rates[source] -= rate * y[source]
                 rates[target] += rate * y[source]
 
-        living = 0 * y[0]
+        zero = 0 * y[0]  # Real or complex as the classes are, since numba gives a variable one type.
+        living = zero
         for host in range(p.host_classes):
             rates[host] -= p.mu_h * y[host]
             living += y[host]
         rates[S[0]] += p.mu_h
-        contact = 1 + p.amplitude * np.cos(2 * np.pi * (t - p.peak) / p.period) + 0 * living
+        contact = 1 + p.amplitude * np.cos(2 * np.pi * (t - p.peak) / p.period) + zero
         if not p.by_density and p.fatality > 0:
             contact *= (1 + p.m) / (living + p.m)
 
-        for s in range(p.serotypes):
-            bit = 1 << s
-            shed = 0 * y[0]
-            for had in range(1 << p.serotypes):
+        histories = 1 << p.serotypes  # Each set of serotypes had is a bit mask below this.
+        susceptible_histories = 1 if p.w == np.inf else histories
+        for serotype in range(p.serotypes):
+            bit = 1 << serotype
+            shed = zero
+            for had in range(histories):
                 if had & bit:
-                    shed += y[I[had, s]] * (p.ade_infectiousness[s] if had != bit else 1.0)
-                    move(E[had, s], I[had, s], p.sigma_h)
-                    move(I[had, s], C[had, s], p.gamma_h * (1 - p.fatality))
-                    rates[I[had, s]] -= p.gamma_h * p.fatality * y[I[had, s]]
-                    move(C[had, s], S[had], p.alpha)
-            force = contact * p.to_host[s] * (p.m * y[p.Iv[s]] if p.m > 0 else shed)
-            for had in range(1 if p.w == np.inf else 1 << p.serotypes):
-                exposure = force * (p.ade_susceptibility[s] if had & ~bit else 1.0)
+                    shed += y[I[had, serotype]] * (p.ade_infectiousness[serotype] if had != bit else 1.0)
+                    move(E[had, serotype], I[had, serotype], p.sigma_h)
+                    move(I[had, serotype], C[had, serotype], p.gamma_h * (1 - p.fatality))
+                    rates[I[had, serotype]] -= p.gamma_h * p.fatality * y[I[had, serotype]]
+                    move(C[had, serotype], S[had], p.alpha)
+            force = contact * p.to_host[serotype] * (p.m * y[p.Iv[serotype]] if p.m > 0 else shed)
+            for had in range(susceptible_histories):
+                exposure = force * (p.ade_susceptibility[serotype] if had & ~bit else 1.0) + p.imports[serotype]
                 if had & bit:
-                    move(S[had], E[had, s], (exposure + p.imports[s]) * p.reinfection)
-                    move(S[had], C[had, s], (exposure + p.imports[s]) * (1 - p.reinfection) * p.boosting)
+                    move(S[had], E[had, serotype], exposure * p.reinfection)
+                    if p.boosting:
+                        move(S[had], C[had, serotype], exposure * (1 - p.reinfection))
                 else:
-                    move(S[had], E[had | bit, s], exposure + p.imports[s])
+                    move(S[had], E[had | bit, serotype], exposure)
             if p.m > 0:
-                move(p.Sv, p.Ev[s], contact * p.to_vector[s] * shed)
+                move(p.Sv, p.Ev[serotype], contact * p.to_vector[serotype] * shed)
                 if p.sigma_v < np.inf:
-                    move(p.Ev[s], p.Iv[s], p.sigma_v)
-                    move(p.Ev[s], p.Sv, p.mu_v)
-                move(p.Iv[s], p.Sv, (p.gamma_v + p.mu_v) * (1 - p.vertical))
-        for had in range(1, 1 << p.serotypes):
+                    move(p.Ev[serotype], p.Iv[serotype], p.sigma_v)
+                    move(p.Ev[serotype], p.Sv, p.mu_v)
+                move(p.Iv[serotype], p.Sv, (p.gamma_v + p.mu_v) * (1 - p.vertical))
+        for had in range(1, histories):
             move(S[had], S[0], p.w)
         return rates
 
     def counts(self, solution: pd.DataFrame, hosts: float = 1) -> pd.DataFrame:
         """Sum a solution into the columns of the agents' `mean` table, for a given number of host sites."""
         tables = []
-        for s in range(self.serotypes):
-            columns = {
-                name: solution.iloc[:, places].sum(axis=1) * hosts * (self.m if name.startswith("vectors") else 1)
-                for name, places in self._layout.counted(s).items()
-            }
-            tables.append(pd.DataFrame({"day": solution.index, "serotype": s + 1, **columns}))
+        for serotype in range(self.serotypes):
+            columns = {"day": solution.index, "serotype": serotype + 1}
+            for name, places in self._layout.counted(serotype).items():
+                per_host = self.m if name.startswith("vectors") else 1
+                columns[name] = solution.iloc[:, places].sum(axis=1) * hosts * per_host
+            tables.append(pd.DataFrame(columns))
         return pd.concat(tables).sort_values(["day", "serotype"], ignore_index=True)
 
     @cached_property
@@ -125,7 +129,7 @@ class MultiSerotype(Model):
 
     @cached_property
     def strains(self) -> list[tuple[str, ...]]:
-        return [self._layout.carrying(s) for s in range(self.serotypes)]
+        return [self._layout.carrying(serotype) for serotype in range(self.serotypes)]
 
     @property
     def infected(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -133,7 +137,7 @@ class MultiSerotype(Model):
 
     @property
     def prevalence(self) -> tuple[str, ...]:
-        return tuple(name for name in self.infected if name[0] == "I" and name[1] != "v")
+        return tuple(name for name in self.infected if name.startswith("I") and not name.startswith("Iv"))
 
     @property
     def forcing_period(self) -> float:  # type: ignore[override]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from abm.scenario import Number
+from ode_reference.equations import State
 from ode_reference.model import Model, Parameter
 
 
@@ -32,5 +33,5 @@ class SIRMortality(Model):
             p.gamma * Y - p.mu * Z,
         )
 
-    def _naive(self) -> Any:
+    def _naive(self) -> State:
         return np.array([1.0, 0, 0])

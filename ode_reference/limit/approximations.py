@@ -1,0 +1,52 @@
+"""The ways in which a scenario's agents differ from its mean-field model, however many they are."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.scenario import Drawn, Scenario
+from ode_reference.limit.parameters import contacts_of, durations_of
+
+
+class ApproximationWarning(UserWarning):
+    """The agents of a scenario do not tend exactly to the ODE model that was made for it."""
+
+
+def approximations_of(scenario: Scenario) -> Iterator[str]:
+    """Yield a sentence for each."""
+    inexact = [key for key in durations_of(scenario).values() if not _is_exponential(scenario[key])]
+    if inexact:
+        yield f"The ODE only approximates {', '.join(inexact)}, by exponential durations with the same means."
+    if scenario.space.kind != "mixed":
+        yield f"The ODE ignores the {scenario.space.kind}: each agent meets {contacts_of(scenario):g} others a day."
+    if scenario.forcing.file:
+        yield "The ODE leaves out forcing.file."
+    if scenario.interventions:
+        yield "The ODE leaves out the interventions."
+    if _highest_chance(scenario) > 1:
+        yield "The agents cap a chance of transmission at 1, and the ODE does not."
+
+
+def _is_exponential(duration: Drawn | float) -> bool:
+    if isinstance(duration, Drawn):
+        return duration.shape in (None, 1)
+    return duration in (0, math.inf)
+
+
+def _highest_chance(scenario: Scenario) -> float:
+    """Return the highest chance of transmission in one contact, with enhancement and at the season's peak."""
+
+    def by_serotype(name: str) -> NDArray[np.float64]:
+        return np.array(scenario.per_serotype(f"transmission.{name}"))
+
+    to_host = by_serotype("to_host") * np.maximum(by_serotype("ade_susceptibility"), 1)
+    enhancement = np.maximum(by_serotype("ade_infectiousness"), 1)
+    if scenario.transmission.route == "direct":
+        chances = to_host * enhancement
+    else:
+        chances = np.maximum(to_host, by_serotype("to_vector") * enhancement)
+    season = scenario.transmission.season
+    amplitude = 0 if season is None else season.amplitude
+    return chances.max() * (1 + amplitude)
