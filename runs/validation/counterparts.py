@@ -27,21 +27,23 @@ class Counterpart:
         start: Its classes that do not start at 0.
         counts: The classes whose sum is each count and serotype of the agents.
         days: The days in its unit of time.
-        steady: Changes to the preset, and then to the model, that make the endemic level stable and quick to reach.
+        steady_preset: Changes to the preset that make the endemic level stable and quick to reach.
+        steady_model: The same changes to the model.
     """
 
     model: Callable[[float], ode.Model]
     start: dict[str, float]
     counts: Counts
     days: float = 1
-    steady: tuple[dict[str, Any], dict[str, Any]] = field(default_factory=lambda: ({}, {}))
+    steady_preset: dict[str, Any] = field(default_factory=dict)
+    steady_model: dict[str, Any] = field(default_factory=dict)
 
     def sums(self, solution: pd.DataFrame) -> pd.DataFrame:
         """Return the shares that a solution gives for each count."""
         return pd.DataFrame({key: solution[classes].sum(axis=1) for key, classes in self.counts.items()})
 
 
-def _one(**classes: str) -> Counts:
+def _of_one_serotype(**classes: str) -> Counts:
     return {(count, 1): [name] for count, name in classes.items()}
 
 
@@ -56,26 +58,27 @@ def _multi_serotype(mu: float) -> ode.MultiSerotype:
 
 
 _LAYOUT = layout_of(_multi_serotype(0))
-_SI = _one(hosts_susceptible="S", hosts_infectious="I")
-_XY = _one(hosts_susceptible="X", hosts_infectious="Y")
+_SI = _of_one_serotype(hosts_susceptible="S", hosts_infectious="I")
+_XY = _of_one_serotype(hosts_susceptible="X", hosts_infectious="Y")
 _NO_SEASON = {"transmission.season": None}
 
 COUNTERPARTS = {
     "host-vector": Counterpart(
         lambda mu: ode.HostVector(mu_h=mu),
         {"s_h": 0.95, "i_h": 0.05},
-        _one(hosts_susceptible="s_h", hosts_infectious="i_h", vectors_infectious="i_v"),
-        steady=({"dt": 0.01}, {}),
+        _of_one_serotype(hosts_susceptible="s_h", hosts_infectious="i_h", vectors_infectious="i_v"),
+        steady_preset={"dt": 0.01},
     ),
     "multi-serotype": Counterpart(
         _multi_serotype,
         {"S": 1, "Sv": 1},
         {
-            (count, s + 1): [_LAYOUT.names[place] for place in _LAYOUT.counted(s)[count]]
-            for s in range(4)
+            (count, serotype + 1): [_LAYOUT.names[place] for place in _LAYOUT.counted(serotype)[count]]
+            for serotype in range(4)
             for count in ("hosts_susceptible", "hosts_infectious", "vectors_infectious")
         },
-        steady=(_NO_SEASON | {"seeding.imports": 100}, {"amplitude": 0, "imports": 1e-3}),
+        steady_preset=_NO_SEASON | {"seeding.imports": 100},
+        steady_model={"amplitude": 0, "imports": 1e-3},
     ),
     "two-strain": Counterpart(
         lambda mu: ode.TwoStrain(N=1, mu=365 * mu),
@@ -87,27 +90,30 @@ COUNTERPARTS = {
         },
         days=365,
         # With cross-immunity as long as a life, the strains would drift against each other almost freely.
-        steady=({"host.cross_immunity.mean": 10}, {"alpha": 36.5}),
+        steady_preset={"host.cross_immunity.mean": 10},
+        steady_model={"alpha": 36.5},
     ),
     "sirc": Counterpart(
         lambda mu: ode.SIRC(mu=365 * mu, epsilon=0.25),
         {"S": 0.3, "I": 0.005, "R": 0.395, "C": 0.3},
-        _SI | _one(hosts_immune="R", hosts_recovered="C"),
+        _SI | _of_one_serotype(hosts_immune="R", hosts_recovered="C"),
         days=365,
-        steady=(_NO_SEASON, {"epsilon": 0}),
+        steady_preset=_NO_SEASON,
+        steady_model={"epsilon": 0},
     ),
     "sir-mortality": Counterpart(
         lambda mu: ode.SIRMortality(mu=mu, nu=mu, rho=1 / (2 + 7 * mu)),  # Half die, of those who live long enough.
         {"X": 0.99, "Y": 0.01},
-        _XY | _one(hosts_recovered="Z"),
+        _XY | _of_one_serotype(hosts_recovered="Z"),
     ),
     "fatal-si": Counterpart(lambda mu: ode.FatalSI(mu=mu, nu=mu), {"X": 0.99, "Y": 0.01}, _XY),
     "sis": Counterpart(lambda mu: ode.SIS(gamma=1 / 7 + mu), {"S": 0.99, "I": 0.01}, _SI),
     "sirs": Counterpart(
-        lambda mu: ode.SIRS(mu=365 * mu), {"S": 0.99, "I": 0.01}, _SI | _one(hosts_recovered="R"), days=365
+        lambda mu: ode.SIRS(mu=365 * mu), {"S": 0.99, "I": 0.01}, _SI | _of_one_serotype(hosts_recovered="R"), days=365
     ),
-    "seir": Counterpart(lambda mu: ode.SEIR(mu=mu), {"S": 0.99, "I": 0.01}, _SI | _one(hosts_latent="E")),
+    "seir": Counterpart(lambda mu: ode.SEIR(mu=mu), {"S": 0.99, "I": 0.01}, _SI | _of_one_serotype(hosts_latent="E")),
 }
+_USUAL_DEATH_RATE = 1 / (70 * 365)
 _DEATH_RATES = {
     "host-vector": 1 / 25_000,
     "multi-serotype": 1 / 3650,
@@ -120,27 +126,32 @@ _DEATH_RATES = {
 def expected_curves(name: str, days: int) -> pd.DataFrame:
     """Return the ODE model's shares for each day and count."""
     counterpart = COUNTERPARTS[name]
-    model = counterpart.model(_DEATH_RATES.get(name, 1 / 25_550))
+    model = counterpart.model(_DEATH_RATES.get(name, _USUAL_DEATH_RATE))
     start = dict.fromkeys(model.classes, 0.0) | counterpart.start
     return counterpart.sums(model.solve(np.arange(days + 1) / counterpart.days, start)).reset_index(drop=True)
 
 
 def shares(mean: pd.DataFrame, name: str, scenario: Scenario) -> pd.DataFrame:
     """Return the same shares from a table of mean counts."""
-    table, space = mean.pivot(index="day", columns="serotype"), scenario.space
-    counts = COUNTERPARTS[name].counts
-    return pd.DataFrame({key: table[key] / (space.hosts if "hosts" in key[0] else space.vectors) for key in counts})
+    table = mean.pivot(index="day", columns="serotype")
+    columns = {}
+    for count, serotype in COUNTERPARTS[name].counts:
+        total = scenario.space.hosts if count.startswith("hosts") else scenario.space.vectors
+        columns[count, serotype] = table[count, serotype] / total
+    return pd.DataFrame(columns)
 
 
 def curves(name: str, bench: Bench, changes: dict[str, Any] | None = None) -> Iterator[Check]:
     """Compare every day of the agents' mean curves with the ODE model's."""
     scenario = Scenario.load(name).replace(changes or {})
     scenario = scenario.replace({"replicates": scenario.replicates * (1 if bench.quick else 4)})
-    found, expected = shares(bench.run(scenario).mean, name, scenario), expected_curves(name, scenario.days)
+    found = shares(bench.run(scenario).mean, name, scenario)
+    expected = expected_curves(name, scenario.days)
     if bench.panel:
-        for key in (key for key in expected if key[0] == "hosts_infectious"):
-            bench.panel.plot(found[key], color=serotype_colour(key[1]), lw=3)
-            bench.panel.plot(expected[key], "--", color=INK, lw=1)
+        for count, serotype in expected:
+            if count == "hosts_infectious":
+                bench.panel.plot(found[count, serotype], color=serotype_colour(serotype), lw=3)
+                bench.panel.plot(expected[count, serotype], "--", color=INK, lw=1)
         bench.panel.set(title=name, xlabel="Day", ylabel="Share of hosts infectious")
     yield Check(
         "curves, as a share of their peak", name, setting_of(scenario), error_of_peak(found, expected), TWO_PERCENT
@@ -149,12 +160,13 @@ def curves(name: str, bench: Bench, changes: dict[str, Any] | None = None) -> It
 
 def endemic_levels(name: str, bench: Bench) -> Iterator[Check]:
     """Compare the agents' long-run means with the ODE model's equilibrium."""
-    counterpart, preset = COUNTERPARTS[name], Scenario.load(name)
-    for_agents, for_model = counterpart.steady
+    counterpart = COUNTERPARTS[name]
+    preset = Scenario.load(name)
     life = {"distribution": "exponential", "mean": _SHORT_LIFE}
     changes = {"host.lifespan": life, "space.hosts": 100_000, "dt": 0.02, "days": 8 * _SHORT_LIFE}
-    scenario = preset.replace(changes | {"replicates": 2 if bench.quick else 6} | for_agents)
+    scenario = preset.replace(changes | {"replicates": 2 if bench.quick else 6} | counterpart.steady_preset)
     found = shares(bench.run(scenario).mean, name, scenario).loc[3 * _SHORT_LIFE :].mean()
-    expected = counterpart.sums(counterpart.model(1 / _SHORT_LIFE).replace(**for_model).equilibrium().to_frame().T)
+    model = counterpart.model(1 / _SHORT_LIFE).replace(**counterpart.steady_model)
+    expected = counterpart.sums(model.equilibrium().to_frame().T)
     error = abs(found.to_numpy() / expected.to_numpy() - 1).max()
     yield Check("endemic levels, relative", name, setting_of(scenario), error, TWO_PERCENT)

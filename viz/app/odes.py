@@ -18,6 +18,7 @@ from viz.app.widgets import Chart, Controls, Menu, Text, box
 from viz.figures import DIAGRAM_COLOURS, INK, infected_curves, prevalence, time_label
 
 _POINTS = 150
+_MOST_YEARS = 100  # In a time series. More would run together.
 _PAPERS_CHOICE = {"TwoStrain": "phi"}
 
 
@@ -46,7 +47,8 @@ def ModelView(name: str, choose: Callable[[str], None]) -> None:
         except InputError as error:
             set_faults(faults | {key: (text, str(error))})
 
-    value, (low, high) = _level(model.parameters[parameter]), _span(default, parameter) or (0, 1)
+    value = _level(model.parameters[parameter])
+    low, high = _span(default, parameter) or (0, 1)
     values = np.linspace(low, max(high, value), _POINTS + 1)[1:]
     solution = use_job(lambda _: _solve(model), [model])
     diagram = use_job(
@@ -77,25 +79,32 @@ def ModelView(name: str, choose: Callable[[str], None]) -> None:
 def Solution(job: Job) -> None:
     """The time series and the phase portrait. The last ones stay while new ones are made."""
     last = solara.use_ref(None)
-    drawn = last.current = job.value or (None if job.error else last.current)
+    if job.value:
+        last.current = job.value
+    elif job.error:
+        last.current = None
     show_progress(job)
     with box("grid"):
-        for name, title, axes, curves in drawn or []:
+        for name, title, axes, curves in last.current or []:
             with box("card"):
                 Text(text=title, kind="title")
                 Chart(name=name, axes=axes, curves=curves, height=250)
 
 
 def _level(value: Any) -> float:
+    """Return where a value stands on a slider, or nan for a flag, a count or None."""
     return float(np.mean(value)) if np.asarray(value).dtype.kind == "f" else np.nan
 
 
 def _span(default: ode.Model, key: str) -> tuple[float, float] | None:
     """Return the range of a parameter's slider: from 0 to about three times the paper's value."""
-    level, domain = _level(default.parameters[key]), default.declared()[key].domain
+    level = _level(default.parameters[key])
     if not 0 <= level < np.inf:
         return None
-    return 0, min(float(f"{3 * level:.1g}") or 1, getattr(getattr(domain, "each", domain), "high", np.inf))
+    rounded = float(f"{3 * level:.1g}")
+    domain = default.declared()[key].domain
+    domain_of_one_value = getattr(domain, "each", domain)
+    return 0, min(rounded or 1, getattr(domain_of_one_value, "high", np.inf))
 
 
 def _logarithm(values: pd.Series) -> pd.Series:
@@ -103,10 +112,11 @@ def _logarithm(values: pd.Series) -> pd.Series:
 
 
 def _solve(model: ode.Model) -> list[tuple[str, str, Data, list[Data]]]:
-    solution = model.solve(np.linspace(0, min(model.window, 100 if model.time_unit == "years" else np.inf), 8001))
+    duration = min(model.window, _MOST_YEARS) if model.time_unit == "years" else model.window
+    solution = model.solve(np.linspace(0, duration, 8001))
     series = [
-        pictures.line(name, colour, solution.index, y, width=1.3)
-        for name, colour, y in infected_curves(model, solution)
+        pictures.line(name, colour, solution.index, values, width=1.3)
+        for name, colour, values in infected_curves(model, solution)
     ]
     # A portrait turns back on itself, so it cannot be thinned as a series is.
     portrait = {"colour": INK, "width": 0.7, "x": pictures.numbers(solution.iloc[::2, 0])}
@@ -129,7 +139,7 @@ def _diagram(model: ode.Model, parameter: str, values: np.ndarray, advance: Call
         values,
         transient=model.transient / 4,
         workers=spare_cores,
-        progress=lambda n: advance(n / _POINTS),
+        progress=lambda points: advance(points / _POINTS),
     )
     # An infection that dies out would stretch the axis over hundreds of powers of ten.
     table = table[table.groupby(parameter)["prevalence"].transform("max") > 1e-9]

@@ -1,6 +1,7 @@
 """Figures of ODE models."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from viz.figures.style import GREY, INK, SEROTYPE_COLOURS, new_figure, serotype_
 DIAGRAM_COLOURS = {"minimum": "#56B4E9", "maximum": INK, "steady": "#D55E00"}
 _STYLES = ("-", "--", ":", "-.")
 _LINES = (INK, "#D55E00", "#56B4E9", GREY)  # Not the serotypes' colours, which keep their meaning.
+_LONGEST_PERIOD = 7  # In forcing periods. Longer cycles share its colour.
 
 
 def time_label(model: Model) -> str:
@@ -29,11 +31,20 @@ def prevalence(model: Model, solution: pd.DataFrame) -> pd.Series:
     return solution[list(model.prevalence)].sum(axis=1)
 
 
+def _line_style(index: int) -> str:
+    """Return a style that changes each time the colours have run out."""
+    return _STYLES[index // len(_LINES) % len(_STYLES)]
+
+
+def _legend_beside(panel: Axes, **options: Any) -> None:
+    panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9, **options)
+
+
 def draw_classes(panel: Axes, table: pd.DataFrame) -> None:
     """Draw each column against the index, with a legend."""
     for index, name in enumerate(table):
-        panel.plot(table[name], _STYLES[index // 4 % 4], color=_LINES[index % 4], label=name, lw=1.2)
-    panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
+        panel.plot(table[name], _line_style(index), color=_LINES[index % len(_LINES)], label=name, lw=1.2)
+    _legend_beside(panel)
     panel.margins(x=0)
 
 
@@ -41,7 +52,9 @@ def infected_curves(model: Model, solution: pd.DataFrame) -> list[tuple[str, str
     """Return the name, colour and values of each curve of the infected: by strain if there are several."""
     if isinstance(model, MultiSerotype):
         by_serotype = model.counts(solution).groupby("serotype")["hosts_infectious"]
-        return [(f"Serotype {s}", serotype_colour(s), values.to_numpy()) for s, values in by_serotype]
+        return [
+            (f"Serotype {serotype}", serotype_colour(serotype), values.to_numpy()) for serotype, values in by_serotype
+        ]
     by_strain = 1 < len(model.strains) <= len(SEROTYPE_COLOURS)
     groups = model.strains if by_strain else [(name,) for name in model.infected]
     return [
@@ -53,8 +66,8 @@ def infected_curves(model: Model, solution: pd.DataFrame) -> list[tuple[str, str
 def draw_infected(panel: Axes, model: Model, solution: pd.DataFrame) -> None:
     """Draw the infected, with a legend."""
     for index, (name, colour, values) in enumerate(infected_curves(model, solution)):
-        panel.plot(solution.index, values, _STYLES[index // 4 % 4], color=colour, label=name, lw=1.1)
-    panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
+        panel.plot(solution.index, values, _line_style(index), color=colour, label=name, lw=1.1)
+    _legend_beside(panel)
     panel.set(xlabel=time_label(model), ylabel="Infected")
     panel.margins(x=0)
 
@@ -87,7 +100,7 @@ def draw_diagram(panel: Axes, diagram: pd.DataFrame) -> None:
             panel.plot(rows[parameter], np.log(rows["prevalence"]), ".", ms=2.5, mew=0, color=colour, label=kind)
     panel.set(xlabel=parameter, ylabel="ln prevalence")
     if panel.lines:
-        panel.legend(frameon=False, markerscale=6, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
+        _legend_beside(panel, markerscale=6)
 
 
 def diagram_figure(diagram: pd.DataFrame) -> Figure:
@@ -119,10 +132,11 @@ def regimes_figure(regimes: pd.DataFrame, model: Model) -> Figure:
     colours = {"dies out": to_rgb("white"), "equilibrium": to_rgb("#DDDDDD"), "periodic": to_rgb("#56B4E9")}
     labels = regimes["regime"].copy()
     if model.forcing:
-        cycles = (regimes["period"] / model.forcing_period).round().clip(upper=7).dropna().astype(int)
-        names = {count: f"period {count}{' or more' * (count == 7)}" for count in range(1, 8)}
+        cycles = (regimes["period"] / model.forcing_period).round().clip(upper=_LONGEST_PERIOD).dropna().astype(int)
+        names = {count: f"period {count}" for count in range(1, _LONGEST_PERIOD + 1)}
+        names[_LONGEST_PERIOD] += " or more"
         labels[cycles.index] = cycles.map(names)
-        colours |= {name: colormaps["viridis"](1.15 - count / 7.5)[:3] for count, name in names.items()}
+        colours |= {name: _colour_of_period(count) for count, name in names.items()}
     colours |= {"unsettled": to_rgb(GREY), "chaotic": to_rgb("#D55E00")}
     grid = regimes.assign(label=labels).pivot_table(index=up, columns=across, values="label", aggfunc="first")
     figure, (panel,) = new_figure(size=(8.5, 5.5))
@@ -131,3 +145,8 @@ def regimes_figure(regimes: pd.DataFrame, model: Model) -> Figure:
     shown = [Patch(fc=colour, ec=GREY, label=name) for name, colour in colours.items() if name in set(labels)]
     figure.legend(handles=shown, loc="outside right upper", frameon=False)
     return figure
+
+
+def _colour_of_period(count: int) -> tuple[float, float, float]:
+    """Return a colour from yellow, for one forcing period, to dark blue."""
+    return to_rgb(colormaps["viridis"](1.15 - count / 7.5))
