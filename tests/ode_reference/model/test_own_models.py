@@ -1,5 +1,6 @@
 """What a user's model reads, is assigned, and does with its classes."""
 
+import copy
 import math
 import os
 import pickle
@@ -242,3 +243,43 @@ def test_a_number_in_a_subclass_is_the_new_default_of_a_parameter():
     assert Milder(beta=ode.SIS().beta).r0 == ode.SIS().r0
     with pytest.raises(InputError, match=r"Bad\.beta is -1"):
         type("Bad", (ode.SIS,), {"beta": -1})
+
+
+@pytest.mark.parametrize("name", ["name", "system", "rates", "state", "mask", "origin", "values", "constants", "jumps"])
+def test_a_parameter_may_have_a_name_that_the_analyses_use(name):
+    model = own(competing, COMPETING.start, "I1 I2", ("beta", "beta2"), beta=0.4, beta2=0.3, **{name: 7})
+    assert getattr(model, name) == 7
+    assert model.r0 == pytest.approx(4)
+
+
+def test_the_one_reserved_name_is_refused():
+    with pytest.raises(InputError, match=r"Bad\.internals needs another name"):
+        type("Bad", (ode.SIS,), {"internals": ode.Parameter(1.0)})
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copy_of_a_used_model_has_attributes_of_its_own(duplicate):
+    model = ode.SIS(beta=0.4, gamma=0.1)
+    model.solve([1])
+    twin = duplicate(model)
+    twin.start = {"S": 1.5, "I": 0.5}
+    assert (model.r0, twin.r0) == pytest.approx((4, 8))
+
+
+def test_the_analyses_ask_a_subclass_for_its_own_r0():
+    class Known(ode.SIS):
+        r0 = 0.25
+
+    with pytest.raises(ode.AnalysisError, match=r"R0 is 0\.25,"):
+        Known(beta=0.1).equilibrium()
+
+
+def test_imports_are_left_out_of_r0_where_a_property_divides_by_a_parameter():
+    def equations(t, y, p):
+        S, I = y
+        net = (p.beta * I + p.imports) * S - p.gamma * I
+        return -net, net
+
+    declare = {"window": property(lambda model: 10 / model.gamma)}
+    model = own(equations, {"S": 1, "I": 0}, "I", declare=declare, beta=0.05, gamma=0.1, imports=1e-3)
+    assert model.r0 == pytest.approx(0.5)
