@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.scenario import Drawn, Scenario
-from ode_reference.limit.parameters import contacts_of, durations_of
+from abm.scenario import Drawn, Scenario, geography_of
+from ode_reference.limit.parameters import durations_of
 
 
 class ApproximationWarning(UserWarning):
@@ -19,8 +19,9 @@ def approximations_of(scenario: Scenario) -> Iterator[str]:
     inexact = [key for key in durations_of(scenario).values() if not _is_exponential(scenario[key])]
     if inexact:
         yield f"The ODE only approximates {', '.join(inexact)}, by exponential durations with the same means."
-    if scenario.space.kind != "mixed":
-        yield f"The ODE ignores the {scenario.space.kind}: each agent meets {contacts_of(scenario):g} others a day."
+    geography = geography_of(scenario)
+    if geography.has_neighbours:
+        yield f"The ODE ignores the {geography.name}: each agent meets {geography.mean_contacts:g} others a day."
     if scenario.forcing.file:
         yield "The ODE leaves out forcing.file."
     if scenario.interventions:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError
-from abm.scenario import Scenario, mean_of
-from abm.scenario.data import network_of
+from abm.scenario import Scenario, geography_of, mean_of
 
 _HOST_RATES = {
     "sigma_h": "host.latent",
@@ -23,7 +22,8 @@ def parameters_of(scenario: Scenario) -> dict[str, Any]:
     """Return the parameters of the model that a scenario tends to."""
     transmission = scenario.transmission
     hosts = scenario.expected_hosts
-    meetings = contacts_of(scenario) * hosts / scenario.sites
+    geography = geography_of(scenario)
+    meetings = geography.mean_contacts * hosts / scenario.sites
     # Without a single vector nothing spreads, whereas m = 0 would mean direct transmission.
     lacks_vectors = transmission.route == "vector" and hosts >= scenario.sites
     return {
@@ -37,7 +37,7 @@ def parameters_of(scenario: Scenario) -> dict[str, Any]:
         "fatality": scenario.host.fatality,
         "reinfection": scenario.host.reinfection,
         "boosting": scenario.host.boosting,
-        "by_density": scenario.space.kind != "mixed" or scenario.space.mixing == "density",
+        "by_density": geography.mixes_by_density,
         **_seeding(scenario),
         **_rates(scenario),
         **_season(scenario),
@@ -49,14 +49,6 @@ def durations_of(scenario: Scenario) -> dict[str, str]:
     if scenario.transmission.route == "vector":
         return _HOST_RATES | _VECTOR_RATES
     return _HOST_RATES
-
-
-def contacts_of(scenario: Scenario) -> float:
-    """Return how many others an agent meets in a day."""
-    space = scenario.space
-    if space.kind == "graph":
-        return 2 * len(network_of(scenario).edges) / scenario.sites
-    return space.contacts if space.kind == "mixed" else space.neighbours + 6 * space.shortcuts
 
 
 def _scaled(scenario: Scenario, key: str, factor: float) -> list[float]:
