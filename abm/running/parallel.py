@@ -7,8 +7,7 @@ from typing import TypeVar
 
 import loky
 
-from abm.errors import InputError
-from abm.scenario import Whole
+from abm.scenario import Whole, checked
 
 Job = TypeVar("Job")
 Check = Callable[[], None]
@@ -21,10 +20,9 @@ class StoppedError(Exception):
 
 def worker_count(workers: int | None) -> int:
     """Check a number of workers. None means one for each core that this process may use."""
-    try:
-        return loky.cpu_count() if workers is None else Whole(1, 1024).check(workers)
-    except ValueError as error:
-        raise InputError(f"workers {error}.") from None
+    if workers is None:
+        return loky.cpu_count()
+    return checked("workers", workers, Whole(1, 1024))
 
 
 def for_each(tasks: Iterable[Job], handle: Callable[[Job, Check], None], threads: int) -> None:

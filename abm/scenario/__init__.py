@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from abm.scenario.domains import (
         FLAG,
         MOST_SEROTYPES,
+        POSITIVE,
         PROBABILITY,
         Choice,
         Domain,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         PerSerotype,
         Table,
         Whole,
+        checked,
         plain,
         shown,
     )
@@ -72,6 +74,7 @@ __all__ = [
     "KINDS",
     "MOST_SEROTYPES",
     "PERIOD_OF_PHASE",
+    "POSITIVE",
     "PROBABILITY",
     "REPLICATES",
     "THIS_RUN",
@@ -100,6 +103,7 @@ __all__ = [
     "as_toml",
     "attachments_of",
     "beside",
+    "checked",
     "data_of",
     "decides_the_agents",
     "efficacy_for",

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic_core import CoreSchema, core_schema
 
-from abm.errors import did_you_mean
+from abm.errors import InputError, did_you_mean
 from abm.inputs import Attachment
 from abm.user_objects import is_intervention
 
@@ -292,3 +292,12 @@ class Table(Domain):
 
 FLAG = Choice((False, True))
 PROBABILITY = Number(0, 1)
+POSITIVE = Number(above=True)
+
+
+def checked(name: str, value: Any, domain: Domain) -> Any:
+    """Return an argument in its standard form, or raise an error that names it."""
+    try:
+        return domain.check(value)
+    except ValueError as error:
+        raise InputError(f"{name} {error}.") from None

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.errors import InputError, report
-from abm.scenario import REPLICATES, THIS_RUN, Scenario, ScenarioLike, as_scenario
+from abm.errors import report
+from abm.scenario import REPLICATES, THIS_RUN, Scenario, ScenarioLike, as_scenario, checked
 from abm.storage import Checkpoint, Snapshot
 
 _MESAS_MAX_STEPS = 1000
@@ -45,10 +45,7 @@ def settle_arguments(
         # Few enough bits to survive a column of floats and a spreadsheet.
         parameters = parameters.replace({"seed": secrets.randbits(48)})
     _report_a_cut_batch(parameters.days - (past.day if past else 0))
-    try:
-        return Start(parameters, REPLICATES.check(replicate or 0), past)
-    except ValueError as error:
-        raise InputError(f"replicate {error}.") from None
+    return Start(parameters, checked("replicate", replicate or 0, REPLICATES), past)
 
 
 def _with_seed(changes: dict[str, Any], rng: Any) -> dict[str, Any]:

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError
-from abm.scenario import Choice
+from abm.scenario import Choice, checked
 from ode_reference.analysis.solutions import eigenvalues, periodic_orbit
-from ode_reference.arguments import checked
 from ode_reference.dynamics import Branch, zero_of
 from ode_reference.equations import Initial, Spectrum, System, check_forcing
 from ode_reference.errors import AnalysisError

@@ -9,8 +9,7 @@ import pandas as pd
 from loky import cpu_count
 
 from abm.errors import InputError, listed, report
-from abm.scenario import Whole, shown
-from ode_reference.arguments import checked
+from abm.scenario import Whole, checked, shown
 from ode_reference.dynamics import LONG_RUN_RTOL, LOOK_LONGER, look_ahead, prevalence_of, regime_ahead, window_of
 from ode_reference.equations import Initial, check_forcing
 from ode_reference.errors import AnalysisError

@@ -5,8 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from abm.errors import InputError
-from abm.scenario import Whole
-from ode_reference.arguments import POSITIVE, checked
+from abm.scenario import POSITIVE, Whole, checked
 from ode_reference.dynamics.tangents import check_tangents
 from ode_reference.equations import Initial, System, totals
 from ode_reference.errors import AnalysisError

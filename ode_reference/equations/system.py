@@ -10,8 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.errors import InputError
-from abm.scenario import Number
-from ode_reference.arguments import checked
+from abm.scenario import Number, checked
 from ode_reference.equations.arrays import Mask, State
 from ode_reference.equations.constants import Constants
 from ode_reference.equations.forms import Forms

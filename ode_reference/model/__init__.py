@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from ode_reference.arguments import checked
     from ode_reference.model.base import Model
     from ode_reference.model.parameter import Parameter
 
-__all__ = ["Model", "Parameter", "checked"]
+__all__ = ["Model", "Parameter"]
 
 __getattr__ = door(__name__)

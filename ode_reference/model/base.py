@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from abm.errors import InputError, did_you_mean
-from ode_reference.arguments import checked
+from abm.scenario import checked
 from ode_reference.dynamics import endemic_equilibrium, solve
 from ode_reference.equations import Forms, Function, Initial, Jump, State, System
 from ode_reference.model.assigned import has_own

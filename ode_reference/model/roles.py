@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from abm.errors import InputError
-from abm.scenario import Number
-from ode_reference.arguments import POSITIVE, checked
+from abm.scenario import POSITIVE, Number, checked
 from ode_reference.equations import System
 
 

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.scenario import PROBABILITY
-from ode_reference.arguments import POSITIVE
+from abm.scenario import POSITIVE, PROBABILITY
 from ode_reference.model import Model, Parameter
 
 

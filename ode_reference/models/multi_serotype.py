@@ -10,8 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.errors import InputError
-from abm.scenario import FLAG, MOST_SEROTYPES, PROBABILITY, Number, PerSerotype, Whole
-from ode_reference.arguments import POSITIVE
+from abm.scenario import FLAG, MOST_SEROTYPES, POSITIVE, PROBABILITY, Number, PerSerotype, Whole
 from ode_reference.equations import Jump, State
 from ode_reference.model import Model, Parameter
 from ode_reference.models.serotype_classes import SerotypeClasses

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ode_reference.arguments import POSITIVE
+from abm.scenario import POSITIVE
 from ode_reference.model import Model, Parameter
 
 

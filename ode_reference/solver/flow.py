@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from abm.scenario import Number
-from ode_reference.arguments import checked
+from abm.scenario import Number, checked
 from ode_reference.equations import Mask, Matrix, State, Stretch, System, Timeline, strains_of, takes_complex
 from ode_reference.errors import AnalysisError
 from ode_reference.solver import dop853

@@ -9,12 +9,19 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
-from abm.scenario import Choice, Number
+from abm.scenario import Choice, Number, checked
 from abm.storage import Report
 from ode_reference.analysis import KINDS, solution_along
-from ode_reference.model import checked
 from runs.progress import progress_bar
-from viz.figures import INK, new_figure, odes
+from viz.figures import (
+    INK,
+    diagram_figure,
+    draw_phase_portrait,
+    new_figure,
+    regimes_figure,
+    solution_figure,
+    spectrum_figure,
+)
 
 
 @dataclass(frozen=True)
@@ -43,13 +50,13 @@ def _solve(request: Request, report: Report) -> str:
     times = (request.transient or 0) + np.linspace(0, request.window or model.window, 10_001)
     solution = model.solve(times, request.initial)
     report.table("solution", solution.reset_index())
-    report.figure("solution", odes.solution_figure(model, solution))
+    report.figure("solution", solution_figure(model, solution))
     return f"At t = {times[-1]:g}:\n{solution.iloc[-1].to_string()}"
 
 
 def _spectrum(name: str, values: np.ndarray, report: Report) -> str:
     report.table(name, pd.DataFrame({"real": values.real, "imaginary": values.imag, "modulus": abs(values)}))
-    report.figure(name, odes.spectrum_figure(values, multipliers=name == "multipliers"))
+    report.figure(name, spectrum_figure(values, multipliers=name == "multipliers"))
     return f"Leading {name}: {', '.join(f'{value:.6g}' for value in values[:4])}"
 
 
@@ -79,7 +86,7 @@ def _orbit(request: Request, report: Report) -> str:
     orbit = ode.periodic_orbit(request.model, **request.timing)
     solution = solution_along(request.model, orbit, points=2001)
     report.table("orbit", solution.reset_index())
-    report.figure("orbit", odes.solution_figure(request.model, solution))
+    report.figure("orbit", solution_figure(request.model, solution))
     return f"A cycle of period {orbit.period:.8g}\n{_spectrum('multipliers', orbit.multipliers, report)}"
 
 
@@ -89,7 +96,7 @@ def _lyapunov(request: Request, report: Report) -> str:
     model = request.model
     start = model.transient if request.transient is None else request.transient
     figure, (panel,) = new_figure(size=(6, 5))
-    odes.draw_phase_portrait(panel, model, model.solve(start + np.linspace(0, model.window, 50_001), request.initial))
+    draw_phase_portrait(panel, model, model.solve(start + np.linspace(0, model.window, 50_001), request.initial))
     panel.set_title(f"Largest Lyapunov exponent: {exponent:.4f}")
     report.figure("lyapunov", figure)
     return f"Largest Lyapunov exponent: {exponent:.6g}"
@@ -102,7 +109,7 @@ def _diagram(request: Request, report: Report) -> str:
             request.model, parameter, values, **request.timing, workers=request.workers, progress=advance
         )
     report.table("diagram", table)
-    report.figure("diagram", odes.diagram_figure(table))
+    report.figure("diagram", diagram_figure(table))
     return f"{len(table):,} extrema at {len(values):,} values of {parameter}"
 
 
@@ -110,7 +117,7 @@ def _regimes(request: Request, report: Report) -> str:
     with progress_bar("Scanning", prod(map(len, request.vary.values()))) as advance:
         table = ode.regime_map(request.model, request.vary, **request.timing, workers=request.workers, progress=advance)
     report.table("regimes", table)
-    report.figure("regimes", odes.regimes_figure(table, request.model))
+    report.figure("regimes", regimes_figure(table, request.model))
     return table["regime"].value_counts().to_string(header=False)
 
 
@@ -120,7 +127,7 @@ def _bifurcation(request: Request, report: Report) -> str:
     report.table("bifurcation", pd.DataFrame([{"kind": request.analysis, "parameter": parameter, "value": value}]))
     values = np.linspace(bracket[0], bracket[1], 60)
     diagram = ode.bifurcation_diagram(request.model, parameter, values, **request.timing, workers=request.workers)
-    figure = odes.diagram_figure(diagram)
+    figure = diagram_figure(diagram)
     figure.axes[0].axvline(value, color=INK, ls="--", lw=1)
     line = f"{request.analysis.capitalize()} bifurcation at {parameter} = {value:.7g}"
     figure.axes[0].set_title(line)

@@ -4,8 +4,11 @@ from typing import Annotated
 
 import typer
 
+import abm.scenario
+import abm.storage
 import ode_reference
 from abm.errors import InputError, did_you_mean
+from runs import actions
 from runs.cli.options import Force, Out, Settings, Workers, parse_bounds, parse_settings, parse_values
 from runs.cli.printing import print_table
 
@@ -43,19 +46,15 @@ def ode(
         _print_parameters(model)
         return
 
-    from abm.storage import writing_report
-    from runs.actions import Request
-    from runs.actions.ode_analyses import analysis_named, check_timing
-
-    chosen = analysis_named(analysis)
+    chosen = actions.analysis_named(analysis)
     varied = parse_settings(vary, "--vary", parse_bounds if chosen.takes_bracket else parse_values)
     if len(varied) != chosen.varied:
         raise InputError(f"{analysis} takes {chosen.varied} --vary, but was given {len(varied)}.")
-    check_timing(transient, window)
+    actions.check_timing(transient, window)
     start = {**model.start, **parse_settings(initial, "--initial")} if initial else None
-    request = Request(model, analysis, start, transient, window, varied, workers)
+    request = actions.Request(model, analysis, start, transient, window, varied, workers)
     identity = vars(request) | {"vary": vary, "workers": None}
-    with writing_report(out, f"{type(model).__name__}-{analysis}", identity, force=force) as report:
+    with abm.storage.writing_report(out, f"{type(model).__name__}-{analysis}", identity, force=force) as report:
         print(chosen.run(request, report))
     print(f"Tables and figures are in {report.folder}")
 
@@ -74,11 +73,9 @@ def _print_models() -> None:
 
 
 def _print_parameters(model: "ode_reference.Model") -> None:
-    from abm.scenario import shown
-
     rows = [
-        (name, shown(model.parameters[name]).replace("None", "-"), parameter.unit, parameter.meaning)
+        (name, abm.scenario.shown(model.parameters[name]).replace("None", "-"), parameter.unit, parameter.meaning)
         for name, parameter in model.declared().items()
     ]
     print_table(["Parameter", "Value", "Unit", "Meaning"], rows)
-    print(f"Start: {shown(dict(model.start))}")
+    print(f"Start: {abm.scenario.shown(dict(model.start))}")

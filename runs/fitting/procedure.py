@@ -12,9 +12,8 @@ from abm import read_cases
 from abm.errors import report
 from abm.inputs import checked_cases
 from abm.running import worker_count
-from abm.scenario import ScenarioLike, Whole, as_scenario, identity_of
+from abm.scenario import ScenarioLike, Whole, as_scenario, checked, identity_of
 from abm.storage import PARTS, write_scenario, writing_report
-from ode_reference.arguments import checked
 from runs.extras import require_extra
 from runs.fitting import sampling
 from runs.fitting.conclusions import Fit, conclude

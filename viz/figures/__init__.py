@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from viz.figures.maps import add_map_legend, draw_map, map_figure, write_animation
     from viz.figures.odes import (
         DIAGRAM_COLOURS,
+        diagram_figure,
         draw_classes,
         draw_diagram,
         draw_infected,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
         prevalence,
         regimes_figure,
         solution_figure,
+        spectrum_figure,
         time_label,
     )
     from viz.figures.style import GREY, INK, SCENARIO_COLOURS, label_of, new_figure, rounded, serotype_colour
@@ -51,6 +53,7 @@ __all__ = [
     "comparison_figure",
     "comparison_rows",
     "curve_figure",
+    "diagram_figure",
     "draw_classes",
     "draw_curve",
     "draw_diagram",
@@ -73,6 +76,7 @@ __all__ = [
     "seroprevalence_figure",
     "serotype_colour",
     "solution_figure",
+    "spectrum_figure",
     "state_colours",
     "sweep_figure",
     "time_label",
