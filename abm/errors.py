@@ -47,7 +47,9 @@ def gathering_notes() -> Iterator[dict[str, None]]:
 def listed(items: Iterable[object], most: int = 6) -> str:
     """Spell out the first few of some items."""
     first = [str(item)[:60] for item in islice(items, most + 1)]
-    return ", ".join(first[:most]) + ", ..." * (len(first) > most)
+    if len(first) > most:
+        first[most] = "..."
+    return ", ".join(first)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

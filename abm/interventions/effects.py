@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.biology import NEVER, Population
-from abm.interventions.measures import GRAIN, GROUP_COUNTS, MEASURE, SEROSTATUS
+from abm.interventions.measures import DOSES, GRAIN, GROUP_COUNTS, MEASURE, SERONEGATIVE, SEROPOSITIVE, SEROSTATUS
 from abm.space import Sites
 
 _LAYER = np.dtype([("shielded", np.float64), ("muted", np.float64), ("until", np.int32)])
@@ -46,13 +46,21 @@ class Effects:
         """Return those of a run without interventions, which take no memory."""
         return cls(sites=0)
 
-    def change(self, owner: str, sites: Sites, into: Any, out_of: Any, last_step: int) -> None:
+    def count_doses(self, sites: Sites) -> None:
+        """Count a dose for each of some hosts, in its group."""
+        by_group = np.bincount(self.measures["group"][sites], minlength=SEROPOSITIVE + 1)
+        self.groups[:, DOSES] += by_group[SERONEGATIVE:]
+
+    def change(self, owner: str, sites: Sites, into: float, out_of: float, last_step: int) -> None:
         """Put a change in place of the owner's earlier one at some sites."""
         if owner not in self._layers:
             self._layers[owner] = np.zeros(len(self.measures), _LAYER)
         layer = self._layers[owner]
-        layer["shielded"][sites], layer["muted"][sites], layer["until"][sites] = 1 - into, 1 - out_of, last_step
-        self.endings |= {last_step} - {NEVER}
+        layer["shielded"][sites] = 1 - into
+        layer["muted"][sites] = 1 - out_of
+        layer["until"][sites] = last_step
+        if last_step != NEVER:
+            self.endings.add(last_step)
         self._combine(sites)
 
     def end(self, step: int) -> None:
@@ -66,8 +74,10 @@ class Effects:
 
     def _combine(self, sites: Sites) -> None:
         layers = [self._layers[owner][sites] for owner in sorted(self._layers)]
-        into, out_of = (np.prod([1 - layer[name] for layer in layers], axis=0) for name in ("shielded", "muted"))
-        self.measures["shielded"][sites], self.measures["muted"][sites] = 1 - into, np.round((1 - out_of) / GRAIN)
+        into = np.prod([1 - layer["shielded"] for layer in layers], axis=0)
+        out_of = np.prod([1 - layer["muted"] for layer in layers], axis=0)
+        self.measures["shielded"][sites] = 1 - into
+        self.measures["muted"][sites] = np.round((1 - out_of) / GRAIN)
 
     def table(self) -> pd.DataFrame:
         """Return the doses, and what has happened to those who had one, by their serostatus then."""
@@ -83,11 +93,13 @@ class Effects:
 
     def restore(self, saved: Mapping[str, NDArray[Any]]) -> None:
         """Take what `saved` returned. Arrays of another shape raise a ValueError."""
-        self.measures[:], self.groups[:] = saved["measures"], saved["groups"]
+        self.measures[:] = saved["measures"]
+        self.groups[:] = saved["groups"]
         self.cases_since[:] = saved.get("cases_since", 0)
         for name in saved.keys() - {"measures", "groups", "cases_since"}:
-            layer = self._layers[name.removeprefix("layer ")] = np.zeros(len(self.measures), _LAYER)
+            layer = np.zeros(len(self.measures), _LAYER)
             layer[:] = saved[name]
+            self._layers[name.removeprefix("layer ")] = layer
             self.endings |= set(np.unique(layer["until"]).tolist()) - {0, NEVER}
-        if self.measures["group"].max() > len(SEROSTATUS):
+        if self.measures["group"].max() > SEROPOSITIVE:
             raise ValueError("There is no such group.")

@@ -39,8 +39,11 @@ class Own:
     """Ties the object in a scenario to the copy that acts."""
 
     def __init__(self, name: str, entry: Any, copy: Any, days: list[int]) -> None:
-        self.name, self.copy, self.days = name, copy, days
-        self._entry = self._as_given = entry
+        self.name = name
+        self.copy = copy
+        self.days = days
+        self._entry = entry
+        self._as_given = entry
 
     def watch(self) -> None:
         """Keep the object in the scenario as it is now, since the user can reach it while the run goes on."""
@@ -58,7 +61,8 @@ class Own:
         state = chosen_state(self.copy)
         if state is None:
             unused = deepcopy(self._as_given)
-            if isinstance(days := unused.days(scenario), Iterable):
+            days = unused.days(scenario)
+            if isinstance(days, Iterable):
                 list(days)  # It may set attributes too, which are no state.
             state = _changes(attributes_of(unused), attributes_of(self.copy))
         past = [each for each in self.days if each <= day]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from abm.biology import NEVER
 from abm.errors import InputError, report
 from abm.interventions.built_in import BUILT_IN, choice_of
+from abm.interventions.copies import Copies
 from abm.interventions.effects import Effects, Engine
 from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
@@ -143,9 +144,9 @@ class Programme:
         day = step // self._scenario.steps_a_day
         for name, intervention, _ in self._due.pop(step, ()):
             kind = PlaceboDay if isinstance(intervention, Placebo) else Today
-            today = kind(day, self._scenario, name, self._key, self._space, engine, self.effects)
-            intervention.act(today)
-            today._report_edited_copies()
+            copies = Copies()
+            intervention.act(kind(day, self._scenario, name, self._key, self._space, engine, self.effects, copies))
+            copies.report_edits(name)
         engine.measures_changed()
         if self._steps and self._steps[-1] == step:
             self._steps.pop()
@@ -158,8 +159,8 @@ class Programme:
 def _days_of(intervention: Intervention, name: str, scenario: Scenario) -> list[int]:
     """Return its days, in order."""
     asked = intervention.days(scenario)
-    days = list(asked) if isinstance(asked, Iterable) else [None]
-    if any(Whole(0, NEVER).accept(day) is None for day in days):
+    days = list(asked) if isinstance(asked, Iterable) else None
+    if days is None or any(Whole(0, NEVER).accept(day) is None for day in days):
         raise InputError(f"{name}.days must return a list of whole numbers from 0, but gave {shown(asked)}.")
     if days and min(days) > scenario.days:
         report(name, [f"It first acts on day {min(days)}, after the run has ended."])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
 from hashlib import sha256
 from typing import Any, Protocol
 
@@ -11,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from abm.biology import NEVER, Phase, Population
 from abm.errors import InputError, report
+from abm.interventions.copies import Copies
 from abm.interventions.effects import Effects, Engine
+from abm.interventions.measures import NO_GROUP, SERONEGATIVE, SEROPOSITIVE, case_days
 from abm.interventions.phases import Phases
 from abm.numerics import Purpose, draws
 from abm.scenario import Scenario
@@ -42,15 +43,32 @@ class Today:
     """
 
     def __init__(
-        self, day: int, scenario: Scenario, name: str, key: int, space: Space, engine: Engine, effects: Effects
+        self,
+        day: int,
+        scenario: Scenario,
+        name: str,
+        key: int,
+        space: Space,
+        engine: Engine,
+        effects: Effects,
+        copies: Copies,
     ) -> None:
-        self.day, self.scenario = day, scenario
-        self._name, self._key, self._space, self._engine, self._effects = name, key, space, engine, effects
-        self._copies: list[tuple[str, NDArray[np.uint8], NDArray[np.uint8]]] = []
+        self.day = day
+        self.scenario = scenario
+        self._name = name
+        self._key = key
+        self._space = space
+        self._engine = engine
+        self._effects = effects
+        self._copies = copies
+        self._now = day * scenario.steps_a_day
+        self._agents_as_read: Population | None = None  # Until an action changes them.
 
-    @cached_property
+    @property
     def _agents(self) -> Population:
-        return self._engine.population()
+        if self._agents_as_read is None:
+            self._agents_as_read = self._engine.population()
+        return self._agents_as_read
 
     @property
     def is_host(self) -> NDArray[np.bool_]:
@@ -65,17 +83,17 @@ class Today:
     @property
     def phase(self) -> NDArray[np.uint8]:
         """An `abm.Phase`. It can be compared with the word that tables have for one, such as "infectious"."""
-        return self._copy_of("phase").view(Phases)
+        return self._copies.make("phase", self._agents.phase).view(Phases)
 
     @property
     def serotype(self) -> NDArray[np.uint8]:
         """The serotype carried, or last carried by a host, and 0 for none."""
-        return self._copy_of("serotype")
+        return self._copies.make("serotype", self._agents.serotype)
 
     @property
     def had(self) -> NDArray[np.uint8]:
         """The serotypes that a host has had, with bit s - 1 for serotype s."""
-        return self._copy_of("had")
+        return self._copies.make("had", self._agents.had)
 
     @property
     def age(self) -> NDArray[np.float64]:
@@ -89,10 +107,7 @@ class Today:
             report(
                 self._name, [f"case_day knows no case before day {since}, as the run had no intervention until then."]
             )
-        return self._case_days()
-
-    def _case_days(self) -> NDArray[np.int32]:
-        return self._effects.measures["case"] - 1
+        return case_days(self._effects.measures)
 
     def random(self, purpose: str = "") -> NDArray[np.float64]:
         """Return a uniform number for each site, fixed by the replicate, the intervention, the day and the purpose."""
@@ -106,7 +121,8 @@ class Today:
 
     def around(self, where: ArrayLike, steps: int) -> NDArray[np.bool_]:
         """Say which sites are at most some steps from the given ones. A shortcut is no step."""
-        reached, newest = np.zeros(self._space.sites, np.bool_), self._sites(where)
+        newest = self._sites(where)
+        reached = np.zeros(self._space.sites, np.bool_)
         reached[newest] = True
         for _ in range(steps):
             beside = self._engine.neighbours(newest)
@@ -119,13 +135,13 @@ class Today:
         if serotype not in range(1, self.scenario.transmission.serotypes + 1):
             raise InputError(f"serotype is {serotype}, but must be from 1 to {self.scenario.transmission.serotypes}.")
         self._engine.infect(self._sites(where), int(serotype))
-        vars(self).pop("_agents", None)
+        self._agents_as_read = None
 
     def replace_vectors(self, where: ArrayLike) -> None:
         """Put a newborn that carries nothing in the place of each vector there."""
         sites = self._sites(where)
         self._engine.replace_vectors(sites[self.is_vector[sites]])
-        vars(self).pop("_agents", None)
+        self._agents_as_read = None
 
     def change_transmission(
         self, where: ArrayLike, *, into: float = 1, out_of: float = 1, days: float = np.inf
@@ -134,12 +150,15 @@ class Today:
 
         That replaces this intervention's earlier change there, and multiplies with those of others.
         """
-        into, out_of = float(_checked("into", into, 1)), float(_checked("out_of", out_of, 1))
-        now, days = self.day * self.scenario.steps_a_day, float(_checked("days", days, np.inf))
-        steps = math.ceil(round(min(days * self.scenario.steps_a_day, NEVER - now), 6))
-        self._report_rounding(days, now + steps)
-        if len(sites := self._sites(where)) and steps:
-            self._effects.change(self._name, sites, into, out_of, now + steps)
+        into = float(_checked("into", into, 1))
+        out_of = float(_checked("out_of", out_of, 1))
+        days = float(_checked("days", days, np.inf))
+        steps = min(days * self.scenario.steps_a_day, NEVER - self._now)
+        last_step = self._now + math.ceil(round(steps, 6))  # The rounding keeps 0.3 / 0.1 from becoming 4 steps.
+        self._report_rounding(days, last_step)
+        sites = self._sites(where)
+        if len(sites) and last_step > self._now:
+            self._effects.change(self._name, sites, into, out_of, last_step)
 
     def protect(
         self,
@@ -155,60 +174,55 @@ class Today:
 
         An efficacy is one number, or one for each serotype. `days` is one number, or one for each site.
         """
-        serotypes, measures = self.scenario.transmission.serotypes, self._effects.measures
-        given = {
-            "against_infection": against_infection,
-            "against_disease": against_disease,
-            "against_severe": against_severe,
-        }
-        efficacy = [_checked(name, value, 1, serotypes) for name, value in given.items()]
-        lasting = _checked("days", days, np.inf, len(measures))
+        serotypes = self.scenario.transmission.serotypes
+        measures = self._effects.measures
+        efficacy = np.array(
+            [
+                _checked("against_infection", against_infection, 1, serotypes),
+                _checked("against_disease", against_disease, 1, serotypes),
+                _checked("against_severe", against_severe, 1, serotypes),
+            ],
+            np.float32,
+        )
+        lasting = _checked("days", days, np.inf, self._space.sites)
         sites = self._enrol(where)
-        self._effects.groups[:, 0] += np.bincount(measures["group"][sites], minlength=3)[1:]
-        now = self.day * self.scenario.steps_a_day
+        self._effects.count_doses(sites)
         until = np.minimum(np.round((self.day + lasting[sites]) * self.scenario.steps_a_day), NEVER)
-        earlier = sites[measures["until"][sites] > now]
-        is_weaker = (measures["efficacy"][earlier, :, :serotypes] > np.array(efficacy, np.float32)).any()
+
+        still_protected = sites[measures["until"][sites] > self._now]
+        is_weaker = (measures["efficacy"][still_protected, :, :serotypes] > efficacy).any()
         if np.ndim(days) == 0 and len(sites):
             self._report_rounding(float(lasting[0]), int(until[0]))
-            is_weaker |= (measures["until"][earlier] > until[0]).any()
-        elif lasting[sites].any() and (until == now).all():
+            is_weaker |= (measures["until"][still_protected] > until[0]).any()
+        elif lasting[sites].any() and (until == self._now).all():
             report(self._name, ["Its protection lasts less than half a step, which rounds to none."])
         if is_weaker:
             report(self._name, ["A dose replaces the last one, which in some hosts protected better or for longer."])
+
         measures["efficacy"][sites, :, :serotypes] = efficacy
         measures["until"][sites] = until
-        if silent_infection:  # A dose during an infection adds nothing to it.
-            measures["primed"][sites[~np.isin(self._agents.phase[sites], [Phase.LATENT, Phase.INFECTIOUS])]] = True
+        if silent_infection:
+            is_infected = np.isin(self._agents.phase[sites], [Phase.LATENT, Phase.INFECTIOUS])
+            measures["primed"][sites[~is_infected]] = True  # A dose during an infection adds nothing to it.
 
     def _report_rounding(self, days: float, last_step: int) -> None:
         lasts = last_step / self.scenario.steps_a_day - self.day
         if last_step < NEVER and abs(lasts - days) > 1e-6:
             report(self._name, [f"With dt = {self.scenario.dt:g}, its {days:g} days are rounded to {lasts:g}."])
 
-    def _copy_of(self, name: str) -> NDArray[np.uint8]:
-        original = getattr(self._agents, name)
-        copy = original.copy()
-        self._copies = [*self._copies[-5:], (name, copy, original)]  # A loop over sites must not pile them up.
-        return copy
-
-    def _report_edited_copies(self) -> None:
-        for name, copy, original in self._copies:
-            if not np.array_equal(copy, original):
-                advice = "Use infect, protect, change_transmission or replace_vectors."
-                report(self._name, [f"It writes to today.{name}, which is a copy, so no agent changes. {advice}"])
-
     def _enrol(self, where: ArrayLike) -> Sites:
         """Put each living host there in its group, unless it is in one, and return their sites."""
-        sites, group = self._sites(where), self._effects.measures["group"]
+        sites = self._sites(where)
         sites = sites[self.is_host[sites]]
-        new = sites[group[sites] == 0]
-        group[new] = 1 + (self._agents.had[new] > 0)
+        group = self._effects.measures["group"]
+        new = sites[group[sites] == NO_GROUP]
+        group[new] = np.where(self._agents.had[new] > 0, SEROPOSITIVE, SERONEGATIVE)
         return sites
 
     def _sites(self, where: ArrayLike) -> Sites:
-        chosen, count = np.atleast_1d(where), self._space.sites
-        if chosen.shape == (count,) and (chosen.dtype == np.bool_ or (count > 2 and np.isin(chosen, (0, 1)).all())):
+        chosen = np.atleast_1d(where)
+        count = self._space.sites
+        if _is_mask(chosen, count):
             return np.flatnonzero(chosen)
         if chosen.size and (chosen.dtype.kind not in "iu" or chosen.min() < 0 or chosen.max() >= count):
             raise InputError(f"{self._name} must give {count:,} booleans, or site numbers from 0 to {count - 1:,}.")
@@ -228,6 +242,13 @@ class PlaceboDay(Today):
     infect = replace_vectors = change_transmission = _nothing
 
 
+def _is_mask(values: NDArray[Any], sites: int) -> bool:
+    """Say whether an array has a yes or no for each site. With two sites, [0, 1] is taken for their numbers."""
+    if values.shape != (sites,):
+        return False
+    return values.dtype == np.bool_ or (sites > 2 and bool(np.isin(values, (0, 1)).all()))
+
+
 def _checked(name: str, values: ArrayLike, highest: float, length: int | None = None) -> NDArray[np.float64]:
     try:
         numbers = np.asarray(values, float)
@@ -235,4 +256,6 @@ def _checked(name: str, values: ArrayLike, highest: float, length: int | None = 
             return np.broadcast_to(numbers, () if length is None else length)
     except (TypeError, ValueError):
         pass
-    raise InputError(f"{name} must be a number from 0 to {highest}" + f", or {length} of them" * bool(length) + ".")
+    if length is None:
+        raise InputError(f"{name} must be a number from 0 to {highest}.")
+    raise InputError(f"{name} must be a number from 0 to {highest}, or {length} of them.")
