@@ -19,7 +19,15 @@ if TYPE_CHECKING:
         history_of,
         species_column,
     )
-    from abm.biology.seeding import NOBODY, Arrivals, Origin, report_lost_seed, schedule, starting_population
+    from abm.biology.seeding import (
+        NOBODY,
+        Arrivals,
+        Origin,
+        arrives_at_random,
+        report_lost_seed,
+        schedule,
+        starting_population,
+    )
 
 __all__ = [
     "CARRYING",
@@ -36,6 +44,7 @@ __all__ = [
     "Period",
     "Phase",
     "Population",
+    "arrives_at_random",
     "as_phase",
     "current_life_end",
     "forcing_of",

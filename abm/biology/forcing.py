@@ -15,17 +15,19 @@ def forcing_of(scenario: Scenario) -> NDArray[np.float64]:
 
     Without forcing there are no rows.
     """
-    season, forcing, steps = scenario.transmission.season, scenario.forcing, scenario.steps_a_day
+    season = scenario.transmission.season
+    forcing = scenario.forcing
+    steps_a_day = scenario.steps_a_day
     if season is None and forcing.file is None:
         return np.empty((0, 2))
-    days = np.arange(scenario.days * steps + 1) / steps
+    days = np.arange(scenario.days * steps_a_day + 1) / steps_a_day
     factors = np.ones((len(days), 2))
     if season:
         factors *= 1 + season.amplitude * np.cos(2 * np.pi * (days[:, None] - season.peak) / season.period)
     if forcing.file:
         daily = weather_of(scenario).over(weather_start(scenario), scenario.days + 1)
         by_day = thermal_factors(daily, forcing.reference) if forcing.kind == "temperature" else daily[:, None]
-        factors *= by_day[np.arange(len(days)) // steps]
+        factors *= by_day[np.arange(len(days)) // steps_a_day]
     return factors
 
 

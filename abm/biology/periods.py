@@ -37,12 +37,14 @@ def laws_of(scenario: Scenario) -> Laws:
     for period in Period:
         duration = scenario[period.name.lower().replace("_", ".", 1)]
         mean = mean_of(duration) * scenario.steps_a_day
-        if not isinstance(duration, Drawn):
-            laws[period] = round(min(mean, NEVER)), mean, 0, 0
-        elif duration.shape:
-            laws[period] = DRAWN, mean, duration.shape, mean / duration.shape
-        else:
-            laws[period] = DRAWN, mean, 0, -1 / math.log1p(-1 / mean) if mean > 1 else 0
+        law = laws[period]
+        law["mean"] = mean
+        law["fixed"] = DRAWN if isinstance(duration, Drawn) else round(min(mean, NEVER))
+        if isinstance(duration, Drawn) and duration.shape:
+            law["shape"] = duration.shape
+            law["scale"] = mean / duration.shape
+        elif isinstance(duration, Drawn) and mean > 1:  # With a scale of 0, it lasts one step.
+            law["scale"] = -1 / math.log1p(-1 / mean)
     return laws
 
 
@@ -60,7 +62,8 @@ def length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
 
 @outlined
 def _drawn_length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
-    law, draws = laws[period], branch(stream(key, Purpose.DURATION.value + period, step), site)
+    law = laws[period]
+    draws = branch(stream(key, Purpose.DURATION.value + period, step), site)
     if law["shape"]:
         return _rounded(_gamma(law["shape"], draws) * law["scale"], draws)
     return _geometric(law["scale"], uniform(draws, 0))
@@ -105,7 +108,8 @@ def _fill_under_way(laws: Laws, period: int, key: int, sites: NDArray[np.int64],
         else:
             whole = _geometric(law["scale"], uniform(draws, 0)) + _geometric(law["scale"], uniform(draws, 2)) - 1
         past = 0 if whole >= NEVER else signed(uniform(draws, 1) * whole)
-        out[0, index], out[1, index] = past, min(whole - past, NEVER)
+        out[0, index] = past
+        out[1, index] = min(whole - past, NEVER)
 
 
 def under_way(laws: Laws, period: Period, key: int, sites: NDArray[np.int64]) -> NDArray[np.int32]:
@@ -129,8 +133,11 @@ def _rounded(steps: float, draws: int) -> int:
 @outlined
 def _gamma(shape: float, draws: int) -> float:
     """Draw by the method of Marsaglia and Tsang (2000), from the numbers of a stream from 2 on."""
-    boost = 1.0 if shape >= 1 else (1 - uniform(draws, 2)) ** (1 / shape)
-    centre = shape + (shape < 1) - 1 / 3
+    boost = 1.0
+    if shape < 1:  # The method needs a shape of 1 or more, so draw with a larger one and scale that down.
+        boost = (1 - uniform(draws, 2)) ** (1 / shape)
+        shape += 1
+    centre = shape - 1 / 3
     index = 3
     while True:
         radius = math.sqrt(-2 * math.log(1 - uniform(draws, index)))

@@ -65,7 +65,8 @@ def _check_dates(old: Scenario, new: Scenario, day: int) -> None:
 
 
 def _check_seeding(old: Scenario, new: Scenario, day: int, manners: list[str]) -> None:
-    before, after = (_seeding_days(scenario) for scenario in (old, new))
+    before = _seeding_days(old)
+    after = _seeding_days(new)
     if "none" not in (old.seeding_place, new.seeding_place):
         for serotype, (one, other) in enumerate(zip(before, after, strict=True), start=1):
             if one != other and min(one, other) <= day:
@@ -73,16 +74,20 @@ def _check_seeding(old: Scenario, new: Scenario, day: int, manners: list[str]) -
                     f"The seeding of serotype {serotype} cannot move from day {one:g} to day {other:g}, since the run "
                     f"is at day {day}. Use seeding.days to move only those that are still to come."
                 )
-    serotypes = range(old.transmission.serotypes)
-    days = [(before[s], after[s]) for s in serotypes if _manner(old, s) != _manner(new, s)]
-    if any(min(pair) <= day for pair in days):
-        if not any(day < each < np.inf for pair in days for each in pair):
+    days_affected = []
+    for index in range(old.transmission.serotypes):
+        if _manner(old, index) != _manner(new, index):
+            days_affected += [before[index], after[index]]
+    if any(each <= day for each in days_affected):
+        if not any(day < each < np.inf for each in days_affected):
             raise InputError(f"{listed(manners)} cannot change, since the seeding was over by day {day}.")
         report(listed(manners), [f"The change holds only for the serotypes that are seeded after day {day}."])
 
 
 def _seeding_days(scenario: Scenario) -> tuple[float, ...]:
-    return (np.inf,) * scenario.transmission.serotypes if scenario.seeding_place == "none" else scenario.seeding_days
+    if scenario.seeding_place == "none":
+        return (np.inf,) * scenario.transmission.serotypes
+    return scenario.seeding_days
 
 
 def _manner(scenario: Scenario, index: int) -> tuple[Any, ...]:
