@@ -1,8 +1,8 @@
 """Sites filed under the step at which something is due, so that no timer has to be counted down.
 
-Each bucket is a chain of chunks from one pool. Slot 0 of a chunk holds the position at which the
-chain goes on, and position 0 means none. Used chunks are handed out again, newest first, so the
-memory that is ever touched is that of the busiest moment.
+Each step has a bucket for each lane. A bucket is a chain of chunks from one pool. Slot 0 of a chunk says where the
+next older one ends, counted in chunks, or is 0 if there is none. Used chunks are handed out again, newest first, so
+the memory that is ever touched is that of the busiest moment.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.numerics import inlined, outlined, signed, unsigned
+
+# What can be due. Like events in a row make predictable branches.
+LANES = 4
+HOST_INFECTIONS, HOST_IMMUNITIES, VECTOR_INFECTIONS, DEATHS = range(LANES)
 
 CHUNK = 64
 _SPARE, _UNTOUCHED, _SPARE_COUNT = range(3)
@@ -25,8 +29,9 @@ class Calendar(NamedTuple):
     reserve: int  # The most chunks that one step can need.
 
 
-def new_calendar(buckets: int, entries_a_step: int) -> Calendar:
+def new_calendar(last_step: int, entries_a_step: int) -> Calendar:
     """Return an empty calendar, to which one step adds at most the given number of entries."""
+    buckets = LANES * (last_step + 1)
     reserve = min(entries_a_step, entries_a_step // (CHUNK - 1) + buckets) + 1
     pool = np.empty(2 * (reserve + 1) * CHUNK, np.uint32)
     return Calendar(pool, np.zeros(buckets, np.int64), np.array([0, 1, 0]), reserve)
@@ -50,12 +55,25 @@ def has_room(calendar: Calendar) -> bool:
 
 
 @inlined
-def file(calendar: Calendar, bucket: int, site: int) -> None:
-    """Add a site to a bucket. A bucket beyond the calendar's end will never be read, and is skipped."""
+def bucket_of(step: int, lane: int) -> int:
+    """Return the bucket for what is due in a step and a lane."""
+    return LANES * step + lane
+
+
+@inlined
+def is_empty(calendar: Calendar, bucket: int) -> bool:
+    """Say whether a bucket holds no site."""
+    return calendar.ends[bucket] == 0
+
+
+@inlined
+def file(calendar: Calendar, step: int, lane: int, site: int) -> None:
+    """Add a site. A step beyond the calendar's end will never come, and is skipped."""
+    bucket = bucket_of(signed(step), lane)
     if bucket >= len(calendar.ends):
         return
     position = calendar.ends[unsigned(bucket)]
-    if position & (CHUNK - 1) == 0:
+    if position & (CHUNK - 1) == 0:  # The bucket has no chunk, or a full one.
         start = _free_chunk(calendar) * CHUNK
         calendar.pool[start] = position // CHUNK
         position = start + 1
@@ -65,9 +83,24 @@ def file(calendar: Calendar, bucket: int, site: int) -> None:
 
 @inlined
 def newest(calendar: Calendar, bucket: int) -> tuple[int, int]:
-    """Return where in the pool the sites of a bucket's newest chunk start and end."""
+    """Return the places at which the sites of a bucket's newest chunk start and end."""
     end = calendar.ends[bucket]
     return (end - 1) // CHUNK * CHUNK + 1, end
+
+
+@inlined
+def distance_to_older(calendar: Calendar, start: int) -> int:
+    """Return what takes a place in the chunk with some start to the same place in the next older one, if any."""
+    older_end = signed(calendar.pool[start - 1]) * CHUNK
+    if older_end == 0:
+        return 0
+    return (older_end - CHUNK + 1) - start
+
+
+@inlined
+def site_at(calendar: Calendar, place: int) -> int:
+    """Return the site at a place in a chunk."""
+    return signed(calendar.pool[unsigned(place)])
 
 
 @inlined

@@ -7,7 +7,16 @@ from itertools import pairwise, repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology import NEVER, Arrivals, Origin, Population, report_lost_seed, schedule, starting_population
+from abm.biology import (
+    NEVER,
+    Arrivals,
+    Origin,
+    Population,
+    arrives_at_random,
+    report_lost_seed,
+    schedule,
+    starting_population,
+)
 from abm.fast import kernel
 from abm.fast.part import Part
 from abm.fast.rules import tabulate
@@ -16,7 +25,7 @@ from abm.fast.world import ARRIVED, DAY, LOST_SEEDS, NOW, SPANNED
 from abm.interventions import Engine, Programme
 from abm.numerics import replicate_key
 from abm.results import LOG_COLUMNS, empty_counts, initial_rows
-from abm.scenario import Scenario
+from abm.scenario import Scenario, has_lifespans
 from abm.space import Sites, space_of
 from abm.storage import Snapshot
 
@@ -32,8 +41,16 @@ class Setting:
         self.rules = tabulate(scenario)
         self.on_border = np.zeros(self.space.sites, np.bool_)
         self.on_border[self.space.border] = True
-        is_random = scenario.seeding_place == "random" or any(scenario.per_serotype("seeding.imports"))
-        self.arrivals = None if is_random else schedule(scenario, 0, np.empty(0, np.bool_), self.space.centre)
+        self.arrivals: Arrivals | None = None
+        if not arrives_at_random(scenario):
+            self.arrivals = schedule(scenario, 0, np.empty(0, np.bool_), self.space.centre)
+
+
+def _split(sites: int, threads: int) -> list[range]:
+    """Return a run of sites for each thread, as equal as can be and none empty."""
+    parts = min(threads, sites)
+    ends = [sites * part // parts for part in range(parts + 1)]
+    return [range(start, stop) for start, stop in pairwise(ends)]
 
 
 class FastEngine:
@@ -43,7 +60,8 @@ class FastEngine:
     """
 
     def __init__(self, setting: Setting, replicate: int, past: Snapshot | None = None, threads: int = 1) -> None:
-        scenario, space = setting.scenario, setting.space
+        scenario = setting.scenario
+        space = setting.space
         self.scenario = scenario
         self.space = space
         key = replicate_key(scenario.seed, replicate)
@@ -53,7 +71,7 @@ class FastEngine:
         contacts = self.edges.contacts(space.sites) if self.edges else space.contacts(space_key)
         is_host = space.place(space_key)
         self.programme = Programme(scenario, key, space, past.day if past else None)
-        mortal = space.sites * (scenario.host.lifespan != np.inf or scenario.vector.lifespan != np.inf)
+        mortal = space.sites if has_lifespans(scenario) else 0
         shared = {
             "key": key,
             "rules": setting.rules,
@@ -66,13 +84,15 @@ class FastEngine:
             "measures": self.programme.effects.measures,
         }
         arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
-        threads = 1 if scenario.space.kind == "mixed" else min(threads, space.sites)
-        spans = [range(*ends) for ends in pairwise(space.sites * part // threads for part in range(threads + 1))]
+        spans = _split(space.sites, threads if setting.rules.has_neighbours else 1)
         hosts = [int(np.count_nonzero(is_host[span.start : span.stop])) for span in spans]
-        self.hosts, self.vectors = sum(hosts), space.sites - sum(hosts)
-        self._parts = [Part(scenario, shared, *own, arrivals) for own in zip(spans, hosts, strict=True)]
-        self._sites, self._status = self._parts[0].world, self._parts[0].status  # For what all parts have alike.
-        self.counts = self._sites.counts if threads == 1 else empty_counts(scenario)
+        self.hosts = sum(hosts)
+        self.vectors = space.sites - self.hosts
+        self._parts = [Part(scenario, shared, span, own, arrivals) for span, own in zip(spans, hosts, strict=True)]
+        # The first part stands for all, in the arrays by site and in the time.
+        self._sites = self._parts[0].world
+        self._status = self._parts[0].status
+        self.counts = self._sites.counts if len(spans) == 1 else empty_counts(scenario)
         self._earlier_log = np.empty((0, len(LOG_COLUMNS)), np.int32)
         kernel.fill_words(self._sites.state, is_host, contacts.first)
         self._sites.state[space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
@@ -89,8 +109,10 @@ class FastEngine:
         self._assign(past.agents)
         now = past.day * self.scenario.steps_a_day
         for part in self._parts:
-            arrived = np.searchsorted(part.arrivals.step, now, side="right")
-            part.status[[NOW, DAY, ARRIVED, SPANNED]] = now, past.day, arrived, past.spanned
+            part.status[NOW] = now
+            part.status[DAY] = past.day
+            part.status[ARRIVED] = np.searchsorted(part.arrivals.step, now, side="right")
+            part.status[SPANNED] = past.spanned
         for counts in (self.counts, self._sites.counts):
             counts[:, : past.day + 1] = past.counts
         self._earlier_log = past.log
@@ -99,11 +121,12 @@ class FastEngine:
         """Give a new world's naive agents a state."""
         sites = self._sites
         sites.state[:] |= encode(agents)
-        if len(sites.measures):
+        if self.scenario.interventions:
             sites.state[sites.measures["primed"] & (agents.had > 0)] |= ENHANCED
         sites.phase_ends[:] = agents.phase_ends
-        if len(sites.dies):
-            sites.born[:], sites.dies[:] = agents.born, agents.dies
+        if has_lifespans(self.scenario):
+            sites.born[:] = agents.born
+            sites.dies[:] = agents.dies
         for part in self._parts:
             kernel.index_agents(part.world)
             part.make_room()
@@ -125,13 +148,14 @@ class FastEngine:
         self._advance(last_step, pause)
 
     def _advance(self, last_step: int, pause: Callable[[float], None]) -> None:
-        status, steps_a_day = self._status, self.scenario.steps_a_day
+        status = self._status
         first_day = int(status[DAY])
         if len(self._parts) > 1:
             self._advance_parts(last_step, pause)
-        while (before := status[NOW]) < last_step:
+        while status[NOW] < last_step:
+            before = status[NOW]
             self._parts[0].advance(last_step, kernel.WHOLE_STEPS)
-            pause(int(status[NOW] - before) / steps_a_day)
+            pause(int(status[NOW] - before) / self.scenario.steps_a_day)
         self._gather(first_day)
 
     def _advance_parts(self, last_step: int, pause: Callable[[float], None]) -> None:
@@ -147,7 +171,10 @@ class FastEngine:
                 pause(1 / self.scenario.steps_a_day)
 
     def _deliver_mail(self) -> None:
-        if len(self._parts) > 1 and len(mail := np.concatenate([part.mail() for part in self._parts])):
+        if len(self._parts) == 1:
+            return
+        mail = np.concatenate([part.mail() for part in self._parts])
+        if len(mail):
             for part in self._parts:
                 kernel.take_mail(part.world, mail)
 
@@ -156,9 +183,10 @@ class FastEngine:
         if len(self._parts) > 1:
             days = slice(first_day, self._status[DAY] + 1)
             self.counts[:, days] = sum(part.world.counts[:, days] for part in self._parts)
-        for part in self._parts * bool(self.scenario.interventions):
-            self.programme.effects.groups += part.world.groups
-            part.world.groups[:] = 0
+        if self.scenario.interventions:
+            for part in self._parts:
+                self.programme.effects.groups += part.world.groups
+                part.world.groups[:] = 0
         for part in self._parts:
             lost = part.world.tally[LOST_SEEDS]
             for index in lost.nonzero()[0]:
@@ -168,9 +196,7 @@ class FastEngine:
     def infect(self, sites: Sites, serotype: int) -> None:
         """Seed distinct sites at the end of today."""
         for part in self._parts:
-            own = part.own(sites)
-            step, origin, carried = (np.full_like(own, n) for n in (self._status[NOW], Origin.SEED, serotype))
-            kernel.seed(part.world, Arrivals(step, origin, carried, own))
+            kernel.seed(part.world, Arrivals.at(part.own(sites), self._status[NOW], Origin.SEED, serotype))
             part.make_room()
         self._deliver_mail()
         self._gather(int(self._status[DAY]))
@@ -181,15 +207,18 @@ class FastEngine:
         self._gather(int(self._status[DAY]))
 
     def _measures_changed(self) -> None:
-        if self.scenario.space.kind == "mixed":
+        if not self._sites.rules.has_neighbours:  # Only random mixing sums over the sources.
             kernel.count_muted(self._sites.state, self._sites.measures, self._sites.muted)
 
     def population(self) -> Population:
         """Return the state of every agent."""
         world = self._sites
-        born, dies = (np.broadcast_to(np.int32(step), len(world.state)) for step in (0, NEVER))
-        if len(world.dies):
-            born, dies = world.born.copy(), world.dies.copy()
+        if has_lifespans(self.scenario):
+            born = world.born.copy()
+            dies = world.dies.copy()
+        else:
+            born = np.broadcast_to(np.int32(0), len(world.state))
+            dies = np.broadcast_to(np.int32(NEVER), len(world.state))
         return Population(*decode(world.state), world.phase_ends.copy(), born, dies)
 
     def histories(self) -> NDArray[np.int64]:

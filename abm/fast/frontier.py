@@ -11,6 +11,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from abm.biology import per_step
+from abm.fast.caught import pack
 from abm.fast.rules import BOUND, CHANCE, DAILY, ESCAPE
 from abm.fast.word import (
     ALERTS,
@@ -24,18 +25,34 @@ from abm.fast.word import (
     source_class,
     target_class,
 )
-from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, NOW, SENT, SITE_SHIFT, VECTORS, WATCHING, World, target_at, word_at
+from abm.fast.world import (
+    AHEAD,
+    FAR_AHEAD,
+    FRESH,
+    NOW,
+    SENT,
+    VECTORS,
+    WATCHING,
+    World,
+    has_frontier,
+    has_interventions,
+    keeps_tree,
+    target_at,
+    word_at,
+)
 from abm.interventions import let_in, let_out
 from abm.numerics import Purpose, draw, inlined, outlined, prefetch, signed, stream, uniform, unsigned
+from abm.space import ROW_BELOW
 
 _FITS_IN_CACHE = 300_000  # Sites.
+_ONE_ALERT = 1 << ALERTS_SHIFT
 _FIRST_SEROTYPE = 0x11111111  # The source classes that carry it.
 
 
 @inlined
 def watch(world: World, site: int) -> None:
     """Have an agent look at its neighbours in the next step, if the space has any."""
-    if len(world.frontier):
+    if has_frontier(world):
         word = word_at(world, site)
         world.frontier[unsigned(world.status[WATCHING])] = site
         world.status[WATCHING] += word & ALERTS == 0
@@ -45,7 +62,7 @@ def watch(world: World, site: int) -> None:
 @inlined
 def note_source(world: World, site: int) -> None:
     """Have the neighbours of a newly infectious agent alerted before the next exposure."""
-    if len(world.frontier):
+    if has_frontier(world):
         world.fresh[unsigned(world.status[FRESH])] = site
         world.status[FRESH] += 1
 
@@ -53,8 +70,11 @@ def note_source(world: World, site: int) -> None:
 @inlined
 def alert_neighbours(world: World) -> None:
     """Put the neighbours that the newly infectious can infect in the frontier."""
-    contacts, fresh, size = world.contacts, world.fresh, world.status[WATCHING]
-    row, others = contacts.offsets[-2], 0
+    contacts = world.contacts
+    fresh = world.fresh
+    size = world.status[WATCHING]
+    row = contacts.offsets[ROW_BELOW]
+    others = 0  # Sites that are irregular, or beside another part, move to the front of the list for a second pass.
     for index in range(world.status[FRESH]):
         _fetch_around(world, signed(fresh[unsigned(index + AHEAD)]))
         site = signed(fresh[unsigned(index)])
@@ -75,22 +95,24 @@ def alert_neighbours(world: World) -> None:
             else:
                 world.outbox[world.status[SENT]] = other
                 world.status[SENT] += 1
-    world.status[WATCHING], world.status[FRESH] = size, 0
+    world.status[WATCHING] = size
+    world.status[FRESH] = 0
 
 
 @inlined
 def _fetch_around(world: World, site: int) -> None:
     """Ask early for the memory that holds an agent's neighbours on a lattice."""
-    prefetch(world.state, site - world.contacts.offsets[-2])
+    prefetch(world.state, site - world.contacts.offsets[ROW_BELOW])
     prefetch(world.state, site)
-    prefetch(world.state, site + world.contacts.offsets[-2])
+    prefetch(world.state, site + world.contacts.offsets[ROW_BELOW])
 
 
 @inlined
 def _fetch_listed(world: World, sites: NDArray[np.uint32], index: int, count: int) -> None:
     """Do the same for irregular sites further down a list, in three stages. A shortcut is listed first or last."""
     if index + AHEAD < count:
-        contacts, soon = world.contacts, signed(sites[unsigned(index + AHEAD // 3)])
+        contacts = world.contacts
+        soon = signed(sites[unsigned(index + AHEAD // 3)])
         prefetch(contacts.first, sites[unsigned(index + AHEAD)])
         prefetch(contacts.listed, contacts.first[sites[unsigned(index + 2 * AHEAD // 3)]])
         _fetch_around(world, soon)
@@ -101,18 +123,25 @@ def _fetch_listed(world: World, sites: NDArray[np.uint32], index: int, count: in
 
 @inlined
 def _alert_if(world: World, site: int, source: int, size: int) -> int:
+    """Alert an agent if a source's word can infect it, and return the frontier's new size."""
     word = word_at(world, site)
-    mask = PHASE | VECTOR | had_bit(source & SEROTYPE) * world.rules.had_protects
-    at_risk = word & mask == ~source & world.rules.other_species
-    world.frontier[unsigned(size)] = site
-    world.state[unsigned(site)] = word + (signed(at_risk & (word < ALERTS)) << ALERTS_SHIFT)
-    return size + (at_risk & (word < 1 << ALERTS_SHIFT))
+    protecting = had_bit(source & SEROTYPE) * world.rules.had_protects
+    species_at_risk = ~source & world.rules.other_species
+    at_risk = word & (PHASE | VECTOR | protecting) == species_at_risk
+    # The alerts are a word's highest bits, so they can be compared without a mask.
+    has_room = word < ALERTS
+    is_first = word < _ONE_ALERT
+    world.frontier[unsigned(size)] = site  # It stays there only if the size grows.
+    world.state[unsigned(site)] = word + (signed(at_risk & has_room) << ALERTS_SHIFT)
+    return size + (at_risk & is_first)
 
 
 @inlined
 def _sift_frontier(world: World, draws: int, listed: NDArray[np.uint32]) -> tuple[int, int]:
     """Move those whose draw is within their bound to a list. Return how many are left, and how many moved."""
-    frontier, bounds, chances = world.frontier, world.chances[BOUND], world.draws
+    frontier = world.frontier
+    bounds = world.chances[BOUND]
+    chances = world.draws
     kept = suspects = 0
     for start in range(0, world.status[WATCHING], len(chances)):
         count = min(len(chances), world.status[WATCHING] - start)
@@ -136,7 +165,9 @@ def expose_frontier(world: World, step: int) -> int:
     listed = world.fresh  # It is empty until the second half of the step.
     kept, suspects = _sift_frontier(world, draws, listed)
     regular = _regular_first(world, listed, suspects)
-    vectors, hosts = 0, world.status[VECTORS]  # Each species is listed apart, so later branches are predictable.
+    # Where the next of each species goes. They are listed apart, so that later branches are predictable.
+    vectors = 0
+    hosts = world.status[VECTORS]
     for index in range(suspects):
         if index < regular:
             _fetch_around(world, signed(listed[unsigned(index + AHEAD)]))
@@ -146,16 +177,16 @@ def expose_frontier(world: World, step: int) -> int:
         word = word_at(world, site) & ~ALERTS
         escape, sources = _survey(world, site, word)
         if sources and not word & PHASE:
-            if len(world.measures):
+            if has_interventions(world):
                 escape = _escape_with_measures(world, site)
             if uniform(draws, site) < 1 - escape:
                 serotype = _serotype_caught(world, site, sources, step)
-                infector = _infector(world, site, serotype, step) if len(world.log) else 0
+                infector = _infector(world, site, serotype, step) if keeps_tree(world) else 0
                 is_vector = signed(word & VECTOR != 0)
-                world.caught[unsigned(hosts + (vectors - hosts) * is_vector)] = (
-                    site << SITE_SHIFT | infector << 2 | serotype
-                )
-                vectors, hosts = vectors + is_vector, hosts + 1 - is_vector
+                place = vectors if is_vector else hosts
+                world.caught[unsigned(place)] = pack(site, infector, serotype)
+                vectors += is_vector
+                hosts += 1 - is_vector
             else:
                 word |= _count_sources(world, site, sources) << ALERTS_SHIFT
                 world.frontier[unsigned(kept)] = site
@@ -177,7 +208,8 @@ def _regular_first(world: World, sites: NDArray[np.uint32], count: int) -> int:
     for index in range(count):
         prefetch(world.state, sites[unsigned(index + FAR_AHEAD)])
         site = sites[unsigned(index)]
-        sites[unsigned(regular)], world.caught[unsigned(index - regular)] = site, site
+        sites[unsigned(regular)] = site  # It goes to both lists, and stays in the one that grows.
+        world.caught[unsigned(index - regular)] = site
         regular += word_at(world, site) & IRREGULAR == 0
     for index in range(regular, count):
         sites[unsigned(index)] = world.caught[unsigned(index - regular)]
@@ -187,9 +219,11 @@ def _regular_first(world: World, sites: NDArray[np.uint32], count: int) -> int:
 @inlined
 def _survey(world: World, site: int, word: int) -> tuple[float, int]:
     """Return the chance to escape all neighbours, and a bit for each class of source among them."""
-    target, contacts = target_class(word), world.contacts
+    contacts = world.contacts
+    target = target_class(word)
     table = world.chances[ESCAPE, target]
-    escape, seen = 1.0, 0
+    escape = 1.0
+    seen = 0
     if word & IRREGULAR:
         for place in range(contacts.first[site], contacts.first[site + 1]):
             source = source_class(word_at(world, contacts.listed[place]))
@@ -207,7 +241,8 @@ def _survey(world: World, site: int, word: int) -> tuple[float, int]:
 def _escape_with_measures(world: World, site: int) -> float:
     escape = 1.0
     for index in range(_degree(world, site)):
-        escape *= 1 - _source(world, site, index)[2]
+        _, _, chance = _source(world, site, index)
+        escape *= 1 - chance
     return escape
 
 
@@ -215,7 +250,8 @@ def _escape_with_measures(world: World, site: int) -> float:
 def _count_sources(world: World, site: int, sources: int) -> int:
     count = 0
     for index in range(_degree(world, site)):
-        count += sources >> source_class(word_at(world, _neighbour(world, site, index))) & 1
+        source = source_class(word_at(world, _neighbour(world, site, index)))
+        count += (sources >> source) & 1
     return min(count, MOST_ALERTS)
 
 
@@ -259,11 +295,12 @@ def _neighbour(world: World, site: int, index: int) -> int:
 @inlined
 def _source(world: World, site: int, index: int) -> tuple[int, int, float]:
     """Return one neighbour's site, its serotype, and its chance of infecting the agent."""
-    other, measures = _neighbour(world, site, index), world.measures
+    measures = world.measures
+    other = _neighbour(world, site, index)
     source = source_class(word_at(world, other))
     target = target_at(world, site)
     chance = world.chances[CHANCE, target, source]
-    if len(measures) and chance:
+    if has_interventions(world) and chance:
         passed = let_in(measures, site, source & SEROTYPE, world.status[NOW]) * let_out(measures, other)
         if passed != 1:
             chance = per_step(world.chances[DAILY, target, source] * passed, 1 / world.rules.steps_a_day)
@@ -288,7 +325,8 @@ def _infector(world: World, site: int, serotype: int, step: int) -> int:
     """Draw one of the neighbours that carry a serotype, in proportion to their chances."""
     total = _weights(world, site)[serotype]
     point = draw(world.key, Purpose.INFECTOR_CLASS.value, site, step) * total
-    bound, other = 0.0, site
+    bound = 0.0
+    other = site
     for index in range(_degree(world, site)):
         other, carried, chance = _source(world, site, index)
         bound += chance * (carried == serotype)

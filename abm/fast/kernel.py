@@ -3,46 +3,57 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology import Arrivals, Origin
-from abm.fast.calendar import CHUNK, drop_newest, file, has_room, newest
+from abm.biology import NOBODY, Arrivals, Origin
+from abm.fast.calendar import (
+    DEATHS,
+    HOST_IMMUNITIES,
+    HOST_INFECTIONS,
+    LANES,
+    VECTOR_INFECTIONS,
+    bucket_of,
+    distance_to_older,
+    drop_newest,
+    file,
+    has_room,
+    is_empty,
+    newest,
+    site_at,
+)
+from abm.fast.caught import infector_of, serotype_of, site_of
 from abm.fast.frontier import alert_neighbours, expose_frontier, note_source, watch
 from abm.fast.mixing import expose_mixed
 from abm.fast.reference import by_reference
-from abm.fast.rules import fill_chances
-from abm.fast.transitions import count_phase, end_life, end_phase, leave_phase, receive, replace_vector
-from abm.fast.word import DEAD, ENHANCED, HAD, HAD_SHIFT, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, source_class
+from abm.fast.rules import fill_chances, is_forced
+from abm.fast.transitions import count_history, count_phase, end_life, end_phase, leave_phase, receive, replace_vector
+from abm.fast.word import DEAD, ENHANCED, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, had_of, source_class
 from abm.fast.world import (
     AHEAD,
     ARRIVED,
     CAUGHT,
     DAY,
-    DEATHS,
     EMPTY,
     HAVE_HAD,
-    HOST_IMMUNITIES,
-    HOST_INFECTIONS,
     HOSTS,
     HOSTS_IMMUNE,
     HOSTS_LATENT,
-    LANES,
     LOGGED,
     LOST_SEEDS,
     NOW,
     PREPARED,
-    SITE_SHIFT,
-    VECTOR_INFECTIONS,
     VECTORS,
     VECTORS_LATENT,
     WATCHING,
     World,
+    has_interventions,
+    has_lifespans,
     word_at,
 )
 from abm.interventions import Against, Measures, unprotected
 from abm.numerics import Purpose, compiled, draw, inlined, prefetch, signed, unsigned
 from abm.results import Count
+from abm.scenario import MOST_SEROTYPES
 
 _WORK_BETWEEN_PAUSES = 2_000_000  # Agents looked at: some tens of milliseconds.
-
 
 EXPOSE, SETTLE, WHOLE_STEPS = 1, 2, 3  # Parts take turns at the halves of a step, since exposure reads across them.
 
@@ -55,14 +66,18 @@ def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int, mixe
     None, which numba tells apart by type, and so compiles only the exposure that the space needs.
     """
     world = by_reference(arrays)
-    status, work = world.status, 0
+    status = world.status
+    work = 0
     while True:
-        if halves & EXPOSE and _begin_step(world):  # This half changes nothing that a neighbour can see.
-            if mixed is None:
+        if halves & EXPOSE:  # This half changes nothing that a neighbour can see.
+            _begin_step(world)
+            if status[NOW] == 0:  # Step 0 only takes the first seeds.
+                status[CAUGHT] = 0
+            elif mixed is None:
                 status[CAUGHT] = expose_frontier(world, status[NOW])
             else:
                 status[CAUGHT] = expose_mixed(world, status[NOW])
-        work += 20 + status[WATCHING] + 5 * status[CAUGHT] + len(world.roster) // 8
+        work += 20 + status[WATCHING] + 5 * status[CAUGHT] + len(world.roster) // 8  # Rough costs, in looks.
         if halves & SETTLE:
             _infect_caught(world, status[CAUGHT], status[NOW])
             work += _end_what_is_due(world, status[NOW])
@@ -76,23 +91,23 @@ def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int, mixe
 
 
 @inlined
-def _begin_step(world: World) -> int:
-    rules, status = world.rules, world.status
-    step = status[NOW] = status[NOW] + 1
+def _begin_step(world: World) -> None:
+    rules = world.rules
+    status = world.status
+    step = status[NOW] + 1
+    status[NOW] = step
     status[DAY] = (step + rules.steps_a_day - 1) // rules.steps_a_day
-    if step and (len(rules.forcing) or not status[PREPARED]):
+    if step > 0 and (is_forced(rules) or not status[PREPARED]):
         fill_chances(rules, world.chances, step - 1)
         status[PREPARED] = True
-    return step
 
 
 @inlined
 def _infect_caught(world: World, caught: int, step: int) -> None:
     for index in range(caught):
-        _fetch(world, world.caught[unsigned(index + AHEAD)] >> SITE_SHIFT)
+        _fetch(world, site_of(world.caught[unsigned(index + AHEAD)]))
         entry = world.caught[unsigned(index)]
-        site, infector = entry >> SITE_SHIFT & 0x7FFFFFFF, entry >> 2 & 0x7FFFFFFF
-        receive(world, site, entry & 3, Origin.CONTACT.value, infector, step)
+        receive(world, site_of(entry), serotype_of(entry), Origin.CONTACT.value, infector_of(entry), step)
 
 
 @inlined
@@ -103,15 +118,17 @@ def _fetch(world: World, site: int) -> None:
 
 @inlined
 def _end_what_is_due(world: World, step: int) -> int:
-    calendar, done = world.calendar, 0
+    """End the phases and lives that run out in a step, and return how many entries that took."""
+    calendar = world.calendar
+    done = 0
     for lane in range(LANES):
-        bucket = LANES * step + lane
-        while calendar.ends[bucket]:
+        bucket = bucket_of(step, lane)
+        while not is_empty(calendar, bucket):
             start, end = newest(calendar, bucket)
-            older = signed(calendar.pool[start - 1]) * CHUNK - CHUNK - start + 1 if calendar.pool[start - 1] else 0
+            to_next_chunk = distance_to_older(calendar, start)
             for place in range(start, end):
-                _fetch(world, calendar.pool[unsigned(place + older)])
-                site = signed(calendar.pool[unsigned(place)])
+                _fetch(world, site_at(calendar, place + to_next_chunk))
+                site = site_at(calendar, place)
                 if lane == DEATHS:
                     if world.dies[site] == step:
                         end_life(world, site, step)
@@ -127,14 +144,17 @@ def _receive_arrivals(world: World, arrivals: Arrivals, index: int) -> int:
     """Let this step's arrivals from an index on take effect, and return the index of the next."""
     step = world.status[NOW]
     while index < len(arrivals.step) and arrivals.step[index] == step:
-        site, serotype, origin = arrivals.site[index], arrivals.serotype[index] - 1, arrivals.origin[index]
-        is_open = not word_at(world, site) & (DEAD if origin == Origin.SEED.value else PHASE)
-        if len(world.measures) and origin == Origin.IMPORT.value:
+        site = arrivals.site[index]
+        serotype = arrivals.serotype[index] - 1
+        origin = arrivals.origin[index]
+        closed_by = DEAD if origin == Origin.SEED.value else PHASE
+        is_open = not word_at(world, site) & closed_by
+        if has_interventions(world) and origin == Origin.IMPORT.value:
             left = unprotected(world.measures, site, Against.INFECTION.value, serotype, step)
             is_open &= draw(world.key, Purpose.PROTECTION.value, site, step) < left
         if is_open:
             leave_phase(world, site)
-            receive(world, site, serotype, origin, -1, step)
+            receive(world, site, serotype, origin, NOBODY, step)
         elif origin == Origin.SEED.value:
             world.tally[LOST_SEEDS, serotype] += 1
         index += 1
@@ -180,12 +200,18 @@ def count_muted(state: NDArray[np.uint16], measures: Measures, muted: NDArray[np
 @inlined
 def record(world: World) -> None:
     """Write today's numbers of agents."""
-    tally, sources, status, counts = world.tally, world.sources, world.status, world.counts
-    day, free_vectors = unsigned(status[DAY]), status[VECTORS]
-    for s in range(4):
+    tally = world.tally
+    sources = world.sources
+    status = world.status
+    counts = world.counts
+    day = unsigned(status[DAY])
+    free_vectors = status[VECTORS]
+    for s in range(MOST_SEROTYPES):
         free_vectors -= tally[VECTORS_LATENT, s] + sources[VECTOR | INFECTIOUS | s]
     for s in range(world.rules.serotypes):
-        had, latent, immune = tally[HAVE_HAD, s], tally[HOSTS_LATENT, s], tally[HOSTS_IMMUNE, s]
+        had = tally[HAVE_HAD, s]
+        latent = tally[HOSTS_LATENT, s]
+        immune = tally[HOSTS_IMMUNE, s]
         infectious = sources[INFECTIOUS | s] + sources[INFECTIOUS | ENHANCED | s]
         counts[Count.HOSTS_SUSCEPTIBLE.value, day, s] = status[HOSTS] - status[EMPTY] - had
         counts[Count.HOSTS_LATENT.value, day, s] = latent
@@ -206,9 +232,10 @@ def record(world: World) -> None:
 def fill_words(state: NDArray[np.uint16], is_host: NDArray[np.bool_], first: NDArray[np.uint32]) -> None:
     """Make every agent susceptible."""
     for site in range(len(state)):
-        state[site] = (not is_host[site]) * VECTOR
+        state[site] = 0 if is_host[site] else VECTOR
     for site in range(len(first) - 1):
-        state[site] |= (first[site + 1] != first[site]) * IRREGULAR
+        has_listed_neighbours = first[site + 1] != first[site]
+        state[site] |= IRREGULAR if has_listed_neighbours else 0
 
 
 @compiled
@@ -218,16 +245,19 @@ def index_agents(arrays: World) -> None:
     for site in range(world.low, world.high):
         word = word_at(world, site)
         count_phase(world, site, word, 1)
-        for serotype in range(4):
-            world.tally[HAVE_HAD, serotype] += word >> (HAD_SHIFT + serotype) & 1
+        count_history(world, word, 1)
         if word & INFECTIOUS:
             note_source(world, site)
-        lane = (
-            VECTOR_INFECTIONS if word & VECTOR else HOST_INFECTIONS if word & (LATENT | INFECTIOUS) else HOST_IMMUNITIES
-        )
-        file(world.calendar, LANES * signed(world.phase_ends[site]) + lane, site)
-        if len(world.dies) and (word & PHASE or not word & VECTOR):
-            file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
+        if word & VECTOR:
+            lane = VECTOR_INFECTIONS
+        elif word & (LATENT | INFECTIOUS):
+            lane = HOST_INFECTIONS
+        else:
+            lane = HOST_IMMUNITIES
+        file(world.calendar, world.phase_ends[site], lane, site)
+        is_idle_vector = word & (VECTOR | PHASE) == VECTOR  # Its life is worked out once it is infected.
+        if has_lifespans(world) and not is_idle_vector:
+            file(world.calendar, world.dies[site], DEATHS, site)
     alert_neighbours(world)
 
 
@@ -235,4 +265,5 @@ def index_agents(arrays: World) -> None:
 def count_histories(state: NDArray[np.uint16], histories: NDArray[np.int64]) -> None:
     """Count the living hosts by the serotypes they have had."""
     for word in state:
-        histories[(word & HAD) >> HAD_SHIFT] += word & (VECTOR | DEAD) == 0
+        is_living_host = word & (VECTOR | DEAD) == 0
+        histories[had_of(signed(word))] += is_living_host  # No branch, since the species are mixed at random.

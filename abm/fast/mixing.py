@@ -1,9 +1,10 @@
 """Exposure in a mixed space. Random skips pick a few candidates, and each accepts by a draw of its own."""
 
+from abm.fast.caught import pack, serotype_of, site_of
 from abm.fast.frontier import pick_serotype
 from abm.fast.rules import CHANCE, UTMOST_HOST
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
-from abm.fast.world import EMPTY, HOSTS, NOW, SITE_SHIFT, VECTORS, World, target_at, word_at
+from abm.fast.world import EMPTY, HOSTS, NOW, VECTORS, World, has_interventions, keeps_tree, target_at, word_at
 from abm.interventions import GRAIN, let_in, let_out
 from abm.numerics import Purpose, draw, inlined, outlined, signed
 from abm.space import chance_of, next_candidate
@@ -12,8 +13,12 @@ from abm.space import chance_of, next_candidate
 @inlined
 def expose_mixed(world: World, step: int) -> int:
     """Fill `world.caught`, and return how many it holds."""
-    rules, status = world.rules, world.status
-    meetings = rules.meetings / max(status[HOSTS] + status[VECTORS] - status[EMPTY] * (not rules.by_density), 1)
+    rules = world.rules
+    status = world.status
+    partners = status[HOSTS] + status[VECTORS]
+    if not rules.by_density:
+        partners -= status[EMPTY]
+    meetings = rules.meetings / max(partners, 1)
     caught = 0
     for purpose, utmost, sources, start, count in (
         (Purpose.CANDIDATE_HOSTS.value, UTMOST_HOST, rules.other_species | INFECTIOUS, 0, status[HOSTS]),
@@ -32,10 +37,10 @@ def expose_mixed(world: World, step: int) -> int:
                 chance = picked if hazard == ceiling else chance_of(hazard)
                 if draw(world.key, Purpose.EXPOSURE.value, site, step) * picked < chance:
                     serotype = pick_serotype(world, site, step, _weights(world, site, target, sources))
-                    world.caught[caught] = site << SITE_SHIFT | serotype
+                    world.caught[caught] = pack(site, 0, serotype)
                     caught += 1
             index = next_candidate(world.key, purpose, step, index + 1, ceiling)
-    if caught and len(world.log):
+    if caught and keeps_tree(world):
         _add_infectors(world, caught, step)
     return caught
 
@@ -52,7 +57,7 @@ def _utmost_pressure(world: World, target: int, sources: int) -> float:
 @inlined
 def _weight(world: World, site: int, target: int, source: int) -> float:
     """Return the sum of the daily chances with which one class of source infects an agent."""
-    if not len(world.measures):
+    if not has_interventions(world):
         return world.sources[source] * world.chances[CHANCE, target, source]
     weight = (world.sources[source] - world.muted[source] * GRAIN) * world.chances[CHANCE, target, source]
     return weight * let_in(world.measures, site, source & SEROTYPE, world.status[NOW])
@@ -69,11 +74,17 @@ def _pressure(world: World, site: int, target: int, sources: int) -> float:
 @inlined
 def _weights(world: World, site: int, target: int, sources: int) -> tuple[float, float, float, float]:
     """Return the same sum for each serotype."""
-    first = second = third = fourth = 0.0
-    for source in range(sources, sources + SOURCES_A_SPECIES):
-        # Each turn moves the sums on by one place, so that two rounds of four bring them home.
-        first, second, third, fourth = second, third, fourth, first + _weight(world, site, target, source)
-    return first, second, third, fourth
+    return (
+        _weight_of_serotype(world, site, target, sources),
+        _weight_of_serotype(world, site, target, sources + 1),
+        _weight_of_serotype(world, site, target, sources + 2),
+        _weight_of_serotype(world, site, target, sources + 3),
+    )
+
+
+@inlined
+def _weight_of_serotype(world: World, site: int, target: int, source: int) -> float:
+    return _weight(world, site, target, source) + _weight(world, site, target, source | ENHANCED)
 
 
 @outlined
@@ -81,26 +92,40 @@ def _add_infectors(world: World, caught: int, step: int) -> None:
     """Draw a class of source for each infection, and then one of its members."""
     _call_roll(world)
     for index in range(caught):
-        site, serotype = world.caught[index] >> SITE_SHIFT & 0x7FFFFFFF, world.caught[index] & 3
-        source, target = (
-            ~word_at(world, site) & world.rules.other_species | INFECTIOUS | serotype,
-            target_at(world, site),
-        )
-        usual, enhanced = _weight(world, site, target, source), _weight(world, site, target, source | ENHANCED)
+        site = site_of(world.caught[index])
+        serotype = serotype_of(world.caught[index])
+        target = target_at(world, site)
+        species = ~word_at(world, site) & world.rules.other_species
+        source = species | INFECTIOUS | serotype
+        usual = _weight(world, site, target, source)
+        enhanced = _weight(world, site, target, source | ENHANCED)
         if enhanced > 0 and draw(world.key, Purpose.INFECTOR_CLASS.value, site, step) * (usual + enhanced) >= usual:
             source |= ENHANCED
-        low, high = signed(world.roster[source]) - world.sources[source], signed(world.roster[source]) - 1
-        point = draw(world.key, Purpose.INFECTOR.value, site, step) * world.strengths[high]
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if point < world.strengths[middle] else (middle + 1, high)
-        world.caught[index] |= signed(world.roster[low]) << 2
+        infector = _member(world, source, draw(world.key, Purpose.INFECTOR.value, site, step))
+        world.caught[index] = pack(site, infector, serotype)
+
+
+@inlined
+def _member(world: World, source: int, chance: float) -> int:
+    """Return the site of one member of a class, in proportion to what each lets out, by bisecting the roster."""
+    end = signed(world.roster[source])
+    low = end - world.sources[source]
+    high = end - 1
+    point = chance * world.strengths[high]
+    while low < high:
+        middle = (low + high) // 2
+        if point < world.strengths[middle]:
+            high = middle
+        else:
+            low = middle + 1
+    return signed(world.roster[low])
 
 
 @outlined
 def _call_roll(world: World) -> None:
     """Fill the roster, which starts with the place where each class ends. This visits every site."""
-    roster, place = world.roster, CLASSES
+    roster = world.roster
+    place = CLASSES
     for source in range(CLASSES):
         roster[source] = place
         place += world.sources[source]
@@ -112,5 +137,5 @@ def _call_roll(world: World) -> None:
     for source in range(CLASSES):
         total = 0.0
         for place in range(signed(roster[source]) - world.sources[source], signed(roster[source])):
-            total += let_out(world.measures, signed(roster[place])) if len(world.measures) else 1.0
+            total += let_out(world.measures, signed(roster[place])) if has_interventions(world) else 1.0
             world.strengths[place] = total

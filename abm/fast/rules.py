@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology import TO_HOST, TO_VECTOR, Laws, forcing_of, laws_of, per_step
-from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, VECTOR, VECTOR_TARGET
-from abm.numerics import outlined
-from abm.scenario import Scenario
+from abm.biology import LATER_ORDER, TO_HOST, TO_VECTOR, Laws, forcing_of, laws_of, per_step
+from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, NAIVE_HOST, VECTOR, VECTOR_TARGET
+from abm.numerics import inlined, outlined
+from abm.scenario import MOST_SEROTYPES, Scenario, geography_of
 
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
 PRIMED_HOST = 5  # Nor does any word have this one. It stands for a host whose only infection was a dose.
 # The layers of a table of chances. A BOUND on the chance of infection is by target class and number of alerts.
 # DAILY is the chance in a whole day, which is what an intervention's efficacy applies to.
-CHANCE, ESCAPE, BOUND, DAILY = range(LAYERS := 4)
+LAYERS = 4
+CHANCE, ESCAPE, BOUND, DAILY = range(LAYERS)
+CASE, SEVERE_CASE = range(2)  # The columns of `Rules.risks`.
 
 
 class Rules(NamedTuple):
@@ -24,7 +26,8 @@ class Rules(NamedTuple):
     reach: NDArray[np.int64]  # By target class: a bit for each source class that can infect it.
     forcing: NDArray[np.float64]
     laws: Laws
-    illness: NDArray[np.float64]  # By the serotypes had before: the order, and the chances of a case and a severe one.
+    orders: NDArray[np.int64]  # By the serotypes had before: the order of an infection, from 1.
+    risks: NDArray[np.float64]  # By order - 1: the chances of a case and of a severe one.
     serotypes: int
     steps_a_day: int
     other_species: int  # VECTOR if infections cross between species, else 0.
@@ -33,23 +36,26 @@ class Rules(NamedTuple):
     fatality: float
     reinfection: float
     boosting: bool
-    meetings: float  # Contacts in a step of a mixed space; negative in any other space.
+    has_neighbours: bool  # If not, agents meet at random, and the next two apply.
+    meetings: float  # Contacts in a step.
     by_density: bool
 
 
 def tabulate(scenario: Scenario) -> Rules:
     """Work out the rules of a scenario."""
-    host, space, disease = scenario.host, scenario.space, scenario.disease
+    host = scenario.host
+    geography = geography_of(scenario)
     had_protects = not (host.reinfection or host.boosting)
-    other_species = VECTOR * (scenario.transmission.route == "vector")
+    other_species = VECTOR if scenario.transmission.route == "vector" else 0
     daily = _daily_chances(scenario, other_species, had_protects)
-    orders = [min(had.bit_count(), 2) for had in range(16)]
+    symptomatic = np.array(scenario.disease.symptomatic)
     return Rules(
         daily=daily,
         reach=((daily > 0) << np.arange(CLASSES)).sum(axis=1),
         forcing=forcing_of(scenario),
         laws=laws_of(scenario),
-        illness=np.array([(o, disease.symptomatic[o], disease.symptomatic[o] * disease.severe[o]) for o in orders]),
+        orders=np.array([min(had.bit_count() + 1, LATER_ORDER) for had in range(2**MOST_SEROTYPES)]),
+        risks=np.column_stack([symptomatic, symptomatic * scenario.disease.severe]),
         serotypes=scenario.transmission.serotypes,
         steps_a_day=scenario.steps_a_day,
         other_species=other_species,
@@ -58,8 +64,9 @@ def tabulate(scenario: Scenario) -> Rules:
         fatality=host.fatality,
         reinfection=host.reinfection,
         boosting=host.boosting,
-        meetings=space.contacts * (1 / scenario.steps_a_day) if space.kind == "mixed" else -1.0,
-        by_density=space.mixing == "density",
+        has_neighbours=geography.has_neighbours,
+        meetings=geography.mean_contacts * (1 / scenario.steps_a_day),
+        by_density=geography.mixes_by_density,
     )
 
 
@@ -76,31 +83,40 @@ def _daily_chances(scenario: Scenario, other_species: int, had_protects: bool) -
             if scenario.interventions:
                 daily[PRIMED_HOST, other_species | source] = to_host * ade * infectiousness
             for had in range(2**scenario.transmission.serotypes):
-                if not (had_protects and had >> serotype & 1):
-                    multiplier = ade if had & ~(1 << serotype) else 1.0
+                had_this = had & (1 << serotype)
+                had_another = had & ~(1 << serotype)
+                if not (had_protects and had_this):
+                    multiplier = ade if had_another else 1.0
                     daily[2 * had, other_species | source] = to_host * multiplier * infectiousness
     return daily
+
+
+@inlined
+def is_forced(rules: Rules) -> bool:
+    """Say whether a season or the weather changes the chances from step to step."""
+    return len(rules.forcing) > 0
 
 
 @outlined
 def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
     """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's."""
-    dt = 1.0 if rules.meetings >= 0 else 1 / rules.steps_a_day
+    dt = 1 / rules.steps_a_day if rules.has_neighbours else 1.0
     for target in range(max(PRIMED_HOST + 1, 2 << rules.serotypes)):
         if not rules.reach[target]:
             continue
-        factor = least = 1.0
-        if len(rules.forcing):
+        factor = 1.0
+        if is_forced(rules):
             factor = rules.forcing[step, TO_VECTOR if target == VECTOR_TARGET else TO_HOST]
+        least_escape = 1.0
         for source in range(INFECTIOUS, CLASSES):
             if rules.daily[target, source]:
                 chances[DAILY, target, source] = min(1.0, rules.daily[target, source] * factor)
                 chances[CHANCE, target, source] = per_step(chances[DAILY, target, source], dt)
                 chances[ESCAPE, target, source] = 1 - chances[CHANCE, target, source]
-                least = min(least, chances[ESCAPE, target, source])
+                least_escape = min(least_escape, chances[ESCAPE, target, source])
         escape = 1.0
         for alerts in range(1, MOST_ALERTS):
-            escape *= least
+            escape *= least_escape
             chances[BOUND, target, alerts] = 1 - escape
-            if target == PRIMED_HOST:
-                chances[BOUND, 0, alerts] = max(chances[BOUND, 0, alerts], 1 - escape)
+            if target == PRIMED_HOST:  # Its word is that of a naive host, so their bound must cover both.
+                chances[BOUND, NAIVE_HOST, alerts] = max(chances[BOUND, NAIVE_HOST, alerts], 1 - escape)

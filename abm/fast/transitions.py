@@ -3,14 +3,14 @@
 Each function that begins a phase takes the word of an agent that is in none, and stores the new one.
 """
 
-from abm.biology import NEVER, Origin, Period, current_life_end, length, life_end
-from abm.fast.calendar import file
+from abm.biology import LATER_ORDER, NEVER, Illness, Origin, Period, current_life_end, length, life_end
+from abm.fast.calendar import DEATHS, HOST_IMMUNITIES, HOST_INFECTIONS, VECTOR_INFECTIONS, file
 from abm.fast.frontier import note_source, watch
+from abm.fast.rules import CASE, SEVERE_CASE
 from abm.fast.word import (
     DEAD,
     ENHANCED,
     HAD,
-    HAD_SHIFT,
     HISTORY,
     IMMUNE,
     INFECTIOUS,
@@ -20,46 +20,51 @@ from abm.fast.word import (
     SEROTYPE,
     VECTOR,
     had_bit,
+    had_of,
     source_class,
+    target_class,
 )
 from abm.fast.world import (
     DAY,
-    DEATHS,
     EMPTY,
     HAVE_HAD,
-    HOST_IMMUNITIES,
-    HOST_INFECTIONS,
     HOSTS_IMMUNE,
     HOSTS_LATENT,
-    LANES,
     LOGGED,
     SPANNED,
-    VECTOR_INFECTIONS,
     VECTORS_LATENT,
     World,
+    has_interventions,
+    has_lifespans,
+    keeps_tree,
     word_at,
 )
 from abm.interventions import Against, clear_for_newborn, note_illness, unprotected
 from abm.numerics import Purpose, draw, inlined, outlined, signed, unsigned
 from abm.results import Count
+from abm.scenario import MOST_SEROTYPES
 
-_CONTACT, _VERTICAL, _SEED = Origin.CONTACT.value, Origin.VERTICAL.value, Origin.SEED.value
+_CONTACT = Origin.CONTACT.value
+_VERTICAL = Origin.VERTICAL.value
+_SEED = Origin.SEED.value
 
 
 @outlined
 def receive(world: World, site: int, serotype: int, origin: int, infector: int, step: int) -> None:
     """Let a transmission or a seed act on an agent that is in no phase."""
-    word, rules = word_at(world, site), world.rules
+    rules = world.rules
+    word = word_at(world, site)
+    carrying = (word & ~SEROTYPE) | serotype
     if word & VECTOR:
-        _infect_vector(world, site, word & ~SEROTYPE | serotype, origin, infector, step)
+        _infect_vector(world, site, carrying, origin, infector, step)
     elif (
         not word & had_bit(serotype)
         or origin == _SEED
         or _happens(world, Purpose.REINFECTION.value, rules.reinfection, site, step)
     ):
-        _infect_host(world, site, word & ~SEROTYPE | serotype, origin, infector, step)
+        _infect_host(world, site, carrying, origin, infector, step)
     elif rules.boosting:
-        _gain_cross_immunity(world, site, word & ~SEROTYPE | serotype, step)
+        _gain_cross_immunity(world, site, carrying, step)
     else:
         watch(world, site)
 
@@ -90,11 +95,11 @@ def end_life(world: World, site: int, step: int) -> None:
     before = word_at(world, site)
     if not before & VECTOR:
         _forget(world, site, leave_phase(world, site))
-        if len(world.measures):
+        if has_interventions(world):
             clear_for_newborn(world.measures, site)
         world.born[site] = step
         world.dies[site] = life_end(world.rules.laws, Period.HOST_LIFESPAN.value, world.key, site, step)
-        file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
+        file(world.calendar, world.dies[site], DEATHS, site)
     elif before & PHASE:
         leave_phase(world, site)
         _vector_dies(world, site, before, step)
@@ -114,7 +119,7 @@ def count_phase(world: World, site: int, word: int, change: int) -> None:
     """Change the count of an agent's phase."""
     if word & INFECTIOUS:
         world.sources[source_class(word)] += change
-        if len(world.measures):
+        if has_interventions(world):
             world.muted[source_class(word)] += change * world.measures[site]["muted"]
     elif word & IMMUNE:
         world.tally[HOSTS_IMMUNE, word & SEROTYPE] += change
@@ -125,31 +130,60 @@ def count_phase(world: World, site: int, word: int, change: int) -> None:
 
 
 @inlined
+def count_history(world: World, word: int, change: int) -> None:
+    """Change the count of each serotype that a host has had."""
+    for serotype in range(MOST_SEROTYPES):
+        has_had = (had_of(word) >> serotype) & 1
+        world.tally[HAVE_HAD, serotype] += change * has_had
+
+
+@inlined
 def _infect_host(world: World, site: int, word: int, origin: int, infector: int, step: int) -> None:
-    serotype, day = word & SEROTYPE, unsigned(world.status[DAY])
-    outlook = world.rules.illness[(word & HAD) >> HAD_SHIFT]
-    order, chance = signed(outlook[0]), draw(world.key, Purpose.DISEASE.value, site, step)
-    illness = signed(chance < outlook[1]) + (chance < outlook[2])
-    if len(world.measures):
+    serotype = word & SEROTYPE
+    order = world.rules.orders[had_of(word)]
+    chance = draw(world.key, Purpose.DISEASE.value, site, step)
+    if has_interventions(world):
         illness = _illness_with_measures(world, site, serotype, order, chance, step)
-        word |= ENHANCED * world.measures[site]["primed"]
-    world.counts[unsigned(Count.FIRST_INFECTIONS.value + order), day, serotype] += 1
-    world.counts[Count.SYMPTOMATIC_CASES.value, day, serotype] += illness > 0
-    world.counts[Count.SEVERE_CASES.value, day, serotype] += illness >> 1
-    _note(world, site, word, origin, infector, order + 1, illness, step)
-    world.tally[HAVE_HAD, serotype] += word & had_bit(serotype) == 0
-    word |= had_bit(serotype) | ENHANCED * (word & HAD & ~had_bit(serotype) != 0)
+        if world.measures[site]["primed"]:
+            word |= ENHANCED
+    else:
+        risks = world.rules.risks[unsigned(order - 1)]
+        illness = _illness(chance, risks[CASE], risks[SEVERE_CASE])
+    _note(world, site, word, origin, infector, order, illness, step)
+
+    # These depend on chance, so a branch would often be mispredicted: a condition counts as 0 or 1.
+    day = unsigned(world.status[DAY])
+    world.counts[unsigned(Count.FIRST_INFECTIONS.value + order - 1), day, serotype] += 1
+    world.counts[Count.SYMPTOMATIC_CASES.value, day, serotype] += illness != Illness.NONE.value
+    world.counts[Count.SEVERE_CASES.value, day, serotype] += illness == Illness.SEVERE.value
+    is_new = word & had_bit(serotype) == 0
+    had_another = word & HAD & ~had_bit(serotype) != 0
+    world.tally[HAVE_HAD, serotype] += is_new
+    word |= had_bit(serotype) | ENHANCED * had_another
+
     if origin == _SEED or not _begin(world, site, word, LATENT, Period.HOST_LATENT.value, HOST_INFECTIONS, step):
         _host_turns_infectious(world, site, word, step)
+
+
+@inlined
+def _illness(chance: float, risk_of_case: float, risk_of_severe_case: float) -> int:
+    illness = Illness.NONE.value
+    if chance < risk_of_case:
+        illness = Illness.MILD.value
+    if chance < risk_of_severe_case:
+        illness = Illness.SEVERE.value
+    return illness
 
 
 @outlined
 def _illness_with_measures(world: World, site: int, serotype: int, order: int, chance: float, step: int) -> int:
     measures = world.measures
-    outlook = world.rules.illness[(1 << (order + measures[site]["primed"])) - 1]
+    if measures[site]["primed"]:
+        order = min(order + 1, LATER_ORDER)
+    risks = world.rules.risks[order - 1]
     case = unprotected(measures, site, Against.DISEASE.value, serotype, step)
     severe = case * unprotected(measures, site, Against.SEVERE.value, serotype, step)
-    illness = signed(chance < outlook[1] * case) + (chance < outlook[2] * severe)
+    illness = _illness(chance, risks[CASE] * case, risks[SEVERE_CASE] * severe)
     note_illness(measures, world.groups, site, illness, world.status[DAY])
     return illness
 
@@ -181,16 +215,15 @@ def _gain_cross_immunity(world: World, site: int, word: int, step: int) -> None:
 def _lose_cross_immunity(world: World, site: int, word: int, step: int) -> None:
     if not _begin(world, site, word, 0, Period.HOST_LASTING_IMMUNITY.value, HOST_IMMUNITIES, step):
         _forget(world, site, word)
-    elif world.rules.reach[(word & HAD) >> 4]:
+    elif world.rules.reach[target_class(word)]:  # Some serotype can still infect it.
         watch(world, site)
 
 
 @outlined
 def _forget(world: World, site: int, word: int) -> None:
-    for serotype in range(4):
-        world.tally[HAVE_HAD, serotype] -= word >> (HAD_SHIFT + serotype) & 1
+    count_history(world, word, -1)
     _turn_naive(world, site, word)
-    if len(world.measures):
+    if has_interventions(world):
         world.measures[site]["primed"] = False
 
 
@@ -203,10 +236,10 @@ def _turn_naive(world: World, site: int, word: int) -> None:
 
 @inlined
 def _infect_vector(world: World, site: int, word: int, origin: int, infector: int, step: int) -> None:
-    if len(world.dies):
-        alive_at = step - (origin == _CONTACT)
+    if has_lifespans(world):
+        alive_at = step - 1 if origin == _CONTACT else step  # Contacts come before the deaths of a step.
         world.dies[site] = current_life_end(world.rules.laws, world.key, site, signed(world.dies[site]), alive_at)
-        file(world.calendar, LANES * signed(world.dies[site]) + DEATHS, site)
+        file(world.calendar, world.dies[site], DEATHS, site)
     _note(world, site, word, origin, infector, 0, 0, step)
     if origin != _CONTACT or not _begin(world, site, word, LATENT, Period.VECTOR_LATENT.value, VECTOR_INFECTIONS, step):
         _vector_turns_infectious(world, site, word, step)
@@ -224,26 +257,26 @@ def _vector_turns_infectious(world: World, site: int, word: int, step: int) -> N
 def _vector_dies(world: World, site: int, before: int, step: int) -> None:
     replace_vector(world, site, before & ~PHASE, step)
     if before & INFECTIOUS and _happens(world, Purpose.VERTICAL.value, world.rules.vertical, site, step):
-        _infect_vector(world, site, word_at(world, site) | before & SEROTYPE, _VERTICAL, site, step)
+        _infect_vector(world, site, word_at(world, site) | (before & SEROTYPE), _VERTICAL, site, step)
 
 
 @inlined
 def replace_vector(world: World, site: int, word: int, step: int) -> None:
     """Put a newborn that carries nothing in the place of a vector that is in no phase."""
     _turn_naive(world, site, word)
-    if len(world.dies):
+    if has_lifespans(world):
         world.dies[site] = life_end(world.rules.laws, Period.VECTOR_LIFESPAN.value, world.key, site, step)
 
 
 @inlined
 def _begin(world: World, site: int, word: int, phase: int, period: int, lane: int, step: int) -> bool:
-    """Enter a phase, unless its length is 0, and say which."""
+    """Enter a phase and return True, unless its length is 0."""
     steps = length(world.rules.laws, period, world.key, site, step)
     if steps:
         world.state[unsigned(site)] = word | phase
-        count_phase(world, site, word & ~PHASE | phase, 1)
+        count_phase(world, site, (word & ~PHASE) | phase, 1)
         world.phase_ends[unsigned(site)] = min(step + steps, NEVER)
-        file(world.calendar, LANES * (step + steps) + lane, site)
+        file(world.calendar, step + steps, lane, site)
     return steps > 0
 
 
@@ -256,10 +289,9 @@ def _happens(world: World, purpose: int, chance: float, site: int, step: int) ->
 def _note(world: World, site: int, word: int, origin: int, infector: int, order: int, illness: int, step: int) -> None:
     if not world.status[SPANNED] and word & IRREGULAR:
         world.status[SPANNED] = world.on_border[site]
-    if len(world.log):
-        _log(
-            world, (step, site, (word & SEROTYPE) + 1, signed(origin), signed(infector), signed(order), signed(illness))
-        )
+    if keeps_tree(world):
+        serotype = (word & SEROTYPE) + 1
+        _log(world, (step, site, serotype, signed(origin), signed(infector), signed(order), signed(illness)))
 
 
 @outlined

@@ -13,7 +13,8 @@ from abm.numerics import inlined
 SEROTYPE = 0b11  # From 0.
 ENHANCED = 1 << 2  # It had another serotype before the one that it carries.
 INFECTIOUS = 1 << 3
-VECTOR = 1 << 4
+TARGET_SHIFT = 4
+VECTOR = 1 << TARGET_SHIFT
 HAD_SHIFT = 5
 HAD = 0b1111 << HAD_SHIFT
 LATENT = 1 << 9
@@ -27,6 +28,7 @@ ALERTS = MOST_ALERTS << ALERTS_SHIFT  # At least as many as its sources; not 0 e
 PHASE = LATENT | INFECTIOUS | IMMUNE | DEAD  # No bit of these means susceptible.
 HISTORY = SEROTYPE | ENHANCED | HAD
 CLASSES = 32
+NAIVE_HOST = 0
 VECTOR_TARGET = 1  # The one target class of vectors; those of hosts are twice their `had`.
 SOURCES_A_SPECIES = 8  # Serotype by enhancement.
 
@@ -42,7 +44,7 @@ def source_class(word: int) -> int:
 @inlined
 def target_class(word: int) -> int:
     """Return the agent's class as a target."""
-    return (word >> 4) & (CLASSES - 1)
+    return (word >> TARGET_SHIFT) & (CLASSES - 1)
 
 
 @inlined
@@ -51,9 +53,16 @@ def had_bit(serotype: int) -> int:
     return 1 << (HAD_SHIFT + serotype)
 
 
+@inlined
+def had_of(word: int) -> int:
+    """Return the serotypes that a host has had, with a bit for each."""
+    return (word & HAD) >> HAD_SHIFT
+
+
 def encode(agents: Population) -> NDArray[np.uint16]:
     """Return the bits of each word that say what an agent has and has had."""
-    words = agents.had.astype(np.uint16) << HAD_SHIFT | np.maximum(agents.serotype, 1) - 1
+    serotype_from_0 = np.maximum(agents.serotype, 1) - 1
+    words = (agents.had.astype(np.uint16) << HAD_SHIFT) | serotype_from_0
     words[np.bitwise_count(agents.had) > 1] |= ENHANCED
     for phase, bit in _PHASE_BITS.items():
         words[agents.phase == phase] |= bit
@@ -64,8 +73,12 @@ def decode(
     words: NDArray[np.uint16],
 ) -> tuple[NDArray[np.bool_], NDArray[np.uint8], NDArray[np.uint8], NDArray[np.uint8]]:
     """Return the species, phase, serotype and history of each word, as `Population` has them."""
+    # Multiplying by a condition takes a fraction of the time of assigning through a mask.
     phases = np.zeros(len(words), np.uint8)
     for phase, bit in _PHASE_BITS.items():
         phases += (words & bit != 0) * np.uint8(phase)
-    serotypes = ((words & SEROTYPE) + 1).astype(np.uint8) * (words & (LATENT | INFECTIOUS | HAD) != 0)
-    return words & VECTOR == 0, phases, serotypes, ((words & HAD) >> HAD_SHIFT).astype(np.uint8)
+    has_serotype = words & (LATENT | INFECTIOUS | HAD) != 0
+    serotypes = ((words & SEROTYPE) + 1).astype(np.uint8) * has_serotype
+    is_host = words & VECTOR == 0
+    had = ((words & HAD) >> HAD_SHIFT).astype(np.uint8)
+    return is_host, phases, serotypes, had

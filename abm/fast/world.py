@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from abm.fast.calendar import Calendar
 from abm.fast.rules import PRIMED_HOST, Rules
-from abm.fast.word import target_class
+from abm.fast.word import NAIVE_HOST, target_class
 from abm.interventions import Measures
 from abm.numerics import inlined, signed, unsigned
 from abm.space import Contacts
@@ -17,14 +17,12 @@ STATUS_SIZE = 13
 NOW, DAY, WATCHING, CAUGHT, FRESH, SENT, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED, PREPARED = range(STATUS_SIZE)
 
 # The rows of `World.tally`, which has a column for each serotype.
-HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT, LOST_SEEDS = range(TALLY_SIZE := 5)
+TALLY_SIZE = 5
+HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT, LOST_SEEDS = range(TALLY_SIZE)
 
-# Each step has a bucket of the calendar for each of these. Like events in a row make predictable branches.
-HOST_INFECTIONS, HOST_IMMUNITIES, VECTOR_INFECTIONS, DEATHS = range(LANES := 4)
-
-SITE_SHIFT = 33
 # Entries of a list by which memory is asked for early, in slow loops and in quick ones. Lists have that much to spare.
-AHEAD, FAR_AHEAD = 24, 96
+AHEAD = 24
+FAR_AHEAD = 96
 
 
 class World(NamedTuple):
@@ -45,7 +43,7 @@ class World(NamedTuple):
         calendar: The sites whose phases or lives end, by step and lane.
         frontier: Susceptible sites that may have a neighbour who can infect them.
         draws: Room for the draws of a block of them.
-        caught: Those infected in this step, each as `site * 2**33 + infector * 4 + serotype`.
+        caught: Those infected in this step, as `caught.pack` gives them.
         fresh: Sites that became infectious in this step, whose neighbours are yet to join the frontier.
         outbox: Those of their neighbours that belong to other parts.
         roster: In a mixed space whose tree is kept, the infectious sites in order of class.
@@ -91,6 +89,30 @@ class World(NamedTuple):
 
 
 @inlined
+def has_interventions(world: World) -> bool:
+    """Say whether there are measures to read."""
+    return len(world.measures) > 0
+
+
+@inlined
+def has_lifespans(world: World) -> bool:
+    """Say whether `born` and `dies` are kept."""
+    return len(world.dies) > 0
+
+
+@inlined
+def has_frontier(world: World) -> bool:
+    """Say whether agents have neighbours to watch."""
+    return len(world.frontier) > 0
+
+
+@inlined
+def keeps_tree(world: World) -> bool:
+    """Say whether each infection is logged, with its infector."""
+    return len(world.log) > 0
+
+
+@inlined
 def word_at(world: World, site: int) -> int:
     """Return an agent's word."""
     return signed(world.state[unsigned(site)])
@@ -100,4 +122,6 @@ def word_at(world: World, site: int) -> int:
 def target_at(world: World, site: int) -> int:
     """Return an agent's row in the tables of chances."""
     target = target_class(word_at(world, site))
-    return PRIMED_HOST if len(world.measures) and target == 0 and world.measures[site]["primed"] else target
+    if has_interventions(world) and target == NAIVE_HOST and world.measures[site]["primed"]:
+        return PRIMED_HOST
+    return target

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Sites = NDArray[np.int64]
 NO_OFFSETS = (0,) * 6
+ROW_BELOW = -2  # The place among the offsets of the one that leads a whole row down.
 
 
 class Contacts(NamedTuple):
