@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 from abm.user_objects.kinds import is_graph
+from abm.user_objects.plain_data import stored_module_of
 
 _OWN_PACKAGES = ("abm", "ode_reference", "runs", "viz")
 _WRITING = ("append", "extend", "add", "write")
@@ -82,7 +83,9 @@ def _reduced(value: Any) -> Any:
         reduced = value.__reduce_ex__(4)
     except Exception:
         return None
-    return reduced if isinstance(reduced, str) else [list(x) if isinstance(x, Iterator) else x for x in reduced[1:]]
+    if isinstance(reduced, str):
+        return reduced
+    return [list(part) if isinstance(part, Iterator) else part for part in reduced[1:]]
 
 
 def _code_parts(value: Any) -> list[Any]:
@@ -97,7 +100,7 @@ def _code_parts(value: Any) -> list[Any]:
     if isinstance(value, ModuleType):
         return [value.__name__]
     if _is_library(sys.modules.get(value.__module__)):
-        return [value.__module__, value.__qualname__, getattr(value, "__wrapped__", None)]
+        return [stored_module_of(value), value.__qualname__, getattr(value, "__wrapped__", None)]
     if isinstance(value, type):
         # Python adds members of its own between underscores, some of them only once an object is copied.
         members = {

@@ -6,7 +6,6 @@ from base64 import b64decode, b64encode
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping
 from enum import Enum
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,9 @@ import numpy as np
 _SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}
 _FACTORIES: dict[str, Any] = {kind.__name__: kind for kind in (int, float, list, set, dict)}
 _BIT_GENERATORS = ("PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64")
+# A checkpoint names an enumeration by its module. Ours keep the stored names, wherever they are defined.
+_STORED_MODULE = {"abm.biology.population": "abm.population", "abm.biology.seeding": "abm.seeding"}
+_REAL_MODULE = {stored: real for real, stored in _STORED_MODULE.items()}
 
 
 class NotPlainError(Exception):
@@ -49,7 +51,7 @@ class Encoder:
         if id(value) in self._names:
             return ["named", self._names[id(value)]]
         if isinstance(value, Enum):
-            place = [type(value).__module__, type(value).__qualname__, value.name]
+            place = [stored_module_of(type(value)), type(value).__qualname__, value.name]
             if _member(*place) is value:
                 return ["member", *place]
         if isinstance(value, np.generic):
@@ -144,7 +146,14 @@ def _empty(kind: str, content: list[Any]) -> Any:
 
 def _member(module: str, owner: str, name: str) -> Enum | None:
     """Return a member of an enumeration that is already imported, if there is one."""
-    found = reduce(
-        lambda place, part: getattr(place, "__dict__", {}).get(part), owner.split("."), sys.modules.get(module)
-    )
-    return found.__members__.get(name) if isinstance(found, type) and issubclass(found, Enum) else None
+    found: Any = sys.modules.get(_REAL_MODULE.get(module, module))
+    for part in owner.split("."):
+        found = getattr(found, "__dict__", {}).get(part)  # Unlike getattr, this runs nobody's code.
+    if isinstance(found, type) and issubclass(found, Enum):
+        return found.__members__.get(name)
+    return None
+
+
+def stored_module_of(kind: Any) -> str:
+    """Return the name by which stored files know the module of a class or function."""
+    return _STORED_MODULE.get(kind.__module__, kind.__module__)

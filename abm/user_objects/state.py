@@ -18,7 +18,8 @@ def attributes_of(thing: Any, but: Container[str] = ()) -> State:
     """Return an object's attributes, those in slots too."""
     found: Any = object.__getstate__(thing) or {}
     if isinstance(found, tuple):
-        found = (found[0] or {}) | found[1]
+        in_dict, in_slots = found
+        found = (in_dict or {}) | in_slots
     return {name: value for name, value in found.items() if name not in but}
 
 

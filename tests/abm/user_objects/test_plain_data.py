@@ -49,3 +49,15 @@ def test_code_and_objects_are_not_plain(value):
 def test_a_forged_file_makes_no_object(data):
     with pytest.raises((ValueError, LookupError, TypeError)):
         Decoder().decode(data)
+
+
+@pytest.mark.parametrize(
+    ("member", "stored"),
+    [
+        (abm.Phase.IMMUNE, ["member", "abm.population", "Phase", "IMMUNE"]),
+        (abm.Origin.SEED, ["member", "abm.seeding", "Origin", "SEED"]),
+    ],
+)
+def test_our_enumerations_keep_the_names_that_checkpoints_store(member, stored):
+    assert Encoder().encode(member) == stored
+    assert Decoder().decode(stored) is member
