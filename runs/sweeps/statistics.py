@@ -39,12 +39,13 @@ def _partial_rank_correlations(inputs: pd.DataFrame, means: np.ndarray) -> dict[
 
 
 def _sobol(keys: int, means: np.ndarray) -> dict[str, np.ndarray]:
-    blocks = means.reshape(keys + 2, 1, -1)
+    # SciPy fails on one outcome with one key, so it gets the outcome twice, and the first answer is taken.
+    blocks = np.repeat(means.reshape(keys + 2, 1, -1), 2, axis=1)
 
     def indices(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         some = blocks[:, :, columns]
         found = stats.sobol_indices(func={"f_A": some[0], "f_B": some[1], "f_AB": some[2:]}, n=len(columns))
-        return np.atleast_1d(found.total_order), np.atleast_1d(found.first_order)
+        return found.total_order.reshape(2, keys)[0], found.first_order.reshape(2, keys)[0]
 
     samples = blocks.shape[2]
     resampled = [indices(columns)[0] for columns in np.random.default_rng(0).integers(samples, size=(200, samples))]

@@ -202,3 +202,9 @@ def test_the_example_experiments_run(path, cli):
 def test_a_bad_sweep_is_refused_before_anything_is_written(arguments, message, cli, tmp_path):
     outcome = cli("sweep", "thesis", *arguments)
     assert (outcome.status, message in outcome.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_a_single_key_gets_all_of_the_variance():
+    inputs = pd.DataFrame(points_of(SMALL, {"transmission.to_host": (0, 1)}, "sobol", 1024))
+    table = sensitivity("sobol", inputs, pd.DataFrame({"outcome": "y", "mean": inputs["transmission.to_host"]}))
+    assert table[["total_order", "first_order"]].to_numpy() == pytest.approx(1, abs=0.02)
