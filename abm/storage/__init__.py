@@ -6,8 +6,8 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.storage.checkpoint import Checkpoint
-    from abm.storage.claims import PARTS, claiming, default_folder, is_free_for
-    from abm.storage.manifests import MANIFEST, SWEEP_MANIFEST, as_json, read_manifest, write_scenario
+    from abm.storage.claims import claiming, default_folder, is_free_for
+    from abm.storage.manifests import as_json, holds_sweep, is_complete, manifest_among, write_scenario
     from abm.storage.report import Report, writing_report
     from abm.storage.results import Results, results_of
     from abm.storage.run_store import RunStore
@@ -17,9 +17,6 @@ if TYPE_CHECKING:
     from abm.storage.writing import make_writable, replacing
 
 __all__ = [
-    "MANIFEST",
-    "PARTS",
-    "SWEEP_MANIFEST",
     "Checkpoint",
     "Report",
     "Results",
@@ -31,10 +28,12 @@ __all__ = [
     "claiming",
     "csv_text",
     "default_folder",
+    "holds_sweep",
+    "is_complete",
     "is_free_for",
     "make_writable",
+    "manifest_among",
     "point_folder",
-    "read_manifest",
     "read_table",
     "replacing",
     "results_of",

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from abm.errors import InputError
 from abm.scenario import KEYS, Scenario, stored
-from abm.storage.manifests import MANIFEST, REPORT_MANIFEST, SWEEP_MANIFEST, read_manifest
+from abm.storage.manifests import MANIFEST, REPORT_MANIFEST, SWEEP_MANIFEST, holds_sweep, read_manifest
 from abm.storage.tables import LONG_TABLES
 from abm.storage.writing import make_writable
 
@@ -92,7 +92,7 @@ def claiming(folder: Path, is_free: Callable[[], bool], *, force: bool) -> Itera
 
 def _clear(folder: Path) -> None:
     """Remove what could pass for part of the new output. Files of the user's own stay."""
-    was_sweep = (folder / SWEEP_MANIFEST).exists()
+    was_sweep = holds_sweep(folder)
     if was_sweep or (folder / MANIFEST).exists():
         for name in _OWN_FILES:
             (folder / name).unlink(missing_ok=True)

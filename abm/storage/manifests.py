@@ -1,6 +1,7 @@
 """What says which kind of output a folder holds, in which format, and whether it is complete."""
 
 import json
+from collections.abc import Container
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -44,6 +45,24 @@ def read_manifest(folder: Path, name: str = MANIFEST) -> dict[str, Any]:
     if found != FORMAT:
         raise InputError(f"{path} has format {found}, but this version of dengue-abm reads format {FORMAT}.")
     return manifest
+
+
+def is_complete(manifest: Path) -> bool:
+    """Say whether the work that a manifest stands for has finished."""
+    return bool(read_manifest(manifest.parent, manifest.name).get("complete"))
+
+
+def manifest_among(files: Container[str]) -> str | None:
+    """Return the name of the manifest that makes a folder with these files a sweep or a run, if any."""
+    for name in (SWEEP_MANIFEST, MANIFEST):
+        if name in files:
+            return name
+    return None
+
+
+def holds_sweep(folder: Path) -> bool:
+    """Say whether a sweep has begun in a folder."""
+    return (folder / SWEEP_MANIFEST).exists()
 
 
 def write_manifest(path: Path, content: dict[str, Any], *, complete: bool) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from abm.storage.claims import claiming, default_folder, is_free_for
+from abm.storage.claims import PARTS, claiming, default_folder, is_free_for
 from abm.storage.manifests import REPORT_MANIFEST, as_json, write_manifest
 from abm.storage.tables import write_table
 
@@ -29,6 +29,11 @@ class Report:
     def figure(self, name: str, figure: "Figure") -> None:
         """Write NAME.png."""
         figure.savefig(self.folder / f"{name}.png")
+
+    def work_in_progress(self, name: str) -> Path:
+        """Return the place for a file that the same request resumes from, and that `force` removes."""
+        (self.folder / PARTS).mkdir(exist_ok=True)
+        return self.folder / PARTS / name
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from abm.errors import InputError, report
 from abm.results import summarise_outcomes
 from abm.scenario import Scenario, attachments_of
 from abm.storage.claims import POINTS, claiming, is_free_for
-from abm.storage.manifests import SWEEP_MANIFEST, read_manifest, write_manifest, write_scenario
+from abm.storage.manifests import SWEEP_MANIFEST, is_complete, read_manifest, write_manifest, write_scenario
 from abm.storage.results import Results
 from abm.storage.tables import read_table, table_path, write_csv, write_table
 from abm.storage.writing import replacing
@@ -40,7 +40,7 @@ class Sweep:
     def load(cls, folder: str | Path) -> "Sweep":
         """Open a sweep's folder."""
         folder = Path(folder).expanduser()
-        if not read_manifest(folder, SWEEP_MANIFEST).get("complete"):
+        if not is_complete(folder / SWEEP_MANIFEST):
             raise InputError(f"The sweep in {folder} did not finish. The same command resumes it.")
         return cls(folder)
 

@@ -13,7 +13,7 @@ from abm.errors import report
 from abm.inputs import checked_cases
 from abm.running import worker_count
 from abm.scenario import ScenarioLike, Whole, as_scenario, checked, identity_of
-from abm.storage import PARTS, write_scenario, writing_report
+from abm.storage import write_scenario, writing_report
 from runs.extras import require_extra
 from runs.fitting import sampling
 from runs.fitting.conclusions import Fit, conclude
@@ -67,8 +67,7 @@ def fit_to_folder(
     digest = sha256((identity_of(problem.scenario) + problem.data.to_csv()).encode()).hexdigest()
     request = {"fit": digest, "bounds": list(problem.bounds.items()), "samples": samples}
     with writing_report(out, "fit", request, force=force) as output:
-        store = output.folder / PARTS / "generations.db"
-        store.parent.mkdir(exist_ok=True)
+        store = output.work_in_progress("generations.db")
         with progress_bar("Fitting", simulations) as advance:
             posterior = sampling.sample_posterior(problem, store, simulations, samples, workers, advance)
             result = conclude(problem, *posterior)

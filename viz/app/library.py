@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from abm import InputError
-from abm.storage import MANIFEST, SWEEP_MANIFEST, point_folder, read_manifest, read_table, table_path
+from abm.storage import holds_sweep, is_complete, manifest_among, point_folder, read_table, table_path
 
 MOST_LISTED = 500
 _MOST_VISITED = 20_000
@@ -23,26 +23,29 @@ class Library:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self.found: dict[str, Path] = {}
+        self._manifests: dict[str, Path] = {}
         for place, folders, files in islice(os.walk(self.root), _MOST_VISITED):
-            if SWEEP_MANIFEST in files:
+            path = Path(place)
+            manifest = manifest_among(files)
+            if manifest and holds_sweep(path):
                 folders.clear()  # Its points are listed when it is opened.
             else:
                 folders[:] = sorted(name for name in folders if not name.startswith("."))
-            if (MANIFEST in files or SWEEP_MANIFEST in files) and len(self.found) < MOST_LISTED:
-                path = Path(place)
+            if manifest and len(self.found) < MOST_LISTED:
                 name = path.name if path == self.root else path.relative_to(self.root).as_posix()
-                self.found[name.encode(errors="replace").decode()] = path
+                name = name.encode(errors="replace").decode()
+                self.found[name] = path
+                self._manifests[name] = path / manifest
 
     def is_sweep(self, name: str) -> bool:
         """Say whether a name is that of a sweep."""
-        return (self.found[name] / SWEEP_MANIFEST).exists()
+        return holds_sweep(self.found[name])
 
     def runs_of(self, name: str) -> dict[str, Path]:
         """Return a run's folder, or those of a sweep's points, each under a name to show."""
         folder = self.found[name]
-        manifest = SWEEP_MANIFEST if self.is_sweep(name) else MANIFEST
-        self._require_inside(folder / manifest)
-        if not read_manifest(folder, manifest).get("complete"):
+        self._require_inside(self._manifests[name])
+        if not is_complete(self._manifests[name]):
             raise InputError(f"{name} did not finish. The command that began it resumes it.")
         if not self.is_sweep(name):
             return {name: folder}
