@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.agents import DengueModel, Host, Vector
+    from abm.agents import Carrier, DengueModel, Host, Vector
     from abm.biology import Origin, Phase
     from abm.errors import InputError, InputWarning
     from abm.fast import FastDengueModel
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from abm.storage import Checkpoint, Results
 
 __all__ = [
+    "Carrier",
     "Checkpoint",
     "DengueModel",
     "FastDengueModel",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from abm.scenario import Domain, Number
     from ode_reference.analysis import (
         bifurcation_diagram,
         eigenvalues,
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     )
     from ode_reference.dynamics import Orbit
     from ode_reference.errors import AnalysisError
-    from ode_reference.limit import ApproximationWarning, mean_field
+    from ode_reference.limit import ApproximationWarning, MeanField, mean_field
     from ode_reference.model import Model, Parameter
     from ode_reference.models import (
         MODELS,
@@ -43,11 +44,14 @@ __all__ = [
     "SIS",
     "AnalysisError",
     "ApproximationWarning",
+    "Domain",
     "FatalSI",
     "Haemorrhagic",
     "HostVector",
+    "MeanField",
     "Model",
     "MultiSerotype",
+    "Number",
     "Orbit",
     "Parameter",
     "SIRMortality",

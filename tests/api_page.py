@@ -19,6 +19,7 @@ working in later releases. Everything else, submodules included, is private. `he
 """
 # What the packages need of each other, and steps of the agents' rules that a subclass has no need to call.
 INTERNAL = {"meet", "let_in", "let_out", "remember", "note_infection", "this_run", "model_config", "model_post_init"}
+INTERNAL |= {"internals", "when_given", "check"}
 
 
 def signature(thing, name):
@@ -60,7 +61,7 @@ def row(package, name):
         return f"| `{signature(thing, name)}` | {first_line(thing)} |"
     if thing in ode_reference.MODELS.values():
         return f"| `{name}(**parameters)` | {first_line(thing)} |"
-    is_made_by_users = name in ("Scenario", "DengueModel", "FastDengueModel", "Model")
+    is_made_by_users = name in ("Scenario", "DengueModel", "FastDengueModel", "Model", "Number")
     parts = list(thing.__members__) if issubclass(thing, Enum) else [*attributes(thing), *members(thing)]
     listed = "<br>" + ", ".join(f"`{part}`" for part in dict.fromkeys(parts)) if parts else ""
     title = signature(thing.__init__, name) if is_made_by_users else name

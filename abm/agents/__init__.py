@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from abm.agents.carrier import Carrier
     from abm.agents.host import Host
     from abm.agents.model import DengueModel
     from abm.agents.vector import Vector
 
-__all__ = ["DengueModel", "Host", "Vector"]
+__all__ = ["Carrier", "DengueModel", "Host", "Vector"]
 
 __getattr__ = door(__name__)

@@ -23,7 +23,7 @@ class Transmission(NamedTuple):
 
 
 class Carrier(SiteAgent):
-    """An agent that can carry the virus.
+    """What a `Host` and a `Vector` both are: an agent that can carry the virus. Subclass one of those two.
 
     Attributes:
         site: The agent's node in `model.graph`.

@@ -74,7 +74,10 @@ def _is_number(value: Any) -> bool:
 
 
 class Domain(ABC):
-    """A set of values. As `Annotated` metadata it is the validator of a pydantic field."""
+    """The values that a parameter may take. `Number` is one.
+
+    As `Annotated` metadata it is the validator of a pydantic field.
+    """
 
     optional = False
 

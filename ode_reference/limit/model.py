@@ -16,7 +16,7 @@ from ode_reference.models import MultiSerotype
 
 
 class MeanField(MultiSerotype):
-    """A `MultiSerotype` model that starts as a scenario does.
+    """What `mean_field` returns: a `MultiSerotype` model that starts as a scenario does.
 
     Attributes:
         scenario: The scenario.

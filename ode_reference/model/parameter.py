@@ -14,7 +14,7 @@ class Parameter:
         default: The value when none is given. None leaves the model to say what that means.
         meaning: A few words on what it is.
         unit: Such as "per day".
-        domain: The values allowed; by default any number from 0.
+        domain: The values allowed, such as `Number(0, 1)`; by default any number from 0.
     """
 
     default: Any
