@@ -36,7 +36,7 @@ def test_only_spaces_and_scenarios_ask_for_the_kind_of_space():
 
 
 def is_ours(thing):
-    return getattr(thing, "__module__", "").split(".")[0] in PACKAGES
+    return str(getattr(thing, "__module__", None)).split(".")[0] in PACKAGES
 
 
 def functions_of(thing):
