@@ -33,6 +33,7 @@ def cached(function: Callable[..., Any]) -> Any:
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(Path(usual or user_cache_dir("dengue-abm"), source_digest(), numba.__version__))
     try:
+        # numba's own attribute. Its public `enable_caching` takes no other cache than its own.
         function._cache = _Cache(function.py_func)  # type: ignore[attr-defined]  # noqa: SLF001
     except RuntimeError:  # No folder at all is writable, so each process compiles for itself.
         pass
