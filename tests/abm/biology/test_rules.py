@@ -7,8 +7,8 @@ from scipy import stats
 
 import abm
 from abm import Phase
-from abm.inputs.attachment import Attachment
 from abm.scenario.scenario import KEYS
+from tests.key_changes import CHANGES
 from tests.support import SMALL
 
 CERTAIN = {"transmission.serotypes": 1, "transmission.to_host": 1, "transmission.to_vector": 1}
@@ -86,91 +86,6 @@ def test_counts_add_up_to_the_agents():
     days = series.groupby(["replicate", "day"])
     carrying = days["vectors_infectious"].sum() + days["vectors_latent"].sum()
     assert (carrying + days["vectors_susceptible"].first() == days["vectors"].first()).all()
-
-
-MIXED = {"space.kind": "mixed", "space.size": 101, "space.hosts": 100, "space.vectors": 100}
-
-
-def weeks(text):
-    return Attachment(text.encode(), "table.csv")
-
-
-GRAPH = {
-    "space.kind": "graph",
-    "space.size": 101,
-    "space.file": weeks("".join(f"{i},{i + 1},{i * 7 % 40}\n" for i in range(40))),
-}
-RASTER = {"space.kind": "raster", "space.size": 101, "space.file": np.indices((9, 12)).sum(axis=0) % 2}
-FORCED = {
-    "forcing.file": weeks(
-        "date,t,u,town\n"
-        + "".join(f"0{d}/01/2020,{29 - d - k},20,{t}\n" for d in (1, 5, 9) for k, t in ((0, "a"), (3, "b")))
-    ),
-    "forcing": {"kind": "temperature", "column": "t", "dates": "day-first", "where": "town=a", "beyond": "average"},
-    "start_date": "2020-01-01",
-}
-# Each key's new value, and what the scenario needs for it to matter.
-CHANGES = {
-    "days": (30, {}),
-    "replicates": (6, {}),
-    "seed": (1, {}),
-    "dt": (0.5, {}),
-    "initial": ([{"share": 0.2, "had": [1]}], {}),
-    "interventions": ([{"kind": "wolbachia", "day": 3, "coverage": 0.5}], {}),
-    "space.kind": ("mixed", {"space.size": 101}),
-    "space.size": (13, {}),
-    "space.shortcuts": (0.1, {}),
-    "space.host_fraction": (0.6, {}),
-    "space.neighbours": (4, {}),
-    "space.periodic": (True, {}),
-    "space.hosts": (110, MIXED),
-    "space.vectors": (110, MIXED),
-    "space.contacts": (5, MIXED),
-    "space.mixing": ("density", MIXED | {"host.fatality": 0.5}),
-    "transmission.serotypes": (3, {}),
-    "transmission.route": ("direct", {"vector.infectious": 40}),
-    "transmission.to_host": (0.3, {}),
-    "transmission.to_vector": (0.4, {}),
-    "transmission.vertical": (0.5, {}),
-    "transmission.ade_susceptibility": (2, {}),
-    "transmission.ade_infectiousness": (2, {}),
-    "transmission.season": ({"amplitude": 0.5}, {}),
-    "host.latent": (2, {}),
-    "host.infectious": (5, {}),
-    "host.cross_immunity": (6, {}),
-    "host.lasting_immunity": (6, {}),
-    "host.lifespan": (50, {}),
-    "host.fatality": (0.2, {}),
-    "host.reinfection": (0.5, {}),
-    "host.boosting": (True, {}),
-    "vector.latent": (2, {}),
-    "vector.infectious": (9, {}),
-    "vector.lifespan": (20, {}),
-    "disease.symptomatic": ([0.2, 0.2, 0.2], {}),
-    "disease.severe": ([0.5, 0.5, 0.5], {}),
-    "seeding.place": ("random", {}),
-    "seeding.interval": (7, {}),
-    "seeding.days": ([0, 3, 9, 20], {"seeding.interval": 90}),
-    "seeding.count": (2, {"seeding.place": "random"}),
-    "seeding.fraction": (0.1, {"seeding.place": "random"}),
-    "seeding.imports": (0.5, {}),
-    "space.file": (nx.cycle_graph(40), GRAPH),
-    "space.columns": ([1, 3], GRAPH),
-    "space.values": ("counts", RASTER),
-    "space.half_count": (3, RASTER | {"space.values": "counts"}),
-    "space.classes": ({0: 0.5, 1: 0.5}, RASTER),
-    "start_date": ("2020-01-09", FORCED),
-    "forcing.file": (weeks("date,t\n2020-01-01,0.3\n2020-04-01,0.3"), {}),
-    "forcing.kind": ("multiplier", FORCED | {"forcing.column": "u"}),
-    "forcing.reference": (24, FORCED),
-    "forcing.column": ("u", FORCED),
-    "forcing.dates": ("month-first", FORCED),
-    "forcing.where": ("town=b", FORCED),
-    "forcing.year": (
-        2019,
-        FORCED | {"forcing.file": weeks("week,t,town\n1,20,a\n2,29,a\n3,22,a"), "forcing.year": 2020},
-    ),
-}
 
 
 @pytest.mark.parametrize(
