@@ -7,19 +7,30 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
+from abm.biology import CARRYING
 from abm.fast.engine import FastEngine, Setting
+from abm.fast.word import ENHANCED
 from abm.results.tree import tree_table
 from abm.scenario.scenario import KEYS
+from tests.key_changes import CHANGES
 from tests.strategies import RASTERS, scenarios
 from tests.support import SMALL, assert_same_results
+
+
+def assert_same_enhancement(slow, fast):
+    """No table shows it, and a difference may take long to change an infection."""
+    words = fast.internals.engine._sites.state
+    for host in slow.hosts:
+        if host.phase in CARRYING:
+            assert host.enhanced == bool(words[host.site] & ENHANCED), f"site {host.site} on day {slow.day}"
 
 
 def assert_same_agents_every_day(scenario, replicate=0):
     slow, fast = (abm.DengueModel(scenario, replicate=replicate), abm.FastDengueModel(scenario, replicate=replicate))
     for _ in range(scenario.days + 1):
-        np.testing.assert_equal(
-            asdict(slow.internals.population()), asdict(fast.internals.population()), f"day {slow.day}"
-        )
+        where = f"day {slow.day}; ACTUAL is Mesa and DESIRED is numba"
+        np.testing.assert_equal(asdict(slow.internals.population()), asdict(fast.internals.population()), where)
+        assert_same_enhancement(slow, fast)
         np.testing.assert_equal(slow.internals.programme.effects.saved(), fast.internals.programme.effects.saved())
         slow.step()
         fast.step()
@@ -77,6 +88,20 @@ def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
 @pytest.mark.parametrize("replicate", range(2))
 def test_edge_cases_give_the_same_agents(changes, replicate):
     assert_same_agents_every_day(SMALL.replace(changes), replicate)
+
+
+RULES = {
+    key: value
+    for key, (value, needs) in CHANGES.items()
+    if key.startswith(("transmission.", "host.", "vector.", "disease.")) and not needs
+}
+
+
+@pytest.mark.parametrize("left_out", [None, *RULES])
+def test_all_rules_at_once_give_the_same_agents(left_out):
+    """One rule can hide another, so each is left out in turn. Imports keep the epidemic going."""
+    rules = {key: value for key, value in RULES.items() if key != left_out}
+    assert_same_agents_every_day(SMALL.replace(rules | {"seeding.imports": 0.5}))
 
 
 @pytest.mark.parametrize("workers", [1, 2])
