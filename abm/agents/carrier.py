@@ -75,7 +75,8 @@ class Carrier(SiteAgent):
         Args:
             groups: All infectious agents that could infect this one.
             meetings: How often it meets any one agent in a step, on average: `dt * contacts / N`.
-            ceiling: The force of infection by which `Mixing` has picked the agents to ask.
+            ceiling: To save draws, `Mixing` asks only the agents that this higher force would infect. `infects` keeps
+                the right share of them, so the ceiling does not change the chance.
         """
         mixing = self._engine.mixing
         if mixing is None:
@@ -105,7 +106,10 @@ class Carrier(SiteAgent):
         return checked_return(self, "let_in", self.let_in(serotype))
 
     def _catch(self, risks: Sequence[Risk]) -> None:
-        """Each serotype wins in proportion to the sum of its chances, and then so does each infector."""
+        """Each serotype wins in proportion to the sum of its chances, and then so does each infector.
+
+        In a mixed space a risk comes from a group of like sources. Among neighbours, each group has one member.
+        """
         serotypes = self.model.serotypes
         risks_of = {each: [risk for risk in risks if risk.sources.first.serotype == each] for each in serotypes}
         sums = [add_up(risk.chance for risk in risks_of[each]) for each in serotypes]

@@ -19,7 +19,8 @@ class Host(Carrier):
 
     Attributes:
         had: The serotypes it has had, each from the moment of infection. A change calls `remember`.
-        immunity_timer: Steps left of immunity to all serotypes, and after that of immunity to those it has had.
+        immunity_timer: Steps left of immunity to all serotypes, and after that of immunity to those it has had;
+            infinite while nothing is running out.
         ade_multiplier: By serotype, the factor by which its antibodies raise its chance of infection.
         enhanced: Whether it had another serotype before its latest one.
         born: The step of its birth.
@@ -47,7 +48,7 @@ class Host(Carrier):
         return serotype not in self.had or rules.reinfection > 0 or rules.boosting
 
     def transmission_probability(self, source: Carrier) -> float:
-        """Antibodies against one serotype help the others in."""
+        """Antibodies against one serotype help the others in. `season` includes the weather."""
         usual = self.model.to_host[source.serotype]
         return usual * self.ade_multiplier[source.serotype] * source.infectiousness() * self.model.season[TO_HOST]
 
@@ -114,7 +115,7 @@ class Host(Carrier):
         """Recover, or die of the disease."""
         phase_before = self.phase
         if self._happens(Purpose.FATALITY, self.model.parameters.host.fatality):
-            self.is_fatal = True
+            self.is_fatal = True  # `die` takes no argument, so that an override sees deaths of any cause.
             self.die()
             self.is_fatal = False
         has_survived = self.phase is phase_before  # A subclass's `die` may spare it.
