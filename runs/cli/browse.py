@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from abm.scenario import preset_names
+import abm.scenario
 from runs.cli.options import Settings, load_scenario
 from runs.extras import require_extra
 from viz import app
@@ -22,7 +22,7 @@ def browse(
 ) -> None:
     """Watch an epidemic, change it, and look through results in a web browser."""
     require_extra("app", "solara", "browse needs the app extra")
-    is_folder = source not in preset_names() and Path(source).expanduser().is_dir()
+    is_folder = source not in abm.scenario.preset_names() and Path(source).expanduser().is_dir()
     name = "thesis" if is_folder else source
     folder = Path(source if is_folder else "results").expanduser().resolve()
     title = f"{Path(name).name}, changed" if settings else Path(name).name

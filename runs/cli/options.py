@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+import abm.scenario
 from abm.errors import InputError, report
 from abm.inputs import parse_value
-from abm.scenario import Scenario, attachments_of
 from runs import actions
 
 _LONGEST_RANGE = 1_000_000
@@ -106,9 +106,9 @@ def _parse_numbers(text: str, count: int, form: str) -> list[Any]:
     return numbers
 
 
-def load_scenario(source: str, settings: list[str] | None) -> Scenario:
+def load_scenario(source: str, settings: list[str] | None) -> "abm.Scenario":
     """Read a scenario and apply every --set."""
-    scenario = Scenario.load(source).replace(parse_settings(settings))
-    if attachments_of(scenario):
+    scenario = abm.scenario.Scenario.load(source).replace(parse_settings(settings))
+    if abm.scenario.attachments_of(scenario):
         print(*actions.describe_inputs(scenario), sep="\n", file=sys.stderr)
     return scenario

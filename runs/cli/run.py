@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+import abm.scenario
 from abm import storage
-from abm.scenario import KEYS, KINDS, keys_of, preset_names, preset_text, shown
 from runs import actions
 from runs.cli.options import Engine, Force, NoFigures, Out, ScenarioName, Settings, Workers, at_home, load_scenario
 from runs.cli.printing import print_table
@@ -78,27 +78,28 @@ def presets(
 ) -> None:
     """List the scenarios that come with the package, or print one to start your own from."""
     if name is None:
-        print_table(["Preset", "What it is"], [(preset, _first_comment(preset)) for preset in preset_names()])
+        rows = [(preset, _first_comment(preset)) for preset in abm.scenario.preset_names()]
+        print_table(["Preset", "What it is"], rows)
     else:
-        print(preset_text(name), end="")
+        print(abm.scenario.preset_text(name), end="")
 
 
 def _first_comment(preset: str) -> str:
-    return preset_text(preset).partition("\n")[0].removeprefix("# ")
+    return abm.scenario.preset_text(preset).partition("\n")[0].removeprefix("# ")
 
 
 def keys(markdown: Annotated[bool, typer.Option("--markdown", hidden=True)] = False) -> None:
     """List every scenario key with its default, range and meaning."""
     header = ["Key", "Thesis", "Default", "Allowed", "Meaning"]
-    listed = list(KEYS.values())
-    for kind in KINDS:
-        _kind, _day, _coverage, *own_keys = keys_of(kind, f"{kind}: ")
+    listed = list(abm.scenario.KEYS.values())
+    for kind in abm.scenario.KINDS:
+        _kind, _day, _coverage, *own_keys = abm.scenario.keys_of(kind, f"{kind}: ")
         listed += own_keys
     rows = [
         [
             f"`{key.name}`" if markdown else key.name,
             key.about.symbol,
-            "none" if key.default is None else shown(key.default),
+            "none" if key.default is None else abm.scenario.shown(key.default),
             key.domain.allowed,
             key.about.meaning + (f" ({key.about.unit})" if key.about.unit else ""),
         ]

@@ -38,6 +38,11 @@ def test_help_and_lists_load_no_heavy_library(argument, tmp_path):
     assert loaded_by(code, {"numba", "pandas", "matplotlib", "mesa", "solara"}, tmp_path) == []
 
 
+def test_help_loads_not_even_what_a_scenario_needs(tmp_path):
+    code = "from runs.cli import app; app(['--help'], standalone_mode=False)"
+    assert loaded_by(code, {"numpy", "pydantic"}, tmp_path) == []
+
+
 def test_the_code_of_run_and_compare_loads_neither_figures_nor_a_solver(tmp_path):
     code = "from runs.actions import compare, run_to_folder"
     assert loaded_by(code, {"numba", "matplotlib", "mesa", "ode_reference"}, tmp_path) == ["numba"]
