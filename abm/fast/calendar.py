@@ -57,7 +57,7 @@ def has_room(calendar: Calendar) -> bool:
 @inlined
 def bucket_of(step: int, lane: int) -> int:
     """Return the bucket for what is due in a step and a lane."""
-    return LANES * step + lane
+    return LANES * signed(step) + lane
 
 
 @inlined
@@ -67,9 +67,8 @@ def is_empty(calendar: Calendar, bucket: int) -> bool:
 
 
 @inlined
-def file(calendar: Calendar, step: int, lane: int, site: int) -> None:
-    """Add a site. A step beyond the calendar's end will never come, and is skipped."""
-    bucket = bucket_of(signed(step), lane)
+def file(calendar: Calendar, bucket: int, site: int) -> None:
+    """Add a site. A bucket beyond the calendar's end will never be due, and is skipped."""
     if bucket >= len(calendar.ends):
         return
     position = calendar.ends[unsigned(bucket)]

@@ -254,10 +254,10 @@ def index_agents(arrays: World) -> None:
             lane = HOST_INFECTIONS
         else:
             lane = HOST_IMMUNITIES
-        file(world.calendar, world.phase_ends[site], lane, site)
+        file(world.calendar, bucket_of(world.phase_ends[site], lane), site)
         is_idle_vector = word & (VECTOR | PHASE) == VECTOR  # Its life is worked out once it is infected.
         if has_lifespans(world) and not is_idle_vector:
-            file(world.calendar, world.dies[site], DEATHS, site)
+            file(world.calendar, bucket_of(world.dies[site], DEATHS), site)
     alert_neighbours(world)
 
 

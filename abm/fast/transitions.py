@@ -4,7 +4,7 @@ Each function that begins a phase takes the word of an agent that is in none, an
 """
 
 from abm.biology import LATER_ORDER, NEVER, Illness, Origin, Period, current_life_end, length, life_end
-from abm.fast.calendar import DEATHS, HOST_IMMUNITIES, HOST_INFECTIONS, VECTOR_INFECTIONS, file
+from abm.fast.calendar import DEATHS, HOST_IMMUNITIES, HOST_INFECTIONS, VECTOR_INFECTIONS, bucket_of, file
 from abm.fast.frontier import note_source, watch
 from abm.fast.rules import CASE, SEVERE_CASE
 from abm.fast.word import (
@@ -99,7 +99,7 @@ def end_life(world: World, site: int, step: int) -> None:
             clear_for_newborn(world.measures, site)
         world.born[site] = step
         world.dies[site] = life_end(world.rules.laws, Period.HOST_LIFESPAN.value, world.key, site, step)
-        file(world.calendar, world.dies[site], DEATHS, site)
+        file(world.calendar, bucket_of(world.dies[site], DEATHS), site)
     elif before & PHASE:
         leave_phase(world, site)
         _vector_dies(world, site, before, step)
@@ -239,7 +239,7 @@ def _infect_vector(world: World, site: int, word: int, origin: int, infector: in
     if has_lifespans(world):
         alive_at = step - 1 if origin == _CONTACT else step  # Contacts come before the deaths of a step.
         world.dies[site] = current_life_end(world.rules.laws, world.key, site, signed(world.dies[site]), alive_at)
-        file(world.calendar, world.dies[site], DEATHS, site)
+        file(world.calendar, bucket_of(world.dies[site], DEATHS), site)
     _note(world, site, word, origin, infector, 0, 0, step)
     if origin != _CONTACT or not _begin(world, site, word, LATENT, Period.VECTOR_LATENT.value, VECTOR_INFECTIONS, step):
         _vector_turns_infectious(world, site, word, step)
@@ -276,7 +276,7 @@ def _begin(world: World, site: int, word: int, phase: int, period: int, lane: in
         world.state[unsigned(site)] = word | phase
         count_phase(world, site, (word & ~PHASE) | phase, 1)
         world.phase_ends[unsigned(site)] = min(step + steps, NEVER)
-        file(world.calendar, step + steps, lane, site)
+        file(world.calendar, bucket_of(step + steps, lane), site)
     return steps > 0
 
 
