@@ -7,7 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.storage.checkpoint import Checkpoint
     from abm.storage.claims import claiming, default_folder, is_free_for
-    from abm.storage.manifests import as_json, holds_sweep, is_complete, manifest_among, write_scenario
+    from abm.storage.manifests import as_json, holds_sweep, is_complete, is_run_or_sweep, manifest_of, write_scenario
     from abm.storage.report import Report, writing_report
     from abm.storage.results import Results, results_of
     from abm.storage.run_store import RunStore
@@ -31,8 +31,9 @@ __all__ = [
     "holds_sweep",
     "is_complete",
     "is_free_for",
+    "is_run_or_sweep",
     "make_writable",
-    "manifest_among",
+    "manifest_of",
     "point_folder",
     "read_table",
     "replacing",

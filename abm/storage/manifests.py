@@ -52,12 +52,14 @@ def is_complete(manifest: Path) -> bool:
     return bool(read_manifest(manifest.parent, manifest.name).get("complete"))
 
 
-def manifest_among(files: Container[str]) -> str | None:
-    """Return the name of the manifest that makes a folder with these files a sweep or a run, if any."""
-    for name in (SWEEP_MANIFEST, MANIFEST):
-        if name in files:
-            return name
-    return None
+def is_run_or_sweep(files: Container[str]) -> bool:
+    """Say whether a folder with these files holds one of the two."""
+    return MANIFEST in files or SWEEP_MANIFEST in files
+
+
+def manifest_of(folder: Path) -> Path:
+    """Return the manifest of a folder that holds a run or a sweep."""
+    return folder / (SWEEP_MANIFEST if holds_sweep(folder) else MANIFEST)
 
 
 def holds_sweep(folder: Path) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from abm import InputError
-from abm.storage import holds_sweep, is_complete, manifest_among, point_folder, read_table, table_path
+from abm.storage import holds_sweep, is_complete, is_run_or_sweep, manifest_of, point_folder, read_table, table_path
 
 MOST_LISTED = 500
 _MOST_VISITED = 20_000
@@ -23,19 +23,16 @@ class Library:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self.found: dict[str, Path] = {}
-        self._manifests: dict[str, Path] = {}
         for place, folders, files in islice(os.walk(self.root), _MOST_VISITED):
             path = Path(place)
-            manifest = manifest_among(files)
-            if manifest and holds_sweep(path):
+            has_results = is_run_or_sweep(files)
+            if has_results and holds_sweep(path):
                 folders.clear()  # Its points are listed when it is opened.
             else:
                 folders[:] = sorted(name for name in folders if not name.startswith("."))
-            if manifest and len(self.found) < MOST_LISTED:
+            if has_results and len(self.found) < MOST_LISTED:
                 name = path.name if path == self.root else path.relative_to(self.root).as_posix()
-                name = name.encode(errors="replace").decode()
-                self.found[name] = path
-                self._manifests[name] = path / manifest
+                self.found[name.encode(errors="replace").decode()] = path
 
     def is_sweep(self, name: str) -> bool:
         """Say whether a name is that of a sweep."""
@@ -44,8 +41,9 @@ class Library:
     def runs_of(self, name: str) -> dict[str, Path]:
         """Return a run's folder, or those of a sweep's points, each under a name to show."""
         folder = self.found[name]
-        self._require_inside(self._manifests[name])
-        if not is_complete(self._manifests[name]):
+        manifest = manifest_of(folder)
+        self._require_inside(manifest)
+        if not is_complete(manifest):
             raise InputError(f"{name} did not finish. The command that began it resumes it.")
         if not self.is_sweep(name):
             return {name: folder}
