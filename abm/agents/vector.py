@@ -30,7 +30,8 @@ class Vector(Carrier):
     def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = NOBODY) -> None:
         """Begin an infection, in place of any other. Only one from a bite has a latent period."""
         serotype = known_serotype(self, serotype)
-        self.dies = end_of_present_life(self, origin)  # Infection does not shorten it; it only now matters.
+        # Infection does not shorten a life. But the end of one is worked out only once the vector is infected.
+        self.dies = end_of_present_life(self, origin)
         self.serotype = serotype
         self.model.note_infection(self, origin, infector)
         self.phase = Phase.LATENT

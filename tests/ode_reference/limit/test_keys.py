@@ -4,13 +4,19 @@ from ode_reference import MeanField
 from tests.key_changes import CHANGES
 from tests.support import SMALL
 
-# How it is run; where things are; cases, which the ODE does not count; and details of a file that it leaves out.
-WITHOUT_A_TERM = {
-    *("days", "replicates", "seed", "dt"),
-    *("space.periodic", "space.classes", "seeding.place"),
-    *("disease.symptomatic", "disease.severe"),
-    *("start_date", *(f"forcing.{name}" for name in ("kind", "reference", "column", "dates", "where", "year"))),
+OF_THE_RUN = {"days", "replicates", "seed", "dt"}
+OF_PLACES = {"space.periodic", "space.classes", "seeding.place"}
+OF_CASES = {"disease.symptomatic", "disease.severe"}  # The ODE counts none.
+OF_THE_WEATHER_FILE = {  # The ODE says that it leaves out the whole file.
+    "start_date",
+    "forcing.kind",
+    "forcing.reference",
+    "forcing.column",
+    "forcing.dates",
+    "forcing.where",
+    "forcing.year",
 }
+WITHOUT_A_TERM = OF_THE_RUN | OF_PLACES | OF_CASES | OF_THE_WEATHER_FILE
 
 
 def described(scenario):
