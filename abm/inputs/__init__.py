@@ -6,14 +6,21 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
-    from abm.inputs.cases import cases_of, checked_cases, read_cases
     from abm.inputs.cells import read_cells, simple
-    from abm.inputs.dates import NoDatesError
     from abm.inputs.networks import HOST, UNSTATED, VECTOR, Network, attach_graph, is_network, read_network
     from abm.inputs.rasters import HostMap, attach_array, is_raster, read_host_map
-    from abm.inputs.tables import DatedTable, TableOptions, days_between
+    from abm.inputs.tables import (
+        Daily,
+        DatedTable,
+        NoDatesError,
+        TableOptions,
+        cases_of,
+        checked_cases,
+        days_between,
+        read_cases,
+        read_daily,
+    )
     from abm.inputs.text import MEGABYTE, parse_value, read_text
-    from abm.inputs.weather import Daily, read_daily
 
 __all__ = [
     "HOST",

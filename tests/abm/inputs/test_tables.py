@@ -11,7 +11,7 @@ import pytest
 import abm
 from abm.biology.forcing import forcing_of
 from abm.biology.thermal import thermal_factors
-from abm.inputs.dates import week_start
+from abm.inputs.tables.dates import week_start
 from tests.support import SMALL
 
 DAYS = pd.date_range("2020-12-13", periods=5, freq="7D")  # Epidemiological weeks 51, 52, 53, 1 and 2.

@@ -11,7 +11,7 @@ import pytest
 
 import abm
 import runs
-from abm.inputs.cases import checked_cases
+from abm.inputs.tables.cases import checked_cases
 from runs.actions.comparing import compare_to_folder
 
 CERTAIN = abm.Scenario(days=20, transmission={"serotypes": 1, "route": "direct", "to_host": 1})

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from abm.errors import InputError
 from abm.inputs.attachment import Attachment
-from abm.inputs.edge_lists import read_edge_list
+from abm.inputs.networks.edge_lists import read_edge_list
 from abm.inputs.text import decode
 
 FORMAT = 1  # Of the archive that stands for a graph given in Python.

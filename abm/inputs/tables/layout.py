@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from abm.inputs.cells import NUMBER, Row
-from abm.inputs.dates import NoDatesError, is_month, parts_of
+from abm.inputs.tables.dates import NoDatesError, is_month, parts_of
 
 _TOTAL = re.compile(r"\b(sub)?total|\bsum\b|\bsoma\b", re.IGNORECASE)
 _ROWS_SAMPLED = 300

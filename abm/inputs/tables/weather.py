@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from abm.errors import InputError
 from abm.inputs.attachment import Attachment
-from abm.inputs.cases import periods
 from abm.inputs.cells import simple
-from abm.inputs.tables import DatedTable, TableOptions
+from abm.inputs.tables.cases import periods
+from abm.inputs.tables.table import DatedTable, TableOptions
 
 _LONGEST_GAP_BRIDGED = 31
 _DAYS_OF_A_LEAP_YEAR = 366

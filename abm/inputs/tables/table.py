@@ -9,8 +9,8 @@ import pandas as pd
 from abm.errors import InputError, did_you_mean, listed
 from abm.inputs.attachment import Attachment
 from abm.inputs.cells import NUMBER, Row, is_numeric, numbers, read_cells, simple
-from abm.inputs.dates import DAY_NUMBERS, NoDatesError, find_dates
-from abm.inputs.layout import is_total, layout_of
+from abm.inputs.tables.dates import DAY_NUMBERS, NoDatesError, find_dates
+from abm.inputs.tables.layout import is_total, layout_of
 
 MOST_ROWS = 2_000_000
 _ENDING = re.compile(r"\b(end|ending|ended|fim|fin)\b")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm.errors import InputError, report
 from abm.inputs.attachment import MOST_BYTES_OF_A_TABLE, Attachment
-from abm.inputs.tables import DatedTable, TableOptions, days_between
+from abm.inputs.tables.table import DatedTable, TableOptions, days_between
 
 
 def read_cases(
