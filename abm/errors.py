@@ -1,5 +1,6 @@
 """The error that bad input raises, and help for wording it."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -50,6 +51,11 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     if len(first) > most:
         first[most] = "..."
     return ", ".join(first)
+
+
+def printable(text: str) -> str:
+    """Return a text without the control characters by which a user's file could steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\N{REPLACEMENT CHARACTER}", text)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -6,7 +6,9 @@ from functools import cached_property
 from hashlib import sha256
 from pathlib import Path, PurePath
 
-from abm.inputs.text import MEGABYTE, read_bytes
+from abm.errors import InputError, report
+from abm.inputs.charsets import charset_of
+from abm.inputs.text import MEGABYTE, decode, read_bytes
 
 MOST_BYTES_OF_A_TABLE = 64 * MEGABYTE
 MOST_BYTES_OF_A_SPACE = 512 * MEGABYTE
@@ -20,6 +22,7 @@ class Attachment:
     content: bytes = field(repr=False)
     name: str = field(compare=False)
     path: Path | None = field(default=None, compare=False)
+    is_in_a_copy: bool = field(default=False, compare=False, repr=False)
 
     @classmethod
     def read(cls, path: str | Path, limit: int) -> "Attachment":
@@ -33,10 +36,32 @@ class Attachment:
         plain = _DIGEST.sub("", re.sub(r"[^\w.-]", "_", self.name, flags=re.ASCII))
         return f"inputs/{sha256(self.content).hexdigest()[:12]}-{plain[-80:]}"
 
-    @property
+    @cached_property
     def is_copy(self) -> bool:
-        """Whether it was read from a stored copy."""
-        return _DIGEST.match(self.name) is not None
+        """Whether it was read from a stored copy, or unpacked from one."""
+        if self.is_in_a_copy:
+            return True
+        return _DIGEST.match(self.name) is not None and self.name[:12] == sha256(self.content).hexdigest()[:12]
+
+    def doubt(self, reason: str) -> None:
+        """Refuse a guess that has no evidence. A stored run must still open, so its copy only gets a warning."""
+        if not self.is_copy:
+            raise InputError(f"{self}: {reason}")
+        report(self, [f"It is read as when the run was stored, but as a new file it would be refused: {reason}"])
+
+    def as_utf8(self, notes: list[str]) -> tuple[bytes, str]:
+        """Return its text with plain line ends and spaces, and the name of the encoding that it had."""
+        charset = charset_of(self.content)
+        if charset.rivals:
+            self.doubt(f"its encoding could be {' or '.join([charset.name, *charset.rivals])}. Save it as UTF-8.")
+        elif not charset.is_usual:
+            notes.append(f"Took its encoding to be {charset.name}. If names look wrong, save it as UTF-8.")
+        is_plain = self.content.isascii() and not any(byte in self.content for byte in b"\0\x1a")
+        if is_plain and b"\r" not in self.content:
+            return self.content, charset.name
+        if is_plain:
+            return self.content.replace(b"\r\n", b"\n").replace(b"\r", b"\n"), charset.name
+        return decode(self.content, self, charset.codec).encode(), charset.name
 
     @property
     def suffix(self) -> str:
