@@ -1,8 +1,7 @@
-"""Rasters from an ESRI ASCII grid or a NumPy array, as each cell's share of hosts."""
+"""A raster in any of its forms, as each cell's share of hosts."""
 
 import io
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,16 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
-from abm.inputs.attachment import Attachment
-from abm.inputs.text import decode
+from abm.inputs.archives import members_of, unpacked
+from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
+from abm.inputs.rasters.esri import read_esri
+from abm.inputs.rasters.geotiff import TIFF_MARKS, read_geotiff
+from abm.inputs.rasters.raster import Raster, check_shape
 
-MOST_CELLS = 50_000_000
-_USUAL_NODATA = -9999
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan", re.I)
 _ARRAY_MARK = b"\x93NUMPY"
-_HEADER_LINE = re.compile(
-    r'[\s,;]*"?(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|d[xy]|nodata_value)[\s,;"]+([^\s;"]+).*\n', re.I
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +31,7 @@ class HostMap:
 
 def attach_array(array: np.ndarray) -> Attachment:
     """Return an array as a .npy file. Masked cells become NaN."""
-    _check_shape("The raster", array.shape, array.dtype)
+    check_shape("The raster", array.shape, array.dtype)
     content = io.BytesIO()
     np.save(content, np.ma.filled(array.astype(float), np.nan))
     return Attachment(content.getvalue(), "raster.npy")
@@ -44,7 +40,11 @@ def attach_array(array: np.ndarray) -> Attachment:
 def is_raster(file: Attachment) -> bool:
     """Say whether a file is meant as a raster."""
     start = file.content[:200].replace(b"\0", b"").lower()
-    return file.suffix in (".asc", ".npy") or re.match(rb"\W*n(cols|rows)", start) is not None
+    return (
+        file.content.startswith(TIFF_MARKS)
+        or file.suffix in (".asc", ".npy")
+        or re.match(rb"\W*n(cols|rows)", start) is not None
+    )
 
 
 @lru_cache(4)
@@ -53,9 +53,10 @@ def read_host_map(
     values: str | None = None,
     half_count: float | None = None,
     classes: Mapping[str, float] | None = None,
+    member: str | None = None,
 ) -> HostMap:
     """Read a raster of "shares", "counts" or "classes". Without `values`, the other options or the range decide."""
-    cells, notes = _array(file) if file.content.startswith(_ARRAY_MARK) else _esri(file)
+    cells, notes, cell_size = _raster(file, member)
     known = cells[~np.isnan(cells)]
     if not len(known):
         raise InputError(f"{file} has no cell with data.")
@@ -77,8 +78,10 @@ def read_host_map(
         notes.append(
             f'Took its values as {meaning}. space.values says whether they are "shares", "counts" or "classes".'
         )
+    of_cells = f" (a cell is {cell_size})" if cell_size else ""
     summary = (
-        f"{cells.shape[0]:,} rows by {cells.shape[1]:,} columns, {cells.size - len(known):,} cells without data, "
+        f"{cells.shape[0]:,} rows by {cells.shape[1]:,} columns{of_cells}, "
+        f"{cells.size - len(known):,} cells without data, "
         f"sum {known.sum():,.3f}, highest {known.max():.7g}; as {meaning}, {np.nanmean(shares):.1%} hosts"
     )
     return HostMap(shares, len(known), summary, notes)
@@ -104,58 +107,19 @@ def _shares_of_classes(
     return shares
 
 
-def _check_shape(name: object, shape: tuple[int, ...], dtype: np.dtype | None = None) -> None:
-    if len(shape) != 2 or min(shape) < 1 or (dtype and dtype.kind not in "biuf"):
-        raise InputError(f"{name} must be a grid of numbers, but is {dtype or 'text'} of shape {shape}.")
-    if shape[0] * shape[1] > MOST_CELLS:
-        raise InputError(f"{name} has {shape[0] * shape[1]:,} cells, and the limit is {MOST_CELLS:,}.")
+def _raster(file: Attachment, member: str | None) -> Raster:
+    if member is not None and not members_of(file):
+        raise InputError(f"{file} is no zip of several files, so space.sheet has no use.")
+    file = unpacked(file, MOST_BYTES_OF_A_SPACE, member, "space.sheet")
+    if file.content.startswith(TIFF_MARKS):
+        return read_geotiff(file)
+    return _array(file) if file.content.startswith(_ARRAY_MARK) else read_esri(file)
 
 
-def _array(file: Attachment) -> tuple[NDArray[np.float64], list[str]]:
+def _array(file: Attachment) -> Raster:
     try:
         array = np.load(io.BytesIO(file.content), allow_pickle=False)
     except (ValueError, EOFError, MemoryError) as error:
         raise InputError(f"{file} is not an array of numbers: {error}") from None
-    _check_shape(file, array.shape, array.dtype)
-    return array.astype(float), []
-
-
-def _esri(file: Attachment) -> tuple[NDArray[np.float64], list[str]]:
-    header, body = _split_header(decode(file.content, file))
-    try:
-        rows, columns = int(header["nrows"]), int(header["ncols"])
-        empty = float(header.get("nodata_value", _USUAL_NODATA))
-    except (KeyError, ValueError):
-        raise InputError(f"{file} is not an ESRI ASCII grid: it must begin with numbers for ncols and nrows.") from None
-    _check_shape(file, (rows, columns))
-    cells = _numbers(body, file)
-    if len(cells) != rows * columns:
-        raise InputError(f"{file} has {len(cells):,} values, but its header says {rows:,} rows of {columns:,}.")
-    is_empty = np.isclose(cells, empty, rtol=1e-6, atol=0)
-    notes = []
-    if "nodata_value" not in header and is_empty.any():
-        notes.append(f"It names no NODATA_value, so {_USUAL_NODATA} is taken as empty ground.")
-    return np.where(is_empty, np.nan, cells).reshape(rows, columns), notes
-
-
-def _split_header(text: str) -> tuple[dict[str, str], str]:
-    """Return the values in a grid's header by name, and the text after it."""
-    header = {}
-    place = 0
-    while line := _HEADER_LINE.match(text, place):
-        name, value = line.groups()
-        header[name.lower()] = value.strip(",").replace(",", ".")
-        place = line.end()
-    return header, text[place:]
-
-
-def _numbers(body: str, file: Attachment) -> NDArray[np.float64]:
-    body = body.replace('"', " ")
-    has_decimal_commas = "." not in body and re.search(r"\d[ \t;]+-?\d", body) is not None
-    body = body.replace(",", "." if has_decimal_commas else " ").replace(";", " ")
-    try:
-        with warnings.catch_warnings(action="error"):
-            return np.fromstring(body, sep=" ") if body.strip() else np.empty(0)
-    except (ValueError, DeprecationWarning):
-        word = next((word for word in body.split() if not _NUMBER.fullmatch(word)), "")
-        raise InputError(f'{file} has "{word[:40]}" among its numbers.') from None
+    check_shape(file, array.shape, array.dtype)
+    return Raster(array.astype(float), [])
