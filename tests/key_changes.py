@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 
 from abm.inputs.attachment import Attachment
+from tests.support import zipped
 
 MIXED = {"space.kind": "mixed", "space.size": 101, "space.hosts": 100, "space.vectors": 100}
 
@@ -12,6 +13,7 @@ def weeks(text):
     return Attachment(text.encode(), "table.csv")
 
 
+PATH = "".join(f"{i},{i + 1}\n" for i in range(40))
 GRAPH = {
     "space.kind": "graph",
     "space.size": 101,
@@ -73,6 +75,12 @@ CHANGES = {
     "seeding.imports": (0.5, {}),
     "space.file": (nx.cycle_graph(40), GRAPH),
     "space.columns": ([1, 3], GRAPH),
+    "space.nodes": (weeks("id\n" + "\n".join(map(str, range(50)))), GRAPH),
+    "space.sheet": (
+        "b",
+        GRAPH
+        | {"space.file": Attachment(zipped({"a.csv": PATH, "b.csv": PATH + "0,50"}), "two.zip"), "space.sheet": "a"},
+    ),
     "space.values": ("counts", RASTER),
     "space.half_count": (3, RASTER | {"space.values": "counts"}),
     "space.classes": ({0: 0.5, 1: 0.5}, RASTER),
@@ -83,6 +91,17 @@ CHANGES = {
     "forcing.column": ("u", FORCED),
     "forcing.dates": ("month-first", FORCED),
     "forcing.where": ("town=b", FORCED),
+    "forcing.date_column": (
+        "sent",
+        FORCED | {"forcing.file": weeks("date,sent,t,town\n2020-01-01,2020-01-09,20,a\n2020-01-09,2020-01-30,29,a")},
+    ),
+    "forcing.weeks": (
+        "iso",
+        FORCED | {"forcing.file": weeks("year,week,t,town\n2020,1,20,a\n2020,2,29,a\n2020,3,18,a")},
+    ),
+    "forcing.first": ("2020-01-05", FORCED),
+    "forcing.last": ("2020-01-05", FORCED),
+    "forcing.unit": ("celsius", FORCED | {"forcing.unit": "fahrenheit"}),
     "forcing.year": (
         2019,
         FORCED | {"forcing.file": weeks("week,t,town\n1,20,a\n2,29,a\n3,22,a"), "forcing.year": 2020},

@@ -128,6 +128,24 @@ CHANGES = {
         "forcing.sheet": "weather",
         "start_date": "2020-01-03",
     },
+    "ISO weeks in Fahrenheit": LATTICE
+    | {
+        "forcing.file": STORED / "inputs" / "fahrenheit.csv",
+        "forcing.kind": "temperature",
+        "forcing.unit": "fahrenheit",
+        "forcing.date_column": "week",
+        "forcing.weeks": "iso",
+        "forcing.first": "2020-12-28",
+        "forcing.last": "2021-01",
+        "forcing.beyond": "average",
+    },
+    "matrix and nodes": {
+        "space.kind": "graph",
+        "space.file": STORED / "inputs" / "town.zip",
+        "space.sheet": "trips",
+        "space.nodes": STORED / "inputs" / "town.zip",
+        "seeding.fraction": 0.1,
+    },
     "vaccination campaign": LATTICE
     | WITH_AGES
     | {

@@ -13,6 +13,7 @@ from abm.inputs.attachment import Attachment
 from abm.scenario.geography import unconnected_pairs
 from abm.scenario.scenario import KEYS, settled
 from abm.scenario.sections import PERIOD_OF_PHASE
+from tests.support import zipped
 
 # The first choices are the ones Hypothesis favours, so they keep an epidemic going.
 probabilities = st.sampled_from([0.5, 0.3, 1.0, 0.0]) | st.floats(0.05, 1)
@@ -51,6 +52,10 @@ def graphs(draw):
     graph = nx.gnm_random_graph(30, draw(st.sampled_from([70, 25, 300, 0])), seed=draw(st.integers(0, 3)))
     rows = "".join(f"0 {a} n{b}\n" for a, b in [(0, 1), *graph.edges]).replace(" n", " ")
     listed = {"space.file": Attachment(rows.encode(), "edges.txt"), "space.columns": [2, 3]}
+    if draw(st.booleans()):
+        packed = zipped({"a.txt": rows, "b.txt": "1 2"})
+        nodes = Attachment(b"id\n" + "\n".join(map(str, range(31))).encode(), "nodes.csv")
+        listed |= {"space.file": Attachment(packed, "two.zip"), "space.sheet": "a", "space.nodes": nodes}
     nx.set_node_attributes(graph, {node: "vector" for node in graph if node % 3 == 0}, "species")
     return {"space.kind": "graph"} | draw(st.sampled_from([{"space.file": graph}, listed]))
 
@@ -85,7 +90,9 @@ forcings = st.sampled_from(
             "forcing.reference": 25,
             "start_date": "2020-01-03",
         }
-        | {"forcing.column": "t", "forcing.where": "town=a", "forcing.year": 2020, "forcing.sheet": "weather"},
+        | {"forcing.column": "t", "forcing.where": "town=a", "forcing.year": 2020, "forcing.sheet": "weather"}
+        | {"forcing.date_column": "week", "forcing.weeks": "iso", "forcing.unit": "celsius"}
+        | {"forcing.first": "2019-12", "forcing.last": "2020-01-31"},
     ]
 ).map(lambda keys: keys | {"forcing.beyond": "average"})
 

@@ -5,18 +5,31 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from abm.inputs.archives import members_of, unpacked
     from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
-    from abm.inputs.cells import read_cells, simple
-    from abm.inputs.networks import HOST, UNSTATED, VECTOR, Network, attach_graph, is_network, read_network
+    from abm.inputs.cells import read_cells
+    from abm.inputs.networks import (
+        HOST,
+        UNSTATED,
+        VECTOR,
+        Network,
+        attach_edges,
+        attach_graph,
+        attach_matrix,
+        is_network,
+        read_network,
+    )
     from abm.inputs.rasters import HostMap, attach_array, is_raster, read_host_map
     from abm.inputs.tables import (
         Daily,
-        DatedTable,
         NoDatesError,
+        Overview,
+        Table,
         TableOptions,
         cases_of,
         checked_cases,
-        days_between,
+        daily_of,
+        overview_of,
         read_cases,
         read_daily,
     )
@@ -31,18 +44,23 @@ __all__ = [
     "VECTOR",
     "Attachment",
     "Daily",
-    "DatedTable",
     "HostMap",
     "Network",
     "NoDatesError",
+    "Overview",
+    "Table",
     "TableOptions",
     "attach_array",
+    "attach_edges",
     "attach_graph",
+    "attach_matrix",
     "cases_of",
     "checked_cases",
-    "days_between",
+    "daily_of",
     "is_network",
     "is_raster",
+    "members_of",
+    "overview_of",
     "parse_value",
     "read_cases",
     "read_cells",
@@ -50,7 +68,7 @@ __all__ = [
     "read_host_map",
     "read_network",
     "read_text",
-    "simple",
+    "unpacked",
 ]
 
 __getattr__ = door(__name__)

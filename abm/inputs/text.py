@@ -1,24 +1,13 @@
 """Reading a user's text: a file, however it was saved, or a typed value."""
 
-import codecs
-import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from abm.errors import InputError
+from abm.inputs.charsets import charset_of
 
 MEGABYTE = 2**20
-_UNUSED_IN_CP1252 = re.compile(b"[\x81\x8d\x8f\x90\x9d]")
-
-# The UTF-32 marks come first because the little-endian one begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -38,30 +27,13 @@ def read_bytes(path: Path, limit: int) -> bytes:
     raise InputError(f"{path} is larger than the limit of {limit // MEGABYTE} MB for this kind of file.")
 
 
-def encoding_of(content: bytes) -> str:
-    """Name the encoding of some text: by its mark, else UTF-16 or UTF-8 if it fits, else Western."""
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    start = content[:200]
-    if start[1::2].count(0) > len(start) // 4:
-        return "utf-16-le"
-    if start[0::2].count(0) > len(start) // 4:
-        return "utf-16-be"
-    loosely = content.decode("utf-8", "replace")
-    beyond_ascii = len(loosely) - len(loosely.encode("ascii", "ignore"))
-    if loosely.count("\N{REPLACEMENT CHARACTER}") <= beyond_ascii / 2:
-        return "utf-8"  # But for a stray byte, perhaps.
-    return "latin-1" if _UNUSED_IN_CP1252.search(content) else "cp1252"
-
-
-def decode(content: bytes, name: object) -> str:
+def decode(content: bytes, name: object, codec: str | None = None) -> str:
     """Return the text in the content of the file called `name`, with plain line ends and spaces."""
-    encoding = encoding_of(content)
+    codec = codec or charset_of(content).codec
     try:
-        text = content.decode(encoding, "replace" if encoding == "utf-8" else "strict")
+        text = content.decode(codec, "strict" if codec.startswith(("utf-16", "utf-32")) else "replace")
     except UnicodeDecodeError:
-        raise InputError(f"{name} starts as {encoding} text but is damaged or cut short.") from None
+        raise InputError(f"{name} starts as {codec} text but is damaged or cut short.") from None
     if "\0" in text:
         raise InputError(f"{name} is not a text file.")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")

@@ -1,7 +1,8 @@
 """The keys that bring a user's own data into a scenario, and that data once it is read."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,16 +12,42 @@ import numpy as np
 from abm import inputs
 from abm.errors import InputError
 from abm.inputs import MEGABYTE, Attachment
-from abm.scenario.domains import PROBABILITY, Domain
+from abm.scenario.domains import PROBABILITY, Domain, Whole
 from abm.scenario.geography import geography_of
 from abm.user_objects import is_graph
 
 if TYPE_CHECKING:
     from abm.inputs import Daily, HostMap, Network
 
-FILE_KEYS: tuple[str, ...] = ("space.file", "forcing.file")
+FILE_KEYS: tuple[str, ...] = ("space.file", "space.nodes", "forcing.file")
 # In Python these stand for space.file, and set the kind.
-IN_MEMORY: dict[str, str] = {"space.graph": "graph", "space.raster": "raster"}
+IN_MEMORY: dict[str, str] = {"space.graph": "graph", "space.edges": "graph", "space.raster": "raster"}
+
+
+@dataclass(frozen=True, eq=False)
+class Unattached:
+    """An array with the function that makes a file of it, since by itself it would be taken for a raster."""
+
+    value: Any
+    attach: Callable[[Any], Attachment]
+
+
+def as_space_file(key: str, value: Any) -> Any:
+    """Return what `space.file` takes in place of the value of one of `IN_MEMORY`."""
+    if key == "space.edges" and not (
+        value is None or is_graph(value) or isinstance(value, str | Path) or _is_sparse(value)
+    ):
+        return Unattached(value, inputs.attach_edges)
+    if hasattr(value, "to_numpy"):
+        advice = "Give it table.to_numpy() for a grid of numbers. A table of edges goes in space.edges."
+        raise InputError(f"{key} cannot be a {type(value).__name__}. {advice}")
+    if key == "space.graph" and isinstance(value, np.ndarray):
+        return Unattached(value, inputs.attach_matrix)
+    return value
+
+
+def _is_sparse(value: Any) -> bool:
+    return hasattr(value, "tocoo")
 
 
 @dataclass(frozen=True)
@@ -40,6 +67,10 @@ class File(Domain):
         try:
             if isinstance(value, np.ndarray):
                 return inputs.attach_array(value)
+            if _is_sparse(value):
+                return inputs.attach_matrix(value)
+            if isinstance(value, Unattached):
+                return value.attach(value.value)
             return super().check(value)
         except InputError as error:
             raise ValueError(f"cannot be used. {str(error).removesuffix('.')}") from None
@@ -51,6 +82,31 @@ class File(Domain):
         if isinstance(value, str | Path):
             return Attachment.read(value, self.limit)
         return value if isinstance(value, Attachment) else None
+
+
+class NodeTable(File):
+    """A file, or a DataFrame that stands for one."""
+
+    def check(self, value: Any) -> Any:
+        """Return the attachment, or raise a ValueError."""
+        if hasattr(value, "columns"):
+            return Attachment(value.to_csv(index=any(value.index.names)).encode(), "nodes.csv")
+        if not isinstance(value, str | Path | Attachment | None):
+            raise ValueError(f"must be {self.allowed}, or a DataFrame")
+        return super().check(value)
+
+
+class ColumnOfEnds(Domain):
+    """A column of an edge list."""
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return "a column's name, or its number from 1 to 1,000"
+
+    def accept(self, value: Any) -> int | str | None:
+        """Return the name or the number, or None if the value is neither."""
+        return (value or None) if isinstance(value, str) else Whole(1, 1000).accept(value)
 
 
 class CalendarDate(Domain):
@@ -72,6 +128,20 @@ class CalendarDate(Domain):
         if isinstance(day, datetime):
             day = day.date()
         return day if isinstance(day, date) and 1000 <= day.year <= 7000 else None
+
+
+class Period(CalendarDate):
+    """A date, a month or a year."""
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return 'a date such as 2011-09-01, or "2011-09" or 2011'
+
+    def accept(self, value: Any) -> Any:
+        """Return the date or the text, or None if the value is none."""
+        is_whole = re.fullmatch(r"[1-6]\d{3}(-(0[1-9]|1[0-2]))?", str(value))
+        return str(value) if is_whole else super().accept(value)
 
 
 class _Shares(dict[str, float]):
@@ -99,14 +169,12 @@ class ClassShares(Domain):
 
 def weather_of(values: Any) -> "Daily":
     """Return the table that drives the transmission of a scenario, or of its values by key."""
-    options = inputs.TableOptions(
-        *(values[f"forcing.{name}"] for name in ("column", "dates", "where", "year", "sheet"))
-    )
-    return inputs.read_daily(values["forcing.file"], values["forcing.kind"], options)
+    options = inputs.TableOptions(**{each.name: values[f"forcing.{each.name}"] for each in fields(inputs.TableOptions)})
+    return inputs.read_daily(values["forcing.file"], values["forcing.kind"], options, values["forcing.unit"])
 
 
 def data_of(values: Any, key: str) -> "Network | HostMap | Daily":
-    """Return what the file of one of `FILE_KEYS` holds."""
+    """Return what the file of one of `FILE_KEYS` holds. A table of nodes is a part of its network."""
     if key == "forcing.file":
         return weather_of(values)
     return geography_of(values).file_content

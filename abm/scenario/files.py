@@ -47,6 +47,8 @@ def parse_toml(text: str, name: object) -> dict[str, Any]:
         raise InputError(
             f"{name} is not valid TOML: {error}.\n  line {number}: {lines[number - 1].strip()[:120]}"
         ) from None
+    if not tables:
+        raise InputError(f"{name} is empty: it has no keys. For the defaults, use the preset thesis.")
     version = tables.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(f"{name} has format = {shown(version)}, but this version of dengue-abm reads format {FORMAT}.")

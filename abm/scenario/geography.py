@@ -132,7 +132,7 @@ class RasterGeography(LatticeGeography):
 
     @property
     def file_content(self) -> "HostMap":
-        keys = ("space.file", "space.values", "space.half_count", "space.classes")
+        keys = ("space.file", "space.values", "space.half_count", "space.classes", "space.sheet")
         return inputs.read_host_map(*(self._values[key] for key in keys))
 
     @property
@@ -163,7 +163,8 @@ class GraphGeography(Geography):
 
     @property
     def file_content(self) -> "Network":
-        return inputs.read_network(self._values["space.file"], self._values["space.columns"])
+        keys = ("space.file", "space.columns", "space.sheet", "space.nodes")
+        return inputs.read_network(*(self._values[key] for key in keys))
 
     @property
     def sites(self) -> int:

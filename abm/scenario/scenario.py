@@ -12,7 +12,7 @@ from pydantic import PrivateAttr, ValidationError
 from abm.errors import InputError, report
 from abm.inputs import Attachment
 from abm.scenario.consistency import contradictions
-from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, data_of
+from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of
 from abm.scenario.domains import ListOf, Number, Table, Whole, plain
 from abm.scenario.files import FORMAT, beside, folder_of, read_source
 from abm.scenario.geography import GEOGRAPHIES, geography_of
@@ -92,11 +92,11 @@ class Scenario(Section):
             raise InputError("\n".join(faults))
         if this_run is not None:
             self._this_run = ThisRun.read(this_run)
-        for key in FILE_KEYS:
-            file = self[key]
-            is_newly_read = file and not isinstance(given[key], Attachment) and not file.is_copy
-            if is_newly_read:
-                report(file, data_of(self, key).notes)
+        newly_read = [
+            key for key in FILE_KEYS if self[key] and not isinstance(given[key], Attachment) and not self[key].is_copy
+        ]
+        for key in dict.fromkeys(key.replace("space.nodes", "space.file") for key in newly_read):
+            report(self[key], data_of(self, key).notes)
 
     @classmethod
     def load(cls, source: str | Path) -> "Scenario":
@@ -252,16 +252,13 @@ def anchored(tables: Mapping[str, Any], source: str | Path) -> dict[str, Any]:
 
 
 def _spelled_out(given: dict[str, Any]) -> dict[str, Any]:
-    """Turn `space.graph` and `space.raster` into the file and the kind that they stand for."""
+    """Turn the keys of `IN_MEMORY` into the file and the kind that they stand for."""
     spaces = [name for name in ("space.file", *IN_MEMORY) if given.get(name) is not None]
     if len(spaces) > 1:
         raise InputError(f"{' and '.join(spaces)} are each a whole space, so give only one of them.")
     for name, kind in IN_MEMORY.items():
         if name in given:
-            if hasattr(given[name], "to_numpy"):
-                advice = "networkx.from_pandas_edgelist(table)" if kind == "graph" else "table.to_numpy()"
-                raise InputError(f"{name} cannot be a {type(given[name]).__name__}. Give it {advice}.")
-            given["space.file"] = given.pop(name)
+            given["space.file"] = as_space_file(name, given.pop(name))
             given.setdefault("space.kind", kind)
     return given
 

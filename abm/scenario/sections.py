@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Any
 
 from abm.inputs import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
-from abm.scenario.data import ClassShares, File
+from abm.scenario.data import ClassShares, ColumnOfEnds, File, NodeTable, Period
 from abm.scenario.domains import (
     FLAG,
     MOST_SEROTYPES,
@@ -114,9 +115,15 @@ class SpaceKeys(Section):
         Attachment | None, File(MOST_BYTES_OF_A_SPACE), About("The network or the map", needs=FROM_FILE)
     ] = None
     columns: Annotated[
-        tuple[int, ...] | None,
-        Optional(ListOf(Whole(1, 1000), 2)),
-        About("Where an edge list has the two ends, from 1", needs=GRAPH),
+        tuple[int | str, ...] | None,
+        Optional(ListOf(ColumnOfEnds(), 2)),
+        About("Where an edge list has the two ends", needs=GRAPH),
+    ] = None
+    nodes: Annotated[
+        Attachment | None, NodeTable(MOST_BYTES_OF_A_SPACE), About("A table of the network's nodes", needs=GRAPH)
+    ] = None
+    sheet: Annotated[
+        str | None, Optional(Words()), About("The sheet of a workbook, or the file in a zip", needs=FROM_FILE)
     ] = None
     values: Annotated[
         str | None,
@@ -175,7 +182,20 @@ class ForcingKeys(Section):
     year: Annotated[int | None, Optional(Whole(1800, 2200)), About("The first year, if it has none", needs=FORCED)] = (
         None
     )
-    sheet: Annotated[str | None, Optional(Words()), About("The sheet of a workbook", needs=FORCED)] = None
+    sheet: Annotated[
+        str | None, Optional(Words()), About("The sheet of a workbook, or the file in a zip", needs=FORCED)
+    ] = None
+    date_column: Annotated[str | None, Optional(Words()), About("The column of dates", needs=FORCED)] = None
+    weeks: Annotated[
+        str | None, Optional(Choice(("mmwr", "iso", "plain"))), About("How week numbers are counted", needs=FORCED)
+    ] = None
+    first: Annotated[date | str | None, Period(), About("The earliest date to read", needs=FORCED)] = None
+    last: Annotated[date | str | None, Period(), About("The latest date to read", needs=FORCED)] = None
+    unit: Annotated[
+        str | None,
+        Optional(Choice(("celsius", "fahrenheit", "kelvin", "tenths"))),
+        About("The unit of temperature; tenths are of °C", needs=WARMED),
+    ] = None
 
 
 class HostKeys(Section):

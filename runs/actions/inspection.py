@@ -1,8 +1,7 @@
 """What the readers make of a file, in words."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,117 +10,111 @@ from abm import InputError, Scenario
 from abm.errors import listed
 from abm.inputs import (
     HOST,
-    MEGABYTE,
     MOST_BYTES_OF_A_SPACE,
-    MOST_BYTES_OF_A_TABLE,
     VECTOR,
     Attachment,
-    DatedTable,
+    Network,
     NoDatesError,
+    Table,
     TableOptions,
-    cases_of,
-    days_between,
     is_network,
     is_raster,
+    members_of,
     read_cells,
     read_host_map,
     read_network,
-    simple,
+    unpacked,
 )
-from abm.scenario import FILE_KEYS, data_of, geography_of
+from abm.scenario import data_of, geography_of
+from runs.actions.table_inspection import ROWS_SHOWN, describe_table
 
-_WIDEST_EDGE_LIST = 5  # Among those that are taken for one unasked.
 KINDS = ("table", "network", "raster", "scenario")
-_WEATHER = re.compile(r"temp|^t(avg|max|min|mean|2m)|dtr|prcp|precip|rain|umid|humid|mult|factor")
+
+Ends = tuple[int | str, ...] | None
 
 
 def describe_inputs(scenario: Scenario) -> Iterator[str]:
     """Yield a line on each file that a scenario reads."""
-    for key in FILE_KEYS:
+    for key in ("space.file", "forcing.file"):
         if scenario[key]:
             yield f"{scenario[key]}: {data_of(scenario, key).summary}"
 
 
-def describe(path: Path, kind: str | None, options: TableOptions, ends: tuple[int, ...] | None) -> Iterator[str]:
-    """Yield lines on a file. Without a `kind`, its name and content decide."""
+def describe(
+    path: Path, kind: str | None, options: TableOptions, by: str | None, ends: Ends, nodes: Path | None
+) -> Iterator[str]:
+    """Yield lines on a file. Without a `kind`, the options decide, or else its name and content."""
     if kind not in (None, *KINDS):
         raise InputError(f"--as is {kind}, but must be one of {', '.join(KINDS)}.")
-    if kind == "scenario" or (not kind and path.suffix.lower() == ".toml"):
+    is_for_a_table = by is not None or replace(options, sheet=None) != TableOptions()
+    asked = {"table"} if is_for_a_table else set()
+    asked |= {"network"} if ends or nodes else set()
+    asked |= {kind or "scenario"} if kind or path.suffix.lower() == ".toml" else set()
+    if len(asked) > 1:
+        raise InputError(
+            f"Some options are for a {' and some for a '.join(sorted(asked))}, but {path.name} can only be one."
+        )
+    kind = asked.pop() if asked else None
+    if kind == "scenario":
         scenario = Scenario.load(path)
         space = geography_of(scenario).name
         yield f"A scenario of {scenario.sites:,} agents in a {space} space, for {scenario.days:,} days"
         yield from describe_inputs(scenario)
         return
     file = Attachment.read(path, MOST_BYTES_OF_A_SPACE)
-    if kind == "raster" or (not kind and is_raster(file)):
-        found = read_host_map(file)
-        yield from [f"A raster of {found.summary}", *_noted(found.notes)]
-    elif kind == "network" or (not kind and (ends or is_network(file))):
-        yield from _network(file, ends)
+    if kind is None:
+        file, options = (
+            unpacked(file, MOST_BYTES_OF_A_SPACE, options.sheet),
+            TableOptions() if members_of(file) else options,
+        )
+        kind = "raster" if is_raster(file) else "network" if is_network(file) else None
+    if kind == "raster":
+        found = read_host_map(file, member=options.sheet)
+        corner = (" ".join(f"{share:5.2f}" for share in row[:8]) for row in found.shares[:ROWS_SHOWN])
+        yield from [f"A raster of {found.summary}", "Shares of hosts at the top left:", *corner, *_noted(found.notes)]
+    elif kind == "network":
+        yield from _network(
+            read_network(file, ends, options.sheet, nodes and Attachment.read(nodes, MOST_BYTES_OF_A_SPACE))
+        )
+    elif kind == "table":
+        yield from _table(file, options, by)
     else:
-        yield from _table_or_edges(file, kind, options)
+        yield from _table_or_edges(file, options)
 
 
-def _table_or_edges(file: Attachment, kind: str | None, options: TableOptions) -> Iterator[str]:
-    if len(file.content) > MOST_BYTES_OF_A_TABLE:
-        limit = MOST_BYTES_OF_A_TABLE // MEGABYTE
-        raise InputError(f"{file} is larger than the limit of {limit} MB for a table. Is it --as network?")
+def _table(file: Attachment, options: TableOptions, by: str | None) -> list[str]:
+    table = Table(file, options)
+    return [*describe_table(table, by), *_noted(table.notes)]
+
+
+def _table_or_edges(file: Attachment, options: TableOptions) -> Iterator[str]:
     try:
-        table = DatedTable(file, options)
-    except NoDatesError as error:
-        if kind:
-            raise
-        if not _passes_for_an_edge_list(file):
-            raise InputError(f"{error} If it is an edge list, add --as network.") from None
-        yield from _network(file, None)
-        yield "Note: Read as an edge list, since it has no dates. --as table says why."
-    else:
-        yield from _table(table)
+        yield from _table(file, options, None)
+        return
+    except InputError as error:
+        as_table = error
+    try:
+        network = read_network(file, None, options.sheet)
+        if np.bincount(network.edges.ravel()).max(initial=0) < 2:
+            raise InputError(f"{file}: no node would have two edges. If it is one, add --as network.")
+    except InputError as as_network:
+        if not isinstance(as_table, NoDatesError):
+            raise as_table from None
+        rows = read_cells(file, MOST_BYTES_OF_A_SPACE, options.sheet).part(0, ROWS_SHOWN).rows()
+        shown = "".join(f"\n  {' | '.join(cell[:24] for cell in row.cells[:8])}" for row in rows)
+        raise InputError(
+            f"I do not know what this is.\nAs a table: {as_table}\nAs a network: "
+            f"{as_network}\nIts first rows, as read:{shown}"
+        ) from None
+    if not isinstance(as_table, NoDatesError) and "limit" not in str(as_table):
+        raise InputError(f"{as_table} If it is an edge list, add --as network.")
+    yield from _network(network)
+    yield "Note: Read as a network, since it is no table of dates. --as table says why."
 
 
-def _passes_for_an_edge_list(file: Attachment) -> bool:
-    """Say whether a table has two columns, or a few of which two name some node more than once."""
-    width = max((len(row.cells) for row in read_cells(file).rows[:1000]), default=0)
-    if width <= 2:
-        return True
-    if width > _WIDEST_EDGE_LIST:
-        return False
-    degrees = np.bincount(read_network(file, None).edges.ravel())
-    return degrees.max(initial=0) > 1
-
-
-def _table(table: DatedTable) -> Iterator[str]:
-    dates = table.dates.unique()
-    steps = Counter(days_between(dates)).most_common()
-    period = f": {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}" if table.is_dated else ""
-    yield f"A table of {len(table.dates):,} rows ({table.form})"
-    yield f"Dates from {table.dating}{period}"
-    yield f"Days between rows: {listed(f'{step} ({count:,} times)' for step, count in steps) or 'none'}"
-    is_weather = {name: _WEATHER.search(simple(name)) is not None for name in table.numeric}
-    for name in table.numeric:
-        try:
-            values = table.values(name, counts=not is_weather[name])
-        except InputError as error:
-            yield f"  {error}"
-            continue
-        total, lowest, highest = (f"{number:.10g}" for number in (values.sum(), values.min(), values.max()))
-        yield f"  {name}: total {total}, mean {values.mean():.3f}, {lowest} to {highest}, {values.isna().sum()} missing"
-    is_all_weather = bool(is_weather) and all(is_weather.values())
-    if table.options.column or not is_all_weather:
-        try:
-            cases = cases_of(table)
-            yield f"As cases: {cases.attrs['column']}, {cases['cases'].sum():.10g} in all"
-        except InputError as error:
-            if table.options.column and table.options.column not in table.numeric:
-                raise
-            table.notes.append(f"As cases: {error}")
-    yield from _noted(table.notes)
-
-
-def _network(file: Attachment, ends: tuple[int, ...] | None) -> Iterator[str]:
+def _network(network: Network) -> Iterator[str]:
     from scipy.sparse import coo_array, csgraph  # noqa: PLC0415  # A heavy library, for networks only.
 
-    network = read_network(file, ends)
     nodes = len(network.labels)
     degrees = np.bincount(network.edges.ravel(), minlength=nodes)
     matrix = coo_array((np.ones(len(network.edges)), tuple(network.edges.T)), shape=(nodes, nodes))
@@ -132,8 +125,10 @@ def _network(file: Attachment, ends: tuple[int, ...] | None) -> Iterator[str]:
     hosts = np.sum(network.species == HOST)
     vectors = np.sum(network.species == VECTOR)
     yield f"Stated: {hosts:,} hosts, {vectors:,} vectors, {len(network.positions):,} positions"
+    pairs = network.labels[network.edges[: ROWS_SHOWN + 1]]
+    yield f"Edges: {listed((f'{source} - {target}' for source, target in pairs), ROWS_SHOWN) or 'none'}"
     yield from _noted(network.notes)
 
 
 def _noted(notes: list[str]) -> list[str]:
-    return [f"Note: {note}" for note in notes]
+    return [f"Note: {note}" for note in dict.fromkeys(notes)]

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
-from abm.errors import InputError, InputWarning
+from abm.errors import InputError, InputWarning, printable
 from runs.cli import bench, browse, compare, data, ode, run, study, sweep, validate
 
 app = typer.Typer(
@@ -62,7 +62,7 @@ def _show_warning(
     usual: Callable[..., None], message: Warning | str, category: type[Warning], *more: Any, **named: Any
 ) -> None:
     if issubclass(category, InputWarning):
-        print(f"Note: {message}", file=sys.stderr)
+        print(printable(f"Note: {message}"), file=sys.stderr)
     else:
         usual(message, category, *more, **named)
 
@@ -80,7 +80,7 @@ def main() -> None:
             warnings.showwarning = partial(_show_warning, warnings.showwarning)
             app()
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(printable(f"Error: {error}"), file=sys.stderr)
         sys.exit(2)
     except OSError as error:
         print(f"Error: {error}. Once that is mended, the same command goes on.", file=sys.stderr)

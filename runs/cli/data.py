@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from abm import inputs
+from abm.errors import printable
 from runs import actions, fitting
 from runs.cli.options import (
     Force,
@@ -21,11 +22,15 @@ from runs.cli.options import (
 from runs.cli.printing import print_table
 from viz import figures
 
-Column = Annotated[str | None, typer.Option(metavar="NAME", help="The column of cases, or several joined by +.")]
+Column = Annotated[str | None, typer.Option(metavar="NAME", help="The column of cases, several joined by +, or rows.")]
 Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2020.")]
 Where = Annotated[str | None, typer.Option(metavar="COLUMN=VALUE", help="Keep only these rows.")]
 Year = Annotated[int | None, typer.Option(metavar="YYYY", help="The first year of a table that has none.")]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook, or the file in a zip.")]
+DateColumn = Annotated[str | None, typer.Option(metavar="NAME", help="Which of several columns of dates.")]
+Weeks = Annotated[str | None, typer.Option(metavar="mmwr|iso|plain", help="How week numbers are counted.")]
+First = Annotated[str | None, typer.Option(metavar="DATE", help="The earliest date, month or year to read.")]
+Last = Annotated[str | None, typer.Option(metavar="DATE", help="The latest.")]
 
 
 def inspect(
@@ -38,18 +43,35 @@ def inspect(
     where: Where = None,
     year: Year = None,
     sheet: Sheet = None,
+    date_column: DateColumn = None,
+    weeks: Weeks = None,
+    first: First = None,
+    last: Last = None,
+    by: Annotated[str | None, typer.Option(metavar="serotype", help="Keep the serotypes apart.")] = None,
     columns: Annotated[
-        tuple[int, int] | None, typer.Option(metavar="A B", min=1, help="Where an edge list has the ends.")
+        tuple[str, str] | None, typer.Option(metavar="A B", help="The names or numbers of an edge list's ends.")
     ] = None,
+    nodes: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of the network's nodes.")] = None,
 ) -> None:
     """Show what is read from an input file."""
-    options = inputs.TableOptions(column, dates, where, year, sheet)
-    print(*actions.describe(file, kind, options, columns), sep="\n")
+    options = inputs.TableOptions(
+        column=column,
+        dates=dates,
+        where=where,
+        year=year,
+        sheet=sheet,
+        date_column=date_column,
+        weeks=weeks,
+        first=first,
+        last=last,
+    )
+    ends = columns and tuple(int(end) if end.isdecimal() and int(end) else end for end in columns)
+    print(*map(printable, actions.describe(file, kind, options, by, ends, nodes)), sep="\n")
 
 
 def fit(
     source: ScenarioName,
-    file: Annotated[Path, typer.Argument(metavar="CASES", help="A CSV or xlsx file of case counts.")],
+    file: Annotated[Path, typer.Argument(metavar="CASES", help="A table of cases.")],
     free: Annotated[
         list[str] | None, typer.Option(metavar="KEY=LOW:HIGH", help="A key to fit, with its range. May be repeated.")
     ] = None,
@@ -61,15 +83,30 @@ def fit(
     where: Where = None,
     year: Year = None,
     sheet: Sheet = None,
+    date_column: DateColumn = None,
+    weeks: Weeks = None,
+    first: First = None,
+    last: Last = None,
     workers: Workers = None,
     out: Out = None,
     no_figures: NoFigures = False,
     force: Force = False,
 ) -> None:
     """Fit a scenario to case counts. The same command resumes it."""
-    cases = inputs.read_cases(file, column=column, dates=dates, where=where, year=year, sheet=sheet)
+    cases = inputs.read_cases(
+        file,
+        column=column,
+        dates=dates,
+        where=where,
+        year=year,
+        sheet=sheet,
+        date_column=date_column,
+        weeks=weeks,
+        first=first,
+        last=last,
+    )
     period = " to ".join(f"{day:%Y-%m-%d}" for day in cases["date"].iloc[[0, -1]])
-    print(f"{file.name}: {cases['cases'].sum():,.0f} cases in {cases.attrs['column']}, {period}", flush=True)
+    print(printable(f"{file.name}: {cases['cases'].sum():,.0f} cases in {cases.attrs['column']}, {period}"), flush=True)
     problem = fitting.Problem(load_scenario(source, settings), cases, parse_settings(free, "--free", parse_bounds))
     result, folder = fitting.fit_to_folder(
         problem, simulations, samples, workers, out, force=force, draw=not no_figures

@@ -139,6 +139,8 @@ def _named(value: Any) -> Any:
         return value.name or f"graph of {len(value)} nodes and {value.number_of_edges()} edges"
     if isinstance(value, np.ndarray):
         return f"raster of {' x '.join(map(str, value.shape))}"
+    if getattr(value, "ndim", 0) == 2:  # A sparse matrix or a DataFrame.
+        return f"table of {' x '.join(map(str, value.shape))}"
     if is_intervention(value):
         return str(getattr(value, "name", type(value).__name__))
     if isinstance(value, dict):

@@ -1,12 +1,62 @@
-"""From a file to its cells, and from cells to numbers."""
+"""From a file to its cells, from cells to numbers, and from a heading to its meaning."""
 
 from typing import TYPE_CHECKING
 
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.inputs.cells.rows import NUMBER, Row, is_numeric, is_workbook, numbers, read_cells, simple, split_text
+    from abm.inputs.cells.grid import (
+        Cells,
+        Grid,
+        Mask,
+        Places,
+        Row,
+        as_mask,
+        distinct,
+        is_empty,
+        joined,
+        matches,
+        text_cells,
+    )
+    from abm.inputs.cells.headings import (
+        CALENDAR,
+        SEROTYPE,
+        TOTAL,
+        Meaning,
+        is_annotation,
+        meaning_of,
+        simple,
+        words_of,
+    )
+    from abm.inputs.cells.numerals import are_blank, is_blank, is_number, is_numeric, numbers
+    from abm.inputs.cells.reading import read_cells
 
-__all__ = ["NUMBER", "Row", "is_numeric", "is_workbook", "numbers", "read_cells", "simple", "split_text"]
+__all__ = [
+    "CALENDAR",
+    "SEROTYPE",
+    "TOTAL",
+    "Cells",
+    "Grid",
+    "Mask",
+    "Meaning",
+    "Places",
+    "Row",
+    "are_blank",
+    "as_mask",
+    "distinct",
+    "is_annotation",
+    "is_blank",
+    "is_empty",
+    "is_number",
+    "is_numeric",
+    "joined",
+    "matches",
+    "meaning_of",
+    "numbers",
+    "read_cells",
+    "simple",
+    "text_cells",
+    "words_of",
+]
 
 __getattr__ = door(__name__)

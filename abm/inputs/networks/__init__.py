@@ -5,8 +5,20 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.inputs.networks.network import HOST, UNSTATED, VECTOR, Network, attach_graph, is_network, read_network
+    from abm.inputs.networks.arrays import attach_edges, attach_graph, attach_matrix
+    from abm.inputs.networks.network import Network, is_network, read_network
+    from abm.inputs.networks.records import HOST, UNSTATED, VECTOR
 
-__all__ = ["HOST", "UNSTATED", "VECTOR", "Network", "attach_graph", "is_network", "read_network"]
+__all__ = [
+    "HOST",
+    "UNSTATED",
+    "VECTOR",
+    "Network",
+    "attach_edges",
+    "attach_graph",
+    "attach_matrix",
+    "is_network",
+    "read_network",
+]
 
 __getattr__ = door(__name__)

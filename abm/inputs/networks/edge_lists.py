@@ -1,146 +1,128 @@
-"""Edge lists: a pair of labels in each row, perhaps among other columns."""
+"""Edge lists: a pair of labels in each row, perhaps among other columns. A lone label is a node."""
 
 import re
-from itertools import combinations
-from unicodedata import normalize
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
-from abm.inputs.cells import NUMBER, Row, is_workbook, read_cells, simple, split_text
-from abm.inputs.text import decode
+from abm.inputs.cells import Grid, Meaning, is_numeric, meaning_of, numbers
+from abm.inputs.networks.edge_rows import is_prose, split_header, without_margins, without_repeated_headers
+from abm.inputs.networks.ends import Ends, asked_ends, likeliest_ends, named_ends
+from abm.inputs.networks.labels import NO_NODE, is_absent, numbered_by_digits, numbered_by_text
+from abm.inputs.networks.records import Records, bare_records
 
-_ABSENT = {"", "NA", "NaN", "nan", "#N/A"}
-_SOURCES = {"source", "from", "i", "u", "src", "node1", "node 1", "id1", "origin", "ego", "node a"}
-_TARGETS = {"target", "to", "j", "v", "dst", "node2", "node 2", "id2", "destination", "alter", "node b"}
-_MOST_COLUMNS_TRIED = 8
 # A comment's mark stands alone or before a phrase; "#7 #9" is an edge.
-_COMMENT = re.compile(r'(?m)^"?[#%]+(?:[ \t].*|[\t;,]*|[^\s,;]+(?: [^\s,;]+){3,}.*)$')
+_COMMENT = re.compile(rb'\n"?[#%]+(?:[ \t].*|[\t;,]*|[^\s,;]+(?: [^\s,;]+){3,}.*)(?=\n|\Z)')
 # networkx ends each line with a dict of the edge's attributes.
-_NO_ATTRIBUTES = re.compile(r"(?m) \{\}[ \t]*$")
-_ATTRIBUTES = re.compile(r"(?m) \{.+\}[ \t]*$")
+_ATTRIBUTES = re.compile(rb"(?m) \{.+\}[ \t]*$")
 
 
-def read_edge_list(
-    file: Attachment, columns: tuple[int, ...] | None
-) -> tuple[list[str], list[tuple[str, str]], list[str]]:
-    """Return the labels in the order of their first mention, the pairs, and notes. A lone label is a node."""
-    rows, notes = _rows(file)
-    header, rows = _split_header(rows, notes)
-    if not rows:
+def without_remarks(text: bytes, notes: list[str]) -> bytes:
+    """Return the text of an edge list without its comments and networkx's attributes, but with all its lines."""
+    if b"#" in text or b"%" in text:
+        text, comments = _COMMENT.subn(b"\n", b"\n" + text)
+        text = text[1:]
+        if comments:
+            notes.append(f"Skipped {comments:,} lines of comment.")
+    if b"{" in text:
+        text, attributes = _ATTRIBUTES.subn(b"", text.replace(b" {}\n", b"\n").removesuffix(b" {}"))
+        if attributes:
+            notes.append("Ignored the weights or other attributes of its edges.")
+    return text
+
+
+def read_edge_list(file: Attachment, grid: Grid, columns: tuple[int | str, ...] | None) -> Records:
+    """Return the nodes in the order of their first mention, and add to the grid's notes."""
+    notes = grid.notes
+    if not columns:
+        _refuse_other_forms(file, grid)
+    header, body = split_header(grid, [name for name in columns or () if isinstance(name, str)])
+    body = without_margins(body)
+    if not len(body):
         raise InputError(f"{file} holds no edges.")
-    ends = _ends(file, header, rows, columns, notes)
-    found = [
-        [_label(row.cells[end]) for end in ends if end < len(row.cells) and row.cells[end] not in _ABSENT]
-        for row in rows
-    ]
-    for row, labels in zip(rows, found, strict=True):
-        if len(labels) < 2 and not _is_lone_node(row, labels, ends):
-            raise InputError(f"{file}: line {row.line} lacks an end of its edge.")
-    if lone := sum(len(labels) == 1 for labels in found):
-        notes.append(f"{lone:,} rows name a single node, and give no edge.")
-    pairs = [(labels[0], labels[1]) for labels in found if len(labels) == 2]
-    return list(dict.fromkeys(label for labels in found for label in labels)), pairs, notes
+    if len(body.columns) == 1:
+        body.columns.append(pa.repeat("", len(body)))
+    ends = (
+        asked_ends(file, header, len(grid.columns), columns)
+        if columns
+        else named_ends(header) or likeliest_ends(file, header, body)
+    )
+    body = without_repeated_headers(body, header, ends)
+    _note_other_columns(body, header, ends, is_asked=bool(columns))
+    sources, targets = (body.columns[end] for end in ends)
+    labels, edges = numbered_by_digits(sources, targets) or numbered_by_text(sources, targets, file)
+    if (
+        not header
+        and len(body) > 3
+        and labels.dtype == object
+        and edges[0].min() >= 0
+        and edges[1:].min() > edges[0].max()
+    ):
+        notes.append(f"Took {body.row(0)} as data. A header must say source and target, or space.columns must name it.")
+    if edges.min() == NO_NODE:
+        edges = _without_lone_nodes(file, body, ends, edges)
+    return bare_records(labels, edges, file)
 
 
-def _ends(
-    file: Attachment, header: list[str], rows: list[Row], columns: tuple[int, ...] | None, notes: list[str]
-) -> tuple[int, int]:
-    """Return the two columns, from 0, that hold the ends: those asked for, those so named, or the likeliest."""
-    widths = {max(i + 1 for i, cell in enumerate(row.cells) if cell) for row in rows}
-    width = max(widths)
-    if columns:
-        if max(columns) > width or columns[0] == columns[1]:
-            raise InputError(
-                f"{file} has {width} columns, so its edges cannot be in columns {columns[0]} and {columns[1]}."
-            )
-        ends = columns[0] - 1, columns[1] - 1
-    elif named := _named_ends(header):
-        ends = named
-    elif _is_another_form(rows, widths):
-        raise InputError(
-            f"{file} looks like a matrix, an adjacency list or a Pajek file. Save it as GraphML, or with one "
-            "edge in each row. If it has that form, name the ends with space.columns."
-        )
+def _refuse_other_forms(file: Attachment, grid: Grid) -> None:
+    rows = grid.part(0, 10).rows()
+    if rows and re.match(r"\*(vertices|network)", rows[0].cells[0], re.IGNORECASE):
+        form = "a Pajek file"
+    elif _is_ragged(grid) and not any(named_ends(row.cells) for row in rows):
+        form = "an adjacency list"
     else:
-        has_index = header[:1] == [""] and width > 2  # pandas and R write it as a first column without a name.
-        ends = _likeliest_ends(rows, range(1 if has_index else 0, min(max(width, 2), _MOST_COLUMNS_TRIED)))
-    if width > 2:
-        hint = "" if columns else " space.columns chooses others."
-        notes.append(
-            f"Took columns {ends[0] + 1} and {ends[1] + 1} as the ends, and ignored any weights or times.{hint}"
-        )
-    return ends
+        return
+    raise InputError(
+        f"{file} looks like {form}. Save it as GraphML, or with one edge in each row. "
+        "If it has that form, name the ends with space.columns."
+    )
 
 
-def _named_ends(cells: list[str]) -> tuple[int, int] | None:
-    """Return the places of the source and the target, if some cells name both."""
-    names = [simple(cell) for cell in cells]
-    sources = [index for index, name in enumerate(names) if name in _SOURCES]
-    targets = [index for index, name in enumerate(names) if name in _TARGETS]
-    return (sources[0], targets[0]) if sources and targets else None
+def _is_ragged(grid: Grid) -> bool:
+    """Say whether the rows that are not prose end in more than two places."""
+    rows = [row for row in grid.part(0, 1000).rows() if not is_prose(row, grid.separator)]
+    return len({max(place for place, cell in enumerate(row.cells) if cell) for row in rows} - {0}) > 2
 
 
-def _is_another_form(rows: list[Row], widths: set[int]) -> bool:
-    is_adjacency_list = len(widths - {1}) > 2
-    is_matrix = max(widths) > 4 and max(widths) in (len(rows), len(rows) + 1)
-    return is_adjacency_list or is_matrix or _opens_a_pajek_file(rows[0])
+def _note_other_columns(body: Grid, header: list[str], ends: Ends, *, is_asked: bool) -> None:
+    first_rows = body.part(0, 1000)
+    others = [
+        place for place, cells in enumerate(first_rows.columns) if place not in ends and not is_absent(cells).all()
+    ]
+    if not others:
+        return
+    names = f" ({listed(header[end] for end in ends)})" if header else ""
+    hint = "" if is_asked else " space.columns chooses others."
+    body.notes.append(
+        f"Took columns {ends[0] + 1} and {ends[1] + 1}{names} as the ends, and ignored any weights or times.{hint}"
+    )
+    for place in others if header else ():
+        is_weight = meaning_of(header[place]) in (Meaning.OTHER_COUNT, Meaning.AMOUNT)
+        if is_weight and is_numeric(first_rows.columns[place].to_pylist()):
+            cells = body.columns[place]
+            if zeros := np.count_nonzero(numbers(cells.filter(pc.starts_with(cells, "0")), counts=False).values == 0):
+                body.notes.append(
+                    f"{zeros:,} rows have 0 in {header[place]}, and are contacts all the same. "
+                    "Remove those that are none."
+                )
 
 
-def _opens_a_pajek_file(row: Row) -> bool:
-    return row.cells[0].startswith("*")
-
-
-def _is_lone_node(row: Row, labels: list[str], ends: tuple[int, int]) -> bool:
-    """Say whether a row has one label and nothing after it, such as the weight of an edge that lost an end."""
-    return len(labels) == 1 and sum(cell not in _ABSENT for cell in row.cells[min(ends) :]) == 1
-
-
-def _label(cell: str) -> str:
-    """Undo the point that a whole number gets in a column with a gap, and spell accents in one way."""
-    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdecimal() else normalize("NFC", cell)
-
-
-def _split_header(rows: list[Row], notes: list[str]) -> tuple[list[str], list[Row]]:
-    for index, row in enumerate(rows[:10]):
-        is_first = index == 0
-        # Further down, u and v or i and j are more likely to be the labels of nodes.
-        if _named_ends([cell for cell in row.cells if is_first or len(cell) > 1]):
-            if not is_first:
-                notes.append(f"Skipped what stands above the header on line {row.line}.")
-            return row.cells, rows[index + 1 :]
-    if len(rows) < 2:
-        return [], rows
-    first = rows[0]
-    below = [cell for row in rows[1:200] for cell in row.cells[:2] if cell not in _ABSENT]
-    is_words_above_numbers = all(map(NUMBER.fullmatch, below)) and not any(map(NUMBER.fullmatch, first.cells))
-    if not first.cells[0] or (is_words_above_numbers and not _opens_a_pajek_file(first)):
-        notes.append(f"Took line {first.line} ({listed(first.cells)}) as a header.")
-        return first.cells, rows[1:]
-    if len(rows) > 3 and not {*first.cells} & {cell for row in rows[1:] for cell in row.cells}:
-        notes.append(f"Took line {first.line} ({listed(first.cells)}) as data. A header must say source and target.")
-    return [], rows
-
-
-def _rows(file: Attachment) -> tuple[list[Row], list[str]]:
-    if is_workbook(file):
-        rows, _, notes = read_cells(file)
-        return rows, notes
-    text, comments = _COMMENT.subn("", decode(file.content, file))
-    text, attributes = _ATTRIBUTES.subn("", _NO_ATTRIBUTES.sub("", text))
-    notes = []
-    if comments:
-        notes.append(f"Skipped {comments:,} lines of comment.")
-    if attributes:
-        notes.append("Ignored the weights or other attributes of its edges.")
-    return split_text(text, file).rows, notes
-
-
-def _likeliest_ends(rows: list[Row], columns: range) -> tuple[int, int]:
-    """Return the first two of some columns, unless two others share far more of their labels."""
-    labels = {index: {row.cells[index] for row in rows if index < len(row.cells)} for index in columns}
-    shared = {
-        (a, b): len(labels[a] & labels[b]) / len(labels[a] | labels[b] | {""}) for a, b in combinations(columns, 2)
-    }
-    best = max(shared, key=lambda pair: shared[pair])
-    first = columns[0], columns[1]
-    return best if shared[best] > max(0.3, 3 * shared[first]) else first
+def _without_lone_nodes(file: Attachment, body: Grid, ends: Ends, edges: np.ndarray) -> np.ndarray:
+    """Refuse a row that has more than its one label, such as the weight of an edge that lost an end."""
+    is_whole = edges.min(axis=1) != NO_NODE
+    for end, places in zip(ends, edges.T, strict=True):
+        if places.max() == NO_NODE:
+            file.doubt(f"column {end + 1} is empty, and so no edge has two ends. space.columns chooses others.")
+    others = body.keep(~is_whole)
+    filled = np.sum([~is_absent(cells) for cells in others.columns[min(ends) :]], axis=0)
+    is_lone = (filled == 1) & (edges[~is_whole].max(axis=1) != NO_NODE)
+    if not is_lone.all():
+        raise InputError(f"{file}: {others.row(int(is_lone.argmin()))} lacks an end of its edge.")
+    body.notes.append(
+        f"{len(others):,} rows name a single node, and give no edge: "
+        f"{listed((row.filled[-1] for row in others.part(0, 4).rows()), 3)}."
+    )
+    return edges[is_whole]

@@ -6,18 +6,22 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.inputs.tables.cases import cases_of, checked_cases, read_cases
-    from abm.inputs.tables.dates import NoDatesError
-    from abm.inputs.tables.table import DatedTable, TableOptions, days_between
-    from abm.inputs.tables.weather import Daily, read_daily
+    from abm.inputs.tables.faults import NoDatesError
+    from abm.inputs.tables.options import TableOptions
+    from abm.inputs.tables.overview import Overview, overview_of
+    from abm.inputs.tables.table import Table
+    from abm.inputs.tables.weather import Daily, daily_of, read_daily
 
 __all__ = [
     "Daily",
-    "DatedTable",
     "NoDatesError",
+    "Overview",
+    "Table",
     "TableOptions",
     "cases_of",
     "checked_cases",
-    "days_between",
+    "daily_of",
+    "overview_of",
     "read_cases",
     "read_daily",
 ]

@@ -1,5 +1,6 @@
 """Case counts, each with the days that it covers."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,10 @@ import pandas as pd
 
 from abm.errors import InputError, report
 from abm.inputs.attachment import MOST_BYTES_OF_A_TABLE, Attachment
-from abm.inputs.tables.table import DatedTable, TableOptions, days_between
+from abm.inputs.tables.counts import counts_of
+from abm.inputs.tables.options import TableOptions
+from abm.inputs.tables.repeats import UNTYPED
+from abm.inputs.tables.table import Table
 
 
 def read_cases(
@@ -18,26 +22,72 @@ def read_cases(
     where: str | None = None,
     year: int | None = None,
     sheet: str | None = None,
+    date_column: str | None = None,
+    weeks: str | None = None,
+    first: date | str | int | None = None,
+    last: date | str | int | None = None,
+    by: str | None = None,
 ) -> pd.DataFrame:
     """Return a table of `date`, `days` and `cases`, where a row counts the `days` from its `date` on.
 
     Whatever is left out or chosen gives an `InputWarning`.
 
     Args:
-        source: A CSV or xlsx file, or a DataFrame that looks like one.
-        column: The column of cases, or several joined by +.
+        source: A file of text, a workbook or Parquet, which may be packed, or a DataFrame that looks like one.
+        column: The column of cases, several joined by +, or "rows" if each row is a patient.
         dates: "day-first" or "month-first".
-        where: COLUMN=VALUE, to keep only those rows.
+        where: COLUMN=VALUE to keep only those rows, COLUMN!=VALUE to leave them out, or COLUMN=* to add all up.
         year: The first year, if the table has only weeks or months.
-        sheet: The sheet of a workbook.
+        sheet: The sheet of a workbook, or the file in a zip.
+        date_column: Which of several columns of dates.
+        weeks: How week numbers are counted: "mmwr", "iso" or "plain".
+        first: The earliest `date` to keep. A year or a month, such as "2020-03", counts whole.
+        last: The latest.
+        by: "serotype" gives a row for each date and `serotype`, where 0 stands for the cases that were not typed.
     """
+    options = TableOptions(
+        column=column,
+        dates=dates,
+        where=where,
+        year=year,
+        sheet=sheet,
+        date_column=date_column,
+        weeks=weeks,
+        first=first,
+        last=last,
+    )
     if isinstance(source, pd.DataFrame):
-        file = Attachment(source.to_csv(index=isinstance(source.index, pd.DatetimeIndex)).encode(), "the cases")
+        has_index = isinstance(source.index, pd.DatetimeIndex | pd.PeriodIndex) or any(source.index.names)
+        file = Attachment(source.to_csv(index=has_index).encode(), "the cases")
     else:
         file = Attachment.read(source, MOST_BYTES_OF_A_TABLE)
-    table = DatedTable(file, TableOptions(column, dates, where, year, sheet))
-    cases = cases_of(table)
+    table = Table(file, options)
+    cases = cases_of(table, by)
     report(file, table.notes)
+    return cases
+
+
+def cases_of(table: Table, by: str | None = None) -> pd.DataFrame:
+    """Return the cases in a table, and add to its notes."""
+    if by not in (None, "serotype"):
+        raise InputError(f"by is {by}, but must be serotype. The option where takes one place.")
+    with table.naming_the_file():
+        counts, name = counts_of(table, by_serotype=by is not None)
+    periods = counts.index.to_frame(index=False)
+    totals = counts.sum(axis=1, skipna=False) if by else counts.iloc[:, 0]
+    table.notes.extend(_running_total(totals.rename(name)))
+    span = (periods["date"].iloc[-1] - periods["date"].iloc[0]).days + periods["days"].iloc[-1]
+    if uncovered := span - periods["days"][totals.notna().to_numpy()].sum():
+        table.note(f"{uncovered:,} days have no count. They are taken as unknown, and not as 0.")
+    if by:
+        cases = counts.rename_axis(columns="serotype").melt(value_name="cases", ignore_index=False).reset_index()
+        cases = cases.astype({"serotype": int, "cases": float}).sort_values(["date", "serotype"])
+        if UNTYPED in counts:
+            table.note(f"{counts[UNTYPED].sum():,.0f} cases were not typed, and have the serotype {UNTYPED}.")
+    else:
+        cases = periods.assign(cases=totals.to_numpy())
+    cases = cases.dropna(ignore_index=True)
+    cases.attrs["column"] = name
     return cases
 
 
@@ -74,30 +124,3 @@ def _running_total(counts: pd.Series) -> list[str]:
     if len(counts) >= 8 and counts.dropna().is_monotonic_increasing and counts.nunique() > 4:
         return [f"{counts.name} never falls. If it is a running total, give the new cases in its place."]
     return []
-
-
-def cases_of(table: DatedTable) -> pd.DataFrame:
-    """Return the cases in a table, and add to its notes."""
-    counts = table.chosen(counts=True)
-    if counts.min() < 0:
-        raise InputError(f"{table.file} has {counts.min():g} in {counts.name} on {counts.idxmin():%Y-%m-%d}.")
-    table.notes.extend(_running_total(counts))
-    days = periods(counts.index)
-    cases = pd.DataFrame({"date": counts.index, "days": days, "cases": counts.to_numpy()}).dropna(ignore_index=True)
-    span = (counts.index[-1] - counts.index[0]).days + days[-1]
-    if uncovered := span - cases["days"].sum():
-        table.notes.append(f"{uncovered:,} days have no count. They are taken as unknown, and not as 0.")
-    cases.attrs["column"] = counts.name
-    return cases
-
-
-def periods(dates: pd.DatetimeIndex) -> np.ndarray:
-    """Return the days from each date to the next. A step of twice those around it holds missing rows."""
-    steps = days_between(dates)
-    if not len(steps):
-        return np.ones(1, int)
-    nearby = pd.Series(steps).rolling(5, center=True, min_periods=1).median().round().astype(int).to_numpy()
-    slack = np.where(nearby > 20, 3, 0)  # Months differ in length by up to three days.
-    steps = np.where(steps >= 2 * nearby - slack, nearby, steps)
-    is_monthly = (dates.day == 1).all() and nearby[-1] <= 31
-    return np.append(steps, dates[-1].days_in_month if is_monthly else nearby[-1])

@@ -1,297 +1,172 @@
-"""Dates as people write them: in one column or several, as days, weeks or months."""
+"""From the parts of each row's date to its first day, and to its length where the table states one."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from datetime import date, timedelta
-from itertools import pairwise
 from typing import NamedTuple
 
-from abm.errors import InputError, listed
-from abm.inputs.cells import simple
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
-UNDATED = date(2000, 1, 1)
+from abm.errors import InputError, listed
+from abm.inputs.cells import distinct
+from abm.inputs.tables.date_columns import DateColumns
+from abm.inputs.tables.table import Table
+from abm.inputs.tables.weeks import Days, Whole, check_weeks, read_weeks
+
+UNDATED = np.datetime64("2000-01-01")
 """Where day 0 of a table that only numbers its days is put."""
 
 DAY_NUMBERS = "day numbers"
 """The `reading` of such a table."""
 
-_MONTHS = [
-    "jan ene",
-    "feb fev",
-    "mar",
-    "apr abr",
-    "may mai",
-    "jun",
-    "jul",
-    "aug ago",
-    "sep set",
-    "oct out",
-    "nov",
-    "dec dez dic",
-]
-_MONTH = {name: number for number, names in enumerate(_MONTHS, start=1) for name in names.split()}
-_NAMED = rf"(?P<name>(?:{'|'.join(_MONTH)})[a-zç]*)\.?"
-_GAP = r"(?: de |[-/. ,]+)"
-_TIME = r"(?:[t ]+\d\d?:\d\d.*)?"
-_YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
-_WEEK_WORD = r"(?:semana|sem|se|epi ?week|week|wk|ew|w)[ ._-]*"
-_SPELLINGS = [
-    re.compile(pattern)
-    for pattern in (
-        rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
-        rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.](?P<year>\d{{4}}|\d\d){_TIME}",
-        rf"(?P<day>\d\d?){_GAP}?{_NAMED}{_GAP}?(?P<year>\d{{4}}|\d\d){_TIME}",
-        rf"{_NAMED} (?P<day>\d\d?),? {_YEAR}{_TIME}",
-        rf"{_NAMED}{_GAP}(?P<year>\d{{4}}|\d\d)",
-        rf"{_YEAR}-?(?P<iso>w)(?P<week>\d\d?)",
-        rf"{_YEAR}[-/ ]*{_WEEK_WORD}(?P<week>\d\d?)",
-        rf"{_WEEK_WORD}(?P<week>\d\d?)(?:[-/ ,]+{_YEAR})?",
-        rf"{_YEAR}[-/](?P<part>\d\d?)",
-        rf"(?P<part>\d\d?)[-/]{_YEAR}",
-    )
-]
-_WORDS = {
-    "year": {"year", "yyyy", "yr", "ano", "anio"},
-    "month": {"month", "mm", "mo", "mes"},
-    "day": {"day", "dd", "dy", "dia", "days"},
-    "week": {"week", "wk", "semana", "sem", "se", "ew", "epiweek", "weekofyear"},
-    "ordinal": {"doy", "yday", "dayofyear"},
-    "date": {"date", "data", "fecha", "time"},
-}
-# The sets of columns that dates can be split over, the most exact first.
-_SPLITS = (
-    ("year", "month", "day"),
-    ("year", "ordinal"),
-    ("year", "week"),
-    ("year", "month"),
-    ("week",),
-    ("month",),
-    ("number",),
+NO_DAY = np.datetime64("NaT", "D")
+_DATE_OF_A_COPY = re.compile(
+    r"(export|updat|download|print|generat|atualiz|actualiz|gerad|as of)\D{0,20}[-/.\d]+", re.I
 )
-_DAY_0_OF_EXCEL = date(1899, 12, 30)
-
-Parts = dict[str, str]
-"""A date's parts by name. `first` and `second` are a day and a month in some order, and `part` is a week or a month."""
-
-
-class NoDatesError(InputError):
-    """A table has no dates at all, so it may be something else, such as an edge list."""
 
 
 class Dates(NamedTuple):
-    """Each row's date, the columns that gave them, and how they were read."""
+    """Each row's first day or NaT, its length in days or 0 if that is not stated, and how they were read."""
 
-    days: list[date]
-    columns: list[str]
-    reading: str
-
-
-def parts_of(cell: str) -> Parts | None:
-    """Return the parts of a date, a week or a month, if a cell spells one."""
-    lower = cell.lower()
-    for spelling in _SPELLINGS:
-        if match := spelling.fullmatch(lower):
-            return {name: text for name, text in match.groupdict().items() if text}
-    return None
+    starts: Days
+    days: Whole
+    reading: list[str]
 
 
-def is_month(cell: str) -> bool:
-    """Say whether a cell is the name of a month."""
-    return re.fullmatch(_NAMED, cell.lower()) is not None
+def read_dates(table: Table, found: DateColumns, parts: pd.DataFrame, values: NDArray[np.float64]) -> Dates:
+    """Return the dates of the rows that have `parts`. A date that does not exist is refused if its row has a value."""
+    reading: list[str] = []
+    parts = _settled(table, found, parts.copy(), reading)
+    dates = Dates(np.full(len(parts), NO_DAY), np.zeros(len(parts), np.int64), reading)
+    is_left = parts.notna().any(axis=1).to_numpy().copy()
+    if "number" in parts:
+        dates.starts[is_left] = UNDATED + parts["number"][is_left].clip(-700_000, 2_900_000).to_numpy(np.int64)
+        return dates._replace(reading=[DAY_NUMBERS])
+    if "serial" in parts:
+        dates.starts[is_left] = np.datetime64(table.body.first_serial) + parts["serial"][is_left].to_numpy(np.int64)
+        return dates
+    years = _years(table, parts, is_left)
+    exists = (years >= 1000) & (years <= 9000)
+    for unit in ("day", "ordinal", "week", "month", "quarter", "year"):
+        rows = is_left & parts[unit].notna().to_numpy() & exists if unit in parts else None
+        if rows is None or not rows.any():
+            continue
+        is_left &= ~rows
+        numbers = parts[unit][rows].clip(-1, 10_000).to_numpy(np.int64)
+        if unit == "week":
+            check_weeks(numbers, table.body.lines[rows])
+            dates.starts[rows], dates.days[rows], calendar = read_weeks(
+                table, found.names, years[rows], numbers, values[rows], is_spelled_as_iso="iso" in parts
+            )
+            reading.append(calendar)
+            continue
+        months = parts["month"][rows].fillna(0).clip(0, 13).to_numpy(np.int64) if unit == "day" else numbers
+        dates.starts[rows], dates.days[rows] = _period(unit, years[rows], months, numbers)
+        is_left |= rows & np.isnat(dates.starts)
+        exists &= ~rows
+        if unit not in ("day", "ordinal"):
+            reading.append(f"{unit}s")
+    if (is_wrong := is_left & ~np.isnan(values)).any():
+        place = int(is_wrong.argmax())
+        spelled = listed(table.cells(name)[place].as_py() for name in found.names)
+        raise InputError(f"line {table.body.lines[place]} has a date that does not exist ({spelled})")
+    return dates
 
 
-def week_start(year: int, week: int, *, iso: bool) -> date:
-    """Return the Monday of an ISO week, or the Sunday of an epidemiological one. Week 1 holds 4 January."""
+def _period(unit: str, years: Whole, months: Whole, numbers: Whole) -> tuple[Days, Whole]:
+    """Return first days, with NaT for those that do not exist, and lengths. That of a day is not stated."""
+    january = (years - 1970).astype("datetime64[Y]").astype("datetime64[M]")
+    first_month, month_count = {
+        "day": (months, 1),
+        "month": (months, 1),
+        "quarter": (3 * numbers - 2, 3),
+        "year": (np.ones_like(years), 12),
+        "ordinal": (np.ones_like(years), 12),
+    }[unit]
+    starts = (january + first_month - 1).astype("datetime64[D]")
+    days = ((january + first_month - 1 + month_count).astype("datetime64[D]") - starts).astype(np.int64)
+    exists = (first_month >= 1) & (first_month <= 12)
+    if unit in ("day", "ordinal"):
+        exists &= (numbers >= 1) & (numbers <= days)
+        return np.where(exists, starts + numbers - 1, NO_DAY), np.zeros_like(days)
+    return np.where(exists, starts, NO_DAY), days
 
-    def first(year: int) -> date:
-        fourth = date(year, 1, 4)
-        days_into_its_week = fourth.weekday() if iso else (fourth.weekday() + 1) % 7
-        return fourth - timedelta(days_into_its_week)
 
-    start = first(year) + timedelta(weeks=week - 1)
-    if not first(year) <= start < first(year + 1):
-        raise ValueError(f"{year} has no week {week}")
-    return start
+def _settled(table: Table, found: DateColumns, parts: pd.DataFrame, reading: list[str]) -> pd.DataFrame:
+    """Say what each part is that could be one of two."""
 
+    def take_as(unclear: str, meaning: str) -> None:
+        column = parts.pop(unclear)
+        parts[meaning] = parts[meaning].fillna(column) if meaning in parts else column
 
-def find_dates(
-    columns: Mapping[str, Sequence[str]], lines: Sequence[int], title: str, order: str | None, year: int | None
-) -> Dates:
-    """Read the dates of a table's rows.
-
-    Raises:
-        ValueError: If there are none, one does not exist, or they can be read in two ways.
-    """
-    named = {part: [name for name in columns if words & set(simple(name).split())] for part, words in _WORDS.items()}
-    used, rows = _whole_dates(columns, named) or _split_dates(columns, named)
-    reading = []
-    for line, parts in zip(lines, rows, strict=True):
-        if not parts:
-            raise ValueError(f"line {line} has no date in {listed(used)}")
-    if any("number" in parts for parts in rows):
-        return Dates(_each(rows, lines, _numbered_day), used, DAY_NUMBERS)
-    if any("first" in parts for parts in rows):
-        order = order or _order(rows)
+    if "first" in parts:
+        order = table.options.dates or _order(found.parts, parts)
         reading.append(order.replace("-", " "))
-        first, second = ("day", "month") if order == "day-first" else ("month", "day")
-        rows = _read_as(_read_as(rows, "first", first), "second", second)
-    if any("part" in parts for parts in rows):
-        are_weeks = used[0] in named["week"] or _exceeds_a_month(rows, "part")
-        rows = _read_as(rows, "part", "week" if are_weeks else "month")
-    if any("year" not in parts for parts in rows):
-        if named["year"]:
-            used.append(named["year"][0])
-            years = [_whole(cell) for cell in columns[named["year"][0]]]
-        else:
-            years = _years(rows, title, year)
-        rows = [{"year": text} | parts for text, parts in zip(years, rows, strict=True)]
-    if any("week" in parts for parts in rows):
-        return _weeks(rows, lines, used)
-    if not any("day" in parts or "ordinal" in parts for parts in rows):
-        reading.append("months")
-    return Dates(_each(rows, lines, _day), used, ", ".join(reading))
+        take_as("first", "day" if order == "day-first" else "month")
+        take_as("second", "month" if order == "day-first" else "day")
+    if "part" in parts:
+        is_called_week = table.is_called(found.names[0], "week")
+        take_as("part", "week" if is_called_week or (parts["part"] > 12).mean() > 0.05 else "month")
+    if "short" in parts:
+        # "Jan 12" and "Jan 19" are days, and "Jan 12" and "Feb 12" are months.
+        steps = parts[["month", "short"]].dropna().drop_duplicates().diff().dropna()
+        are_days = len(steps) > 0 and (steps["short"] != 0).mean() > 0.5
+        take_as("short", "day" if are_days else "year")
+    return parts
 
 
-def _read_as(rows: list[Parts], unclear: str, meaning: str) -> list[Parts]:
-    return [parts | {meaning: parts[unclear]} if unclear in parts else parts for parts in rows]
-
-
-def _exceeds_a_month(rows: list[Parts], unclear: str) -> bool:
-    """Say whether a part is anywhere too high to be a month."""
-    return any(int(parts.get(unclear, 0)) > 12 for parts in rows)
-
-
-def _weeks(rows: list[Parts], lines: Sequence[int], used: list[str]) -> Dates:
-    """Read weeks as epidemiological ones, unless they are spelled as ISO weeks or exist only as those."""
-
-    def read(*, iso: bool) -> Dates:
-        days = _each(rows, lines, lambda parts: week_start(int(parts["year"]), int(parts["week"]), iso=iso))
-        return Dates(days, used, "ISO weeks, from Monday" if iso else "epidemiological weeks, from Sunday")
-
-    if "iso" in rows[0]:
-        return read(iso=True)
-    try:
-        return read(iso=False)
-    except ValueError:
-        with suppress(ValueError):
-            return read(iso=True)
-        raise
-
-
-def _whole_dates(
-    columns: Mapping[str, Sequence[str]], named: dict[str, list[str]]
-) -> tuple[list[str], list[Parts]] | None:
-    """Return the first column that holds dates by itself; days come before weeks and months."""
-    found = {}
-    for name, cells in columns.items():
-        read = _reader_of(name, cells, named)
-        if any(map(read, cells[:3])):
-            found[name] = [read(cell) or {} for cell in cells]
-    if not found:
-        return None
-    of_days = [name for name, rows in found.items() if "day" in rows[0] or "first" in rows[0]]
-    best = of_days[0] if of_days else next(iter(found))
-    return [best], found[best]
-
-
-def _reader_of(name: str, cells: Sequence[str], named: dict[str, list[str]]) -> Callable[[str], Parts | None]:
-    """Return the way to read a column's cells. Bare digits count as dates only if the whole column fits."""
-
-    def all_are(pattern: str) -> bool:
-        return all(re.fullmatch(pattern, cell) for cell in cells)
-
-    if all_are(r"(19|20)\d\d[01]\d[0-3]\d"):  # 20200331
-        return lambda cell: {"year": cell[:4], "month": cell[4:6], "day": cell[6:]}
-    if name in named["week"] + named["month"] and all_are(r"(19|20)\d{4}"):  # 202014
-        return lambda cell: {"year": cell[:4], "part": cell[4:]}
-    if name in named["date"] and all_are(r"[1-6]\d{4}([.,]\d+)?"):  # 43921, as Excel counts days
-        return lambda cell: parts_of(str(_DAY_0_OF_EXCEL + timedelta(int(cell[:5]))))
-    return parts_of
-
-
-def _split_dates(columns: Mapping[str, Sequence[str]], named: dict[str, list[str]]) -> tuple[list[str], list[Parts]]:
-    columns = {**columns, **{name: list(map(_whole, columns[name])) for names in named.values() for name in names}}
-
-    def holds(name: str) -> bool:
-        return all(cell.isdecimal() or is_month(cell) for cell in columns[name])
-
-    first = {part: next(filter(holds, names), "") for part, names in named.items()}
-    first["number"] = first["day"]
-    for split in _SPLITS:
-        used = [first[part] for part in split]
-        if all(used) and len(set(used)) == len(used):
-            rows = zip(*(columns[name] for name in used), strict=True)
-            return used, [dict(zip(split, cells, strict=True)) for cells in rows]
-    raise NoDatesError(
-        f"none of its columns ({listed(columns, 12)}) holds dates. They can be like 2020-03-31, 31/03/2020 or "
-        "2020-W14; split over year, month and day, or year and week; or numbers in a column called day"
+def _order(*all_parts: pd.DataFrame) -> str:
+    for order, suffix in (("day-first", "first"), ("month-first", "second")):
+        if any((parts[name] > 12).any() for parts in all_parts for name in parts if name.endswith(suffix)):
+            return order
+    first, second, year = all_parts[-1][["first", "second", "year"]].dropna().iloc[0].astype(int)
+    raise InputError(
+        f"in {first:02}/{second:02}/{year:02}, the day or the month may come first. "
+        "Set the option dates to day-first or month-first"
     )
 
 
-def _whole(cell: str) -> str:
-    """Spell a year, month, week or day in plain digits, as it was before a spreadsheet gave it a number format."""
-    if re.fullmatch(r"[12][., ]\d{3}", cell):
-        return cell[0] + cell[2:]
-    if re.fullmatch(r"\d+([.,]\d+)?([eE][-+]?\d\d?)?", cell):
-        number = float(cell.replace(",", "."))
-        if number.is_integer():
-            return str(int(number))
-    return cell
-
-
-def _order(rows: list[Parts]) -> str:
-    if _exceeds_a_month(rows, "first"):
-        return "day-first"
-    if _exceeds_a_month(rows, "second"):
-        return "month-first"
-    example = next("{first}/{second}/{year}".format(**parts) for parts in rows if "first" in parts)
-    raise ValueError(
-        f"in {example}, the day or the month may come first. Set the option dates to day-first or month-first"
+def _years(table: Table, parts: pd.DataFrame, is_dated: NDArray[np.bool_]) -> Whole:
+    """Return each row's year in full."""
+    if "year" in parts and parts["year"].notna().any():
+        if table.options.year is not None:
+            table.note("Its rows have their own years, so the option year is not used. first and last take a range.")
+        years = parts["year"].fillna(-1).clip(-1, 10_000).to_numpy(np.int64)
+        century = np.where(years < 69, 2000, 1900)  # As in POSIX.
+        return np.where((years >= 0) & (years < 100), years + century, years)
+    unit, last = next(
+        (pair for pair in (("week", 52), ("month", 12), ("quarter", 4)) if pair[0] in parts), ("ordinal", 365)
     )
+    years = np.zeros(len(parts), np.int64)
+    if not is_dated.any():
+        return years
+    numbers = parts[unit].to_numpy()[is_dated]
+    before, after = numbers[:-1], numbers[1:]
+    is_newest_first = np.sum(after < before) > np.sum(after > before)
+    if is_newest_first:
+        before, after = after, before
+    is_turn = (before >= last) & (after == 1)
+    if _is_stacked(table, is_dated, is_turn):
+        is_turn[:] = False
+    passed = np.append(0, np.cumsum(is_turn))
+    years[is_dated] = _first_year(table) + (passed[-1] - passed if is_newest_first else passed)
+    return years
 
 
-def _years(rows: list[Parts], title: str, year: int | None) -> list[str]:
-    """Return a year for each row, which goes up where the weeks or months start again."""
-    in_title = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title))
-    if year is None and len(in_title) != 1:
-        raise ValueError("its rows have no year, and its title does not name just one. Give the option year")
-    numbers = [int(parts.get("week") or _month(parts)) for parts in rows]
-    last = 52 if "week" in rows[0] else 12
-    years = [year or int(in_title.pop())]
-    for before, after in pairwise(numbers):
-        if before >= last and after == 1:
-            years.append(years[-1] + 1)
-        elif before == 1 and after >= last:  # The newest row comes first.
-            years.append(years[-1] - 1)
-        else:
-            years.append(years[-1])
-    return [str(each + years[0] - min(years)) for each in years]
+def _is_stacked(table: Table, is_dated: NDArray[np.bool_], is_turn: NDArray[np.bool_]) -> bool:
+    """Say whether the weeks or months start again just where another place begins, and so in the same year."""
+    for name in table.names if is_turn.any() else ():
+        if not any(re.search(r"(19|20)\d\d", cell) for cell in table.sample(name)):
+            changes = np.diff(distinct(table.cells(name))[1][is_dated]) != 0
+            if np.array_equal(changes, is_turn) and not table.is_numeric(name):
+                return True
+    return False
 
 
-def _month(parts: Parts) -> int:
-    text = parts.get("name") or parts["month"]
-    return _MONTH.get(text[:3].lower()) or int(text)
-
-
-def _day(parts: Parts) -> date:
-    year = int(parts["year"])
-    if "ordinal" in parts:
-        return date(year, 1, 1) + timedelta(int(parts["ordinal"]) - 1)
-    if year < 100:
-        year += 2000 if year < 69 else 1900  # As in POSIX.
-    return date(year, _month(parts), int(parts.get("day", 1)))
-
-
-def _numbered_day(parts: Parts) -> date:
-    return UNDATED + timedelta(int(parts["number"]))
-
-
-def _each(rows: list[Parts], lines: Sequence[int], read: Callable[[Parts], date]) -> list[date]:
-    days = []
-    for line, parts in zip(lines, rows, strict=True):
-        try:
-            days.append(read(parts))
-        except (ValueError, KeyError, OverflowError) as error:
-            raise ValueError(f"line {line} has a date that does not exist ({error})") from None
-    return days
+def _first_year(table: Table) -> int:
+    if table.options.year is not None:
+        return table.options.year
+    in_title = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", _DATE_OF_A_COPY.sub("", table.title)))
+    if len(in_title) != 1:
+        raise InputError("its rows have no year, and its title does not name just one. Give the option year")
+    return int(in_title.pop())

@@ -9,15 +9,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.errors import InputError
+from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
-from abm.inputs.cells import simple
-from abm.inputs.tables.cases import periods
-from abm.inputs.tables.table import DatedTable, TableOptions
+from abm.inputs.cells import Meaning, simple
+from abm.inputs.tables.choice import choose, values_of
+from abm.inputs.tables.date_columns import find_date_columns
+from abm.inputs.tables.options import TableOptions
+from abm.inputs.tables.periods import in_range, likely_lengths, periods_of
+from abm.inputs.tables.repeats import check_overlaps, check_repeats
+from abm.inputs.tables.table import Table
+from abm.inputs.tables.temperatures import in_celsius
 
 _LONGEST_GAP_BRIDGED = 31
 _DAYS_OF_A_LEAP_YEAR = 366
-_ZERO_CELSIUS = 273.15
 _TEMPERATURE = re.compile("temp|^t(avg|m|2m|$)")
 
 
@@ -41,20 +45,23 @@ class Daily(NamedTuple):
 
 
 @lru_cache(8)
-def read_daily(file: Attachment, kind: str, options: TableOptions) -> Daily:
-    """Read temperatures, which are bridged by straight lines, or multipliers, which hold until the next."""
-    table = DatedTable(file, options)
-    given = table.chosen(counts=False)
+def read_daily(file: Attachment, kind: str, options: TableOptions, unit: str | None = None) -> Daily:
+    """Read a file of the `kind` "temperature", in some `unit`, or "multiplier"."""
+    return daily_of(Table(file, options), kind, unit)
+
+
+def daily_of(table: Table, kind: str, unit: str | None = None) -> Daily:
+    """Return temperatures, which are bridged by straight lines, or multipliers, which hold until the next."""
     notes = table.notes
-    lengths = periods(given.index)
-    days = pd.date_range(given.index[0], given.index[-1] + pd.Timedelta(days=lengths[-1] - 1))
+    with table.naming_the_file():
+        given, lengths, is_dated = _by_date(table, kind, unit)
+    days = pd.date_range(given.index[0], periods=(given.index[-1] - given.index[0]).days + lengths[-1], unit="s")
     known = given.dropna()
     if kind == "temperature":
-        known = _in_celsius(known, file, notes)
         daily = _bridged(known.reindex(days))
         filling = "they are bridged by straight lines"
     else:
-        _check_multipliers(known, file, notes)
+        _check_multipliers(known, table.file, notes)
         daily = known.reindex(days).ffill().bfill()
         filling = "they keep the value before them"
     if in_long_gaps := daily.isna().sum():
@@ -67,8 +74,40 @@ def read_daily(file: Attachment, kind: str, options: TableOptions) -> Daily:
     usual = np.interp(np.arange(_DAYS_OF_A_LEAP_YEAR), by_day.index, by_day, period=_DAYS_OF_A_LEAP_YEAR)
     values = np.where(daily.isna(), usual[day_of_year], daily)
     summary = f"{given.name} as {kind}, from {known.min():g} to {known.max():g} with a mean of {known.mean():.4g}"
-    summary += f", {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}" if table.is_dated else f", over {len(days):,} days"
-    return Daily(days[0].date(), values, usual, table.is_dated, summary, notes)
+    summary += f", {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}" if is_dated else f", over {len(days):,} days"
+    return Daily(days[0].date(), values, usual, is_dated, summary, notes)
+
+
+def _by_date(table: Table, kind: str, unit: str | None) -> tuple[pd.Series, NDArray[np.int64], bool]:
+    """Return the mean for each date, the days that each stands for, and whether they are dates of the calendar."""
+    found = find_date_columns(table)
+    wanted = Meaning.TEMPERATURE if kind == "temperature" else Meaning.MULTIPLIER
+    values = values_of(table, choose(table, found, wanted), counts=False)
+    periods = periods_of(table, found, values.of_rows)
+    rows = in_range(table, periods.rows)
+    values.check(table, rows.index.to_numpy())
+    check_repeats(table, found, rows, values.names, table.added_up)
+    check_overlaps(table, found, rows)
+    readings = pd.DataFrame(values.numbers[rows.index], pd.DatetimeIndex(rows["date"]), values.names)
+    if kind == "temperature":
+        readings = readings.apply(lambda column: in_celsius(table, column, unit))
+    by_date = readings.groupby(level=0)
+    if np.ptp(rows["time"]) and by_date.ngroups < len(rows):
+        _note_readings(table, by_date.count().min(axis=1))
+    given = by_date.mean().mean(axis=1, skipna=False).rename(" + ".join(values.names))
+    stated = rows.groupby("date")["days"].max().to_numpy()
+    return given, np.maximum(likely_lengths(given.index), stated), periods.is_dated
+
+
+def _note_readings(table: Table, counts: pd.Series) -> None:
+    table.note("It has several times a day, and each day gets their mean.")
+    usual = counts[counts > 0].median()
+    few = counts.index[(counts > 0) & (counts < 0.75 * usual)]
+    if len(few):
+        dates = listed(few[:4].strftime("%Y-%m-%d"), 3)
+        table.note(
+            f"{len(few):,} days lack over a quarter of their {usual:.0f} readings, so their mean may be off: {dates}."
+        )
 
 
 def _bridged(daily: pd.Series) -> pd.Series:
@@ -84,17 +123,3 @@ def _check_multipliers(known: pd.Series, file: Attachment, notes: list[str]) -> 
         notes.append(f'Took {known.name} as multipliers, though they are large. Is forcing.kind = "temperature" meant?')
     if known.min() < 0:
         raise InputError(f"{file} has the multiplier {known.min():g} on {known.idxmin():%Y-%m-%d}.")
-
-
-def _in_celsius(known: pd.Series, file: Attachment, notes: list[str]) -> pd.Series:
-    if known.min() > 230 and 270 < known.median() < 320 and known.max() - known.min() < 60:
-        notes.append(f"Took {known.name} to be in Kelvin.")
-        known = known - _ZERO_CELSIUS
-    absurd = known[(known < -60) | (known > 55)]
-    if len(absurd):
-        raise InputError(
-            f"{file} has {absurd.iloc[0]:g} in {known.name} on {absurd.index[0]:%Y-%m-%d}, "
-            "which is no air temperature in Celsius. "
-            "Convert Fahrenheit or tenths of a degree first, and leave missing values empty."
-        )
-    return known

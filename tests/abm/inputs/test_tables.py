@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ import pytest
 import abm
 from abm.biology.forcing import forcing_of
 from abm.biology.thermal import thermal_factors
-from abm.inputs.tables.dates import week_start
 from tests.support import SMALL
 
 DAYS = pd.date_range("2020-12-13", periods=5, freq="7D")  # Epidemiological weeks 51, 52, 53, 1 and 2.
@@ -63,15 +61,6 @@ SAVED = {
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (path := tmp_path / "table.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
-
-
 def assert_is_the_clean_table(cases):
     assert cases.to_dict("list") == {"date": list(DAYS), "days": [7] * 5, "cases": CASES}
 
@@ -92,14 +81,14 @@ def test_a_workbook_and_a_data_frame_read_the_same(tmp_path):
     assert_is_the_clean_table(abm.read_cases(table))
 
 
-def test_a_workbook_with_an_entity_is_refused(tmp_path):
+def test_an_entity_in_a_workbook_is_never_expanded(tmp_path):
     pd.DataFrame({"date": DAYS, "cases": CASES}).to_excel(content := io.BytesIO(), index=False)
     with zipfile.ZipFile(content) as old, zipfile.ZipFile(tmp_path / "book.xlsx", "w") as new:
         for name in old.namelist():
-            text = old.read(name)
-            new.writestr(name, text.replace(b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'))
-    with pytest.raises(abm.InputError, match="not a workbook that can be read"):
-        abm.read_cases(tmp_path / "book.xlsx")
+            text = old.read(name).replace(b">1250<", b">&a;<")
+            new.writestr(name, text.replace(b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "1250">]><worksheet'))
+    with pytest.warns(abm.InputWarning, match="7 days have no count"):
+        assert abm.read_cases(tmp_path / "book.xlsx")["cases"].tolist() == [3, 0, 17, 8]
 
 
 STACKED = "date,town,cases\n" + "".join(
@@ -134,7 +123,7 @@ def test_an_ambiguous_table_names_the_option_that_settles_it(text, words, option
         (CLEAN.replace("12-20", "02-30"), "line 3 has a date that does not exist"),
         (CLEAN.replace(",17", ",-17"), "-17 in cases on 2021-01-03"),
         (CLEAN + "2020-12-13,4", "lines 2 and 7 have the same date"),
-        ("year,week,cases\n2019,52,1\n2019,53,1", "2019 has no week 53"),
+        ("year,week,cases\n2019,52,1\n2019,54,1", "line 3 has week 54"),
         ("", "no rows"),
         (b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
     ],
@@ -166,9 +155,9 @@ def test_uneven_rows_each_cover_the_days_to_the_next(saved):
 
 
 def test_iso_weeks_are_those_of_the_standard_library():
-    for day in pd.date_range("2014-12-29", "2027-01-01", freq="7D").date:
-        assert week_start(*day.isocalendar()[:2], iso=True) == day
-    assert week_start(2014, 53, iso=False) == date(2014, 12, 28)
+    days = pd.date_range("2014-12-29", "2027-01-01", freq="7D")
+    table = pd.DataFrame({"week": days.strftime("%G-W%V"), "cases": days.day})
+    assert abm.read_cases(table)["date"].tolist() == list(days)
 
 
 def test_a_multiplier_holds_until_the_next_and_acts_on_its_own_days(saved):

@@ -133,7 +133,6 @@ def test_each_class_has_its_share_of_hosts():
         ("a.graphml", "<graphml><graph>", "graph", {}, "not valid GraphML"),
         ("a.gml", 'graph [ node [ id 1 species "cat" ] ]', "graph", {}, "species cat"),
         ("a.txt", "1 2 3 4\n2 3 4\n3 4\n", "graph", {}, "adjacency list"),
-        ("a.csv", nx.to_pandas_adjacency(nx.path_graph(6)).to_csv(), "graph", {}, "a matrix"),
         ("a.net", "\n".join(nx.generate_pajek(nx.path_graph(3))), "graph", {}, "Pajek"),
         ("a.txt", "", "graph", {}, "no edges"),
         ("a.asc", "ncols 99999\nnrows 99999\n", "raster", {}, "the limit is 50,000,000"),

@@ -15,6 +15,11 @@ OF_THE_WEATHER_FILE = {  # The ODE says that it leaves out the whole file.
     "forcing.dates",
     "forcing.where",
     "forcing.year",
+    "forcing.date_column",
+    "forcing.weeks",
+    "forcing.first",
+    "forcing.last",
+    "forcing.unit",
 }
 WITHOUT_A_TERM = OF_THE_RUN | OF_PLACES | OF_CASES | OF_THE_WEATHER_FILE
 

@@ -50,3 +50,18 @@ def test_a_public_file_has_its_check_values(name, cli):
 def test_the_kind_of_a_file_is_found(name, text, words, cli, tmp_path):
     (tmp_path / name).write_text(text)
     assert words in cli("inspect", name).out
+
+
+def test_what_is_not_known_is_said_and_shown(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("town,population\nAsh\x1b[2J,310\nBirch,12\nCedar,9")
+    outcome = cli("inspect", "a.csv")
+    assert outcome.status == 2
+    assert [words for words in ("I do not know what this is", "Birch | 12") if words not in outcome.err] == []
+    assert "\x1b" not in outcome.err
+
+
+def test_the_first_rows_are_shown_as_read(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("year,week,denv1,denv2\n2020,1,4,1\n2020,2,5,2")
+    out = cli("inspect", "a.csv", "--weeks", "iso", "--first", "2020", "--by", "serotype").out
+    assert "2020-01-06 7 2 2" in " ".join(out.split())
+    assert "can only be one" in cli("inspect", "a.csv", "--weeks", "iso", "--as", "network").err

@@ -205,7 +205,7 @@ def test_a_series_that_is_labelled_by_serotype_is_read_by_its_labels(label):
     assert abm.Scenario(transmission={"to_host": chances})["transmission.to_host"] == (0.1, 0.2, 0.3, 0.4)
 
 
-@pytest.mark.parametrize(("key", "advice"), [("raster", "to_numpy"), ("graph", "from_pandas_edgelist")])
+@pytest.mark.parametrize(("key", "advice"), [("raster", "to_numpy"), ("graph", "space.edges")])
 def test_a_table_in_place_of_a_space_is_refused_by_the_name_it_was_given(key, advice):
     with pytest.raises(abm.InputError, match=f"space.{key} cannot be a DataFrame.*{advice}"):
         abm.Scenario(space={key: pd.DataFrame([[0, 1], [1, 1]])})

@@ -1,0 +1,55 @@
+"""What the readers make of a dated table, in words."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from abm import InputError
+from abm.errors import listed
+from abm.inputs import Table, cases_of, daily_of, overview_of
+
+ROWS_SHOWN = 4
+
+
+def describe_table(table: Table, by: str | None) -> Iterator[str]:
+    """Yield lines on its dates and columns, and on what it gives as cases and as weather. Its notes grow."""
+    found = overview_of(table)
+    period = f": {found.dates.min():%Y-%m-%d} to {found.dates.max():%Y-%m-%d}" if found.is_dated else ""
+    yield f"A table of {len(found.dates):,} rows ({table.body.form})"
+    yield f"Dates from {found.dating}{period}"
+    yield f"Days between rows: {listed(f'{step} ({count:,} times)' for step, count in found.steps.items()) or 'none'}"
+    for name, values in found.columns.items():
+        if isinstance(values, InputError):
+            yield f"  {name}: {values}"
+        else:
+            total, lowest, highest = (f"{number:.10g}" for number in (values.sum(), values.min(), values.max()))
+            missing = values.isna().sum()
+            yield f"  {name}: total {total}, mean {values.mean():.3f}, {lowest} to {highest}, {missing} missing"
+    refusals = []
+    readings = {"cases": _as_cases(table, by)}
+    if found.has_temperature and table.options.column is None:
+        readings["temperature"] = _as_temperature(table)
+    for name, lines in readings.items():
+        try:
+            yield from lines
+        except InputError as error:
+            if by or (table.options.column and not table.find(table.options.column)):
+                raise
+            refusals.append(f"Not as {name}: {error}")
+    if len(refusals) == len(readings):
+        yield "I do not know what its numbers are."
+    yield from refusals
+
+
+def _as_cases(table: Table, by: str | None) -> Iterator[str]:
+    cases = cases_of(table, by)
+    yield f"As cases: {cases.attrs['column']}, {cases['cases'].sum():.10g} in all"
+    yield from (
+        f"  {line}" for line in cases.head(ROWS_SHOWN).to_string(index=False, float_format="{:g}".format).split("\n")
+    )
+
+
+def _as_temperature(table: Table) -> Iterator[str]:
+    daily = daily_of(table, "temperature")
+    yield f"As weather: {daily.summary}"
+    for day, value in enumerate(daily.values[:ROWS_SHOWN]):
+        yield f"  {daily.first + timedelta(day) if daily.is_dated else day} {value:6.2f} °C"
