@@ -19,6 +19,7 @@ BENCHMARKS = {
     "sweeps": "sweeps.thesis_sweep",
     "browser": "browser.frame_rates",
     "ode": "odes.two_strains",
+    "files": "files.large_files",
     "peers": "peers.side_by_side",
     "huge": "engines.hundred_million",
 }

@@ -15,7 +15,7 @@ def bench(
         list[str] | None,
         typer.Argument(
             metavar="[NAME]...",
-            help="engines, command, grids, mixed, parallel, sweeps, browser or ode; peers and huge only if named.",
+            help="engines, command, grids, mixed, parallel, sweeps, browser, ode or files; peers and huge if named.",
         ),
     ] = None,
     quick: Quick = False,
