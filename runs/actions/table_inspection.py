@@ -36,7 +36,7 @@ def describe_table(table: Table, by: str | None) -> Iterator[str]:
                 raise
             refusals.append(f"Not as {name}: {error}")
     if len(refusals) == len(readings):
-        yield "I do not know what its numbers are."
+        yield "I do not know what this is: it has dates, but without an option it gives neither cases nor weather."
     yield from refusals
 
 

@@ -106,7 +106,7 @@ def _refuse_absurd(points: int, scenario: Scenario) -> None:
 
 def describe(point: Point) -> str:
     """Spell out a point's values."""
-    return ", ".join(f"{name} = {shown(_named(value))}" for name, value in point.items())
+    return ", ".join(f"{name} = {shown(_named(value, name))}" for name, value in point.items())
 
 
 def cells_of(points: list[Point]) -> list[Point]:
@@ -118,14 +118,14 @@ def cells_of(points: list[Point]) -> list[Point]:
         for point, row in zip(points, cells, strict=True):
             value = point[name]
             if id(value) not in texts:
-                texts[id(value)] = _cell(value, alike)
+                texts[id(value)] = _cell(value, name, alike)
             row[name] = texts[id(value)]
     return cells
 
 
-def _cell(value: Any, alike: Counter[str]) -> Any:
+def _cell(value: Any, key: str, alike: Counter[str]) -> Any:
     """Return a number or a word as it is, and any other value as a text, which is counted in `alike`."""
-    named = _named(value)
+    named = _named(value, key)
     if named is value:
         return value
     text = named if isinstance(named, str) else shown(named, None)
@@ -133,18 +133,17 @@ def _cell(value: Any, alike: Counter[str]) -> Any:
     return text if alike[text] == 1 else f"{text} ({alike[text]})"
 
 
-def _named(value: Any) -> Any:
+def _named(value: Any, key: str = "") -> Any:
     """Return a value with a few words in place of each graph, raster and user's intervention."""
     if is_graph(value):
         return value.name or f"graph of {len(value)} nodes and {value.number_of_edges()} edges"
-    if isinstance(value, np.ndarray):
-        return f"raster of {' x '.join(map(str, value.shape))}"
-    if getattr(value, "ndim", 0) == 2:  # A sparse matrix or a DataFrame.
-        return f"table of {' x '.join(map(str, value.shape))}"
+    if isinstance(value, np.ndarray) or getattr(value, "ndim", 0) == 2:
+        is_of_a_network = key in ("space.graph", "space.edges", "space.nodes") or not isinstance(value, np.ndarray)
+        return f"{'table' if is_of_a_network else 'raster'} of {' x '.join(map(str, value.shape))}"
     if is_intervention(value):
         return str(getattr(value, "name", type(value).__name__))
     if isinstance(value, dict):
-        return {name: _named(item) for name, item in value.items()}
+        return {name: _named(item, name) for name, item in value.items()}
     return [_named(item) for item in value] if isinstance(value, list) else value
 
 

@@ -4,6 +4,7 @@ import io
 import zipfile
 import zlib
 from dataclasses import fields
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _FAULTS = (
     MemoryError,
     RuntimeError,
     SyntaxError,
+    TokenError,
     zipfile.BadZipFile,
     zlib.error,
 )

@@ -45,17 +45,18 @@ def _without_exponent(label: str) -> str:
 
 def numbered_by_digits(sources: Cells, targets: Cells) -> Numbered | None:
     """Number the nodes if each label is the plain spelling of a whole number. This is far quicker than for text."""
-    ends = np.empty((len(sources), 2), np.int32)
+    longest = max(pc.max(pc.binary_length(cells)).as_py() for cells in (sources, targets))
+    ends = np.empty((len(sources), 2), np.int32 if longest < 10 else np.int64)
     with ThreadPoolExecutor(2) as threads:
         is_filled = all(threads.map(_fill_with_numbers, ends.T, (sources, targets)))
     return numbered(ends) if is_filled else None
 
 
-def _fill_with_numbers(column: NDArray[np.int32], cells: Cells) -> bool:
+def _fill_with_numbers(column: NDArray[np.integer], cells: Cells) -> bool:
     for start in range(0, len(cells), _BLOCK):
         block = cells[start : start + _BLOCK]
         try:
-            numbers = block.cast(pa.int32()).to_numpy()
+            numbers = block.cast(pa.from_numpy_dtype(column.dtype)).to_numpy()
         except pa.ArrowInvalid:
             return False
         signed_or_padded = block.filter(pc.less(block, "1"))

@@ -108,7 +108,9 @@ def _labelled(file: Attachment, header: Row, body: Grid) -> Records | None:
         return None
     origins, destinations, shared, columns = axes
     values = _values(file, body, columns, np.array([origin in shared for origin in origins]))
-    is_row = np.array([origin in shared for origin in origins]) | ~np.isnan(values).all(axis=1)
+    is_row = np.array([origin in shared for origin in origins]) | (
+        np.where(np.array(origins) == "", np.nan_to_num(values).any(axis=1), ~np.isnan(values).all(axis=1))
+    )
     if not is_row.all():
         body.notes.append(f"Left out {listed(body.keep(~is_row).rows())}, without numbers.")
     values, origins = np.nan_to_num(values[is_row]), [name for name, kept in zip(origins, is_row, strict=True) if kept]

@@ -36,7 +36,7 @@ def with_node_table(records: Records, file: Attachment, notes: list[str]) -> Rec
         grid.notes.append(f"Each node is one agent, so we ignored {listed(unused)}.")
     if alone := len(labels) - len(mentioned):
         grid.notes.append(f"{alone:,} of its nodes have no edge.")
-    notes.extend(f"{file}: {note}" for note in grid.notes)
+    notes.extend(f"The table of nodes: {note}" for note in grid.notes)
     return replace(joined, directed=records.directed, weighted=records.weighted)
 
 

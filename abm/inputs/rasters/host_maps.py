@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from tokenize import TokenError
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,7 +120,7 @@ def _raster(file: Attachment, member: str | None) -> Raster:
 def _array(file: Attachment) -> Raster:
     try:
         array = np.load(io.BytesIO(file.content), allow_pickle=False)
-    except (ValueError, EOFError, MemoryError) as error:
+    except (ValueError, TypeError, EOFError, MemoryError, OverflowError, SyntaxError, TokenError) as error:
         raise InputError(f"{file} is not an array of numbers: {error}") from None
     check_shape(file, array.shape, array.dtype)
     return Raster(array.astype(float), [])

@@ -124,8 +124,12 @@ def _note_sums(table: Table, rows: pd.DataFrame, strata: list[str], serotypes: s
 
 def _added_up(table: Table, rows: pd.DataFrame, *more_keys: str) -> pd.Series:
     """Return the sum for each period. It is unknown if one of its counts is, since it would be too low."""
-    if not more_keys and rows["date"].is_unique:
-        return rows.sort_values("date").set_index(["date", "days"])["value"]
+    if not more_keys and (np.diff(rows["date"].to_numpy()) > np.timedelta64(0)).all():
+        # The dates are in order and distinct, which pandas would take long to find out.
+        codes, days = pd.factorize(rows["days"], sort=True)
+        levels = [rows["date"], days]
+        index = pd.MultiIndex(levels, [np.arange(len(rows)), codes], names=["date", "days"], verify_integrity=False)
+        return rows["value"].set_axis(index)
     groups = rows.groupby(["date", "days", *more_keys])["value"]
     known, needed = groups.count(), groups.size()
     _note_partial_sums(table, known.index.get_level_values("date")[(known > 0) & (known < needed)])

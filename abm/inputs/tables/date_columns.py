@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
-from abm.inputs.cells import Cells, Meaning, distinct, is_empty, is_number, numbers, words_of
+from abm.inputs.cells import Cells, Meaning, distinct, is_empty, is_number, matches, numbers, words_of
 from abm.inputs.tables.faults import NoDatesError
 from abm.inputs.tables.spellings import Parts, interval_of, is_a_day, is_year, parts_of
 from abm.inputs.tables.table import Table
@@ -84,11 +84,23 @@ def read_column(table: Table, name: str) -> tuple[pd.DataFrame, NDArray[np.int64
     if any(re.search(r"\d:\d\d", cell) for cell in table.sample(name)):
         cells, times = _without_times(cells)
     texts, places = distinct(cells)
-    listing = texts.to_pylist()
-    parts = pd.DataFrame([reader(text) or {} for text in listing], index=range(len(listing)), dtype=float)
+    parts = _parts_of_each(texts, reader)
     if "fraction" in parts:
         times = pd.factorize(parts.pop("fraction"))[0][places]
     return parts.take(places).reset_index(drop=True), times
+
+
+def _parts_of_each(texts: Cells, reader: Reader) -> pd.DataFrame:
+    """ISO dates are cut up in bulk, since a table can have a million."""
+    is_iso = matches(texts, r"^\d{4}-\d\d-\d\d$") & (reader is _spelled_out)
+    others = [reader(text) or {} for text in texts.filter(~is_iso).to_pylist()]
+    parts = pd.DataFrame(others, index=np.flatnonzero(~is_iso), dtype=float).reindex(range(len(texts)))
+    if is_iso.any():
+        for name, span in (("year", (0, 4)), ("month", (5, 7)), ("day", (8, 10))):
+            column = parts[name].to_numpy(copy=True) if name in parts else np.full(len(texts), np.nan)
+            column[is_iso] = pc.utf8_slice_codeunits(texts.filter(is_iso), *span).cast("int16")
+            parts[name] = column
+    return parts
 
 
 def _without_times(cells: Cells) -> tuple[Cells, NDArray[np.int64]]:

@@ -43,7 +43,7 @@ _WEEK_WORD = r"(?:semana|semaine|sem|se|(?:epi|iso|mmwr)[ _-]?week|week|wk|ew|w|
 _SPELLINGS = [
     re.compile(pattern)
     for pattern in (
-        rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.]{_DAY}{_TIME}",
+        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.]{_DAY}{_TIME}",
         rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.](?P<year>\d{{4}}|\d\d){_TIME}",
         rf"{_WEEKDAY}{_DAY}{_GAP}?{_NAME}(?:{_GAP}?(?P<year>\d{{4}}|\d\d))?{_TIME}",
         rf"{_WEEKDAY}{_NAME}[ -]{_DAY},?[ -]{_YEAR}{_TIME}",

@@ -209,3 +209,10 @@ def test_a_series_that_is_labelled_by_serotype_is_read_by_its_labels(label):
 def test_a_table_in_place_of_a_space_is_refused_by_the_name_it_was_given(key, advice):
     with pytest.raises(abm.InputError, match=f"space.{key} cannot be a DataFrame.*{advice}"):
         abm.Scenario(space={key: pd.DataFrame([[0, 1], [1, 1]])})
+
+
+def test_a_sweep_varies_arrays_of_edges():
+    path = np.array([[0, 1], [1, 2], [2, 3]])
+    sweep = runs.sweep(CERTAIN, {"space.edges": [path, path[:2]]}, workers=1)
+    assert sweep.points["space.edges"].tolist() == ["table of 3 x 2", "table of 2 x 2"]
+    assert sweep.replicates.groupby("point")["infections"].mean().diff().iloc[-1] == -1
