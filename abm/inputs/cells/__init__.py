@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         is_empty,
         joined,
         matches,
+        only,
         text_cells,
     )
     from abm.inputs.cells.headings import (
@@ -53,6 +54,7 @@ __all__ = [
     "matches",
     "meaning_of",
     "numbers",
+    "only",
     "read_cells",
     "simple",
     "text_cells",

@@ -124,6 +124,11 @@ def distinct(cells: Cells) -> tuple[Cells, Places]:
     return encoded.dictionary, encoded.indices.to_numpy()
 
 
+def only(cells: Cells, is_kept: Mask) -> Cells:
+    """Return the cells that a mask keeps."""
+    return cells.filter(pa.array(is_kept))
+
+
 def joined(columns: list[Cells]) -> Cells:
     """Return some columns end to end, without copying them."""
     return pa.chunked_array([chunk for cells in columns for chunk in getattr(cells, "chunks", [cells])], pa.string())

@@ -51,7 +51,7 @@ CALENDAR = {
     "month": _words("months? mm mo mes mois bulan thang", "月 월 เดือน"),
     "day": _words("days? dd dy dia jour hari ^[日일]$"),
     "week": _words(
-        r"(?:iso|epi|mmwr|cdc)?(?:weeks?|wk) weeknum\w* weekofyear semanas? semaine sem se ew minggu tuan",
+        r"(?:iso|epi|e|mmwr|cdc)?(?:weeks?|wk) weeknum\w* weekofyear semanas? semaine sem se ew minggu tuan",
         "周 週 สัปดาห์",
     ),
     "ordinal": _words("doy yday dayofyear day_of_(?:the_)?year"),
@@ -113,7 +113,8 @@ _MEANINGS = {
         "病例 发病数 發病數 患者 症例 報告数 报告数 환자 ผู้ป่วย",
     ),
     Meaning.OTHER_COUNT: _words(
-        r"traps? mosquito\w* eggs larvae? ovos beds births tests tested doses vaccin\w* area cost price weights? "
+        r"traps? mosquito\w* eggs? ovitrap\w* larvae? ovos beds births tests tested doses vaccin\w* area cost "
+        r"price weights? "
         r"peso trips passengers commuters flows? distance duration searches tweets? visitors"
     ),
     Meaning.AMOUNT: _words(r"values? valor counts? total n number num freq frequency quantidade cantidad jumlah"),

@@ -179,7 +179,8 @@ def _without_a_name(
             f"it seems to hold temperatures in {listed(warm)}. "
             'Set forcing.kind = "temperature", or choose with the option column.'
         )
-    table.file.doubt(f"{wanted.value} could be any of {listed(options, 12)}. Choose with the option column.")
+    or_rows = ', which is "rows" if each row is a patient' if wanted is Meaning.CASES else ""
+    table.file.doubt(f"{wanted.value} could be any of {listed(options, 12)}. Choose with the option column{or_rows}.")
     return [_guess_of_a_stored_run(options + candidates)]
 
 

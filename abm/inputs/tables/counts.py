@@ -15,6 +15,7 @@ from abm.inputs.tables.repeats import (
     UNTYPED,
     check_overlaps,
     check_repeats,
+    check_what_is_joined,
     has_repeats,
     keys_of,
     serotype_column,
@@ -55,6 +56,8 @@ def counts_of(table: Table, *, by_serotype: bool) -> Counts:
     rows = in_range(table, _with_lengths(table, rows))
     values.check(table, rows.index.to_numpy())
     _check_counts(table, values, rows)
+    check_what_is_joined(table, rows)
+    _refuse_running_totals(table)
     check_repeats(table, found, rows, values.names, strata)
     check_overlaps(table, found, rows)
     if len(values.names) == 1 and len(rows) == len(dated):
@@ -98,6 +101,20 @@ def _check_counts(table: Table, values: Values, rows: pd.DataFrame) -> None:
                 f'{name} has fractions, so it is a rate. If it is the one to use, set the option column to "{name}"'
             )
         table.note(f"Most numbers in {name} are not whole. Are they cases?")
+
+
+def _refuse_running_totals(table: Table) -> None:
+    """Project Tycho marks such rows with a 1."""
+    for name in table.names:
+        if (
+            table.meaning(name) is Meaning.RUNNING_TOTAL
+            and "1" in (flags := set(table.sample(name)))
+            and flags <= {"0", "1"}
+            and "series" in words_of(name)
+        ):
+            raise InputError(
+                f'{name} marks rows as running totals. Leave them out with the option where, as in "{name}=0"'
+            )
 
 
 def _note_sums(table: Table, rows: pd.DataFrame, strata: list[str], serotypes: str | None, by_serotype: bool) -> None:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
-from abm.inputs.cells import Cells, Meaning, distinct, is_empty, is_number, matches, numbers, words_of
+from abm.inputs.cells import Cells, Meaning, distinct, is_empty, is_number, matches, numbers, only, words_of
 from abm.inputs.tables.faults import NoDatesError
 from abm.inputs.tables.spellings import Parts, interval_of, is_a_day, is_year, parts_of
 from abm.inputs.tables.table import Table
@@ -25,6 +25,7 @@ _SPLITS = (("month", "day"), ("ordinal",), ("week",), ("month",), ("day",), ("ye
 _HIGHEST = {"year": 2700, "month": 12, "week": 54, "ordinal": 366, "day": 2_900_000}
 _FIRST_BUDDHIST_YEAR = 2400
 _BUDDHIST_ERA = 543
+_MINGUO_ERA = 1911
 
 
 @dataclass
@@ -93,12 +94,12 @@ def read_column(table: Table, name: str) -> tuple[pd.DataFrame, NDArray[np.int64
 def _parts_of_each(texts: Cells, reader: Reader) -> pd.DataFrame:
     """ISO dates are cut up in bulk, since a table can have a million."""
     is_iso = matches(texts, r"^\d{4}-\d\d-\d\d$") & (reader is _spelled_out)
-    others = [reader(text) or {} for text in texts.filter(~is_iso).to_pylist()]
+    others = [reader(text) or {} for text in only(texts, ~is_iso).to_pylist()]
     parts = pd.DataFrame(others, index=np.flatnonzero(~is_iso), dtype=float).reindex(range(len(texts)))
     if is_iso.any():
         for name, span in (("year", (0, 4)), ("month", (5, 7)), ("day", (8, 10))):
             column = parts[name].to_numpy(copy=True) if name in parts else np.full(len(texts), np.nan)
-            column[is_iso] = pc.utf8_slice_codeunits(texts.filter(is_iso), *span).cast("int16")
+            column[is_iso] = pc.utf8_slice_codeunits(only(texts, is_iso), *span).cast("int16")
             parts[name] = column
     return parts
 
@@ -192,7 +193,10 @@ def _likeliest(table: Table, of_days: list[str], readers: dict[str, Reader]) -> 
 def _has_finer_pieces(table: Table, whole: str, reader: Reader, pieces: dict[str, str]) -> bool:
     """Say whether a column only has months or one date for all, while others have the weeks."""
     has_year_and_more = "year" in pieces and any(pieces.get(part, whole) != whole for part in ("week", "month"))
-    if has_year_and_more and (len(set(table.sample(whole))) == 1 or NOT_OF_THE_EVENT.search(words_of(whole))):
+    has_several_years = "year" in pieces and len(set(table.sample(pieces["year"]))) > 1
+    if (has_year_and_more or has_several_years) and (
+        len(set(table.sample(whole))) == 1 or NOT_OF_THE_EVENT.search(words_of(whole))
+    ):
         return len(table.sample(whole)) > 1 and _mostly(table, whole, reader, is_a_day)
     is_of_months = _mostly(table, whole, reader, lambda parts: "month" in parts and not is_a_day(parts))
     return is_of_months and reader is not _serial and "week" in pieces and "day" not in pieces
@@ -211,7 +215,11 @@ def _pieces(table: Table, readers: dict[str, Reader], asked: str | None) -> dict
                 pieces[part] = name
                 break
     if "year" not in pieces:
-        unnamed = (name for name in table.names[:2] if name.startswith("column ") or name == asked)
+        unnamed = (
+            name
+            for name in table.names
+            if name in ("column 1", "column 2", asked) or words_of(name) in ("period", "periodo", "time period")
+        )
         for name in unnamed:
             if table.sample(name) and all(map(is_year, table.sample(name))):
                 pieces["year"] = name
@@ -262,6 +270,9 @@ def _piece(table: Table, name: str, part: str) -> pd.Series:
     if values.median() >= _FIRST_BUDDHIST_YEAR:
         table.note(f"Took {name} to count the Buddhist era, which is {_BUDDHIST_ERA} years ahead.")
         values -= _BUDDHIST_ERA
+    elif "年" in name and 70 < values.median() < 200:
+        table.note(f"Took {name} to count the years of the Minguo calendar, from {_MINGUO_ERA + 1}.")
+        values += _MINGUO_ERA
     is_left_out = is_empty(cells)
     if is_left_out.mean() > 0.5:  # People write a year only in its first row.
         table.note(f"Where {name} is empty, took the year above.")

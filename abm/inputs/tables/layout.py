@@ -105,6 +105,9 @@ def _main_header(above: list[Row]) -> int | None:
 
     places = [place for place, row in enumerate(above) if could_be(row)]
     worded = [place for place in places if not any(map(_is_value, above[place].filled))]
+    # Names above a row of values head a small table of their own, such as that of a station's position.
+    last_values = max((place for place, row in enumerate(above) if sum(map(_is_value, row.filled)) > 1), default=-1)
+    worded = [place for place in worded if place > last_values] or worded
     named = [place for place in (worded or places)[-3:] if not is_annotation(above[place].cells)]
     return max(named or places[-1:], key=merit, default=None)
 

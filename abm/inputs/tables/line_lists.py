@@ -29,7 +29,8 @@ def is_line_list(table: Table, found: DateColumns) -> bool:
     if counts:
         are_ones = all(_are_all_ones(table, name) for name in counts)
         return are_ones and (bool(patients) or _dates_repeat(found))
-    if patients:
+    has_birth_dates = any(table.meaning(name) is Meaning.PERSON for name in found.rivals)
+    if patients or has_birth_dates:
         return True
     are_of_a_person = all(table.meaning(name) in _OF_A_PERSON for name in value_columns(table, found))
     has_person = any(table.meaning(name) is Meaning.PERSON for name in table.names)

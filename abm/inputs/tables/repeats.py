@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError, listed
-from abm.inputs.cells import SEROTYPE, Places, distinct, words_of
+from abm.inputs.cells import SEROTYPE, Meaning, Places, distinct, meaning_of, words_of
 from abm.inputs.tables.date_columns import DateColumns
 from abm.inputs.tables.table import Table
 from abm.inputs.tables.totals import says_total
 
 UNTYPED = 0
+_WANTED = (Meaning.CASES, Meaning.TEMPERATURE)
 _COLUMN_OF_SEROTYPES = re.compile("s[eo]rot|血清")
 _NO_SEROTYPE = re.compile(
     r"|0|na|nan|nd|n a|none|others?|outros?|otros?|unk\w*|un ?typed|not? \w*typ\w*|nao \w+|ign\w*|desconocido|sin \w+"
@@ -94,13 +95,33 @@ def check_repeats(table: Table, found: DateColumns, rows: pd.DataFrame, values: 
         raise InputError(
             f'it has several rows for a date in {found.names[0]}. Is the option date_column = "{name}" meant'
         )
-    texts = sorted(filter(None, distinct(table.cells(name))[0].to_pylist()), key=lambda text: (says_total(text), text))
+    texts = sorted(
+        filter(None, distinct(table.cells(name))[0].to_pylist()),
+        key=lambda text: (says_total(text), meaning_of(text) not in _WANTED, text),
+    )
     present = set(table.cells(name).take(rows.index[:5000].to_numpy()).to_pylist())
     texts = [text for text in texts if text in present or says_total(text)] or [""]
     raise InputError(
         f"it has several rows for a date, told apart by {name} ({listed(texts)}). "
         f'Choose with the option where, as in "{name}={texts[0]}", or take them all together with "{name}=*"'
     )
+
+
+def check_what_is_joined(table: Table, rows: pd.DataFrame) -> None:
+    """Refuse to add or average different quantities under `where=COLUMN=*`, and say what is joined."""
+    for name in table.added_up:
+        cells, places = distinct(table.cells(name))
+        texts = cells.take(pd.unique(places[rows.index])).to_pylist()
+        meanings = {meaning_of(text) for text in texts[:50]}
+        if not meanings.isdisjoint(_WANTED) and len(meanings - {None, Meaning.AMOUNT, Meaning.CALENDAR}) > 1:
+            raise InputError(
+                f"{name} holds {listed(texts)}, which are different things. Choose one with the option where"
+            )
+        if len(texts) > 1:
+            table.note(
+                f"Took together the {len(texts):,} values of {name}: {listed(texts)}. "
+                f'If one holds others, as a region does, leave it out with "{name}!=...".'
+            )
 
 
 def check_overlaps(table: Table, found: DateColumns, rows: pd.DataFrame) -> None:

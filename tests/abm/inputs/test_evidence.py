@@ -60,6 +60,17 @@ SHAPES = {
     ),
     "a place called Total": ("date,clinic,cases\n2020-01-05,Total Care,4\n2020-01-12,Total Care,6", {}, TWO_WEEKS),
     "a column for each month": ("year,Jan,Feb,Total\n2020,4,6,10\nTotal,4,6,10", {}, TWO_MONTHS),
+    "Minguo years": ("年度,月份,確定病例數\n109,1,4\n109,2,6", {}, TWO_MONTHS),
+    "years beside the date of a copy": (
+        "Period,Value,DateModified\n2019,4,2023-01-01\n2020,6,2023-01-01",
+        {},
+        [("2019-01-01", 365, 4), ("2020-01-01", 366, 6)],
+    ),
+    "patients with codes": (
+        "TP_NOT,DT_SIN_PRI,DT_NASC\n2,2020-01-05,1990-01-01\n2,2020-01-05,1980-02-02",
+        {},
+        [("2020-01-05", 1, 2)],
+    ),
     "digits of full width": ("日付,患者数\n2020/1/5,\uff14\n2020/1/\uff11\uff12,6", {}, TWO_WEEKS),
     "a column for each year": ("month,2020,2021\nJan,4,1\nFeb,6,2", {"last": 2020}, TWO_MONTHS),
     "a column for each week": ("town,Semana 02,Semana 03\nA,1,2\nB,4,6", {"year": 2020, "where": "town=B"}, TWO_WEEKS),
@@ -111,7 +122,9 @@ def test_a_doubt_about_weeks_is_said(text, words, saved):
         abm.read_cases(saved(text))
 
 
-@pytest.mark.parametrize("name", ["population", "óbitos", "rain_mm", "cases per 100,000", "zika", "cumulative cases"])
+@pytest.mark.parametrize(
+    "name", ["population", "óbitos", "rain_mm", "cases per 100,000", "zika", "egg_count", "cumulative cases"]
+)
 def test_a_lone_column_that_is_called_something_else_is_used_only_if_asked_for(name, saved):
     file = saved(f'date,"{name}"\n2020-01-05,4\n2020-01-12,6')
     for read in (abm.read_cases, weather):
@@ -140,6 +153,7 @@ def test_serotypes_can_be_kept_apart(is_long):
     [
         ("date,hour,temp\n2020-01-01,0,20\n2020-01-01,12,30\n2020-01-02,0,5\n2020-01-02,12,15", {}),
         ("YEAR,MO,DY,HR,T2M\n2020,1,1,0,20\n2020,1,1,12,30\n2020,1,2,0,5\n2020,1,2,12,15", {}),
+        ("lat,lon,height,offset,zone\n-3.7,-73.2,100,0,GMT\n\ntime,rain,temp\n2020-01-01,1,25\n2020-01-02,2,10", {}),
         ("date,temp_f\n2020-01-01,77\n2020-01-02,50", {}),
         ("date,tavg\n,°F\n2020-01-01,77\n2020-01-02,50", {}),
         ("date,rain,tavg\n2020-01-01,3,250\n2020-01-02,0,100", {"unit": "tenths"}),
@@ -147,6 +161,27 @@ def test_serotypes_can_be_kept_apart(is_long):
 )
 def test_weather_becomes_daily_means_in_celsius(text, keys, saved):
     assert weather(saved(text), **keys).values.tolist() == [25, 10]
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "words"),
+    [
+        ("station,time,temp\nA,2020-01-01 00:00,26\nB,2020-01-01 00:30,12", {}, "station=A"),
+        ("date,element,value\n2020-01-01,PRCP,3\n2020-01-01,TAVG,26", {}, "element=TAVG"),
+        ("date,element,value\n2020-01-01,PRCP,3\n2020-01-01,TAVG,26", {"where": "element=*"}, "different things"),
+        ("patient_id,date,temperature\n1,2020-01-01,38\n2,2020-01-02,39", {}, "rows are patients"),
+    ],
+)
+def test_readings_of_different_things_are_not_averaged(text, keys, words, saved):
+    with pytest.raises(abm.InputError, match=words):
+        weather(saved(text), **keys)
+
+
+def test_rows_that_are_marked_as_running_totals_are_refused(saved):
+    file = saved("date,PartOfCumulativeCountSeries,CountValue\n2020-01-05,0,4\n2020-01-12,0,6\n2020-01-12,1,10")
+    with pytest.raises(abm.InputError, match="running totals"):
+        abm.read_cases(file)
+    assert periods(abm.read_cases(file, where="PartOfCumulativeCountSeries=0")) == TWO_WEEKS
 
 
 @pytest.mark.parametrize("text", ["", "\ufeff\r\n", "# days = 7\n"])
