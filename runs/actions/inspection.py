@@ -10,7 +10,9 @@ from abm import InputError, Scenario
 from abm.errors import listed
 from abm.inputs import (
     HOST,
+    MEGABYTE,
     MOST_BYTES_OF_A_SPACE,
+    MOST_BYTES_OF_A_TABLE,
     VECTOR,
     Attachment,
     Network,
@@ -83,6 +85,8 @@ def describe(
 
 
 def _table(file: Attachment, options: TableOptions, by: str | None) -> list[str]:
+    if len(file.content) > MOST_BYTES_OF_A_TABLE:
+        raise InputError(f"{file} is larger than the limit of {MOST_BYTES_OF_A_TABLE // MEGABYTE} MB for a table.")
     table = Table(file, options)
     return [*describe_table(table, by), *_noted(table.notes)]
 

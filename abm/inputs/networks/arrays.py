@@ -13,7 +13,7 @@ from abm.errors import InputError, listed
 from abm.inputs.archives import check_unpacked_size
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
 from abm.inputs.cells import text_cells
-from abm.inputs.networks.ends import named_ends
+from abm.inputs.networks.ends import named_pairs
 from abm.inputs.networks.labels import NO_NODE, numbered, numbered_by_text
 from abm.inputs.networks.matrices import matrix_records
 from abm.inputs.networks.records import Records, bare_records, check_size, names_a_weight, records_of
@@ -55,10 +55,10 @@ def attach_edges(edges: Any) -> Attachment:
     """Return pairs of labels, in an array, a list or a DataFrame, as an archive."""
     if hasattr(edges, "iloc") and edges.ndim == 2:
         names = list(map(str, edges.columns))
-        ends = named_ends(names)
-        if ends is None and len(names) != 2:
+        named = named_pairs(names)
+        if len(named) != 1 and len(names) != 2:
             raise InputError(f"The ends of the edges could be any of {listed(names)}. Give only those two columns.")
-        edges = edges.iloc[:, list(ends or (0, 1))]
+        edges = edges.iloc[:, list(named[0] if named else (0, 1))]
     try:
         pairs = np.asarray(edges if hasattr(edges, "shape") else list(edges))
     except (TypeError, ValueError):

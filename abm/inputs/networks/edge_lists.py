@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
-from abm.inputs.cells import Grid, Meaning, is_numeric, meaning_of, numbers
+from abm.inputs.cells import Grid, Mask, as_mask, is_numeric, matches, only, words_of
 from abm.inputs.networks.edge_rows import is_prose, split_header, without_margins, without_repeated_headers
-from abm.inputs.networks.ends import Ends, asked_ends, likeliest_ends, named_ends
+from abm.inputs.networks.ends import Ends, ends_of, named_pairs
 from abm.inputs.networks.labels import NO_NODE, is_absent, numbered_by_digits, numbered_by_text
 from abm.inputs.networks.records import Records, bare_records
 
@@ -18,6 +18,10 @@ from abm.inputs.networks.records import Records, bare_records
 _COMMENT = re.compile(rb'\n"?[#%]+(?:[ \t].*|[\t;,]*|[^\s,;]+(?: [^\s,;]+){3,}.*)(?=\n|\Z)')
 # networkx ends each line with a dict of the edge's attributes.
 _ATTRIBUTES = re.compile(rb"(?m) \{.+\}[ \t]*$")
+_COUNT = re.compile(
+    r"\b(trips|flows?|fluxo|commuters|passengers|workers|contacts|count|freq|frequency|viagens|viajes)\b"
+)
+_WEIGHT = re.compile(rf"\b(weight|value|n)\b|{_COUNT.pattern}")
 
 
 def without_remarks(text: bytes, notes: list[str]) -> bytes:
@@ -45,25 +49,21 @@ def read_edge_list(file: Attachment, grid: Grid, columns: tuple[int | str, ...] 
         raise InputError(f"{file} holds no edges.")
     if len(body.columns) == 1:
         body.columns.append(pa.repeat("", len(body)))
-    ends = (
-        asked_ends(file, header, len(grid.columns), columns)
-        if columns
-        else named_ends(header) or likeliest_ends(file, header, body)
-    )
+    ends = ends_of(file, header, body, columns)
     body = without_repeated_headers(body, header, ends)
     _note_other_columns(body, header, ends, is_asked=bool(columns))
     sources, targets = (body.columns[end] for end in ends)
     labels, edges = numbered_by_digits(sources, targets) or numbered_by_text(sources, targets, file)
-    if (
-        not header
-        and len(body) > 3
-        and labels.dtype == object
-        and edges[0].min() >= 0
-        and edges[1:].min() > edges[0].max()
-    ):
+    is_first_apart = (
+        len(body) > 3 and labels.dtype == object and 0 <= edges[0].min() <= edges[0].max() < edges[1:].min()
+    )
+    if is_first_apart and not header:
         notes.append(f"Took {body.row(0)} as data. A header must say source and target, or space.columns must name it.")
+    is_no_edge = _count_nothing(body, header, ends)
     if edges.min() == NO_NODE:
-        edges = _without_lone_nodes(file, body, ends, edges)
+        is_no_edge |= _are_lone_nodes(file, body, ends, edges)
+    if is_no_edge.any():
+        edges = edges[~is_no_edge]
     return bare_records(labels, edges, file)
 
 
@@ -71,20 +71,31 @@ def _refuse_other_forms(file: Attachment, grid: Grid) -> None:
     rows = grid.part(0, 10).rows()
     if rows and re.match(r"\*(vertices|network)", rows[0].cells[0], re.IGNORECASE):
         form = "a Pajek file"
-    elif _is_ragged(grid) and not any(named_ends(row.cells) for row in rows):
+    elif file.suffix in (".adjlist", ".lgl") or (_is_ragged(grid) and not any(named_pairs(row.cells) for row in rows)):
         form = "an adjacency list"
+    elif file.content.startswith(b"% bip"):
+        file.doubt("it numbers each of its two kinds of node from 1, as KONECT does. Give them different labels.")
+        return
     else:
         return
-    raise InputError(
-        f"{file} looks like {form}. Save it as GraphML, or with one edge in each row. "
+    file.doubt(
+        f"it looks like {form}. Save it as GraphML, or with one edge in each row. "
         "If it has that form, name the ends with space.columns."
     )
 
 
 def _is_ragged(grid: Grid) -> bool:
-    """Say whether the rows that are not prose end in more than two places."""
-    rows = [row for row in grid.part(0, 1000).rows() if not is_prose(row, grid.separator)]
-    return len({max(place for place, cell in enumerate(row.cells) if cell) for row in rows} - {0}) > 2
+    """Say whether the rows that are not prose have many lengths, or several while each opens with a node of its own."""
+    rows = grid.part(0, 1000).rows()
+    if len(grid.columns) == 1:
+        return len({row.cells[0].count(" ") for row in rows}) > 3
+    rows = [row for row in rows if not is_prose(row, grid.separator)]
+    lengths = {max(place for place, cell in enumerate(row.cells) if cell) for row in rows}
+    opens_with_each_node = {row.cells[0] for row in rows} >= {
+        cell for row in rows for cell in row.filled if cell[0] != "#"
+    }
+    is_one_row_each = len({row.cells[0] for row in rows}) == len(rows)
+    return len(lengths - {0}) > (1 if opens_with_each_node and is_one_row_each else 2)
 
 
 def _note_other_columns(body: Grid, header: list[str], ends: Ends, *, is_asked: bool) -> None:
@@ -99,30 +110,40 @@ def _note_other_columns(body: Grid, header: list[str], ends: Ends, *, is_asked: 
     body.notes.append(
         f"Took columns {ends[0] + 1} and {ends[1] + 1}{names} as the ends, and ignored any weights or times.{hint}"
     )
-    for place in others if header else ():
-        is_weight = meaning_of(header[place]) in (Meaning.OTHER_COUNT, Meaning.AMOUNT)
-        if is_weight and is_numeric(first_rows.columns[place].to_pylist()):
-            cells = body.columns[place]
-            if zeros := np.count_nonzero(numbers(cells.filter(pc.starts_with(cells, "0")), counts=False).values == 0):
-                body.notes.append(
-                    f"{zeros:,} rows have 0 in {header[place]}, and are contacts all the same. "
-                    "Remove those that are none."
-                )
 
 
-def _without_lone_nodes(file: Attachment, body: Grid, ends: Ends, edges: np.ndarray) -> np.ndarray:
-    """Refuse a row that has more than its one label, such as the weight of an edge that lost an end."""
-    is_whole = edges.min(axis=1) != NO_NODE
+def _count_nothing(body: Grid, header: list[str], ends: Ends) -> Mask:
+    """Return the rows that count 0 trips or the like, which are no contacts, as in a matrix."""
+    counts = [place for place, name in enumerate(header) if place not in ends and _WEIGHT.search(words_of(name))]
+    counts = [place for place in counts if is_numeric(body.columns[place][:200].to_pylist())]
+    is_zero = np.full(len(body), bool(counts))
+    for place in counts:
+        is_zero &= as_mask(pc.starts_with(body.columns[place], "0"))
+        is_zero[is_zero] = matches(only(body.columns[place], is_zero), r"^0+([.,]0*)?(e[-+]?\d+)?$")
+    if not is_zero.any():
+        return is_zero
+    names = listed(header[place] for place in counts)
+    if all(_COUNT.search(words_of(header[place])) for place in counts):
+        body.notes.append(f"{is_zero.sum():,} rows have 0 in {names}, and give no edge.")
+        return is_zero
+    body.notes.append(
+        f"{is_zero.sum():,} rows have 0 in {names}, and are contacts all the same. Remove those that are none."
+    )
+    return np.zeros(len(body), bool)
+
+
+def _are_lone_nodes(file: Attachment, body: Grid, ends: Ends, edges: np.ndarray) -> Mask:
+    """Return the rows of one label. Refuse one with a number too, such as the weight of an edge that lost an end."""
     for end, places in zip(ends, edges.T, strict=True):
         if places.max() == NO_NODE:
             file.doubt(f"column {end + 1} is empty, and so no edge has two ends. space.columns chooses others.")
-    others = body.keep(~is_whole)
-    filled = np.sum([~is_absent(cells) for cells in others.columns[min(ends) :]], axis=0)
-    is_lone = (filled == 1) & (edges[~is_whole].max(axis=1) != NO_NODE)
-    if not is_lone.all():
-        raise InputError(f"{file}: {others.row(int(is_lone.argmin()))} lacks an end of its edge.")
-    body.notes.append(
-        f"{len(others):,} rows name a single node, and give no edge: "
-        f"{listed((row.filled[-1] for row in others.part(0, 4).rows()), 3)}."
-    )
-    return edges[is_whole]
+    is_lone = edges.min(axis=1) == NO_NODE
+    rows = body.keep(is_lone)
+    is_faulty = edges[is_lone].max(axis=1) == NO_NODE
+    for place, cells in enumerate(rows.columns):
+        if place > min(ends) and place not in ends:
+            is_faulty |= matches(cells, r"^-?[\d.,]+$")
+    if is_faulty.any():
+        raise InputError(f"{file}: {rows.row(int(is_faulty.argmax()))} lacks an end of its edge.")
+    body.notes.append(f"{len(rows):,} rows name a single node, and give no edge: {listed(rows.part(0, 4).rows(), 3)}.")
+    return is_lone

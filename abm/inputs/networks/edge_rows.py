@@ -6,22 +6,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from abm.errors import listed
-from abm.inputs.cells import (
-    TOTAL,
-    Grid,
-    Row,
-    as_mask,
-    is_annotation,
-    is_number,
-    meaning_of,
-    numbers,
-    simple,
-    text_cells,
-)
-from abm.inputs.networks.ends import Ends, named_ends
+from abm.inputs.cells import TOTAL, Grid, Row, as_mask, is_blank, is_number, meaning_of, numbers, simple, text_cells
+from abm.inputs.networks.ends import Ends, named_pairs
 from abm.inputs.networks.labels import ABSENT
 
 _MOST_ROWS_OF_A_MARGIN = 10
+_MOST_COLUMNS_SEARCHED = 20
 _OF_A_HEADER = re.compile(r"^(name|label|node|vertex|person|contact|neighbou?r|friend|host|vector|place|household)$")
 
 
@@ -52,9 +42,12 @@ def split_header(grid: Grid, asked: list[str]) -> tuple[list[str], Grid]:
     elif place:
         grid.notes.append(f"Skipped what stands above the header on line {rows[place].line}.")
     header = rows[place].cells
-    if len(rows) > place + 2 and _gives_units(rows[place + 1], rows[place + 2 :], grid):
+    if len(rows) > place + 2 and _goes_on(rows[place + 1], rows[place + 2 :], grid):
         place += 1
-        grid.notes.append(f"Skipped {rows[place]}, which gives units or tags.")
+        grid.notes.append(f"Took {rows[place]} as a second row of the header.")
+        if len(rows[place].filled) > len(rows[place - 1].filled):  # Then each upper name heads a group.
+            groups = [next(filter(None, header[column::-1]), "") for column in range(len(header))]
+            header = [f"{group} {name}".strip() for group, name in zip(groups, rows[place].cells, strict=True)]
     return header, grid.part(place + 1)
 
 
@@ -64,7 +57,8 @@ def _place_of_names(rows: list[Row], asked: list[str]) -> int | None:
             return place
         # Further down, u and v or i and j are more likely to be the labels of nodes.
         names = [cell for cell in row.cells if place == 0 or len(cell) > 1]
-        if (ends := named_ends(names)) and _are_names([names[end] for end in ends], rows[:place], rows[place + 1 :]):
+        pairs = named_pairs(names)
+        if pairs and _are_names([names[end] for end in pairs[0]], rows[:place], rows[place + 1 :]):
             return place
     return None
 
@@ -99,43 +93,41 @@ def _is_title(row: Row, below: list[Row], separator: str) -> bool:
 def _is_header(row: Row, below: list[Row], grid: Grid) -> bool:
     if not below or len(row.filled) < 2:
         return False
-    has_a_gap_above_an_index = not row.cells[0] and bool(below[0].cells[0])
+    if not row.cells[0] and below[0].cells[0]:
+        return True  # An index has no name.
     if any(map(is_number, row.filled)):
-        return has_a_gap_above_an_index
-    above_numbers = [
-        _are_numbers([other.cells[place] for other in below])
-        for place, cell in enumerate(row.cells)
-        if cell not in ABSENT
-    ]
-    if has_a_gap_above_an_index or (above_numbers and all(above_numbers[:2])):
+        return False
+    above_numbers = _are_above_numbers(row, below)
+    if above_numbers and all(above_numbers[:2]):
         return True
-    says_what_it_holds = any(
-        meaning_of(cell) or _OF_A_HEADER.search(simple(cell)) for cell in row.filled if not re.search(r"\d", cell)
-    )
+    words = [cell for cell in row.filled if not re.search(r"\d", cell)]
+    says_what_it_holds = any(meaning_of(word) or _OF_A_HEADER.search(simple(word)) for word in words)
     return (any(above_numbers) or says_what_it_holds) and _is_unlike_the_rest(row, grid)
 
 
+def _are_above_numbers(row: Row, below: list[Row]) -> list[bool]:
+    """Say of each cell that is not blank whether the column under it holds numbers."""
+    places = [place for place, cell in enumerate(row.cells) if not is_blank(cell)]
+    return [_are_numbers([other.cells[place] for other in below]) for place in places]
+
+
 def _is_unlike_the_rest(row: Row, grid: Grid) -> bool:
-    """Say whether a row's words stand nowhere else, but in copies of that row."""
-    words = [cell for cell in row.filled if not is_number(cell)]
-    counts = [sum(pc.sum(pc.equal(cells, word)).as_py() for cells in grid.columns[:12]) for word in words[:3]]
-    return len({count / words.count(word) for count, word in zip(counts, words, strict=False)}) <= 1 and max(
-        counts, default=0
-    ) < max(len(words) + 1, len(grid) / 3)
+    """Say whether a row's first words stand nowhere else, but in a few copies of that row."""
+    words = row.filled
+    copies = {_count(word, grid) / words.count(word) for word in words[:3]}
+    return len(copies) == 1 and copies.pop() < max(2, len(grid) / 3)
 
 
-def _gives_units(row: Row, below: list[Row], grid: Grid) -> bool:
+def _count(word: str, grid: Grid) -> int:
+    return sum(pc.sum(pc.equal(cells, word)).as_py() or 0 for cells in grid.columns[:_MOST_COLUMNS_SEARCHED])
+
+
+def _goes_on(row: Row, below: list[Row], grid: Grid) -> bool:
+    """Say whether the row under a header has more names, units or tags."""
     if any(map(is_number, row.filled)):
         return False
-    is_above_numbers = any(
-        _are_numbers([other.cells[place] for other in below])
-        for place, cell in enumerate(row.cells)
-        if cell not in ABSENT
-    )
     is_set_apart = all(re.fullmatch(r"[(\[].*[)\]]|#[a-z][a-z +_]+|-", cell) for cell in row.filled)
-    return (
-        is_set_apart or (is_above_numbers and (is_annotation(row.cells) or len(row.filled) == 1))
-    ) and _is_unlike_the_rest(row, grid)
+    return (is_set_apart or any(_are_above_numbers(row, below))) and _is_unlike_the_rest(row, grid)
 
 
 def without_margins(body: Grid) -> Grid:
@@ -155,9 +147,7 @@ def without_margins(body: Grid) -> Grid:
 def _is_total(row: Row, above: Grid) -> bool:
     """It is called so, as no node is, and has nothing else but sums or the number of rows."""
     word, *rest = sorted(row.filled, key=is_number)
-    if not TOTAL.match(simple(word).removeprefix("grand ")) or any(
-        pc.any(pc.equal(cells, word)).as_py() for cells in above.columns[:12]
-    ):
+    if not TOTAL.match(simple(word).removeprefix("grand ")) or _count(word, above):
         return False
     for cell, cells in zip(row.cells, above.columns, strict=True):
         if cell in rest and cell not in (*ABSENT, "-", str(len(above))):

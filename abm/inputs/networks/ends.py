@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from abm.errors import InputError, did_you_mean, listed
 from abm.inputs.attachment import Attachment
-from abm.inputs.cells import Cells, Grid, Meaning, is_numeric, matches, meaning_of, simple, words_of
+from abm.inputs.cells import Cells, Grid, Meaning, is_numeric, joined, matches, meaning_of, only, simple, words_of
 from abm.inputs.networks.labels import is_absent, tidied
 
 Ends = tuple[int, int]
@@ -17,8 +17,8 @@ _TARGETS = {"target", "to", "j", "v", "dst", "node2", "node 2", "id2", "destinat
 # What can be taken out of two names so that the same is left, as in origin_town and destination_town.
 _MARKS = (
     (
-        r"\b(source|from|src|orig(in|em|en|ine)?|sender|infector|home|asal|de)\b|起点|出发地?|出発地?",
-        r"\b(target|to|dst|dest(ination|ino)?|receiver|recipient|infectee|work|tujuan|para)\b|终点|目的地|到着地?",
+        r"\b(source|from|src|orig(in|em|en|ine)?|sender|infector|home|residence|asal|de)\b|起点|出发地?|出発地?",
+        r"\b(target|to|dst|dest(ination|ino)?|receiver|recipient|infectee|work(place)?|tujuan|para)\b|终点|目的地|到着地?",
     ),
     (r"\bstart\b", r"\bend\b"),
     (r"(?<!\d)1$", r"(?<!\d)2$"),
@@ -26,29 +26,27 @@ _MARKS = (
 )
 _OF_LABELS = (None, Meaning.ID, Meaning.PATIENT)
 _OF_EDGES = (*_OF_LABELS, Meaning.CALENDAR, Meaning.AMOUNT, Meaning.OTHER_COUNT)
+_OF_A_NODE_TABLE = ({"id", "label"}, {"id", "name"}, {"x", "y"})
 _DATE_OR_FRACTION = r"^\d{4}-\d\d-\d\d|^\d\d?/\d\d?/\d\d|^-?\d*[.,]\d*[1-9]\d*$"
 _MOST_COLUMNS_TRIED = 12
 _ROWS_SAMPLED = 20_000
 _WAY_OUT = "If it is an edge list, name the two ends with space.columns."
 
 
-def named_ends(header: list[str]) -> Ends | None:
-    """Return the places of the two ends, if the names of some columns say so."""
+def named_pairs(header: list[str]) -> list[Ends]:
+    """Return the pairs of columns whose names say that they are ends. Ids and codes go before other labels."""
     names = [simple(cell) for cell in header]
     sources = [place for place, name in enumerate(names) if name in _SOURCES]
     targets = [place for place, name in enumerate(names) if name in _TARGETS]
     if sources and targets:
-        return sources[0], targets[0]
+        return [(sources[0], targets[0])]
+    in_a_series = _marked(header, r"(?<!\d)3$|\bc\b")  # As V1, V2 and V3 are.
     for source, target in _MARKS:
         sources_by_rest, targets_by_rest = _marked(header, source), _marked(header, target)
-        paired = [rest for rest in sources_by_rest if rest in targets_by_rest]
-        paired = [
-            rest for rest in paired if rest not in _marked(header, r"(?<!\d)3$|\bc\b")
-        ]  # A series, as V1, V2, V3.
-        if paired:
-            rest = max(paired, key=lambda rest: meaning_of(rest) is Meaning.ID)
-            return sources_by_rest[rest], targets_by_rest[rest]
-    return None
+        if paired := [rest for rest in sources_by_rest if rest in targets_by_rest and rest not in in_a_series]:
+            of_ids = [rest for rest in paired if not rest or meaning_of(rest) is Meaning.ID]
+            return [(sources_by_rest[rest], targets_by_rest[rest]) for rest in of_ids or paired]
+    return []
 
 
 def _marked(header: list[str], mark: str) -> dict[str, int]:
@@ -56,12 +54,24 @@ def _marked(header: list[str], mark: str) -> dict[str, int]:
     found = {}
     for place, name in enumerate(header):
         rest, marks = re.subn(mark, "", words_of(name[:100]), count=1)
-        if marks and meaning_of(rest) in _OF_LABELS and meaning_of(name) is not Meaning.CASES:
+        rest = re.sub(r"\b(area|place) of\b", "", rest)
+        if marks and not name.isdecimal() and meaning_of(rest) in _OF_LABELS and meaning_of(name) is not Meaning.CASES:
             found[" ".join(rest.split())] = place
     return found
 
 
-def asked_ends(file: Attachment, header: list[str], width: int, columns: tuple[int | str, ...]) -> Ends:
+def ends_of(file: Attachment, header: list[str], body: Grid, columns: tuple[int | str, ...] | None) -> Ends:
+    """Return the places of the two ends. `columns` are the user's."""
+    if columns:
+        return _asked_ends(file, header, len(body.columns), columns)
+    pairs = named_pairs(header)
+    if len(pairs) > 1:
+        shown = "; ".join(f"{header[source]} and {header[target]}" for source, target in pairs[:5])
+        file.doubt(f"its ends could be any of these pairs: {shown}. Name them with space.columns.")
+    return pairs[0] if pairs else _likeliest_ends(file, header, body)
+
+
+def _asked_ends(file: Attachment, header: list[str], width: int, columns: tuple[int | str, ...]) -> Ends:
     """Return the places of the columns that the user gave by name, or by number from 1."""
     names = [simple(name) for name in header]
     places = []
@@ -83,11 +93,11 @@ def asked_ends(file: Attachment, header: list[str], width: int, columns: tuple[i
     return places[0], places[1]
 
 
-def likeliest_ends(file: Attachment, header: list[str], body: Grid) -> Ends:
+def _likeliest_ends(file: Attachment, header: list[str], body: Grid) -> Ends:
     """Return the two columns whose labels show them to be ends, or beside which nothing else can be."""
     sample = body.sample(_ROWS_SAMPLED)
     cells = {
-        place: column.filter(~is_absent(column)) for place, column in enumerate(sample.columns[:_MOST_COLUMNS_TRIED])
+        place: only(column, ~is_absent(column)) for place, column in enumerate(sample.columns[:_MOST_COLUMNS_TRIED])
     }
     filled = [place for place, column in cells.items() if len(column)]
     if header[:1] == [""] and len(filled) > 2 and 0 in filled:
@@ -118,6 +128,11 @@ def _doubt(
     source, target = ends
     are_like = are_numbers[source] == are_numbers[target]
     subjects = [name for name in header if meaning_of(name) not in _OF_EDGES]
+    if len(names) > 2 and any(usual <= {*map(simple, header)} for usual in _OF_A_NODE_TABLE):
+        return f"its header is that of a table of nodes, which goes in space.nodes. {_WAY_OUT}"
+    has_few_labels = len(sample) > 4 and len(pc.unique(joined([possible[source], possible[target]]))) < 3
+    if has_few_labels or len(sample.columns) > _MOST_COLUMNS_TRIED:
+        return f"nothing shows which of its {len(sample.columns)} columns hold the ends of edges. {_WAY_OUT}"
     # Small numbers recur in any two columns, so they weigh less than a header about other things.
     is_crowded = bool(header) and len(names) > 3 and list(names)[:2] != [source, target]
     if overlap and are_like and not ((subjects or is_crowded) and (are_numbers[source] or overlap < 0.3)):
@@ -154,7 +169,7 @@ def _objection(name: str, cells: Cells) -> str | None:
 def _most_alike(body: Grid, places: list[int]) -> tuple[Ends, float]:
     """Return the first two of some columns, unless two others share far more of their labels, and that share."""
     labels = {place: pc.unique(body.columns[place]) for place in places}
-    labels = {place: pc.unique(tidied(cells.filter(~is_absent(cells)))) for place, cells in labels.items()}
+    labels = {place: pc.unique(tidied(only(cells, ~is_absent(cells)))) for place, cells in labels.items()}
 
     def overlap(a: int, b: int) -> float:
         shared = pc.sum(pc.is_in(labels[a], labels[b])).as_py() or 0
@@ -162,6 +177,7 @@ def _most_alike(body: Grid, places: list[int]) -> tuple[Ends, float]:
 
     overlaps = {(a, b): overlap(a, b) for a, b in combinations(places, 2)}
     first = places[0], places[1]
-    best = max(overlaps, key=lambda pair: overlaps[pair])
-    ends = best if overlaps[best] > max(0.3, 3 * overlaps[first]) else first
+    better = [pair for pair in overlaps if overlaps[pair] > max(0.3, 3 * overlaps[first])]
+    # The classes or the sexes of two people are shared too, but are fewer than the people.
+    ends = max(better, key=lambda pair: overlaps[pair] * len(labels[pair[0]]), default=first)
     return ends, overlaps[ends]

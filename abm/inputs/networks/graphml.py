@@ -3,7 +3,7 @@
 import re
 from itertools import combinations
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
@@ -26,7 +26,7 @@ def read_graphml(file: Attachment, notes: list[str]) -> Records:
         notes.append(f"It holds {len(graphs)} graphs. Took the first, and not {others}.")
     graph = graphs[0]
     if graph.find(".//locator") is not None:
-        raise InputError(f"{file} points to a graph in another file, which is never opened. Save it as one file.")
+        file.doubt("it points to a graph in another file, which is never opened. Save it as one file.")
     names = {key.get("id"): key.get("attr.name") or key.get("id") for key in root.findall("key")}
     defaults = {
         names[key.get("id")]: key.findtext("default")
@@ -40,7 +40,7 @@ def read_graphml(file: Attachment, notes: list[str]) -> Records:
     for node in graph.iter("node"):
         label = _required(file, node, "id")
         if label in nodes:
-            raise InputError(f"{file} is not valid GraphML: it has the node {label[:60]} twice.")
+            file.doubt(f"it is not valid GraphML, since it has the node {label[:60]} twice.")
         if label not in touched and node.find("graph/node") is not None:
             groups.append(label)
         else:
@@ -66,7 +66,7 @@ def _root(file: Attachment, notes: list[str]) -> Element:
         root = ElementTree.fromstring(re.sub(r"^\s*(<\?xml.*?\?>)?", "", _text(file, notes), count=1, flags=re.DOTALL))
     except DefusedXmlException:
         raise InputError(f"{file} declares XML entities, which are never expanded. Save it without them.") from None
-    except ParseError as error:
+    except SyntaxError as error:  # ParseError is one, but defusedxml has had a class of its own.
         raise InputError(f"{file} is not valid GraphML: {error}.") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]

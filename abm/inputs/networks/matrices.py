@@ -1,5 +1,6 @@
 """Adjacency and origin-destination matrices. An entry above 0 is a contact."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,7 +81,8 @@ def _axes(header: Row, body: Grid) -> _Axes | None:
     filled = [place for place, cells in enumerate(body.columns) if not is_empty(cells).all()]
     for key in filled[:2] + filled[-1:]:
         origins = tidied(body.columns[key]).to_pylist()
-        spellings = {origin.casefold(): origin for origin in origins} | {origin: origin for origin in origins}
+        spellings = {spelling: origin for origin in origins for spelling in _other_spellings(origin)}
+        spellings |= {origin: origin for origin in origins}
         named = {
             place: spellings.get(name) or spellings.get(name.casefold(), name)
             for place, name in enumerate(names)
@@ -102,15 +104,22 @@ def _axes(header: Row, body: Grid) -> _Axes | None:
     return None
 
 
+def _other_spellings(label: str) -> list[str]:
+    """Return a label in lower case, and as R spells it in a header."""
+    lower = label.casefold()
+    in_r = re.sub(r"\W", ".", lower)
+    return [lower, in_r, *([f"x{in_r}", f"v{in_r}"] if label[:1].isdigit() else [])]
+
+
 def _labelled(file: Attachment, header: Row, body: Grid) -> Records | None:
     axes = _axes(header, body) if len(body) > 1 else None
     if axes is None:
         return None
     origins, destinations, shared, columns = axes
-    values = _values(file, body, columns, np.array([origin in shared for origin in origins]))
-    is_row = np.array([origin in shared for origin in origins]) | (
-        np.where(np.array(origins) == "", np.nan_to_num(values).any(axis=1), ~np.isnan(values).all(axis=1))
-    )
+    is_shared = np.array([origin in shared for origin in origins])
+    values = _values(file, body, columns, is_shared)
+    is_labelled = np.array(origins) != ""
+    is_row = is_shared | np.nan_to_num(values).any(axis=1) | (is_labelled & ~np.isnan(values).all(axis=1))
     if not is_row.all():
         body.notes.append(f"Left out {listed(body.keep(~is_row).rows())}, without numbers.")
     values, origins = np.nan_to_num(values[is_row]), [name for name, kept in zip(origins, is_row, strict=True) if kept]

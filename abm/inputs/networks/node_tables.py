@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
-from abm.inputs.cells import Cells, Grid, as_mask, distinct, is_annotation, numbers, read_cells, simple
+from abm.inputs.cells import Cells, Grid, as_mask, distinct, is_annotation, numbers, only, read_cells, simple
 from abm.inputs.networks.edge_rows import without_margins
 from abm.inputs.networks.labels import is_absent, tidied
 from abm.inputs.networks.records import COORDINATES, Records, bare_records, check_size, species_of
@@ -74,7 +74,7 @@ def _key_column(file: Attachment, names: list[str], body: Grid, mentioned: Cells
     )
     missing = {}
     for place in order:
-        missing[place] = mentioned.filter(~as_mask(pc.is_in(mentioned, tidied(body.columns[place]))))
+        missing[place] = only(mentioned, ~as_mask(pc.is_in(mentioned, tidied(body.columns[place]))))
         if not len(missing[place]):
             return place
     fewest = min(missing.values(), key=len)

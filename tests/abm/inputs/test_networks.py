@@ -43,6 +43,14 @@ RINGS = {
         "A,B,C,D,remark,zone\n(n),(n),(n),(n),,\n" + "".join(f"{row[2:]},ok,{row[0]}\n" for row in TRIPS.split()),
         {},
     ),
+    "rows that count no trips": ("from,to,trips\na,c,0\nb,d,0.0\n" + ROWS, {}),
+    "times and classes": ("20 a b X X\n20 b c X Y\n40 c d Y Y\n60 d a Y X", {}),
+    "two header rows": (
+        "Residence,,Place of work,,Flow\nname,code,name,code,n\n"
+        + "".join(f"N,{a},N,{b},1\n" for a, b in ("ab", "bc", "cd", "da")),
+        {},
+    ),
+    "an index case": ("from,to,date\n,a,2020-01-01\na,b,\nb,c,\nc,d,\nd,a,", {}),
     "copied from Markdown": (f"```csv\n{ROWS}```\n", {}),
     "a matrix from R": ("a,b,c,d\n" + TRIPS, {}),
     "a matrix without row labels": ("a,b,c,d\n0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0", {}),
@@ -75,8 +83,12 @@ def test_each_form_gives_the_same_ring(name, saved):
         ("year,cases\n2014,310\n2015,12\n2016,9", "year holds a time"),
         ("2014,310\n2015,12\n2016,9\n2017,8", "holds years"),
         ("id,name\n1,Ash\n2,Birch\n3,Cedar", "space.nodes"),
-        ("id,name,lat,lon\n1,Ash,1.5,2.5\n2,Birch,1.6,2.4\n3,Cedar,1.7,2.3", "not about edges"),
+        ("id,name,lat,lon\n1,Ash,1.5,2.5\n2,Birch,1.6,2.4\n3,Cedar,1.7,2.3", "table of nodes"),
         ("p,q,r\na,k,x\nb,k,y\na,l,x\nb,l,z", "any of column 1, column 2, column 3.*space.columns"),
+        ("id,x,y\n0,1,2\n1,2,3\n2,0,1\n3,1,1", "table of nodes"),
+        ("h1,m1,h2,m2\nB,1,B,2\nB,1,E,3", "h1 and h2; m1 and m2"),
+        ("% bip unweighted\n1 1\n1 2", "two kinds of node"),
+        ("0 1 2\n1 2\n2 3\n3", "adjacency list"),
         ("a\nb\nc", "single column"),
         ('{"type": "FeatureCollection", "features": []}', "GeoJSON"),
         ("source,target,w\na,b,1\nb,,2\nc,a,1", r"line 3 \(b, 2\) lacks an end"),
@@ -95,7 +107,7 @@ def test_what_is_no_network_is_refused_with_its_cause(text, words, saved):
     [
         ("Ash,Birch\nBirch,Cedar\nash,Cedar", '"Ash" and "ash"'),
         ("St. Ann,Birch\nBirch,St Ann", '"St. Ann" and "St Ann"'),
-        ("source,target,trips\na,b,0\nb,c,2", "1 rows have 0 in trips"),
+        ("source,target,weight\na,b,0\nb,c,2", "1 rows have 0 in weight, and are contacts"),
         (RINGS["the first of two graphs"][0], "holds 2 graphs"),
         (",a,b,c,d\na,0,1,2,3\nb,1,0,4,5\nc,2,4,0,6\nd,3,5,6,0", "If these are distances"),
     ],
@@ -153,6 +165,7 @@ def test_arrays_and_matrices_give_the_edges_that_networkx_has(saved):
         {"file": saved(written(sparse.save_npz, matrix), "a.npz")},
         {"file": saved(written(np.save, edges), "a.npy")},
         {"file": saved(written(np.savetxt, matrix.toarray()), "a.txt")},
+        {"file": saved(nx.to_pandas_adjacency(graph).add_prefix("X").to_csv(), "r.csv")},
         {"file": saved(nx.to_pandas_adjacency(graph).to_csv(), "a.csv")},
     ]
     for space in spaces:
