@@ -34,9 +34,8 @@ class Unattached:
 
 def as_space_file(key: str, value: Any) -> Any:
     """Return what `space.file` takes in place of the value of one of `IN_MEMORY`."""
-    if key == "space.edges" and not (
-        value is None or is_graph(value) or isinstance(value, str | Path) or _is_sparse(value)
-    ):
+    is_taken_as_it_is = isinstance(value, str | Path | Attachment | None) or is_graph(value) or _is_sparse(value)
+    if key == "space.edges" and not is_taken_as_it_is:
         return Unattached(value, inputs.attach_edges)
     if hasattr(value, "to_numpy"):
         advice = "Give it table.to_numpy() for a grid of numbers. A table of edges goes in space.edges."

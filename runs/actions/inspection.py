@@ -48,10 +48,13 @@ def describe(
     """Yield lines on a file. Without a `kind`, the options decide, or else its name and content."""
     if kind not in (None, *KINDS):
         raise InputError(f"--as is {kind}, but must be one of {', '.join(KINDS)}.")
-    is_for_a_table = by is not None or replace(options, sheet=None) != TableOptions()
-    asked = {"table"} if is_for_a_table else set()
-    asked |= {"network"} if ends or nodes else set()
-    asked |= {kind or "scenario"} if kind or path.suffix.lower() == ".toml" else set()
+    asked = {kind} if kind else set()
+    if not kind and path.suffix.lower() == ".toml":
+        asked.add("scenario")
+    if by is not None or replace(options, sheet=None) != TableOptions():
+        asked.add("table")
+    if ends or nodes:
+        asked.add("network")
     if len(asked) > 1:
         raise InputError(
             f"Some options are for a {' and some for a '.join(sorted(asked))}, but {path.name} can only be one."
@@ -65,19 +68,17 @@ def describe(
         return
     file = Attachment.read(path, MOST_BYTES_OF_A_SPACE)
     if kind is None:
-        file, options = (
-            unpacked(file, MOST_BYTES_OF_A_SPACE, options.sheet),
-            TableOptions() if members_of(file) else options,
-        )
+        is_a_zip = bool(members_of(file))
+        file = unpacked(file, MOST_BYTES_OF_A_SPACE, options.sheet)
+        options = TableOptions() if is_a_zip else options  # The option sheet has chosen the file.
         kind = "raster" if is_raster(file) else "network" if is_network(file) else None
     if kind == "raster":
         found = read_host_map(file, member=options.sheet)
         corner = (" ".join(f"{share:5.2f}" for share in row[:8]) for row in found.shares[:ROWS_SHOWN])
         yield from [f"A raster of {found.summary}", "Shares of hosts at the top left:", *corner, *_noted(found.notes)]
     elif kind == "network":
-        yield from _network(
-            read_network(file, ends, options.sheet, nodes and Attachment.read(nodes, MOST_BYTES_OF_A_SPACE))
-        )
+        node_table = Attachment.read(nodes, MOST_BYTES_OF_A_SPACE) if nodes else None
+        yield from _network(read_network(file, ends, options.sheet, node_table))
     elif kind == "table":
         yield from _table(file, options, by)
     else:

@@ -91,11 +91,9 @@ def _is_ragged(grid: Grid) -> bool:
         return len({row.cells[0].count(" ") for row in rows}) > 3
     rows = [row for row in rows if not is_prose(row, grid.separator)]
     lengths = {max(place for place, cell in enumerate(row.cells) if cell) for row in rows}
-    opens_with_each_node = {row.cells[0] for row in rows} >= {
-        cell for row in rows for cell in row.filled if cell[0] != "#"
-    }
-    is_one_row_each = len({row.cells[0] for row in rows}) == len(rows)
-    return len(lengths - {0}) > (1 if opens_with_each_node and is_one_row_each else 2)
+    firsts = {row.cells[0] for row in rows}
+    has_a_row_for_each_node = len(firsts) == len(rows) and all(firsts.issuperset(row.filled) for row in rows)
+    return len(lengths - {0}) > (1 if has_a_row_for_each_node else 2)
 
 
 def _note_other_columns(body: Grid, header: list[str], ends: Ends, *, is_asked: bool) -> None:

@@ -11,7 +11,6 @@ from abm.errors import InputError
 
 WEEK_SYSTEMS = ("mmwr", "iso", "plain")
 DATE_ORDERS = ("day-first", "month-first")
-UNITS = ("celsius", "fahrenheit", "kelvin", "tenths")
 
 
 @dataclass(frozen=True, kw_only=True)
