@@ -82,7 +82,8 @@ _MEANINGS = {
     Meaning.RUNNING_TOTAL: _words(r"cum cumul\w* ac+um\w* ytd to_date kumulatif", "累计 累計 累積 누적 สะสม"),
     Meaning.OTHER_WEATHER: _words(
         r"h?umid\w* humedad rh rh2m dew\w* t2mdew orvalho rocio wind\w* vento viento press\w* presion radia\w* ndvi "
-        r"evap\w* t?dtr range amplitude? anomal\w* soil solo suelo sea sst water wet_?bulb t2mwet svpd kelembaban",
+        r"evap\w* t?dtr range amplitude? anomal\w* soil solo suelo sea sst water wet_?bulb t2mwet svpd kelembaban "
+        r"hum snow\w* sunshine cloud\w* uv visibility hpa",
         "湿度 濕度 습도 风速 風速 气压 気圧 ความชื้น",
     ),
     Meaning.RAIN: _words(
@@ -115,7 +116,8 @@ _MEANINGS = {
     Meaning.OTHER_COUNT: _words(
         r"traps? mosquito\w* eggs? ovitrap\w* larvae? ovos beds births tests tested doses vaccin\w* area cost "
         r"price weights? "
-        r"peso trips passengers commuters flows? distance duration searches tweets? visitors"
+        r"peso trips passengers commuters flows? distance duration searches tweets? visitors "
+        r"gdp income households dwellings tourists"
     ),
     Meaning.AMOUNT: _words(r"values? valor counts? total n number num freq frequency quantidade cantidad jumlah"),
 }
@@ -137,6 +139,8 @@ def meaning_of(name: str) -> Meaning | None:
         return found[0]
     if re.search("[°º] ?[CF]\\b|[℃℉]", name):
         return Meaning.TEMPERATURE
+    if re.search(r"[(\[]mm[)\]]|_mm$", name):
+        return Meaning.RAIN
     if SEROTYPE.search(words) or re.fullmatch(r"(total )?dengue( fever| total)?", words):
         return Meaning.CASES
     is_calendar = any(pattern.search(words) for pattern in CALENDAR.values())

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
-from abm.inputs.cells import Grid, Mask, as_mask, is_numeric, matches, only, words_of
+from abm.inputs.cells import TOTAL, Grid, Mask, as_mask, is_numeric, matches, only, words_of
 from abm.inputs.networks.edge_rows import is_prose, split_header, without_margins, without_repeated_headers
 from abm.inputs.networks.ends import Ends, ends_of, named_pairs
 from abm.inputs.networks.labels import NO_NODE, is_absent, numbered_by_digits, numbered_by_text
@@ -142,6 +142,9 @@ def _are_lone_nodes(file: Attachment, body: Grid, ends: Ends, edges: np.ndarray)
         if place > min(ends) and place not in ends:
             is_faulty |= matches(cells, r"^-?[\d.,]+$")
     if is_faulty.any():
-        raise InputError(f"{file}: {rows.row(int(is_faulty.argmax()))} lacks an end of its edge.")
+        row = rows.row(int(is_faulty.argmax()))
+        if any(TOTAL.search(words_of(cell)) for cell in row.filled):
+            raise InputError(f"{file}: {row} seems to be a subtotal, or a total that does not add up. Remove it.")
+        raise InputError(f"{file}: {row} lacks an end of its edge.")
     body.notes.append(f"{len(rows):,} rows name a single node, and give no edge: {listed(rows.part(0, 4).rows(), 3)}.")
     return is_lone

@@ -12,7 +12,9 @@ from abm.inputs.networks.labels import ABSENT
 
 _MOST_ROWS_OF_A_MARGIN = 10
 _MOST_COLUMNS_SEARCHED = 20
-_OF_A_HEADER = re.compile(r"^(name|label|node|vertex|person|contact|neighbou?r|friend|host|vector|place|household)$")
+_OF_A_HEADER = re.compile(
+    r"^(id|name|label|text|node|vertex|person|contact|neighbou?r|friend|place|household|town|city|district|zone)$"
+)
 
 
 def is_prose(row: Row, separator: str) -> bool:
@@ -127,7 +129,8 @@ def _goes_on(row: Row, below: list[Row], grid: Grid) -> bool:
     if any(map(is_number, row.filled)):
         return False
     is_set_apart = all(re.fullmatch(r"[(\[].*[)\]]|#[a-z][a-z +_]+|-", cell) for cell in row.filled)
-    return (is_set_apart or any(_are_above_numbers(row, below))) and _is_unlike_the_rest(row, grid)
+    are_types = all(_OF_A_HEADER.search(simple(cell)) for cell in row.filled)
+    return (is_set_apart or are_types or any(_are_above_numbers(row, below))) and _is_unlike_the_rest(row, grid)
 
 
 def without_margins(body: Grid) -> Grid:
@@ -145,9 +148,11 @@ def without_margins(body: Grid) -> Grid:
 
 
 def _is_total(row: Row, above: Grid) -> bool:
-    """It is called so, as no node is, and has nothing else but sums or the number of rows."""
+    """It has a word for a total that is no node's label, or no label at all, and else only sums or a count of rows."""
     word, *rest = sorted(row.filled, key=is_number)
-    if not TOTAL.match(simple(word).removeprefix("grand ")) or _count(word, above):
+    if is_number(word) and not any(row.cells[:2]) and any(above.row(0).cells[:2]):
+        rest.append(word)
+    elif not TOTAL.match(simple(word).removeprefix("grand ")) or _count(word, above):
         return False
     for cell, cells in zip(row.cells, above.columns, strict=True):
         if cell in rest and cell not in (*ABSENT, "-", str(len(above))):

@@ -20,7 +20,7 @@ _MARKS = (
         r"\b(source|from|src|orig(in|em|en|ine)?|sender|infector|home|residence|asal|de)\b|起点|出发地?|出発地?",
         r"\b(target|to|dst|dest(ination|ino)?|receiver|recipient|infectee|work(place)?|tujuan|para)\b|终点|目的地|到着地?",
     ),
-    (r"\bstart\b", r"\bend\b"),
+    (r"\b(start|departure)\b", r"\b(end|arrival)\b"),
     (r"(?<!\d)1$", r"(?<!\d)2$"),
     (r"\b[aio]\b", r"\b[bjd]\b"),
 )

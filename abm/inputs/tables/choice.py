@@ -168,6 +168,8 @@ def _without_a_name(
             table.file.doubt(
                 f'{objection}, and not {wanted.value}. If it is the one to use, set the option column to "{name}".'
             )
+        elif len(name) > 3 and table.meaning(name) is None and wanted is not Meaning.MULTIPLIER:
+            table.note(f"Took {name} as {wanted.value}, though its name does not say so, since nothing else is there.")
         return [name]
     options = named + amounts if named else candidates
     if (

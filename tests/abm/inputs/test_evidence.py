@@ -114,16 +114,28 @@ def test_a_shape_gives_its_periods(name, saved):
     ("text", "words"),
     [
         ("year,week,cases\n2019,1,1\n2019,2,2", "does not show how its weeks are counted"),
+        ("date,widgets\n2020-01-05,1\n2020-01-12,2", "Took widgets as cases, though its name does not say so"),
         ("year,week,cases\n2019,52,1\n2019,53,9\n2020,1,3", "Left out week 53 of 2019.* It held 9"),
     ],
 )
-def test_a_doubt_about_weeks_is_said(text, words, saved):
+def test_a_doubt_is_said(text, words, saved):
     with pytest.warns(abm.InputWarning, match=words):
         abm.read_cases(saved(text))
 
 
 @pytest.mark.parametrize(
-    "name", ["population", "óbitos", "rain_mm", "cases per 100,000", "zika", "egg_count", "cumulative cases"]
+    "name",
+    [
+        "population",
+        "óbitos",
+        "rain_mm",
+        "cases per 100,000",
+        "zika",
+        "egg_count",
+        "rel_hum",
+        "total (mm)",
+        "cumulative cases",
+    ],
 )
 def test_a_lone_column_that_is_called_something_else_is_used_only_if_asked_for(name, saved):
     file = saved(f'date,"{name}"\n2020-01-05,4\n2020-01-12,6')
