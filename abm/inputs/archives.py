@@ -70,7 +70,7 @@ def unpacked(
         if file.content.startswith(mark):
             with _unpacking(file), opener(io.BytesIO(file.content)) as stream:
                 content = stream.read(limit + 1)
-            _check_size(file, len(content), limit)
+            check_within_limit(file, len(content), limit)
             file = replace(file, content=content, name=_STREAM_SUFFIX.sub("", file.name), is_in_a_copy=file.is_copy)
             break
     if file.content[257:262] == b"ustar" or members_of(file):
@@ -82,7 +82,7 @@ def check_unpacked_size(file: Attachment, limit: int) -> None:
     """Refuse a zip of any kind, unread, if all its parts together are past a limit."""
     with _unpacking(file), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
-    _check_size(file, size, limit)
+    check_within_limit(file, size, limit)
 
 
 def _chosen(file: Attachment, members: list[str], member: str | None, option: str) -> str:
@@ -95,7 +95,7 @@ def _chosen(file: Attachment, members: list[str], member: str | None, option: st
 def _from_zip(file: Attachment, name: str, limit: int) -> Attachment:
     with _unpacking(file), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
         entry = archive.getinfo(name)
-        _check_size(file, entry.file_size, limit)
+        check_within_limit(file, entry.file_size, limit)
         if entry.flag_bits & 1:
             raise InputError(f"{file} needs a password. Unpack it first.")
         with archive.open(entry) as stream:
@@ -103,7 +103,8 @@ def _from_zip(file: Attachment, name: str, limit: int) -> Attachment:
     return Attachment(content, f"{file}/{name}", is_in_a_copy=file.is_copy)
 
 
-def _check_size(file: Attachment, size: int, limit: int) -> None:
+def check_within_limit(file: Attachment, size: int, limit: int) -> None:
+    """Refuse a file whose unpacked `size` is past a limit."""
     if size > limit:
         raise InputError(f"{file} unpacks to more than the limit of {limit // MEGABYTE} MB for this kind of file.")
 

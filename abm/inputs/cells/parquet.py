@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from abm.errors import InputError, listed
+from abm.inputs.archives import check_within_limit
 from abm.inputs.attachment import Attachment
 from abm.inputs.cells.grid import MOST_COLUMNS, Cells, Grid
-from abm.inputs.text import MEGABYTE
 
 PARQUET_MARK = b"PAR1"
 
@@ -18,18 +18,17 @@ def read_parquet(file: Attachment, limit: int) -> Grid:
     """Read a table that is within a limit of bytes once it is unpacked. Its header becomes the first row."""
     from pyarrow import parquet  # noqa: PLC0415  # A heavy library, which other files do without.
 
-    too_large = InputError(f"{file} unpacks to more than the limit of {limit // MEGABYTE} MB for this kind of file.")
     try:
         about = parquet.read_metadata(pa.BufferReader(file.content))
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        if max(size, 2 * about.num_rows * about.num_columns) > limit or about.num_columns > MOST_COLUMNS:
-            raise too_large
+        check_within_limit(file, max(size, 2 * about.num_rows * about.num_columns), limit)
+        if about.num_columns > MOST_COLUMNS:
+            raise InputError(f"{file} has {about.num_columns:,} columns, and the limit is {MOST_COLUMNS:,}.")
         # As a dictionary, a long text that is repeated takes no room until its size is known.
         source = parquet.ParquetFile(pa.BufferReader(file.content), read_dictionary=about.schema.names)
         table = source.read()
         table.validate(full=True)
-        if sum(map(_bytes_of_text, table.columns)) > limit:
-            raise too_large
+        check_within_limit(file, sum(map(_bytes_of_text, table.columns)), limit)
         names = table.column_names
         columns = [_spelled(name, column) for name, column in zip(names, table.columns, strict=True)]
     except InputError:

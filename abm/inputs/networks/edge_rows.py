@@ -19,11 +19,10 @@ _OF_A_HEADER = re.compile(
 
 def is_prose(row: Row, separator: str) -> bool:
     """Say whether a row is a title or a footnote: a phrase that is too long for a name, or such as "Source: X"."""
-    is_one_text = separator == " " or len(row.filled) == 1
     text = " ".join(row.filled)
     if separator == " ":
         return re.search(r"^\D+: |(\b[^\W\d]{3,}\W+){3}[^\W\d]{3}", text) is not None
-    return is_one_text and re.search(r": |(\S+ ){3}", text) is not None
+    return len(row.filled) == 1 and re.search(r": |(\S+ ){3}", text) is not None
 
 
 def split_header(grid: Grid, asked: list[str]) -> tuple[list[str], Grid]:
@@ -32,9 +31,8 @@ def split_header(grid: Grid, asked: list[str]) -> tuple[list[str], Grid]:
     place = _place_of_names(rows, asked)
     if place is None:
         place = 0
-        while place < min(len(rows) - 1, _MOST_ROWS_OF_A_MARGIN) and _is_title(
-            rows[place], rows[place + 1 :], grid.separator
-        ):
+        most_titles = min(len(rows) - 1, _MOST_ROWS_OF_A_MARGIN)
+        while place < most_titles and _is_title(rows[place], rows[place + 1 :], grid.separator):
             place += 1
         if place:
             grid.notes.append(f"Skipped the title, {rows[0]}.")
@@ -81,8 +79,10 @@ def _are_names(pair: list[str], above: list[Row], below: list[Row]) -> bool:
 
 
 def _are_numbers(cells: list[str]) -> bool:
+    """Say whether cells are numbers, but for a last row such as a total, and one slip in twenty."""
     filled = [cell for cell in cells if cell not in ABSENT]
-    return bool(filled) and sum(map(is_number, filled)) >= len(filled) - (len(filled) > 3) - len(filled) // 20
+    allowed = len(filled) // 20 + (1 if len(filled) > 3 else 0)
+    return bool(filled) and sum(not is_number(cell) for cell in filled) <= allowed
 
 
 def _is_title(row: Row, below: list[Row], separator: str) -> bool:
