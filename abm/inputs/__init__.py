@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.inputs.archives import members_of, unpacked
+    from abm.inputs.archives import sheet_inside, unpacked
     from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
     from abm.inputs.cells import read_cells
     from abm.inputs.networks import (
@@ -59,7 +59,6 @@ __all__ = [
     "daily_of",
     "is_network",
     "is_raster",
-    "members_of",
     "overview_of",
     "parse_value",
     "read_cases",
@@ -68,6 +67,7 @@ __all__ = [
     "read_host_map",
     "read_network",
     "read_text",
+    "sheet_inside",
     "unpacked",
 ]
 

@@ -85,8 +85,17 @@ def check_unpacked_size(file: Attachment, limit: int) -> None:
     check_within_limit(file, size, limit)
 
 
+def sheet_inside(file: Attachment, sheet: str | None) -> str | None:
+    """Return what is left of the option `sheet` for the unpacked file: nothing, if it has chosen that file."""
+    return None if _named(members_of(file), sheet) else sheet
+
+
+def _named(members: list[str], member: str | None) -> list[str]:
+    return [name for name in members if member in (name, PurePosixPath(name).name, PurePosixPath(name).stem)]
+
+
 def _chosen(file: Attachment, members: list[str], member: str | None, option: str) -> str:
-    named = [name for name in members if member in (name, PurePosixPath(name).name, PurePosixPath(name).stem)]
+    named = _named(members, member)
     if len(named) == 1 or len(members) == 1:
         return (named or members)[0]
     raise InputError(f'{file} holds {listed(members, 12)}. Choose one with {option}, as in "{members[0]}".')

@@ -21,10 +21,10 @@ from abm.inputs import (
     TableOptions,
     is_network,
     is_raster,
-    members_of,
     read_cells,
     read_host_map,
     read_network,
+    sheet_inside,
     unpacked,
 )
 from abm.scenario import data_of, geography_of
@@ -68,9 +68,9 @@ def describe(
         return
     file = Attachment.read(path, MOST_BYTES_OF_A_SPACE)
     if kind is None:
-        is_a_zip = bool(members_of(file))
+        sheet = sheet_inside(file, options.sheet)
         file = unpacked(file, MOST_BYTES_OF_A_SPACE, options.sheet)
-        options = TableOptions() if is_a_zip else options  # The option sheet has chosen the file.
+        options = TableOptions(sheet=sheet)
         kind = "raster" if is_raster(file) else "network" if is_network(file) else None
     if kind == "raster":
         found = read_host_map(file, member=options.sheet)

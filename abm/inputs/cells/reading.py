@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from abm.errors import InputError
-from abm.inputs.archives import members_of, unpacked
+from abm.inputs.archives import sheet_inside, unpacked
 from abm.inputs.attachment import Attachment
 from abm.inputs.cells.delimited import split_text
 from abm.inputs.cells.grid import Grid
@@ -39,10 +39,8 @@ def read_cells(
         likely_sheet: A pattern for the name of the sheet, or the file, to take if none is asked for.
         prepare: Changes UTF-8 text before it is split, and may add notes.
     """
-    members = members_of(file)
     inner = unpacked(file, limit, sheet, likely=likely_sheet)
-    if len(members) > 1 or (members and sheet and sheet in members[0]):
-        sheet = None  # It has chosen the file.
+    sheet = sheet_inside(file, sheet)
     if is_workbook(inner):
         return read_workbook(inner, sheet, likely_sheet)
     if inner.content.startswith(PARQUET_MARK):

@@ -32,7 +32,8 @@ def read_workbook(file: Attachment, sheet: str | None, likely: str | None) -> Gr
     """Read the `sheet`, or else the one whose name fits the pattern `likely`, or else the longest that is shown."""
     if file.content.startswith(ZIP_MARK):
         check_unpacked_size(file, MOST_BYTES_OF_A_SPACE)
-    found, text = _run_calamine(file, likely if sheet is None else re.escape(sheet))
+    in_either_case = f"(?i){likely}" if likely else None
+    found, text = _run_calamine(file, in_either_case if sheet is None else re.escape(sheet))
     if sheet is not None and sheet not in found["names"]:
         raise InputError(f"{file} has no sheet {sheet}. It has: {listed(found['names'], 20)}.")
     lengths = found["lengths"]

@@ -10,7 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from abm.errors import InputError
-from abm.inputs.archives import members_of, unpacked
+from abm.inputs.archives import sheet_inside, unpacked
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
 from abm.inputs.cells import read_cells
 from abm.inputs.networks.arrays import holds_arrays, read_arrays
@@ -89,7 +89,7 @@ def read_network(
 
 def _records(file: Attachment, columns: tuple[int | str, ...] | None, sheet: str | None, notes: list[str]) -> Records:
     inner = unpacked(file, MOST_BYTES_OF_A_SPACE, sheet, "space.sheet", _SHEET_OF_EDGES, notes)
-    sheet = None if members_of(file) else sheet
+    sheet = sheet_inside(file, sheet)
     form = "an array" if holds_arrays(inner) else _markup_of(inner)
     if form is None:
         grid = read_cells(inner, MOST_BYTES_OF_A_SPACE, sheet, likely_sheet=_SHEET_OF_EDGES, prepare=without_remarks)

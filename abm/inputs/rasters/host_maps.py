@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
-from abm.inputs.archives import members_of, unpacked
+from abm.inputs.archives import sheet_inside, unpacked
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
 from abm.inputs.rasters.esri import read_esri
 from abm.inputs.rasters.geotiff import TIFF_MARKS, read_geotiff
@@ -109,8 +109,8 @@ def _shares_of_classes(
 
 
 def _raster(file: Attachment, member: str | None) -> Raster:
-    if member is not None and not members_of(file):
-        raise InputError(f"{file} is no zip of several files, so space.sheet has no use.")
+    if sheet_inside(file, member) is not None:
+        raise InputError(f"{file} is no zip with a file called {member}, so space.sheet has no use.")
     file = unpacked(file, MOST_BYTES_OF_A_SPACE, member, "space.sheet")
     if file.content.startswith(TIFF_MARKS):
         return read_geotiff(file)

@@ -154,6 +154,19 @@ def test_a_node_table_gives_order_species_positions_and_lone_nodes(is_a_file, sa
         scenario.replace({"space.edges": [("a", "c")]})
 
 
+def test_one_workbook_holds_edges_and_nodes_and_its_sheet_can_be_chosen_inside_a_zip(saved):
+    with pd.ExcelWriter(content := io.BytesIO()) as book:
+        pd.DataFrame({"id": list("abcd")}).to_excel(book, sheet_name="Nodes", index=False)
+        pd.DataFrame({"from": ["a"], "to": ["b"]}).to_excel(book, sheet_name="Edges", index=False)
+        pd.DataFrame({"from": ["c"], "to": ["d"]}).to_excel(book, sheet_name="2020", index=False)
+    file = saved(zipped({"town.xlsx": content.getvalue()}), "town.zip")
+    found = network(file=file, nodes=file)
+    assert (found.labels.tolist(), pairs(found)) == (list("abcd"), {frozenset("ab")})
+    assert pairs(network(file=file, sheet="2020")) == {frozenset("cd")}
+    with pytest.raises(abm.InputError, match="no sheet 2021"):
+        network(file=file, sheet="2021")
+
+
 def written(write, matrix):
     write(content := io.BytesIO(), matrix)
     return content.getvalue()
