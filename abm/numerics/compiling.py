@@ -9,6 +9,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from abm.numerics.fragments import fragment
 from abm.numerics.machine_code import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,12 +30,12 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a function into the compiled code that calls it. Python must not call it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return fragment(function, forceinline=True, **_OPTIONS)
 
 
 def outlined(function: Function) -> Function:
     """Like `inlined`, for a long or seldom used function, whose copies would only slow the compiler."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return fragment(function, **_OPTIONS)
 
 
 @intrinsic
