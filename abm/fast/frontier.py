@@ -7,29 +7,26 @@ a look finds no source. The hot loops choose by arithmetic, since a branch there
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from abm.biology import per_step
 from abm.fast.caught import pack
-from abm.fast.rules import BOUND, CHANCE, DAILY, ESCAPE
-from abm.fast.word import (
-    ALERTS,
-    ALERTS_SHIFT,
-    IRREGULAR,
-    MOST_ALERTS,
-    PHASE,
-    SEROTYPE,
-    VECTOR,
-    had_bit,
-    source_class,
-    target_class,
+from abm.fast.neighbours import (
+    count_sources,
+    degree,
+    escape_with_measures,
+    fetch_around,
+    fetch_listed,
+    neighbour,
+    pick_infector,
+    serotype_caught,
+    survey,
 )
+from abm.fast.rules import BOUND
+from abm.fast.word import ALERTS, ALERTS_SHIFT, IRREGULAR, PHASE, SEROTYPE, VECTOR, had_bit, target_class
 from abm.fast.world import (
     AHEAD,
     FAR_AHEAD,
     FRESH,
-    NOW,
     SENT,
     VECTORS,
     WATCHING,
@@ -37,16 +34,13 @@ from abm.fast.world import (
     has_frontier,
     has_interventions,
     keeps_tree,
-    target_at,
     word_at,
 )
-from abm.interventions import let_in, let_out
-from abm.numerics import Purpose, draw, inlined, outlined, prefetch, signed, stream, uniform, unsigned
+from abm.numerics import Purpose, inlined, prefetch, signed, stream, uniform, unsigned
 from abm.space import ROW_BELOW
 
 _FITS_IN_CACHE = 300_000  # Sites.
 _ONE_ALERT = 1 << ALERTS_SHIFT
-_FIRST_SEROTYPE = 0x11111111  # The source classes that carry it.
 
 
 @inlined
@@ -76,7 +70,7 @@ def alert_neighbours(world: World) -> None:
     row = contacts.offsets[ROW_BELOW]
     others = 0  # Sites that are irregular, or beside another part, move to the front of the list for a second pass.
     for index in range(world.status[FRESH]):
-        _fetch_around(world, signed(fresh[unsigned(index + AHEAD)]))
+        fetch_around(world, signed(fresh[unsigned(index + AHEAD)]))
         site = signed(fresh[unsigned(index)])
         word = word_at(world, site)
         if not word & IRREGULAR and world.low + row < site < world.high - row - 1:
@@ -86,10 +80,10 @@ def alert_neighbours(world: World) -> None:
             fresh[unsigned(others)] = site
             others += 1
     for index in range(others):
-        _fetch_listed(world, fresh, index, others)
+        fetch_listed(world, fresh, index, others)
         site = signed(fresh[unsigned(index)])
-        for place in range(_degree(world, site)):
-            other = _neighbour(world, site, place)
+        for place in range(degree(world, site)):
+            other = neighbour(world, site, place)
             if world.low <= other < world.high:
                 size = _alert_if(world, other, word_at(world, site), size)
             else:
@@ -97,28 +91,6 @@ def alert_neighbours(world: World) -> None:
                 world.status[SENT] += 1
     world.status[WATCHING] = size
     world.status[FRESH] = 0
-
-
-@inlined
-def _fetch_around(world: World, site: int) -> None:
-    """Ask early for the memory that holds an agent's neighbours on a lattice."""
-    prefetch(world.state, site - world.contacts.offsets[ROW_BELOW])
-    prefetch(world.state, site)
-    prefetch(world.state, site + world.contacts.offsets[ROW_BELOW])
-
-
-@inlined
-def _fetch_listed(world: World, sites: NDArray[np.uint32], index: int, count: int) -> None:
-    """Do the same for irregular sites further down a list, in three stages. A shortcut is listed first or last."""
-    if index + AHEAD < count:
-        contacts = world.contacts
-        soon = signed(sites[unsigned(index + AHEAD // 3)])
-        prefetch(contacts.first, sites[unsigned(index + AHEAD)])
-        prefetch(contacts.listed, contacts.first[sites[unsigned(index + 2 * AHEAD // 3)]])
-        _fetch_around(world, soon)
-        if contacts.first[unsigned(soon)] < contacts.first[unsigned(soon + 1)]:
-            prefetch(world.state, contacts.listed[contacts.first[unsigned(soon)]])
-            prefetch(world.state, contacts.listed[unsigned(contacts.first[unsigned(soon + 1)] - 1)])
 
 
 @inlined
@@ -170,25 +142,25 @@ def expose_frontier(world: World, step: int) -> int:
     hosts = world.status[VECTORS]
     for index in range(suspects):
         if index < regular:
-            _fetch_around(world, signed(listed[unsigned(index + AHEAD)]))
+            fetch_around(world, signed(listed[unsigned(index + AHEAD)]))
         else:
-            _fetch_listed(world, listed, index, suspects)
+            fetch_listed(world, listed, index, suspects)
         site = signed(listed[unsigned(index)])
         word = word_at(world, site) & ~ALERTS
-        escape, sources = _survey(world, site, word)
+        escape, sources = survey(world, site, word)
         if sources and not word & PHASE:
             if has_interventions(world):
-                escape = _escape_with_measures(world, site)
+                escape = escape_with_measures(world, site)
             if uniform(draws, site) < 1 - escape:
-                serotype = _serotype_caught(world, site, sources, step)
-                infector = _infector(world, site, serotype, step) if keeps_tree(world) else 0
+                serotype = serotype_caught(world, site, sources, step)
+                infector = pick_infector(world, site, serotype, step) if keeps_tree(world) else 0
                 is_vector = signed(word & VECTOR != 0)
                 place = vectors if is_vector else hosts
                 world.caught[unsigned(place)] = pack(site, infector, serotype)
                 vectors += is_vector
                 hosts += 1 - is_vector
             else:
-                word |= _count_sources(world, site, sources) << ALERTS_SHIFT
+                word |= count_sources(world, site, sources) << ALERTS_SHIFT
                 world.frontier[unsigned(kept)] = site
                 kept += 1
         world.state[unsigned(site)] = word
@@ -214,122 +186,3 @@ def _regular_first(world: World, sites: NDArray[np.uint32], count: int) -> int:
     for index in range(regular, count):
         sites[unsigned(index)] = world.caught[unsigned(index - regular)]
     return regular
-
-
-@inlined
-def _survey(world: World, site: int, word: int) -> tuple[float, int]:
-    """Return the chance to escape all neighbours, and a bit for each class of source among them."""
-    contacts = world.contacts
-    target = target_class(word)
-    table = world.chances[ESCAPE, target]
-    escape = 1.0
-    seen = 0
-    if word & IRREGULAR:
-        for place in range(contacts.first[site], contacts.first[site + 1]):
-            source = source_class(word_at(world, contacts.listed[place]))
-            escape *= table[source]
-            seen |= 1 << source
-    else:
-        for offset in contacts.offsets:
-            source = source_class(word_at(world, site + offset))
-            escape *= table[source]
-            seen |= 1 << source
-    return escape, seen & world.rules.reach[target]
-
-
-@outlined
-def _escape_with_measures(world: World, site: int) -> float:
-    escape = 1.0
-    for index in range(_degree(world, site)):
-        _, _, chance = _source(world, site, index)
-        escape *= 1 - chance
-    return escape
-
-
-@inlined
-def _count_sources(world: World, site: int, sources: int) -> int:
-    count = 0
-    for index in range(_degree(world, site)):
-        source = source_class(word_at(world, _neighbour(world, site, index)))
-        count += (sources >> source) & 1
-    return min(count, MOST_ALERTS)
-
-
-@inlined
-def _serotype_caught(world: World, site: int, sources: int, step: int) -> int:
-    """Return the serotype of the sources if they share one, and otherwise draw one by their weights."""
-    serotype = trailing_zeros(sources) & SEROTYPE
-    if sources & ~(_FIRST_SEROTYPE << serotype) == 0:
-        return serotype
-    return pick_serotype(world, site, step, _weights(world, site))
-
-
-@inlined
-def pick_serotype(world: World, site: int, step: int, weights: tuple[float, float, float, float]) -> int:
-    """Draw a serotype in proportion to its weight."""
-    first, second, third, fourth = weights
-    total = first + second + third + fourth
-    point = draw(world.key, Purpose.SEROTYPE.value, site, step) * total
-    serotype = 0
-    for bound in (first, first + second, first + second + third):
-        serotype += point >= bound and bound != total
-    return serotype
-
-
-@inlined
-def _degree(world: World, site: int) -> int:
-    contacts = world.contacts
-    if word_at(world, site) & IRREGULAR:
-        return signed(contacts.first[site + 1]) - signed(contacts.first[site])
-    return len(contacts.offsets)
-
-
-@inlined
-def _neighbour(world: World, site: int, index: int) -> int:
-    contacts = world.contacts
-    if word_at(world, site) & IRREGULAR:
-        return signed(contacts.listed[contacts.first[site] + index])
-    return site + contacts.offsets[index]
-
-
-@inlined
-def _source(world: World, site: int, index: int) -> tuple[int, int, float]:
-    """Return one neighbour's site, its serotype, and its chance of infecting the agent."""
-    measures = world.measures
-    other = _neighbour(world, site, index)
-    source = source_class(word_at(world, other))
-    target = target_at(world, site)
-    chance = world.chances[CHANCE, target, source]
-    if has_interventions(world) and chance:
-        passed = let_in(measures, site, source & SEROTYPE, world.status[NOW]) * let_out(measures, other)
-        if passed != 1:
-            chance = per_step(world.chances[DAILY, target, source] * passed, 1 / world.rules.steps_a_day)
-    return other, source & SEROTYPE, chance
-
-
-@outlined
-def _weights(world: World, site: int) -> tuple[float, float, float, float]:
-    """Return the sum of the neighbours' chances for each serotype."""
-    first = second = third = fourth = 0.0
-    for index in range(_degree(world, site)):
-        _, serotype, chance = _source(world, site, index)
-        first += chance * (serotype == 0)
-        second += chance * (serotype == 1)
-        third += chance * (serotype == 2)
-        fourth += chance * (serotype == 3)
-    return first, second, third, fourth
-
-
-@outlined
-def _infector(world: World, site: int, serotype: int, step: int) -> int:
-    """Draw one of the neighbours that carry a serotype, in proportion to their chances."""
-    total = _weights(world, site)[serotype]
-    point = draw(world.key, Purpose.INFECTOR_CLASS.value, site, step) * total
-    bound = 0.0
-    other = site
-    for index in range(_degree(world, site)):
-        other, carried, chance = _source(world, site, index)
-        bound += chance * (carried == serotype)
-        if point < bound or bound == total:
-            break
-    return other

@@ -1,7 +1,7 @@
 """Exposure in a mixed space. Random skips pick a few candidates, and each accepts by a draw of its own."""
 
 from abm.fast.caught import pack, serotype_of, site_of
-from abm.fast.frontier import pick_serotype
+from abm.fast.neighbours import pick_serotype
 from abm.fast.rules import CHANCE, UTMOST_HOST
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
 from abm.fast.world import EMPTY, HOSTS, NOW, VECTORS, World, has_interventions, keeps_tree, target_at, word_at
