@@ -18,6 +18,7 @@ from abm.biology import (
     starting_population,
 )
 from abm.fast import kernel
+from abm.fast.crowds import is_crowded
 from abm.fast.part import Part
 from abm.fast.rules import tabulate
 from abm.fast.word import ENHANCED, IRREGULAR, decode, encode
@@ -72,6 +73,8 @@ class FastEngine:
         is_host = space.place(space_key)
         self.programme = Programme(scenario, key, space, past.day if past else None)
         mortal = space.sites if has_lifespans(scenario) else 0
+        species = 2 if setting.rules.other_species else 1
+        crowds = species if is_crowded(contacts) else 0
         shared = {
             "key": key,
             "rules": setting.rules,
@@ -81,10 +84,11 @@ class FastEngine:
             "phase_ends": np.full(space.sites, NEVER, np.int32),
             "born": np.zeros(mortal, np.int32),
             "dies": np.full(mortal, NEVER, np.int32),
+            "crowd": np.zeros((crowds, space.sites), np.uint16),
             "measures": self.programme.effects.measures,
         }
         arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
-        spans = _split(space.sites, threads if setting.rules.has_neighbours else 1)
+        spans = _split(space.sites, threads if setting.rules.has_neighbours and not crowds else 1)
         hosts = [int(np.count_nonzero(is_host[span.start : span.stop])) for span in spans]
         self.hosts = sum(hosts)
         self.vectors = space.sites - self.hosts

@@ -9,34 +9,30 @@ a look finds no source. The hot loops choose by arithmetic, since a branch there
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.fast.caught import pack
 from abm.fast.neighbours import (
+    catch_from,
+    chance_from,
     count_sources,
     degree,
-    escape_with_measures,
     fetch_around,
     fetch_listed,
     neighbour,
-    pick_infector,
-    serotype_caught,
     survey,
 )
-from abm.fast.rules import BOUND
-from abm.fast.word import ALERTS, ALERTS_SHIFT, IRREGULAR, PHASE, SEROTYPE, VECTOR, had_bit, target_class
-from abm.fast.world import (
-    AHEAD,
-    FAR_AHEAD,
-    FRESH,
-    SENT,
-    VECTORS,
-    WATCHING,
-    World,
-    has_frontier,
-    has_interventions,
-    keeps_tree,
-    word_at,
+from abm.fast.word import (
+    ALERT_COUNTS,
+    ALERTS,
+    ALERTS_SHIFT,
+    IRREGULAR,
+    MOST_ALERTS,
+    PHASE,
+    SEROTYPE,
+    VECTOR,
+    had_bit,
+    target_class,
 )
-from abm.numerics import Purpose, inlined, prefetch, signed, stream, uniform, unsigned
+from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, SENT, VECTORS, WATCHING, World, has_frontier, word_at
+from abm.numerics import Purpose, inlined, prefetch, rough, signed, stream, uniform, unsigned
 from abm.space import ROW_BELOW
 
 _FITS_IN_CACHE = 300_000  # Sites.
@@ -112,22 +108,23 @@ def _alert_if(world: World, site: int, source: int, size: int) -> int:
 def _sift_frontier(world: World, draws: int, listed: NDArray[np.uint32]) -> tuple[int, int]:
     """Move those whose draw is within their bound to a list. Return how many are left, and how many moved."""
     frontier = world.frontier
-    bounds = world.chances[BOUND]
-    chances = world.draws
-    kept = suspects = 0
-    for start in range(0, world.status[WATCHING], len(chances)):
-        count = min(len(chances), world.status[WATCHING] - start)
+    block = world.draws
+    size = world.status[WATCHING]
+    suspects = 0
+    for start in range(0, size, len(block)):
+        count = min(len(block), size - start)
+        for index in range(count):
+            word = word_at(world, frontier[unsigned(start + index)])
+            block[unsigned(index)] = world.bounds[unsigned(target_class(word) * ALERT_COUNTS + (word >> ALERTS_SHIFT))]
         for index in range(count):  # On its own, this loop becomes vector instructions.
-            chances[unsigned(index)] = uniform(draws, signed(frontier[unsigned(start + index)]))
+            draw = rough(draws, signed(frontier[unsigned(start + index)]))
+            block[unsigned(index)] = draw < signed(block[unsigned(index)])
         for index in range(count):
             prefetch(world.state, frontier[unsigned(start + index + FAR_AHEAD)])
-            site = signed(frontier[unsigned(start + index)])
-            word = word_at(world, site)
-            is_suspect = signed(chances[unsigned(index)] < bounds[target_class(word), word >> ALERTS_SHIFT])
-            frontier[unsigned(kept)] = listed[unsigned(suspects)] = site
-            kept += 1 - is_suspect
-            suspects += is_suspect
-    return kept, suspects
+            site = frontier[unsigned(start + index)]
+            frontier[unsigned(start + index - suspects)] = listed[unsigned(suspects)] = site
+            suspects += signed(block[unsigned(index)])
+    return size - suspects, suspects
 
 
 @inlined
@@ -149,18 +146,14 @@ def expose_frontier(world: World, step: int) -> int:
         word = word_at(world, site) & ~ALERTS
         escape, sources = survey(world, site, word)
         if sources and not word & PHASE:
-            if has_interventions(world):
-                escape = escape_with_measures(world, site)
-            if uniform(draws, site) < 1 - escape:
-                serotype = serotype_caught(world, site, sources, step)
-                infector = pick_infector(world, site, serotype, step) if keeps_tree(world) else 0
+            if uniform(draws, site) < chance_from(world, site, escape):
                 is_vector = signed(word & VECTOR != 0)
                 place = vectors if is_vector else hosts
-                world.caught[unsigned(place)] = pack(site, infector, serotype)
+                world.caught[unsigned(place)] = catch_from(world, site, sources, step)
                 vectors += is_vector
                 hosts += 1 - is_vector
             else:
-                word |= count_sources(world, site, sources) << ALERTS_SHIFT
+                word |= min(count_sources(world, site, sources), MOST_ALERTS) << ALERTS_SHIFT
                 world.frontier[unsigned(kept)] = site
                 kept += 1
         world.state[unsigned(site)] = word

@@ -20,6 +20,7 @@ from abm.fast.calendar import (
     site_at,
 )
 from abm.fast.caught import infector_of, serotype_of, site_of
+from abm.fast.crowds import count_changes, expose_crowds
 from abm.fast.frontier import alert_neighbours, expose_frontier, note_source, watch
 from abm.fast.mixing import expose_mixed
 from abm.fast.reference import by_reference
@@ -44,6 +45,7 @@ from abm.fast.world import (
     VECTORS_LATENT,
     WATCHING,
     World,
+    has_crowds,
     has_interventions,
     has_lifespans,
     word_at,
@@ -59,11 +61,19 @@ EXPOSE, SETTLE, WHOLE_STEPS = 1, 2, 3  # Parts take turns at the halves of a ste
 
 
 @compiled
-def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int, mixed: bool | None) -> int:
+def advance(
+    arrays: World,
+    arrivals: Arrivals,
+    last_step: int,
+    halves: int,
+    mixed: bool | None,
+    crowded: bool | None,
+    sparse: bool | None,
+) -> int:
     """Do half a step, or whole ones towards `last_step`, and return a measure of the work.
 
-    Whole steps pause now and then, so that Python can make room and notice Ctrl-C. `mixed` is True or
-    None, which numba tells apart by type, and so compiles only the exposure that the space needs.
+    Whole steps pause now and then, so that Python can make room and notice Ctrl-C. Of the last three arguments one is
+    True and two are None, which numba tells apart by type, and so compiles only the exposure that the space needs.
     """
     world = by_reference(arrays)
     status = world.status
@@ -73,16 +83,20 @@ def advance(arrays: World, arrivals: Arrivals, last_step: int, halves: int, mixe
             _begin_step(world)
             if status[NOW] == 0:  # Step 0 only takes the first seeds.
                 status[CAUGHT] = 0
-            elif mixed is None:
-                status[CAUGHT] = expose_frontier(world, status[NOW])
-            else:
+            elif mixed is not None:
                 status[CAUGHT] = expose_mixed(world, status[NOW])
-        work += 20 + status[WATCHING] + 5 * status[CAUGHT] + len(world.roster) // 8  # Rough costs, in looks.
+            elif crowded is not None:
+                status[CAUGHT] = expose_crowds(world, status[NOW])
+            elif sparse is not None:
+                status[CAUGHT] = expose_frontier(world, status[NOW])
+        work += (
+            20 + status[WATCHING] + 5 * status[CAUGHT] + (len(world.roster) + world.crowd.size) // 8
+        )  # Rough costs, in looks.
         if halves & SETTLE:
             _infect_caught(world, status[CAUGHT], status[NOW])
             work += _end_what_is_due(world, status[NOW])
             status[ARRIVED] = _receive_arrivals(world, by_reference(arrivals), status[ARRIVED])
-            alert_neighbours(world)
+            _tell_neighbours(world)
             if status[NOW] == status[DAY] * world.rules.steps_a_day:
                 record(world)
         is_full = not has_room(world.calendar) or 2 * status[LOGGED] > len(world.log)
@@ -98,8 +112,17 @@ def _begin_step(world: World) -> None:
     status[NOW] = step
     status[DAY] = (step + rules.steps_a_day - 1) // rules.steps_a_day
     if step > 0 and (is_forced(rules) or not status[PREPARED]):
-        fill_chances(rules, world.chances, step - 1)
+        fill_chances(rules, world.chances, world.bounds, step - 1)
         status[PREPARED] = True
+
+
+@inlined
+def _tell_neighbours(world: World) -> None:
+    """Get ready for the next exposure, after some agents have become infectious or ceased to be."""
+    if has_crowds(world):
+        count_changes(world)
+    else:
+        alert_neighbours(world)
 
 
 @inlined
@@ -166,7 +189,7 @@ def seed(arrays: World, seeds: Arrivals) -> None:
     """Seed distinct sites between two days."""
     world = by_reference(arrays)
     _receive_arrivals(world, by_reference(seeds), signed(0))
-    alert_neighbours(world)
+    _tell_neighbours(world)
     record(world)
 
 
@@ -185,6 +208,7 @@ def replace_vectors(arrays: World, sites: NDArray[np.int64]) -> None:
     world = by_reference(arrays)
     for site in sites:
         replace_vector(world, site, leave_phase(world, site), world.status[NOW])
+    _tell_neighbours(world)
     record(world)
 
 
@@ -258,7 +282,7 @@ def index_agents(arrays: World) -> None:
         is_idle_vector = word & (VECTOR | PHASE) == VECTOR  # Its life is worked out once it is infected.
         if has_lifespans(world) and not is_idle_vector:
             file(world.calendar, bucket_of(world.dies[site], DEATHS), site)
-    alert_neighbours(world)
+    _tell_neighbours(world)
 
 
 @compiled

@@ -5,9 +5,10 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from abm.biology import per_step
+from abm.fast.caught import pack
 from abm.fast.rules import CHANCE, DAILY, ESCAPE
-from abm.fast.word import IRREGULAR, MOST_ALERTS, SEROTYPE, source_class, target_class
-from abm.fast.world import AHEAD, NOW, World, has_interventions, target_at, word_at
+from abm.fast.word import IRREGULAR, SEROTYPE, source_class, target_class
+from abm.fast.world import AHEAD, NOW, World, has_interventions, keeps_tree, target_at, word_at
 from abm.interventions import let_in, let_out
 from abm.numerics import Purpose, draw, inlined, outlined, prefetch, signed, unsigned
 from abm.space import ROW_BELOW
@@ -46,7 +47,7 @@ def survey(world: World, site: int, word: int) -> tuple[float, int]:
     escape = 1.0
     seen = 0
     if word & IRREGULAR:
-        for place in range(contacts.first[site], contacts.first[site + 1]):
+        for place in places_of(world, site):
             source = source_class(word_at(world, contacts.listed[place]))
             escape *= table[source]
             seen |= 1 << source
@@ -58,8 +59,24 @@ def survey(world: World, site: int, word: int) -> tuple[float, int]:
     return escape, seen & world.rules.reach[target]
 
 
+@inlined
+def chance_from(world: World, site: int, escape: float) -> float:
+    """Return the chance of infection, given the chance to escape all neighbours were there no interventions."""
+    if has_interventions(world):
+        escape = _escape_with_measures(world, site)
+    return 1 - escape
+
+
+@inlined
+def catch_from(world: World, site: int, sources: int, step: int) -> int:
+    """Return the entry of `World.caught` for an agent that its neighbours infect, given their classes."""
+    serotype = _serotype_caught(world, site, sources, step)
+    infector = _infector(world, site, serotype, step) if keeps_tree(world) else 0
+    return pack(site, infector, serotype)
+
+
 @outlined
-def escape_with_measures(world: World, site: int) -> float:
+def _escape_with_measures(world: World, site: int) -> float:
     escape = 1.0
     for index in range(degree(world, site)):
         _, _, chance = _source(world, site, index)
@@ -69,15 +86,20 @@ def escape_with_measures(world: World, site: int) -> float:
 
 @inlined
 def count_sources(world: World, site: int, sources: int) -> int:
+    """Return how many of an agent's neighbours are of some classes."""
+    contacts = world.contacts
     count = 0
-    for index in range(degree(world, site)):
-        source = source_class(word_at(world, neighbour(world, site, index)))
-        count += (sources >> source) & 1
-    return min(count, MOST_ALERTS)
+    if word_at(world, site) & IRREGULAR:
+        for place in places_of(world, site):
+            count += (sources >> source_class(word_at(world, contacts.listed[place]))) & 1
+    else:
+        for offset in contacts.offsets:
+            count += (sources >> source_class(word_at(world, site + offset))) & 1
+    return count
 
 
 @inlined
-def serotype_caught(world: World, site: int, sources: int, step: int) -> int:
+def _serotype_caught(world: World, site: int, sources: int, step: int) -> int:
     """Return the serotype of the sources if they share one, and otherwise draw one by their weights."""
     serotype = trailing_zeros(sources) & SEROTYPE
     if sources & ~(_FIRST_SEROTYPE << serotype) == 0:
@@ -98,7 +120,15 @@ def pick_serotype(world: World, site: int, step: int, weights: tuple[float, floa
 
 
 @inlined
+def places_of(world: World, site: int) -> range:
+    """Return where the neighbours of an irregular site are listed."""
+    first = world.contacts.first
+    return range(unsigned(first[unsigned(site)]), unsigned(first[unsigned(site + 1)]))
+
+
+@inlined
 def degree(world: World, site: int) -> int:
+    """Return the number of an agent's neighbours. On a square lattice it counts twice as its own, to no effect."""
     contacts = world.contacts
     if word_at(world, site) & IRREGULAR:
         return signed(contacts.first[site + 1]) - signed(contacts.first[site])
@@ -107,6 +137,7 @@ def degree(world: World, site: int) -> int:
 
 @inlined
 def neighbour(world: World, site: int, index: int) -> int:
+    """Return the site of one of them."""
     contacts = world.contacts
     if word_at(world, site) & IRREGULAR:
         return signed(contacts.listed[contacts.first[site] + index])
@@ -142,7 +173,7 @@ def _weights(world: World, site: int) -> tuple[float, float, float, float]:
 
 
 @outlined
-def pick_infector(world: World, site: int, serotype: int, step: int) -> int:
+def _infector(world: World, site: int, serotype: int, step: int) -> int:
     """Draw one of the neighbours that carry a serotype, in proportion to their chances."""
     total = _weights(world, site)[serotype]
     point = draw(world.key, Purpose.INFECTOR_CLASS.value, site, step) * total

@@ -9,9 +9,10 @@ from abm.biology import Arrivals
 from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
 from abm.fast.rules import CHANCE, LAYERS
-from abm.fast.word import CLASSES
+from abm.fast.word import ALERT_COUNTS, CLASSES
 from abm.fast.world import FAR_AHEAD, HOSTS, LOGGED, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
 from abm.interventions import GROUP_COUNTS, SEROSTATUS
+from abm.numerics import ROUGH_DRAWS
 from abm.results import LOG_COLUMNS, empty_counts
 from abm.scenario import MOST_SEROTYPES, Scenario
 from abm.space import ROW_BELOW, Contacts, Sites
@@ -27,11 +28,12 @@ class Part:
         sites = len(span)
         is_whole = sites == len(shared["state"])
         has_neighbours = shared["rules"].has_neighbours
+        is_crowded = len(shared["crowd"]) > 0
         keeps_tree = scenario.record.tree
         self.arrivals = arrivals
         if not is_whole:
             self.arrivals = arrivals.only((arrivals.site >= span.start) & (arrivals.site < span.stop))
-        self._mixed = None if has_neighbours else True  # As `kernel.advance` takes it.
+        self._exposure = (not has_neighbours) or None, is_crowded or None, (has_neighbours and not is_crowded) or None
         self.logs: list[NDArray[np.int32]] = []
         # In one step an agent can be infected and be born infected, and arrivals come on top.
         arriving = int(np.bincount(self.arrivals.step).max(initial=0))
@@ -44,11 +46,13 @@ class Part:
             low=span.start,
             high=span.stop,
             chances=chances,
+            bounds=np.full(CLASSES * ALERT_COUNTS, ROUGH_DRAWS, np.uint32),
             calendar=new_calendar(scenario.days * scenario.steps_a_day, 2 * events),
-            frontier=np.empty(sites + 1 + FAR_AHEAD if has_neighbours else 0, np.uint32),
-            draws=np.empty(512),
+            frontier=np.empty(sites + 1 + FAR_AHEAD if has_neighbours and not is_crowded else 0, np.uint32),
+            draws=np.empty(FAR_AHEAD, np.uint32),
+            exposures=np.empty(2048, np.uint16),
             caught=np.empty(sites + 1 + FAR_AHEAD, np.int64),
-            fresh=np.empty(events + FAR_AHEAD if has_neighbours else 0, np.uint32),
+            fresh=np.empty(2 * events + FAR_AHEAD if has_neighbours else 0, np.uint32),
             outbox=np.empty(0 if is_whole else _most_mail(shared["contacts"], span), np.uint32),
             roster=np.empty(roster_size, np.uint32),
             strengths=np.empty(roster_size),
@@ -67,7 +71,7 @@ class Part:
 
     def advance(self, last_step: int, halves: int) -> int:
         """Call the kernel, and return a measure of its work."""
-        work = kernel.advance(self.world, self.arrivals, last_step, halves, self._mixed)
+        work = kernel.advance(self.world, self.arrivals, last_step, halves, *self._exposure)
         self.make_room()
         return work
 

@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology import LATER_ORDER, TO_HOST, TO_VECTOR, Laws, forcing_of, laws_of, per_step
-from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, MOST_ALERTS, NAIVE_HOST, VECTOR, VECTOR_TARGET
-from abm.numerics import inlined, outlined
+from abm.fast.word import ALERT_COUNTS, CLASSES, ENHANCED, INFECTIOUS, NAIVE_HOST, VECTOR, VECTOR_TARGET
+from abm.numerics import ROUGH_DRAWS, inlined, outlined, signed
 from abm.scenario import MOST_SEROTYPES, Scenario, geography_of
 
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
 PRIMED_HOST = 5  # Nor does any word have this one. It stands for a host whose only infection was a dose.
-# The layers of a table of chances. A BOUND on the chance of infection is by target class and number of alerts.
-# DAILY is the chance in a whole day, which is what an intervention's efficacy applies to.
-LAYERS = 4
-CHANCE, ESCAPE, BOUND, DAILY = range(LAYERS)
+# The layers of a table of chances. DAILY is the chance in a whole day, to which an intervention's efficacy applies.
+LAYERS = 3
+CHANCE, ESCAPE, DAILY = range(LAYERS)
 CASE, SEVERE_CASE = range(2)  # The columns of `Rules.risks`.
 
 
@@ -98,7 +97,7 @@ def is_forced(rules: Rules) -> bool:
 
 
 @outlined
-def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
+def fill_chances(rules: Rules, chances: NDArray[np.float64], bounds: NDArray[np.uint32], step: int) -> None:
     """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's."""
     dt = 1 / rules.steps_a_day if rules.has_neighbours else 1.0
     for target in range(max(PRIMED_HOST + 1, 2 << rules.serotypes)):
@@ -115,8 +114,10 @@ def fill_chances(rules: Rules, chances: NDArray[np.float64], step: int) -> None:
                 chances[ESCAPE, target, source] = 1 - chances[CHANCE, target, source]
                 least_escape = min(least_escape, chances[ESCAPE, target, source])
         escape = 1.0
-        for alerts in range(1, MOST_ALERTS):
+        for alerts in range(1, ALERT_COUNTS - 1):
             escape *= least_escape
-            chances[BOUND, target, alerts] = 1 - escape
+            bound = signed((1 - escape) * ROUGH_DRAWS) + 2  # Rounded up, and then clear of any error of rounding.
+            bounds[target * ALERT_COUNTS + alerts] = bound
             if target == PRIMED_HOST:  # Its word is that of a naive host, so their bound must cover both.
-                chances[BOUND, NAIVE_HOST, alerts] = max(chances[BOUND, NAIVE_HOST, alerts], 1 - escape)
+                naive = NAIVE_HOST * ALERT_COUNTS + alerts
+                bounds[naive] = max(signed(bounds[naive]), bound)

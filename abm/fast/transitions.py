@@ -5,6 +5,7 @@ Each function that begins a phase takes the word of an agent that is in none, an
 
 from abm.biology import LATER_ORDER, NEVER, Illness, Origin, Period, current_life_end, length, life_end
 from abm.fast.calendar import DEATHS, HOST_IMMUNITIES, HOST_INFECTIONS, VECTOR_INFECTIONS, bucket_of, file
+from abm.fast.crowds import note_change
 from abm.fast.frontier import note_source, watch
 from abm.fast.rules import CASE, SEVERE_CASE
 from abm.fast.word import (
@@ -119,6 +120,7 @@ def count_phase(world: World, site: int, word: int, change: int) -> None:
     """Change the count of an agent's phase."""
     if word & INFECTIOUS:
         world.sources[source_class(word)] += change
+        note_change(world, site, change)
         if has_interventions(world):
             world.muted[source_class(word)] += change * world.measures[site]["muted"]
     elif word & IMMUNE:

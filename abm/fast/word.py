@@ -23,6 +23,7 @@ DEAD = 1 << 11
 IRREGULAR = 1 << 12  # Its neighbours are listed, and do not follow from offsets.
 ALERTS_SHIFT = 13
 MOST_ALERTS = 0b111
+ALERT_COUNTS = MOST_ALERTS + 1
 ALERTS = MOST_ALERTS << ALERTS_SHIFT  # At least as many as its sources; not 0 exactly if it is in the frontier.
 
 PHASE = LATENT | INFECTIOUS | IMMUNE | DEAD  # No bit of these means susceptible.

@@ -22,7 +22,7 @@ HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT, LOST_SEEDS = range(TALLY_S
 
 # Entries of a list by which memory is asked for early, in slow loops and in quick ones. Lists have that much to spare.
 AHEAD = 24
-FAR_AHEAD = 96
+FAR_AHEAD = 128
 
 
 class World(NamedTuple):
@@ -34,6 +34,7 @@ class World(NamedTuple):
         high: The site after its last.
         rules: The scenario, as tables.
         chances: This step's chances of transmission and of escape, by target and source class.
+        bounds: By target class and then by count of alerts, more than any rough draw that can infect.
         contacts: Who touches whom.
         on_border: Whether each site is on the border. Only an irregular one can be.
         state: Each agent's word.
@@ -42,9 +43,12 @@ class World(NamedTuple):
         dies: The step at which each agent's life ends.
         calendar: The sites whose phases or lives end, by step and lane.
         frontier: Susceptible sites that may have a neighbour who can infect them.
-        draws: Room for the draws of a block of them.
+        draws: Room for the rough draws of a block of them.
+        crowd: In place of those two on a crowded network, each site's infectious neighbours: hosts, and any vectors.
+        exposures: Room for those that matter to a block of sites.
         caught: Those infected in this step, as `caught.pack` gives them.
-        fresh: Sites that became infectious in this step, whose neighbours are yet to join the frontier.
+        fresh: Sites that became infectious in this step, whose neighbours are yet to join the frontier. On a
+            crowded network, those that ceased to be too.
         outbox: Those of their neighbours that belong to other parts.
         roster: In a mixed space whose tree is kept, the infectious sites in order of class.
         strengths: For each of those, what it and the ones before it in its class let out.
@@ -64,6 +68,7 @@ class World(NamedTuple):
     high: int
     rules: Rules
     chances: NDArray[np.float64]
+    bounds: NDArray[np.uint32]
     contacts: Contacts
     on_border: NDArray[np.bool_]
     state: NDArray[np.uint16]
@@ -72,7 +77,9 @@ class World(NamedTuple):
     dies: NDArray[np.int32]
     calendar: Calendar
     frontier: NDArray[np.uint32]
-    draws: NDArray[np.float64]
+    draws: NDArray[np.uint32]
+    crowd: NDArray[np.uint16]
+    exposures: NDArray[np.uint16]
     caught: NDArray[np.int64]
     fresh: NDArray[np.uint32]
     outbox: NDArray[np.uint32]
@@ -104,6 +111,12 @@ def has_lifespans(world: World) -> bool:
 def has_frontier(world: World) -> bool:
     """Say whether agents have neighbours to watch."""
     return len(world.frontier) > 0
+
+
+@inlined
+def has_crowds(world: World) -> bool:
+    """Say whether agents count their infectious neighbours, in place of watching them."""
+    return len(world.crowd) > 0
 
 
 @inlined

@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.numerics.compiling import compiled, inlined, outlined, prefetch, signed, unsigned
+    from abm.numerics.compiling import BITS, compiled, inlined, nonzero_bits, outlined, prefetch, signed, unsigned
     from abm.numerics.machine_code import cached, require_compiler
-    from abm.numerics.randomness import Purpose, branch, draw, draws, replicate_key, stream, uniform
+    from abm.numerics.randomness import ROUGH_DRAWS, Purpose, branch, draw, draws, replicate_key, rough, stream, uniform
     from abm.numerics.sources import source_digest, sources_changed
 
 __all__ = [
+    "BITS",
+    "ROUGH_DRAWS",
     "Purpose",
     "branch",
     "cached",
@@ -18,10 +20,12 @@ __all__ = [
     "draw",
     "draws",
     "inlined",
+    "nonzero_bits",
     "outlined",
     "prefetch",
     "replicate_key",
     "require_compiler",
+    "rough",
     "signed",
     "source_digest",
     "sources_changed",

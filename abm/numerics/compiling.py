@@ -18,6 +18,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
+BITS = 64  # Of a number in compiled code.
+
 # Compiled code allocates nothing, so it can drop reference counting (`_nrt`), which would otherwise
 # cost more than the work itself whenever a tuple of arrays is passed on.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -51,3 +53,17 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(call, [builder.bitcast(place, cgutils.voidptr_t), *options])
 
     return numba.void(array, index), generate
+
+
+@intrinsic
+def nonzero_bits(_: Any, array: Any, start: Any) -> Any:
+    """Return a bit for each of `BITS` entries of an array that is not 0, the lowest for the one at `start`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        entries = ir.VectorType(data.type.pointee, BITS)
+        place = builder.bitcast(builder.gep(data, [arguments[1]]), entries.as_pointer())
+        are_set = builder.icmp_unsigned("!=", builder.load(place, align=1), entries(None))
+        return builder.bitcast(are_set, ir.IntType(BITS))
+
+    return numba.int64(array, numba.intp), generate

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 from abm.numerics.compiling import compiled, inlined, signed
 
+_ROUGH_BITS = 31
+ROUGH_DRAWS = 2**_ROUGH_BITS
+
 
 class Purpose(IntEnum):
     """What a draw decides. Changing a number here changes every result, so only add to the list."""
@@ -68,6 +71,12 @@ def stream(key: int, purpose: int, step: int) -> int:
 def uniform(key: int, index: int) -> float:
     """Return one number of a stream, uniform on [0, 1)."""
     return signed(_hash(key, index) >> np.uint64(11)) * 2.0**-53
+
+
+@inlined
+def rough(key: int, index: int) -> int:
+    """Return the same number times `ROUGH_DRAWS`, rounded down. That takes less work."""
+    return signed(_hash(key, index) >> np.uint64(64 - _ROUGH_BITS))
 
 
 @compiled
