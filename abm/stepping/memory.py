@@ -1,9 +1,9 @@
 """Refusing, before it starts, a run that the machine's memory cannot hold."""
 
 from abm.errors import InputError
+from abm.free_memory import available_memory
 from abm.results import Count
 from abm.scenario import Scenario, geography_of, has_lifespans
-from abm.stepping.free_memory import available_memory
 
 # Bytes at the peak of a replicate, measured and rounded up.
 _PER_SITE = {"numba": 24, "mesa": 4000}

@@ -4,7 +4,7 @@ import psutil
 import pytest
 
 import abm
-from abm.stepping import free_memory
+from abm import free_memory
 from abm.stepping.memory import require_memory
 from tests.support import SMALL
 
