@@ -26,7 +26,9 @@ if TYPE_CHECKING:
         arrives_at_random,
         report_lost_seed,
         schedule,
+        schedules,
         starting_population,
+        starting_populations,
     )
 
 __all__ = [
@@ -58,8 +60,10 @@ __all__ = [
     "per_step",
     "report_lost_seed",
     "schedule",
+    "schedules",
     "species_column",
     "starting_population",
+    "starting_populations",
 ]
 
 __getattr__ = door(__name__)

@@ -96,10 +96,13 @@ def current_life_end(laws: Laws, key: int, site: int, known_end: int, step: int)
 
 
 @compiled
-def _fill_under_way(laws: Laws, period: int, key: int, sites: NDArray[np.int64], out: NDArray[np.int32]) -> None:
+def _fill_under_way(
+    laws: Laws, period: int, keys: NDArray[np.int64], sites: int, agents: NDArray[np.int64], out: NDArray[np.int32]
+) -> None:
     law = laws[period]
-    for index in range(len(sites)):
-        draws = branch(stream(key, Purpose.UNDER_WAY.value + period, 0), sites[index])
+    for index in range(len(agents)):
+        row, site = divmod(agents[index], sites)
+        draws = branch(stream(keys[row], Purpose.UNDER_WAY.value + period, 0), site)
         # A moment at random is likelier to fall in a long period, in proportion to its length.
         if law["fixed"] != DRAWN:
             whole = law["fixed"]
@@ -112,10 +115,15 @@ def _fill_under_way(laws: Laws, period: int, key: int, sites: NDArray[np.int64],
         out[1, index] = min(whole - past, NEVER)
 
 
-def under_way(laws: Laws, period: Period, key: int, sites: NDArray[np.int64]) -> NDArray[np.int32]:
-    """Return the steps past and the steps left, as two rows, of periods that are met at a random moment."""
-    out = np.empty((2, len(sites)), np.int32)
-    _fill_under_way(laws, int(period), key, sites, out)
+def under_way(
+    laws: Laws, period: Period, keys: NDArray[np.int64], sites: int, agents: NDArray[np.int64]
+) -> NDArray[np.int32]:
+    """Return the steps past and the steps left, as two rows, of periods that are met at a random moment.
+
+    The agents are numbered through some replicates, each of which has a key and so many sites.
+    """
+    out = np.empty((2, len(agents)), np.int32)
+    _fill_under_way(laws, int(period), keys, sites, agents, out)
     return out
 
 

@@ -76,7 +76,7 @@ def as_phase(value: object) -> Phase:
 
 @dataclass(frozen=True)
 class Population:
-    """Arrays with one entry for each site. Times are steps.
+    """Arrays with one entry for each site, or with a row of them for each of some replicates. Times are steps.
 
     Attributes:
         is_host: False for a vector.
@@ -99,17 +99,17 @@ class Population:
     @classmethod
     def naive(cls, is_host: NDArray[np.bool_]) -> "Population":
         """Return agents that have had nothing and never die."""
-        sites = len(is_host)
-        phase, serotype, had = np.zeros((3, sites), np.uint8)
-        phase_ends, dies = np.full((2, sites), NEVER, np.int32)
-        return cls(is_host, phase, serotype, had, phase_ends, np.zeros(sites, np.int32), dies)
+        shape = is_host.shape
+        phase, serotype, had = np.zeros((3, *shape), np.uint8)
+        phase_ends, dies = np.full((2, *shape), NEVER, np.int32)
+        return cls(is_host, phase, serotype, had, phase_ends, np.zeros(shape, np.int32), dies)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Return each array by its name."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
-    def take(self, sites: NDArray[np.int64]) -> "Population":
-        """Return the entries of some sites."""
+    def take(self, sites: NDArray[np.int64] | int) -> "Population":
+        """Return the entries of some sites, or one row."""
         return Population(**{name: values[sites] for name, values in self.arrays().items()})
 
     @property

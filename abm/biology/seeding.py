@@ -1,4 +1,8 @@
-"""How a replicate starts, and when and where serotypes arrive. Both engines follow what is worked out here."""
+"""How a replicate starts, and when and where serotypes arrive. Both engines follow what is worked out here.
+
+It is worked out for several replicates at once, each with a key and a row of `is_host`, since that is far quicker for
+small ones. An agent's number then runs through the rows.
+"""
 
 from collections.abc import Iterator
 from enum import IntEnum
@@ -10,8 +14,11 @@ from numpy.typing import NDArray
 from abm.biology.periods import Laws, Period, is_endless, under_way
 from abm.biology.population import Phase, Population
 from abm.errors import report
-from abm.numerics import Purpose, draws
+from abm.numerics import Purpose, draws_in_each
 from abm.scenario import PERIOD_OF_PHASE, Scenario
+
+Keys = NDArray[np.int64]
+Agents = NDArray[np.int64]
 
 NOBODY = -1
 """The infector of an infection that came from no agent."""
@@ -41,48 +48,55 @@ class Arrivals(NamedTuple):
         step, origins, serotypes = (np.full(len(sites), value, np.int64) for value in (step, origin, serotype))
         return cls(step, origins, serotypes, sites)
 
-    def only(self, is_kept: NDArray[np.bool_]) -> "Arrivals":
-        """Return some of them."""
-        return Arrivals(*(column[is_kept] for column in self))
+    def only(self, kept: NDArray[Any]) -> "Arrivals":
+        """Return some of them, by a mask or by their places."""
+        return Arrivals(*(column[kept] for column in self))
 
 
 def starting_population(scenario: Scenario, laws: Laws, key: int, is_host: NDArray[np.bool_]) -> Population | None:
-    """Return the agents before any seed arrives, or None if all are naive and immortal."""
+    """Return the agents of one replicate before any seed arrives, or None if all are naive and immortal."""
+    agents = starting_populations(scenario, laws, np.array([key]), is_host[np.newaxis])
+    return agents.take(0) if agents else None
+
+
+def starting_populations(scenario: Scenario, laws: Laws, keys: Keys, is_host: NDArray[np.bool_]) -> Population | None:
+    """Return the same with a row for each replicate."""
     hosts_die = not is_endless(laws, Period.HOST_LIFESPAN)
     vectors_die = not is_endless(laws, Period.VECTOR_LIFESPAN)
     if not (hosts_die or vectors_die or scenario.initial):
         return None
     agents = Population.naive(is_host)
+    sites = is_host.shape[1]
     if hosts_die:
-        hosts = np.flatnonzero(is_host)
-        age, steps_left = under_way(laws, Period.HOST_LIFESPAN, key, hosts)
-        agents.born[hosts] = -age
-        agents.dies[hosts] = steps_left
+        age, steps_left = under_way(laws, Period.HOST_LIFESPAN, keys, sites, np.flatnonzero(is_host))
+        agents.born[is_host] = -age
+        agents.dies[is_host] = steps_left
     if vectors_die:
-        vectors = np.flatnonzero(~is_host)
-        _, steps_left = under_way(laws, Period.VECTOR_LIFESPAN, key, vectors)
-        agents.dies[vectors] = steps_left
+        _, steps_left = under_way(laws, Period.VECTOR_LIFESPAN, keys, sites, np.flatnonzero(~is_host))
+        agents.dies[~is_host] = steps_left
     if scenario.initial:
-        _set_initial_states(agents, scenario, laws, key)
+        _set_initial_states(agents, scenario, laws, keys)
     return agents
 
 
-def _set_initial_states(agents: Population, scenario: Scenario, laws: Laws, key: int) -> None:
+def _set_initial_states(agents: Population, scenario: Scenario, laws: Laws, keys: Keys) -> None:
     """Give each entry of `initial` its share of the hosts, picked at random."""
-    hosts = np.flatnonzero(agents.is_host)
-    ends = np.round(np.cumsum([group.share for group in scenario.initial]) * len(hosts)).astype(int)
-    chosen = _at_random(hosts, ends[-1], key, Purpose.INITIAL_STATE)
-    groups = zip(scenario.initial, np.split(chosen, ends[:-1]), strict=True)
-    for number, (group, sites) in enumerate(groups, start=1):
-        if group.share and not len(sites):
+    sites = agents.is_host.shape[1]
+    shares_so_far = np.cumsum([0, *(group.share for group in scenario.initial)])
+    ends = np.round(np.outer(shares_so_far, np.count_nonzero(agents.is_host, axis=1))).astype(int)
+    chosen, rank = _at_random(agents.is_host, ends[-1], keys, Purpose.INITIAL_STATE)
+    row = chosen // sites
+    for number, group in enumerate(scenario.initial, start=1):
+        if group.share and (ends[number - 1] == ends[number]).any():
             report(f"initial (entry {number})", [f"Its share of {group.share:g} rounds to no host at all."])
-        agents.phase[sites] = Phase[group.phase.upper()]
-        agents.serotype[sites] = group.carried
-        agents.had[sites] = group.history
+        members = chosen[(ends[number - 1][row] <= rank) & (rank < ends[number][row])]
+        agents.phase.put(members, Phase[group.phase.upper()])
+        agents.serotype.put(members, group.carried)
+        agents.had.put(members, group.history)
         if group.history:
             period = Period[f"HOST_{PERIOD_OF_PHASE[group.phase].upper()}"]
-            _, steps_left = under_way(laws, period, key, sites)
-            agents.phase_ends[sites] = steps_left
+            _, steps_left = under_way(laws, period, keys, sites, members)
+            agents.phase_ends.put(members, steps_left)
 
 
 def arrives_at_random(scenario: Scenario) -> bool:
@@ -92,14 +106,24 @@ def arrives_at_random(scenario: Scenario) -> bool:
 
 def schedule(scenario: Scenario, key: int, is_host: NDArray[np.bool_], centre: int) -> Arrivals:
     """Return the arrivals of one replicate. In a step, seeds come before imports, each in serotype order."""
-    hosts = np.flatnonzero(is_host) if arrives_at_random(scenario) else np.empty(0, np.int64)
+    arrivals, _ = schedules(scenario, np.array([key]), is_host[np.newaxis], centre)
+    return arrivals
+
+
+def schedules(
+    scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_], centre: int
+) -> tuple[Arrivals, NDArray[np.int64]]:
+    """Return those of some replicates, one after another, and where each one's begin and the last one's end."""
     none = np.empty((len(Arrivals._fields), 0), np.int64)
-    table = np.hstack([none, *_seeds(scenario, key, hosts, centre), *_imports(scenario, key, hosts)])
-    by_step = np.argsort(Arrivals(*table).step, kind="stable")
-    return Arrivals(*np.ascontiguousarray(table[:, by_step]))
+    unsorted = Arrivals(
+        *np.hstack([none, *_seeds(scenario, keys, is_host, centre), *_imports(scenario, keys, is_host)])
+    )
+    row, site = np.divmod(unsorted.site, is_host.shape[1])
+    arrivals = unsorted._replace(site=site).only(np.lexsort([unsorted.step, row]))
+    return arrivals, np.append(0, np.bincount(row, minlength=len(keys)).cumsum())
 
 
-def _seeds(scenario: Scenario, key: int, hosts: NDArray[np.int64], centre: int) -> Iterator[Arrivals]:
+def _seeds(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_], centre: int) -> Iterator[Arrivals]:
     if scenario.seeding_place == "none":
         return
     for index, day in enumerate(scenario.seeding_days):
@@ -108,21 +132,31 @@ def _seeds(scenario: Scenario, key: int, hosts: NDArray[np.int64], centre: int) 
                 report("seeding.days", [f"Serotype {index + 1} is due on day {day:g}, after the run has ended."])
             continue
         if scenario.seeding_place == "centre":
-            sites = np.array([centre], np.int64)
+            agents = np.arange(centre, is_host.size, is_host.shape[1])
         else:
-            sites = _at_random(hosts, _seed_count(scenario, index, len(hosts)), key, Purpose.SEEDING, index)
-        yield Arrivals.at(sites, round(day * scenario.steps_a_day), Origin.SEED, serotype=index + 1)
+            counts = _seed_counts(scenario, index, np.count_nonzero(is_host, axis=1))
+            agents, _ = _at_random(is_host, counts, keys, Purpose.SEEDING, index)
+        yield Arrivals.at(agents, round(day * scenario.steps_a_day), Origin.SEED, serotype=index + 1)
 
 
-def _imports(scenario: Scenario, key: int, hosts: NDArray[np.int64]) -> Iterator[Arrivals]:
-    for index, rate in enumerate(scenario.per_serotype("seeding.imports")):
-        if rate and not len(hosts):
-            report("seeding.imports", ["There are no hosts to import an infection."])
-        elif rate:
-            times = _poisson_times(rate, scenario.days, key, index)
-            steps = np.floor(times * scenario.steps_a_day) + 1
-            places = (draws(key, Purpose.IMPORT_PLACE, len(times), step=index) * len(hosts)).astype(np.int64)
-            yield Arrivals.at(hosts[places], steps, Origin.IMPORT, serotype=index + 1)
+def _imports(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_]) -> Iterator[Arrivals]:
+    rates = scenario.per_serotype("seeding.imports")
+    if not any(rates):
+        return
+    hosts = np.flatnonzero(is_host)
+    host_counts = np.count_nonzero(is_host, axis=1)
+    first_hosts = np.cumsum(host_counts) - host_counts
+    if not host_counts.all():
+        report("seeding.imports", ["There are no hosts to import an infection."])
+    for index, rate in enumerate(rates):
+        if rate:
+            times = _poisson_times(rate, scenario.days, keys, index)
+            places = draws_in_each(keys, Purpose.IMPORT_PLACE, times.shape[1], step=index)
+            happens = (times < scenario.days) & (host_counts > 0)[:, np.newaxis]
+            row, _ = happens.nonzero()
+            agents = hosts[first_hosts[row] + (places[happens] * host_counts[row]).astype(np.int64)]
+            steps = np.floor(times[happens] * scenario.steps_a_day) + 1
+            yield Arrivals.at(agents, steps, Origin.IMPORT, serotype=index + 1)
 
 
 def report_lost_seed(serotype: int) -> None:
@@ -130,36 +164,42 @@ def report_lost_seed(serotype: int) -> None:
     report(f"Serotype {serotype}", ["A seed fell on a site whose host had died, and infected nobody."])
 
 
-def _seed_count(scenario: Scenario, index: int, hosts: int) -> int:
+def _seed_counts(scenario: Scenario, index: int, hosts: NDArray[np.int64]) -> NDArray[np.int64]:
     """Return how many hosts to seed with a serotype, counted from 0, and say if that is not what was asked."""
     if scenario.seeding.fraction is None:
         count = scenario.seeding.count
-        if count > hosts:
+        if count > hosts.min():
             report("seeding.count", [f"It is {count:,}, but a replicate has fewer hosts. All of them are seeded."])
-        return count
+        return np.minimum(count, hosts)
     fraction = scenario.per_serotype("seeding.fraction")[index]
-    count = round(fraction * hosts)
-    if fraction and not count:
+    counts = np.round(fraction * hosts).astype(np.int64)
+    if fraction and not counts.all():
         report("seeding.fraction", [f"{fraction:g} of the hosts rounds to none, so serotype {index + 1} has no seed."])
-    return count
+    return counts
 
 
-def _at_random(sites: NDArray[np.int64], count: int, key: int, purpose: Purpose, part: int = 0) -> NDArray[np.int64]:
-    """Return the `count` sites with the smallest draws, smallest first."""
-    if not len(sites) or not count:
-        return sites[:0]
-    chances = draws(key, purpose, sites[-1] + 1, step=part)[sites]
-    last = min(count, len(sites)) - 1
-    likely = np.flatnonzero(chances <= np.partition(chances, last)[last])  # Only these need sorting.
-    return sites[likely[np.argsort(chances[likely], kind="stable")[:count]]]
+def _at_random(
+    is_host: NDArray[np.bool_], counts: NDArray[np.int64], keys: Keys, purpose: Purpose, part: int = 0
+) -> tuple[Agents, NDArray[np.int64]]:
+    """Return so many hosts of each replicate, those with the smallest draws, smallest first; and the rank of each."""
+    sites = is_host.shape[1]
+    chances = draws_in_each(keys, purpose, sites, step=part)
+    chances += ~is_host  # That puts the vectors behind all hosts.
+    last = min(max(counts.max(), 1), sites) - 1
+    likely = np.flatnonzero(is_host & (chances <= np.partition(chances, last)[:, [last]]))  # Only these need sorting.
+    row = likely // sites
+    likely = likely[np.lexsort([chances.take(likely), row])]
+    rank = np.arange(len(likely)) - np.searchsorted(row, np.arange(len(keys)))[row]
+    is_chosen = rank < counts[row]
+    return likely[is_chosen], rank[is_chosen]
 
 
-def _poisson_times(rate: float, days: int, key: int, part: int) -> NDArray[np.float64]:
-    """Return the times of a Poisson process. Those of a longer run begin with those of a shorter one."""
+def _poisson_times(rate: float, days: int, keys: Keys, part: int) -> NDArray[np.float64]:
+    """Return the times of a Poisson process, to past some day. Those of a longer run begin with those of a shorter."""
     count = int(rate * days + 6 * np.sqrt(rate * days)) + 10  # Almost always enough.
     while True:
-        gaps = -np.log1p(-draws(key, Purpose.IMPORT_TIME, count, step=part))
-        times = np.cumsum(gaps) / rate
-        if times[-1] >= days:
-            return times[times < days]
+        gaps = -np.log1p(-draws_in_each(keys, Purpose.IMPORT_TIME, count, step=part))
+        times = np.cumsum(gaps, axis=1) / rate
+        if (times[:, -1] >= days).all():
+            return times
         count *= 2

@@ -7,7 +7,18 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.numerics.compiling import BITS, compiled, inlined, nonzero_bits, outlined, prefetch, signed, unsigned
     from abm.numerics.machine_code import cached, require_compiler
-    from abm.numerics.randomness import ROUGH_DRAWS, Purpose, branch, draw, draws, replicate_key, rough, stream, uniform
+    from abm.numerics.randomness import (
+        ROUGH_DRAWS,
+        Purpose,
+        branch,
+        draw,
+        draws,
+        draws_in_each,
+        replicate_key,
+        rough,
+        stream,
+        uniform,
+    )
     from abm.numerics.sources import source_digest, sources_changed
 
 __all__ = [
@@ -19,6 +30,7 @@ __all__ = [
     "compiled",
     "draw",
     "draws",
+    "draws_in_each",
     "inlined",
     "nonzero_bits",
     "outlined",

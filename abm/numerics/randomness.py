@@ -97,3 +97,16 @@ def draws(key: int, purpose: int, count: int, *, step: int = 0, start: int = 0) 
     out = np.empty(count)
     _fill(out, key, int(purpose), step, start)
     return out
+
+
+@compiled
+def _fill_rows(out: NDArray[np.float64], keys: NDArray[np.int64], purpose: int, step: int) -> None:
+    for row in range(len(keys)):
+        _fill(out[row], keys[row], purpose, step, 0)
+
+
+def draws_in_each(keys: NDArray[np.int64], purpose: int, count: int, *, step: int = 0) -> NDArray[np.float64]:
+    """Return the draws of the first `count` agents, in a row for each of some replicates."""
+    out = np.empty((len(keys), count))
+    _fill_rows(out, keys, int(purpose), step)
+    return out

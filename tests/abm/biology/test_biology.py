@@ -51,7 +51,7 @@ def test_gamma_durations_are_scipys(shape):
 )
 def test_initial_ages_are_those_of_renewal_theory(lifespan, mean_left):
     laws = laws_of(abm.Scenario(host={"lifespan": lifespan}))
-    age, left = under_way(laws, Period.HOST_LIFESPAN, 1, np.arange(50_000))
+    age, left = under_way(laws, Period.HOST_LIFESPAN, np.array([1]), 50_000, np.arange(50_000))
     assert_mean(left, mean_left)
     assert_mean(age, mean_left - 1)
 
