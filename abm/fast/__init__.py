@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.fast.engine import FastEngine, Setting
+    from abm.fast.engine import FastEngine
+    from abm.fast.in_turn import can_run_in_turn, run_in_turn
     from abm.fast.model import FastDengueModel
+    from abm.fast.setting import Setting
 
-__all__ = ["FastDengueModel", "FastEngine", "Setting"]
+__all__ = ["FastDengueModel", "FastEngine", "Setting", "can_run_in_turn", "run_in_turn"]
 
 __getattr__ = door(__name__)

@@ -7,44 +7,20 @@ from itertools import pairwise, repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology import (
-    NEVER,
-    Arrivals,
-    Origin,
-    Population,
-    arrives_at_random,
-    report_lost_seed,
-    schedule,
-    starting_population,
-)
+from abm.biology import NEVER, Arrivals, Origin, Population, schedule, starting_population
 from abm.fast import kernel
-from abm.fast.crowds import is_crowded
-from abm.fast.part import Part
-from abm.fast.rules import tabulate
-from abm.fast.word import ENHANCED, IRREGULAR, decode, encode
-from abm.fast.world import ARRIVED, DAY, LOST_SEEDS, NOW, SPANNED
+from abm.fast.part import Part, site_arrays
+from abm.fast.setting import Setting
+from abm.fast.word import ENHANCED, decode, encode
+from abm.fast.world import ARRIVED, DAY, NOW, SPANNED
 from abm.interventions import Engine, Programme
 from abm.numerics import replicate_key
 from abm.results import LOG_COLUMNS, empty_counts, initial_rows
-from abm.scenario import Scenario, has_lifespans
-from abm.space import Sites, space_of
+from abm.scenario import has_lifespans
+from abm.space import Sites
 from abm.storage import Snapshot
 
 _WORK_WORTH_THREADS = 20_000  # In half a step, as the kernel measures it.
-
-
-class Setting:
-    """What the replicates of a scenario share, worked out once."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.space = space_of(scenario)
-        self.rules = tabulate(scenario)
-        self.on_border = np.zeros(self.space.sites, np.bool_)
-        self.on_border[self.space.border] = True
-        self.arrivals: Arrivals | None = None
-        if not arrives_at_random(scenario):
-            self.arrivals = schedule(scenario, 0, np.empty(0, np.bool_), self.space.centre)
 
 
 def _split(sites: int, threads: int) -> list[range]:
@@ -72,23 +48,11 @@ class FastEngine:
         contacts = self.edges.contacts(space.sites) if self.edges else space.contacts(space_key)
         is_host = space.place(space_key)
         self.programme = Programme(scenario, key, space, past.day if past else None)
-        mortal = space.sites if has_lifespans(scenario) else 0
-        species = 2 if setting.rules.other_species else 1
-        crowds = species if is_crowded(contacts) else 0
-        shared = {
-            "key": key,
-            "rules": setting.rules,
-            "contacts": contacts,
-            "on_border": setting.on_border,
-            "state": np.empty(space.sites, np.uint16),
-            "phase_ends": np.full(space.sites, NEVER, np.int32),
-            "born": np.zeros(mortal, np.int32),
-            "dies": np.full(mortal, NEVER, np.int32),
-            "crowd": np.zeros((crowds, space.sites), np.uint16),
-            "measures": self.programme.effects.measures,
-        }
+        shared = site_arrays(setting, key, contacts, is_host, self.programme.effects)
         arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
-        spans = _split(space.sites, threads if setting.rules.has_neighbours and not crowds else 1)
+        # On a crowded network nearly all contacts would cross between parts, and more threads would only be slower.
+        can_split = setting.rules.has_neighbours and not len(shared["crowd"])
+        spans = _split(space.sites, threads if can_split else 1)
         hosts = [int(np.count_nonzero(is_host[span.start : span.stop])) for span in spans]
         self.hosts = sum(hosts)
         self.vectors = space.sites - self.hosts
@@ -98,8 +62,6 @@ class FastEngine:
         self._status = self._parts[0].status
         self.counts = self._sites.counts if len(spans) == 1 else empty_counts(scenario)
         self._earlier_log = np.empty((0, len(LOG_COLUMNS)), np.int32)
-        kernel.fill_words(self._sites.state, is_host, contacts.first)
-        self._sites.state[space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
         if past:
             self._restore(past)
         elif start := starting_population(scenario, setting.rules.laws, key, is_host):
@@ -192,10 +154,7 @@ class FastEngine:
                 self.programme.effects.groups += part.world.groups
                 part.world.groups[:] = 0
         for part in self._parts:
-            lost = part.world.tally[LOST_SEEDS]
-            for index in lost.nonzero()[0]:
-                lost[index] = 0
-                report_lost_seed(index + 1)
+            part.report_lost_seeds()
 
     def infect(self, sites: Sites, serotype: int) -> None:
         """Seed distinct sites at the end of today."""

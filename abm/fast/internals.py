@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology import Population
-from abm.fast.engine import FastEngine, Setting
+from abm.fast.engine import FastEngine
+from abm.fast.setting import Setting
 from abm.scenario import Scenario
 from abm.space import Edges, Sites
 from abm.stepping import Internals, Journal, RecordedModel

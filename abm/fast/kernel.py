@@ -23,7 +23,7 @@ from abm.fast.caught import infector_of, serotype_of, site_of
 from abm.fast.crowds import count_changes, expose_crowds
 from abm.fast.frontier import alert_neighbours, expose_frontier, note_source, watch
 from abm.fast.mixing import expose_mixed
-from abm.fast.reference import by_reference
+from abm.fast.reference import by_reference, put
 from abm.fast.rules import fill_chances, is_forced
 from abm.fast.transitions import count_history, count_phase, end_life, end_phase, leave_phase, receive, replace_vector
 from abm.fast.word import DEAD, ENHANCED, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, had_of, source_class
@@ -41,9 +41,12 @@ from abm.fast.world import (
     LOST_SEEDS,
     NOW,
     PREPARED,
+    SPANNED,
+    TURN,
     VECTORS,
     VECTORS_LATENT,
     WATCHING,
+    Queue,
     World,
     has_crowds,
     has_interventions,
@@ -51,7 +54,7 @@ from abm.fast.world import (
     word_at,
 )
 from abm.interventions import Against, Measures, unprotected
-from abm.numerics import Purpose, compiled, draw, inlined, prefetch, signed, unsigned
+from abm.numerics import Purpose, compiled, draw, inlined, outlined, prefetch, signed, unsigned
 from abm.results import Count
 from abm.scenario import MOST_SEROTYPES
 
@@ -76,6 +79,69 @@ def advance(
     True and two are None, which numba tells apart by type, and so compiles only the exposure that the space needs.
     """
     world = by_reference(arrays)
+    return _advance(world, by_reference(arrivals), len(arrivals.step), last_step, halves, mixed, crowded, sparse)
+
+
+@compiled
+def advance_in_turn(
+    arrays: World, replicates: Queue, last_step: int, mixed: bool | None, crowded: bool | None, sparse: bool | None
+) -> None:
+    """Go on with the replicates of a queue, until all have reached `last_step` or it is time for a pause."""
+    world = by_reference(arrays)
+    queue = by_reference(replicates)
+    status = world.status
+    work = 0
+    while status[TURN] < len(queue.keys) and work <= _WORK_BETWEEN_PAUSES and has_room(world.calendar):
+        turn = status[TURN]
+        _take_turn(world, queue, turn)
+        end = queue.first_arrivals[turn + 1]
+        work += _advance(world, queue.arrivals, end, last_step, WHOLE_STEPS, mixed, crowded, sparse)
+        if status[NOW] == last_step:
+            queue.spanned[turn] = status[SPANNED]
+            count_histories(world.state, queue.histories[turn])
+            _clear(world)
+            status[TURN] += 1
+
+
+@inlined
+def _take_turn(world: World, queue: Queue, turn: int) -> None:
+    """Give a world the arrays of one replicate, and start that unless it is under way."""
+    put(world, "key", queue.keys[turn])
+    put(world, "state", queue.state[turn])
+    put(world, "phase_ends", queue.phase_ends[turn])
+    put(world, "born", queue.born[turn])
+    put(world, "dies", queue.dies[turn])
+    put(world, "counts", queue.counts[turn])
+    if world.status[NOW] < 0:
+        world.status[HOSTS] = queue.hosts[turn]
+        world.status[VECTORS] = len(world.state) - queue.hosts[turn]
+        world.status[ARRIVED] = queue.first_arrivals[turn]
+        if not queue.starts_naive:
+            _index_agents(world)
+
+
+@inlined
+def _clear(world: World) -> None:
+    """Forget a replicate that has ended, but for its lost seeds. Its calendar has run empty."""
+    world.status[:PREPARED] = 0
+    world.status[NOW] = -1
+    world.sources[:] = 0
+    world.tally[:LOST_SEEDS] = 0
+    world.crowd[:] = 0
+
+
+@inlined
+def _advance(
+    world: World,
+    arrivals: Arrivals,
+    end: int,
+    last_step: int,
+    halves: int,
+    mixed: bool | None,
+    crowded: bool | None,
+    sparse: bool | None,
+) -> int:
+    """Do the work of `advance`, with the arrivals before some end."""
     status = world.status
     work = 0
     while True:
@@ -95,7 +161,7 @@ def advance(
         if halves & SETTLE:
             _infect_caught(world, status[CAUGHT], status[NOW])
             work += _end_what_is_due(world, status[NOW])
-            status[ARRIVED] = _receive_arrivals(world, by_reference(arrivals), status[ARRIVED])
+            status[ARRIVED] = _receive_arrivals(world, arrivals, status[ARRIVED], end)
             _tell_neighbours(world)
             if status[NOW] == status[DAY] * world.rules.steps_a_day:
                 record(world)
@@ -163,10 +229,10 @@ def _end_what_is_due(world: World, step: int) -> int:
 
 
 @inlined
-def _receive_arrivals(world: World, arrivals: Arrivals, index: int) -> int:
+def _receive_arrivals(world: World, arrivals: Arrivals, index: int, end: int) -> int:
     """Let this step's arrivals from an index on take effect, and return the index of the next."""
     step = world.status[NOW]
-    while index < len(arrivals.step) and arrivals.step[index] == step:
+    while index < end and arrivals.step[index] == step:
         site = arrivals.site[index]
         serotype = arrivals.serotype[index] - 1
         origin = arrivals.origin[index]
@@ -188,7 +254,7 @@ def _receive_arrivals(world: World, arrivals: Arrivals, index: int) -> int:
 def seed(arrays: World, seeds: Arrivals) -> None:
     """Seed distinct sites between two days."""
     world = by_reference(arrays)
-    _receive_arrivals(world, by_reference(seeds), signed(0))
+    _receive_arrivals(world, by_reference(seeds), 0, len(seeds.step))
     _tell_neighbours(world)
     record(world)
 
@@ -265,7 +331,11 @@ def fill_words(state: NDArray[np.uint16], is_host: NDArray[np.bool_], first: NDA
 @compiled
 def index_agents(arrays: World) -> None:
     """Build the tallies, the calendar and the list of sources, all empty so far, from the agents' state."""
-    world = by_reference(arrays)
+    _index_agents(by_reference(arrays))
+
+
+@outlined
+def _index_agents(world: World) -> None:
     for site in range(world.low, world.high):
         word = word_at(world, site)
         count_phase(world, site, word, 1)

@@ -5,17 +5,43 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology import Arrivals
+from abm.biology import NEVER, Arrivals, report_lost_seed
 from abm.fast import kernel
 from abm.fast.calendar import new_calendar, with_room
+from abm.fast.crowds import is_crowded
 from abm.fast.rules import CHANCE, LAYERS
-from abm.fast.word import ALERT_COUNTS, CLASSES
-from abm.fast.world import FAR_AHEAD, HOSTS, LOGGED, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
-from abm.interventions import GROUP_COUNTS, SEROSTATUS
+from abm.fast.setting import Setting
+from abm.fast.word import ALERT_COUNTS, CLASSES, IRREGULAR
+from abm.fast.world import FAR_AHEAD, HOSTS, LOGGED, LOST_SEEDS, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
+from abm.interventions import GROUP_COUNTS, SEROSTATUS, Effects
 from abm.numerics import ROUGH_DRAWS
 from abm.results import LOG_COLUMNS, empty_counts
-from abm.scenario import MOST_SEROTYPES, Scenario
+from abm.scenario import MOST_SEROTYPES, Scenario, has_lifespans
 from abm.space import ROW_BELOW, Contacts, Sites
+
+
+def site_arrays(
+    setting: Setting, key: int, contacts: Contacts, is_host: NDArray[np.bool_], effects: Effects
+) -> dict[str, Any]:
+    """Return the members of `World` that all parts share, for agents that are naive."""
+    sites = setting.space.sites
+    mortal = sites if has_lifespans(setting.scenario) else 0
+    species = 2 if setting.rules.other_species else 1
+    state = np.empty(sites, np.uint16)
+    kernel.fill_words(state, is_host, contacts.first)
+    state[setting.space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
+    return {
+        "key": key,
+        "rules": setting.rules,
+        "contacts": contacts,
+        "on_border": setting.on_border,
+        "state": state,
+        "phase_ends": np.full(sites, NEVER, np.int32),
+        "born": np.zeros(mortal, np.int32),
+        "dies": np.full(mortal, NEVER, np.int32),
+        "crowd": np.zeros((species if is_crowded(contacts) else 0, sites), np.uint16),
+        "measures": effects.measures,
+    }
 
 
 class Part:
@@ -28,12 +54,13 @@ class Part:
         sites = len(span)
         is_whole = sites == len(shared["state"])
         has_neighbours = shared["rules"].has_neighbours
-        is_crowded = len(shared["crowd"]) > 0
+        has_crowds = len(shared["crowd"]) > 0
         keeps_tree = scenario.record.tree
         self.arrivals = arrivals
         if not is_whole:
             self.arrivals = arrivals.only((arrivals.site >= span.start) & (arrivals.site < span.stop))
-        self._exposure = (not has_neighbours) or None, is_crowded or None, (has_neighbours and not is_crowded) or None
+        # As `kernel.advance` takes them.
+        self.exposure = (not has_neighbours) or None, has_crowds or None, (has_neighbours and not has_crowds) or None
         self.logs: list[NDArray[np.int32]] = []
         # In one step an agent can be infected and be born infected, and arrivals come on top.
         arriving = int(np.bincount(self.arrivals.step).max(initial=0))
@@ -48,7 +75,7 @@ class Part:
             chances=chances,
             bounds=np.full(CLASSES * ALERT_COUNTS, ROUGH_DRAWS, np.uint32),
             calendar=new_calendar(scenario.days * scenario.steps_a_day, 2 * events),
-            frontier=np.empty(sites + 1 + FAR_AHEAD if has_neighbours and not is_crowded else 0, np.uint32),
+            frontier=np.empty(sites + 1 + FAR_AHEAD if has_neighbours and not has_crowds else 0, np.uint32),
             draws=np.empty(FAR_AHEAD, np.uint32),
             exposures=np.empty(2048, np.uint16),
             caught=np.empty(sites + 1 + FAR_AHEAD, np.int64),
@@ -71,7 +98,7 @@ class Part:
 
     def advance(self, last_step: int, halves: int) -> int:
         """Call the kernel, and return a measure of its work."""
-        work = kernel.advance(self.world, self.arrivals, last_step, halves, *self._exposure)
+        work = kernel.advance(self.world, self.arrivals, last_step, halves, *self.exposure)
         self.make_room()
         return work
 
@@ -83,6 +110,13 @@ class Part:
         if self.status[LOGGED]:
             self.logs.append(self.world.log[: self.status[LOGGED]].copy())
             self.status[LOGGED] = 0
+
+    def report_lost_seeds(self) -> None:
+        """Say which serotypes have lost a seed since the last time."""
+        lost = self.world.tally[LOST_SEEDS]
+        for index in lost.nonzero()[0]:
+            lost[index] = 0
+            report_lost_seed(index + 1)
 
     def own(self, sites: Sites) -> Sites:
         """Return those of some sites that are this part's."""

@@ -58,3 +58,14 @@ def by_reference(_: Any, value: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
     return Reference(value)(value), generate
+
+
+@intrinsic(prefer_literal=True)
+def put(_: Any, reference: Any, name: Any, value: Any) -> Any:
+    """Replace a member of the named tuple behind a reference. The tuple that Python has stays as it is."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        place = cgutils.gep_inbounds(builder, arguments[0], 0, reference.target.fields.index(name.literal_value))
+        builder.store(arguments[2], place)
+
+    return types.void(reference, name, reference.member(name.literal_value)), generate

@@ -75,7 +75,7 @@ def decode(
 ) -> tuple[NDArray[np.bool_], NDArray[np.uint8], NDArray[np.uint8], NDArray[np.uint8]]:
     """Return the species, phase, serotype and history of each word, as `Population` has them."""
     # Multiplying by a condition takes a fraction of the time of assigning through a mask.
-    phases = np.zeros(len(words), np.uint8)
+    phases = np.zeros(words.shape, np.uint8)
     for phase, bit in _PHASE_BITS.items():
         phases += (words & bit != 0) * np.uint8(phase)
     has_serotype = words & (LATENT | INFECTIOUS | HAD) != 0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.biology import Arrivals
 from abm.fast.calendar import Calendar
 from abm.fast.rules import PRIMED_HOST, Rules
 from abm.fast.word import NAIVE_HOST, target_class
@@ -13,8 +14,9 @@ from abm.numerics import inlined, signed, unsigned
 from abm.space import Contacts
 
 # The single numbers in `World.status`.
-STATUS_SIZE = 13
-NOW, DAY, WATCHING, CAUGHT, FRESH, SENT, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED, PREPARED = range(STATUS_SIZE)
+STATUS_SIZE = 14
+NOW, DAY, WATCHING, CAUGHT, FRESH, SENT, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED = range(12)
+PREPARED, TURN = range(12, STATUS_SIZE)  # These two outlast a replicate.
 
 # The rows of `World.tally`, which has a column for each serotype.
 TALLY_SIZE = 5
@@ -58,7 +60,7 @@ class World(NamedTuple):
         groups: The counts among those who have had a dose.
         tally: The other running counts.
         status: The step and its day, the lengths of the lists, the numbers of host, vector and empty sites,
-            whether the border has been infected, and whether the chances have been worked out.
+            whether the border has been infected, whether the chances have been worked out, and the place in a `Queue`.
         counts: The daily record.
         log: Rows for the transmission tree.
     """
@@ -93,6 +95,29 @@ class World(NamedTuple):
     status: NDArray[np.int64]
     counts: NDArray[np.int32]
     log: NDArray[np.int32]
+
+
+class Queue(NamedTuple):
+    """Replicates that take turns in one `World`. Each array has a row for each, and is named as there or in `Record`.
+
+    Attributes:
+        arrivals: Those of all, one replicate after another.
+        first_arrivals: Where each one's begin, and the last one's end.
+        starts_naive: Whether all agents are naive and immortal at first.
+    """
+
+    keys: NDArray[np.int64]
+    hosts: NDArray[np.int64]
+    arrivals: Arrivals
+    first_arrivals: NDArray[np.int64]
+    starts_naive: bool
+    state: NDArray[np.uint16]
+    phase_ends: NDArray[np.int32]
+    born: NDArray[np.int32]
+    dies: NDArray[np.int32]
+    counts: NDArray[np.int32]
+    spanned: NDArray[np.bool_]
+    histories: NDArray[np.int64]
 
 
 @inlined

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.results.batch import Batch, Summary, final_state_masks, in_parts, series_columns, tables_of
+    from abm.results.batch import Batch, Summary, final_state_masks, in_parts
     from abm.results.comparison import EVERYONE, OUTCOMES, Arm, Comparison, Pair, averted_in_each_pair, comparison_of
+    from abm.results.gathered import Gathered, packs_series
     from abm.results.intervals import means_with_intervals, summarise_outcomes
     from abm.results.record import (
         CARRIERS,
@@ -16,12 +17,15 @@ if TYPE_CHECKING:
         Replicate,
         empty_counts,
         finish,
+        histories_by_age,
         outcome_names,
         outcomes,
     )
+    from abm.results.series import BYTES_A_ROW, Packed, Series, series_columns
     from abm.results.tree import LOG_COLUMNS, as_graph, generation_intervals, initial_rows, reproduction_numbers
 
 __all__ = [
+    "BYTES_A_ROW",
     "CARRIERS",
     "COUNTS",
     "EVENTS",
@@ -32,8 +36,11 @@ __all__ = [
     "Batch",
     "Comparison",
     "Count",
+    "Gathered",
+    "Packed",
     "Pair",
     "Replicate",
+    "Series",
     "Summary",
     "as_graph",
     "averted_in_each_pair",
@@ -42,15 +49,16 @@ __all__ = [
     "final_state_masks",
     "finish",
     "generation_intervals",
+    "histories_by_age",
     "in_parts",
     "initial_rows",
     "means_with_intervals",
     "outcome_names",
     "outcomes",
+    "packs_series",
     "reproduction_numbers",
     "series_columns",
     "summarise_outcomes",
-    "tables_of",
 ]
 
 __getattr__ = door(__name__)

@@ -12,10 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.biology import has_had, history_of
+from abm.numerics import compiled, signed, unsigned
 from abm.results.record import CARRIERS, COUNTS, EVENTS, Count, Record, outcomes
+from abm.results.series import Counts
 
 # Table 4.5 of the thesis lists the triples in this order, which is not that of the singles and pairs.
 _TRIPLES_OF_FOUR = [(1, 2, 3), (2, 3, 4), (1, 3, 4), (1, 2, 4)]
+_CARRIERS = tuple(map(int, CARRIERS))
 
 
 def final_state_order(serotypes: int) -> list[tuple[int, ...]]:
@@ -51,6 +54,27 @@ class Summary:
     first_quiet_day: NDArray[np.int64]
     spanned: NDArray[np.bool_]
     histories: NDArray[np.int64]
+
+    @classmethod
+    def of(
+        cls,
+        replicates: range,
+        counts: Counts,
+        hosts: NDArray[np.int64],
+        vectors: NDArray[np.int64],
+        spanned: NDArray[np.bool_],
+        histories: NDArray[np.int64],
+        by_age: NDArray[np.int64],
+    ) -> "Summary":
+        """Work out what follows from the daily counts of some replicates."""
+        runs, _, _, serotypes = counts.shape
+        totals = np.zeros(counts.shape[1:], np.int64)
+        events = np.zeros((runs, len(EVENTS), serotypes), np.int64)
+        peaks = np.zeros((runs, serotypes), np.int64)
+        first_quiet_day = np.zeros(runs, np.int64)
+        _add_up(counts.reshape(runs, len(COUNTS), -1), totals.reshape(len(COUNTS), -1), events, peaks, first_quiet_day)
+        numbers = np.arange(replicates.start, replicates.stop)
+        return cls(totals, by_age, numbers, hosts, vectors, events, peaks, first_quiet_day, spanned, histories)
 
     @classmethod
     def join(cls, parts: Sequence["Summary"]) -> "Summary":
@@ -106,36 +130,63 @@ class Summary:
         )
 
 
+@compiled
+def _add_up(
+    counts: NDArray[np.int32],
+    totals: NDArray[np.int64],
+    events: NDArray[np.int64],
+    peaks: NDArray[np.int64],
+    first_quiet_day: NDArray[np.int64],
+) -> None:
+    """Fill four arrays of a `Summary`. The last axis of the first two is by day and then by serotype.
+
+    NumPy is slow at sums beside an axis as short as that of serotypes.
+    """
+    runs, kinds, cells = counts.shape
+    serotypes = peaks.shape[1]
+    for run in range(runs):
+        for kind in range(kinds):
+            for cell in range(cells):
+                totals[kind, cell] += counts[run, kind, cell]
+        for serotype in range(serotypes):
+            infections = cases = severe_cases = peak = 0
+            for day in range(cells // serotypes):
+                place = unsigned(day * serotypes + serotype)
+                infections += counts[run, Count.NEW_INFECTIONS.value, place]
+                cases += counts[run, Count.SYMPTOMATIC_CASES.value, place]
+                severe_cases += counts[run, Count.SEVERE_CASES.value, place]
+                peak = max(peak, signed(counts[run, Count.HOSTS_INFECTIOUS.value, place]))
+            for event, total in enumerate((infections, cases, severe_cases)):
+                events[run, event, serotype] = total
+            peaks[run, serotype] = peak
+        last_carried = -1
+        for kind in _CARRIERS:
+            for cell in range(cells):
+                last_carried = max(last_carried, cell if counts[run, kind, cell] else -1)
+        first_quiet_day[run] = last_carried // serotypes + 1
+
+
 @dataclass(frozen=True)
 class Batch:
-    """Successive replicates, and the notes on them. `counts` is indexed by `Count`, replicate, day and serotype - 1."""
+    """Successive replicates, and the notes on them."""
 
     summary: Summary
-    counts: NDArray[np.int32]
+    counts: Counts
     details: dict[str, pd.DataFrame]
     notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, replicates: range, records: Sequence[Record]) -> "Batch":
         """Gather the records of some replicates."""
-        counts = np.stack([record.counts for record in records], axis=1)
-        # Reductions over a short last axis are slow in NumPy, so each serotype is taken on its own.
-        by_serotype = np.moveaxis(counts, 3, 0)
-        events = [[serotype[count].sum(axis=1) for count in EVENTS] for serotype in by_serotype]
-        peaks = [serotype[Count.HOSTS_INFECTIOUS].max(axis=1) for serotype in by_serotype]
-        is_carried = np.any([serotype[count] != 0 for serotype in by_serotype for count in CARRIERS], axis=0)
-        next_day = np.arange(1, is_carried.shape[1] + 1)
-        summary = Summary(
-            totals=counts.sum(axis=1, dtype=np.int64),
-            by_age=np.sum([record.by_age for record in records], axis=0),
-            replicate=np.array(replicates),
+        counts = np.stack([record.counts for record in records])
+        summary = Summary.of(
+            replicates,
+            counts,
             hosts=np.array([record.hosts for record in records]),
             vectors=np.array([record.vectors for record in records]),
-            events=np.array(events).T,
-            peaks=np.column_stack(peaks).astype(np.int64),
-            first_quiet_day=np.where(is_carried, next_day, 0).max(axis=1),
             spanned=np.array([record.spanned for record in records]),
             histories=np.array([record.histories for record in records]),
+            by_age=np.sum([record.by_age for record in records], axis=0),
         )
         by_number = dict(zip(replicates, records, strict=True))
         details = {
@@ -154,24 +205,3 @@ def in_parts(replicates: int, size: int) -> Iterator[range]:
 def stacked(tables: Mapping[Any, pd.DataFrame], column: str) -> pd.DataFrame:
     """Put tables below each other, with their keys in a first column."""
     return pd.concat(tables, names=[column]).reset_index(level=0).reset_index(drop=True)
-
-
-def tables_of(batches: Sequence[Batch], start: date | None) -> dict[str, pd.DataFrame]:
-    """Return all tables of successive replicates, by name. `start` is the date of day 0, if it has one."""
-    summary = Summary.join([batch.summary for batch in batches])
-    counts = np.concatenate([batch.counts for batch in batches], axis=1)
-    tables = {"series": pd.DataFrame(series_columns(summary.replicate, counts), copy=False), **summary.tables(start)}
-    for name in batches[0].details:
-        tables[name] = pd.concat([batch.details[name] for batch in batches], ignore_index=True)
-    return tables
-
-
-def series_columns(replicates: NDArray[np.int64], counts: NDArray[np.int32]) -> dict[str, NDArray[np.int32]]:
-    """Return the columns of the series table for the counts of some replicates, without copying them."""
-    _, runs, days, serotypes = counts.shape
-    return {
-        "replicate": np.repeat(replicates.astype(np.int32), days * serotypes),
-        "day": np.tile(np.repeat(np.arange(days, dtype=np.int32), serotypes), runs),
-        "serotype": np.tile(np.arange(1, serotypes + 1, dtype=np.int32), runs * days),
-        **dict(zip(COUNTS, counts.reshape(len(COUNTS), -1), strict=True)),
-    }

@@ -1,6 +1,6 @@
 """The arithmetic of a comparison: what other scenarios avert beside a baseline, from pairs of replicates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from abm.interventions import GROUP_COUNTS
-from abm.results.batch import Batch, Summary, stacked
+from abm.results.batch import stacked
+from abm.results.gathered import Gathered
 from abm.results.intervals import means_with_intervals
 
 OUTCOMES = [name for name in GROUP_COUNTS if name != "doses"]
@@ -42,12 +43,12 @@ class Arm(NamedTuple):
     mean: pd.DataFrame
 
     @classmethod
-    def of(cls, batches: Sequence[Batch]) -> "Arm":
-        """Gather the batches of one run."""
-        tables = Summary.join([batch.summary for batch in batches]).tables()
+    def of(cls, run: Gathered) -> "Arm":
+        """Take what is needed of one run."""
+        tables = run.tables()
         totals = tables["replicates"].assign(group=EVERYONE, doses=0)
-        if "vaccinated" in batches[0].details:
-            groups = pd.concat(batch.details["vaccinated"] for batch in batches).rename(columns={"serostatus": "group"})
+        if "vaccinated" in tables:
+            groups = tables["vaccinated"].rename(columns={"serostatus": "group"})
             totals["doses"] = groups.groupby("replicate")["doses"].sum().to_numpy()
             totals = pd.concat([totals, groups])
         totals = totals.astype({"group": str}).set_index(["group", "replicate"])

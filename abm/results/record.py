@@ -41,9 +41,9 @@ EVENTS = [Count.NEW_INFECTIONS, Count.SYMPTOMATIC_CASES, Count.SEVERE_CASES]  # 
 OLDEST = 100  # The last age in years that seroprevalence tells apart.
 
 
-def empty_counts(scenario: Scenario) -> NDArray[np.int32]:
-    """Return room for one replicate's counts, indexed by `Count`, day and serotype - 1."""
-    return np.zeros((len(Count), scenario.days + 1, scenario.transmission.serotypes), np.int32)
+def empty_counts(scenario: Scenario, *replicates: int) -> NDArray[np.int32]:
+    """Return room for one replicate's counts, indexed by `Count`, day and serotype - 1, or for those of so many."""
+    return np.zeros((*replicates, len(Count), scenario.days + 1, scenario.transmission.serotypes), np.int32)
 
 
 @dataclass(frozen=True)
@@ -117,18 +117,18 @@ def finish(
         details["tree"] = replicate.space.labelled(tree)
     if scenario.interventions:
         details["vaccinated"] = replicate.programme.effects.table()
-    by_age = _histories_by_age(replicate)
+    by_age = histories_by_age(scenario, replicate.population)
     return Record(
         replicate.counts, replicate.histories(), replicate.hosts, replicate.vectors, replicate.spanned, by_age, details
     )
 
 
-def _histories_by_age(replicate: Replicate) -> NDArray[np.int64]:
-    scenario = replicate.scenario
+def histories_by_age(scenario: Scenario, population: Callable[[], Population]) -> NDArray[np.int64]:
+    """Return `Record.by_age`. The agents at the end are asked for only if hosts have ages."""
     histories = 2**scenario.transmission.serotypes
     if not has_ages(scenario):
         return np.zeros((0, histories), np.int64)
-    agents = replicate.population()
+    agents = population()
     living = agents.is_living_host
     days_old = scenario.days - agents.born[living] / scenario.steps_a_day
     years_old = np.minimum(days_old // DAYS_A_YEAR, OLDEST).astype(int)

@@ -1,10 +1,8 @@
 """Running the replicates of a scenario on either engine."""
 
-from dataclasses import replace
-
 from abm.errors import InputError, warn_of
 from abm.numerics import require_compiler
-from abm.results import Batch
+from abm.results import Gathered
 from abm.running.parallel import Check, for_each, worker_count
 from abm.running.tasks import Pause, Task, Workers, checked, computing, split
 from abm.scenario import Scenario, ScenarioLike, as_scenario
@@ -51,18 +49,14 @@ def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: 
 
 def run_batches(
     scenario: Scenario, engine: str, workers: Workers, progress: Pause = lambda done: None, *, series: bool = True
-) -> list[Batch]:
-    """Return the batches of a scenario in order, with or without the series of single replicates."""
-    batches = {}
+) -> Gathered:
+    """Run all replicates of a scenario, and keep them with or without their series."""
+    run = Gathered(scenario, series=series)
     with computing(engine, workers) as compute:
 
         def handle(task: Task, check: Check) -> None:
-            batch = compute(task, checked(progress, check))
-            if not series:
-                batch = replace(batch, counts=batch.counts[:, :0].copy())
-            batches[task.replicates.start] = batch
+            run.add(compute(task, checked(progress, check)))
 
         for_each(split(scenario, engine), handle, workers.at_once)
-    ordered = [batches[start] for start in sorted(batches)]
-    warn_of(dict.fromkeys(note for batch in ordered for note in batch.notes))
-    return ordered
+    warn_of(run.notes)
+    return run

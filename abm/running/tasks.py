@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # A task is long beside its overhead, and small in memory.
 _MOST_SITES = 500_000
 _MOST_BYTES = 10_000_000
-_MOST_REPLICATES = 50
+_MOST_REPLICATES = 200
 
 Pause = Callable[[float], None]
 """Told, now and then, how many replicates' worth of work was done since last time. May raise to stop."""
@@ -101,18 +101,29 @@ def checked(progress: Pause, check: Check) -> Pause:
 
 def run_task(task: Task, pause: Pause = lambda done: None, settings: Settings | None = None) -> Batch:
     """Run some replicates here and now."""
-    days = max(task.scenario.days, 1)
     with gathering_notes() as notes:
-        start = _way_to_start(task, settings or Settings())
-        # No name holds on to one replicate's arrays while those of the next are made.
-        records = [finish(start(replicate), lambda done: pause(done / days)) for replicate in task.replicates]
-    return replace(Batch.of(task.replicates, records), notes=tuple(notes))
+        if task.engine == "numba":
+            batch = _run_on_numba(task, pause, (settings or Settings()).of(task.scenario))
+        else:
+            batch = _run_each(task, pause, partial(_on_mesa, task.scenario))
+    return replace(batch, notes=tuple(notes))
 
 
-def _way_to_start(task: Task, settings: Settings) -> Callable[[int], Replicate]:
-    if task.engine == "numba":
-        return partial(fast.FastEngine, settings.of(task.scenario), threads=task.threads)
-    return lambda replicate: stepping.ModelReplicate(agents.DengueModel(task.scenario, replicate=replicate))
+def _run_on_numba(task: Task, pause: Pause, setting: "Setting") -> Batch:
+    if task.scenario.replicates > 1 and fast.can_run_in_turn(setting):
+        return fast.run_in_turn(setting, task.replicates, pause)
+    return _run_each(task, pause, partial(fast.FastEngine, setting, threads=task.threads))
+
+
+def _on_mesa(scenario: Scenario, replicate: int) -> Replicate:
+    return stepping.ModelReplicate(agents.DengueModel(scenario, replicate=replicate))
+
+
+def _run_each(task: Task, pause: Pause, start: Callable[[int], Replicate]) -> Batch:
+    days = max(task.scenario.days, 1)
+    # No name holds on to one replicate's arrays while those of the next are made.
+    records = [finish(start(replicate), lambda done: pause(done / days)) for replicate in task.replicates]
+    return Batch.of(task.replicates, records)
 
 
 def _run_in_pool(pool: ProcessPool, task: Task, pause: Pause) -> Batch:

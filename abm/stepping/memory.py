@@ -2,7 +2,7 @@
 
 from abm.errors import InputError
 from abm.free_memory import available_memory
-from abm.results import Count
+from abm.results import BYTES_A_ROW, packs_series
 from abm.scenario import Scenario, geography_of, has_lifespans
 
 # Bytes at the peak of a replicate, measured and rounded up.
@@ -14,7 +14,8 @@ _PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
 _PER_SITE_TO_INTERVENE = 140
 _PER_SITE_AND_INTERVENTION = 20
 _PER_STORED_SITE = 200
-_PER_ROW_OF_SERIES = 4 * (len(Count) + 3)
+_PER_PACKED_ROW = 8  # The thesis takes 10. A run that needs more is refused after its first replicates.
+_PER_SUMMARY = 800
 _PER_ROW_OF_STATES = 40
 _PER_ROW_OF_TREE = 60
 _PER_STEP = 64
@@ -23,13 +24,26 @@ _MOST_STORED_CONTACTS = 2**32 - 1
 
 
 def record_bytes(scenario: Scenario) -> int:
-    """Return the size of one replicate's tables. A tree is guessed at one infection an agent and serotype."""
-    serotypes = scenario.transmission.serotypes
-    series = _PER_ROW_OF_SERIES * (scenario.days + 1) * serotypes
-    details_a_site = _PER_ROW_OF_STATES * len(scenario.record.states)
+    """Return the size of one replicate's tables."""
+    return BYTES_A_ROW * _rows_of_series(scenario) + _detail_bytes(scenario)
+
+
+def _rows_of_series(scenario: Scenario) -> int:
+    return (scenario.days + 1) * scenario.transmission.serotypes
+
+
+def _detail_bytes(scenario: Scenario) -> int:
+    """Return the size of what `record` asks for. A tree is guessed at one infection an agent and serotype."""
+    per_site = _PER_ROW_OF_STATES * len(scenario.record.states)
     if scenario.record.tree:
-        details_a_site += _PER_ROW_OF_TREE * serotypes
-    return series + details_a_site * scenario.sites
+        per_site += _PER_ROW_OF_TREE * scenario.transmission.serotypes
+    return per_site * scenario.sites
+
+
+def _kept_bytes(scenario: Scenario, replicates: int) -> int:
+    """Return the size of some finished replicates. Their details are there twice while they are joined."""
+    per_row = _PER_PACKED_ROW if packs_series(scenario, replicates) else BYTES_A_ROW
+    return replicates * (_PER_SUMMARY + per_row * _rows_of_series(scenario) + 2 * _detail_bytes(scenario))
 
 
 def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
@@ -41,7 +55,7 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
     sites = scenario.sites
     shortcuts = geography_of(scenario).shortcut_count
     running = _running_bytes(scenario, engine)
-    tables = 2 * kept * record_bytes(scenario)
+    tables = _kept_bytes(scenario, kept)
     available = available_memory()
     if running + tables > available:
         if tables > running:

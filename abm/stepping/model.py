@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from abm.biology import Population
 from abm.errors import InputError, listed, report
-from abm.results import Batch, finish
+from abm.results import Batch, Gathered, finish
 from abm.scenario import KEYS, THIS_RUN, Scenario, ScenarioLike, ThisRun, as_scenario, with_seed_stated
 from abm.stepping.branching import check_change
 from abm.stepping.daily_row import DailyRow
@@ -190,8 +190,9 @@ class RecordedModel(mesa.Model):
             {"replicates": 1, "record.states": days, THIS_RUN: this_run.table()}
         )
         record = finish(ModelReplicate(self, scenario), lambda days: None, self._states)
-        batch = Batch.of(range(self.replicate, self.replicate + 1), [record])
-        return results_of(scenario, self._engine_name, [batch])
+        run = Gathered(scenario)
+        run.add(Batch.of(range(self.replicate, self.replicate + 1), [record]))
+        return results_of(scenario, self._engine_name, run)
 
     def reset_rng(self, rng: Any = None) -> None:
         """Reset Mesa's `rng`, from which only a user's own rules draw."""

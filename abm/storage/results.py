@@ -1,17 +1,17 @@
 """The results of a simulation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from abm.errors import InputError
-from abm.results import Batch, as_graph, generation_intervals, reproduction_numbers, tables_of
+from abm.results import Gathered, Series, as_graph, generation_intervals, reproduction_numbers
 from abm.scenario import Scenario, has_own_interventions
 from abm.storage.claims import claiming, is_free_for
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
-from abm.storage.tables import read_table, table_path, write_table
+from abm.storage.tables import read_table, table_path, write_parts, write_table
 from abm.user_objects import fingerprint
 
 if TYPE_CHECKING:
@@ -34,15 +34,17 @@ class Results:
         engine: The engine that ran them.
     """
 
-    def __init__(self, scenario: Scenario, engine: str, tables: dict[str, pd.DataFrame]) -> None:
+    def __init__(self, scenario: Scenario, engine: str, tables: Mapping[str, Any]) -> None:
         self.scenario = scenario
         self.engine = engine
-        self._tables = tables
+        self._tables = dict(tables)  # DataFrames, but for a series that nobody has asked for yet.
 
     @property
     def series(self) -> pd.DataFrame:
-        """The counts for each replicate, day and serotype."""
-        return self._optional("series")
+        """The counts for each replicate, day and serotype. This long table is built on first use."""
+        if isinstance(series := self._optional("series"), Series):
+            self._tables["series"] = series.table()
+        return self._tables["series"]
 
     @property
     def mean(self) -> pd.DataFrame:
@@ -127,7 +129,10 @@ class Results:
             write_manifest(folder / MANIFEST, manifest, complete=False)
             write_scenario(folder, self.scenario)
             for name, table in self._tables.items():
-                write_table(table_path(folder, name), table)
+                if isinstance(table, Series):
+                    write_parts(table_path(folder, name), table.in_parts())
+                else:
+                    write_table(table_path(folder, name), table)
             write_manifest(folder / MANIFEST, manifest, complete=True)
 
     def __repr__(self) -> str:
@@ -135,9 +140,9 @@ class Results:
         return f"<Results of {scenario.replicates:,} x {scenario.days:,} days: {', '.join(self._tables)}>"
 
 
-def results_of(scenario: Scenario, engine: str, batches: Sequence[Batch]) -> Results:
+def results_of(scenario: Scenario, engine: str, run: Gathered) -> Results:
     """Return the results of successive replicates."""
-    return Results(scenario, engine, tables_of(batches, scenario.start_date))
+    return Results(scenario, engine, {"series": run.series(), **run.tables(scenario.start_date)})
 
 
 def read_run(folder: Path, *, replicates: int | None = None) -> tuple[Scenario, str, dict[str, pd.DataFrame]]:

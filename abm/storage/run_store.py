@@ -4,7 +4,6 @@ Each finished batch is one file in the folder's `.parts`. Once all are there, th
 """
 
 import io
-import math
 import shutil
 import zipfile
 from collections.abc import Callable, Iterator
@@ -19,7 +18,7 @@ import pyarrow.parquet as pq
 
 from abm.errors import InputError
 from abm.numerics import source_digest
-from abm.results import Batch, Summary, in_parts, series_columns
+from abm.results import Batch, Packed, Summary, in_parts, series_columns
 from abm.scenario import Scenario
 from abm.storage.claims import PARTS, holds_scenario
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
@@ -73,8 +72,7 @@ class RunStore:
         """Store a finished part, and say whether it was the last."""
         arrays: dict[str, Any] = dict(vars(batch.summary))
         for name in self._long:
-            # Arrow packs without the GIL, which NumPy would hold while it copies the long series.
-            packed = pa.compress(batch.counts.ravel(), "lz4") if name == "series" else batch.details[name].to_parquet()
+            packed = Packed.of(batch.counts).content if name == "series" else batch.details[name].to_parquet()
             arrays[name] = np.frombuffer(packed, np.uint8)
         with replacing(self._path_of(part)) as draft, draft.open("wb") as file:
             np.savez(file, **arrays)
@@ -129,10 +127,8 @@ class RunStore:
         long = {name: arrays.pop(name) for name in self._long}
         tables = {name: pq.read_table(io.BytesIO(data)) for name, data in long.items() if name != "series"}
         if long:
-            kinds_of_count, days, serotypes = arrays["totals"].shape
-            shape = kinds_of_count, len(part), days, serotypes
-            counts = np.frombuffer(pa.decompress(long["series"], 4 * math.prod(shape), "lz4"), np.int32)
-            tables["series"] = pa.table(series_columns(arrays["replicate"], counts.reshape(shape)))
+            series = Packed(long["series"].tobytes(), (len(part), *arrays["totals"].shape))
+            tables["series"] = pa.table(series_columns(arrays["replicate"], series.counts()))
         return Summary(**arrays), tables
 
     def _write_manifest(self, *, complete: bool) -> None:

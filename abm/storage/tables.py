@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -52,6 +52,15 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
                 writer.write_table(columns)
         else:
             write_csv(draft, table)
+
+
+def write_parts(path: Path, parts: Iterator[Mapping[str, Any]]) -> None:
+    """Write a Parquet file from the columns of some rows at a time."""
+    first = pa.table(next(parts))
+    with replacing(path) as draft, parquet_writer(draft, first.schema) as writer:
+        writer.write_table(first)
+        for columns in parts:
+            writer.write_table(pa.table(columns))
 
 
 def write_csv(file: Path | TextIO, table: pd.DataFrame, *, header: bool = True) -> None:

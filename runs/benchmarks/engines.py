@@ -28,8 +28,8 @@ def against_slower_engines(quick: bool) -> Iterator[Row]:
     fast, batch = quickest(lambda: run_task(Task(scenario, "numba", replicates)), tries=5)
     plain, curves = quickest(lambda: [plain_sweep(scenario, replicate) for replicate in replicates], tries=2)
     mesa, on_mesa = timed(lambda: run_task(Task(scenario, "mesa", range(2))))
-    plain_agrees = np.array_equal(curves, batch.counts[Count.HOSTS_INFECTIOUS])
-    mesa_agrees = np.array_equal(on_mesa.counts, batch.counts[:, :2])
+    plain_agrees = np.array_equal(curves, batch.counts[:, Count.HOSTS_INFECTIOUS])
+    mesa_agrees = np.array_equal(on_mesa.counts, batch.counts[:2])
     if not (plain_agrees and mesa_agrees):
         raise RuntimeError("The engines disagree, so their times cannot be compared.")
     fast /= len(replicates)

@@ -34,7 +34,7 @@ def test_serotype_runs_agree(case):
     serotypes = case["set"]["transmission.serotypes"]
     assert_close(results.replicates.filter(like="attack_rate").to_numpy(), case["attack_rate"], runs, 0.002)
 
-    histories = np.concatenate([batch.summary.histories for batch in batches])
+    histories = batches.summary().histories
     shares = histories[:, [sum(1 << (s - 1) for s in had) for had in final_state_order(serotypes)]]
     shares = shares / shares.sum(axis=1, keepdims=True)
     assert_close(shares, case["final_share_by_k"], runs, 0.002)

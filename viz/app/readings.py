@@ -140,7 +140,7 @@ def _curves_csv(player: Player) -> str:
     if player.timeline is None:
         return ""
     model = player.timeline.latest
-    counts = model.counts[:, None, : model.day + 1]
+    counts = model.counts[None, :, : model.day + 1]
     return csv_text(pd.DataFrame(series_columns(np.array([model.replicate]), counts)))
 
 

@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 import abm
-from abm.fast import engine
+from abm.fast import FastEngine, Setting, part
 from abm.fast.crowds import is_crowded
-from abm.fast.engine import FastEngine, Setting
 from abm.results import Count
 from abm.space import space_of
 from tests.strategies import graphs, lattices, rasters, scenarios
@@ -33,7 +32,7 @@ def test_dense_networks_and_those_with_hubs_are_crowded_and_a_lattice_or_a_ring_
 
 def outcome(scenario, *, crowded):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(engine, "is_crowded", lambda contacts: crowded)
+        patch.setattr(part, "is_crowded", lambda contacts: crowded)
         run = FastEngine(Setting(scenario), 0)
     run.run_to(scenario.days)
     return asdict(run.population()), run.counts, sorted(run.infection_log().tolist()), run.programme.effects.saved()

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 import abm
 from abm.biology import CARRYING
-from abm.fast.engine import FastEngine, Setting
+from abm.fast import FastEngine, Setting
 from abm.fast.word import ENHANCED
 from abm.results.tree import tree_table
 from abm.scenario.scenario import KEYS
 from tests.key_changes import CHANGES
-from tests.strategies import RASTERS, scenarios
+from tests.strategies import RASTERS, graphs, scenarios
 from tests.support import SMALL, assert_same_results
 
 
@@ -62,6 +62,7 @@ def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
     check_some(400)
     for raster in RASTERS:  # Each is too rare to be left to chance.
         check_some(4, st.just(raster))
+    check_some(4, graphs().filter(lambda keys: "space.nodes" in keys))
     assert changed == set(KEYS)
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import abm
+from abm.fast import FastEngine, Setting
 from abm.fast.calendar import CHUNK
-from abm.fast.engine import FastEngine, Setting
 from abm.numerics.randomness import Purpose, draw, draws, replicate_key
 from abm.running.tasks import split
 from abm.space.space import Space
@@ -78,7 +78,7 @@ def test_a_run_builds_its_space_once_for_all_tasks_and_tables(monkeypatch):
     built = []
     real = Space.__init__
     monkeypatch.setattr(Space, "__init__", lambda space, scenario: built.append(space) or real(space, scenario))
-    scenario = abm.Scenario(days=5, replicates=170, space={"raster": np.ones((5, 5))}, record={"states": [2]})
+    scenario = abm.Scenario(days=5, replicates=470, space={"raster": np.ones((5, 5))}, record={"states": [2]})
     assert len(list(split(scenario, "numba"))) > 2
     assert "row" in abm.simulate(scenario, workers=2).states
     assert len(built) == 1

@@ -1,0 +1,79 @@
+"""Many small replicates in one call of the kernel, since to set one up in Python takes longer than to run it."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.biology import NEVER, Population, schedules, starting_populations
+from abm.fast import kernel
+from abm.fast.part import Part, site_arrays
+from abm.fast.setting import Setting
+from abm.fast.word import VECTOR, decode, encode
+from abm.fast.world import NOW, TURN, Queue
+from abm.interventions import Effects
+from abm.numerics import replicate_key
+from abm.results import Batch, Summary, empty_counts, histories_by_age
+from abm.scenario import geography_of, has_lifespans
+
+_MOST_SITES = 50_000  # Beyond, the time spent in Python is lost in that of a replicate.
+
+
+def can_run_in_turn(setting: Setting) -> bool:
+    """Say whether the replicates are small, share their contacts, and need no Python on the way."""
+    scenario = setting.scenario
+    calls_python = scenario.interventions or scenario.record.tree or scenario.record.states
+    has_own_contacts = geography_of(scenario).shortcut_count > 0
+    return setting.space.sites <= _MOST_SITES and not calls_python and not has_own_contacts
+
+
+def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], None]) -> Batch:
+    """Return what a `FastEngine` for each would. `pause` is told now and then how many more replicates are done."""
+    scenario = setting.scenario
+    space = setting.space
+    keys = [replicate_key(scenario.seed, replicate) for replicate in replicates]
+    is_host = np.array([space.place(key) for key in keys])
+    shared = site_arrays(setting, keys[0], space.contacts(keys[0]), np.ones(space.sites, np.bool_), Effects.none())
+    queue = _queue(setting, np.array(keys), is_host, shared["state"])
+    part = Part(scenario, shared, range(space.sites), 0, queue.arrivals)
+    last_step = scenario.days * scenario.steps_a_day
+    done = 0.0
+    while part.status[TURN] < len(replicates):
+        kernel.advance_in_turn(part.world, queue, last_step, *part.exposure)
+        part.make_room()
+        before, done = done, part.status[TURN] + (part.status[NOW] + 1) / (last_step + 1)
+        pause(float(done - before))
+    part.report_lost_seeds()
+    by_age = histories_by_age(
+        scenario, lambda: Population(*decode(queue.state), queue.phase_ends, queue.born, queue.dies)
+    )
+    vectors = space.sites - queue.hosts
+    summary = Summary.of(replicates, queue.counts, queue.hosts, vectors, queue.spanned, queue.histories, by_age)
+    return Batch(summary, queue.counts, details={})
+
+
+def _queue(
+    setting: Setting, keys: NDArray[np.int64], is_host: NDArray[np.bool_], naive_hosts: NDArray[np.uint16]
+) -> Queue:
+    """Return how each replicate starts, given the words that all sites would have with a naive host."""
+    scenario = setting.scenario
+    state = naive_hosts | ~is_host * np.uint16(VECTOR)
+    start = starting_populations(scenario, setting.rules.laws, keys, is_host)
+    if start:
+        state |= encode(start)
+    no_lives = np.empty((len(keys), 0), np.int32)
+    arrivals, first_arrivals = schedules(scenario, keys, is_host, setting.space.centre)
+    return Queue(
+        keys=keys,
+        hosts=is_host.sum(axis=1),
+        arrivals=arrivals,
+        first_arrivals=first_arrivals,
+        starts_naive=start is None,
+        state=state,
+        phase_ends=start.phase_ends if start else np.full(state.shape, NEVER, np.int32),
+        born=start.born if start and has_lifespans(scenario) else no_lives,
+        dies=start.dies if start and has_lifespans(scenario) else no_lives,
+        counts=empty_counts(scenario, len(keys)),
+        spanned=np.zeros(len(keys), np.bool_),
+        histories=np.zeros((len(keys), 2**scenario.transmission.serotypes), np.int64),
+    )

@@ -1,0 +1,22 @@
+"""What the replicates of a scenario share."""
+
+import numpy as np
+
+from abm.biology import Arrivals, arrives_at_random, schedule
+from abm.fast.rules import tabulate
+from abm.scenario import Scenario
+from abm.space import space_of
+
+
+class Setting:
+    """A scenario's space, its rules, and its arrivals unless they are random, worked out once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.space = space_of(scenario)
+        self.rules = tabulate(scenario)
+        self.on_border = np.zeros(self.space.sites, np.bool_)
+        self.on_border[self.space.border] = True
+        self.arrivals: Arrivals | None = None
+        if not arrives_at_random(scenario):
+            self.arrivals = schedule(scenario, 0, np.broadcast_to(True, self.space.sites), self.space.centre)

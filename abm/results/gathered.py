@@ -1,0 +1,91 @@
+"""The batches of one run, kept in little memory as they come in."""
+
+from dataclasses import replace
+from datetime import date
+from threading import Lock
+
+import numpy as np
+import pandas as pd
+
+from abm.errors import InputError
+from abm.free_memory import available_memory
+from abm.results.batch import Batch, Summary
+from abm.results.record import COUNTS
+from abm.results.series import Counts, Packed, Series
+from abm.scenario import Scenario
+
+_MOST_BYTES_UNPACKED = 250_000_000  # Packing adds about a fifteenth to the time of a run like the thesis.
+_NOTHING = np.zeros((), np.int64)
+
+
+def packs_series(scenario: Scenario, replicates: int) -> bool:
+    """Say whether the counts of so many replicates are worth compressing."""
+    rows = replicates * (scenario.days + 1) * scenario.transmission.serotypes
+    return 4 * len(COUNTS) * rows > _MOST_BYTES_UNPACKED
+
+
+class Gathered:
+    """Takes batches in any order and from any thread, and keeps their daily counts too if `series` is set."""
+
+    def __init__(self, scenario: Scenario, *, series: bool = True) -> None:
+        self._to_come = scenario.replicates
+        self._keeps_series = series
+        self._packs = packs_series(scenario, scenario.replicates)
+        self._lock = Lock()
+        self._totals = self._by_age = _NOTHING
+        # Each of these is by the first replicate of a batch.
+        self._summaries: dict[int, Summary] = {}
+        self._details: dict[int, dict[str, pd.DataFrame]] = {}
+        self._notes: dict[int, tuple[str, ...]] = {}
+        self._counts: dict[int, Counts | Packed] = {}
+
+    def add(self, batch: Batch) -> None:
+        """Keep a batch.
+
+        Raises:
+            InputError: If the counts of the replicates that are still to come would not fit in memory.
+        """
+        summary = batch.summary
+        first = int(summary.replicate[0])
+        with self._lock:
+            self._to_come -= len(summary.replicate)
+            self._totals = self._totals + summary.totals
+            self._by_age = self._by_age + summary.by_age
+            self._summaries[first] = replace(summary, totals=_NOTHING, by_age=_NOTHING)
+            self._details[first] = batch.details
+            self._notes[first] = batch.notes
+        if self._keeps_series:
+            self._counts[first] = self._packed(batch.counts) if self._packs else batch.counts
+
+    def _packed(self, counts: Counts) -> Packed:
+        packed = Packed.of(counts)
+        needed = len(packed.content) / len(counts) * self._to_come
+        if needed > (available := available_memory()):
+            raise InputError(
+                f"The series of the {self._to_come:,} replicates still to run needs about {needed / 1e9:,.1f} GB of "
+                f"memory, and {available / 1e9:,.1f} GB is available. Lower replicates or days, or use "
+                "dengue-abm run, which writes as it goes."
+            )
+        return packed
+
+    @property
+    def notes(self) -> list[str]:
+        """What the replicates had to say, each once."""
+        return list(dict.fromkeys(note for first in sorted(self._notes) for note in self._notes[first]))
+
+    def summary(self) -> Summary:
+        """Return that of all replicates."""
+        joined = Summary.join([self._summaries[first] for first in sorted(self._summaries)])
+        return replace(joined, totals=self._totals, by_age=self._by_age)
+
+    def tables(self, start: date | None = None) -> dict[str, pd.DataFrame]:
+        """Return all tables but the series, by name. `start` is the date of day 0, if it has one."""
+        tables = self.summary().tables(start)
+        details = [self._details[first] for first in sorted(self._details)]
+        for name in details[0]:
+            tables[name] = pd.concat([each[name] for each in details], ignore_index=True)
+        return tables
+
+    def series(self) -> Series:
+        """Return the daily counts."""
+        return Series(min(self._counts), [self._counts[first] for first in sorted(self._counts)])
