@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         uniform,
     )
     from abm.numerics.sources import source_digest, sources_changed
+    from abm.numerics.watching import watching_compiler
 
 __all__ = [
     "BITS",
@@ -44,6 +45,7 @@ __all__ = [
     "stream",
     "uniform",
     "unsigned",
+    "watching_compiler",
 ]
 
 __getattr__ = door(__name__)
