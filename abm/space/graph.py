@@ -1,7 +1,9 @@
 """A user's own network."""
 
 from functools import cached_property
+from threading import Lock
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +16,13 @@ from abm.space.space import NO_SITES, Space
 if TYPE_CHECKING:
     import networkx as nx
 
+    from abm.inputs import Network
+
 
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+# Scenarios with the same file share its network, as the points of a sweep do, and so its contacts too.
+_CONTACTS: "WeakKeyDictionary[Network, Contacts]" = WeakKeyDictionary()
+_LOCK = Lock()
 
 
 class Graph(Space):
@@ -72,4 +79,7 @@ class Graph(Space):
 
     @cached_property
     def _contacts(self) -> Contacts:
-        return contacts_along(self.network.edges, self.sites)
+        with _LOCK:
+            if self.network not in _CONTACTS:
+                _CONTACTS[self.network] = contacts_along(self.network.edges, self.sites)
+            return _CONTACTS[self.network]
