@@ -1,6 +1,6 @@
 """The results of a simulation."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -145,9 +145,12 @@ def results_of(scenario: Scenario, engine: str, run: Gathered) -> Results:
     return Results(scenario, engine, {"series": run.series(), **run.tables(scenario.start_date)})
 
 
-def read_run(folder: Path, *, replicates: int | None = None) -> tuple[Scenario, str, dict[str, pd.DataFrame]]:
+def read_run(
+    folder: Path, *, replicates: int | None = None, left_out: Container[str] = ()
+) -> tuple[Scenario, str, dict[str, pd.DataFrame]]:
     """Return the scenario, the engine and the tables in a run folder. `replicates` cuts the long tables short."""
     manifest = read_manifest(folder)
     names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
-    tables = {name: read_table(table_path(folder, name), replicates=replicates) for name in names}
+    paths = {name: table_path(folder, name) for name in names if name not in left_out}
+    tables = {name: read_table(path, replicates=replicates) for name, path in paths.items()}
     return Scenario.load(folder), manifest["engine"], tables

@@ -6,7 +6,7 @@ Each finished batch is one file in the folder's `.parts`. Once all are there, th
 import io
 import shutil
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from threading import Lock
@@ -23,7 +23,7 @@ from abm.scenario import Scenario
 from abm.storage.claims import PARTS, holds_scenario
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
 from abm.storage.results import Results, read_run
-from abm.storage.tables import LONG_TABLES, parquet_writer, table_path, write_table
+from abm.storage.tables import LONG_TABLES, parquet_writer, read_counts, table_path, write_table
 from abm.storage.writing import replacing
 
 _MOST_SUMMARIES_APART = 20
@@ -107,9 +107,12 @@ class RunStore:
         self._write_manifest(complete=True)
         shutil.rmtree(self.folder / PARTS, ignore_errors=True)
 
-    def results(self, replicates: int) -> Results:
-        """Return the merged tables, with only the first replicates in the long ones."""
-        return Results(*read_run(self.folder, replicates=replicates))
+    def results(self, replicates: int, counts: Sequence[str]) -> Results:
+        """Return the merged tables, with only the first replicates in the long ones, and only some counts."""
+        scenario, engine, tables = read_run(self.folder, replicates=replicates, left_out=["series"])
+        columns = ["replicate", "day", "serotype", *counts]
+        tables["series"] = read_counts(table_path(self.folder, "series"), columns, replicates * len(tables["mean"]))
+        return Results(scenario, engine, tables)
 
     def _parts(self) -> Iterator[range]:
         return in_parts(self.scenario.replicates, self._part_size)

@@ -2,10 +2,12 @@
 
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -97,11 +99,32 @@ def csv_text(table: pd.DataFrame) -> str:
 
 def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
     """Read a table that `write_table` wrote; of a long one, perhaps only the first replicates."""
-    try:
+    with _reading(path):
         if path.suffix == ".parquet":
             with path.open("rb") as file:
                 return pd.read_parquet(file, filters=None if replicates is None else [("replicate", "<", replicates)])
         table = _map_text(pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, **_EXACT_FLOATS), _unescaped)
         return table.astype({"date": "datetime64[s]"}) if "date" in table else table
+
+
+def read_counts(path: Path, columns: Sequence[str], rows: int) -> pd.DataFrame:
+    """Read the first rows of some columns of a series. It takes a third of the memory that pandas would."""
+    with _reading(path), path.open("rb") as file:
+        stored = pq.ParquetFile(file)
+        values = np.empty((len(columns), min(rows, stored.metadata.num_rows)), np.int32)
+        start = 0
+        for part in stored.iter_batches(columns=list(columns)):
+            room = values[:, start : start + len(part)]
+            if not room.size:
+                break
+            room[:] = [part[name].to_numpy()[: room.shape[1]] for name in columns]
+            start += len(part)
+    return pd.DataFrame(values.T, columns=list(columns), copy=False)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (OSError, ValueError) as error:
         raise InputError(f"{path} is missing or damaged: {error}") from None

@@ -15,6 +15,7 @@ from viz import figures
 
 _MOST_IN_BANDS = 1000
 _MEMORY_FOR_FIGURES = 400_000_000
+_COUNTS_DRAWN = ("hosts_infectious", "hosts_recovered", "new_infections")
 
 
 def run_to_folder(
@@ -33,7 +34,7 @@ def run_to_folder(
     `mean_field` gives the curves of an ODE to store and draw too. It is passed in so that other runs load no solver.
 
     Returns:
-        The results, whose long tables hold only as many replicates as the figures use.
+        The results, whose long tables hold only the replicates and the counts that the figures use.
     """
     plan = plan_workers(scenario, engine, workers, kept=0)
     limit = mean_field(scenario) if mean_field else None
@@ -46,7 +47,7 @@ def run_to_folder(
         with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
             fill([store], compute, plan.at_once, advance)
         shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
-        results = store.results(replicates=shown if draw else 1)
+        results = store.results(shown if draw else 1, _COUNTS_DRAWN)
         if limit is not None:
             Report(folder).table("mean_field", limit)
         if draw:
