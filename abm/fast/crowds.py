@@ -86,7 +86,7 @@ def _fetch(world: World, later: int, sooner: int) -> None:
         prefetch(world.contacts.listed, min(start + line * _SITES_IN_A_LINE, last))
 
 
-@inlined
+@outlined
 def expose_crowds(world: World, step: int) -> int:
     """Fill `world.caught`, and return how many it holds."""
     present = _classes_present(world)

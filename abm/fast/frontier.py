@@ -32,7 +32,7 @@ from abm.fast.word import (
     target_class,
 )
 from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, SENT, VECTORS, WATCHING, World, has_frontier, word_at
-from abm.numerics import Purpose, inlined, prefetch, rough, signed, stream, uniform, unsigned
+from abm.numerics import Purpose, inlined, outlined, prefetch, rough, signed, stream, uniform, unsigned
 from abm.space import ROW_BELOW
 
 _FITS_IN_CACHE = 300_000  # Sites.
@@ -57,7 +57,7 @@ def note_source(world: World, site: int) -> None:
         world.status[FRESH] += 1
 
 
-@inlined
+@outlined
 def alert_neighbours(world: World) -> None:
     """Put the neighbours that the newly infectious can infect in the frontier."""
     contacts = world.contacts
@@ -104,7 +104,7 @@ def _alert_if(world: World, site: int, source: int, size: int) -> int:
     return size + (at_risk & is_first)
 
 
-@inlined
+@outlined
 def _sift_frontier(world: World, draws: int, listed: NDArray[np.uint32]) -> tuple[int, int]:
     """Move those whose draw is within their bound to a list. Return how many are left, and how many moved."""
     frontier = world.frontier
@@ -127,7 +127,7 @@ def _sift_frontier(world: World, draws: int, listed: NDArray[np.uint32]) -> tupl
     return size - suspects, suspects
 
 
-@inlined
+@outlined
 def expose_frontier(world: World, step: int) -> int:
     """Fill `world.caught`, and return how many it holds."""
     draws = stream(world.key, Purpose.EXPOSURE.value, step)

@@ -34,13 +34,13 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
     keys = [replicate_key(scenario.seed, replicate) for replicate in replicates]
     is_host = np.array([space.place(key) for key in keys])
     shared = site_arrays(setting, keys[0], space.contacts(keys[0]), np.ones(space.sites, np.bool_), Effects.none())
-    queue = _queue(setting, np.array(keys), is_host, shared["state"])
-    part = Part(scenario, shared, range(space.sites), 0, queue.arrivals)
+    arrivals, first_arrivals = schedules(scenario, np.array(keys), is_host, space.centre)
+    queue = _queue(setting, np.array(keys), is_host, first_arrivals, shared["state"])
+    part = Part(scenario, shared, range(space.sites), 0, arrivals)
     last_step = scenario.days * scenario.steps_a_day
     done = 0.0
     while part.status[TURN] < len(replicates):
-        kernel.advance_in_turn(part.world, queue, last_step, *part.exposure)
-        part.make_room()
+        part.advance(last_step, kernel.WHOLE_STEPS, queue)
         before, done = done, part.status[TURN] + (part.status[NOW] + 1) / (last_step + 1)
         pause(float(done - before))
     part.report_lost_seeds()
@@ -53,7 +53,11 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
 
 
 def _queue(
-    setting: Setting, keys: NDArray[np.int64], is_host: NDArray[np.bool_], naive_hosts: NDArray[np.uint16]
+    setting: Setting,
+    keys: NDArray[np.int64],
+    is_host: NDArray[np.bool_],
+    first_arrivals: NDArray[np.int64],
+    naive_hosts: NDArray[np.uint16],
 ) -> Queue:
     """Return how each replicate starts, given the words that all sites would have with a naive host."""
     scenario = setting.scenario
@@ -62,11 +66,9 @@ def _queue(
     if start:
         state |= encode(start)
     no_lives = np.empty((len(keys), 0), np.int32)
-    arrivals, first_arrivals = schedules(scenario, keys, is_host, setting.space.centre)
     return Queue(
         keys=keys,
         hosts=is_host.sum(axis=1),
-        arrivals=arrivals,
         first_arrivals=first_arrivals,
         starts_naive=start is None,
         state=state,

@@ -26,7 +26,7 @@ from abm.fast.mixing import expose_mixed
 from abm.fast.reference import by_reference, put
 from abm.fast.rules import fill_chances, is_forced
 from abm.fast.transitions import count_history, count_phase, end_life, end_phase, leave_phase, receive, replace_vector
-from abm.fast.word import DEAD, ENHANCED, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, had_of, source_class
+from abm.fast.word import CLASSES, DEAD, ENHANCED, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, had_of, source_class
 from abm.fast.world import (
     AHEAD,
     ARRIVED,
@@ -66,7 +66,8 @@ EXPOSE, SETTLE, WHOLE_STEPS = 1, 2, 3  # Parts take turns at the halves of a ste
 @compiled
 def advance(
     arrays: World,
-    arrivals: Arrivals,
+    schedule: Arrivals,
+    replicates: Queue,
     last_step: int,
     halves: int,
     mixed: bool | None,
@@ -75,63 +76,67 @@ def advance(
 ) -> int:
     """Do half a step, or whole ones towards `last_step`, and return a measure of the work.
 
-    Whole steps pause now and then, so that Python can make room and notice Ctrl-C. Of the last three arguments one is
-    True and two are None, which numba tells apart by type, and so compiles only the exposure that the space needs.
+    Unless the queue is empty, each of its replicates gets there in turn. Whole steps pause now and then, so that Python
+    can make room and notice Ctrl-C. Of the last three arguments one is True and two are None, which numba tells apart
+    by type, and so compiles only the exposure that the space needs.
     """
     world = by_reference(arrays)
-    return _advance(world, by_reference(arrivals), len(arrivals.step), last_step, halves, mixed, crowded, sparse)
-
-
-@compiled
-def advance_in_turn(
-    arrays: World, replicates: Queue, last_step: int, mixed: bool | None, crowded: bool | None, sparse: bool | None
-) -> None:
-    """Go on with the replicates of a queue, until all have reached `last_step` or it is time for a pause."""
-    world = by_reference(arrays)
+    arrivals = by_reference(schedule)
     queue = by_reference(replicates)
     status = world.status
+    has_queue = len(queue.keys) > 0
     work = 0
-    while status[TURN] < len(queue.keys) and work <= _WORK_BETWEEN_PAUSES and has_room(world.calendar):
-        turn = status[TURN]
-        _take_turn(world, queue, turn)
-        end = queue.first_arrivals[turn + 1]
-        work += _advance(world, queue.arrivals, end, last_step, WHOLE_STEPS, mixed, crowded, sparse)
-        if status[NOW] == last_step:
-            queue.spanned[turn] = status[SPANNED]
-            count_histories(world.state, queue.histories[turn])
-            _clear(world)
-            status[TURN] += 1
+    while True:
+        end = _take_turn(world, queue) if has_queue else len(arrivals.step)
+        work += _take_steps(world, arrivals, end, last_step, halves, mixed, crowded, sparse)
+        if not has_queue or status[NOW] < last_step:
+            return work
+        _end_turn(world, queue)
+        if status[TURN] == len(queue.keys) or work > _WORK_BETWEEN_PAUSES or not has_room(world.calendar):
+            return work
 
 
 @inlined
-def _take_turn(world: World, queue: Queue, turn: int) -> None:
-    """Give a world the arrays of one replicate, and start that unless it is under way."""
+def _take_turn(world: World, queue: Queue) -> int:
+    """Give a world the arrays of the replicate whose turn it is, and return where that one's arrivals end."""
+    turn = world.status[TURN]
     put(world, "key", queue.keys[turn])
     put(world, "state", queue.state[turn])
     put(world, "phase_ends", queue.phase_ends[turn])
     put(world, "born", queue.born[turn])
     put(world, "dies", queue.dies[turn])
     put(world, "counts", queue.counts[turn])
-    if world.status[NOW] < 0:
+    if world.status[NOW] < 0:  # It has yet to start.
         world.status[HOSTS] = queue.hosts[turn]
         world.status[VECTORS] = len(world.state) - queue.hosts[turn]
         world.status[ARRIVED] = queue.first_arrivals[turn]
         if not queue.starts_naive:
             _index_agents(world)
+    return queue.first_arrivals[turn + 1]
 
 
-@inlined
-def _clear(world: World) -> None:
-    """Forget a replicate that has ended, but for its lost seeds. Its calendar has run empty."""
-    world.status[:PREPARED] = 0
+@outlined
+def _end_turn(world: World, queue: Queue) -> None:
+    """Note the outcome of a replicate, and clear all but its lost seeds away. Its calendar has run empty."""
+    turn = world.status[TURN]
+    queue.spanned[turn] = world.status[SPANNED]
+    count_histories(world.state, queue.histories[turn])
+    for index in range(PREPARED):
+        world.status[index] = 0
     world.status[NOW] = -1
-    world.sources[:] = 0
-    world.tally[:LOST_SEEDS] = 0
-    world.crowd[:] = 0
+    world.status[TURN] = turn + 1
+    for source in range(CLASSES):
+        world.sources[source] = 0
+    for row in range(LOST_SEEDS):
+        for serotype in range(MOST_SEROTYPES):
+            world.tally[row, serotype] = 0
+    for species in range(len(world.crowd)):
+        for site in range(len(world.state)):
+            world.crowd[species, site] = 0
 
 
-@inlined
-def _advance(
+@outlined
+def _take_steps(
     world: World,
     arrivals: Arrivals,
     end: int,
@@ -141,7 +146,7 @@ def _advance(
     crowded: bool | None,
     sparse: bool | None,
 ) -> int:
-    """Do the work of `advance`, with the arrivals before some end."""
+    """Advance one replicate, whose arrivals lie before some end."""
     status = world.status
     work = 0
     while True:
@@ -191,7 +196,7 @@ def _tell_neighbours(world: World) -> None:
         alert_neighbours(world)
 
 
-@inlined
+@outlined
 def _infect_caught(world: World, caught: int, step: int) -> None:
     for index in range(caught):
         _fetch(world, site_of(world.caught[unsigned(index + AHEAD)]))
@@ -205,7 +210,7 @@ def _fetch(world: World, site: int) -> None:
     prefetch(world.phase_ends, site)
 
 
-@inlined
+@outlined
 def _end_what_is_due(world: World, step: int) -> int:
     """End the phases and lives that run out in a step, and return how many entries that took."""
     calendar = world.calendar
@@ -228,7 +233,7 @@ def _end_what_is_due(world: World, step: int) -> int:
     return done
 
 
-@inlined
+@outlined
 def _receive_arrivals(world: World, arrivals: Arrivals, index: int, end: int) -> int:
     """Let this step's arrivals from an index on take effect, and return the index of the next."""
     step = world.status[NOW]
@@ -287,7 +292,7 @@ def count_muted(state: NDArray[np.uint16], measures: Measures, muted: NDArray[np
             muted[source_class(signed(state[site]))] += measures[site]["muted"]
 
 
-@inlined
+@outlined
 def record(world: World) -> None:
     """Write today's numbers of agents."""
     tally = world.tally

@@ -10,7 +10,7 @@ from abm.numerics import Purpose, draw, inlined, outlined, signed
 from abm.space import chance_of, next_candidate
 
 
-@inlined
+@outlined
 def expose_mixed(world: World, step: int) -> int:
     """Fill `world.caught`, and return how many it holds."""
     rules = world.rules

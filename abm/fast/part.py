@@ -12,7 +12,20 @@ from abm.fast.crowds import is_crowded
 from abm.fast.rules import CHANCE, LAYERS
 from abm.fast.setting import Setting
 from abm.fast.word import ALERT_COUNTS, CLASSES, IRREGULAR
-from abm.fast.world import FAR_AHEAD, HOSTS, LOGGED, LOST_SEEDS, NOW, SENT, STATUS_SIZE, TALLY_SIZE, VECTORS, World
+from abm.fast.world import (
+    FAR_AHEAD,
+    HOSTS,
+    LOGGED,
+    LOST_SEEDS,
+    NO_QUEUE,
+    NOW,
+    SENT,
+    STATUS_SIZE,
+    TALLY_SIZE,
+    VECTORS,
+    Queue,
+    World,
+)
 from abm.interventions import GROUP_COUNTS, SEROSTATUS, Effects
 from abm.numerics import ROUGH_DRAWS
 from abm.results import LOG_COLUMNS, empty_counts
@@ -60,7 +73,7 @@ class Part:
         if not is_whole:
             self.arrivals = arrivals.only((arrivals.site >= span.start) & (arrivals.site < span.stop))
         # As `kernel.advance` takes them.
-        self.exposure = (not has_neighbours) or None, has_crowds or None, (has_neighbours and not has_crowds) or None
+        self._exposure = (not has_neighbours) or None, has_crowds or None, (has_neighbours and not has_crowds) or None
         self.logs: list[NDArray[np.int32]] = []
         # In one step an agent can be infected and be born infected, and arrivals come on top.
         arriving = int(np.bincount(self.arrivals.step).max(initial=0))
@@ -96,9 +109,9 @@ class Part:
         self.status[HOSTS] = hosts
         self.status[VECTORS] = sites - hosts
 
-    def advance(self, last_step: int, halves: int) -> int:
+    def advance(self, last_step: int, halves: int, queue: Queue = NO_QUEUE) -> int:
         """Call the kernel, and return a measure of its work."""
-        work = kernel.advance(self.world, self.arrivals, last_step, halves, *self.exposure)
+        work = kernel.advance(self.world, self.arrivals, queue, last_step, halves, *self._exposure)
         self.make_room()
         return work
 

@@ -50,7 +50,7 @@ _VERTICAL = Origin.VERTICAL.value
 _SEED = Origin.SEED.value
 
 
-@outlined
+@inlined
 def receive(world: World, site: int, serotype: int, origin: int, infector: int, step: int) -> None:
     """Let a transmission or a seed act on an agent that is in no phase."""
     rules = world.rules

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology import Arrivals
 from abm.fast.calendar import Calendar
 from abm.fast.rules import PRIMED_HOST, Rules
 from abm.fast.word import NAIVE_HOST, target_class
@@ -101,14 +100,12 @@ class Queue(NamedTuple):
     """Replicates that take turns in one `World`. Each array has a row for each, and is named as there or in `Record`.
 
     Attributes:
-        arrivals: Those of all, one replicate after another.
-        first_arrivals: Where each one's begin, and the last one's end.
+        first_arrivals: Where each one's arrivals begin among those of all, and where the last one's end.
         starts_naive: Whether all agents are naive and immortal at first.
     """
 
     keys: NDArray[np.int64]
     hosts: NDArray[np.int64]
-    arrivals: Arrivals
     first_arrivals: NDArray[np.int64]
     starts_naive: bool
     state: NDArray[np.uint16]
@@ -118,6 +115,21 @@ class Queue(NamedTuple):
     counts: NDArray[np.int32]
     spanned: NDArray[np.bool_]
     histories: NDArray[np.int64]
+
+
+NO_QUEUE = Queue(
+    keys=np.empty(0, np.int64),
+    hosts=np.empty(0, np.int64),
+    first_arrivals=np.empty(0, np.int64),
+    starts_naive=True,
+    state=np.empty((0, 0), np.uint16),
+    phase_ends=np.empty((0, 0), np.int32),
+    born=np.empty((0, 0), np.int32),
+    dies=np.empty((0, 0), np.int32),
+    counts=np.empty((0, 0, 0, 0), np.int32),
+    spanned=np.empty(0, np.bool_),
+    histories=np.empty((0, 0), np.int64),
+)
 
 
 @inlined

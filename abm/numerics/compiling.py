@@ -9,8 +9,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from abm.numerics.fragments import fragment
 from abm.numerics.machine_code import cached
+from abm.numerics.pipelines import fragment, whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,7 +27,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later processes."""
-    return cached(numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cached(whole(function, forceinline=True, **_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
@@ -36,8 +36,8 @@ def inlined(function: Function) -> Function:
 
 
 def outlined(function: Function) -> Function:
-    """Like `inlined`, for a long or seldom used function, whose copies would only slow the compiler."""
-    return fragment(function, **_OPTIONS)
+    """Like `inlined`, for a long or seldom used function. It stays a function, which spares the compiler time."""
+    return fragment(function, forceinline=False, **_OPTIONS)  # Unstated, numba would take that of the caller.
 
 
 @intrinsic

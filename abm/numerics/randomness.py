@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from abm.numerics.compiling import compiled, inlined, signed
 
+_LAST_BIT = 2.0**-53  # Of a draw.
 _ROUGH_BITS = 31
 ROUGH_DRAWS = 2**_ROUGH_BITS
 
@@ -70,7 +71,7 @@ def stream(key: int, purpose: int, step: int) -> int:
 @inlined
 def uniform(key: int, index: int) -> float:
     """Return one number of a stream, uniform on [0, 1)."""
-    return signed(_hash(key, index) >> np.uint64(11)) * 2.0**-53
+    return signed(_hash(key, index) >> np.uint64(11)) * _LAST_BIT
 
 
 @inlined

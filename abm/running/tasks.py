@@ -110,7 +110,7 @@ def run_task(task: Task, pause: Pause = lambda done: None, settings: Settings | 
 
 
 def _run_on_numba(task: Task, pause: Pause, setting: "Setting") -> Batch:
-    if task.scenario.replicates > 1 and fast.can_run_in_turn(setting):
+    if fast.can_run_in_turn(setting):
         return fast.run_in_turn(setting, task.replicates, pause)
     return _run_each(task, pause, partial(fast.FastEngine, setting, threads=task.threads))
 

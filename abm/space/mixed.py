@@ -10,6 +10,8 @@ from abm.scenario import Scenario
 from abm.space.contacts import NO_OFFSETS, Contacts, Sites
 from abm.space.space import NO_SITES, Space, Tiling
 
+_BEYOND_ALL_SITES = 2.0**40
+
 
 class Mixed(Space):
     """Sites without lasting contacts: first the hosts, then the vectors."""
@@ -54,7 +56,7 @@ def next_candidate(key: int, purpose: int, step: int, site: int, ceiling: float)
 
     Each is one with chance `1 - exp(-ceiling)`, so a skip costs one draw however many sites it passes.
     """
-    return site + signed(min(-math.log(1 - draw(key, purpose, site, step)) / ceiling, 2.0**40))
+    return site + signed(min(-math.log(1 - draw(key, purpose, site, step)) / ceiling, _BEYOND_ALL_SITES))
 
 
 @compiled
