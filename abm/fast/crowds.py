@@ -15,8 +15,8 @@ from abm.fast.world import AHEAD, FRESH, World, has_crowds, has_interventions, w
 from abm.numerics import (
     BITS,
     Purpose,
+    bits_where,
     inlined,
-    nonzero_bits,
     outlined,
     prefetch,
     rough,
@@ -171,7 +171,7 @@ def _sift(world: World, draws: int, bound: int) -> int:
         for index in range(size, len(exposures)):
             exposures[unsigned(index)] = 0
         for block in range(0, size, BITS):
-            exposed = nonzero_bits(exposures, block)
+            exposed = bits_where(exposures, block, _MOST_NEIGHBOURS)
             while exposed:
                 index = block + trailing_zeros(exposed)
                 exposed &= exposed - 1

@@ -6,8 +6,7 @@ maximum, which means "look in any case", so a hub cannot overflow it. An agent l
 a look finds no source. The hot loops choose by arithmetic, since a branch there cannot be predicted.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from abm.fast.neighbours import (
     catch_from,
@@ -32,10 +31,25 @@ from abm.fast.word import (
     target_class,
 )
 from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, SENT, VECTORS, WATCHING, World, has_frontier, word_at
-from abm.numerics import Purpose, inlined, outlined, prefetch, rough, signed, stream, uniform, unsigned
+from abm.numerics import (
+    BITS,
+    Purpose,
+    bits_where,
+    inlined,
+    outlined,
+    prefetch,
+    rough,
+    signed,
+    stream,
+    uniform,
+    unsigned,
+)
 from abm.space import ROW_BELOW
 
 _FITS_IN_CACHE = 300_000  # Sites.
+_MOST_SITES_TO_AN_ENTRY = 64
+_AT_A_TIME = 4096  # Sites that are sifted together, whose words are then still in the cache for the looks.
+_USUALLY_ENOUGH = 6
 _ONE_ALERT = 1 << ALERTS_SHIFT
 
 
@@ -105,58 +119,36 @@ def _alert_if(world: World, site: int, source: int, size: int) -> int:
 
 
 @outlined
-def _sift_frontier(world: World, draws: int, listed: NDArray[np.uint32]) -> tuple[int, int]:
-    """Move those whose draw is within their bound to a list. Return how many are left, and how many moved."""
-    frontier = world.frontier
-    block = world.draws
-    size = world.status[WATCHING]
-    suspects = 0
-    for start in range(0, size, len(block)):
-        count = min(len(block), size - start)
-        for index in range(count):
-            word = word_at(world, frontier[unsigned(start + index)])
-            block[unsigned(index)] = world.bounds[unsigned(target_class(word) * ALERT_COUNTS + (word >> ALERTS_SHIFT))]
-        for index in range(count):  # On its own, this loop becomes vector instructions.
-            draw = rough(draws, signed(frontier[unsigned(start + index)]))
-            block[unsigned(index)] = draw < signed(block[unsigned(index)])
-        for index in range(count):
-            prefetch(world.state, frontier[unsigned(start + index + FAR_AHEAD)])
-            site = frontier[unsigned(start + index)]
-            frontier[unsigned(start + index - suspects)] = listed[unsigned(suspects)] = site
-            suspects += signed(block[unsigned(index)])
-    return size - suspects, suspects
-
-
-@outlined
 def expose_frontier(world: World, step: int) -> int:
     """Fill `world.caught`, and return how many it holds."""
     draws = stream(world.key, Purpose.EXPOSURE.value, step)
-    listed = world.fresh  # It is empty until the second half of the step.
-    kept, suspects = _sift_frontier(world, draws, listed)
-    regular = _regular_first(world, listed, suspects)
-    # Where the next of each species goes. They are listed apart, so that later branches are predictable.
-    vectors = 0
+    suspects = world.fresh  # It is empty until the second half of the step.
+    size = world.status[WATCHING]
+    sites = world.high - world.low
+    # On a large grid a dense frontier is quicker to find anew, since memory is then read in order.
+    by_address = sites > _FITS_IN_CACHE and size * _MOST_SITES_TO_AN_ENTRY > sites
+    length = sites if by_address else size
+    # Where the next one goes that stays in the frontier, and the next vector and the next host that is infected.
+    # The species are listed apart, so that later branches are predictable.
+    kept = vectors = 0
     hosts = world.status[VECTORS]
-    for index in range(suspects):
-        if index < regular:
-            fetch_around(world, signed(listed[unsigned(index + AHEAD)]))
-        else:
-            fetch_listed(world, listed, index, suspects)
-        site = signed(listed[unsigned(index)])
-        word = word_at(world, site) & ~ALERTS
-        escape, sources = survey(world, site, word)
-        if sources and not word & PHASE:
-            if uniform(draws, site) < chance_from(world, site, escape):
-                is_vector = signed(word & VECTOR != 0)
-                place = vectors if is_vector else hosts
-                world.caught[unsigned(place)] = catch_from(world, site, sources, step)
-                vectors += is_vector
-                hosts += 1 - is_vector
+    irregular = 0  # Such suspects move to the front of their list, for a second pass.
+    for done in range(0, length, _AT_A_TIME):
+        start, stop = done, min(done + _AT_A_TIME, length)
+        if by_address:
+            start, stop = kept, _list_alerted(world, world.low + start, world.low + stop, kept)
+        kept, count = _sift_frontier(world, draws, start, stop, kept, irregular)
+        for index in range(irregular, count):
+            fetch_around(world, signed(suspects[unsigned(index + AHEAD)]))
+            site = signed(suspects[unsigned(index)])
+            if word_at(world, site) & IRREGULAR:
+                suspects[unsigned(irregular)] = site
+                irregular += 1
             else:
-                word |= min(count_sources(world, site, sources), MOST_ALERTS) << ALERTS_SHIFT
-                world.frontier[unsigned(kept)] = site
-                kept += 1
-        world.state[unsigned(site)] = word
+                kept, vectors, hosts = _look(world, site, draws, step, (kept, vectors, hosts))
+    for index in range(irregular):
+        fetch_listed(world, suspects, index, irregular)
+        kept, vectors, hosts = _look(world, signed(suspects[unsigned(index)]), draws, step, (kept, vectors, hosts))
     world.status[WATCHING] = kept
     for index in range(world.status[VECTORS], hosts):
         world.caught[unsigned(vectors)] = world.caught[unsigned(index)]
@@ -164,18 +156,68 @@ def expose_frontier(world: World, step: int) -> int:
     return vectors
 
 
+@outlined
+def _list_alerted(world: World, low: int, high: int, size: int) -> int:
+    """Add the alerted among a run of sites to a frontier of some size, and return its new size."""
+    frontier = world.frontier
+    rest = high - (high - low) % BITS
+    for start in range(low, rest, BITS):
+        prefetch(world.state, start + 2 * _AT_A_TIME)
+        prefetch(world.state, start + 2 * _AT_A_TIME + BITS // 2)  # So many words fill two lines of the cache.
+        alerted = bits_where(world.state, start, ALERTS)
+        while True:
+            for _ in range(_USUALLY_ENOUGH):  # A loop that ended with the last of them would be mispredicted.
+                frontier[unsigned(size)] = start + trailing_zeros(alerted)  # It stays there only if the size grows.
+                size += alerted != 0
+                alerted &= alerted - 1
+            if not alerted:
+                break
+    for site in range(rest, high):
+        frontier[unsigned(size)] = site
+        size += word_at(world, site) & ALERTS != 0
+    return size
+
+
+@outlined
+def _sift_frontier(world: World, draws: int, start: int, stop: int, kept: int, suspects: int) -> tuple[int, int]:
+    """Move those of a part of the frontier whose draw is within their bound to the suspects, and close up the rest.
+
+    Return the new lengths of both lists.
+    """
+    frontier = world.frontier
+    block = world.draws
+    for first in range(start, stop, len(block)):
+        count = min(len(block), stop - first)
+        for index in range(count):  # On its own, this loop becomes vector instructions.
+            block[unsigned(index)] = rough(draws, signed(frontier[unsigned(first + index)]))
+        for index in range(count):
+            prefetch(world.state, frontier[unsigned(first + index + FAR_AHEAD)])
+            site = frontier[unsigned(first + index)]
+            word = word_at(world, site)
+            bound = world.bounds[unsigned(target_class(word) * ALERT_COUNTS + (word >> ALERTS_SHIFT))]
+            is_suspect = signed(block[unsigned(index)] < bound)
+            frontier[unsigned(kept)] = world.fresh[unsigned(suspects)] = site
+            kept += 1 - is_suspect
+            suspects += is_suspect
+    return kept, suspects
+
+
 @inlined
-def _regular_first(world: World, sites: NDArray[np.uint32], count: int) -> int:
-    """On a large grid, move the irregular sites of a list to its end, and return how many others there are."""
-    if len(world.state) <= _FITS_IN_CACHE:
-        return count
-    regular = 0
-    for index in range(count):
-        prefetch(world.state, sites[unsigned(index + FAR_AHEAD)])
-        site = sites[unsigned(index)]
-        sites[unsigned(regular)] = site  # It goes to both lists, and stays in the one that grows.
-        world.caught[unsigned(index - regular)] = site
-        regular += word_at(world, site) & IRREGULAR == 0
-    for index in range(regular, count):
-        sites[unsigned(index)] = world.caught[unsigned(index - regular)]
-    return regular
+def _look(world: World, site: int, draws: int, step: int, ends: tuple[int, int, int]) -> tuple[int, int, int]:
+    """Have a suspect be infected, go back to the frontier or leave it, and return the new ends of the lists."""
+    kept, vectors, hosts = ends
+    word = word_at(world, site) & ~ALERTS
+    escape, sources = survey(world, site, word)
+    if sources and not word & PHASE:
+        if uniform(draws, site) < chance_from(world, site, escape):
+            is_vector = signed(word & VECTOR != 0)
+            place = vectors if is_vector else hosts
+            world.caught[unsigned(place)] = catch_from(world, site, sources, step)
+            vectors += is_vector
+            hosts += 1 - is_vector
+        else:
+            word |= min(count_sources(world, site, sources), MOST_ALERTS) << ALERTS_SHIFT
+            world.frontier[unsigned(kept)] = site
+            kept += 1
+    world.state[unsigned(site)] = word
+    return kept, vectors, hosts

@@ -89,7 +89,7 @@ class Part:
             bounds=np.full(CLASSES * ALERT_COUNTS, ROUGH_DRAWS, np.uint32),
             calendar=new_calendar(scenario.days * scenario.steps_a_day, 2 * events),
             frontier=np.empty(sites + 1 + FAR_AHEAD if has_neighbours and not has_crowds else 0, np.uint32),
-            draws=np.empty(FAR_AHEAD, np.uint32),
+            draws=np.empty(32, np.uint32),
             exposures=np.empty(2048, np.uint16),
             caught=np.empty(sites + 1 + FAR_AHEAD, np.int64),
             fresh=np.empty(2 * events + FAR_AHEAD if has_neighbours else 0, np.uint32),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.numerics.compiling import BITS, compiled, inlined, nonzero_bits, outlined, prefetch, signed, unsigned
+    from abm.numerics.compiling import BITS, bits_where, compiled, inlined, outlined, prefetch, signed, unsigned
     from abm.numerics.machine_code import cached, require_compiler
     from abm.numerics.randomness import (
         ROUGH_DRAWS,
@@ -26,6 +26,7 @@ __all__ = [
     "BITS",
     "ROUGH_DRAWS",
     "Purpose",
+    "bits_where",
     "branch",
     "cached",
     "compiled",
@@ -33,7 +34,6 @@ __all__ = [
     "draws",
     "draws_in_each",
     "inlined",
-    "nonzero_bits",
     "outlined",
     "prefetch",
     "replicate_key",

@@ -56,14 +56,17 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def nonzero_bits(_: Any, array: Any, start: Any) -> Any:
-    """Return a bit for each of `BITS` entries of an array that is not 0, the lowest for the one at `start`."""
+def bits_where(_: Any, array: Any, start: Any, mask: Any) -> Any:
+    """Say which of `BITS` entries of an array share a bit with a mask. The lowest bit is for the one at `start`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
-        entries = ir.VectorType(data.type.pointee, BITS)
-        place = builder.bitcast(builder.gep(data, [arguments[1]]), entries.as_pointer())
-        are_set = builder.icmp_unsigned("!=", builder.load(place, align=1), entries(None))
-        return builder.bitcast(are_set, ir.IntType(BITS))
+        vector = ir.VectorType(data.type.pointee, BITS)
+        entries = builder.load(builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer()), align=1)
+        one_mask = builder.insert_element(vector(None), arguments[2], cgutils.int32_t(0))
+        masks = builder.shuffle_vector(one_mask, one_mask, ir.VectorType(cgutils.int32_t, BITS)(None))
+        return builder.bitcast(
+            builder.icmp_unsigned("!=", builder.and_(entries, masks), vector(None)), ir.IntType(BITS)
+        )
 
-    return numba.int64(array, numba.intp), generate
+    return numba.int64(array, numba.intp, array.dtype), generate
