@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.numerics import compiled, prefetch
+
 Sites = NDArray[np.int64]
 NO_OFFSETS = (0,) * 6
 ROW_BELOW = -2  # The place among the offsets of the one that leads a whole row down.
+_AHEAD = 16  # Edges by which memory is asked for early.
 
 
 class Contacts(NamedTuple):
@@ -35,9 +38,28 @@ def list_contacts(offsets: tuple[int, ...], sites: int, pairs: Sites) -> Contact
 
 
 def contacts_along(edges: Sites, sites: int) -> Contacts:
-    """Return the contacts of so many sites, given the two ends of each edge as a row."""
-    one, other = edges.T
-    return list_contacts(NO_OFFSETS, sites, np.sort(np.concatenate([pack(one, other), pack(other, one)])))
+    """Return the contacts of so many sites, given sorted rows with the two ends of each edge, the lower first."""
+    first = np.zeros(sites + 2, np.uint32)
+    listed = np.empty(edges.size, np.uint32)
+    _fill_lists(np.ascontiguousarray(edges), first, listed)
+    return Contacts(NO_OFFSETS, first[:-1], listed)
+
+
+@compiled
+def _fill_lists(edges: Sites, first: NDArray[np.uint32], listed: NDArray[np.uint32]) -> None:
+    """Sort by counting, which is quicker than NumPy's sort and needs no copies. `first` has one entry to spare."""
+    for edge in range(len(edges)):
+        for end in range(2):
+            first[edges[edge, end] + 2] += 1
+    for site in range(2, len(first)):
+        first[site] += first[site - 1]
+    # Now `first[site + 1]` is where a site's list begins. It moves on with each entry, to where the next list begins.
+    for edge in range(len(edges)):
+        prefetch(listed, first[edges[min(edge + _AHEAD, len(edges) - 1), 1] + 1])
+        for end in range(2):
+            after = edges[edge, end] + 1
+            listed[first[after]] = edges[edge, 1 - end]
+            first[after] += 1
 
 
 def pack(sites: Sites, neighbours: Sites) -> Sites:

@@ -41,7 +41,7 @@ class Edges:
 
     def contacts(self, sites: int) -> Contacts:
         """Return them as arrays for compiled code."""
-        return contacts_along(self.table[:, :2], sites)
+        return contacts_along(np.unique(np.sort(self.table[:, :2], axis=1), axis=0), sites)
 
     def neighbours(self, sites: Sites) -> Sites:
         """Return the neighbours of some sites, with repeats, and not over shortcuts."""

@@ -4,10 +4,13 @@ import io
 import zipfile
 import zlib
 from dataclasses import fields
+from itertools import chain
 from tokenize import TokenError
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from abm.errors import InputError, listed
 from abm.inputs.archives import check_unpacked_size
@@ -40,10 +43,33 @@ _FAULTS = (
 def attach_graph(graph: Any) -> Attachment:
     """Return a networkx graph as an archive."""
     defaults = graph.graph.get("node_default", {})
-    records = records_of({label: defaults | own for label, own in graph.nodes(data=True)}, graph.edges(), "The graph")
+    nodes = {label: defaults | own for label, own in graph.nodes(data=True)}
+    if graph.is_multigraph():
+        records = records_of(nodes, graph.edges(), "The graph")
+        attributes = (data for *_, data in graph.edges(data=True))
+    else:
+        records = records_of(nodes, [], "The graph")
+        records.edges = _edges_of(graph)
+        attributes = chain.from_iterable(neighbours.values() for _, neighbours in graph.adjacency())
     records.directed = graph.is_directed()
-    records.weighted = names_a_weight(key for *_, data in graph.edges(data=True) for key in data)
+    records.weighted = names_a_weight(set(chain.from_iterable(filter(None, attributes))))
     return _attached(records)
+
+
+def _edges_of(graph: Any) -> np.ndarray:
+    """Return the places of the ends of `graph.edges`, without a step in Python for each."""
+    adjacency = dict(graph.adjacency())
+    labels = list(graph)
+    degrees = [len(adjacency[label]) for label in labels]
+    sources = np.repeat(np.arange(len(labels)), degrees)
+    neighbours = chain.from_iterable(adjacency[label] for label in labels)
+    if all(type(label) is int and abs(label) < 2**53 for label in labels):  # Arrow finds these several times quicker.
+        targets = pc.index_in(np.fromiter(neighbours, np.int64, len(sources)), pa.array(labels)).to_numpy()
+    else:
+        number = {label: place for place, label in enumerate(labels)}
+        targets = np.fromiter(map(number.__getitem__, neighbours), np.int64, len(sources))
+    edges = np.column_stack([sources, targets])
+    return edges if graph.is_directed() else edges[sources <= targets]
 
 
 def attach_matrix(matrix: Any) -> Attachment:

@@ -30,13 +30,14 @@ _WIDEST_EDGE_LIST = 8
 
 def matrix_records(matrix: Any, name: object, labels: NDArray[Any] | None = None) -> Records:
     """Return the records of a square matrix, dense or sparse. Without `labels`, its nodes are numbered from 0."""
-    from scipy.sparse import coo_array  # noqa: PLC0415  # A heavy library, which edge lists do without.
+    from scipy.sparse import csr_array  # noqa: PLC0415  # A heavy library, which edge lists do without.
 
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         raise InputError(f"{name} must be a square matrix of numbers, but is {matrix.dtype} of shape {matrix.shape}.")
     check_size(matrix.shape[0], 0, name)
-    entries = coo_array(matrix.astype(float))
-    entries.sum_duplicates()
+    by_rows = csr_array(matrix.astype(float))
+    by_rows.sum_duplicates()  # This is many times quicker than with coordinates.
+    entries = by_rows.tocoo()
     if (entries.data < 0).any():
         raise InputError(
             f"{name} is a matrix with the entry {np.nanmin(entries.data):g}, but a contact is above 0, and none is 0."
