@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology.population import NEVER
-from abm.numerics import Purpose, branch, compiled, inlined, outlined, signed, stream, uniform
+from abm.numerics import Purpose, branch, compiled, inlined, outlined, signed, stream, uniform, unsigned
 from abm.scenario import Drawn, Scenario, mean_of
 
 
@@ -101,7 +101,8 @@ def _fill_under_way(
 ) -> None:
     law = laws[period]
     for index in range(len(agents)):
-        row, site = divmod(agents[index], sites)
+        row = signed(unsigned(agents[index]) // unsigned(sites))
+        site = agents[index] - row * sites
         draws = branch(stream(keys[row], Purpose.UNDER_WAY.value + period, 0), site)
         # A moment at random is likelier to fall in a long period, in proportion to its length.
         if law["fixed"] != DRAWN:

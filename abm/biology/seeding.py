@@ -68,12 +68,14 @@ def starting_populations(scenario: Scenario, laws: Laws, keys: Keys, is_host: ND
     agents = Population.naive(is_host)
     sites = is_host.shape[1]
     if hosts_die:
-        age, steps_left = under_way(laws, Period.HOST_LIFESPAN, keys, sites, np.flatnonzero(is_host))
-        agents.born[is_host] = -age
-        agents.dies[is_host] = steps_left
+        hosts = np.flatnonzero(is_host)
+        age, steps_left = under_way(laws, Period.HOST_LIFESPAN, keys, sites, hosts)
+        agents.born.ravel()[hosts] = -age
+        agents.dies.ravel()[hosts] = steps_left
     if vectors_die:
-        _, steps_left = under_way(laws, Period.VECTOR_LIFESPAN, keys, sites, np.flatnonzero(~is_host))
-        agents.dies[~is_host] = steps_left
+        vectors = np.flatnonzero(~is_host)
+        _, steps_left = under_way(laws, Period.VECTOR_LIFESPAN, keys, sites, vectors)
+        agents.dies.ravel()[vectors] = steps_left
     if scenario.initial:
         _set_initial_states(agents, scenario, laws, keys)
     return agents
@@ -83,7 +85,7 @@ def _set_initial_states(agents: Population, scenario: Scenario, laws: Laws, keys
     """Give each entry of `initial` its share of the hosts, picked at random."""
     sites = agents.is_host.shape[1]
     shares_so_far = np.cumsum([0, *(group.share for group in scenario.initial)])
-    ends = np.round(np.outer(shares_so_far, np.count_nonzero(agents.is_host, axis=1))).astype(int)
+    ends = np.round(np.outer(shares_so_far, _host_counts(agents.is_host))).astype(int)
     chosen, rank = _at_random(agents.is_host, ends[-1], keys, Purpose.INITIAL_STATE)
     row = chosen // sites
     for number, group in enumerate(scenario.initial, start=1):
@@ -134,7 +136,7 @@ def _seeds(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_], centre: i
         if scenario.seeding_place == "centre":
             agents = np.arange(centre, is_host.size, is_host.shape[1])
         else:
-            counts = _seed_counts(scenario, index, np.count_nonzero(is_host, axis=1))
+            counts = _seed_counts(scenario, index, _host_counts(is_host))
             agents, _ = _at_random(is_host, counts, keys, Purpose.SEEDING, index)
         yield Arrivals.at(agents, round(day * scenario.steps_a_day), Origin.SEED, serotype=index + 1)
 
@@ -144,7 +146,7 @@ def _imports(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_]) -> Iter
     if not any(rates):
         return
     hosts = np.flatnonzero(is_host)
-    host_counts = np.count_nonzero(is_host, axis=1)
+    host_counts = _host_counts(is_host)
     first_hosts = np.cumsum(host_counts) - host_counts
     if not host_counts.all():
         report("seeding.imports", ["There are no hosts to import an infection."])
@@ -162,6 +164,10 @@ def _imports(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_]) -> Iter
 def report_lost_seed(serotype: int) -> None:
     """Say that a seed has met an empty site."""
     report(f"Serotype {serotype}", ["A seed fell on a site whose host had died, and infected nobody."])
+
+
+def _host_counts(is_host: NDArray[np.bool_]) -> NDArray[np.int64]:
+    return np.array([np.count_nonzero(row) for row in is_host])  # With an axis, NumPy takes ten times as long.
 
 
 def _seed_counts(scenario: Scenario, index: int, hosts: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -31,11 +31,11 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
     """Return what a `FastEngine` for each would. `pause` is told now and then how many more replicates are done."""
     scenario = setting.scenario
     space = setting.space
-    keys = [replicate_key(scenario.seed, replicate) for replicate in replicates]
-    is_host = np.array([space.place(key) for key in keys])
-    shared = site_arrays(setting, keys[0], space.contacts(keys[0]), np.ones(space.sites, np.bool_), Effects.none())
-    arrivals, first_arrivals = schedules(scenario, np.array(keys), is_host, space.centre)
-    queue = _queue(setting, np.array(keys), is_host, first_arrivals, shared["state"])
+    keys = np.array([replicate_key(scenario.seed, replicate) for replicate in replicates])
+    is_host = space.place_in_each(keys)
+    shared = site_arrays(setting, 0, space.contacts(0), np.ones(space.sites, np.bool_), Effects.none())
+    arrivals, first_arrivals = schedules(scenario, keys, is_host, space.centre)
+    queue = _queue(setting, keys, is_host, first_arrivals, shared["state"])
     part = Part(scenario, shared, range(space.sites), 0, arrivals)
     last_step = scenario.days * scenario.steps_a_day
     done = 0.0

@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics import Purpose, draws
 from abm.scenario import GraphGeography, Scenario
 from abm.space.contacts import Contacts, Sites, contacts_along
 from abm.space.space import NO_SITES, Space
@@ -40,9 +39,10 @@ class Graph(Space):
         """Whether the file gives each node a position."""
         return len(self.network.positions) > 0
 
-    def place(self, key: int) -> NDArray[np.bool_]:
-        """Say for each site whether it holds a host."""
-        return draws(key, Purpose.PLACEMENT, self.sites) < self._shares
+    @property
+    def host_chances(self) -> NDArray[np.float64]:
+        """That of each node."""
+        return self._shares
 
     def contacts(self, key: int) -> Contacts:
         """Return the contacts as arrays."""

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _DIRECTIONS = ((-1, -1), (-1, 0), (0, -1), (0, 1), (1, 0), (1, 1))
-_BLOCK = 2**16  # Sites placed at a time, so that no array of floats is as large as the lattice.
 
 
 class Lattice(Space):
@@ -56,13 +55,10 @@ class Lattice(Space):
         right = left + self.columns - 1
         return np.unique(np.concatenate([top, bottom, left, right]))
 
-    def place(self, key: int) -> NDArray[np.bool_]:
-        """Say for each site whether it holds a host."""
-        is_host = np.empty(self.sites, np.bool_)
-        for start in range(0, self.sites, _BLOCK):
-            block = is_host[start : start + _BLOCK]
-            np.less(draws(key, Purpose.PLACEMENT, len(block), start=start), self.host_fraction, out=block)
-        return is_host
+    @property
+    def host_chances(self) -> NDArray[np.float64] | float:
+        """The share of hosts."""
+        return self.host_fraction
 
     def far_contacts(self, key: int) -> tuple[Sites, Sites]:
         """Return the two ends of each shortcut: the first random pairs that are new and unconnected."""

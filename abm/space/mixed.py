@@ -27,6 +27,11 @@ class Mixed(Space):
         rows = math.ceil(self.sites / self.columns)
         return Tiling(rows, self.columns, is_hexagonal=False, site_at=self._site_at)
 
+    @property
+    def host_chances(self) -> NDArray[np.float64]:
+        """1 for the first sites, and 0 for the rest."""
+        return self.place(0).astype(float)
+
     def place(self, key: int) -> NDArray[np.bool_]:
         """Say for each site whether it holds a host."""
         return np.repeat([True, False], [self.hosts, self.sites - self.hosts])

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics import Purpose, draws
 from abm.scenario import RasterGeography, Scenario
 from abm.space.contacts import NO_OFFSETS, Sites
 from abm.space.lattice import Lattice
@@ -40,9 +39,10 @@ class Raster(Lattice):
             outline |= (so_far == 1) | (so_far == so_far.max(axis, keepdims=True))
         return np.flatnonzero(outline[self._is_site])
 
-    def place(self, key: int) -> NDArray[np.bool_]:
-        """Say for each site whether it holds a host."""
-        return draws(key, Purpose.PLACEMENT, self.sites) < self._shares
+    @property
+    def host_chances(self) -> NDArray[np.float64] | float:
+        """The share of hosts in each cell."""
+        return self._shares
 
     def cells(self, sites: Sites | None = None) -> tuple[Sites, Sites]:
         """Return the row and the column of some sites, or of all."""

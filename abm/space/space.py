@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.errors import InputError
+from abm.numerics import Purpose, draws, draws_in_each
 from abm.scenario import Scenario, geography_of
 from abm.space.contacts import Contacts, Sites
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 NO_SITES = np.empty(0, np.int64)
+_BLOCK = 2**16  # Sites placed at a time, so that no array of floats is as large as the space.
 
 
 class Tiling(NamedTuple):
@@ -39,9 +41,23 @@ class Space(ABC):
         self.geography = geography_of(scenario)
         self.sites = self.geography.sites
 
+    @property
     @abstractmethod
+    def host_chances(self) -> NDArray[np.float64] | float:
+        """The chance that a site holds a host: one for all, or one for each."""
+
     def place(self, key: int) -> NDArray[np.bool_]:
         """Say for each site whether it holds a host."""
+        is_host = np.empty(self.sites, np.bool_)
+        chances = np.broadcast_to(self.host_chances, self.sites)
+        for start in range(0, self.sites, _BLOCK):
+            block = is_host[start : start + _BLOCK]
+            np.less(draws(key, Purpose.PLACEMENT, len(block), start=start), chances[start : start + _BLOCK], out=block)
+        return is_host
+
+    def place_in_each(self, keys: NDArray[np.int64]) -> NDArray[np.bool_]:
+        """Say the same in a row for each of some small replicates."""
+        return draws_in_each(keys, Purpose.PLACEMENT, self.sites) < self.host_chances
 
     @abstractmethod
     def contacts(self, key: int) -> Contacts:

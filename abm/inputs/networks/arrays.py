@@ -3,6 +3,7 @@
 import io
 import zipfile
 import zlib
+from collections.abc import Iterable
 from dataclasses import fields
 from itertools import chain
 from tokenize import TokenError
@@ -46,7 +47,7 @@ def attach_graph(graph: Any) -> Attachment:
     nodes = {label: defaults | own for label, own in graph.nodes(data=True)}
     if graph.is_multigraph():
         records = records_of(nodes, graph.edges(), "The graph")
-        attributes = (data for *_, data in graph.edges(data=True))
+        attributes: Iterable[Any] = (data for *_, data in graph.edges(data=True))
     else:
         records = records_of(nodes, [], "The graph")
         records.edges = _edges_of(graph)
