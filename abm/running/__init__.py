@@ -7,7 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.running.filling import fill, store_for
     from abm.running.pairs import check_pairs, compare_paired
-    from abm.running.parallel import StoppedError, worker_count
+    from abm.running.parallel import StoppedError, for_each, worker_count
     from abm.running.processes import ProcessPool
     from abm.running.simulation import ENGINES, check_engine, plan_workers, run_batches, simulate
     from abm.running.tasks import Compute, Pause, Task, Workers, computing, run_task
@@ -25,6 +25,7 @@ __all__ = [
     "compare_paired",
     "computing",
     "fill",
+    "for_each",
     "plan_workers",
     "run_batches",
     "run_task",

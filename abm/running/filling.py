@@ -22,12 +22,15 @@ def fill(
     threads: int,
     progress: Pause,
     done: Callable[[RunStore], None] | None = None,
+    *,
+    leave_series: bool = False,
 ) -> None:
     """Do what is left in some stores, until each has its tables.
 
     With `done`, which is called for each store that has its tables or has failed, one failure does not stop the others.
+    With `leave_series`, the caller has `merge_series` to do.
     """
-    filling = _Filling(compute, progress, done)
+    filling = _Filling(compute, progress, done, leave_series)
     try:
         for_each(filling.jobs_in(stores), filling.do, threads)
     finally:
@@ -42,11 +45,14 @@ class _Job(NamedTuple):
 
 
 class _Filling:
-    def __init__(self, compute: Compute, progress: Pause, done: Callable[[RunStore], None] | None) -> None:
+    def __init__(
+        self, compute: Compute, progress: Pause, done: Callable[[RunStore], None] | None, leave_series: bool
+    ) -> None:
         self.notes: set[str] = set()
         self._compute = compute
         self._progress = progress
         self._done = done
+        self._leave_series = leave_series
 
     def jobs_in(self, stores: Iterable[RunStore]) -> Iterator[_Job]:
         for store in stores:
@@ -62,7 +68,9 @@ class _Filling:
     def do(self, job: _Job, check: Check) -> None:
         has_all_parts = job.part is None or self._run_part(job.store, job.part, check)
         if has_all_parts:
-            job.store.merge(check)
+            job.store.merge_all_but_series(check)
+            if not self._leave_series:
+                job.store.merge_series(check)
             self._close(job.store)
 
     def _run_part(self, store: RunStore, part: range, check: Check) -> bool:

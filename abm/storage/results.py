@@ -1,10 +1,11 @@
 """The results of a simulation."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import pyarrow as pa
 
 from abm.errors import InputError
 from abm.results import Gathered, Series, as_graph, generation_intervals, reproduction_numbers
@@ -109,9 +110,12 @@ class Results:
             InputError: If it is not the folder of a complete run.
         """
         folder = Path(folder).expanduser()
-        if not read_manifest(folder).get("complete"):
+        manifest = read_manifest(folder)
+        if not manifest.get("complete"):
             raise InputError(f"The run in {folder} did not finish. The same command resumes it.")
-        return cls(*read_run(folder))
+        names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
+        tables = {name: read_table(table_path(folder, name)) for name in names}
+        return cls(Scenario.load(folder), manifest["engine"], tables)
 
     def save(self, folder: str | Path, *, force: bool = False) -> None:
         """Write the tables to a run folder.
@@ -130,7 +134,7 @@ class Results:
             write_scenario(folder, self.scenario)
             for name, table in self._tables.items():
                 if isinstance(table, Series):
-                    write_parts(table_path(folder, name), table.in_parts())
+                    write_parts(table_path(folder, name), map(pa.table, table.in_parts()))
                 else:
                     write_table(table_path(folder, name), table)
             write_manifest(folder / MANIFEST, manifest, complete=True)
@@ -143,14 +147,3 @@ class Results:
 def results_of(scenario: Scenario, engine: str, run: Gathered) -> Results:
     """Return the results of successive replicates."""
     return Results(scenario, engine, {"series": run.series(), **run.tables(scenario.start_date)})
-
-
-def read_run(
-    folder: Path, *, replicates: int | None = None, left_out: Container[str] = ()
-) -> tuple[Scenario, str, dict[str, pd.DataFrame]]:
-    """Return the scenario, the engine and the tables in a run folder. `replicates` cuts the long tables short."""
-    manifest = read_manifest(folder)
-    names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
-    paths = {name: table_path(folder, name) for name in names if name not in left_out}
-    tables = {name: read_table(path, replicates=replicates) for name, path in paths.items()}
-    return Scenario.load(folder), manifest["engine"], tables

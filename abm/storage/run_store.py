@@ -7,7 +7,7 @@ import io
 import shutil
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from dataclasses import fields
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -15,15 +15,24 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from abm.errors import InputError
 from abm.numerics import source_digest
-from abm.results import Batch, Packed, Summary, in_parts, series_columns
+from abm.results import COUNTS, Batch, Packed, Summary, empty_counts, in_parts, series_columns
 from abm.scenario import Scenario
 from abm.storage.claims import PARTS, holds_scenario
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
-from abm.storage.results import Results, read_run
-from abm.storage.tables import LONG_TABLES, parquet_writer, read_counts, table_path, write_table
+from abm.storage.results import Results
+from abm.storage.tables import (
+    LONG_TABLES,
+    first_counts,
+    read_in_parts,
+    read_table,
+    table_path,
+    write_parts,
+    write_table,
+)
 from abm.storage.writing import replacing
 
 _MOST_SUMMARIES_APART = 20
@@ -44,6 +53,7 @@ class RunStore:
         self._part_size = part_size
         self._long = _long_tables_of(scenario) if long_tables else []
         self._tables: list[str] = []
+        self._is_merged = False
         self._missing = 0
         self._lock = Lock()
 
@@ -60,6 +70,7 @@ class RunStore:
         tables = earlier.get("tables", [])
         if tables and all(table_path(self.folder, name).exists() for name in [*tables, *self._long]):
             self._tables = tables
+            self._is_merged = True
             return None
         (self.folder / PARTS).mkdir(parents=True, exist_ok=True)
         self._write_manifest(complete=False)
@@ -80,27 +91,29 @@ class RunStore:
             self._missing -= 1
             return self._missing == 0
 
-    def merge(self, check: Callable[[], None]) -> None:
-        """Turn the parts into the tables, one part in memory at a time. `check` may raise to stop."""
+    def merge_all_but_series(self, check: Callable[[], None]) -> None:
+        """Turn the parts into the other tables, one part in memory at a time. `check` may raise to stop."""
         summaries: list[Summary] = []
-        with ExitStack() as stack:
-            writers: dict[str, pq.ParquetWriter] = {}
-            for part in self._parts():
-                check()
-                summary, tables = self._read_part(part)
-                summaries.append(summary)
-                if len(summaries) > _MOST_SUMMARIES_APART:
-                    summaries = [Summary.join(summaries)]
-                for name, table in tables.items():
-                    if name not in writers:
-                        draft = stack.enter_context(replacing(table_path(self.folder, name)))
-                        writers[name] = stack.enter_context(parquet_writer(draft, table.schema))
-                    writers[name].write_table(table)
+        for part in self._parts():
+            check()
+            summaries.append(Summary(**self._read_part(part, [field.name for field in fields(Summary)])))
+            if len(summaries) > _MOST_SUMMARIES_APART:
+                summaries = [Summary.join(summaries)]
         short = Summary.join(summaries).tables(self.scenario.start_date)
         for name, frame in short.items():
             write_table(table_path(self.folder, name), frame)
+        for name in self._long:
+            if name != "series":
+                write_parts(table_path(self.folder, name), self._details(name, check))
         self._tables = [*self._long, *short]
-        self._write_manifest(complete=False)
+
+    def merge_series(self, check: Callable[[], None]) -> None:
+        """Then do the same for the series, if that is still to do. It takes longest, and `results` need not wait."""
+        if not self._is_merged:
+            if self._long:
+                write_parts(table_path(self.folder, "series"), self._series(check))
+            self._write_manifest(complete=False)
+            self._is_merged = True
 
     def mark_complete(self) -> None:
         """Say in the manifest that nothing is missing, and drop the parts."""
@@ -108,11 +121,12 @@ class RunStore:
         shutil.rmtree(self.folder / PARTS, ignore_errors=True)
 
     def results(self, replicates: int, counts: Sequence[str]) -> Results:
-        """Return the merged tables, with only the first replicates in the long ones, and only some counts."""
-        scenario, engine, tables = read_run(self.folder, replicates=replicates, left_out=["series"])
-        columns = ["replicate", "day", "serotype", *counts]
-        tables["series"] = read_counts(table_path(self.folder, "series"), columns, replicates * len(tables["mean"]))
-        return Results(scenario, engine, tables)
+        """Return the tables, with only the first replicates in the long ones, and a series of only some counts."""
+        names = [name for name in self._tables if name != "series"]
+        tables = {name: read_table(table_path(self.folder, name), replicates=replicates) for name in names}
+        parts = read_in_parts(table_path(self.folder, "series"), counts) if self._is_merged else self._counts(counts)
+        rows = min(replicates, self.scenario.replicates) * len(tables["mean"])
+        return Results(Scenario.load(self.folder), self.engine, {"series": first_counts(parts, counts, rows), **tables})
 
     def _parts(self) -> Iterator[range]:
         return in_parts(self.scenario.replicates, self._part_size)
@@ -120,19 +134,31 @@ class RunStore:
     def _path_of(self, part: range) -> Path:
         return self.folder / PARTS / f"{part.start}-{part.stop}.npz"
 
-    def _read_part(self, part: range) -> tuple[Summary, dict[str, pa.Table]]:
+    def _series(self, check: Callable[[], None]) -> Iterator[pa.Table]:
+        for part in self._parts():
+            check()
+            yield pa.table(series_columns(np.arange(part.start, part.stop), self._unpacked(part)))
+
+    def _counts(self, names: Sequence[str]) -> Iterator[dict[str, Any]]:
+        for counts in map(self._unpacked, self._parts()):
+            yield {name: counts[:, COUNTS.index(name)].ravel() for name in names}
+
+    def _unpacked(self, part: range) -> NDArray[np.int32]:
+        content = self._read_part(part, ["series"])["series"].tobytes()
+        return Packed(content, (len(part), *empty_counts(self.scenario).shape)).counts()
+
+    def _details(self, name: str, check: Callable[[], None]) -> Iterator[pa.Table]:
+        for part in self._parts():
+            check()
+            yield pq.read_table(io.BytesIO(self._read_part(part, [name])[name]))
+
+    def _read_part(self, part: range, names: Sequence[str]) -> dict[str, Any]:
         try:
             with np.load(self._path_of(part), allow_pickle=False) as stored:
-                arrays = dict(stored)
-        except (zipfile.BadZipFile, ValueError, EOFError):
+                return {name: stored[name] for name in names}
+        except (zipfile.BadZipFile, ValueError, EOFError, KeyError):
             self._path_of(part).unlink()
             raise OSError(f"{self._path_of(part)} was damaged, and has been removed") from None
-        long = {name: arrays.pop(name) for name in self._long}
-        tables = {name: pq.read_table(io.BytesIO(data)) for name, data in long.items() if name != "series"}
-        if long:
-            series = Packed(long["series"].tobytes(), (len(part), *arrays["totals"].shape))
-            tables["series"] = pa.table(series_columns(arrays["replicate"], series.counts()))
-        return Summary(**arrays), tables
 
     def _write_manifest(self, *, complete: bool) -> None:
         manifest = {"engine": self.engine, "sources": source_digest(), "tables": self._tables}

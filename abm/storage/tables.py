@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
@@ -56,13 +56,13 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
             write_csv(draft, table)
 
 
-def write_parts(path: Path, parts: Iterator[Mapping[str, Any]]) -> None:
-    """Write a Parquet file from the columns of some rows at a time."""
-    first = pa.table(next(parts))
-    with replacing(path) as draft, parquet_writer(draft, first.schema) as writer:
-        writer.write_table(first)
-        for columns in parts:
-            writer.write_table(pa.table(columns))
+def write_parts(path: Path, parts: Iterator[pa.Table]) -> None:
+    """Write a Parquet file, some rows at a time."""
+    part = next(parts)
+    with replacing(path) as draft, parquet_writer(draft, part.schema) as writer:
+        writer.write_table(part)
+        for part in parts:
+            writer.write_table(part)
 
 
 def write_csv(file: Path | TextIO, table: pd.DataFrame, *, header: bool = True) -> None:
@@ -107,19 +107,24 @@ def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
         return table.astype({"date": "datetime64[s]"}) if "date" in table else table
 
 
-def read_counts(path: Path, columns: Sequence[str], rows: int) -> pd.DataFrame:
-    """Read the first rows of some columns of a series. It takes a third of the memory that pandas would."""
+def read_in_parts(path: Path, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
+    """Yield some columns of a long table, some rows at a time."""
     with _reading(path), path.open("rb") as file:
-        stored = pq.ParquetFile(file)
-        values = np.empty((len(columns), min(rows, stored.metadata.num_rows)), np.int32)
-        start = 0
-        for part in stored.iter_batches(columns=list(columns)):
-            room = values[:, start : start + len(part)]
-            if not room.size:
-                break
-            room[:] = [part[name].to_numpy()[: room.shape[1]] for name in columns]
-            start += len(part)
-    return pd.DataFrame(values.T, columns=list(columns), copy=False)
+        yield from pq.ParquetFile(file).iter_batches(columns=list(columns))
+
+
+def first_counts(parts: Iterable[Mapping[str, Any]], columns: Sequence[str], rows: int) -> pd.DataFrame:
+    """Return the first rows of some columns of a series. This takes a third of the memory that pandas would."""
+    values = np.empty((len(columns), rows), np.int32)
+    start = 0
+    for part in parts:
+        for room, name in zip(values[:, start:], columns, strict=True):
+            column = np.asarray(part[name])[: len(room)]
+            room[: len(column)] = column
+        start += len(column)
+        if start == rows:
+            break
+    return pd.DataFrame(values[:, :start].T, columns=list(columns), copy=False)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from abm import InputError, Results, Scenario
-from abm.running import computing, fill, plan_workers, store_for
+from abm.running import computing, fill, for_each, plan_workers, store_for, worker_count
 from abm.scenario import geography_of, has_ages
 from abm.stepping import record_bytes
 from abm.storage import Report, claiming, is_free_for, make_writable, replacing
@@ -45,13 +45,15 @@ def run_to_folder(
             make_writable(animation.parent)
         store = store_for(folder, scenario, engine)
         with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
-            fill([store], compute, plan.at_once, advance)
+            fill([store], compute, plan.at_once, advance, leave_series=True)
         shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
         results = store.results(shown if draw else 1, _COUNTS_DRAWN)
         if limit is not None:
             Report(folder).table("mean_field", limit)
+        jobs = [store.merge_series]
         if draw:
-            _draw(results, limit, Report(folder))
+            jobs.append(lambda check: _draw(results, limit, Report(folder)))
+        for_each(jobs, lambda job, check: job(check), threads=min(2, worker_count(workers)))
         store.mark_complete()
     if animation:
         with replacing(animation, suffix=".gif") as draft:

@@ -72,6 +72,7 @@ def main() -> None:
     # Imports make very many objects and no garbage, and at the exit nothing needs collecting.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    sys.setswitchinterval(0.0005)  # Or a thread that writes would wait 5 ms, after each call, for one that draws.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal may lack the letters of a name in the user's data.
     try:

@@ -126,7 +126,7 @@ def _ensemble(scenario: Scenario, replicates: int, advance: Callable[[float], No
 def _backdrop(ensemble: Results | None, limit: _Limit | None, count: str) -> list[Data]:
     shapes = []
     if ensemble:
-        low, high = middle_range(ensemble.series, count)
+        low, high = middle_range(ensemble, count)
         shapes += [
             pictures.band(serotype_colour(s + 1), range(len(low)), low[:, s], high[:, s]) for s in range(low.shape[1])
         ]

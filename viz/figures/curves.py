@@ -20,16 +20,20 @@ def draw_means(panel: Axes, mean: pd.DataFrame, count: str) -> None:
     panel.margins(x=0)
 
 
-def middle_range(series: pd.DataFrame, count: str) -> np.ndarray:
-    """Return the bounds of the middle 90% of the replicates in a series table, by day and serotype - 1."""
-    days = series["day"].iloc[-1] + 1
-    serotypes = series["serotype"].iloc[-1]
-    return np.quantile(series[count].to_numpy().reshape(-1, days, serotypes), [0.05, 0.95], axis=0)
+def by_replicate(results: Results, count: str) -> np.ndarray:
+    """Return one column of the series, by replicate, day and serotype - 1."""
+    scenario = results.scenario
+    return results.series[count].to_numpy().reshape(-1, scenario.days + 1, scenario.transmission.serotypes)
 
 
-def draw_bands(panel: Axes, series: pd.DataFrame, count: str) -> None:
-    """Shade, for each serotype, the range of the middle 90% of the replicates in a series table."""
-    low, high = middle_range(series, count)
+def middle_range(results: Results, count: str) -> np.ndarray:
+    """Return the bounds of the middle 90% of the replicates, by day and serotype - 1."""
+    return np.quantile(by_replicate(results, count), [0.05, 0.95], axis=0)
+
+
+def draw_bands(panel: Axes, results: Results, count: str) -> None:
+    """Shade, for each serotype, the range of the middle 90% of the replicates."""
+    low, high = middle_range(results, count)
     for s in range(low.shape[1]):
         panel.fill_between(range(len(low)), low[:, s], high[:, s], color=serotype_colour(s + 1), alpha=0.16, lw=0)
 
@@ -49,7 +53,7 @@ def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None
         draw_mean_field(panel, limit, count)
     title = "One replicate"
     if replicates > 1:
-        draw_bands(panel, results.series, count)
+        draw_bands(panel, results, count)
         title = f"Mean of {replicates:,} replicates; bands hold the middle 90%"
         shown = len(results.series) // len(results.mean)
         if shown < replicates:

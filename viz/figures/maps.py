@@ -16,7 +16,7 @@ from abm.fast import FastEngine, Setting
 from abm.space import Space
 from viz.figures.canvas import Canvas
 from viz.figures.colouring import BY_PHASE
-from viz.figures.curves import draw_means
+from viz.figures.curves import by_replicate, draw_means
 from viz.figures.style import INK, new_figure
 
 _MOST_FRAMES = 100
@@ -51,12 +51,11 @@ def add_map_legend(figure: Figure, scenario: Scenario) -> None:
 def map_figure(results: Results) -> Figure:
     """Return maps of replicate 0 on four days, spread evenly over its infections."""
     scenario = results.scenario
-    first = results.series.iloc[: len(results.mean)]
-    so_far = first.groupby("day")["new_infections"].sum().cumsum().to_numpy()
+    so_far = by_replicate(results, "new_infections")[0].sum(axis=1).cumsum()
     days = np.unique(np.searchsorted(so_far, so_far[-1] * np.array([0.05, 0.25, 0.5, 0.8]))).tolist()
     setting = Setting(scenario)
     engine = FastEngine(setting, 0)
-    canvas = Canvas.of(setting.space, 900)
+    canvas = Canvas.of(setting.space, 720 if len(days) > 1 else 900)  # About as many pixels as a panel has.
     figure, panels = new_figure(2 if len(days) > 2 else 1, min(len(days), 2), size=(11, 7.6))
     for panel in panels:
         panel.set_axis_off()
@@ -76,7 +75,8 @@ def write_animation(results: Results, path: Path) -> None:
     engine = FastEngine(setting, 0)
     canvas = Canvas.of(setting.space, 620)
     figure, (where, when) = new_figure(1, 2, size=(11, 4.8), width_ratios=[3, 2])
-    draw_means(when, results.series.query(f"replicate == 0 and day <= {last}"), "hosts_infectious")
+    first = results.mean.assign(hosts_infectious=by_replicate(results, "hosts_infectious")[0].ravel())
+    draw_means(when, first[first["day"] <= last], "hosts_infectious")
     _draw_edges(where, canvas, setting.space)
     today = when.axvline(0, color=INK, lw=1)
     add_map_legend(figure, scenario)
