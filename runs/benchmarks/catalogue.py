@@ -14,6 +14,8 @@ BENCHMARKS = {
     "engines": "engines.against_slower_engines",
     "command": "engines.command_line",
     "grids": "engines.large_grids",
+    "networks": "networks.from_edges_to_tables",
+    "replicates": "engines.many_replicates",
     "mixed": "engines.mixed_spaces",
     "parallel": "engines.one_run_on_all_cores",
     "sweeps": "sweeps.thesis_sweep",

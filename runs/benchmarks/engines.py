@@ -1,5 +1,6 @@
 """The fast engine beside slower ways to the same result, from the command line, and on large grids."""
 
+import math
 import os
 import tempfile
 from collections.abc import Iterator
@@ -14,27 +15,28 @@ from abm import Scenario, simulate
 from abm.biology import DAYS_A_YEAR
 from abm.fast import FastEngine, Setting
 from abm.results import CARRIERS, Count
-from abm.running import Task, run_task, worker_count
-from runs.benchmarks.measuring import Row, command_seconds, in_fresh_process, peak_memory, quickest, timed
+from abm.running import worker_count
+from runs.benchmarks.measuring import Row, command_cost, command_seconds, in_fresh_process, peak_memory, quickest, timed
 from runs.benchmarks.plain_sweep import plain_sweep
 
 
 def against_slower_engines(quick: bool) -> Iterator[Row]:
-    """Time the same replicates of the thesis three ways on one core, set-up included."""
+    """Time the same replicates of the thesis three ways on one core, set-up and tables included."""
     scenario = Scenario().replace({"space.size": 21, "days": 200} if quick else {})
-    replicates = range(20)
-    run_task(Task(scenario, "numba", range(1)))
+    scenario = scenario.replace({"replicates": 4 if quick else 40})
+    simulate(scenario, workers=1)
     plain_sweep(scenario, 0)
-    fast, batch = quickest(lambda: run_task(Task(scenario, "numba", replicates)), tries=5)
-    plain, curves = quickest(lambda: [plain_sweep(scenario, replicate) for replicate in replicates], tries=2)
-    mesa, on_mesa = timed(lambda: run_task(Task(scenario, "mesa", range(2))))
-    plain_agrees = np.array_equal(curves, batch.counts[:, Count.HOSTS_INFECTIOUS])
-    mesa_agrees = np.array_equal(on_mesa.counts, batch.counts[:2])
-    if not (plain_agrees and mesa_agrees):
-        raise RuntimeError("The engines disagree, so their times cannot be compared.")
-    fast /= len(replicates)
-    plain /= len(replicates)
+    fast = plain = math.inf
+    for _ in range(3):  # In turn, since the machine's speed drifts.
+        seconds, results = quickest(lambda: simulate(scenario, workers=1), tries=3)
+        fast = min(fast, seconds / scenario.replicates)
+        seconds, curves = timed(lambda: [plain_sweep(scenario, replicate) for replicate in range(scenario.replicates)])
+        plain = min(plain, seconds / scenario.replicates)
+    mesa, on_mesa = timed(lambda: simulate(scenario.replace({"replicates": 2}), engine="mesa", workers=1))
     mesa /= 2
+    plain_agrees = np.array_equal(np.ravel(curves), results.series["hosts_infectious"])
+    if not (plain_agrees and on_mesa.series.equals(results.series.query("replicate < 2"))):
+        raise RuntimeError("The engines disagree, so their times cannot be compared.")
     yield Row("A replicate of thesis on the fast engine", f"{fast * 1e3:.2f} ms")
     yield Row("on a plain compiled sweep", f"{plain * 1e3:.1f} ms")
     yield Row("on the Mesa engine", f"{mesa:.2f} s")
@@ -48,13 +50,35 @@ def command_line(quick: bool) -> Iterator[Row]:
         env = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
         one = "run", "thesis", "--set", "replicates=1", "--no-figures", "--force", "--out", f"{folder}/one"
         yield Row(
-            "A first result (one replicate), compiling included", f"{command_seconds(*one, env=env):.1f} s", "20 s"
+            "A first result (one replicate), compiling included", f"{command_seconds(*one, env=env):.1f} s", "15 s"
         )
         yield Row("the same again", f"{min(command_seconds(*one, env=env) for _ in range(3)):.1f} s", "2 s")
         fewer = ["--set", "replicates=10"] if quick else []
-        seconds = command_seconds("run", "thesis", "--out", f"{folder}/all", *fewer, env=env)
-    yield Row("dengue-abm run thesis, with files and figures", f"{seconds:.1f} s", "about 10 s")
+        whole = "run", "thesis", "--force", "--out", f"{folder}/all", *fewer
+        seconds, peak = min(command_cost(*whole, env=env) for _ in range(1 if quick else 3))
+    yield Row("dengue-abm run thesis, with files and figures", f"{seconds:.1f} s", "6 s")
+    yield Row("its peak memory", f"{peak / 1e6:.0f} MB", "500 MB")
     yield Row("dengue-abm --help", f"{command_seconds('--help'):.2f} s", "0.5 s")
+
+
+def many_replicates(quick: bool) -> Iterator[Row]:
+    """Time replicates of 100 agents on one core, tables included, and weigh many of the thesis."""
+    small = Scenario(days=100, replicates=100 if quick else 5000, space={"size": 10})
+    mixed = {"space": {"kind": "mixed", "hosts": 100}, "transmission": {"route": "direct", "serotypes": 1}}
+    for what, scenario, target in (
+        ("100 days of the thesis on 100 sites", small, "50 µs"),
+        ("of direct SIR among 100 mixed hosts", Scenario(days=100, replicates=small.replicates, **mixed), "50 µs"),
+        ("1,000 days of the thesis on 100 sites", small.replace({"days": 1000}), ""),
+    ):
+        seconds, _ = quickest(partial(simulate, scenario, workers=1), tries=5)
+        yield Row(what, f"{seconds / scenario.replicates * 1e6:.0f} µs a replicate", target)
+    many = Scenario(replicates=20 if quick else 10_000)
+    seconds, peak = in_fresh_process(_time_and_peak, many)
+    yield Row(f"{many.replicates:,} replicates of the thesis, in {seconds:.0f} s", f"{peak / 1e6:.0f} MB", "1,000 MB")
+
+
+def _time_and_peak(scenario: Scenario) -> tuple[float, int]:
+    return timed(lambda: simulate(scenario))[0], peak_memory()
 
 
 class Cost(NamedTuple):
@@ -121,7 +145,7 @@ def large_grids(quick: bool) -> Iterator[Row]:
         costs.append(min((in_fresh_process(_cost, scenario, replicates) for _ in range(3)), key=attrgetter("stepping")))
         yield from _rows(scenario, costs[-1])
     ratio = costs[-1].an_infection / costs[0].an_infection
-    yield Row("The cost on the largest, over that on the smallest", f"{ratio:.1f}", "at most 3")
+    yield Row("The cost on the largest, over that on the smallest", f"{ratio:.1f}", "at most 2")
 
 
 def one_run_on_all_cores(quick: bool) -> Iterator[Row]:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -43,6 +44,22 @@ def command_seconds(*arguments: object, env: dict[str, str] | None = None) -> fl
     """Return the seconds that a `dengue-abm` command takes, start-up included."""
     command = our_command(*arguments)
     return timed(lambda: subprocess.run(command, check=True, capture_output=True, env=env))[0]
+
+
+def command_cost(*arguments: object, env: dict[str, str] | None = None) -> tuple[float, int]:
+    """Return the same, and the most bytes that it was seen to hold in a look every 10 ms."""
+    start = time.perf_counter()
+    peak = 0
+    with psutil.Popen(
+        our_command(*arguments), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=env
+    ) as process:
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.01)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return time.perf_counter() - start, peak
 
 
 def peak_memory() -> int:

@@ -1,7 +1,7 @@
 """The common work on one peer. It runs in that peer's own environment, and imports nothing of ours.
 
-Arguments: the peer, a .npy file of edges, and a seed. Each function sets up, and returns one that steps and then
-one that gives the final share infected and the peak. The last line printed is the result, as JSON.
+Arguments: the peer, a .npy file of edges, a contact's daily chance, and a seed. Each function sets up, and returns one
+that steps and then one that gives the final share infected and the peak. The last line printed is the result, as JSON.
 """
 
 import json
@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-CHANCE = 0.1
 RECOVERY = 0.1
 SEEDED = 0.001
 DAYS = 300
@@ -28,10 +27,25 @@ def _graph(edges: np.ndarray, sites: int) -> Any:
     return graph
 
 
-def _epiworldpy(edges: np.ndarray, sites: int, seed: int) -> Ready:
+def _graph_tool(edges: np.ndarray, sites: int, chance: float, seed: int) -> Ready:
+    import graph_tool  # noqa: PLC0415  # Not in every peer's environment.
+    from graph_tool.dynamics import SIRState  # noqa: PLC0415  # Nor this.
+
+    graph = graph_tool.Graph(directed=False)
+    graph.add_vertex(sites)
+    graph.add_edge_list(edges)
+    graph_tool.seed_rng(seed)
+    start = graph.new_vertex_property("int32_t")
+    start.a[np.random.default_rng(seed).choice(sites, round(SEEDED * sites), replace=False)] = 1
+    state = SIRState(graph, beta=chance, gamma=RECOVERY, s=start)
+    # One call for all days is its quickest way. It keeps no daily counts then, and so has no peak.
+    return lambda: state.iterate_sync(DAYS), lambda _: (np.mean(state.get_state().a > 0), np.nan)
+
+
+def _epiworldpy(edges: np.ndarray, sites: int, chance: float, seed: int) -> Ready:
     from epiworldpy import epimodels  # noqa: PLC0415  # Not in every peer's environment.
 
-    model = epimodels.ModelSIR("sir", SEEDED, CHANCE, RECOVERY)
+    model = epimodels.ModelSIR("sir", SEEDED, chance, RECOVERY)
     model.agents_from_edgelist(*edges.T.tolist(), sites, False)
     model.verbose_off()
 
@@ -42,11 +56,11 @@ def _epiworldpy(edges: np.ndarray, sites: int, seed: int) -> Ready:
     return lambda: model.run(DAYS, seed), outcome
 
 
-def _starsim(edges: np.ndarray, sites: int, seed: int) -> Ready:
+def _starsim(edges: np.ndarray, sites: int, chance: float, seed: int) -> Ready:
     import starsim as ss  # noqa: PLC0415  # Not in every peer's environment.
 
     illness = ss.expon(scale=ss.days(1 / RECOVERY))
-    sir = ss.SIR(beta=ss.probperday(CHANCE), init_prev=SEEDED, dur_inf=illness, p_death=0)
+    sir = ss.SIR(beta=ss.probperday(chance), init_prev=SEEDED, dur_inf=illness, p_death=0)
     clock = {"start": ss.days(0), "dur": ss.days(DAYS), "dt": ss.days(1)}
     sim = ss.Sim(
         n_agents=sites, diseases=sir, networks=ss.StaticNet(_graph(edges, sites)), rand_seed=seed, verbose=0, **clock
@@ -55,23 +69,23 @@ def _starsim(edges: np.ndarray, sites: int, seed: int) -> Ready:
     return sim.run, lambda _: (1 - sim.results.sir.n_susceptible[-1] / sites, max(sim.results.sir.n_infected))
 
 
-def _eon(edges: np.ndarray, sites: int, seed: int) -> Ready:
+def _eon(edges: np.ndarray, sites: int, chance: float, seed: int) -> Ready:
     import EoN  # noqa: PLC0415  # Not in every peer's environment.
 
     graph = _graph(edges, sites)
     rng = np.random.default_rng(seed)
     return (
-        lambda: EoN.fast_SIR(graph, CHANCE, RECOVERY, rho=SEEDED, tmax=DAYS, rng=rng),
+        lambda: EoN.fast_SIR(graph, chance, RECOVERY, rho=SEEDED, tmax=DAYS, rng=rng),
         lambda curves: (1 - curves[1][-1] / sites, curves[2].max()),
     )
 
 
-def _ndlib(edges: np.ndarray, sites: int, seed: int) -> Ready:
+def _ndlib(edges: np.ndarray, sites: int, chance: float, seed: int) -> Ready:
     from ndlib.models import ModelConfig, epidemics  # noqa: PLC0415  # Not in every peer's environment.
 
     model = epidemics.SIRModel(_graph(edges, sites), seed=seed)
     settings = ModelConfig.Configuration()
-    for name, value in (("beta", CHANCE), ("gamma", RECOVERY), ("fraction_infected", SEEDED)):
+    for name, value in (("beta", chance), ("gamma", RECOVERY), ("fraction_infected", SEEDED)):
         settings.add_model_parameter(name, value)
     model.set_initial_status(settings)
     return (
@@ -80,16 +94,18 @@ def _ndlib(edges: np.ndarray, sites: int, seed: int) -> Ready:
     )
 
 
-def main(peer: str, path: str, seed: str) -> None:
+def main(peer: str, path: str, chance: str, seed: str) -> None:
     """Time one run. A tiny one comes first, so that imports and any compiling are timed apart."""
-    set_up = {"epiworldpy": _epiworldpy, "starsim": _starsim, "EoN": _eon, "ndlib": _ndlib}[peer]
+    set_up = {"graph-tool": _graph_tool, "epiworldpy": _epiworldpy, "starsim": _starsim, "EoN": _eon, "ndlib": _ndlib}[
+        peer
+    ]
     edges = np.load(path)
     clock = [time.process_time()]
     chain = np.column_stack([np.arange(1999), np.arange(1, 2000)])
-    step, _ = set_up(chain, 2000, 0)
+    step, _ = set_up(chain, 2000, 0.1, 0)
     step()
     clock.append(time.process_time())
-    step, outcome = set_up(edges, int(edges.max()) + 1, int(seed))
+    step, outcome = set_up(edges, int(edges.max()) + 1, float(chance), int(seed))
     clock.append(time.process_time())
     result = step()
     clock.append(time.process_time())

@@ -1,4 +1,4 @@
-"""The fast engine beside other simulators on the same network. Each gets an environment of its own."""
+"""The fast engine beside other simulators on the same networks. Each has an environment of its own."""
 
 import json
 import math
@@ -8,10 +8,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
 from abm import Scenario, simulate
@@ -21,6 +24,7 @@ from abm.results import Count
 from abm.space import space_of
 from runs.benchmarks import peer_script
 from runs.benchmarks.measuring import Row, in_fresh_process
+from runs.benchmarks.networks import Work, barabasi_albert, dense, lattice
 
 PEERS = {
     "epiworldpy": ["epiworldpy==0.17.*"],
@@ -28,6 +32,8 @@ PEERS = {
     "EoN": ["EoN==2.0"],
     "ndlib": ["ndlib==6.0.*", "six"],
 }
+GRAPH_TOOL = "graph-tool"  # PyPI does not have it, but Debian and conda-forge do.
+_ITS_PYTHON = "GRAPH_TOOL_PYTHON"
 
 
 class Run(NamedTuple):
@@ -40,38 +46,47 @@ class Run(NamedTuple):
     peak: float
 
 
-def common_work(size: int) -> Scenario:
-    """Return direct SIR on a triangular lattice with shortcuts."""
-    return Scenario(
-        days=peer_script.DAYS,
-        space={"size": size, "shortcuts": 0.01},
-        transmission={"route": "direct", "serotypes": 1, "to_host": peer_script.CHANCE},
-        host={
-            "infectious": {"distribution": "exponential", "mean": 1 / peer_script.RECOVERY},
-            "cross_immunity": math.inf,
-        },
-        seeding={"place": "random", "fraction": peer_script.SEEDED},
-    )
-
-
 def side_by_side(quick: bool) -> Iterator[Row]:
-    """Run the common work on one core. Each figure is that of the quickest of a few runs."""
-    peers_by_size = {51: list(PEERS)} if quick else {317: list(PEERS), 1001: ["epiworldpy"]}
-    for size, peers in peers_by_size.items():
-        scenario = common_work(size)
-        with tempfile.TemporaryDirectory() as folder:
-            edges = Path(folder, "edges.npy")
-            np.save(edges, np.array(space_of(scenario).graph(replicate_key(0, 0)).edges))
-            runs = {peer: [_run_peer(peer, edges, seed) for seed in (1, 2, 3)] for peer in peers}
-        runs = {"dengue-abm": in_fresh_process(_run_ours, scenario)} | runs
-        best = {name: min(some, key=lambda run: run.stepping) for name, some in runs.items()}
-        for name, run in best.items():
-            spent = f"loading {runs[name][0].loading:.1f} s, set-up {run.set_up:.3f} s, {run.share:.1%} infected"
-            yield Row(f"L = {size}, {name} ({spent}): stepping", f"{run.stepping:.4f} s")
-        ratio = best["epiworldpy"].stepping / best["dengue-abm"].stepping
-        yield Row("Times faster than epiworldpy", f"{ratio:.0f}", "at least 25")
-        if "ndlib" in runs:
-            yield from _agreement_with_ndlib(scenario, runs["ndlib"])
+    """Run each work on one core. Each figure is that of the quickest of a few runs."""
+    shrink = 100 if quick else 1
+    fastest = ["epiworldpy"]
+    if _python_with_graph_tool():
+        fastest.append(GRAPH_TOOL)
+    else:
+        yield Row(f"{GRAPH_TOOL} is left out. Install python3-graph-tool, or name its Python in {_ITS_PYTHON}", "-")
+    yield from _compare(lattice(51 if quick else 317), list(dict.fromkeys([*fastest, *PEERS])))
+    if not quick:
+        yield from _compare(lattice(1001), fastest)
+    yield from _compare(barabasi_albert(1_000_000 // shrink), fastest)
+    yield from _compare(dense(200_000 // shrink), fastest)
+
+
+def _compare(work: Work, peers: list[str]) -> Iterator[Row]:
+    """Run us and the peers in turn, three times, so that a slow minute of the machine hits all alike."""
+    scenario = work.scenario(work.space())
+    runs: dict[str, list[Run]] = {name: [] for name in ("dengue-abm", *peers)}
+    with tempfile.TemporaryDirectory() as folder:
+        edges = Path(folder, "edges.npy")
+        np.save(edges, _edges_of(scenario))
+        for seed in (1, 2, 3):
+            runs["dengue-abm"].append(in_fresh_process(_run_ours, scenario))
+            for peer in peers:
+                runs[peer].append(_run_peer(peer, edges, work.chance, seed))
+    best = {name: min(some, key=lambda run: run.stepping) for name, some in runs.items()}
+    for name, run in best.items():
+        spent = f"loading {runs[name][0].loading:.1f} s, set-up {run.set_up:.3f} s, {run.share:.1%} infected"
+        yield Row(f"{work.name}, {name} ({spent}): stepping", f"{run.stepping:.4f} s")
+    rival = min(peers, key=lambda peer: best[peer].stepping)
+    ratio = best[rival].stepping / best["dengue-abm"].stepping
+    yield Row(f"Times faster than the fastest of them, {rival}", f"{ratio:.1f}", "at least 10")
+    if "ndlib" in runs:
+        yield from _agreement_with_ndlib(scenario, runs["ndlib"])
+
+
+def _edges_of(scenario: Scenario) -> NDArray[np.int64]:
+    space = space_of(scenario)
+    key = replicate_key(scenario.seed, 0)
+    return np.array(space.graph(key).edges) if space.tiling else np.column_stack(space.far_contacts(key))
 
 
 def _agreement_with_ndlib(scenario: Scenario, runs: list[Run]) -> Iterator[Row]:
@@ -84,23 +99,26 @@ def _agreement_with_ndlib(scenario: Scenario, runs: list[Run]) -> Iterator[Row]:
         yield Row(what, f"{errors:.1f}", "within 3")
 
 
-def _run_ours(scenario: Scenario) -> list[Run]:
+def _run_ours(scenario: Scenario) -> Run:
+    """Time one run, in a process that has yet to read the network. A tiny one of the same kind loads the kernel."""
     start = time.process_time()
-    simulate(common_work(20), workers=1)
-    loading = time.process_time() - start
-    runs = []
-    for _ in range(3):
-        start = time.process_time()
-        engine = FastEngine(Setting(scenario), 0)
-        ready = time.process_time()
-        engine.run_to(scenario.days)
-        stepping = time.process_time() - ready
-        share = engine.counts[Count.NEW_INFECTIONS].sum() / engine.hosts
-        runs.append(Run(loading, ready - start, stepping, share, engine.counts[Count.HOSTS_INFECTIOUS].max()))
-    return runs
+    work = lattice(40) if scenario["space.file"] is None else dense(1000)
+    simulate(work.scenario(work.space()), workers=1)
+    loaded = time.process_time()
+    engine = FastEngine(Setting(scenario), 0)
+    ready = time.process_time()
+    engine.run_to(scenario.days)
+    stepping = time.process_time() - ready
+    share = engine.counts[Count.NEW_INFECTIONS].sum() / engine.hosts
+    return Run(loaded - start, ready - loaded, stepping, share, engine.counts[Count.HOSTS_INFECTIOUS].max())
 
 
-def _run_peer(peer: str, edges: Path, seed: int) -> Run:
+def _run_peer(peer: str, edges: Path, chance: float, seed: int) -> Run:
+    python = _python_with_graph_tool() if peer == GRAPH_TOOL else _python_with(peer)
+    return Run(*json.loads(_call(python, "-I", peer_script.__file__, peer, edges, chance, seed).splitlines()[-1]))
+
+
+def _python_with(peer: str) -> Path:
     folder = Path(user_cache_dir("dengue-abm"), "peers", peer)
     python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
     if not (folder / "installed").exists():
@@ -108,7 +126,20 @@ def _run_peer(peer: str, edges: Path, seed: int) -> Run:
         _call(sys.executable, "-m", "venv", folder)
         _call(python, "-m", "pip", "install", *PEERS[peer])
         (folder / "installed").touch()
-    return Run(*json.loads(_call(python, "-I", peer_script.__file__, peer, edges, seed).splitlines()[-1]))
+    return python
+
+
+@cache
+def _python_with_graph_tool() -> str | None:
+    """Return the Python that the user names, or else this one or the system's if it has graph-tool."""
+    if named := os.environ.get(_ITS_PYTHON):
+        _call(named, "-I", "-c", "import graph_tool")
+        return named
+    for python in (sys.executable, "/usr/bin/python3"):
+        with suppress(OSError):
+            _call(python, "-I", "-c", "import graph_tool")
+            return python
+    return None
 
 
 def _call(*command: object) -> str:
