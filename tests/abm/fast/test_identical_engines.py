@@ -10,6 +10,7 @@ import abm
 from abm.biology import CARRYING
 from abm.fast import FastEngine, Setting
 from abm.fast.word import ENHANCED
+from abm.results import Count
 from abm.results.tree import tree_table
 from abm.scenario.scenario import KEYS
 from tests.key_changes import CHANGES
@@ -112,11 +113,22 @@ def test_simulate_gives_the_same_tables_on_both_engines(workers):
 
 
 def test_a_large_run_is_the_same_on_any_number_of_threads():
-    """It is large enough for real threads, and for irregular sites to be looked at apart."""
+    """It is large enough for real threads."""
     large = abm.Scenario(
         days=60, space={"size": 800, "shortcuts": 0.01}, seeding={"place": "random", "count": 300, "interval": 5}
     )
     assert_same_results(abm.simulate(large, workers=3), abm.simulate(large, workers=1))
+
+
+def test_a_dense_frontier_that_is_found_anew_gives_the_same_as_one_that_is_kept():
+    """A whole grid of this size is searched for its frontier, but neither of its halves is."""
+    seeding = {"place": "random", "fraction": 0.01, "interval": 8}
+    large = abm.Scenario(days=30, space={"size": 651, "shortcuts": 0.01}, seeding=seeding)
+    whole, halves = (FastEngine(Setting(large), 0, threads=threads) for threads in (1, 2))
+    for engine in (whole, halves):
+        engine.run_to(large.days)
+    assert whole.counts[Count.HOSTS_INFECTIOUS].max() > large.sites / 64
+    np.testing.assert_equal(asdict(whole.population()), asdict(halves.population()))
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from scipy import ndimage, stats
 import abm
 import runs
 from abm.scenario.geography import geography_of
+from abm.space import space_of
 from abm.storage.tables import read_table, write_table
 from tests.support import assert_same_results
 
@@ -182,3 +183,19 @@ def test_text_that_looks_like_a_formula_stays_text_and_reads_back(tmp_path):
     write_table(tmp_path / "t.csv", table)
     assert (tmp_path / "t.csv").read_text().split()[:3] == ["'=name,number", "'=1+1,-1.5", "'+a,-1.5"]
     pd.testing.assert_frame_equal(read_table(tmp_path / "t.csv"), table)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
+@pytest.mark.parametrize("label", [lambda node: 7 - 1000 * node, str, lambda node: (node, 2**70)], ids=range(3))
+def test_the_neighbours_of_each_site_are_those_of_networkx_in_order(kind, label):
+    graph = kind(nx.relabel_nodes(nx.gnm_random_graph(60, 100, seed=2), label))
+    graph = graph.subgraph(list(graph)[5:])
+    _, first, listed = space_of(abm.Scenario(space={"graph": graph})).contacts(0)
+    sites = {node: site for site, node in enumerate(graph)}
+    expected = [sorted({sites[other] for other in nx.all_neighbors(graph, node)}) for node in graph]
+    assert [row.tolist() for row in np.split(listed, first[1:-1])] == expected
+
+
+def test_scenarios_with_one_network_share_its_contacts():
+    scenario = abm.Scenario(space={"graph": nx.path_graph(9)})
+    assert space_of(scenario).contacts(0) is space_of(scenario.replace({"days": 3})).contacts(0)

@@ -14,4 +14,6 @@ def test_the_plain_sweep_does_the_same_work_as_the_fast_engine():
 def test_bench_prints_measurements_beside_targets(cli):
     assert "Times faster than Mesa" in cli("bench", "engines", "--quick").out
     assert "read_csv and one sort" in cli("bench", "files", "--quick").out
+    assert "a further replicate" in cli("bench", "networks", "--quick").out
+    assert "µs a replicate" in cli("bench", "replicates", "--quick").out
     assert cli("bench", "nothing").status == 2
