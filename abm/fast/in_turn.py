@@ -14,9 +14,10 @@ from abm.fast.world import NOW, TURN, Queue
 from abm.interventions import Effects
 from abm.numerics import replicate_key
 from abm.results import Batch, Summary, empty_counts, histories_by_age
-from abm.scenario import geography_of, has_lifespans
+from abm.scenario import expected_imports, geography_of, has_lifespans
 
 _MOST_SITES = 50_000  # Beyond, the time spent in Python is lost in that of a replicate.
+_MOST_IMPORTS = 5000  # Of one replicate, since those of all are in memory together.
 
 
 def can_run_in_turn(setting: Setting) -> bool:
@@ -24,7 +25,8 @@ def can_run_in_turn(setting: Setting) -> bool:
     scenario = setting.scenario
     calls_python = scenario.interventions or scenario.record.tree or scenario.record.states
     has_own_contacts = geography_of(scenario).shortcut_count > 0
-    return setting.space.sites <= _MOST_SITES and not calls_python and not has_own_contacts
+    is_small = setting.space.sites <= _MOST_SITES and expected_imports(scenario) <= _MOST_IMPORTS
+    return is_small and not calls_python and not has_own_contacts
 
 
 def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], None]) -> Batch:

@@ -36,7 +36,9 @@ def expose_mixed(world: World, step: int) -> int:
                 hazard = meetings * _pressure(world, site, target, sources)
                 chance = picked if hazard == ceiling else chance_of(hazard)
                 if draw(world.key, Purpose.EXPOSURE.value, site, step) * picked < chance:
-                    serotype = pick_serotype(world, site, step, _weights(world, site, target, sources))
+                    serotype = 0
+                    if rules.serotypes > 1:
+                        serotype = pick_serotype(world, site, step, _weights(world, site, target, sources))
                     world.caught[caught] = pack(site, 0, serotype)
                     caught += 1
             index = next_candidate(world.key, purpose, step, index + 1, ceiling)

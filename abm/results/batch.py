@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.biology import has_had, history_of
-from abm.numerics import compiled, signed, unsigned
+from abm.numerics import compiled, inlined, signed, unsigned
 from abm.results.record import CARRIERS, COUNTS, EVENTS, Count, Record, outcomes
 from abm.results.series import Counts
 
@@ -156,14 +156,22 @@ def _add_up(
                 cases += counts[run, Count.SYMPTOMATIC_CASES.value, place]
                 severe_cases += counts[run, Count.SEVERE_CASES.value, place]
                 peak = max(peak, signed(counts[run, Count.HOSTS_INFECTIOUS.value, place]))
-            for event, total in enumerate((infections, cases, severe_cases)):
-                events[run, event, serotype] = total
+            events[run, 0, serotype] = infections  # In the order of `EVENTS`.
+            events[run, 1, serotype] = cases
+            events[run, 2, serotype] = severe_cases
             peaks[run, serotype] = peak
-        last_carried = -1
-        for kind in _CARRIERS:
-            for cell in range(cells):
-                last_carried = max(last_carried, cell if counts[run, kind, cell] else -1)
-        first_quiet_day[run] = last_carried // serotypes + 1
+        last = cells - 1
+        while last >= 0 and not _has_carriers(counts, run, last):
+            last -= 1
+        first_quiet_day[run] = last // serotypes + 1
+
+
+@inlined
+def _has_carriers(counts: NDArray[np.int32], run: int, cell: int) -> bool:
+    carriers = 0
+    for kind in _CARRIERS:
+        carriers += counts[run, unsigned(kind), unsigned(cell)]
+    return carriers > 0
 
 
 @dataclass(frozen=True)

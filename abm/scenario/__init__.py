@@ -7,6 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.scenario.data import FILE_KEYS, IN_MEMORY, data_of, weather_of, weather_start
     from abm.scenario.derived import (
+        expected_imports,
         has_ages,
         has_lifespans,
         has_own_interventions,
@@ -107,6 +108,7 @@ __all__ = [
     "data_of",
     "decides_the_agents",
     "efficacy_for",
+    "expected_imports",
     "flatten",
     "geography_of",
     "has_ages",

@@ -18,6 +18,11 @@ def has_lifespans(scenario: Scenario) -> bool:
     return has_ages(scenario) or scenario.vector.lifespan != math.inf
 
 
+def expected_imports(scenario: Scenario) -> int:
+    """Return about how many infections are imported in a replicate."""
+    return round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
+
+
 def has_own_interventions(scenario: Scenario) -> bool:
     """Say whether any intervention was written in Python, whether the object is here or only its name."""
     return any(not isinstance(entry, Planned) for entry in scenario.interventions)

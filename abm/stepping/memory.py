@@ -3,7 +3,7 @@
 from abm.errors import InputError
 from abm.free_memory import available_memory
 from abm.results import BYTES_A_ROW, packs_series
-from abm.scenario import Scenario, geography_of, has_lifespans
+from abm.scenario import Scenario, expected_imports, geography_of, has_lifespans
 
 # Bytes at the peak of a replicate, measured and rounded up.
 _PER_SITE = {"numba": 24, "mesa": 4000}
@@ -85,12 +85,11 @@ def _running_bytes(scenario: Scenario, engine: str) -> int:
         per_site += _PER_SITE_TO_START
     if scenario.interventions:
         per_site += _PER_SITE_TO_INTERVENE + _PER_SITE_AND_INTERVENTION * len(scenario.interventions)
-    imports = round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
     return (
         per_site * geography.sites
         + _PER_SHORTCUT[engine] * geography.shortcut_count
         + _PER_GIVEN_EDGE[engine] * geography.given_edges
-        + _PER_IMPORT[engine] * imports
+        + _PER_IMPORT[engine] * expected_imports(scenario)
         + _PER_STEP * scenario.days * scenario.steps_a_day
         + 3 * record_bytes(scenario)
     )

@@ -1,7 +1,9 @@
 """One scenario, run into a folder with its figures."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 
 import pandas as pd
 
@@ -43,6 +45,8 @@ def run_to_folder(
     with claiming(folder, lambda: is_free_for(folder, scenario), force=force):
         if animation:
             make_writable(animation.parent)
+        if draw:  # It loads while the others simulate.
+            Thread(target=import_module, args=["matplotlib.figure"]).start()
         store = store_for(folder, scenario, engine)
         with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
             fill([store], compute, plan.at_once, advance, leave_series=True)

@@ -27,7 +27,7 @@ def draw_map(panel: Axes, canvas: Canvas, agents: Population, title: str) -> Non
     for image in panel.images:
         image.remove()
     colours = np.round(255 * to_rgba_array(list(BY_PHASE.palette.values()))).astype(np.uint8)
-    panel.imshow(colours[canvas.paint(BY_PHASE.codes(agents))])
+    panel.imshow(colours[canvas.paint(BY_PHASE.codes(agents))], interpolation="nearest")
     panel.set_title(title, size="medium")
     panel.set_axis_off()
 
