@@ -28,7 +28,7 @@ from abm.numerics import (
 from abm.space import Contacts
 
 _MANY_NEIGHBOURS = 12  # Of the agent at the end of a typical contact.
-_MOST_NEIGHBOURS = np.iinfo(np.uint16).max
+_MOST_NEIGHBOURS = np.iinfo(np.uint16).max  # That a site can count.
 _SITES_IN_A_LINE = 16  # Of a list of neighbours, in one line of the processor's cache.
 _LINES_TO_FETCH = 5
 
@@ -38,9 +38,8 @@ def is_crowded(contacts: Contacts) -> bool:
     if len(contacts.listed) <= len(contacts.first):  # As on most lattices, which are spared the sums below.
         return False
     degrees = np.diff(contacts.first).astype(float)
-    return bool(
-        np.square(degrees).sum() > _MANY_NEIGHBOURS * len(contacts.listed) and degrees.max() <= _MOST_NEIGHBOURS
-    )
+    has_many = np.square(degrees).sum() > _MANY_NEIGHBOURS * len(contacts.listed)
+    return bool(has_many and degrees.max() <= _MOST_NEIGHBOURS)
 
 
 @inlined
@@ -64,7 +63,7 @@ def count_changes(world: World) -> None:
         site, is_gain = divmod(signed(changes[unsigned(index)]), 2)
         change = 2 * is_gain - 1
         word = word_at(world, site)
-        species = unsigned(word & VECTOR != 0)
+        species = unsigned(word & world.rules.other_species != 0)
         if word & IRREGULAR:
             for place in places_of(world, site):
                 crowd[species, contacts.listed[place]] += change
@@ -141,6 +140,7 @@ def _bound(world: World, target: int) -> int:
 
 @inlined
 def _highest_bound(world: World, present: int) -> int:
+    """Return the same for any target that some classes of source can infect."""
     highest = 0
     for target in range(CLASSES):
         if world.rules.reach[target] & present:

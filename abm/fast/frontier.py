@@ -1,4 +1,4 @@
-"""Exposure on a network. Only the frontier is looked at: susceptible agents beside an infectious one.
+"""Exposure on a sparse network. Only the frontier is looked at: susceptible agents beside an infectious one.
 
 An agent's word counts its alerts: the neighbours that have become infectious since it last looked. That bounds its
 chance of infection, so most draws are settled without a look at any neighbour. The count sticks at its

@@ -160,9 +160,8 @@ def _take_steps(
                 status[CAUGHT] = expose_crowds(world, status[NOW])
             elif sparse is not None:
                 status[CAUGHT] = expose_frontier(world, status[NOW])
-        work += (
-            20 + status[WATCHING] + 5 * status[CAUGHT] + (len(world.roster) + world.crowd.size) // 8
-        )  # Rough costs, in looks.
+        sites_passed = len(world.roster) + world.crowd.size
+        work += 20 + status[WATCHING] + 5 * status[CAUGHT] + sites_passed // 8  # Rough costs, in looks.
         if halves & SETTLE:
             _infect_caught(world, status[CAUGHT], status[NOW])
             work += _end_what_is_due(world, status[NOW])

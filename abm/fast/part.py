@@ -27,7 +27,7 @@ from abm.fast.world import (
     World,
 )
 from abm.interventions import GROUP_COUNTS, SEROSTATUS, Effects
-from abm.numerics import ROUGH_DRAWS
+from abm.numerics import BITS, ROUGH_DRAWS
 from abm.results import LOG_COLUMNS, empty_counts
 from abm.scenario import MOST_SEROTYPES, Scenario, has_lifespans
 from abm.space import ROW_BELOW, Contacts, Sites
@@ -68,16 +68,18 @@ class Part:
         is_whole = sites == len(shared["state"])
         has_neighbours = shared["rules"].has_neighbours
         has_crowds = len(shared["crowd"]) > 0
+        has_frontier = has_neighbours and not has_crowds
         keeps_tree = scenario.record.tree
         self.arrivals = arrivals
         if not is_whole:
             self.arrivals = arrivals.only((arrivals.site >= span.start) & (arrivals.site < span.stop))
-        # As `kernel.advance` takes them.
-        self._exposure = (not has_neighbours) or None, has_crowds or None, (has_neighbours and not has_crowds) or None
+        ways = not has_neighbours, has_crowds, has_frontier
+        self._exposure = [True if is_used else None for is_used in ways]  # As `kernel.advance` takes them.
         self.logs: list[NDArray[np.int32]] = []
         # In one step an agent can be infected and be born infected, and arrivals come on top.
         arriving = int(np.bincount(self.arrivals.step).max(initial=0))
         events = 2 * sites + arriving
+        changes = 2 * events if has_crowds else events  # There, the end of an infection is one too.
         roster_size = CLASSES + sites if keeps_tree and not has_neighbours else 0
         chances = np.ones((LAYERS, CLASSES, CLASSES))
         chances[CHANCE] = 0
@@ -88,11 +90,11 @@ class Part:
             chances=chances,
             bounds=np.full(CLASSES * ALERT_COUNTS, ROUGH_DRAWS, np.uint32),
             calendar=new_calendar(scenario.days * scenario.steps_a_day, 2 * events),
-            frontier=np.empty(sites + 1 + FAR_AHEAD if has_neighbours and not has_crowds else 0, np.uint32),
-            draws=np.empty(32, np.uint32),
-            exposures=np.empty(2048, np.uint16),
+            frontier=np.empty(sites + 1 + FAR_AHEAD if has_frontier else 0, np.uint32),
+            draws=np.empty(32, np.uint32),  # So few that memory is still on its way while they are drawn.
+            exposures=np.empty(32 * BITS, np.uint16),
             caught=np.empty(sites + 1 + FAR_AHEAD, np.int64),
-            fresh=np.empty(2 * events + FAR_AHEAD if has_neighbours else 0, np.uint32),
+            fresh=np.empty(changes + FAR_AHEAD if has_neighbours else 0, np.uint32),
             outbox=np.empty(0 if is_whole else _most_mail(shared["contacts"], span), np.uint32),
             roster=np.empty(roster_size, np.uint32),
             strengths=np.empty(roster_size),

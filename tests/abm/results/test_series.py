@@ -60,7 +60,7 @@ def test_a_series_too_large_for_memory_is_refused_and_can_still_be_saved(monkeyp
     results = abm.simulate(MANY)
     with monkeypatch.context() as patch:
         patch.setattr(series, "available_memory", lambda: 1_000_000)
-        with pytest.raises(abm.InputError, match="109,800 rows .* Save the results"):
+        with pytest.raises(abm.InputError, match=r"109,800 rows .* Save the results"):
             _ = results.series
         results.save(tmp_path)
     assert_same_results(abm.Results.load(tmp_path), results)
