@@ -8,6 +8,7 @@ no frontier: vector instructions find the exposed, at a fraction of a nanosecond
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from abm.fast.frontier import alert_neighbours
 from abm.fast.neighbours import catch_from, chance_from, places_of, survey
 from abm.fast.rules import ESCAPE
 from abm.fast.word import ALERT_COUNTS, CLASSES, INFECTIOUS, IRREGULAR, PHASE, VECTOR, target_class
@@ -188,3 +189,12 @@ def _escape_of(escape_of_one: float, sources: int) -> float:
     for _ in range(sources):
         escape *= escape_of_one
     return escape
+
+
+@inlined
+def tell_neighbours(world: World) -> None:
+    """Get ready for the next exposure, after some agents have become infectious or ceased to be."""
+    if has_crowds(world):
+        count_changes(world)
+    else:
+        alert_neighbours(world)

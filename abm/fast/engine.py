@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology import NEVER, Arrivals, Origin, Population, schedule, starting_population
-from abm.fast import kernel
+from abm.fast import census, kernel
 from abm.fast.part import Part, site_arrays
 from abm.fast.setting import Setting
 from abm.fast.word import ENHANCED, decode, encode
@@ -94,7 +94,7 @@ class FastEngine:
             sites.born[:] = agents.born
             sites.dies[:] = agents.dies
         for part in self._parts:
-            kernel.index_agents(part.world)
+            census.index_agents(part.world)
             part.make_room()
         self._deliver_mail()
 
@@ -171,7 +171,7 @@ class FastEngine:
 
     def _measures_changed(self) -> None:
         if not self._sites.rules.has_neighbours:  # Only random mixing sums over the sources.
-            kernel.count_muted(self._sites.state, self._sites.measures, self._sites.muted)
+            census.count_muted(self._sites.state, self._sites.measures, self._sites.muted)
 
     def population(self) -> Population:
         """Return the state of every agent."""
@@ -187,7 +187,7 @@ class FastEngine:
     def histories(self) -> NDArray[np.int64]:
         """Return the number of living hosts by the serotypes they have had."""
         histories = np.zeros(2**self.scenario.transmission.serotypes, np.int64)
-        kernel.count_histories(self._sites.state, histories)
+        census.count_histories(self._sites.state, histories)
         return histories
 
     def infection_log(self) -> NDArray[np.int32]:

@@ -6,27 +6,24 @@ from numpy.typing import NDArray
 from abm.biology import NOBODY, Arrivals, Origin
 from abm.fast.calendar import (
     DEATHS,
-    HOST_IMMUNITIES,
-    HOST_INFECTIONS,
     LANES,
-    VECTOR_INFECTIONS,
     bucket_of,
     distance_to_older,
     drop_newest,
-    file,
     has_room,
     is_empty,
     newest,
     site_at,
 )
 from abm.fast.caught import infector_of, serotype_of, site_of
-from abm.fast.crowds import count_changes, expose_crowds
-from abm.fast.frontier import alert_neighbours, expose_frontier, note_source, watch
+from abm.fast.crowds import expose_crowds, tell_neighbours
+from abm.fast.frontier import expose_frontier, watch
 from abm.fast.mixing import expose_mixed
-from abm.fast.reference import by_reference, put
+from abm.fast.reference import by_reference
 from abm.fast.rules import fill_chances, is_forced
-from abm.fast.transitions import count_history, count_phase, end_life, end_phase, leave_phase, receive, replace_vector
-from abm.fast.word import CLASSES, DEAD, ENHANCED, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, had_of, source_class
+from abm.fast.transitions import end_life, end_phase, leave_phase, receive, replace_vector
+from abm.fast.turns import end_turn, take_turn
+from abm.fast.word import DEAD, ENHANCED, INFECTIOUS, PHASE, VECTOR
 from abm.fast.world import (
     AHEAD,
     ARRIVED,
@@ -41,19 +38,16 @@ from abm.fast.world import (
     LOST_SEEDS,
     NOW,
     PREPARED,
-    SPANNED,
     TURN,
     VECTORS,
     VECTORS_LATENT,
     WATCHING,
     Queue,
     World,
-    has_crowds,
     has_interventions,
-    has_lifespans,
     word_at,
 )
-from abm.interventions import Against, Measures, unprotected
+from abm.interventions import Against, unprotected
 from abm.numerics import Purpose, compiled, draw, inlined, outlined, prefetch, signed, unsigned
 from abm.results import Count
 from abm.scenario import MOST_SEROTYPES
@@ -87,52 +81,13 @@ def advance(
     has_queue = len(queue.keys) > 0
     work = 0
     while True:
-        end = _take_turn(world, queue) if has_queue else len(arrivals.step)
+        end = take_turn(world, queue) if has_queue else len(arrivals.step)
         work += _take_steps(world, arrivals, end, last_step, halves, mixed, crowded, sparse)
         if not has_queue or status[NOW] < last_step:
             return work
-        _end_turn(world, queue)
+        end_turn(world, queue)
         if status[TURN] == len(queue.keys) or work > _WORK_BETWEEN_PAUSES or not has_room(world.calendar):
             return work
-
-
-@inlined
-def _take_turn(world: World, queue: Queue) -> int:
-    """Give a world the arrays of the replicate whose turn it is, and return where that one's arrivals end."""
-    turn = world.status[TURN]
-    put(world, "key", queue.keys[turn])
-    put(world, "state", queue.state[turn])
-    put(world, "phase_ends", queue.phase_ends[turn])
-    put(world, "born", queue.born[turn])
-    put(world, "dies", queue.dies[turn])
-    put(world, "counts", queue.counts[turn])
-    if world.status[NOW] < 0:  # It has yet to start.
-        world.status[HOSTS] = queue.hosts[turn]
-        world.status[VECTORS] = len(world.state) - queue.hosts[turn]
-        world.status[ARRIVED] = queue.first_arrivals[turn]
-        if not queue.starts_naive:
-            _index_agents(world)
-    return queue.first_arrivals[turn + 1]
-
-
-@outlined
-def _end_turn(world: World, queue: Queue) -> None:
-    """Note the outcome of a replicate, and clear all but its lost seeds away. Its calendar has run empty."""
-    turn = world.status[TURN]
-    queue.spanned[turn] = world.status[SPANNED]
-    count_histories(world.state, queue.histories[turn])
-    for index in range(PREPARED):
-        world.status[index] = 0
-    world.status[NOW] = -1
-    world.status[TURN] = turn + 1
-    for source in range(CLASSES):
-        world.sources[source] = 0
-    for row in range(LOST_SEEDS):
-        for serotype in range(MOST_SEROTYPES):
-            world.tally[row, serotype] = 0
-    for species in range(len(world.crowd)):
-        for site in range(len(world.state)):
-            world.crowd[species, site] = 0
 
 
 @outlined
@@ -166,7 +121,7 @@ def _take_steps(
             _infect_caught(world, status[CAUGHT], status[NOW])
             work += _end_what_is_due(world, status[NOW])
             status[ARRIVED] = _receive_arrivals(world, arrivals, status[ARRIVED], end)
-            _tell_neighbours(world)
+            tell_neighbours(world)
             if status[NOW] == status[DAY] * world.rules.steps_a_day:
                 record(world)
         is_full = not has_room(world.calendar) or 2 * status[LOGGED] > len(world.log)
@@ -184,15 +139,6 @@ def _begin_step(world: World) -> None:
     if step > 0 and (is_forced(rules) or not status[PREPARED]):
         fill_chances(rules, world.chances, world.bounds, step - 1)
         status[PREPARED] = True
-
-
-@inlined
-def _tell_neighbours(world: World) -> None:
-    """Get ready for the next exposure, after some agents have become infectious or ceased to be."""
-    if has_crowds(world):
-        count_changes(world)
-    else:
-        alert_neighbours(world)
 
 
 @outlined
@@ -259,7 +205,7 @@ def seed(arrays: World, seeds: Arrivals) -> None:
     """Seed distinct sites between two days."""
     world = by_reference(arrays)
     _receive_arrivals(world, by_reference(seeds), 0, len(seeds.step))
-    _tell_neighbours(world)
+    tell_neighbours(world)
     record(world)
 
 
@@ -278,17 +224,8 @@ def replace_vectors(arrays: World, sites: NDArray[np.int64]) -> None:
     world = by_reference(arrays)
     for site in sites:
         replace_vector(world, site, leave_phase(world, site), world.status[NOW])
-    _tell_neighbours(world)
+    tell_neighbours(world)
     record(world)
-
-
-@compiled
-def count_muted(state: NDArray[np.uint16], measures: Measures, muted: NDArray[np.int64]) -> None:
-    """Add up anew, by class of source, the transmission that interventions stop."""
-    muted[:] = 0
-    for site in range(len(state)):
-        if state[site] & INFECTIOUS:
-            muted[source_class(signed(state[site]))] += measures[site]["muted"]
 
 
 @outlined
@@ -320,48 +257,3 @@ def record(world: World) -> None:
             + counts[Count.SECOND_INFECTIONS.value, day, s]
             + counts[Count.LATER_INFECTIONS.value, day, s]
         )
-
-
-@compiled
-def fill_words(state: NDArray[np.uint16], is_host: NDArray[np.bool_], first: NDArray[np.uint32]) -> None:
-    """Make every agent susceptible."""
-    for site in range(len(state)):
-        state[site] = 0 if is_host[site] else VECTOR
-    for site in range(len(first) - 1):
-        has_listed_neighbours = first[site + 1] != first[site]
-        state[site] |= IRREGULAR if has_listed_neighbours else 0
-
-
-@compiled
-def index_agents(arrays: World) -> None:
-    """Build the tallies, the calendar and the list of sources, all empty so far, from the agents' state."""
-    _index_agents(by_reference(arrays))
-
-
-@outlined
-def _index_agents(world: World) -> None:
-    for site in range(world.low, world.high):
-        word = word_at(world, site)
-        count_phase(world, site, word, 1)
-        count_history(world, word, 1)
-        if word & INFECTIOUS:
-            note_source(world, site)
-        if word & VECTOR:
-            lane = VECTOR_INFECTIONS
-        elif word & (LATENT | INFECTIOUS):
-            lane = HOST_INFECTIONS
-        else:
-            lane = HOST_IMMUNITIES
-        file(world.calendar, bucket_of(world.phase_ends[site], lane), site)
-        is_idle_vector = word & (VECTOR | PHASE) == VECTOR  # Its life is worked out once it is infected.
-        if has_lifespans(world) and not is_idle_vector:
-            file(world.calendar, bucket_of(world.dies[site], DEATHS), site)
-    _tell_neighbours(world)
-
-
-@compiled
-def count_histories(state: NDArray[np.uint16], histories: NDArray[np.int64]) -> None:
-    """Count the living hosts by the serotypes they have had."""
-    for word in state:
-        is_living_host = word & (VECTOR | DEAD) == 0
-        histories[had_of(signed(word))] += is_living_host  # No branch, since the species are mixed at random.

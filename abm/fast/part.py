@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology import NEVER, Arrivals, report_lost_seed
-from abm.fast import kernel
+from abm.fast import census, kernel
 from abm.fast.calendar import new_calendar, with_room
 from abm.fast.crowds import is_crowded
 from abm.fast.rules import CHANCE, LAYERS
@@ -41,7 +41,7 @@ def site_arrays(
     mortal = sites if has_lifespans(setting.scenario) else 0
     species = 2 if setting.rules.other_species else 1
     state = np.empty(sites, np.uint16)
-    kernel.fill_words(state, is_host, contacts.first)
+    census.fill_words(state, is_host, contacts.first)
     state[setting.space.border] |= IRREGULAR  # A lone site has no listed neighbour to show it.
     return {
         "key": key,
