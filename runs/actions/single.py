@@ -1,9 +1,9 @@
 """One scenario, run into a folder with its figures."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
-from threading import Thread
 
 import pandas as pd
 
@@ -45,10 +45,14 @@ def run_to_folder(
     with claiming(folder, lambda: is_free_for(folder, scenario), force=force):
         if animation:
             make_writable(animation.parent)
-        if draw:  # It loads while the others simulate.
-            Thread(target=import_module, args=["matplotlib.figure"]).start()
         store = store_for(folder, scenario, engine)
-        with computing(engine, plan) as compute, progress_bar("Simulating", scenario.replicates) as advance:
+        with (
+            ThreadPoolExecutor(1) as meanwhile,
+            computing(engine, plan) as compute,
+            progress_bar("Simulating", scenario.replicates) as advance,
+        ):
+            if draw:
+                meanwhile.submit(import_module, "matplotlib.figure")
             fill([store], compute, plan.at_once, advance, leave_series=True)
         shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
         results = store.results(shown if draw else 1, _COUNTS_DRAWN)

@@ -5,6 +5,7 @@ import pytest
 
 import abm
 from abm.results import gathered, series
+from abm.running import fill, run_task, store_for
 from tests.support import SMALL, assert_same_results
 
 MANY = SMALL.replace({"replicates": 450})
@@ -70,3 +71,15 @@ def test_a_run_whose_series_packs_badly_is_refused_after_its_first_replicates(pa
     monkeypatch.setattr(gathered, "available_memory", lambda: 10_000)
     with pytest.raises(abm.InputError, match="250 replicates still to run"):
         abm.simulate(MANY, workers=1)
+
+
+@pytest.mark.parametrize("shown", [1, 230, 1000])
+def test_a_run_folder_gives_the_same_counts_before_and_after_its_series_is_written(shown, tmp_path):
+    store = store_for(tmp_path, MANY, "numba")
+    fill([store], run_task, 1, lambda done: None, leave_series=True)
+    counts = ["severe_cases", "hosts_infectious"]
+    before = store.results(shown, counts).series
+    store.merge_series(lambda: None)
+    expected = abm.simulate(MANY).series.query("replicate < @shown")[counts].reset_index(drop=True)
+    pd.testing.assert_frame_equal(before, expected)
+    pd.testing.assert_frame_equal(store.results(shown, counts).series, expected)
