@@ -90,7 +90,7 @@ def end_phase(world: World, site: int, step: int) -> None:
         _forget(world, site, word)
 
 
-@outlined
+@inlined
 def end_life(world: World, site: int, step: int) -> None:
     """Replace an agent whose life has run out."""
     before = word_at(world, site)
@@ -221,7 +221,7 @@ def _lose_cross_immunity(world: World, site: int, word: int, step: int) -> None:
         watch(world, site)
 
 
-@outlined
+@inlined
 def _forget(world: World, site: int, word: int) -> None:
     count_history(world, word, -1)
     _turn_naive(world, site, word)

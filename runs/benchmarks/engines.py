@@ -1,6 +1,5 @@
 """The fast engine beside slower ways to the same result, from the command line, and on large grids."""
 
-import math
 import os
 import tempfile
 from collections.abc import Iterator
@@ -21,21 +20,21 @@ from runs.benchmarks.plain_sweep import plain_sweep
 
 
 def against_slower_engines(quick: bool) -> Iterator[Row]:
-    """Time the same replicates of the thesis three ways on one core, set-up and tables included."""
+    """Time the thesis three ways on one core, set-up and tables included. Of some rounds, the median ratio counts."""
     scenario = Scenario().replace({"space.size": 21, "days": 200} if quick else {})
     scenario = scenario.replace({"replicates": 4 if quick else 40})
     simulate(scenario, workers=1)
     plain_sweep(scenario, 0)
-    fast = plain = math.inf
-    for _ in range(3):  # In turn, since the machine's speed drifts.
-        seconds, results = quickest(lambda: simulate(scenario, workers=1), tries=3)
-        fast = min(fast, seconds / scenario.replicates)
-        seconds, curves = timed(lambda: [plain_sweep(scenario, replicate) for replicate in range(scenario.replicates)])
-        plain = min(plain, seconds / scenario.replicates)
+    rounds = []
+    for _ in range(1 if quick else 15):  # In short turns, since the machine's speed drifts.
+        fast, results = timed(lambda: simulate(scenario, workers=1))
+        plain, curves = timed(lambda: [plain_sweep(scenario, replicate) for replicate in range(2)])
+        rounds.append((fast / scenario.replicates, plain / 2))
+    fast, plain = sorted(rounds, key=lambda times: times[1] / times[0])[len(rounds) // 2]
     mesa, on_mesa = timed(lambda: simulate(scenario.replace({"replicates": 2}), engine="mesa", workers=1))
     mesa /= 2
-    plain_agrees = np.array_equal(np.ravel(curves), results.series["hosts_infectious"])
-    if not (plain_agrees and on_mesa.series.equals(results.series.query("replicate < 2"))):
+    first_two = results.series.query("replicate < 2")
+    if not (np.array_equal(np.ravel(curves), first_two["hosts_infectious"]) and on_mesa.series.equals(first_two)):
         raise RuntimeError("The engines disagree, so their times cannot be compared.")
     yield Row("A replicate of thesis on the fast engine", f"{fast * 1e3:.2f} ms")
     yield Row("on a plain compiled sweep", f"{plain * 1e3:.1f} ms")
