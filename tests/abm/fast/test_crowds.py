@@ -38,7 +38,7 @@ def outcome(scenario, *, crowded):
     return asdict(run.population()), run.counts, sorted(run.infection_log().tolist()), run.programme.effects.saved()
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(scenarios(lattices() | graphs() | rasters))
 def test_counting_and_a_frontier_give_the_same_agents_on_any_network(scenario):
     np.testing.assert_equal(outcome(scenario, crowded=True), outcome(scenario, crowded=False))

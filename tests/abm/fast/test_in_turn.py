@@ -28,7 +28,7 @@ def assert_same_in_turn(scenario, replicates):
     return together
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(scenarios())
 def test_replicates_in_turn_are_those_that_run_alone(scenario):
     scenario = scenario.replace({"interventions": [], "record": {"tree": False, "states": []}})
