@@ -76,8 +76,8 @@ def flatten(tables: Mapping[str, Any], keys: Mapping[str, Key], prefix: str = ""
         name = f"{prefix}{part}"
         if isinstance(value, Section):
             value = {field: getattr(value, field) for field in value.model_fields_set}
-        is_section = any(known.startswith(f"{name}.") for known in keys)
-        is_value = any(f"{name}.".startswith(f"{known}.") for known in keys)
+        is_value = name in keys or _owner_of(name, keys) is not None
+        is_section = not is_value and any(known.startswith(f"{name}.") for known in keys)
         if not is_value and isinstance(value, Mapping) and (value or is_section):
             found = flatten(value, keys, f"{name}.")
         elif is_section:
@@ -93,7 +93,7 @@ def flatten(tables: Mapping[str, Any], keys: Mapping[str, Key], prefix: str = ""
 
 def change(values: dict[str, Any], name: str, value: Any, keys: Mapping[str, Key]) -> None:
     """Set a dotted key, which may reach into a table (`host.latent.mean`) or a list (`initial.0.share`)."""
-    owner = next((key for key in keys if name.startswith(f"{key}.")), None)
+    owner = _owner_of(name, keys)
     if owner is None:
         values[name] = value
         return
@@ -106,6 +106,15 @@ def change(values: dict[str, Any], name: str, value: Any, keys: Mapping[str, Key
         place[_index_into(place, leaf)] = value
     except (TypeError, LookupError, ValueError):
         raise InputError(f"Cannot set {name}, since {owner} is {shown(values[owner])} and has no such part.") from None
+
+
+def _owner_of(name: str, keys: Mapping[str, Key]) -> str | None:
+    """Return the key of whose value a dotted name is a part, if there is one."""
+    while "." in name:
+        name, _, _ = name.rpartition(".")
+        if name in keys:
+            return name
+    return None
 
 
 def _index_into(place: Any, part: str) -> int | str:
