@@ -1,5 +1,6 @@
 """The triangular or square lattice, with small-world shortcuts."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _DIRECTIONS = ((-1, -1), (-1, 0), (0, -1), (0, 1), (1, 0), (1, 1))
+_FEW_SITES = 2000  # For these, all directions at once is quicker. For more, one at a time spares memory.
 
 
 class Lattice(Space):
@@ -71,8 +73,8 @@ class Lattice(Space):
             tried += count
             low, high = np.minimum(ends[0::2], ends[1::2]), np.maximum(ends[0::2], ends[1::2])
             free = low != high
-            for direction in self.directions:
-                free &= self.beside(low, *direction) != high
+            for beside in self.around(low):
+                free &= beside != high
             chosen = np.concatenate([chosen, pack(low[free], high[free])])
             _, first_places = np.unique(chosen, return_index=True)
             chosen = chosen[np.sort(first_places)]
@@ -85,9 +87,8 @@ class Lattice(Space):
     def graph(self, key: int) -> "nx.Graph":
         """Return the contacts as a networkx graph of site numbers, with `pos` on nodes and `shortcut` on edges."""
         graph = super().graph(key)
-        for direction in self.directions:
-            beside = self.beside(np.arange(self.sites), *direction).tolist()
-            graph.add_edges_from(((a, b) for a, b in enumerate(beside) if b > a), shortcut=False)
+        for beside in self.around(np.arange(self.sites)):
+            graph.add_edges_from(((a, b) for a, b in enumerate(beside.tolist()) if b > a), shortcut=False)
         graph.add_edges_from(np.column_stack(self.far_contacts(key)).tolist(), shortcut=True)
         return graph
 
@@ -104,14 +105,20 @@ class Lattice(Space):
 
     def neighbours(self, sites: Sites) -> Sites:
         """Return the lattice neighbours of some sites, with repeats."""
-        found = np.concatenate([self.beside(sites, *direction) for direction in self.directions])
+        found = np.concatenate(list(self.around(sites)))
         return found[found >= 0]
 
-    def beside(self, sites: Sites, down: int, right: int) -> Sites:
-        """Return each site's neighbour in one direction, or -1 beyond an open border."""
+    def around(self, sites: Sites) -> Iterable[Sites]:
+        """Return, for each direction, each site's neighbour there, or -1 beyond an open border."""
+        if len(sites) <= _FEW_SITES:
+            down, right = np.transpose(self.directions)[:, :, np.newaxis]
+            return self._beside(sites, down, right)
+        return (self._beside(sites, down, right) for down, right in self.directions)
+
+    def _beside(self, sites: Sites, down: Sites | int, right: Sites | int) -> Sites:
         row, column = self.cells(sites)
-        row += down
-        column += right
+        row = row + down
+        column = column + right
         if self.periodic:
             row %= self.rows
             column %= self.columns
@@ -130,9 +137,7 @@ class Lattice(Space):
         low, high = self.far_contacts(key)
         sites = self._irregular(low, high)
         parts = [pack(low, high), pack(high, low)]
-        for direction in self.directions:
-            beside = self.beside(sites, *direction)
-            parts.append(pack(sites, beside)[beside >= 0])
+        parts += [pack(sites, beside)[beside >= 0] for beside in self.around(sites)]
         pairs = np.concatenate(parts)
         del parts  # Before the index is made, so that the peak of memory stays low.
         pairs.sort()

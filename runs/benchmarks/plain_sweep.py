@@ -19,7 +19,7 @@ def plain_sweep(scenario: Scenario, replicate: int) -> NDArray[np.int64]:
     space = Lattice(scenario)
     key = replicate_key(scenario.seed, replicate)
     sites = np.arange(space.sites)
-    neighbours = np.column_stack([space.beside(sites, *direction) for direction in space.directions])
+    neighbours = np.column_stack(list(space.around(sites)))
     infectious = np.zeros((scenario.days + 1, scenario.transmission.serotypes), np.int64)
     chances = np.array([scenario.per_serotype(f"transmission.to_{target}") for target in ("vector", "host")])
     periods = tuple(int(scenario[key]) for key in ("vector.infectious", "host.infectious", "host.cross_immunity"))
