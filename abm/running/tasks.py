@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 # A task is long beside its overhead, and small in memory.
 _MOST_SITES = 500_000
 _MOST_BYTES = 10_000_000
-_MOST_REPLICATES = 200
+_MOST_REPLICATES = 50
+_MOST_SHORT_REPLICATES = 200
+_STEPS_OF_A_SHORT_REPLICATE = 400
 
 Pause = Callable[[float], None]
 """Told, now and then, how many replicates' worth of work was done since last time. May raise to stop."""
@@ -69,7 +71,9 @@ def task_size(scenario: Scenario, engine: str) -> int:
     """Return how many replicates make one task."""
     if engine == "mesa":
         return 1
-    return max(1, min(_MOST_SITES // scenario.sites, _MOST_BYTES // record_bytes(scenario), _MOST_REPLICATES))
+    is_short = scenario.days * scenario.steps_a_day <= _STEPS_OF_A_SHORT_REPLICATE
+    most = _MOST_SHORT_REPLICATES if is_short else _MOST_REPLICATES
+    return max(1, min(_MOST_SITES // scenario.sites, _MOST_BYTES // record_bytes(scenario), most))
 
 
 def split(scenario: Scenario, engine: str) -> Iterator[Task]:
