@@ -31,7 +31,7 @@ class Network:
 
     Attributes:
         labels: Whole numbers if all are, and otherwise text.
-        edges: Each pair of nodes that touch once, the lower first.
+        edges: Each pair of nodes that touch once, the lower first, in sorted rows.
         species: HOST, VECTOR or UNSTATED.
         positions: An x and a y for each node, or no rows.
         records: The edges as they were given.
