@@ -46,11 +46,19 @@ from abm.numerics import (
 )
 from abm.space import ROW_BELOW
 
-_FITS_IN_CACHE = 300_000  # Sites.
+_FAR_BEYOND_THE_CACHE = 6_000_000  # Sites.
 _MOST_SITES_TO_AN_ENTRY = 64
 _AT_A_TIME = 4096  # Sites that are sifted together, whose words are then still in the cache for the looks.
 _USUALLY_ENOUGH = 6
 _ONE_ALERT = 1 << ALERTS_SHIFT
+
+
+def longest_kept(sites: int, all_sites: int) -> int:
+    """Return the length beyond which the frontier of a part with so many sites is found anew in each step.
+
+    That reads memory in order, which pays only for a dense frontier on a very large grid.
+    """
+    return sites // _MOST_SITES_TO_AN_ENTRY if all_sites > _FAR_BEYOND_THE_CACHE else sites
 
 
 @inlined
@@ -124,10 +132,8 @@ def expose_frontier(world: World, step: int) -> int:
     draws = stream(world.key, Purpose.EXPOSURE.value, step)
     suspects = world.fresh  # It is empty until the second half of the step.
     size = world.status[WATCHING]
-    sites = world.high - world.low
-    # On a large grid a dense frontier is quicker to find anew, since memory is then read in order.
-    by_address = sites > _FITS_IN_CACHE and size * _MOST_SITES_TO_AN_ENTRY > sites
-    length = sites if by_address else size
+    by_address = size > world.longest_kept
+    length = world.high - world.low if by_address else size
     # Where the next one goes that stays in the frontier, and the next vector and the next host that is infected.
     # The species are listed apart, so that later branches are predictable.
     kept = vectors = 0

@@ -9,6 +9,7 @@ from abm.biology import NEVER, Arrivals, report_lost_seed
 from abm.fast import census, kernel
 from abm.fast.calendar import new_calendar, with_room
 from abm.fast.crowds import is_crowded
+from abm.fast.frontier import longest_kept
 from abm.fast.rules import CHANCE, LAYERS
 from abm.fast.setting import Setting
 from abm.fast.word import ALERT_COUNTS, CLASSES, IRREGULAR
@@ -91,6 +92,7 @@ class Part:
             bounds=np.full(CLASSES * ALERT_COUNTS, ROUGH_DRAWS, np.uint32),
             calendar=new_calendar(scenario.days * scenario.steps_a_day, 2 * events),
             frontier=np.empty(sites + 1 + FAR_AHEAD if has_frontier else 0, np.uint32),
+            longest_kept=longest_kept(sites, len(shared["state"])),
             draws=np.empty(32, np.uint32),  # So few that memory is still on its way while they are drawn.
             exposures=np.empty(32 * BITS, np.uint16),
             caught=np.empty(sites + 1 + FAR_AHEAD, np.int64),

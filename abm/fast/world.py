@@ -44,6 +44,7 @@ class World(NamedTuple):
         dies: The step at which each agent's life ends.
         calendar: The sites whose phases or lives end, by step and lane.
         frontier: Susceptible sites that may have a neighbour who can infect them.
+        longest_kept: A frontier that is longer than this is found anew, in the order of the sites.
         draws: Room for the rough draws of a block of them.
         crowd: In place of those two on a crowded network, each site's infectious neighbours: hosts, and any vectors.
         exposures: Room for those that matter to a block of sites.
@@ -78,6 +79,7 @@ class World(NamedTuple):
     dies: NDArray[np.int32]
     calendar: Calendar
     frontier: NDArray[np.uint32]
+    longest_kept: int
     draws: NDArray[np.uint32]
     crowd: NDArray[np.uint16]
     exposures: NDArray[np.uint16]

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import abm
 from abm.biology import CARRYING
-from abm.fast import FastEngine, Setting
+from abm.fast import FastEngine, Setting, frontier
 from abm.fast.word import ENHANCED
-from abm.results import Count
+from abm.fast.world import WATCHING
 from abm.results.tree import tree_table
 from abm.scenario.scenario import KEYS
 from tests.key_changes import CHANGES
@@ -120,15 +120,21 @@ def test_a_large_run_is_the_same_on_any_number_of_threads():
     assert_same_results(abm.simulate(large, workers=3), abm.simulate(large, workers=1))
 
 
-def test_a_dense_frontier_that_is_found_anew_gives_the_same_as_one_that_is_kept():
-    """A whole grid of this size is searched for its frontier, but neither of its halves is."""
-    seeding = {"place": "random", "fraction": 0.01, "interval": 8}
-    large = abm.Scenario(days=30, space={"size": 651, "shortcuts": 0.01}, seeding=seeding)
-    whole, halves = (FastEngine(Setting(large), 0, threads=threads) for threads in (1, 2))
-    for engine in (whole, halves):
-        engine.run_to(large.days)
-    assert whole.counts[Count.HOSTS_INFECTIOUS].max() > large.sites / 64
-    np.testing.assert_equal(asdict(whole.population()), asdict(halves.population()))
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_dense_frontier_that_is_found_anew_gives_the_same_as_one_that_is_kept(threads, monkeypatch):
+    """Only very large grids are searched, so this one is made to count as such. It goes both ways in turn."""
+    seeding = {"place": "random", "count": 20, "interval": 8}
+    scenario = abm.Scenario(days=120, space={"size": 151, "shortcuts": 0.01}, seeding=seeding)
+    kept = FastEngine(Setting(scenario), 0)
+    monkeypatch.setattr(frontier, "_FAR_BEYOND_THE_CACHE", 0)
+    searched = FastEngine(Setting(scenario), 0, threads=threads)
+    ways = set()
+    for day in range(scenario.days + 1):
+        kept.run_to(day)
+        searched.run_to(day)
+        ways.update(part.status[WATCHING] > part.world.longest_kept for part in searched._parts)
+        np.testing.assert_equal(asdict(searched.population()), asdict(kept.population()))
+    assert ways == {True, False}
 
 
 @pytest.mark.slow
