@@ -150,7 +150,7 @@ def _matrix_market(file: Attachment) -> Records:
     check_size(rows, 0, file)
     if entries > len(content) or b"\0" in content:
         raise ValueError(f"it cannot hold the {entries:,} entries that it states")
-    return matrix_records(mmread(io.BytesIO(content)), file, np.arange(1, rows + 1))
+    return matrix_records(mmread(io.BytesIO(content), spmatrix=False), file, np.arange(1, rows + 1))
 
 
 def _archived(file: Attachment) -> Records:

@@ -141,7 +141,7 @@ def _note_sums(table: Table, rows: pd.DataFrame, strata: list[str], serotypes: s
 
 def _added_up(table: Table, rows: pd.DataFrame, *more_keys: str) -> pd.Series:
     """Return the sum for each period. It is unknown if one of its counts is, since it would be too low."""
-    if not more_keys and (np.diff(rows["date"].to_numpy()) > np.timedelta64(0)).all():
+    if not more_keys and (np.diff(rows["date"].to_numpy()) > np.timedelta64(0, "D")).all():
         # The dates are in order and distinct, which pandas would take long to find out.
         codes, days = pd.factorize(rows["days"], sort=True)
         levels = [rows["date"], days]

@@ -11,7 +11,7 @@ from abm.errors import InputError, listed
 from abm.inputs.cells import distinct
 from abm.inputs.tables.date_columns import DateColumns
 from abm.inputs.tables.table import Table
-from abm.inputs.tables.weeks import Days, Whole, check_weeks, read_weeks
+from abm.inputs.tables.weeks import DAY, NO_DAY, Days, Whole, check_weeks, read_weeks
 
 UNDATED = np.datetime64("2000-01-01")
 """Where day 0 of a table that only numbers its days is put."""
@@ -19,7 +19,7 @@ UNDATED = np.datetime64("2000-01-01")
 DAY_NUMBERS = "day numbers"
 """The `reading` of such a table."""
 
-NO_DAY = np.datetime64("NaT", "D")
+_MONTH = np.timedelta64(1, "M")
 _DATE_OF_A_COPY = re.compile(
     r"(export|updat|download|print|generat|atualiz|actualiz|gerad|as of)\D{0,20}[-/.\d]+", re.I
 )
@@ -40,10 +40,11 @@ def read_dates(table: Table, found: DateColumns, parts: pd.DataFrame, values: ND
     dates = Dates(np.full(len(parts), NO_DAY), np.zeros(len(parts), np.int64), reading)
     is_left = parts.notna().any(axis=1).to_numpy().copy()
     if "number" in parts:
-        dates.starts[is_left] = UNDATED + parts["number"][is_left].clip(-700_000, 2_900_000).to_numpy(np.int64)
+        dates.starts[is_left] = UNDATED + parts["number"][is_left].clip(-700_000, 2_900_000).to_numpy(np.int64) * DAY
         return dates._replace(reading=[DAY_NUMBERS])
     if "serial" in parts:
-        dates.starts[is_left] = np.datetime64(table.body.first_serial) + parts["serial"][is_left].to_numpy(np.int64)
+        since_the_first = parts["serial"][is_left].to_numpy(np.int64) * DAY
+        dates.starts[is_left] = np.datetime64(table.body.first_serial) + since_the_first
         return dates
     years = _years(table, parts, is_left)
     exists = (years >= 1000) & (years <= 9000)
@@ -83,12 +84,13 @@ def _period(unit: str, years: Whole, months: Whole, numbers: Whole) -> tuple[Day
         "year": (np.ones_like(years), 12),
         "ordinal": (np.ones_like(years), 12),
     }[unit]
-    starts = (january + first_month - 1).astype("datetime64[D]")
-    days = ((january + first_month - 1 + month_count).astype("datetime64[D]") - starts).astype(np.int64)
+    month = january + (first_month - 1) * _MONTH
+    starts = month.astype("datetime64[D]")
+    days = ((month + month_count * _MONTH).astype("datetime64[D]") - starts).astype(np.int64)
     exists = (first_month >= 1) & (first_month <= 12)
     if unit in ("day", "ordinal"):
         exists &= (numbers >= 1) & (numbers <= days)
-        return np.where(exists, starts + numbers - 1, NO_DAY), np.zeros_like(days)
+        return np.where(exists, starts + (numbers - 1) * DAY, NO_DAY), np.zeros_like(days)
     return np.where(exists, starts, NO_DAY), days
 
 

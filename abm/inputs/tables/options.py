@@ -45,7 +45,9 @@ class TableOptions:
         """The first and the last day that are wanted. A year or a month counts whole."""
         first = _period("first", "0001" if self.first is None else self.first)
         last = _period("last", "9999" if self.last is None else self.last)
-        return first.astype("datetime64[D]"), (last + 1).astype("datetime64[D]") - 1
+        unit, _ = np.datetime_data(last.dtype)
+        after = last + np.int64(1).astype(f"timedelta64[{unit}]")
+        return first.astype("datetime64[D]"), after.astype("datetime64[D]") - np.timedelta64(1, "D")
 
     @property
     def has_range(self) -> bool:

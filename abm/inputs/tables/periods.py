@@ -12,7 +12,7 @@ from abm.inputs.cells import TOTAL, distinct, numbers, simple, words_of
 from abm.inputs.tables.date_columns import ENDING, DateColumns, read_column
 from abm.inputs.tables.dates import DAY_NUMBERS, Dates, read_dates
 from abm.inputs.tables.table import Table
-from abm.inputs.tables.weeks import READINGS, Days, Whole
+from abm.inputs.tables.weeks import DAY, READINGS, Days, Whole
 
 _RESOLUTIONS = {
     "D": re.compile("day|daily|dia|diari[oa]"),
@@ -78,7 +78,7 @@ def _lengths_from_other_columns(
                 if is_called_an_end:
                     raise
                 continue
-            if is_called_an_end or _share_followed(dates.starts, ends + 1) > 0.6:
+            if is_called_an_end or _share_followed(dates.starts, ends + DAY) > 0.6:
                 _take_ends(table, dates, ends)
                 return [name]
     if found.rivals:
@@ -110,7 +110,7 @@ def _take_ends(table: Table, dates: Dates, ends: Days) -> None:
     days = (ends - dates.starts).astype(np.int64)
     if (is_known & (days < 0)).any():
         raise InputError(f"line {table.body.lines[(is_known & (days < 0)).argmax()]} ends before it starts")
-    if (days[is_known] > 0).all() and _share_followed(dates.starts, ends) > _share_followed(dates.starts, ends + 1):
+    if (days[is_known] > 0).all() and _share_followed(dates.starts, ends) > _share_followed(dates.starts, ends + DAY):
         table.note("Each row ends on the date on which the next starts, so that day is counted for the next.")
     else:
         days += 1
@@ -129,10 +129,10 @@ def _take_resolutions(table: Table, name: str, dates: Dates) -> None:
         return  # The steps between the dates show as much.
     dates.days[units == "D"] = 1
     dates.days[units == "W"] = 7
-    for unit in "MY":
+    for unit, length in (("M", np.timedelta64(1, "M")), ("Y", np.timedelta64(1, "Y"))):
         period = dates.starts.astype(f"datetime64[{unit}]")
-        first, after = period.astype("datetime64[D]"), (period + 1).astype("datetime64[D]")
-        rows = (units == unit) & ((dates.starts == first) | (dates.starts == after - 1))
+        first, after = period.astype("datetime64[D]"), (period + length).astype("datetime64[D]")
+        rows = (units == unit) & ((dates.starts == first) | (dates.starts == after - DAY))
         dates.starts[rows] = first[rows]
         dates.days[rows] = (after - first)[rows].astype(np.int64)
 
@@ -140,7 +140,7 @@ def _take_resolutions(table: Table, name: str, dates: Dates) -> None:
 def _date_weeks_by_their_start(table: Table, name: str, dates: Dates) -> None:
     steps = np.diff(np.unique(dates.starts[~np.isnat(dates.starts)])).astype(np.int64)
     if len(steps) and np.median(steps) == 7:
-        dates.starts[:] -= 6
+        dates.starts[:] -= 6 * DAY
         table.note(f"Took {name} as the last day of each week, and dated the weeks by their first.")
 
 
@@ -169,7 +169,7 @@ def in_range(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
 
 def days_between(dates: pd.DatetimeIndex) -> Whole:
     """Return the days from each date to the next."""
-    return np.diff(dates.to_numpy()) // np.timedelta64(1, "D")
+    return np.diff(dates.to_numpy()) // DAY
 
 
 def likely_lengths(dates: pd.DatetimeIndex) -> Whole:

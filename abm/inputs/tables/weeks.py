@@ -13,6 +13,8 @@ from abm.inputs.tables.table import Table
 
 Whole = NDArray[np.int64]
 Days = NDArray[np.datetime64]
+DAY = np.timedelta64(1, "D")
+NO_DAY = np.datetime64("NaT", "D")
 
 READINGS = {
     "mmwr": "epidemiological weeks, from Sunday",
@@ -47,14 +49,14 @@ def read_weeks(
     known, places = np.unique(years, return_inverse=True)
     firsts = np.array([_first_day(int(year), system) for year in known], "datetime64[D]")[places]
     nexts = np.array([_first_day(int(year) + 1, system) for year in known], "datetime64[D]")[places]
-    starts = firsts + 7 * (weeks - 1)
+    starts = firsts + 7 * (weeks - 1) * DAY
     days = np.minimum((nexts - starts).astype(np.int64), 7)
     if system == "plain" and not (weeks == 53).any():
         days = np.where(weeks == 52, (nexts - starts).astype(np.int64), days)
     is_padding = days <= 0
     if is_padding.any():
         _note_padding(table, years[is_padding], values[is_padding & has_value], system)
-    return np.where(is_padding, np.datetime64("NaT"), starts), days, READINGS[system]
+    return np.where(is_padding, NO_DAY, starts), days, READINGS[system]
 
 
 def check_weeks(weeks: Whole, lines: Whole) -> None:
