@@ -7,6 +7,7 @@ no frontier: vector instructions find the exposed, at a fraction of a nanosecond
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
 
 from abm.fast.frontier import alert_neighbours
 from abm.fast.neighbours import catch_from, chance_from, places_of, survey
@@ -22,6 +23,7 @@ from abm.numerics import (
     prefetch,
     rough,
     signed,
+    skip,
     stream,
     uniform,
     unsigned,
@@ -30,6 +32,7 @@ from abm.space import Contacts
 
 _MANY_NEIGHBOURS = 12  # Of the agent at the end of a typical contact.
 _MOST_NEIGHBOURS = np.iinfo(np.uint16).max  # That a site can count.
+_DRAWS_FOR_THE_PRICE_OF_ONE = 5  # By vector instructions, against picking a site out to draw for it.
 _SITES_IN_A_LINE = 16  # Of a list of neighbours, in one line of the processor's cache.
 _LINES_TO_FETCH = 5
 
@@ -167,8 +170,14 @@ def _sift(world: World, draws: int, bound: int) -> int:
     count = 0
     for start in range(0, len(world.state), len(exposures)):
         size = min(len(exposures), len(world.state) - start)
-        for index in range(size):  # This loop becomes vector instructions.
-            exposures[unsigned(index)] = _exposure(world, start + index)
+        at_risk = np.uint16(0)
+        for index in range(size):  # This loop becomes vector instructions, the quicker for a sum of 16 bits.
+            exposure = exposures[unsigned(index)] = _exposure(world, start + index)
+            at_risk = np.uint16(at_risk + np.uint16(exposure != 0))
+        if not at_risk:
+            continue
+        if at_risk * _DRAWS_FOR_THE_PRICE_OF_ONE > size:
+            _clear_escapes(exposures, size, skip(draws, start), bound)
         for index in range(size, len(exposures)):
             exposures[unsigned(index)] = 0
         for block in range(0, size, BITS):
@@ -180,6 +189,16 @@ def _sift(world: World, draws: int, bound: int) -> int:
                     world.fresh[unsigned(count)] = start + index
                     count += 1
     return count
+
+
+@inlined
+def _clear_escapes(exposures: NDArray[np.uint16], size: int, draws: int, bound: int) -> None:
+    """Draw for a whole block of sites at once, and clear the exposure of those whose draw is beyond their bound."""
+    bound = signed(np.uint32(bound))  # A short number is quicker to multiply.
+    for index in range(size):
+        exposure = exposures[unsigned(index)]
+        exposures[unsigned(index)] = exposure * (rough(draws, 0) < signed(exposure) * bound)
+        draws = skip(draws, 1)
 
 
 @inlined

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         draws_in_each,
         replicate_key,
         rough,
+        skip,
         stream,
         uniform,
     )
@@ -40,6 +41,7 @@ __all__ = [
     "require_compiler",
     "rough",
     "signed",
+    "skip",
     "source_digest",
     "sources_changed",
     "stream",

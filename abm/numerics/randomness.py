@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from abm.numerics.compiling import compiled, inlined, signed
 
 _LAST_BIT = 2.0**-53  # Of a draw.
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)  # From one number of a stream to the next, before they are scrambled.
 _ROUGH_BITS = 31
 ROUGH_DRAWS = 2**_ROUGH_BITS
 
@@ -44,7 +45,7 @@ class Purpose(IntEnum):
 
 @inlined
 def _hash(key: int, index: int) -> np.uint64:
-    bits = np.uint64(key) + (np.uint64(index) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = np.uint64(key) + (np.uint64(index) + np.uint64(1)) * _STRIDE
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
@@ -66,6 +67,12 @@ def replicate_key(seed: int, replicate: int) -> int:
 def stream(key: int, purpose: int, step: int) -> int:
     """Return the key of the draws made for one purpose in one step."""
     return branch(branch(key, signed(purpose)), step)
+
+
+@inlined
+def skip(key: int, count: int) -> int:
+    """Return the key of a stream without its first so many numbers."""
+    return signed(np.uint64(key) + np.uint64(count) * _STRIDE)
 
 
 @inlined
