@@ -193,11 +193,15 @@ def _sift(world: World, draws: int, bound: int) -> int:
 
 @inlined
 def _clear_escapes(exposures: NDArray[np.uint16], size: int, draws: int, bound: int) -> None:
-    """Draw for a whole block of sites at once, and clear the exposure of those whose draw is beyond their bound."""
+    """Draw for a whole block of sites at once, and clear the exposure of those whose draw is beyond their bound.
+
+    The loop becomes vector instructions. Moving along the stream, in place of indexing it, spares a multiplication.
+    """
     bound = signed(np.uint32(bound))  # A short number is quicker to multiply.
     for index in range(size):
         exposure = exposures[unsigned(index)]
-        exposures[unsigned(index)] = exposure * (rough(draws, 0) < signed(exposure) * bound)
+        is_suspect = rough(draws, 0) < signed(exposure) * bound
+        exposures[unsigned(index)] = exposure * is_suspect
         draws = skip(draws, 1)
 
 

@@ -111,7 +111,7 @@ class Lattice(Space):
     def around(self, sites: Sites) -> Iterable[Sites]:
         """Return, for each direction, each site's neighbour there, or -1 beyond an open border."""
         if len(sites) <= _FEW_SITES:
-            down, right = np.transpose(self.directions)[:, :, np.newaxis]
+            down, right = np.transpose(self.directions)[:, :, np.newaxis]  # A row for each direction.
             return self._beside(sites, down, right)
         return (self._beside(sites, down, right) for down, right in self.directions)
 
