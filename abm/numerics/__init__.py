@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.numerics.compiling import BITS, bits_where, compiled, inlined, outlined, prefetch, signed, unsigned
+    from abm.numerics.compiling import (
+        BITS,
+        Repeated,
+        bits_where,
+        brief,
+        compiled,
+        count_bits,
+        inlined,
+        outlined,
+        prefetch,
+        signed,
+        unsigned,
+    )
     from abm.numerics.machine_code import cached, require_compiler
     from abm.numerics.randomness import (
         ROUGH_DRAWS,
@@ -14,12 +26,14 @@ if TYPE_CHECKING:
         draw,
         draws,
         draws_in_each,
+        fill_draws,
         replicate_key,
         rough,
         skip,
         stream,
         uniform,
     )
+    from abm.numerics.room import with_room_for
     from abm.numerics.sources import source_digest, sources_changed
     from abm.numerics.watching import watching_compiler
 
@@ -27,13 +41,17 @@ __all__ = [
     "BITS",
     "ROUGH_DRAWS",
     "Purpose",
+    "Repeated",
     "bits_where",
     "branch",
+    "brief",
     "cached",
     "compiled",
+    "count_bits",
     "draw",
     "draws",
     "draws_in_each",
+    "fill_draws",
     "inlined",
     "outlined",
     "prefetch",
@@ -48,6 +66,7 @@ __all__ = [
     "uniform",
     "unsigned",
     "watching_compiler",
+    "with_room_for",
 ]
 
 __getattr__ = door(__name__)

@@ -19,6 +19,7 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 BITS = 64  # Of a number in compiled code.
+_CALLS_WORTH_TYPING = 20
 
 # Compiled code allocates nothing, so it can drop reference counting (`_nrt`), which would otherwise
 # cost more than the work itself whenever a tuple of arrays is passed on.
@@ -28,6 +29,29 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for later processes."""
     return cached(whole(function, forceinline=True, **_OPTIONS))
+
+
+def brief(function: Function) -> Function:
+    """Like `compiled`, for one that is often over in microseconds. To hand other threads the GIL would take longer."""
+    return cached(whole(function, forceinline=True, **(_OPTIONS | {"nogil": False})))
+
+
+class Repeated:
+    """Calls a compiled function whose arguments always have the same types. Nothing checks that they do.
+
+    To find the types of a tuple of thirty arrays takes numba several times as long as a small day's work.
+    """
+
+    def __init__(self, function: Any) -> None:
+        self._function = function
+        self._calls = 0
+
+    def __call__(self, *arguments: Any) -> Any:
+        """Return the function's result."""
+        self._calls += 1
+        if self._calls == _CALLS_WORTH_TYPING:
+            self._function = self._function.compile(tuple(map(numba.typeof, arguments)))
+        return self._function(*arguments)
 
 
 def inlined(function: Function) -> Function:
@@ -53,6 +77,12 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(call, [builder.bitcast(place, cgutils.voidptr_t), *options])
 
     return numba.void(array, index), generate
+
+
+@intrinsic
+def count_bits(_: Any, number: Any) -> Any:
+    """Return how many bits of a number are set."""
+    return numba.int64(numba.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 @intrinsic

@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics.compiling import compiled, inlined, signed
+from abm.numerics.compiling import brief, compiled, inlined, signed, unsigned
 
 _LAST_BIT = 2.0**-53  # Of a draw.
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)  # From one number of a stream to the next, before they are scrambled.
@@ -105,6 +105,14 @@ def draws(key: int, purpose: int, count: int, *, step: int = 0, start: int = 0) 
     out = np.empty(count)
     _fill(out, key, int(purpose), step, start)
     return out
+
+
+@brief
+def fill_draws(out: NDArray[np.float64], key: int, purpose: int, step: int, agents: NDArray[np.int64]) -> None:
+    """Fill an array with the draws of some agents."""
+    source = stream(key, purpose, step)
+    for index in range(len(out)):
+        out[unsigned(index)] = uniform(source, agents[unsigned(index)])
 
 
 @compiled
