@@ -63,6 +63,16 @@ def stepped(model, days):
     return model
 
 
+def measures_by_site(model):
+    """Return what interventions have done to each site."""
+    measures = model.internals.programme.effects.measures
+    sites = range(model.parameters.sites)
+    return {
+        "muted": measures.changes["muted"][list(map(measures.change_row, sites))],
+        "dose": measures.doses[list(map(measures.dose_row, sites))],
+    }
+
+
 def zipped(members):
     """Return the bytes of a zip with some contents by name."""
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:

@@ -12,6 +12,7 @@ from abm.agents.site_agent import SiteAgent
 from abm.agents.sources import Group, Risk, add_up, share_let_out
 from abm.biology import NEVER, NOBODY, Origin, Phase, per_step
 from abm.errors import InputError
+from abm.interventions import HIGHEST_FACTOR
 from abm.numerics import Purpose
 
 
@@ -95,15 +96,15 @@ class Carrier(SiteAgent):
     def _daily_chance(self, source: "Carrier") -> float:
         """Return the daily chance from one source before any intervention, which is at most 1."""
         chance = self.transmission_probability(source)
-        return min(1.0, checked_return(self, "transmission_probability", chance, most=math.inf))
+        return min(1.0, checked_return(self, "transmission_probability", chance))
 
     def _chance_in_a_step(self, source: "Carrier") -> float:
-        """Return `1 - (1 - p) ** dt`, where p is what interventions leave of the daily chance."""
-        share_left = self._share_let_in(source.serotype) * share_let_out(source)
-        return per_step(self._daily_chance(source) * share_left, self.model.dt)
+        """Return `1 - (1 - p) ** dt`, where p is what interventions make of the daily chance, and at most 1."""
+        factor = self._share_let_in(source.serotype) * share_let_out(source)
+        return per_step(min(1.0, self._daily_chance(source) * factor), self.model.dt)
 
     def _share_let_in(self, serotype: int) -> float:
-        return checked_return(self, "let_in", self.let_in(serotype))
+        return checked_return(self, "let_in", self.let_in(serotype), most=HIGHEST_FACTOR)
 
     def _catch(self, risks: Sequence[Risk]) -> None:
         """Each serotype wins in proportion to the sum of its chances, and then so does each infector.
@@ -151,11 +152,11 @@ class Carrier(SiteAgent):
         return self.model.ade_infectiousness[self.serotype] if self.enhanced else 1.0
 
     def let_in(self, serotype: int) -> float:
-        """Return the share of the transmissions of a serotype that interventions let reach this agent."""
+        """Return the factor that interventions put on the transmissions of a serotype to this agent."""
         return self._protection.share_let_in(serotype)
 
     def let_out(self) -> float:
-        """Return the share of its own transmissions that they let pass."""
+        """Return the factor that they put on its own."""
         return self._protection.share_let_out()
 
     # What `Host` and `Vector` each define.

@@ -38,8 +38,8 @@ def count(hosts: Sequence[Host], vectors: Sequence[Vector], out: NDArray[np.int3
 
 
 def population(agents: Sequence[Carrier], now: int) -> Population:
-    """Return the state of the agents, given in site order, as arrays. What is overdue happens in the next step."""
-    state = Population.naive(np.array([isinstance(agent, Host) for agent in agents]))
+    """Return the state of some agents as arrays. What is overdue happens in the next step."""
+    state = Population.naive(np.array([isinstance(agent, Host) for agent in agents], np.bool_))
     for site, agent in enumerate(agents):
         timer = agent.infection_timer if agent.phase in CARRYING else math.inf
         if isinstance(agent, Host):

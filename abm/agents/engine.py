@@ -3,18 +3,20 @@
 import math
 from collections import deque
 from itertools import chain
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import mesa
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.agents import census, keeping
+from abm.agents.access import Access
 from abm.agents.carrier import Carrier
 from abm.agents.edits import Edits
 from abm.agents.host import Host
 from abm.agents.mixing import Mixing
 from abm.agents.own_rules import OwnRules, Role
+from abm.agents.protection import note_infection
 from abm.agents.unheeded import report_overruled_refusal, report_unheeded
 from abm.agents.vector import Vector
 from abm.agents.views import BY_SEROTYPE, BySerotype, Roster
@@ -31,7 +33,7 @@ from abm.biology import (
     starting_population,
 )
 from abm.errors import InputError
-from abm.interventions import Engine, Programme, note_illness
+from abm.interventions import Programme
 from abm.numerics import replicate_key
 from abm.results import LOG_COLUMNS, Count, empty_counts, initial_rows
 from abm.scenario import Scenario
@@ -143,6 +145,7 @@ class AgentEngine(Internals):
     def _restore(self, past: Snapshot) -> None:
         """Give the agents, the graph and the record the state of a checkpoint."""
         self.programme.restore(past.effects, past.begun)  # Making a host has cleared its own.
+        self.show_measures()
         with self.edits.paused():
             census.assign(self.agents, past.agents, self.model.now)
             if past.edges:
@@ -200,9 +203,7 @@ class AgentEngine(Internals):
     def _end_step(self) -> None:
         self._receive_arrivals()
         if self.programme.next_step == self.model.now:
-            self.programme.act(
-                Engine(self.population, self.seed, self._cull, self._renew_antibodies, self.wiring.neighbours)
-            )
+            self.programme.act(Access(self))
 
     def _receive_arrivals(self) -> None:
         while self._arrivals and self._arrivals[0].step == self.model.now:
@@ -226,17 +227,9 @@ class AgentEngine(Internals):
             report_overruled_refusal(agent, serotype)
         agent.infect(serotype, Origin.SEED)
 
-    def _cull(self, sites: Sites) -> None:
-        for site in sites:
-            self.culled = cast(Vector, self.agents[site])
-            self.culled.die()
-        self.culled = None
-
-    def _renew_antibodies(self) -> None:
-        """Let each dose that counts as an infection take effect."""
-        for site in np.flatnonzero(self.model.measures["primed"]):
-            host = cast(Host, self.agents[site])
-            host.remember(host.had)
+    def show_measures(self) -> None:
+        """Give the agents the tables of the interventions as they are now."""
+        self._show(measures=self.programme.effects.measures)
 
     @property
     def _is_forced(self) -> bool:
@@ -265,7 +258,7 @@ class AgentEngine(Internals):
             if illness == Illness.SEVERE:
                 today[Count.SEVERE_CASES] += 1
             if parameters.interventions:
-                note_illness(model.measures, self.programme.effects.groups, agent.site, int(illness), day)
+                note_infection(model, agent.site, illness)
         if parameters.record.tree:
             self._infections.append((model.now, agent.site, agent.serotype, origin, infector, order, illness))
 

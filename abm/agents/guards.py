@@ -95,10 +95,10 @@ def store_history(host: Any, had: Any) -> None:
         object.__setattr__(host, "had", History.checked(host, had))
 
 
-def checked_return(agent: Agent, method: str, value: float, most: float = 1.0) -> float:
+def checked_return(agent: Agent, method: str, value: float, most: float = math.inf) -> float:
     """Return what a method that a user may override has returned, if it is a number from 0 to `most`."""
     if value is None or not 0 <= value <= most:
-        expected = "a number from 0 to 1" if most == 1 else "a number from 0 up"
+        expected = "a number from 0 up" if most == math.inf else f"a number from 0 to {most:,}"
         raise InputError(f"{type(agent).__name__}.{method} returned {shown(value)}, but must return {expected}.")
     return value
 

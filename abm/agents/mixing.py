@@ -12,10 +12,11 @@ from abm.agents.protocols import Agent, Model
 from abm.agents.sources import Group, add_up
 from abm.biology import TO_HOST, TO_VECTOR, Phase
 from abm.errors import InputError
+from abm.interventions import INTO
 from abm.numerics import Purpose, draws
 from abm.space import chance_of, next_candidate
 
-_MAY_RAISE_THE_HAZARD = ("transmission_probability", "infectiousness", "remember")
+_MAY_RAISE_THE_HAZARD = ("transmission_probability", "infectiousness", "remember", "let_in")
 
 
 class Meeting(NamedTuple):
@@ -44,6 +45,7 @@ class Mixing:
         self._model = model
         self._tells_sources_apart = own_rules.tells_sources_apart()
         self._may_pass_ceiling = has_own_ade or own_rules.has(*_MAY_RAISE_THE_HAZARD)
+        self._has_no_ceiling = own_rules.has("let_in")  # A chance stops at 1, but a factor does not.
         self._candidates: set[Agent] = set()
         self.asked: dict[Any, Meeting] = {}
         space = model.parameters.space
@@ -84,7 +86,9 @@ class Mixing:
         self, targets: Sequence[Agent], groups: list[Group], utmost: Callable[[Agent], float], purpose: Purpose
     ) -> None:
         model = self._model
-        ceiling = self._meetings * add_up(len(group.members) * min(1.0, utmost(group.first)) for group in groups)
+        highest_into = float(model.measures.highest[INTO])
+        pressure = add_up(_utmost_strength(group) * min(1.0, utmost(group.first)) for group in groups)
+        ceiling = self._meetings * pressure * highest_into
         meeting = Meeting(groups, self._meetings, ceiling)
         if ceiling > 0:
             index = next_candidate(model.key, int(purpose), model.now, 0, ceiling)
@@ -93,7 +97,9 @@ class Mixing:
                 self.asked[targets[index]] = meeting
                 index = next_candidate(model.key, int(purpose), model.now, index + 1, ceiling)
         if self._may_pass_ceiling and groups and targets:
-            if_certain = self._meetings * sum(len(group.members) for group in groups)
+            if_certain = self._meetings * sum(map(_utmost_strength, groups)) * highest_into
+            if self._has_no_ceiling:
+                if_certain = np.inf
             chances = draws(model.key, Purpose.EXPOSURE, len(targets), step=model.now, start=targets[0].site)
             for at_risk in np.flatnonzero(chances < chance_of(if_certain - ceiling)).tolist():
                 self.asked[targets[at_risk]] = meeting
@@ -107,11 +113,15 @@ class Mixing:
         return self._model.to_vector[source.serotype] * source.infectiousness() * self._model.season[TO_VECTOR]
 
 
+def _utmost_strength(group: Group) -> float:
+    return max(len(group.members), group.strength)
+
+
 def _groups(agents: Sequence[Agent]) -> list[Group]:
     """Sort the infectious into classes, in the order in which both engines add them up."""
     classes = defaultdict(list)
     for agent in agents:
         if agent.phase is Phase.INFECTIOUS:
-            infectiousness = checked_return(agent, "infectiousness", agent.infectiousness(), most=np.inf)
+            infectiousness = checked_return(agent, "infectiousness", agent.infectiousness())
             classes[agent.enhanced, agent.serotype, infectiousness].append(agent)
     return [Group(classes[name]) for name in sorted(classes)]

@@ -1,7 +1,22 @@
 """What interventions have done for one agent, read from the measures that both engines share."""
 
+import numpy as np
+
 from abm.agents.protocols import Model
-from abm.interventions import Against, clear_for_newborn, efficacy, let_in, let_out
+from abm.biology import Illness
+from abm.interventions import (
+    BIRTH,
+    CASE,
+    INFECTION,
+    UNTOUCHED,
+    Against,
+    clear_for_newborn,
+    count_in_group,
+    efficacy,
+    event,
+    let_in,
+    let_out,
+)
 
 
 class Protection:
@@ -26,37 +41,51 @@ class Protection:
         return self._efficacy(Against.SEVERE, serotype)
 
     def share_let_in(self, serotype: int) -> float:
-        """Return the share of transmissions that pass its vaccine and any treatment of its site."""
-        model = self._model
-        if not model.parameters.interventions:
-            return 1.0
-        return let_in(model.measures, self._site, serotype - 1, model.now)
+        """Return the factor that its vaccine and any treatment of its site put on transmissions to it."""
+        measures = self._model.measures
+        row = measures.change_row(self._site)
+        at_site = 1.0 if row == UNTOUCHED else let_in(measures.changes, row)
+        return at_site * (1 - self.against_infection(serotype))
 
     def share_let_out(self) -> float:
-        """Return the share of its own transmissions that leave its site."""
-        if not self._model.parameters.interventions:
-            return 1.0
-        return let_out(self._model.measures, self._site)
+        """Return the factor on its own transmissions."""
+        measures = self._model.measures
+        row = measures.change_row(self._site)
+        return 1.0 if row == UNTOUCHED else let_out(measures.changes, row)
 
     @property
     def is_primed(self) -> bool:
         """Whether a dose counts as an infection that it has had."""
-        if not self._model.parameters.interventions:
-            return False
-        return bool(self._model.measures[self._site]["primed"])
+        row = self._dose_row
+        return row != UNTOUCHED and bool(self._model.measures.doses["primed"][row])
 
     def lose_priming(self) -> None:
         """Let no dose count as an infection any more."""
-        if self._model.parameters.interventions:
-            self._model.measures[self._site]["primed"] = False
+        if self.is_primed:
+            self._model.measures.doses["primed"][self._dose_row] = False
 
     def end_with_life(self) -> None:
-        """Drop the vaccine of a host that has died. A treatment of its site stays."""
-        if self._model.parameters.interventions:
-            clear_for_newborn(self._model.measures, self._site)
+        """Drop the vaccine and the past of a host that has died. A treatment of its site stays."""
+        model = self._model
+        if model.parameters.interventions:
+            clear_for_newborn(model.measures.doses, self._dose_row)
+            chronicle = model.internals.programme.effects.chronicle
+            chronicle.expect_births()  # A user may replace a host that has no lifespan.
+            chronicle.take(np.array([event(model.now, self._site, BIRTH)]))
+
+    @property
+    def _dose_row(self) -> int:
+        return self._model.measures.dose_row(self._site)
 
     def _efficacy(self, against: Against, serotype: int) -> float:
         model = self._model
-        if not model.parameters.interventions:
-            return 0.0
-        return efficacy(model.measures, self._site, int(against), serotype - 1, model.now)
+        row = self._dose_row
+        return 0.0 if row == UNTOUCHED else efficacy(model.measures.doses, row, int(against), serotype - 1, model.now)
+
+
+def note_infection(model: Model, site: int, illness: int) -> None:
+    """Tell the interventions that a host has just been infected."""
+    effects = model.internals.programme.effects
+    count_in_group(model.measures.doses, model.measures.dose_row(site), effects.doses.groups, int(illness))
+    kind = INFECTION if illness == Illness.NONE else CASE
+    effects.chronicle.take(np.array([event(model.now, site, kind)]))

@@ -54,4 +54,4 @@ class Agent(Protocol):
         """Return the factor by which it transmits more than usual."""
 
     def let_out(self) -> float:
-        """Return the share of its transmissions that interventions let pass."""
+        """Return the factor that interventions put on its transmissions."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from abm.agents.guards import checked_return
 from abm.agents.protocols import Agent
+from abm.interventions import HIGHEST_FACTOR
 
 
 class Group:
@@ -14,7 +15,7 @@ class Group:
 
     Attributes:
         first: The member that stands for all.
-        strength: Their number, less what interventions stop.
+        strength: Their number, each counted by the factor on what it lets out.
     """
 
     def __init__(self, members: Sequence[Any]) -> None:
@@ -37,7 +38,7 @@ class Risk(NamedTuple):
 
 def share_let_out(source: Agent) -> float:
     """Return an agent's `let_out()`, which may be a user's."""
-    return checked_return(source, "let_out", source.let_out())
+    return checked_return(source, "let_out", source.let_out(), most=HIGHEST_FACTOR)
 
 
 def add_up(numbers: Iterable[float]) -> float:

@@ -15,7 +15,7 @@ from abm.agents.protocols import Agent
 from abm.agents.watched import WatchedList
 from abm.errors import InputError
 from abm.scenario import shown
-from abm.space import Edges, Sites, Space
+from abm.space import Edges, Space
 
 FIXED_SITES = (
     "A model has one agent on each site for the whole run, so none can be added, removed or moved. To take one out, "
@@ -237,10 +237,6 @@ class Wiring:
         if self.is_rewired and self._edges is None:
             self._edges = Edges.of(self.graph)
         return self._edges
-
-    def neighbours(self, sites: Sites) -> Sites:
-        """Return the neighbours of some sites, with repeats, and not over shortcuts."""
-        return (self.edges or self._space).neighbours(sites)
 
     def contacts_of(self, agent: Agent) -> list[Agent]:
         """Return the neighbours that can infect an agent, in site order."""

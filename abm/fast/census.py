@@ -8,19 +8,9 @@ from abm.fast.crowds import tell_neighbours
 from abm.fast.frontier import note_source
 from abm.fast.reference import by_reference
 from abm.fast.transitions import count_history, count_phase
-from abm.fast.word import DEAD, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, had_of, source_class
+from abm.fast.word import DEAD, INFECTIOUS, IRREGULAR, LATENT, PHASE, VECTOR, had_of
 from abm.fast.world import World, has_lifespans, word_at
-from abm.interventions import Measures
 from abm.numerics import compiled, outlined, signed
-
-
-@compiled
-def count_muted(state: NDArray[np.uint16], measures: Measures, muted: NDArray[np.int64]) -> None:
-    """Add up anew, by class of source, the transmission that interventions stop."""
-    muted[:] = 0
-    for site in range(len(state)):
-        if state[site] & INFECTIOUS:
-            muted[source_class(signed(state[site]))] += measures[site]["muted"]
 
 
 @compiled

@@ -3,23 +3,27 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, repeat
+from time import monotonic
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology import NEVER, Arrivals, Origin, Population, schedule, starting_population
 from abm.fast import census, kernel
+from abm.fast.access import Access
 from abm.fast.part import Part, site_arrays
 from abm.fast.setting import Setting
 from abm.fast.word import ENHANCED, decode, encode
-from abm.fast.world import ARRIVED, DAY, NOW, SPANNED
-from abm.interventions import Engine, Programme
+from abm.fast.world import ARRIVED, DAY, EVENTS_HELD_BACK, NOTED, NOW, SPANNED
+from abm.interventions import Programme
 from abm.numerics import replicate_key
 from abm.results import LOG_COLUMNS, empty_counts, initial_rows
 from abm.scenario import has_lifespans
 from abm.space import Sites
 from abm.storage import Snapshot
 
+_SECONDS_BETWEEN_PAUSES = 0.005
 _WORK_WORTH_THREADS = 20_000  # In half a step, as the kernel measures it.
 
 
@@ -30,7 +34,7 @@ def _split(sites: int, threads: int) -> list[range]:
     return [range(start, stop) for start, stop in pairwise(ends)]
 
 
-class FastEngine:
+class FastEngine(Access):
     """The `Replicate` protocol on the compiled kernel. It starts with day 0 recorded, or at a checkpoint.
 
     With several `threads`, each takes a part of the sites of a network. The result is the same.
@@ -44,10 +48,11 @@ class FastEngine:
         key = replicate_key(scenario.seed, replicate)
         space_key = past.space_key if past else key
         self.edges = past.edges if past else None
-        self._neighbours = (self.edges or space).neighbours
         contacts = self.edges.contacts(space.sites) if self.edges else space.contacts(space_key)
         is_host = space.place(space_key)
         self.programme = Programme(scenario, key, space, past.day if past else None)
+        if past:
+            self.programme.restore(past.effects, past.begun)
         shared = site_arrays(setting, key, contacts, is_host, self.programme.effects)
         arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
         # On a crowded network nearly all contacts would cross between parts, and more threads would only be slower.
@@ -56,10 +61,13 @@ class FastEngine:
         hosts = [int(np.count_nonzero(is_host[span.start : span.stop])) for span in spans]
         self.hosts = sum(hosts)
         self.vectors = space.sites - self.hosts
-        self._parts = [Part(scenario, shared, span, own, arrivals) for span, own in zip(spans, hosts, strict=True)]
-        # The first part stands for all, in the arrays by site and in the time.
-        self._sites = self._parts[0].world
-        self._status = self._parts[0].status
+        parts = [Part(scenario, shared, span, own, arrivals) for span, own in zip(spans, hosts, strict=True)]
+        super().__init__(parts, self.programme.effects)
+        self._sites = parts[0].world  # The first part stands for all, in the arrays by site and in the time.
+        self._steps_a_day = scenario.steps_a_day
+        self._told = 0  # The step up to which a caller has been told of progress.
+        self._next_pause = 0.0
+        self._work = 0  # Of the latest half of a step.
         self.counts = self._sites.counts if len(spans) == 1 else empty_counts(scenario)
         self._earlier_log = np.empty((0, len(LOG_COLUMNS)), np.int32)
         if past:
@@ -71,7 +79,6 @@ class FastEngine:
         self.run_to(0)
 
     def _restore(self, past: Snapshot) -> None:
-        self.programme.restore(past.effects, past.begun)
         self._assign(past.agents)
         now = past.day * self.scenario.steps_a_day
         for part in self._parts:
@@ -87,8 +94,8 @@ class FastEngine:
         """Give a new world's naive agents a state."""
         sites = self._sites
         sites.state[:] |= encode(agents)
-        if self.scenario.interventions:
-            sites.state[sites.measures["primed"] & (agents.had > 0)] |= ENHANCED
+        primed = self._effects.doses.primed()
+        sites.state[primed[agents.had[primed] > 0]] |= ENHANCED
         sites.phase_ends[:] = agents.phase_ends
         if has_lifespans(self.scenario):
             sites.born[:] = agents.born
@@ -105,36 +112,46 @@ class FastEngine:
 
     def run_to(self, day: int, pause: Callable[[float], None] = lambda days: None) -> None:
         """Simulate up to and including a day. `pause` is told now and then how many more days are done."""
-        last_step = day * self.scenario.steps_a_day
-        while self.programme.next_step <= last_step:
-            self._advance(self.programme.next_step, pause)
-            self.programme.act(
-                Engine(self.population, self.infect, self._replace_vectors, self._measures_changed, self._neighbours)
-            )
-        self._advance(last_step, pause)
+        last_step = day * self._steps_a_day
+        programme = self.programme
+        advance = self._advance_parts if len(self._parts) > 1 else self._advance
+        self._told = self._status.item(NOW)
+        while programme.next_step <= last_step:
+            advance(programme.next_step, pause)
+            programme.act(self)
+        advance(last_step, pause)
+        self._tell(pause)
+        self._hand_over()
 
     def _advance(self, last_step: int, pause: Callable[[float], None]) -> None:
-        status = self._status
-        first_day = int(status[DAY])
-        if len(self._parts) > 1:
-            self._advance_parts(last_step, pause)
-        while status[NOW] < last_step:
-            before = status[NOW]
-            self._parts[0].advance(last_step, kernel.WHOLE_STEPS)
-            pause(int(status[NOW] - before) / self.scenario.steps_a_day)
-        self._gather(first_day)
+        part = self._parts[0]
+        while self._status.item(NOW) < last_step:
+            part.advance(last_step, kernel.WHOLE_STEPS)
+            if self._status.item(NOTED) > EVENTS_HELD_BACK:
+                self.update_chronicle()
+            if monotonic() > self._next_pause:
+                self._tell(pause)
+
+    def _tell(self, pause: Callable[[float], None]) -> None:
+        now = self._status.item(NOW)
+        before, self._told = self._told, now
+        pause((now - before) / self._steps_a_day)
+        self._next_pause = monotonic() + _SECONDS_BETWEEN_PAUSES
 
     def _advance_parts(self, last_step: int, pause: Callable[[float], None]) -> None:
         first, *others = self._parts
-        work = 0
+        first_day = self._status.item(DAY)
         with ThreadPoolExecutor(len(others)) as pool:
             while self._status[NOW] < last_step:
                 for half in (kernel.EXPOSE, kernel.SETTLE):
-                    elsewhere = pool.map if work > _WORK_WORTH_THREADS else map
+                    elsewhere = pool.map if self._work > _WORK_WORTH_THREADS else map
                     rest = elsewhere(Part.advance, others, repeat(last_step), repeat(half))
-                    work = first.advance(last_step, half) + sum(rest)
+                    self._work = first.advance(last_step, half) + sum(rest)
                 self._deliver_mail()
-                pause(1 / self.scenario.steps_a_day)
+                if any(part.status[NOTED] > EVENTS_HELD_BACK for part in self._parts):
+                    self.update_chronicle()
+                self._tell(pause)
+        self._add_up_counts(first_day)
 
     def _deliver_mail(self) -> None:
         if len(self._parts) == 1:
@@ -144,16 +161,21 @@ class FastEngine:
             for part in self._parts:
                 kernel.take_mail(part.world, mail)
 
-    def _gather(self, first_day: int) -> None:
+    def _add_up_counts(self, first_day: int) -> None:
         """Add up what the parts have counted from a day until today."""
         if len(self._parts) > 1:
             days = slice(first_day, self._status[DAY] + 1)
             self.counts[:, days] = sum(part.world.counts[:, days] for part in self._parts)
+
+    def _hand_over(self) -> None:
+        """Pass on all else that the parts have noted."""
         if self.scenario.interventions:
+            self.update_chronicle()
             for part in self._parts:
-                self.programme.effects.groups += part.world.groups
+                self._effects.doses.groups += part.world.groups
                 part.world.groups[:] = 0
         for part in self._parts:
+            part.make_room()
             part.report_lost_seeds()
 
     def infect(self, sites: Sites, serotype: int) -> None:
@@ -162,27 +184,31 @@ class FastEngine:
             kernel.seed(part.world, Arrivals.at(part.own(sites), self._status[NOW], Origin.SEED, serotype))
             part.make_room()
         self._deliver_mail()
-        self._gather(int(self._status[DAY]))
+        self._add_up_counts(self._status.item(DAY))
+        self._hand_over()
 
-    def _replace_vectors(self, sites: Sites) -> None:
+    def replace_vectors(self, sites: Sites) -> None:
+        """Put newborns in the place of the vectors among distinct sites."""
         for part in self._parts:
-            kernel.replace_vectors(part.world, part.own(sites))
-        self._gather(int(self._status[DAY]))
+            part.replace_vectors(part.world, part.own(sites))
+        if len(self._parts) > 1:
+            self._add_up_counts(self._status.item(DAY))
 
-    def _measures_changed(self) -> None:
-        if not self._sites.rules.has_neighbours:  # Only random mixing sums over the sources.
-            census.count_muted(self._sites.state, self._sites.measures, self._sites.muted)
-
-    def population(self) -> Population:
-        """Return the state of every agent."""
+    def population(self, sites: Sites | None = None) -> Population:
+        """Return the state of some agents, or of all."""
         world = self._sites
+
+        def chosen(values: NDArray[Any]) -> NDArray[Any]:
+            return values.copy() if sites is None else values[sites]
+
+        phase_ends = chosen(world.phase_ends)
         if has_lifespans(self.scenario):
-            born = world.born.copy()
-            dies = world.dies.copy()
+            born = chosen(world.born)
+            dies = chosen(world.dies)
         else:
-            born = np.broadcast_to(np.int32(0), len(world.state))
-            dies = np.broadcast_to(np.int32(NEVER), len(world.state))
-        return Population(*decode(world.state), world.phase_ends.copy(), born, dies)
+            born = np.broadcast_to(np.int32(0), len(phase_ends))
+            dies = np.broadcast_to(np.int32(NEVER), len(phase_ends))
+        return Population(*decode(chosen(world.state)), phase_ends, born, dies)
 
     def histories(self) -> NDArray[np.int64]:
         """Return the number of living hosts by the serotypes they have had."""

@@ -14,6 +14,7 @@ from abm.fast.neighbours import (
     count_sources,
     degree,
     fetch_around,
+    fetch_changes,
     fetch_listed,
     neighbour,
     survey,
@@ -30,7 +31,7 @@ from abm.fast.word import (
     had_bit,
     target_class,
 )
-from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, SENT, VECTORS, WATCHING, World, has_frontier, word_at
+from abm.fast.world import AHEAD, FAR_AHEAD, FRESH, SENT, VECTORS, WATCHING, World, has_changes, has_frontier, word_at
 from abm.numerics import (
     BITS,
     Purpose,
@@ -146,6 +147,10 @@ def expose_frontier(world: World, step: int) -> int:
         kept, count = _sift_frontier(world, draws, start, stop, kept, irregular)
         for index in range(irregular, count):
             fetch_around(world, signed(suspects[unsigned(index + AHEAD)]))
+            if has_changes(world):
+                fetch_changes(
+                    world, signed(suspects[unsigned(index + AHEAD)]), signed(suspects[unsigned(index + AHEAD // 2)])
+                )
             site = signed(suspects[unsigned(index)])
             if word_at(world, site) & IRREGULAR:
                 suspects[unsigned(irregular)] = site
@@ -215,7 +220,7 @@ def _look(world: World, site: int, draws: int, step: int, ends: tuple[int, int, 
     word = word_at(world, site) & ~ALERTS
     escape, sources = survey(world, site, word)
     if sources and not word & PHASE:
-        if uniform(draws, site) < chance_from(world, site, escape):
+        if uniform(draws, site) < chance_from(world, site, escape, sources):
             is_vector = signed(word & VECTOR != 0)
             place = vectors if is_vector else hosts
             world.caught[unsigned(place)] = catch_from(world, site, sources, step)

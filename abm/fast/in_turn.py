@@ -35,7 +35,7 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
     space = setting.space
     keys = np.array([replicate_key(scenario.seed, replicate) for replicate in replicates])
     is_host = space.place_in_each(keys)
-    shared = site_arrays(setting, 0, space.contacts(0), np.ones(space.sites, np.bool_), Effects.none())
+    shared = site_arrays(setting, 0, space.contacts(0), np.ones(space.sites, np.bool_), Effects(scenario))
     arrivals, first_arrivals = schedules(scenario, keys, is_host, space.centre)
     queue = _queue(setting, keys, is_host, first_arrivals, shared["state"])
     part = Part(scenario, shared, range(space.sites), 0, arrivals)

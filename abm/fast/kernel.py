@@ -19,9 +19,10 @@ from abm.fast.caught import infector_of, serotype_of, site_of
 from abm.fast.crowds import expose_crowds, tell_neighbours
 from abm.fast.frontier import expose_frontier, watch
 from abm.fast.mixing import expose_mixed
+from abm.fast.protection import unprotected
 from abm.fast.reference import by_reference
 from abm.fast.rules import fill_chances, is_forced
-from abm.fast.transitions import end_life, end_phase, leave_phase, receive, replace_vector
+from abm.fast.transitions import begin_vector_life, end_life, end_phase, leave_phase, receive, replace_vector
 from abm.fast.turns import end_turn, take_turn
 from abm.fast.word import DEAD, ENHANCED, INFECTIOUS, PHASE, VECTOR
 from abm.fast.world import (
@@ -30,12 +31,15 @@ from abm.fast.world import (
     CAUGHT,
     DAY,
     EMPTY,
+    EVENTS_HELD_BACK,
     HAVE_HAD,
     HOSTS,
     HOSTS_IMMUNE,
     HOSTS_LATENT,
+    IS_FULL,
     LOGGED,
     LOST_SEEDS,
+    NOTED,
     NOW,
     PREPARED,
     TURN,
@@ -44,11 +48,11 @@ from abm.fast.world import (
     WATCHING,
     Queue,
     World,
-    has_interventions,
+    has_doses,
     word_at,
 )
-from abm.interventions import Against, unprotected
-from abm.numerics import Purpose, compiled, draw, inlined, outlined, prefetch, signed, unsigned
+from abm.interventions import INTO, OUT_OF, Against
+from abm.numerics import Purpose, brief, compiled, draw, inlined, outlined, prefetch, signed, unsigned
 from abm.results import Count
 from abm.scenario import MOST_SEROTYPES
 
@@ -125,6 +129,8 @@ def _take_steps(
             if status[NOW] == status[DAY] * world.rules.steps_a_day:
                 record(world)
         is_full = not has_room(world.calendar) or 2 * status[LOGGED] > len(world.log)
+        is_full |= status[NOTED] > EVENTS_HELD_BACK
+        status[IS_FULL] = is_full
         if halves != WHOLE_STEPS or status[NOW] == last_step or work > _WORK_BETWEEN_PAUSES or is_full:
             return work
 
@@ -137,7 +143,8 @@ def _begin_step(world: World) -> None:
     status[NOW] = step
     status[DAY] = (step + rules.steps_a_day - 1) // rules.steps_a_day
     if step > 0 and (is_forced(rules) or not status[PREPARED]):
-        fill_chances(rules, world.chances, world.bounds, step - 1)
+        raised = world.measures.highest[INTO] * world.measures.highest[OUT_OF]
+        fill_chances(rules, world.chances, world.bounds, step - 1, raised)
         status[PREPARED] = True
 
 
@@ -188,8 +195,8 @@ def _receive_arrivals(world: World, arrivals: Arrivals, index: int, end: int) ->
         origin = arrivals.origin[index]
         closed_by = DEAD if origin == Origin.SEED.value else PHASE
         is_open = not word_at(world, site) & closed_by
-        if has_interventions(world) and origin == Origin.IMPORT.value:
-            left = unprotected(world.measures, site, Against.INFECTION.value, serotype, step)
+        if has_doses(world) and origin == Origin.IMPORT.value:
+            left = unprotected(world, site, Against.INFECTION.value, serotype)
             is_open &= draw(world.key, Purpose.PROTECTION.value, site, step) < left
         if is_open:
             leave_phase(world, site)
@@ -218,12 +225,17 @@ def take_mail(arrays: World, sites: NDArray[np.uint32]) -> None:
             watch(world, signed(site))
 
 
-@compiled
+@brief
 def replace_vectors(arrays: World, sites: NDArray[np.int64]) -> None:
-    """Replace some vectors between two days."""
+    """Replace the vectors among some sites between two days."""
     world = by_reference(arrays)
     for site in sites:
-        replace_vector(world, site, leave_phase(world, site), world.status[NOW])
+        if not word_at(world, site) & VECTOR:
+            continue
+        if word_at(world, site) & PHASE:
+            replace_vector(world, site, leave_phase(world, site), world.status[NOW])
+        else:
+            begin_vector_life(world, site, world.status[NOW])
     tell_neighbours(world)
     record(world)
 

@@ -1,13 +1,17 @@
 """Exposure in a mixed space. Random skips pick a few candidates, and each accepts by a draw of its own."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from abm.fast.caught import pack, serotype_of, site_of
 from abm.fast.neighbours import pick_serotype
+from abm.fast.protection import factor_into, factor_out_of, target_at
 from abm.fast.rules import CHANCE, UTMOST_HOST
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
-from abm.fast.world import EMPTY, HOSTS, NOW, VECTORS, World, has_interventions, keeps_tree, target_at, word_at
-from abm.interventions import GRAIN, let_in, let_out
-from abm.numerics import Purpose, draw, inlined, outlined, signed
-from abm.space import chance_of, next_candidate
+from abm.fast.world import EMPTY, HOSTS, VECTORS, World, has_measures, keeps_tree, word_at
+from abm.interventions import GRAIN, INTO, Grains
+from abm.numerics import Purpose, brief, draw, inlined, outlined, signed
+from abm.space import Sites, chance_of, next_candidate
 
 
 @outlined
@@ -24,7 +28,7 @@ def expose_mixed(world: World, step: int) -> int:
         (Purpose.CANDIDATE_HOSTS.value, UTMOST_HOST, rules.other_species | INFECTIOUS, 0, status[HOSTS]),
         (Purpose.CANDIDATE_VECTORS.value, VECTOR_TARGET, INFECTIOUS, status[HOSTS], status[VECTORS]),
     ):
-        ceiling = meetings * _utmost_pressure(world, utmost, sources)
+        ceiling = meetings * _utmost_pressure(world, utmost, sources) * world.measures.highest[INTO]
         if ceiling == 0:
             continue
         picked = chance_of(ceiling)
@@ -47,22 +51,31 @@ def expose_mixed(world: World, step: int) -> int:
     return caught
 
 
+@brief
+def add_muted(state: NDArray[np.uint16], muted: NDArray[np.int64], sites: Sites, grains: Grains) -> None:
+    """Keep the sums by class of source right, after the factors of some sites have changed."""
+    for index, site in enumerate(sites):
+        if state[site] & INFECTIOUS:
+            muted[source_class(signed(state[site]))] += grains[index]
+
+
 @inlined
 def _utmost_pressure(world: World, target: int, sources: int) -> float:
-    """Return the sum of the daily chances of all who could infect a class of target, were there no interventions."""
+    """Return the sum of the daily chances of all who could infect a class of target, had nothing lowered them."""
     total = 0.0
     for source in range(sources, sources + SOURCES_A_SPECIES):
-        total += world.sources[source] * world.chances[CHANCE, target, source]
+        strength = world.sources[source] - min(world.muted[source], 0) * GRAIN
+        total += strength * world.chances[CHANCE, target, source]
     return total
 
 
 @inlined
 def _weight(world: World, site: int, target: int, source: int) -> float:
     """Return the sum of the daily chances with which one class of source infects an agent."""
-    if not has_interventions(world):
+    if not has_measures(world):
         return world.sources[source] * world.chances[CHANCE, target, source]
     weight = (world.sources[source] - world.muted[source] * GRAIN) * world.chances[CHANCE, target, source]
-    return weight * let_in(world.measures, site, source & SEROTYPE, world.status[NOW])
+    return weight * factor_into(world, site, source & SEROTYPE)
 
 
 @inlined
@@ -139,5 +152,5 @@ def _call_roll(world: World) -> None:
     for source in range(CLASSES):
         total = 0.0
         for place in range(signed(roster[source]) - world.sources[source], signed(roster[source])):
-            total += let_out(world.measures, signed(roster[place])) if has_interventions(world) else 1.0
+            total += factor_out_of(world, signed(roster[place]))
             world.strengths[place] = total

@@ -6,10 +6,11 @@ from numpy.typing import NDArray
 
 from abm.biology import per_step
 from abm.fast.caught import pack
+from abm.fast.protection import change_row, factor_into, factor_out_of, target_at
 from abm.fast.rules import CHANCE, DAILY, ESCAPE
 from abm.fast.word import IRREGULAR, SEROTYPE, source_class, target_class
-from abm.fast.world import AHEAD, NOW, World, has_interventions, keeps_tree, target_at, word_at
-from abm.interventions import let_in, let_out
+from abm.fast.world import AHEAD, World, has_doses, has_measures, keeps_tree, word_at
+from abm.interventions import let_in
 from abm.numerics import Purpose, draw, inlined, outlined, prefetch, signed, unsigned
 from abm.space import ROW_BELOW
 
@@ -22,6 +23,19 @@ def fetch_around(world: World, site: int) -> None:
     prefetch(world.state, site - world.contacts.offsets[ROW_BELOW])
     prefetch(world.state, site)
     prefetch(world.state, site + world.contacts.offsets[ROW_BELOW])
+
+
+@inlined
+def fetch_changes(world: World, later: int, sooner: int) -> None:
+    """Do the same for the rows of changes around one site, and for what is in those around another."""
+    measures = world.measures
+    row = world.contacts.offsets[ROW_BELOW]
+    for offset in (-row, 0, row):
+        prefetch(measures.change_rows, later + offset)
+    if row < sooner < len(world.state) - row - 1:
+        prefetch(measures.changes, change_row(world, sooner))
+        for offset in world.contacts.offsets:
+            prefetch(measures.changes, change_row(world, sooner + offset))
 
 
 @inlined
@@ -60,10 +74,10 @@ def survey(world: World, site: int, word: int) -> tuple[float, int]:
 
 
 @inlined
-def chance_from(world: World, site: int, escape: float) -> float:
-    """Return the chance of infection, given the chance to escape all neighbours were there no interventions."""
-    if has_interventions(world):
-        escape = _escape_with_measures(world, site)
+def chance_from(world: World, site: int, escape: float, sources: int) -> float:
+    """Return the chance of infection, given what `survey` has found, which takes all contacts to be alike."""
+    if has_measures(world):
+        escape = _escape_one_by_one(world, site, sources)
     return 1 - escape
 
 
@@ -75,8 +89,27 @@ def catch_from(world: World, site: int, sources: int, step: int) -> int:
     return pack(site, infector, serotype)
 
 
+@inlined
+def _escape_one_by_one(world: World, site: int, sources: int) -> float:
+    if word_at(world, site) & IRREGULAR or has_doses(world):
+        return _escape_of_any(world, site)
+    offsets = world.contacts.offsets
+    infectious = 0  # A bit for each neighbour, since a branch on each would often be mispredicted.
+    for index in range(len(offsets)):
+        infectious |= ((sources >> source_class(word_at(world, site + offsets[index]))) & 1) << index
+    target = target_class(word_at(world, site))
+    into = let_in(world.measures.changes, change_row(world, site))
+    escape = 1.0
+    while infectious:
+        other = site + offsets[trailing_zeros(infectious)]
+        infectious &= infectious - 1
+        daily = world.chances[DAILY, target, source_class(word_at(world, other))]
+        escape *= 1 - _in_a_step(world, daily * (into * factor_out_of(world, other)))
+    return escape
+
+
 @outlined
-def _escape_with_measures(world: World, site: int) -> float:
+def _escape_of_any(world: World, site: int) -> float:
     escape = 1.0
     for index in range(degree(world, site)):
         _, _, chance = _source(world, site, index)
@@ -147,16 +180,27 @@ def neighbour(world: World, site: int, index: int) -> int:
 @inlined
 def _source(world: World, site: int, index: int) -> tuple[int, int, float]:
     """Return one neighbour's site, its serotype, and its chance of infecting the agent."""
-    measures = world.measures
     other = neighbour(world, site, index)
     source = source_class(word_at(world, other))
     target = target_at(world, site)
     chance = world.chances[CHANCE, target, source]
-    if has_interventions(world) and chance:
-        passed = let_in(measures, site, source & SEROTYPE, world.status[NOW]) * let_out(measures, other)
-        if passed != 1:
-            chance = per_step(world.chances[DAILY, target, source] * passed, 1 / world.rules.steps_a_day)
+    if has_measures(world) and chance:
+        passed = factor_into(world, site, source & SEROTYPE) * factor_out_of(world, other)
+        chance = _in_a_step(world, world.chances[DAILY, target, source] * passed)
     return other, source & SEROTYPE, chance
+
+
+@inlined
+def _in_a_step(world: World, daily: float) -> float:
+    """Cap a daily chance, and return that of a step."""
+    daily = min(1.0, daily)
+    return daily if world.rules.steps_a_day == 1 else _in_part_of_a_day(world, daily)
+
+
+@outlined
+def _in_part_of_a_day(world: World, daily: float) -> float:
+    """Inlined, this would cost a power even where a step is a day."""
+    return per_step(daily, 1 / world.rules.steps_a_day)
 
 
 @outlined

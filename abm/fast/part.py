@@ -14,11 +14,14 @@ from abm.fast.rules import CHANCE, LAYERS
 from abm.fast.setting import Setting
 from abm.fast.word import ALERT_COUNTS, CLASSES, IRREGULAR
 from abm.fast.world import (
+    EVENTS_HELD_BACK,
     FAR_AHEAD,
     HOSTS,
+    IS_FULL,
     LOGGED,
     LOST_SEEDS,
     NO_QUEUE,
+    NOTED,
     NOW,
     SENT,
     STATUS_SIZE,
@@ -27,8 +30,8 @@ from abm.fast.world import (
     Queue,
     World,
 )
-from abm.interventions import GROUP_COUNTS, SEROSTATUS, Effects
-from abm.numerics import BITS, ROUGH_DRAWS
+from abm.interventions import GROUP_COUNTS, SEROSTATUS, Effects, Events
+from abm.numerics import BITS, ROUGH_DRAWS, Repeated
 from abm.results import LOG_COLUMNS, empty_counts
 from abm.scenario import MOST_SEROTYPES, Scenario, has_lifespans
 from abm.space import ROW_BELOW, Contacts, Sites
@@ -66,13 +69,13 @@ class Part:
 
     def __init__(self, scenario: Scenario, shared: dict[str, Any], span: range, hosts: int, arrivals: Arrivals) -> None:
         sites = len(span)
-        is_whole = sites == len(shared["state"])
+        self._is_whole = sites == len(shared["state"])
         has_neighbours = shared["rules"].has_neighbours
         has_crowds = len(shared["crowd"]) > 0
         has_frontier = has_neighbours and not has_crowds
         keeps_tree = scenario.record.tree
         self.arrivals = arrivals
-        if not is_whole:
+        if not self._is_whole:
             self.arrivals = arrivals.only((arrivals.site >= span.start) & (arrivals.site < span.stop))
         ways = not has_neighbours, has_crowds, has_frontier
         self._exposure = [True if is_used else None for is_used in ways]  # As `kernel.advance` takes them.
@@ -97,7 +100,7 @@ class Part:
             exposures=np.empty(32 * BITS, np.uint16),
             caught=np.empty(sites + 1 + FAR_AHEAD, np.int64),
             fresh=np.empty(changes + FAR_AHEAD if has_neighbours else 0, np.uint32),
-            outbox=np.empty(0 if is_whole else _most_mail(shared["contacts"], span), np.uint32),
+            outbox=np.empty(0 if self._is_whole else _most_mail(shared["contacts"], span), np.uint32),
             roster=np.empty(roster_size, np.uint32),
             strengths=np.empty(roster_size),
             sources=np.zeros(CLASSES, np.int64),
@@ -107,7 +110,10 @@ class Part:
             status=np.zeros(STATUS_SIZE, np.int64),
             counts=empty_counts(scenario),
             log=np.empty((2 * events if keeps_tree else 0, len(LOG_COLUMNS)), np.int32),
+            events=np.empty(EVENTS_HELD_BACK + 2 * hosts + arriving if scenario.interventions else 0, np.int64),
         )
+        self._advance = Repeated(kernel.advance)
+        self.replace_vectors = Repeated(kernel.replace_vectors)
         self.status = self.world.status
         self.status[NOW] = -1
         self.status[HOSTS] = hosts
@@ -115,8 +121,9 @@ class Part:
 
     def advance(self, last_step: int, halves: int, queue: Queue = NO_QUEUE) -> int:
         """Call the kernel, and return a measure of its work."""
-        work = kernel.advance(self.world, self.arrivals, queue, last_step, halves, *self._exposure)
-        self.make_room()
+        work = self._advance(self.world, self.arrivals, queue, last_step, halves, *self._exposure)
+        if self.status.item(IS_FULL):
+            self.make_room()
         return work
 
     def make_room(self) -> None:
@@ -137,7 +144,13 @@ class Part:
 
     def own(self, sites: Sites) -> Sites:
         """Return those of some sites that are this part's."""
-        return sites[(sites >= self.world.low) & (sites < self.world.high)]
+        return sites if self._is_whole else sites[(sites >= self.world.low) & (sites < self.world.high)]
+
+    def events(self) -> Events:
+        """Empty the list of events, and return what it held."""
+        count = self.status.item(NOTED)
+        self.status[NOTED] = 0
+        return self.world.events[:count]
 
     def mail(self) -> NDArray[np.uint32]:
         """Empty the outbox, and return what it held."""

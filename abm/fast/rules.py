@@ -97,8 +97,13 @@ def is_forced(rules: Rules) -> bool:
 
 
 @outlined
-def fill_chances(rules: Rules, chances: NDArray[np.float64], bounds: NDArray[np.uint32], step: int) -> None:
-    """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's."""
+def fill_chances(
+    rules: Rules, chances: NDArray[np.float64], bounds: NDArray[np.uint32], step: int, raised: float
+) -> None:
+    """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's.
+
+    The bounds hold as long as interventions multiply no chance by more than `raised`.
+    """
     dt = 1 / rules.steps_a_day if rules.has_neighbours else 1.0
     for target in range(max(PRIMED_HOST + 1, 2 << rules.serotypes)):
         if not rules.reach[target]:
@@ -106,13 +111,14 @@ def fill_chances(rules: Rules, chances: NDArray[np.float64], bounds: NDArray[np.
         factor = 1.0
         if is_forced(rules):
             factor = rules.forcing[step, TO_VECTOR if target == VECTOR_TARGET else TO_HOST]
-        least_escape = 1.0
+        highest = 0.0
         for source in range(INFECTIOUS, CLASSES):
             if rules.daily[target, source]:
                 chances[DAILY, target, source] = min(1.0, rules.daily[target, source] * factor)
                 chances[CHANCE, target, source] = per_step(chances[DAILY, target, source], dt)
                 chances[ESCAPE, target, source] = 1 - chances[CHANCE, target, source]
-                least_escape = min(least_escape, chances[ESCAPE, target, source])
+                highest = max(highest, chances[DAILY, target, source])
+        least_escape = 1 - per_step(min(1.0, highest * raised), dt)
         escape = 1.0
         for alerts in range(1, ALERT_COUNTS - 1):
             escape *= least_escape

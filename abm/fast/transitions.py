@@ -7,6 +7,7 @@ from abm.biology import LATER_ORDER, NEVER, Illness, Origin, Period, current_lif
 from abm.fast.calendar import DEATHS, HOST_IMMUNITIES, HOST_INFECTIONS, VECTOR_INFECTIONS, bucket_of, file
 from abm.fast.crowds import note_change
 from abm.fast.frontier import note_source, watch
+from abm.fast.protection import change_row, dose_row, is_primed, note_event, unprotected
 from abm.fast.rules import CASE, SEVERE_CASE
 from abm.fast.word import (
     DEAD,
@@ -35,12 +36,13 @@ from abm.fast.world import (
     SPANNED,
     VECTORS_LATENT,
     World,
-    has_interventions,
+    has_changes,
+    has_doses,
     has_lifespans,
     keeps_tree,
     word_at,
 )
-from abm.interventions import Against, clear_for_newborn, note_illness, unprotected
+from abm.interventions import BIRTH, INFECTION, Against, clear_for_newborn, count_in_group
 from abm.numerics import Purpose, draw, inlined, outlined, signed, unsigned
 from abm.results import Count
 from abm.scenario import MOST_SEROTYPES
@@ -96,8 +98,8 @@ def end_life(world: World, site: int, step: int) -> None:
     before = word_at(world, site)
     if not before & VECTOR:
         _forget(world, site, leave_phase(world, site))
-        if has_interventions(world):
-            clear_for_newborn(world.measures, site)
+        clear_for_newborn(world.measures.doses, dose_row(world, site))
+        note_event(world, site, BIRTH, step)
         world.born[site] = step
         world.dies[site] = life_end(world.rules.laws, Period.HOST_LIFESPAN.value, world.key, site, step)
         file(world.calendar, bucket_of(world.dies[site], DEATHS), site)
@@ -121,8 +123,8 @@ def count_phase(world: World, site: int, word: int, change: int) -> None:
     if word & INFECTIOUS:
         world.sources[source_class(word)] += change
         note_change(world, site, change)
-        if has_interventions(world):
-            world.muted[source_class(word)] += change * world.measures[site]["muted"]
+        if has_changes(world) and not world.rules.has_neighbours:
+            world.muted[source_class(word)] += change * world.measures.changes[change_row(world, site)]["muted"]
     elif word & IMMUNE:
         world.tally[HOSTS_IMMUNE, word & SEROTYPE] += change
     elif word & LATENT:
@@ -144,9 +146,9 @@ def _infect_host(world: World, site: int, word: int, origin: int, infector: int,
     serotype = word & SEROTYPE
     order = world.rules.orders[had_of(word)]
     chance = draw(world.key, Purpose.DISEASE.value, site, step)
-    if has_interventions(world):
-        illness = _illness_with_measures(world, site, serotype, order, chance, step)
-        if world.measures[site]["primed"]:
+    if has_doses(world):
+        illness = _illness_with_doses(world, site, serotype, order, chance)
+        if is_primed(world, site):
             word |= ENHANCED
     else:
         risks = world.rules.risks[unsigned(order - 1)]
@@ -154,6 +156,7 @@ def _infect_host(world: World, site: int, word: int, origin: int, infector: int,
     _note(world, site, word, origin, infector, order, illness, step)
 
     # These depend on chance, so a branch would often be mispredicted: a condition counts as 0 or 1.
+    note_event(world, site, INFECTION + (illness != Illness.NONE.value), step)
     day = unsigned(world.status[DAY])
     world.counts[unsigned(Count.FIRST_INFECTIONS.value + order - 1), day, serotype] += 1
     world.counts[Count.SYMPTOMATIC_CASES.value, day, serotype] += illness != Illness.NONE.value
@@ -178,15 +181,14 @@ def _illness(chance: float, risk_of_case: float, risk_of_severe_case: float) -> 
 
 
 @outlined
-def _illness_with_measures(world: World, site: int, serotype: int, order: int, chance: float, step: int) -> int:
-    measures = world.measures
-    if measures[site]["primed"]:
+def _illness_with_doses(world: World, site: int, serotype: int, order: int, chance: float) -> int:
+    if is_primed(world, site):
         order = min(order + 1, LATER_ORDER)
     risks = world.rules.risks[order - 1]
-    case = unprotected(measures, site, Against.DISEASE.value, serotype, step)
-    severe = case * unprotected(measures, site, Against.SEVERE.value, serotype, step)
+    case = unprotected(world, site, Against.DISEASE.value, serotype)
+    severe = case * unprotected(world, site, Against.SEVERE.value, serotype)
     illness = _illness(chance, risks[CASE] * case, risks[SEVERE_CASE] * severe)
-    note_illness(measures, world.groups, site, illness, world.status[DAY])
+    count_in_group(world.measures.doses, dose_row(world, site), world.groups, illness)
     return illness
 
 
@@ -225,8 +227,8 @@ def _lose_cross_immunity(world: World, site: int, word: int, step: int) -> None:
 def _forget(world: World, site: int, word: int) -> None:
     count_history(world, word, -1)
     _turn_naive(world, site, word)
-    if has_interventions(world):
-        world.measures[site]["primed"] = False
+    if is_primed(world, site):
+        world.measures.doses[dose_row(world, site)]["primed"] = False
 
 
 @inlined
@@ -266,6 +268,12 @@ def _vector_dies(world: World, site: int, before: int, step: int) -> None:
 def replace_vector(world: World, site: int, word: int, step: int) -> None:
     """Put a newborn that carries nothing in the place of a vector that is in no phase."""
     _turn_naive(world, site, word)
+    begin_vector_life(world, site, step)
+
+
+@inlined
+def begin_vector_life(world: World, site: int, step: int) -> None:
+    """Do the same for a vector that carried nothing, which differs from a newborn only in its age."""
     if has_lifespans(world):
         world.dies[site] = life_end(world.rules.laws, Period.VECTOR_LIFESPAN.value, world.key, site, step)
 

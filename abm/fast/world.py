@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.fast.calendar import Calendar
-from abm.fast.rules import PRIMED_HOST, Rules
-from abm.fast.word import NAIVE_HOST, target_class
-from abm.interventions import Measures
+from abm.fast.rules import Rules
+from abm.interventions import Events, Measures
 from abm.numerics import inlined, signed, unsigned
 from abm.space import Contacts
 
 # The single numbers in `World.status`.
-STATUS_SIZE = 14
-NOW, DAY, WATCHING, CAUGHT, FRESH, SENT, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED = range(12)
-PREPARED, TURN = range(12, STATUS_SIZE)  # These two outlast a replicate.
+STATUS_SIZE = 16
+NOW, DAY, WATCHING, CAUGHT, FRESH, SENT, ARRIVED, LOGGED, HOSTS, VECTORS, EMPTY, SPANNED, NOTED = range(13)
+PREPARED, TURN, IS_FULL = range(13, STATUS_SIZE)  # These outlast a replicate.
 
 # The rows of `World.tally`, which has a column for each serotype.
 TALLY_SIZE = 5
@@ -24,6 +23,8 @@ HAVE_HAD, HOSTS_LATENT, HOSTS_IMMUNE, VECTORS_LATENT, LOST_SEEDS = range(TALLY_S
 # Entries of a list by which memory is asked for early, in slow loops and in quick ones. Lists have that much to spare.
 AHEAD = 24
 FAR_AHEAD = 128
+
+EVENTS_HELD_BACK = 2**16  # With more than these, the kernel pauses to hand them over.
 
 
 class World(NamedTuple):
@@ -55,14 +56,16 @@ class World(NamedTuple):
         roster: In a mixed space whose tree is kept, the infectious sites in order of class.
         strengths: For each of those, what it and the ones before it in its class let out.
         sources: The number of infectious agents in each source class.
-        muted: The grains of their transmission that interventions stop.
+        muted: In a mixed space, the grains of their transmission that interventions stop.
         measures: What interventions have done to each site.
         groups: The counts among those who have had a dose.
         tally: The other running counts.
         status: The step and its day, the lengths of the lists, the numbers of host, vector and empty sites,
-            whether the border has been infected, whether the chances have been worked out, and the place in a `Queue`.
+            whether the border has been infected, whether the chances have been worked out, the place in a `Queue`,
+            and whether a list needs room.
         counts: The daily record.
         log: Rows for the transmission tree.
+        events: With interventions, the infections and births of hosts that their chronicle has yet to take.
     """
 
     key: int
@@ -96,6 +99,7 @@ class World(NamedTuple):
     status: NDArray[np.int64]
     counts: NDArray[np.int32]
     log: NDArray[np.int32]
+    events: Events
 
 
 class Queue(NamedTuple):
@@ -135,9 +139,21 @@ NO_QUEUE = Queue(
 
 
 @inlined
-def has_interventions(world: World) -> bool:
-    """Say whether there are measures to read."""
-    return len(world.measures) > 0
+def has_doses(world: World) -> bool:
+    """Say whether any host has had a dose."""
+    return len(world.measures.dose_rows) > 0
+
+
+@inlined
+def has_changes(world: World) -> bool:
+    """Say whether transmission has been changed at any site."""
+    return len(world.measures.change_rows) > 0
+
+
+@inlined
+def has_measures(world: World) -> bool:
+    """Say whether either is so."""
+    return has_doses(world) or has_changes(world)
 
 
 @inlined
@@ -168,12 +184,3 @@ def keeps_tree(world: World) -> bool:
 def word_at(world: World, site: int) -> int:
     """Return an agent's word."""
     return signed(world.state[unsigned(site)])
-
-
-@inlined
-def target_at(world: World, site: int) -> int:
-    """Return an agent's row in the tables of chances."""
-    target = target_class(word_at(world, site))
-    if has_interventions(world) and target == NAIVE_HOST and world.measures[site]["primed"]:
-        return PRIMED_HOST
-    return target

@@ -1,14 +1,15 @@
 """Vaccination, vector control and Wolbachia. They are written against `Today`, as a user's are."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from abm.biology import DAYS_A_YEAR
-from abm.errors import gathering_notes, report
+from abm.errors import report
 from abm.interventions.today import Today
+from abm.interventions.view import in_blocks
 from abm.scenario import (
     Drawn,
     Duration,
@@ -21,6 +22,7 @@ from abm.scenario import (
     efficacy_for,
     shown,
 )
+from abm.space import Sites
 
 Keys = TypeVar("Keys", bound=Planned)
 _ONLY_ONCE = 0
@@ -43,7 +45,8 @@ class _BuiltIn(Generic[Keys]):
         is_daily = "age" in given or "ring" in given
         self.every: int = given.get("every", 1 if is_daily else _ONLY_ONCE)
         self._until = given.get("until")
-        self._region = given.get("region")
+        self._region: Any = given.get("region")
+        self._region_sites: Sites | None = None
 
     def days(self, scenario: Scenario) -> Iterable[int]:
         if self.every == _ONLY_ONCE:
@@ -51,15 +54,41 @@ class _BuiltIn(Generic[Keys]):
         last = scenario.days if self._until is None else self._until
         return range(self.keys.day, last + 1, self.every)
 
-    def reached(self, today: Today) -> NDArray[np.bool_]:
-        reached = today.random("coverage") < self.keys.coverage
-        if self._region:
-            reached &= today.within(self._region.rows, self._region.columns)
-        return reached
+    def everywhere(self, today: Today) -> Iterable[Sites]:
+        """Return the sites of its region, or else of the space, some at a time."""
+        return [self._sites_of_region(today)] if self._region else in_blocks(today.scenario.sites)
+
+    def in_region(self, today: Today, sites: Sites) -> Sites:
+        """Return those of some sites that are in its region, if it has one."""
+        if not self._region:
+            return sites
+        region = self._sites_of_region(today)
+        return sites[region.searchsorted(sites, side="right") > region.searchsorted(sites)]
+
+    def reached(self, today: Today, sites: Sites) -> Sites:
+        """Return those of some sites that its coverage reaches today."""
+        return sites.compress(today.random("coverage", at=sites) < self.keys.coverage)  # Quicker than an index.
+
+    def _sites_of_region(self, today: Today) -> Sites:
+        if self._region_sites is None:
+            self._region_sites = np.flatnonzero(today.within(self._region.rows, self._region.columns))
+        return self._region_sites
 
 
 class Vaccination(_BuiltIn[VaccinationKeys]):
     """Doses for the hosts who are reached, are of the right age, and test positive if there is a test."""
+
+    def __init__(self, keys: VaccinationKeys) -> None:
+        super().__init__(keys)
+        self._ages: tuple[float, float] | None = None  # In days.
+        if keys.age is not None:
+            self._ages = DAYS_A_YEAR * keys.age, _first_age_past(DAYS_A_YEAR * keys.age, self.every)
+        elif keys.ages:
+            self._ages = DAYS_A_YEAR * keys.ages[0], DAYS_A_YEAR * keys.ages[1]
+        self._seronegative, self._seropositive = (
+            {name: efficacy_for(each, seropositive=status) for name, each in keys.efficacies().items()}
+            for status in (False, True)
+        )
 
     def days(self, scenario: Scenario) -> Iterable[int]:
         """Return the days of its rounds."""
@@ -71,23 +100,28 @@ class Vaccination(_BuiltIn[VaccinationKeys]):
 
     def act(self, today: Today) -> None:
         """Give one round."""
-        keys = self.keys
-        chosen = today.is_host & self.reached(today)
-        seropositive = today.had > 0
-        if keys.age is not None:
-            days_past = today.age - DAYS_A_YEAR * keys.age
-            chosen &= (days_past >= 0) & (days_past < self.every)
-        if keys.ages:
-            youngest, too_old = keys.ages
-            chosen &= (today.age >= DAYS_A_YEAR * youngest) & (today.age < DAYS_A_YEAR * too_old)
-        if keys.screening:
-            tests_positive = np.where(seropositive, keys.screening.sensitivity, 1 - keys.screening.specificity)
-            chosen &= today.random("test") < tests_positive
-        days = _lengths(keys.duration, today, chosen)
-        for status in (False, True):
-            efficacies = {name: efficacy_for(each, seropositive=status) for name, each in keys.efficacies().items()}
-            hosts = chosen & (seropositive == status)
-            today.protect(hosts, days=days, silent_infection=keys.silent_infection, **efficacies)
+        if self._ages:
+            self._offer(today, self.in_region(today, today.aged(*self._ages)))
+        else:
+            for sites in self.everywhere(today):
+                self._offer(today, sites)
+
+    def _offer(self, today: Today, sites: Sites) -> None:
+        chosen = self.reached(today, sites)
+        if test := self.keys.screening:
+            tests_positive = np.where(today.look("had", at=chosen) > 0, test.sensitivity, 1 - test.specificity)
+            chosen = chosen[today.random("test", at=chosen) < tests_positive]
+        if self._seronegative == self._seropositive:
+            self._give(today, chosen, self._seronegative)
+        else:
+            seropositive = today.look("had", at=chosen) > 0
+            self._give(today, chosen[~seropositive], self._seronegative)
+            self._give(today, chosen[seropositive], self._seropositive)
+
+    def _give(self, today: Today, sites: Sites, efficacies: dict[str, Any]) -> None:
+        if len(sites):
+            days = _lengths(self.keys.duration, today, sites)
+            today.protect(sites, days=days, silent_infection=self.keys.silent_infection, **efficacies)
 
 
 class VectorControl(_BuiltIn[VectorControlKeys]):
@@ -95,26 +129,26 @@ class VectorControl(_BuiltIn[VectorControlKeys]):
 
     def act(self, today: Today) -> None:
         """Spray once."""
+        ring = self.keys.ring
+        if not ring:
+            for sites in self.everywhere(today):
+                self._spray(today, sites)
+        elif len(cases := self._cases_due(today, ring)):
+            detected = cases[today.random("detection", at=cases) < ring.detection]
+            self._spray(today, self.in_region(today, today.near(detected, ring.radius)))
+
+    def _spray(self, today: Today, sites: Sites) -> None:
         keys = self.keys
-        if keys.ring:
-            cases = self._cases_due(today, keys.ring)
-            if not cases.any():
-                return
-            detected = cases & (today.random("detection") < keys.ring.detection)
-            candidates = today.is_vector & today.around(detected, keys.ring.radius)
-        else:
-            candidates = today.is_vector
-        chosen = candidates & self.reached(today)
+        chosen = _vectors_among(today, self.reached(today, sites))
         today.replace_vectors(chosen)
         today.change_transmission(chosen, into=1 - keys.efficacy, out_of=1 - keys.efficacy, days=keys.duration)
 
-    def _cases_due(self, today: Today, ring: Ring) -> NDArray[np.bool_]:
-        """Say which hosts have a case whose delay has run out since the last round."""
+    def _cases_due(self, today: Today, ring: Ring) -> Sites:
+        """Return the hosts with a latest case whose delay has run out since the last round."""
         last = today.day - ring.delay
         first = max(self.keys.day, last - self.every + 1)
-        with gathering_notes():  # A branch may know no case before its first day, but none of those is due.
-            case_day = today.case_day
-        return (first <= case_day) & (case_day <= last)
+        cases = today.cases(first, last)
+        return cases[today.look("case_day", at=cases) <= last] if len(cases) else cases
 
 
 class Wolbachia(_BuiltIn[WolbachiaKeys]):
@@ -122,19 +156,31 @@ class Wolbachia(_BuiltIn[WolbachiaKeys]):
 
     def act(self, today: Today) -> None:
         """Establish it at once."""
-        today.change_transmission(today.is_vector & self.reached(today), out_of=1 - self.keys.efficacy)
+        for sites in self.everywhere(today):
+            chosen = _vectors_among(today, self.reached(today, sites))
+            today.change_transmission(chosen, out_of=1 - self.keys.efficacy)
 
 
 BUILT_IN: dict[str, Any] = {"vaccination": Vaccination, "vector_control": VectorControl, "wolbachia": Wolbachia}
 
 
-def _lengths(duration: Duration, today: Today, chosen: NDArray[np.bool_]) -> Any:
-    """Return a duration's days for each chosen site."""
+def _vectors_among(today: Today, sites: Sites) -> Sites:
+    return sites.compress(today.look("is_vector", at=sites))
+
+
+def _first_age_past(age: float, days: int) -> float:
+    """Return the lowest number from which taking an age leaves at least some days. Their sum may miss it by a bit."""
+    bound = math.nextafter(math.nextafter(age + days, 0), 0)
+    while bound - age < days:
+        bound = math.nextafter(bound, math.inf)
+    return bound
+
+
+def _lengths(duration: Duration, today: Today, sites: Sites) -> Any:
+    """Return a duration's days for each of some sites."""
     if not isinstance(duration, Drawn):
         return duration
     from scipy.special import gammaincinv  # noqa: PLC0415  # A heavy library, which few runs need.
 
     shape = duration.shape or 1  # An exponential is a gamma of shape 1.
-    days = np.zeros(len(chosen))
-    days[chosen] = gammaincinv(shape, today.random("duration")[chosen]) * duration.mean / shape
-    return days
+    return gammaincinv(shape, today.random("duration", at=sites)) * duration.mean / shape

@@ -11,7 +11,7 @@ _MOST_WATCHED = 6  # A loop over sites that asks for an array each time must not
 
 
 class Copies:
-    """The latest copies that one intervention was handed on one day, each beside its original."""
+    """The latest copies that one intervention was handed today, each beside its original."""
 
     def __init__(self) -> None:
         self._handed_out: deque[tuple[str, NDArray[np.uint8], NDArray[np.uint8]]] = deque(maxlen=_MOST_WATCHED)
@@ -23,8 +23,9 @@ class Copies:
         return copy
 
     def report_edits(self, intervention: str) -> None:
-        """Say so if the intervention has written to one."""
-        for name, copy, original in self._handed_out:
+        """Say so if the intervention has written to one, and let go of them."""
+        while self._handed_out:
+            name, copy, original = self._handed_out.popleft()
             if not np.array_equal(copy, original):
                 advice = "Use infect, protect, change_transmission or replace_vectors."
                 report(intervention, [f"It writes to today.{name}, which is a copy, so no agent changes. {advice}"])

@@ -1,19 +1,23 @@
 """Calling the interventions of one replicate on their days."""
 
-from collections import Counter, defaultdict
+from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
 from abm.biology import NEVER
 from abm.errors import InputError, report
+from abm.interventions.arguments import Sieve
 from abm.interventions.built_in import BUILT_IN, choice_of
 from abm.interventions.copies import Copies
-from abm.interventions.effects import Effects, Engine
+from abm.interventions.effects import Effects
+from abm.interventions.engine import Engine
 from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
+from abm.interventions.view import Run
 from abm.scenario import Planned, Scenario, Unstored, Whole, shown
-from abm.space import Space
+from abm.space import SiteSet, Space
 from abm.user_objects import restore
 
 
@@ -76,6 +80,14 @@ class Entry(NamedTuple):
     days: list[int]
 
 
+class Call(NamedTuple):
+    """An intervention, and what makes each of its days."""
+
+    intervention: Intervention
+    kind: type[Today]
+    run: Run
+
+
 def entries_of(scenario: Scenario) -> list[Entry]:
     """Return an entry for each of a scenario's interventions."""
     interventions = [as_intervention(entry) for entry in scenario.interventions]
@@ -93,20 +105,21 @@ class Programme:
 
     def __init__(self, scenario: Scenario, key: int, space: Space, after: int | None) -> None:
         """Take the day of the checkpoint that a run goes on from as `after`, or None for a new run."""
-        self.effects = Effects(space.sites) if scenario.interventions else Effects.none()
+        self.effects = Effects(scenario)
         self._scenario = scenario
-        self._key = key
-        self._space = space
+        self._steps_a_day = steps_a_day = scenario.steps_a_day
         self._first_day = 0 if after is None else after + 1
-        self._due: dict[int, list[Entry]] = defaultdict(list)
+        self._due: dict[int, tuple[Call, ...]] = {}
         self._own: list[Own] = []
-        for entry, given in zip(entries_of(scenario), scenario.interventions, strict=True):
+        found = SiteSet(space.sites if scenario.interventions else 0)
+        for (name, intervention, days), given in zip(entries_of(scenario), scenario.interventions, strict=True):
             if not isinstance(given, Planned | Placebo):
-                self._own.append(Own(entry.name, given, entry.intervention, entry.days))
-            for day in entry.days:
-                if self._first_day <= day <= scenario.days:
-                    self._due[day * scenario.steps_a_day].append(entry)
-        self._steps = sorted(self._due, reverse=True)
+                self._own.append(Own(name, given, intervention, days))
+            run = Run(name, scenario, steps_a_day, key, space, self.effects, found, Sieve(space.sites, name), Copies())
+            call = Call(intervention, PlaceboDay if isinstance(intervention, Placebo) else Today, run)
+            for day in days[bisect_left(days, self._first_day) : bisect_right(days, scenario.days)]:
+                self._due[day * steps_a_day] = (*self._due.get(day * steps_a_day, ()), call)
+        self._steps = [NEVER, *sorted(self._due, reverse=True)]
         self._look_ahead()
 
     def begun(self, day: int) -> list[Begun]:
@@ -119,7 +132,8 @@ class Programme:
             self.effects.restore(effects)
             self._look_ahead()
         elif self._scenario.interventions:
-            self.effects.cases_since[:] = self._first_day
+            self.effects.chronicle.infections_since = self._first_day
+            self.effects.chronicle.cases_since = self._first_day
         if begun:
             for own, past in zip(self._own_up_to(self._first_day - 1), begun, strict=True):
                 restore(own.copy, deepcopy(past.state))
@@ -140,28 +154,30 @@ class Programme:
     def act(self, engine: Engine) -> None:
         """End the changes that run out in `next_step`, and then call its interventions in their order."""
         step = self.next_step
-        self.effects.end(step)
-        day = step // self._scenario.steps_a_day
-        for name, intervention, _ in self._due.pop(step, ()):
-            kind = PlaceboDay if isinstance(intervention, Placebo) else Today
-            copies = Copies()
-            intervention.act(kind(day, self._scenario, name, self._key, self._space, engine, self.effects, copies))
-            copies.report_edits(name)
-        engine.measures_changed()
-        if self._steps and self._steps[-1] == step:
+        changes = self.effects.changes
+        if changes.next_ending == step:
+            changes.end(engine.note_changes)
+        if self._steps[-1] == step:
+            for intervention, kind, run in self._due.pop(step):
+                intervention.act(kind(step // self._steps_a_day, run, engine))
+                run.copies.report_edits(run.name)
             self._steps.pop()
         self._look_ahead()
 
     def _look_ahead(self) -> None:
-        self.next_step: int = min([NEVER, *self._steps[-1:], *self.effects.endings])
+        self.next_step: int = min(self._steps[-1], self.effects.changes.next_ending)
 
 
 def _days_of(intervention: Intervention, name: str, scenario: Scenario) -> list[int]:
     """Return its days, in order."""
     asked = intervention.days(scenario)
     days = list(asked) if isinstance(asked, Iterable) else None
-    if days is None or any(Whole(0, NEVER).accept(day) is None for day in days):
+    if days is None or not all(map(_is_day, days[:1] + days[-1:] if type(asked) is range else days)):
         raise InputError(f"{name}.days must return a list of whole numbers from 0, but gave {shown(asked)}.")
     if days and min(days) > scenario.days:
         report(name, [f"It first acts on day {min(days)}, after the run has ended."])
-    return sorted({int(day) for day in days})
+    return sorted(set(map(int, days)))
+
+
+def _is_day(day: Any) -> bool:
+    return (type(day) is int and 0 <= day <= NEVER) or Whole(0, NEVER).accept(day) is not None  # The first is quicker.

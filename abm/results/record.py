@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from abm.biology import DAYS_A_YEAR, Population
 from abm.interventions import Programme
 from abm.results.tree import tree_table
-from abm.scenario import Scenario, has_ages
+from abm.scenario import Scenario, has_ages, has_own_interventions
 from abm.space import Space
 
 
@@ -116,7 +116,9 @@ def finish(
         tree = tree_table(replicate.infection_log(), replicate.population().is_host, scenario.steps_a_day)
         details["tree"] = replicate.space.labelled(tree)
     if scenario.interventions:
-        details["vaccinated"] = replicate.programme.effects.table()
+        details["vaccinated"] = replicate.programme.effects.doses.counts()
+    if has_own_interventions(scenario):
+        details["recorded"] = replicate.programme.effects.recorded.table()
     by_age = histories_by_age(scenario, replicate.population)
     return Record(
         replicate.counts, replicate.histories(), replicate.hosts, replicate.vectors, replicate.spanned, by_age, details

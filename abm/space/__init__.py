@@ -10,8 +10,23 @@ if TYPE_CHECKING:
     from abm.space.kinds import space_of
     from abm.space.lattice import Lattice
     from abm.space.mixed import chance_of, next_candidate
-    from abm.space.space import Space
+    from abm.space.site_set import Bits, SiteSet, add
+    from abm.space.space import NO_SITES, Space
 
-__all__ = ["ROW_BELOW", "Contacts", "Edges", "Lattice", "Sites", "Space", "chance_of", "next_candidate", "space_of"]
+__all__ = [
+    "NO_SITES",
+    "ROW_BELOW",
+    "Bits",
+    "Contacts",
+    "Edges",
+    "Lattice",
+    "SiteSet",
+    "Sites",
+    "Space",
+    "add",
+    "chance_of",
+    "next_candidate",
+    "space_of",
+]
 
 __getattr__ = door(__name__)

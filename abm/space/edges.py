@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from abm.space.contacts import Contacts, Sites, contacts_along
+from abm.space.site_set import SiteSet
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -21,6 +22,7 @@ class Edges:
     """A row for each edge: its two ends, and 1 for a shortcut, 0 for none, or -1 if the edge does not say."""
 
     table: Sites
+    _without_shortcuts: dict[int, Contacts] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @classmethod
     def of(cls, graph: "nx.Graph") -> "Edges":
@@ -43,10 +45,13 @@ class Edges:
         """Return them as arrays for compiled code."""
         return contacts_along(np.unique(np.sort(self.table[:, :2], axis=1), axis=0), sites)
 
-    def neighbours(self, sites: Sites) -> Sites:
-        """Return the neighbours of some sites, with repeats, and not over shortcuts."""
-        one, other, _ = self.table[self.table[:, 2] != _SHORTCUT].T
-        return np.concatenate([other[np.isin(one, sites)], one[np.isin(other, sites)]])
+    def near(self, sites: Sites, steps: int, found: SiteSet) -> Sites:
+        """Return what `Space.near` would, were these its contacts."""
+        if found.sites not in self._without_shortcuts:
+            self._without_shortcuts[found.sites] = Edges(self.table[self.table[:, 2] != _SHORTCUT]).contacts(
+                found.sites
+            )
+        return found.spread(sites, steps, self._without_shortcuts[found.sites])
 
     def fit(self, sites: int) -> bool:
         """Say whether they are distinct edges between so many sites."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from abm.scenario import GraphGeography, Scenario
 from abm.space.contacts import Contacts, Sites, contacts_along
-from abm.space.space import NO_SITES, Space
+from abm.space.space import Space
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -67,11 +67,6 @@ class Graph(Space):
     def far_contacts(self, key: int) -> tuple[Sites, Sites]:
         """Return the two ends of each edge, since no lattice shows where they are."""
         return self.network.edges[:, 0], self.network.edges[:, 1]
-
-    def neighbours(self, sites: Sites) -> Sites:
-        """Return the neighbours of some sites, with repeats."""
-        _, first, listed = self._contacts
-        return np.concatenate([NO_SITES, *(listed[first[site] : first[site + 1]] for site in sites)])
 
     def labels(self, sites: Sites) -> dict[str, NDArray[Any]]:
         """Return the column that names some sites in a table."""

@@ -8,15 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import report
-from abm.numerics import Purpose, draws
+from abm.numerics import Purpose, brief, draws
 from abm.scenario import LatticeGeography, Scenario
 from abm.space.contacts import Contacts, Sites, list_contacts, pack, unpack
-from abm.space.space import Space, Tiling
+from abm.space.site_set import Bits, SiteSet, add_run
+from abm.space.space import NO_SITES, Space, Tiling
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _DIRECTIONS = ((-1, -1), (-1, 0), (0, -1), (0, 1), (1, 0), (1, 1))
+_WIDEST_DISC = 30  # Beyond, discs overlap so much that a search is quicker than to fill each.
 _FEW_SITES = 2000  # For these, all directions at once is quicker. For more, one at a time spares memory.
 
 
@@ -82,7 +84,7 @@ class Lattice(Space):
 
     def contacts(self, key: int) -> Contacts:
         """Return the contacts as arrays, which store only the irregular sites."""
-        return self._contacts(key) if self.shortcut_count else self._contacts_without_shortcuts
+        return self._contacts(*self.far_contacts(key)) if self.shortcut_count else self._contacts_without_shortcuts
 
     def graph(self, key: int) -> "nx.Graph":
         """Return the contacts as a networkx graph of site numbers, with `pos` on nodes and `shortcut` on edges."""
@@ -103,10 +105,11 @@ class Lattice(Space):
         """Return the row and the column of some sites, or of all."""
         return np.divmod(np.arange(self.sites) if sites is None else sites, self.columns)
 
-    def neighbours(self, sites: Sites) -> Sites:
-        """Return the lattice neighbours of some sites, with repeats."""
-        found = np.concatenate(list(self.around(sites)))
-        return found[found >= 0]
+    def near(self, sites: Sites, steps: int, found: SiteSet) -> Sites:
+        """Return in order the sites that are at most some steps on the lattice from the given ones."""
+        if self.periodic or self.sites < self.rows * self.columns or steps > _WIDEST_DISC:
+            return found.spread(sites, steps, self._contacts_without_shortcuts)
+        return found.take(_add_discs(found.bits, sites, steps, self.rows, self.columns, self.is_triangular))
 
     def around(self, sites: Sites) -> Iterable[Sites]:
         """Return, for each direction, each site's neighbour there, or -1 beyond an open border."""
@@ -131,10 +134,9 @@ class Lattice(Space):
 
     @cached_property
     def _contacts_without_shortcuts(self) -> Contacts:
-        return self._contacts(key=0)
+        return self._contacts(NO_SITES, NO_SITES)
 
-    def _contacts(self, key: int) -> Contacts:
-        low, high = self.far_contacts(key)
+    def _contacts(self, low: Sites, high: Sites) -> Contacts:
         sites = self._irregular(low, high)
         parts = [pack(low, high), pack(high, low)]
         parts += [pack(sites, beside)[beside >= 0] for beside in self.around(sites)]
@@ -152,3 +154,19 @@ class Lattice(Space):
         return tuple(
             down * self.columns + right if (down, right) in self.directions else 0 for down, right in _DIRECTIONS
         )
+
+
+@brief
+def _add_discs(bits: Bits, sites: Sites, steps: int, rows: int, columns: int, is_triangular: bool) -> int:
+    """Fill a hexagon or a diamond around each site, a row at a time, and return how many sites that reaches."""
+    count = 0
+    for site in sites:
+        row, column = divmod(site, columns)
+        for down in range(max(-steps, -row), min(steps, rows - 1 - row) + 1):
+            left = right = steps - abs(down)
+            if is_triangular:  # Its diagonals lead down to the right, and up to the left.
+                left = steps - max(down, 0)
+                right = steps + min(down, 0)
+            start = (row + down) * columns
+            count += add_run(bits, start + max(column - left, 0), start + min(column + right, columns - 1))
+    return count

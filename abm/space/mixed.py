@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from abm.numerics import compiled, draw, signed
 from abm.scenario import Scenario
 from abm.space.contacts import NO_OFFSETS, Contacts, Sites
-from abm.space.space import NO_SITES, Space, Tiling
+from abm.space.space import Space, Tiling
 
 _BEYOND_ALL_SITES = 2.0**40
 
@@ -49,10 +49,6 @@ class Mixed(Space):
         """Return the site that is drawn in each row and column, or -1 where there is none."""
         sites = row * self.columns + column
         return np.where((row >= 0) & (column >= 0) & (column < self.columns) & (sites < self.sites), sites, -1)
-
-    def neighbours(self, sites: Sites) -> Sites:
-        """Return no sites."""
-        return NO_SITES
 
 
 @compiled

@@ -12,6 +12,7 @@ from abm.errors import InputError
 from abm.numerics import Purpose, draws, draws_in_each
 from abm.scenario import Scenario, geography_of
 from abm.space.contacts import Contacts, Sites
+from abm.space.site_set import SiteSet
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -63,9 +64,9 @@ class Space(ABC):
     def contacts(self, key: int) -> Contacts:
         """Return the lasting contacts as arrays."""
 
-    @abstractmethod
-    def neighbours(self, sites: Sites) -> Sites:
-        """Return the neighbours of some sites, with repeats, and not over shortcuts."""
+    def near(self, sites: Sites, steps: int, found: SiteSet) -> Sites:
+        """Return in order the sites that are at most some contacts away from the given ones. A shortcut is none."""
+        return found.spread(sites, steps, self.contacts(0))
 
     @abstractmethod
     def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
@@ -98,6 +99,11 @@ class Space(ABC):
     def cells(self, sites: Sites | None = None) -> tuple[Sites, Sites]:
         """Return the row and the column of some sites, or of all."""
         raise InputError(f"A {self.geography.name} space has no rows and columns.")
+
+    def within(self, rows: tuple[int, int], columns: tuple[int, int], sites: Sites) -> NDArray[np.bool_]:
+        """Say which of some sites lie from a first to a last row and column."""
+        row, column = self.cells(sites)
+        return (rows[0] <= row) & (row <= rows[1]) & (columns[0] <= column) & (column <= columns[1])
 
     def labels(self, sites: Sites) -> dict[str, NDArray[Any]]:
         """Return the user's own names for some sites, as columns of a table."""

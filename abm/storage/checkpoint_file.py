@@ -10,27 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from abm.biology import NEVER, Population
+from abm.biology import Population
 from abm.errors import InputError
 from abm.inputs import Attachment
 from abm.interventions import Begun
-from abm.scenario import (
-    FILE_KEYS,
-    KEYS,
-    Scenario,
-    as_toml,
-    attachments_of,
-    flatten,
-    has_own_interventions,
-    parse_toml,
-    with_seed_stated,
-)
+from abm.scenario import FILE_KEYS, KEYS, Scenario, as_toml, attachments_of, flatten, parse_toml, with_seed_stated
 from abm.space import Edges
 from abm.storage.snapshot import Snapshot
+from abm.storage.upgrades import from_format_1, from_format_2
 from abm.storage.writing import make_writable, replacing
 from abm.user_objects import Decoder, Encoder
 
-FORMAT = 2
+FORMAT = 3
 _EFFECT = "effect "
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
 
@@ -90,7 +81,8 @@ def _snapshot_in(stored: Mapping[str, Any], path: str | Path) -> Snapshot:
         log=stored["log"],
         effects={name.removeprefix(_EFFECT): stored[name] for name in stored if name.startswith(_EFFECT)},
     )
-    return _upgraded_from_format_1(snapshot) if version == 1 else _with_extras(snapshot, stored)
+    snapshot = from_format_1(snapshot) if version == 1 else _with_extras(snapshot, stored)
+    return from_format_2(snapshot) if version <= 2 else snapshot
 
 
 def _extras_as_arrays(snapshot: Snapshot) -> dict[str, Any]:
@@ -126,13 +118,3 @@ def _with_extras(snapshot: Snapshot, stored: Mapping[str, Any]) -> Snapshot:
 
 def _population(stored: Mapping[str, Any], prefix: str = "") -> Population:
     return Population(**{each.name: stored[prefix + each.name] for each in fields(Population)})
-
-
-def _upgraded_from_format_1(snapshot: Snapshot) -> Snapshot:
-    """That format has no extras, and says on which day a change to transmission ends, and not in which step."""
-    for name, layer in snapshot.effects.items():
-        if name.startswith("layer "):
-            layer["until"] = np.minimum(layer["until"].astype(np.int64) * snapshot.scenario.steps_a_day, NEVER)
-    begun: list[Begun] | None = None if has_own_interventions(snapshot.scenario) else []
-    unknown = "It went on from a checkpoint of format 1, which does not say how it came about."
-    return replace(snapshot, begun=begun, altered=(unknown,))

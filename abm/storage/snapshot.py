@@ -61,7 +61,7 @@ class Snapshot:
         serotypes = self.scenario.transmission.serotypes
         sites = self.scenario.sites
         if self.scenario.interventions:
-            Effects(sites).restore(self.effects)
+            Effects(self.scenario).restore(self.effects)
         populations = [agents, *self.states.values()]
         return bool(
             all(values.shape == (sites,) for each in populations for values in each.arrays().values())

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 import abm
 from abm.scenario.interventions import KINDS
-from tests.support import SMALL, assert_same_results
+from tests.support import SMALL, assert_same_results, measures_by_site
 
 BASE = SMALL.replace({"space.size": 20, "replicates": 4, "host.lifespan": 400, "record.tree": True})
 MIXED = BASE.replace({"space.size": 101, "space.kind": "mixed", "space.hosts": 300, "space.vectors": 300})
@@ -33,7 +33,7 @@ def effects(scenario, day):
     model = abm.FastDengueModel(scenario, replicate=0)
     while model.day < day:
         model.step()
-    return model.internals.programme.effects.measures, model.agent_states()
+    return measures_by_site(model), model.agent_states()
 
 
 @pytest.mark.parametrize("base", [BASE, MIXED], ids=["lattice", "mixed"])
@@ -113,7 +113,7 @@ def test_screening_efficacy_by_serostatus_and_waning_have_their_stated_shares():
     keys["against_infection"] = {"seronegative": 0.25, "seropositive": 0.75}
     measures, agents = effects(plan(town, "vaccination", 0, 0.5, **keys), 0)
     for had, share, efficacy in ((False, 0.5 * 0.3, 0.25), (True, 0.5 * 0.9, 0.75)):
-        some = measures[agents["had_1"] == had]
+        some = measures["dose"][agents["had_1"] == had]
         dosed = some[some["group"] > 0]
         assert stats.binomtest(len(dosed), len(some), share).pvalue > 1e-4
         assert stats.binomtest(int((dosed["until"] >= 50).sum()), len(dosed), math.exp(-49.5 / 50)).pvalue > 1e-4

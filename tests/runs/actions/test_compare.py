@@ -5,7 +5,7 @@ from scipy import stats
 import abm
 import runs
 from abm.running import pairs
-from tests.support import SMALL, certain
+from tests.support import SMALL, certain, measures_by_site
 
 BASE = SMALL.replace({"space.size": 20, "replicates": 30})
 VACCINE = BASE.replace({"interventions": [{"kind": "vaccination", "day": 15, "coverage": 0.5}]})
@@ -30,7 +30,7 @@ def test_the_baselines_groups_are_the_same_hosts_without_the_vaccine():
     for replicate, infections in later.groupby("replicate"):
         model = abm.FastDengueModel(VACCINE, replicate=replicate, days=15)
         model.run_model()
-        groups = model.internals.programme.effects.measures["group"][infections["site"]]
+        groups = measures_by_site(model)["dose"]["group"][infections["site"]]
         assert found.loc[replicate, ["seronegative", "seropositive"]].tolist() == [sum(groups == 1), sum(groups == 2)]
 
 
