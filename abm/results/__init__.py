@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.results.batch import Batch, Summary, final_state_masks, in_parts
+    from abm.results.batch import Batch, Summary, final_state_masks, in_parts, stacked
     from abm.results.comparison import EVERYONE, OUTCOMES, Arm, Comparison, Pair, averted_in_each_pair, comparison_of
     from abm.results.gathered import Gathered, packs_series
     from abm.results.intervals import means_with_intervals, summarise_outcomes
@@ -58,6 +58,7 @@ __all__ = [
     "packs_series",
     "reproduction_numbers",
     "series_columns",
+    "stacked",
     "summarise_outcomes",
 ]
 

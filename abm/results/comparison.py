@@ -1,7 +1,7 @@
 """The arithmetic of a comparison: what other scenarios avert beside a baseline, from pairs of replicates."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,11 +24,13 @@ class Comparison:
         table: What each scenario averts, by group and outcome, with 95% confidence intervals.
         replicates: The totals of each pair of runs behind it.
         mean: Each scenario's mean counts by day and serotype, the baseline's first.
+        recorded: What the user's own interventions recorded in each scenario, the baseline's first too.
     """
 
     table: pd.DataFrame
     replicates: pd.DataFrame
     mean: pd.DataFrame
+    recorded: pd.DataFrame = field(default_factory=lambda: _all_recorded({}))
 
 
 class Arm(NamedTuple):
@@ -37,10 +39,12 @@ class Arm(NamedTuple):
     Attributes:
         totals: `GROUP_COUNTS` by group and replicate. A group is everyone, or the vaccinated of one serostatus.
         mean: The mean counts by day and serotype.
+        recorded: The user's own numbers, if it has an intervention that could record any.
     """
 
     totals: pd.DataFrame
     mean: pd.DataFrame
+    recorded: pd.DataFrame | None = None
 
     @classmethod
     def of(cls, run: Gathered) -> "Arm":
@@ -52,7 +56,7 @@ class Arm(NamedTuple):
             totals["doses"] = groups.groupby("replicate")["doses"].sum().to_numpy()
             totals = pd.concat([totals, groups])
         totals = totals.astype({"group": str}).set_index(["group", "replicate"])
-        return cls(totals[list(GROUP_COUNTS)], tables["mean"])
+        return cls(totals[list(GROUP_COUNTS)], tables["mean"], tables.get("recorded"))
 
 
 class Pair(NamedTuple):
@@ -79,11 +83,19 @@ def comparison_of(pairs: Mapping[str, Pair]) -> Comparison:
         for (name, group), totals in replicates.groupby(["scenario", "group"], sort=False)
         for outcome in OUTCOMES
     ]
-    means = {}
+    arms = {}
     for name, pair in pairs.items():
-        means["baseline"] = pair.baseline.mean
-        means[name] = pair.other.mean
-    return Comparison(pd.DataFrame(rows), replicates, stacked(means, "scenario"))
+        arms["baseline"] = pair.baseline
+        arms[name] = pair.other
+    mean = stacked({name: arm.mean for name, arm in arms.items()}, "scenario")
+    return Comparison(pd.DataFrame(rows), replicates, mean, _all_recorded(arms))
+
+
+def _all_recorded(arms: Mapping[str, Arm]) -> pd.DataFrame:
+    tables = {name: arm.recorded for name, arm in arms.items() if arm.recorded is not None}
+    if not tables:
+        return pd.DataFrame(columns=["scenario", "replicate", "day", "name", "value"])
+    return stacked(tables, "scenario")
 
 
 def averted_in_each_pair(totals: pd.DataFrame, outcome: str) -> pd.Series:

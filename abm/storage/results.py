@@ -24,6 +24,7 @@ _ASKED_FOR_BY = {
     "tree": "record.tree = true",
     "states": "some days in record.states",
     "vaccinated": "some interventions",
+    "recorded": "an intervention of your own that calls today.record",
 }
 
 
@@ -82,6 +83,11 @@ class Results:
         """Each replicate's doses, and the infections and cases after them, by serostatus at the first."""
         return self._optional("vaccinated")
 
+    @property
+    def recorded(self) -> pd.DataFrame:
+        """What your own interventions gave to `Today.record`, by replicate, day and name."""
+        return self._optional("recorded")
+
     def tree_graph(self, replicate: int = 0) -> "nx.DiGraph":
         """Return one replicate's tree, with an edge from each infection to those that it caused."""
         known = self.replicates["replicate"].to_numpy()
@@ -128,6 +134,8 @@ class Results:
         if self.scenario.this_run.altered or has_own_interventions(self.scenario):
             # The scenario's file does not tell such a run from another, so its numbers must.
             manifest["request"] = {"mean": fingerprint(self.mean)}
+            if len(self._tables.get("recorded", ())):
+                manifest["request"]["recorded"] = fingerprint(self.recorded)
         request = manifest.get("request")
         with claiming(folder, lambda: is_free_for(folder, self.scenario, MANIFEST, request), force=force):
             write_manifest(folder / MANIFEST, manifest, complete=False)

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from abm.errors import InputError
 from abm.numerics import source_digest
 from abm.results import COUNTS, Batch, Packed, Summary, empty_counts, in_parts, series_columns
-from abm.scenario import Scenario
+from abm.scenario import Scenario, has_own_interventions
 from abm.storage.claims import PARTS, holds_scenario
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
 from abm.storage.results import Results
@@ -51,7 +51,7 @@ class RunStore:
         self.engine = engine
         self.failure = ""
         self._part_size = part_size
-        self._long = _long_tables_of(scenario) if long_tables else []
+        self._long = _long_tables_of(scenario, all_of_them=long_tables)
         self._tables: list[str] = []
         self._is_merged = False
         self._missing = 0
@@ -110,7 +110,7 @@ class RunStore:
     def merge_series(self, check: Callable[[], None]) -> None:
         """Then do the same for the series, if that is still to do. It takes longest, and `results` need not wait."""
         if not self._is_merged:
-            if self._long:
+            if "series" in self._long:
                 write_parts(table_path(self.folder, "series"), self._series(check))
             self._write_manifest(complete=False)
             self._is_merged = True
@@ -165,11 +165,12 @@ class RunStore:
         write_manifest(self.folder / MANIFEST, manifest, complete=complete)
 
 
-def _long_tables_of(scenario: Scenario) -> list[str]:
+def _long_tables_of(scenario: Scenario, *, all_of_them: bool) -> list[str]:
     is_kept = {
-        "series": True,
-        "tree": scenario.record.tree,
-        "states": scenario.record.states,
-        "vaccinated": scenario.interventions,
+        "series": all_of_them,
+        "tree": all_of_them and scenario.record.tree,
+        "states": all_of_them and scenario.record.states,
+        "vaccinated": all_of_them and scenario.interventions,
+        "recorded": has_own_interventions(scenario),  # It is a summary of the user's own.
     }
     return [name for name in LONG_TABLES if is_kept[name]]

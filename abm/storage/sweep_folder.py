@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from abm.errors import InputError, report
-from abm.results import summarise_outcomes
+from abm.results import stacked, summarise_outcomes
 from abm.scenario import Scenario, attachments_of
 from abm.storage.claims import POINTS, claiming, is_free_for
 from abm.storage.manifests import SWEEP_MANIFEST, is_complete, read_manifest, write_manifest, write_scenario
@@ -70,6 +70,20 @@ class Sweep:
         if self.design == "grid":
             raise InputError('A grid has no sensitivity ranking. Use the design "lhs" or "sobol".')
         return read_table(self.folder / "sensitivity.csv")
+
+    @cached_property
+    def recorded(self) -> pd.DataFrame:
+        """What your own interventions gave to `Today.record` in every run."""
+        paths = {
+            point: table_path(point_folder(self.folder, point), "recorded")
+            for point in self.points["point"][self.points["error"].isna()]
+        }
+        tables = {point: read_table(path) for point, path in paths.items() if path.exists()}
+        if not tables:
+            raise InputError(
+                "This sweep has no recorded. That needs an intervention of your own that calls today.record."
+            )
+        return self.points.drop(columns="error").merge(stacked(tables, "point"), on="point")
 
     def results(self, point: int) -> Results:
         """Return all tables of one point."""

@@ -16,7 +16,7 @@ from pyarrow.fs import LocalFileSystem
 from abm.errors import InputError
 from abm.storage.writing import replacing
 
-LONG_TABLES = ("series", "tree", "states", "vaccinated")
+LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded")
 _FORMULA = re.compile(r"'*\s*[=+@\t\r-]")
 _COLUMN_TYPES = {"extinction_day": "Int64"}
 # Before 3.1, pandas misreads the last digit of some floats unless it is told not to.

@@ -91,6 +91,8 @@ def compare_to_folder(
         report.table("comparison", comparison.table)
         report.table("replicates", comparison.replicates)
         report.table("mean", comparison.mean)
+        if len(comparison.recorded):
+            report.table("recorded", comparison.recorded)
         if draw:
             report.figure("comparison", figures.comparison_figure(comparison))
     return comparison, report
