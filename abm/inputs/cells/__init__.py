@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         simple,
         words_of,
     )
-    from abm.inputs.cells.numerals import are_blank, is_blank, is_number, is_numeric, numbers
+    from abm.inputs.cells.numerals import Numbers, are_blank, is_blank, is_number, is_numeric, numbers
     from abm.inputs.cells.reading import read_cells
 
 __all__ = [
@@ -40,6 +40,7 @@ __all__ = [
     "Grid",
     "Mask",
     "Meaning",
+    "Numbers",
     "Places",
     "Row",
     "are_blank",

@@ -71,21 +71,20 @@ def ends_of(file: Attachment, header: list[str], body: Grid, columns: tuple[int 
     return pairs[0] if pairs else _likeliest_ends(file, header, body)
 
 
-def _asked_ends(file: Attachment, header: list[str], width: int, columns: tuple[int | str, ...]) -> Ends:
-    """Return the places of the columns that the user gave by name, or by number from 1."""
+def place_of(file: Attachment, header: list[str], column: int | str) -> int:
+    """Return the place of a column that the user gave by name, or by number from 1."""
     names = [simple(name) for name in header]
-    places = []
-    for column in columns:
-        if isinstance(column, int):
-            places.append(column - 1)
-        elif column in header:
-            places.append(header.index(column))
-        elif simple(column) in names:
-            places.append(names.index(simple(column)))
-        else:
-            raise InputError(
-                f"{file} has no column {column}.{did_you_mean(column, header)} It has: {listed(header, 20)}."
-            )
+    if isinstance(column, int):
+        return column - 1
+    if column in header:
+        return header.index(column)
+    if simple(column) in names:
+        return names.index(simple(column))
+    raise InputError(f"{file} has no column {column}.{did_you_mean(column, header)} It has: {listed(header, 20)}.")
+
+
+def _asked_ends(file: Attachment, header: list[str], width: int, columns: tuple[int | str, ...]) -> Ends:
+    places = [place_of(file, header, column) for column in columns]
     if max(places) >= width or places[0] == places[1]:
         raise InputError(
             f"{file} has {width} columns, so its edges cannot be in columns {columns[0]} and {columns[1]}."

@@ -7,6 +7,7 @@ from typing import Any
 from abm.errors import InputError
 from abm.inputs.attachment import Attachment
 from abm.inputs.networks.records import Records, names_a_weight, records_of
+from abm.inputs.networks.weights import Name, weights_of
 
 Entries = dict[str, list[Any]]
 """The values of each key in a list. A value is a text, or another list."""
@@ -16,10 +17,10 @@ _KEY = re.compile(r"[A-Za-z_][\w.-]*")
 _ENTITY = re.compile(r"&#?\w{1,30};")
 
 
-def read_gml(file: Attachment, notes: list[str]) -> Records:
+def read_gml(file: Attachment, weights: Name | None, notes: list[str]) -> Records:
     """Return the first graph. Its nodes go by their labels if all have one of their own, and else by their ids."""
     try:
-        return _records(file, _entries(file.as_utf8(notes)[0].decode()), notes)
+        return _records(file, _entries(file.as_utf8(notes)[0].decode()), weights, notes)
     except SyntaxError as error:
         raise InputError(f"{file} is not valid GML: {str(error)[:200]}.") from None
 
@@ -49,7 +50,7 @@ def _entries(text: str) -> Entries:
     return lists[0]
 
 
-def _records(file: Attachment, top: Entries, notes: list[str]) -> Records:
+def _records(file: Attachment, top: Entries, weights: Name | None, notes: list[str]) -> Records:
     graphs = _lists(top, "graph")
     if not graphs:
         raise SyntaxError("it has no graph")
@@ -70,6 +71,12 @@ def _records(file: Attachment, top: Entries, notes: list[str]) -> Records:
     )
     records.directed = _text(graphs[0], "directed") == "1"
     records.weighted = names_a_weight({key for edge in edges for key in edge})
+    if weights is not None:
+        own = [
+            {key: value for key, value in _attributes(edge).items() if key not in ("source", "target")}
+            for edge in edges
+        ]
+        records.weights = weights_of(own, weights, file)
     return records
 
 

@@ -10,12 +10,13 @@ from defusedxml import DefusedXmlException, ElementTree
 from abm.errors import InputError, listed
 from abm.inputs.attachment import Attachment
 from abm.inputs.networks.records import Records, names_a_weight, records_of
+from abm.inputs.networks.weights import Name, weights_of
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _MOST_ENDS_OF_A_HYPEREDGE = 1000
 
 
-def read_graphml(file: Attachment, notes: list[str]) -> Records:
+def read_graphml(file: Attachment, weights: Name | None, notes: list[str]) -> Records:
     """Return the first graph, with all that is nested in it."""
     root = _root(file, notes)
     graphs = root.findall("graph")
@@ -28,11 +29,7 @@ def read_graphml(file: Attachment, notes: list[str]) -> Records:
     if graph.find(".//locator") is not None:
         file.doubt("it points to a graph in another file, which is never opened. Save it as one file.")
     names = {key.get("id"): key.get("attr.name") or key.get("id") for key in root.findall("key")}
-    defaults = {
-        names[key.get("id")]: key.findtext("default")
-        for key in root.findall("key[default]")
-        if key.get("for", "all") in ("node", "all")
-    }
+    defaults = _defaults(root, names, "node")
     pairs = _pairs(file, graph, notes)
     touched = dict.fromkeys(end for pair in pairs for end in pair)
     nodes = {}
@@ -58,7 +55,17 @@ def read_graphml(file: Attachment, notes: list[str]) -> Records:
         for edge in part.findall("edge")
     )
     records.weighted = names_a_weight({names.get(data.get("key")) for data in graph.iterfind(".//edge/data")})
+    if weights is not None:
+        if graph.find(".//hyperedge") is not None:
+            raise InputError(f"{file} has hyperedges, which can have no weights. Save each pair as an edge.")
+        usual = _defaults(root, names, "edge")
+        records.weights = weights_of([usual | _attributes(edge, names) for edge in graph.iter("edge")], weights, file)
     return records
+
+
+def _defaults(root: Element, names: dict[Any, Any], element: str) -> dict[Any, Any]:
+    keys = [key for key in root.findall("key[default]") if key.get("for", "all") in (element, "all")]
+    return {names[key.get("id")]: key.findtext("default") for key in keys}
 
 
 def _root(file: Attachment, notes: list[str]) -> Element:

@@ -23,18 +23,21 @@ from abm.inputs.cells import (
 )
 from abm.inputs.networks.labels import tidied
 from abm.inputs.networks.records import Records, bare_records, check_size
+from abm.inputs.networks.weights import OF_A_MATRIX, Name, read_weights
 
 _MOST_ROWS_BESIDE = 12  # Titles, totals and footnotes.
 _WIDEST_EDGE_LIST = 8
 
 
-def matrix_records(matrix: Any, name: object, labels: NDArray[Any] | None = None) -> Records:
+def matrix_records(matrix: Any, name: object, weights: Name | None, labels: NDArray[Any] | None = None) -> Records:
     """Return the records of a square matrix, dense or sparse. Without `labels`, its nodes are numbered from 0."""
     from scipy.sparse import csr_array  # noqa: PLC0415  # A heavy library, which edge lists do without.
 
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         raise InputError(f"{name} must be a square matrix of numbers, but is {matrix.dtype} of shape {matrix.shape}.")
     check_size(matrix.shape[0], 0, name)
+    if weights is not None and str(weights).casefold() != OF_A_MATRIX:
+        raise InputError(f'{name} is a matrix. For its entries as weights, set space.weights = "{OF_A_MATRIX}".')
     by_rows = csr_array(matrix.astype(float))
     by_rows.sum_duplicates()  # This is many times quicker than with coordinates.
     entries = by_rows.tocoo()
@@ -42,28 +45,33 @@ def matrix_records(matrix: Any, name: object, labels: NDArray[Any] | None = None
         raise InputError(
             f"{name} is a matrix with the entry {np.nanmin(entries.data):g}, but a contact is above 0, and none is 0."
         )
+    if weights is not None and np.isnan(entries.data).any():
+        raise InputError(f"{name} is a matrix with NaN among its weights. Where there is no contact, put 0.")
     is_contact = entries.data > 0
     edges = np.column_stack([entries.row, entries.col])[is_contact].astype(np.int64)
     records = bare_records(np.arange(matrix.shape[0]) if labels is None else labels, edges, name)
     records.weighted = bool((entries.data[is_contact] != 1).any())
+    records.weights = entries.data[is_contact]
     forth, back = (np.sort(a << 32 | b) for a, b in (edges.T, edges.T[::-1]))
-    if np.array_equal(forth, back):
-        records.edges = edges[edges[:, 0] <= edges[:, 1]]
+    if np.array_equal(forth, back) and not (records.weighted and (by_rows != by_rows.T).nnz):
+        is_upper = edges[:, 0] <= edges[:, 1]
+        records.edges = edges[is_upper]
+        records.weights = records.weights[is_upper]
     else:
         records.directed = True
     return records
 
 
-def read_matrix(file: Attachment, grid: Grid) -> Records | None:
+def read_matrix(file: Attachment, grid: Grid, weights: Name | None) -> Records | None:
     """Return the records of a matrix, or None if the cells are none."""
     if len(grid.columns) < 3 or len(grid) > 4 * len(grid.columns) + _MOST_ROWS_BESIDE:
         return None
     for place, row in enumerate(grid.part(0, _MOST_ROWS_BESIDE).rows()):
-        if records := _labelled(file, row, grid.part(place + 1)):
+        if records := _labelled(file, row, grid.part(place + 1), weights):
             if place:
                 grid.notes.append(f"Skipped what stands above the header on line {row.line}.")
             return records
-    return _unlabelled(file, grid)
+    return _unlabelled(file, grid, weights)
 
 
 class _Axes(NamedTuple):
@@ -112,13 +120,13 @@ def _other_spellings(label: str) -> list[str]:
     return [lower, in_r, *([f"x{in_r}", f"v{in_r}"] if label[:1].isdigit() else [])]
 
 
-def _labelled(file: Attachment, header: Row, body: Grid) -> Records | None:
+def _labelled(file: Attachment, header: Row, body: Grid, weights: Name | None) -> Records | None:
     axes = _axes(header, body) if len(body) > 1 else None
     if axes is None:
         return None
     origins, destinations, shared, columns = axes
     is_shared = np.array([origin in shared for origin in origins])
-    values = _values(file, body, columns, is_shared)
+    values = _values(file, body, columns, is_shared, weights)
     is_labelled = np.array(origins) != ""
     is_row = is_shared | np.nan_to_num(values).any(axis=1) | (is_labelled & ~np.isnan(values).all(axis=1))
     if not is_row.all():
@@ -136,11 +144,14 @@ def _labelled(file: Attachment, header: Row, body: Grid) -> Records | None:
     check_size(len(number), max(map(len, number)), file)
     square = np.zeros((len(number), len(number)))
     square[np.ix_([number[name] for name in origins], [number[name] for name in destinations])] = values.T
-    return _noted(matrix_records(square, file, np.array(list(number), object)), body.notes)
+    return _noted(matrix_records(square, file, weights, np.array(list(number), object)), body.notes)
 
 
-def _values(file: Attachment, body: Grid, columns: list[Cells], is_checked: NDArray[np.bool_]) -> NDArray[np.float64]:
-    found = numbers(joined(columns), counts=True)
+def _values(
+    file: Attachment, body: Grid, columns: list[Cells], is_checked: NDArray[np.bool_], weights: Name | None
+) -> NDArray[np.float64]:
+    cells = joined(columns)
+    found = numbers(cells, counts=True) if weights is None else read_weights(file, cells, body.notes)
     is_bad = found.is_bad.reshape(len(columns), -1).T
     values = found.values.reshape(len(columns), -1).T
     if (faults := is_bad & (is_checked | ~np.isnan(values).all(axis=1))[:, None]).any():
@@ -175,7 +186,7 @@ def _without_totals(
     return values, names
 
 
-def _unlabelled(file: Attachment, grid: Grid) -> Records | None:
+def _unlabelled(file: Attachment, grid: Grid, weights: Name | None) -> Records | None:
     """Read a square of numbers, which may have a header."""
     size = len(grid.columns)
     if len(grid) not in (size, size + 1):
@@ -183,7 +194,7 @@ def _unlabelled(file: Attachment, grid: Grid) -> Records | None:
     body = grid.part(len(grid) - size)
     if not all(is_number(cell) for row in body.part(0, 5).rows() for cell in row.cells):
         return None
-    values = np.nan_to_num(_values(file, body, body.columns, np.ones(size, bool)))
+    values = np.nan_to_num(_values(file, body, body.columns, np.ones(size, bool), weights))
     is_plain = not values.diagonal().any() or np.array_equal(values, values.T) or np.isin(values, (0, 1)).all()
     if not is_plain and size <= _WIDEST_EDGE_LIST:
         if size > 4:
@@ -194,11 +205,11 @@ def _unlabelled(file: Attachment, grid: Grid) -> Records | None:
         return None
     if len(grid) == size:
         grid.notes.append("Its rows have no labels, so the nodes are numbered from 0.")
-        return _noted(matrix_records(values, file), grid.notes)
+        return _noted(matrix_records(values, file, weights), grid.notes)
     header = grid.row(0)
     if len({*header.filled}) < size or (size <= 4 and not np.array_equal(values, values.T)):
         return None
-    return _noted(matrix_records(values, file, np.array(header.cells, object)), grid.notes)
+    return _noted(matrix_records(values, file, weights, np.array(header.cells, object)), grid.notes)
 
 
 def _noted(records: Records, notes: list[str]) -> Records:

@@ -1,11 +1,14 @@
 """A network in any of its forms, as arrays."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -14,13 +17,14 @@ from abm.inputs.archives import sheet_inside, unpacked
 from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
 from abm.inputs.cells import read_cells
 from abm.inputs.networks.arrays import holds_arrays, read_arrays
-from abm.inputs.networks.edge_lists import read_edge_list, without_remarks
+from abm.inputs.networks.edge_lists import has_attribute, read_edge_list, without_remarks
 from abm.inputs.networks.gml import read_gml
 from abm.inputs.networks.graphml import read_graphml
 from abm.inputs.networks.labels import final_labels
 from abm.inputs.networks.matrices import read_matrix
 from abm.inputs.networks.node_tables import with_node_table
 from abm.inputs.networks.records import UNSTATED, Records
+from abm.inputs.networks.weights import Name, weighted_edges
 
 _SHEET_OF_EDGES = ".*(edges?|links|edge.?list).*"
 
@@ -36,6 +40,7 @@ class Network:
         positions: An x and a y for each node, or no rows.
         records: The edges as they were given.
         notes: What was left out or chosen.
+        weights: One above 0 for each of `edges`, or None if none were asked for.
     """
 
     labels: NDArray[Any]
@@ -44,11 +49,26 @@ class Network:
     positions: NDArray[np.float64]
     records: int
     notes: list[str]
+    weights: NDArray[np.float64] | None = None
 
     @property
     def summary(self) -> str:
         """One line on its size."""
         return f"{len(self.labels):,} nodes and {len(self.edges):,} edges, from {self.records:,} edge records"
+
+    def sites_of(self, nodes: Sequence[Any]) -> NDArray[np.int64]:
+        """Return the number of the node with each label, or -1 where there is none. 7 and "7" are the same."""
+        texts = [str(node) for node in nodes]
+        if self.labels.dtype == object:
+            sites = self._index.get_indexer(texts)
+            return np.where(sites < 0, self._index.get_indexer([normalize("NFC", text) for text in texts]), sites)
+        is_whole = np.array([re.fullmatch(r"(0|-?[1-9]\d{0,18})(\.0)?", text) is not None for text in texts], bool)
+        wholes = [int(text.removesuffix(".0")) if known else 0 for text, known in zip(texts, is_whole, strict=True)]
+        return np.where(is_whole, self._index.get_indexer(wholes), -1)
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        return pd.Index(self.labels, dtype=self.labels.dtype)
 
 
 def _markup_of(file: Attachment) -> str | None:
@@ -72,28 +92,39 @@ def read_network(
     columns: tuple[int | str, ...] | None = None,
     sheet: str | None = None,
     nodes: Attachment | None = None,
+    weights: Name | None = None,
 ) -> Network:
     """Read a network. `columns` are the ends of an edge list, and `nodes` is a table beside it."""
     notes: list[str] = []
-    records = _records(file, columns, sheet, notes)
+    records = _records(file, columns, sheet, weights, notes)
     pa.default_memory_pool().release_unused()  # The cells took several times the memory of the edges.
     if nodes:
         records = with_node_table(records, nodes, notes)
-    edges = _mutual_edges(records, notes)
+    edges, sums = (_mutual_edges(records, notes), None) if weights is None else weighted_edges(records, file, notes)
     positions = _complete_positions(records.positions, notes)
     unstated = (records.species == UNSTATED).sum()
     if 0 < unstated < len(records.labels):
         notes.append(f"{unstated:,} nodes have no species, and get one by space.host_fraction.")
-    return Network(final_labels(records.labels, notes), edges, records.species, positions, len(records.edges), notes)
+    return Network(
+        final_labels(records.labels, notes), edges, records.species, positions, len(records.edges), notes, sums
+    )
 
 
-def _records(file: Attachment, columns: tuple[int | str, ...] | None, sheet: str | None, notes: list[str]) -> Records:
+def _records(
+    file: Attachment, columns: tuple[int | str, ...] | None, sheet: str | None, weights: Name | None, notes: list[str]
+) -> Records:
     inner = unpacked(file, MOST_BYTES_OF_A_SPACE, sheet, "space.sheet", _SHEET_OF_EDGES, notes)
     sheet = sheet_inside(file, sheet)
     form = "an array" if holds_arrays(inner) else _markup_of(inner)
     if form is None:
-        grid = read_cells(inner, MOST_BYTES_OF_A_SPACE, sheet, likely_sheet=_SHEET_OF_EDGES, prepare=without_remarks)
-        records = (None if columns else read_matrix(inner, grid)) or read_edge_list(inner, grid, columns)
+        prepare = partial(without_remarks, weights=weights)
+        grid = read_cells(inner, MOST_BYTES_OF_A_SPACE, sheet, likely_sheet=_SHEET_OF_EDGES, prepare=prepare)
+        if has_attribute(inner, weights):
+            weights = 3
+        is_list = bool(columns) or isinstance(weights, int)
+        records = (None if is_list else read_matrix(inner, grid, weights)) or read_edge_list(
+            inner, grid, columns, weights
+        )
         notes.extend(grid.notes)
         return records
     if sheet is not None:
@@ -101,8 +132,8 @@ def _records(file: Attachment, columns: tuple[int | str, ...] | None, sheet: str
     if columns:
         file.doubt(f"it is {form}, so space.columns has no use.")
     if holds_arrays(inner):
-        return read_arrays(inner)
-    return read_graphml(inner, notes) if form == "GraphML" else read_gml(inner, notes)
+        return read_arrays(inner, weights)
+    return read_graphml(inner, weights, notes) if form == "GraphML" else read_gml(inner, weights, notes)
 
 
 def _mutual_edges(records: Records, notes: list[str]) -> NDArray[np.int64]:
@@ -130,7 +161,8 @@ def _mutual_edges(records: Records, notes: list[str]) -> NDArray[np.int64]:
     if records.weighted:
         changes.append("ignored their weights")
     if changes:
-        notes.append(f"A contact is mutual and counts once, so we {', '.join(changes)}.")
+        hint = " space.weights names the weights to use." if records.weighted else ""
+        notes.append(f"A contact is mutual and counts once, so we {', '.join(changes)}.{hint}")
     edges = np.empty((len(packed), 2), np.int64)
     np.right_shift(packed, 32, out=edges[:, 0])
     np.bitwise_and(packed, 0xFFFFFFFF, out=edges[:, 1])

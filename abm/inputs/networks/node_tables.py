@@ -37,7 +37,7 @@ def with_node_table(records: Records, file: Attachment, notes: list[str]) -> Rec
     if alone := len(labels) - len(mentioned):
         grid.notes.append(f"{alone:,} of its nodes have no edge.")
     notes.extend(f"The table of nodes: {note}" for note in grid.notes)
-    return replace(joined, directed=records.directed, weighted=records.weighted)
+    return replace(joined, directed=records.directed, weighted=records.weighted, weights=records.weights)
 
 
 def _split_header(file: Attachment, grid: Grid, mentioned: Cells) -> tuple[list[str], Grid]:

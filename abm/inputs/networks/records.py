@@ -1,7 +1,7 @@
 """A network as its source gives it, before its edges are made mutual."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ _SPECIES = {"host": HOST, "human": HOST, "person": HOST, "vector": VECTOR, "mosq
 
 @dataclass(eq=False)
 class Records:
-    """Nodes, and edges between their places in `labels`. Its attributes are also the arrays of a stored graph.
+    """Nodes, and edges between their places in `labels`. All but the last attribute are arrays of a stored graph.
 
     Attributes:
         labels: Whole numbers or text.
@@ -34,6 +34,7 @@ class Records:
         positions: An x and a y for each node, which may be NaN.
         directed: Whether the source gave the edges a direction.
         weighted: Whether it gave them weights.
+        weights: Those of the edges, if the user has asked for any. They may be NaN or out of range.
     """
 
     labels: NDArray[Any]
@@ -42,6 +43,7 @@ class Records:
     positions: NDArray[np.float64]
     directed: bool = False
     weighted: bool = False
+    weights: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
 
 
 def check_size(nodes: int, longest_label: int, name: object) -> None:
