@@ -292,6 +292,7 @@ class AgentEngine(Internals):
                 raise InputError(f"The keys under forcing set model.season anew in each step. {NEW_PARAMETERS}")
             self.journal.note("season", f"After day {model.day}, its season was set by hand.")
         self._look_for_own_rules()
+        self.wiring.notice_weights()
         if model.day in (0, model.parameters.days - 1):
             report_unheeded(model)
 

@@ -15,7 +15,7 @@ from abm.biology.periods import Laws, Period, is_endless, under_way
 from abm.biology.population import Phase, Population
 from abm.errors import report
 from abm.numerics import Purpose, draws_in_each
-from abm.scenario import PERIOD_OF_PHASE, Scenario
+from abm.scenario import PERIOD_OF_PHASE, Scenario, seeded_sites
 
 Keys = NDArray[np.int64]
 Agents = NDArray[np.int64]
@@ -135,6 +135,8 @@ def _seeds(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_], centre: i
             continue
         if scenario.seeding_place == "centre":
             agents = np.arange(centre, is_host.size, is_host.shape[1])
+        elif scenario.seeding_place == "named":
+            agents = np.add.outer(np.arange(0, is_host.size, is_host.shape[1]), seeded_sites(scenario)).ravel()
         else:
             counts = _seed_counts(scenario, index, _host_counts(is_host))
             agents, _ = _at_random(is_host, counts, keys, Purpose.SEEDING, index)

@@ -13,7 +13,7 @@ from abm.fast.frontier import alert_neighbours
 from abm.fast.neighbours import catch_from, chance_from, places_of, survey
 from abm.fast.rules import ESCAPE
 from abm.fast.word import ALERT_COUNTS, CLASSES, INFECTIOUS, IRREGULAR, PHASE, VECTOR, target_class
-from abm.fast.world import AHEAD, FRESH, World, has_crowds, has_measures, word_at
+from abm.fast.world import AHEAD, FRESH, World, has_crowds, has_uneven_contacts, word_at
 from abm.numerics import (
     BITS,
     Purpose,
@@ -98,7 +98,7 @@ def expose_crowds(world: World, step: int) -> int:
     draws = stream(world.key, Purpose.EXPOSURE.value, step)
     suspects = world.fresh  # It is empty until the second half of the step.
     count = _sift(world, draws, _highest_bound(world, present))
-    needs_look = has_measures(world) or not _are_alike(present)
+    needs_look = has_uneven_contacts(world) or not _are_alike(present)
     caught = 0
     for index in range(count):
         if needs_look and index + AHEAD < count:

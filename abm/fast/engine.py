@@ -20,7 +20,7 @@ from abm.interventions import Programme
 from abm.numerics import replicate_key
 from abm.results import LOG_COLUMNS, empty_counts, initial_rows
 from abm.scenario import has_lifespans
-from abm.space import Sites
+from abm.space import Sites, space_key_of
 from abm.storage import Snapshot
 
 _SECONDS_BETWEEN_PAUSES = 0.005
@@ -46,9 +46,9 @@ class FastEngine(Access):
         self.scenario = scenario
         self.space = space
         key = replicate_key(scenario.seed, replicate)
-        space_key = past.space_key if past else key
+        space_key = past.space_key if past else space_key_of(scenario, replicate)
         self.edges = past.edges if past else None
-        contacts = self.edges.contacts(space.sites) if self.edges else space.contacts(space_key)
+        contacts = self.edges.contacts(space.sites) if self.edges else setting.contacts(space_key)
         is_host = space.place(space_key)
         self.programme = Programme(scenario, key, space, past.day if past else None)
         if past:

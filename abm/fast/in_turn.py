@@ -15,6 +15,7 @@ from abm.interventions import Effects
 from abm.numerics import replicate_key
 from abm.results import Batch, Summary, empty_counts, histories_by_age
 from abm.scenario import expected_imports, geography_of, has_lifespans
+from abm.space import space_key_of
 
 _MOST_SITES = 50_000  # Beyond, the time spent in Python is lost in that of a replicate.
 _MOST_IMPORTS = 5000  # Of one replicate, since those of all are in memory together.
@@ -24,7 +25,7 @@ def can_run_in_turn(setting: Setting) -> bool:
     """Say whether the replicates are small, share their contacts, and need no Python on the way."""
     scenario = setting.scenario
     calls_python = scenario.interventions or scenario.record.tree or scenario.record.states
-    has_own_contacts = geography_of(scenario).shortcut_count > 0
+    has_own_contacts = geography_of(scenario).shortcut_count > 0 and scenario.space.seed is None
     is_small = setting.space.sites <= _MOST_SITES and expected_imports(scenario) <= _MOST_IMPORTS
     return is_small and not calls_python and not has_own_contacts
 
@@ -34,8 +35,11 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
     scenario = setting.scenario
     space = setting.space
     keys = np.array([replicate_key(scenario.seed, replicate) for replicate in replicates])
-    is_host = space.place_in_each(keys)
-    shared = site_arrays(setting, 0, space.contacts(0), np.ones(space.sites, np.bool_), Effects(scenario))
+    space_keys = keys if scenario.space.seed is None else np.full(len(keys), space_key_of(scenario, 0))
+    is_host = space.place_in_each(space_keys)
+    shared = site_arrays(
+        setting, 0, setting.contacts(int(space_keys[0])), np.ones(space.sites, np.bool_), Effects(scenario)
+    )
     arrivals, first_arrivals = schedules(scenario, keys, is_host, space.centre)
     queue = _queue(setting, keys, is_host, first_arrivals, shared["state"])
     part = Part(scenario, shared, range(space.sites), 0, arrivals)

@@ -144,7 +144,7 @@ def _begin_step(world: World) -> None:
     status[DAY] = (step + rules.steps_a_day - 1) // rules.steps_a_day
     if step > 0 and (is_forced(rules) or not status[PREPARED]):
         raised = world.measures.highest[INTO] * world.measures.highest[OUT_OF]
-        fill_chances(rules, world.chances, world.bounds, step - 1, raised)
+        fill_chances(rules, world.chances, world.bounds, step - 1, world.contacts.heaviest, raised)
         status[PREPARED] = True
 
 

@@ -9,7 +9,7 @@ from abm.fast.caught import pack
 from abm.fast.protection import change_row, factor_into, factor_out_of, target_at
 from abm.fast.rules import CHANCE, DAILY, ESCAPE
 from abm.fast.word import IRREGULAR, SEROTYPE, source_class, target_class
-from abm.fast.world import AHEAD, World, has_doses, has_measures, keeps_tree, word_at
+from abm.fast.world import AHEAD, World, has_doses, has_uneven_contacts, has_weights, keeps_tree, word_at
 from abm.interventions import let_in
 from abm.numerics import Purpose, draw, inlined, outlined, prefetch, signed, unsigned
 from abm.space import ROW_BELOW
@@ -76,7 +76,7 @@ def survey(world: World, site: int, word: int) -> tuple[float, int]:
 @inlined
 def chance_from(world: World, site: int, escape: float, sources: int) -> float:
     """Return the chance of infection, given what `survey` has found, which takes all contacts to be alike."""
-    if has_measures(world):
+    if has_uneven_contacts(world):
         escape = _escape_one_by_one(world, site, sources)
     return 1 - escape
 
@@ -103,7 +103,7 @@ def _escape_one_by_one(world: World, site: int, sources: int) -> float:
     while infectious:
         other = site + offsets[trailing_zeros(infectious)]
         infectious &= infectious - 1
-        daily = world.chances[DAILY, target, source_class(word_at(world, other))]
+        daily = min(1.0, world.chances[DAILY, target, source_class(word_at(world, other))])
         escape *= 1 - _in_a_step(world, daily * (into * factor_out_of(world, other)))
     return escape
 
@@ -184,9 +184,10 @@ def _source(world: World, site: int, index: int) -> tuple[int, int, float]:
     source = source_class(word_at(world, other))
     target = target_at(world, site)
     chance = world.chances[CHANCE, target, source]
-    if has_measures(world) and chance:
+    if has_uneven_contacts(world) and chance:
         passed = factor_into(world, site, source & SEROTYPE) * factor_out_of(world, other)
-        chance = _in_a_step(world, world.chances[DAILY, target, source] * passed)
+        weight = world.contacts.weights[world.contacts.first[site] + index] if has_weights(world) else 1.0
+        chance = _in_a_step(world, min(1.0, world.chances[DAILY, target, source] * weight) * passed)
     return other, source & SEROTYPE, chance
 
 

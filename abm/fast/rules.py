@@ -12,7 +12,7 @@ from abm.scenario import MOST_SEROTYPES, Scenario, geography_of
 
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
 PRIMED_HOST = 5  # Nor does any word have this one. It stands for a host whose only infection was a dose.
-# The layers of a table of chances. DAILY is the chance in a whole day, to which an intervention's efficacy applies.
+# The layers of a table of chances. DAILY is the chance in a whole day, before a contact's weight and the cap.
 LAYERS = 3
 CHANCE, ESCAPE, DAILY = range(LAYERS)
 CASE, SEVERE_CASE = range(2)  # The columns of `Rules.risks`.
@@ -98,11 +98,11 @@ def is_forced(rules: Rules) -> bool:
 
 @outlined
 def fill_chances(
-    rules: Rules, chances: NDArray[np.float64], bounds: NDArray[np.uint32], step: int, raised: float
+    rules: Rules, chances: NDArray[np.float64], bounds: NDArray[np.uint32], step: int, heaviest: float, raised: float
 ) -> None:
     """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's.
 
-    The bounds hold as long as interventions multiply no chance by more than `raised`.
+    The bounds hold for weights up to `heaviest`, as long as interventions multiply no chance by more than `raised`.
     """
     dt = 1 / rules.steps_a_day if rules.has_neighbours else 1.0
     for target in range(max(PRIMED_HOST + 1, 2 << rules.serotypes)):
@@ -114,11 +114,11 @@ def fill_chances(
         highest = 0.0
         for source in range(INFECTIOUS, CLASSES):
             if rules.daily[target, source]:
-                chances[DAILY, target, source] = min(1.0, rules.daily[target, source] * factor)
-                chances[CHANCE, target, source] = per_step(chances[DAILY, target, source], dt)
+                chances[DAILY, target, source] = rules.daily[target, source] * factor
+                chances[CHANCE, target, source] = per_step(min(1.0, chances[DAILY, target, source]), dt)
                 chances[ESCAPE, target, source] = 1 - chances[CHANCE, target, source]
                 highest = max(highest, chances[DAILY, target, source])
-        least_escape = 1 - per_step(min(1.0, highest * raised), dt)
+        least_escape = 1 - per_step(min(1.0, min(1.0, highest * heaviest) * raised), dt)
         escape = 1.0
         for alerts in range(1, ALERT_COUNTS - 1):
             escape *= least_escape

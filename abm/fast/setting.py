@@ -5,7 +5,7 @@ import numpy as np
 from abm.biology import Arrivals, arrives_at_random, schedule
 from abm.fast.rules import tabulate
 from abm.scenario import Scenario
-from abm.space import space_of
+from abm.space import Contacts, space_of
 
 
 class Setting:
@@ -20,3 +20,12 @@ class Setting:
         self.arrivals: Arrivals | None = None
         if not arrives_at_random(scenario):
             self.arrivals = schedule(scenario, 0, np.broadcast_to(True, self.space.sites), self.space.centre)
+        self._fixed_contacts: dict[int, Contacts] = {}
+
+    def contacts(self, key: int) -> Contacts:
+        """Return those of a replicate. With a `space.seed` all have the same, which are made once."""
+        if self.scenario.space.seed is None:
+            return self.space.contacts(key)
+        if key not in self._fixed_contacts:
+            self._fixed_contacts[key] = self.space.contacts(key)
+        return self._fixed_contacts[key]

@@ -157,6 +157,18 @@ def has_measures(world: World) -> bool:
 
 
 @inlined
+def has_weights(world: World) -> bool:
+    """Say whether contacts have weights."""
+    return len(world.contacts.weights) > 0
+
+
+@inlined
+def has_uneven_contacts(world: World) -> bool:
+    """Say whether a contact's chance depends on more than the words at its two ends."""
+    return has_measures(world) or has_weights(world)
+
+
+@inlined
 def has_lifespans(world: World) -> bool:
     """Say whether `born` and `dies` are kept."""
     return len(world.dies) > 0

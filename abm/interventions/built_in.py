@@ -70,8 +70,12 @@ class _BuiltIn(Generic[Keys]):
         return sites.compress(today.random("coverage", at=sites) < self.keys.coverage)  # Quicker than an index.
 
     def _sites_of_region(self, today: Today) -> Sites:
-        if self._region_sites is None:
-            self._region_sites = np.flatnonzero(today.within(self._region.rows, self._region.columns))
+        region = self._region
+        if self._region_sites is None and region.rows:
+            self._region_sites = np.flatnonzero(today.within(region.rows, region.columns))
+        elif self._region_sites is None:
+            named = today.sites_of(region.nodes) if region.nodes else ()
+            self._region_sites = np.union1d(region.sites or (), named).astype(np.int64)
         return self._region_sites
 
 

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
+from datetime import date
 from typing import Any, NamedTuple
 
 from abm.biology import NEVER
@@ -16,7 +17,17 @@ from abm.interventions.engine import Engine
 from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
 from abm.interventions.view import Run
-from abm.scenario import Planned, Scenario, Unstored, Whole, shown
+from abm.scenario import (
+    CalendarDate,
+    Planned,
+    Scenario,
+    Unstored,
+    Whole,
+    as_python,
+    day_of,
+    interventions_in_days,
+    shown,
+)
 from abm.space import SiteSet, Space
 from abm.user_objects import restore
 
@@ -35,7 +46,7 @@ class Placebo:
     def __hash__(self) -> int:
         return hash(self.choice)
 
-    def days(self, scenario: Scenario) -> Iterable[int]:
+    def days(self, scenario: Scenario) -> Iterable[int | date]:
         """Return the other's days."""
         return self.real.days(scenario)
 
@@ -90,7 +101,7 @@ class Call(NamedTuple):
 
 def entries_of(scenario: Scenario) -> list[Entry]:
     """Return an entry for each of a scenario's interventions."""
-    interventions = [as_intervention(entry) for entry in scenario.interventions]
+    interventions = [as_intervention(entry) for entry in interventions_in_days(scenario)]
     names = names_of(interventions)
     return [Entry(name, each, _days_of(each, name, scenario)) for name, each in zip(names, interventions, strict=True)]
 
@@ -171,13 +182,23 @@ class Programme:
 def _days_of(intervention: Intervention, name: str, scenario: Scenario) -> list[int]:
     """Return its days, in order."""
     asked = intervention.days(scenario)
-    days = list(asked) if isinstance(asked, Iterable) else None
-    if days is None or not all(map(_is_day, days[:1] + days[-1:] if type(asked) is range else days)):
-        raise InputError(f"{name}.days must return a list of whole numbers from 0, but gave {shown(asked)}.")
+    if type(asked) is range and asked.step > 0 and 0 <= asked.start <= asked.stop <= NEVER:
+        days: Any = list(asked)  # To check each of a long run's days would take as long as to act on them.
+    else:
+        days = [_day_in(each, name, scenario) for each in asked] if isinstance(asked, Iterable) else [None]
+    if None in days:
+        raise InputError(
+            f"{name}.days must return a list of whole numbers from 0, or of dates, but gave {shown(asked)}."
+        )
     if days and min(days) > scenario.days:
         report(name, [f"It first acts on day {min(days)}, after the run has ended."])
-    return sorted(set(map(int, days)))
+    return sorted(set(days))
 
 
-def _is_day(day: Any) -> bool:
-    return (type(day) is int and 0 <= day <= NEVER) or Whole(0, NEVER).accept(day) is not None  # The first is quicker.
+def _day_in(value: Any, name: str, scenario: Scenario) -> int | None:
+    """Return the number of a day that is given as one or as a date, or None if it is neither."""
+    when = CalendarDate().accept(as_python(value))
+    try:
+        return Whole(0, NEVER).accept(value) if when is None else day_of(when, scenario.start_date)
+    except InputError as error:
+        raise InputError(f"{name} {error}.") from None

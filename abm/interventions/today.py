@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import date
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,7 +13,7 @@ from abm.errors import InputError, report
 from abm.interventions.arguments import efficacies, number
 from abm.interventions.changes import Factors
 from abm.interventions.view import View
-from abm.scenario import Scenario
+from abm.scenario import Scenario, highest_chance
 from abm.space import NO_SITES, Sites
 
 _IS_FREE = np.array([phase not in (Phase.LATENT, Phase.INFECTIOUS) for phase in Phase])
@@ -24,8 +25,8 @@ class Intervention(Protocol):
     Its `name`, or else that of its class, decides its random numbers.
     """
 
-    def days(self, scenario: Scenario) -> Iterable[int]:
-        """Return the days at whose end `act` is to be called."""
+    def days(self, scenario: Scenario) -> Iterable[int | date]:
+        """Return the days at whose end `act` is to be called. With a `start_date`, they may be dates."""
 
     def act(self, today: "Today") -> None:
         """Read the agents and act on them."""
@@ -148,11 +149,7 @@ class Today(View):
             report(self._run.name, [f"With dt = {self.scenario.dt:g}, its {days:g} days are rounded to {lasts:g}."])
 
     def _report_cap(self, factor: float) -> None:
-        scenario = self.scenario
-        chances = scenario.per_serotype("transmission.to_host")
-        if scenario.transmission.route == "vector":
-            chances += scenario.per_serotype("transmission.to_vector")
-        if self._run.space.geography.has_neighbours and factor * max(chances) > 1:
+        if self._run.space.geography.has_neighbours and factor * highest_chance(self.scenario) > 1:
             report(
                 self._run.name, ["Where its factors lift a contact's daily chance above 1, that chance counts as 1."]
             )

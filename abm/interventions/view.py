@@ -173,6 +173,11 @@ class View:
             report(run.name, ["A mixed space has no neighbours, so no site is near another."])
         return run.sieve.distinct(sites).copy()
 
+    def sites_of(self, nodes: Iterable[Any]) -> Sites:
+        """Return the site of each of some nodes of your own network, given their labels, in their order."""
+        labels = [nodes] if isinstance(nodes, str) or not isinstance(nodes, Iterable) else list(nodes)
+        return self._run.space.geography.sites_of(labels)
+
     def _infected(self, first_day: int, last_day: int, kind: int) -> Sites:
         first_day = whole("first_day", first_day)
         last_day = whole("last_day", last_day)

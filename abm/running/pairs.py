@@ -7,7 +7,16 @@ from abm.interventions import Placebo, entries_of
 from abm.results import Arm, Comparison, Pair, comparison_of
 from abm.running.simulation import plan_workers, run_batches
 from abm.running.tasks import Pause
-from abm.scenario import KEYS, Planned, Scenario, VaccinationKeys, decides_the_agents, shown, unrecorded
+from abm.scenario import (
+    KEYS,
+    Planned,
+    Scenario,
+    VaccinationKeys,
+    decides_the_agents,
+    interventions_in_days,
+    shown,
+    unrecorded,
+)
 
 # With these and the agents the same, a replicate has the same clock and the same random numbers.
 _SHARED = ("seed", "replicates", "days", "dt", "transmission.route")
@@ -58,10 +67,12 @@ def compare_paired(
 def _with_placebos(baseline: Scenario, other: Scenario) -> Scenario | None:
     """Return the baseline with placebos for what the other adds, which mark the hosts that would get a dose."""
     may_give_doses = any(_may_give_doses(entry) for entry in other.interventions)
-    shared = tuple(entry for entry in other.interventions if entry in baseline.interventions)
-    if not may_give_doses or shared != baseline.interventions:
+    before = interventions_in_days(baseline)
+    after = interventions_in_days(other)
+    shared = tuple(entry for entry in after if entry in before)
+    if not may_give_doses or shared != before:
         return None
-    entries = [entry if entry in shared else Placebo(entry) for entry in other.interventions]
+    entries = [entry if entry in shared else Placebo(entry) for entry in after]
     return baseline.replace({"interventions": entries})
 
 

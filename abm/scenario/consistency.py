@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from abm.errors import InputError
 from abm.scenario.data import weather_faults
 from abm.scenario.domains import PerSerotype, shown
 from abm.scenario.durations import Drawn
-from abm.scenario.geography import geography_of
+from abm.scenario.geography import Geography, geography_of
 from abm.scenario.interventions import misfits
 from abm.scenario.keys import Key
 from abm.scenario.sections import PERIOD_OF_PHASE
@@ -28,10 +29,24 @@ def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterat
         return
     if values["seeding.place"] == "centre" and not geography.has_centre:
         yield f'seeding.place is "centre", but a {kind} space has no centre.'
+    if values["seeding.place"] == "named":
+        yield from _named_seeds(values, geography)
     yield from geography.faults()
     yield from misfits(values, geography)
     if values["forcing.file"]:
         yield from weather_faults(values)
+
+
+def _named_seeds(values: Mapping[str, Any], geography: Geography) -> Iterator[str]:
+    sites = values["seeding.sites"]
+    nodes = values["seeding.nodes"]
+    if not (sites or nodes):
+        yield 'seeding.place is "named", so it needs seeding.sites or seeding.nodes.'
+    for key, choice in (("seeding.sites", (sites, None)), ("seeding.nodes", (None, nodes))):
+        try:
+            geography.chosen(*choice)
+        except InputError as error:
+            yield f"{key}: {error}"
 
 
 def _misplaced(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:

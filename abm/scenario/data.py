@@ -1,8 +1,8 @@
 """The keys that bring a user's own data into a scenario, and that data once it is read."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator, Mapping, Set
+from dataclasses import dataclass, fields, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ import numpy as np
 from abm import inputs
 from abm.errors import InputError
 from abm.inputs import MEGABYTE, Attachment
-from abm.scenario.domains import PROBABILITY, Domain, Whole
+from abm.scenario.domains import PROBABILITY, Domain, ListOf, Whole, as_python
 from abm.scenario.geography import geography_of
 from abm.user_objects import is_graph
 
@@ -26,10 +26,20 @@ IN_MEMORY: dict[str, str] = {"space.graph": "graph", "space.edges": "graph", "sp
 
 @dataclass(frozen=True, eq=False)
 class Unattached:
-    """An array with the function that makes a file of it, since by itself it would be taken for a raster."""
+    """A network in Python, and the function that makes a file of it. Alone, an array would be taken for a raster."""
 
     value: Any
-    attach: Callable[[Any], Attachment]
+    attach: Callable[[Any, Any], Attachment]
+    weights: Any = None
+
+
+def with_weights(file: Any, weights: Any) -> Any:
+    """Return a value of `space.file` that knows `space.weights`, which may tell a table's ends from its weights."""
+    if is_graph(file):
+        file = Unattached(file, inputs.attach_graph)
+    if isinstance(file, Unattached):
+        return replace(file, weights=Column().accept(as_python(weights)))
+    return file
 
 
 def as_space_file(key: str, value: Any) -> Any:
@@ -69,7 +79,7 @@ class File(Domain):
             if _is_sparse(value):
                 return inputs.attach_matrix(value)
             if isinstance(value, Unattached):
-                return value.attach(value.value)
+                return value.attach(value.value, value.weights)
             return super().check(value)
         except InputError as error:
             raise ValueError(f"cannot be used. {str(error).removesuffix('.')}") from None
@@ -95,7 +105,7 @@ class NodeTable(File):
         return super().check(value)
 
 
-class ColumnOfEnds(Domain):
+class Column(Domain):
     """A column of an edge list."""
 
     @property
@@ -106,6 +116,47 @@ class ColumnOfEnds(Domain):
     def accept(self, value: Any) -> int | str | None:
         """Return the name or the number, or None if the value is neither."""
         return (value or None) if isinstance(value, str) else Whole(1, 1000).accept(value)
+
+
+class Some(Domain):
+    """One or more sites or nodes, each of a domain."""
+
+    optional = True
+
+    def __init__(self, each: Domain) -> None:
+        self.each = each
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return f"a list of one or more, each {self.each.allowed}"
+
+    def accept(self, value: Any) -> tuple[Any, ...] | None:
+        """Return them, or None if the value is none."""
+        if isinstance(value, Set):
+            value = sorted(value, key=str)
+        return ListOf(self.each).accept(value if isinstance(value, list | tuple | range) else [value]) or None
+
+
+class Label(Domain):
+    """The name of a node. One that a file cannot spell, such as a pair, goes by its text, as in the network."""
+
+    @property
+    def allowed(self) -> str:
+        """The set, in words."""
+        return "a node's label"
+
+    def accept(self, value: Any) -> int | str | None:
+        """Return a whole number or a text, or None if the value is no label."""
+        if value is None or isinstance(value, dict):
+            return None
+        if type(value) is int and abs(value) < 2**63:
+            return value
+        return str(tuple(value) if isinstance(value, list) else value)
+
+
+SITES = Some(Whole(0, 2**31 - 1))
+NODES = Some(Label())
 
 
 class CalendarDate(Domain):

@@ -3,6 +3,10 @@
 import math
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.scenario.geography import geography_of
 from abm.scenario.interventions import Planned
 from abm.scenario.scenario import KEYS, Scenario, as_toml, settled
 from abm.user_objects import fingerprint, is_intervention
@@ -18,6 +22,14 @@ def has_lifespans(scenario: Scenario) -> bool:
     return has_ages(scenario) or scenario.vector.lifespan != math.inf
 
 
+def highest_chance(scenario: Scenario) -> float:
+    """Return the highest daily chance of transmission, before enhancement and seasons."""
+    chances = scenario.per_serotype("transmission.to_host")
+    if scenario.transmission.route == "vector":
+        chances += scenario.per_serotype("transmission.to_vector")
+    return max(chances)
+
+
 def expected_imports(scenario: Scenario) -> int:
     """Return about how many infections are imported in a replicate."""
     return round(scenario.days * sum(scenario.per_serotype("seeding.imports")))
@@ -26,6 +38,17 @@ def expected_imports(scenario: Scenario) -> int:
 def has_own_interventions(scenario: Scenario) -> bool:
     """Say whether any intervention was written in Python, whether the object is here or only its name."""
     return any(not isinstance(entry, Planned) for entry in scenario.interventions)
+
+
+def interventions_in_days(scenario: Scenario) -> tuple[Any, ...]:
+    """Return its interventions, with the number of a day for each date in a built-in one."""
+    start = scenario.start_date
+    return tuple(entry.in_days(start) if isinstance(entry, Planned) else entry for entry in scenario.interventions)
+
+
+def seeded_sites(scenario: Scenario) -> NDArray[np.int64]:
+    """Return the sites that `seeding.sites` and `seeding.nodes` name, each once and in order."""
+    return geography_of(scenario).chosen(scenario.seeding.sites, scenario.seeding.nodes)
 
 
 def unrecorded(scenario: Scenario) -> Scenario:

@@ -2,17 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm import inputs
+from abm.errors import InputError, did_you_mean, listed
 from abm.scenario.domains import shown
 
 if TYPE_CHECKING:
     from abm.inputs import HostMap, Network
+
+_LABELS_SEARCHED = 10_000  # For one that is like a misspelt one.
 
 
 class Geography(ABC):
@@ -50,7 +53,7 @@ class Geography(ABC):
     @property
     @abstractmethod
     def mean_contacts(self) -> float:
-        """The agents that each one meets in a day."""
+        """The agents that each one meets in a day, each counted by its weight."""
 
     @property
     def mixes_by_density(self) -> bool:
@@ -76,6 +79,16 @@ class Geography(ABC):
     def file_content(self) -> "Network | HostMap":
         """What `space.file` holds. A file is read once, however often it is asked for."""
         raise NotImplementedError
+
+    def sites_of(self, nodes: Sequence[Any]) -> NDArray[np.int64]:
+        """Return the site of each of some nodes, given their labels."""
+        raise InputError(f"A {self.name} space has no named nodes. Its sites go by their numbers.")
+
+    def chosen(self, sites: Sequence[int] | None, nodes: Sequence[Any] | None) -> NDArray[np.int64]:
+        """Return some sites and those of some nodes, each once and in order."""
+        if sites and max(sites) >= self.sites:
+            raise InputError(f"There is no site {max(sites):,}. They are numbered from 0 to {self.sites - 1:,}.")
+        return np.union1d(sites or (), self.sites_of(nodes) if nodes else ()).astype(np.int64)
 
     def faults(self) -> Iterator[str]:
         """Yield a sentence for each way in which the keys do not fit this kind."""
@@ -163,7 +176,7 @@ class GraphGeography(Geography):
 
     @property
     def file_content(self) -> "Network":
-        keys = ("space.file", "space.columns", "space.sheet", "space.nodes")
+        keys = ("space.file", "space.columns", "space.sheet", "space.nodes", "space.weights")
         return inputs.read_network(*(self._values[key] for key in keys))
 
     @property
@@ -188,7 +201,17 @@ class GraphGeography(Geography):
 
     @property
     def mean_contacts(self) -> float:
-        return 2 * self.given_edges / self.sites
+        weights = self.file_content.weights
+        return 2 * (self.given_edges if weights is None else float(weights.sum())) / self.sites
+
+    def sites_of(self, nodes: Sequence[Any]) -> NDArray[np.int64]:
+        network = self.file_content
+        sites = network.sites_of(nodes)
+        if missing := [node for node, site in zip(nodes, sites.tolist(), strict=True) if site < 0]:
+            hint = did_you_mean(str(missing[0]), map(str, network.labels[:_LABELS_SEARCHED]))
+            labels = listed(network.labels[:4], 3)
+            raise InputError(f"The network has no node {listed(missing)}.{hint} Its labels are {labels}.")
+        return sites
 
 
 class MixedGeography(Geography):

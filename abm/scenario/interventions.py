@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
-from typing import Annotated, Any, get_args
+from dataclasses import dataclass, fields, replace
+from datetime import date, timedelta
+from typing import Annotated, Any, Self, get_args
 
-from abm.errors import did_you_mean
+from abm.errors import InputError, did_you_mean
+from abm.scenario.data import NODES, SITES, CalendarDate
 from abm.scenario.domains import (
     FLAG,
     PROBABILITY,
@@ -30,6 +32,7 @@ from abm.user_objects import is_intervention
 
 DAY = Whole(0, 1_000_000)
 DAYS = Whole(1, 1_000_000)
+_DAY_OR_DATE = Either(DAY, CalendarDate())
 SHARES = PerSerotype(PROBABILITY)
 _SPAN = ListOf(Whole(0, 10**9), 2)
 
@@ -52,10 +55,12 @@ class Screening:
 
 @dataclass(frozen=True)
 class Region:
-    """The first and the last of some rows and columns, counted from 0."""
+    """The first and the last of some rows and columns, counted from 0; or else some sites or nodes."""
 
-    rows: Annotated[tuple[int, int], _SPAN]
-    columns: Annotated[tuple[int, int], _SPAN]
+    rows: Annotated[tuple[int, int] | None, _SPAN] = None
+    columns: Annotated[tuple[int, int] | None, _SPAN] = None
+    sites: Annotated[tuple[int, ...] | None, SITES] = None
+    nodes: Annotated[tuple[int | str, ...] | None, NODES] = None
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,10 @@ class Ring:
 
 Efficacy = BySerotype | BySerostatus
 _EFFICACY = Either(SHARES, Table(BySerostatus))
-_REGION = Annotated[Region | None, Optional(Table(Region)), About("Only in these rows and columns")]
-_UNTIL = Annotated[int | None, Optional(DAY), About("The last day on which it may be repeated")]
+_REGION = Annotated[
+    Region | None, Optional(Table(Region)), About("Only in these rows and columns, or at these sites or nodes")
+]
+_UNTIL = Annotated[int | date | None, Optional(_DAY_OR_DATE), About("The last day on which it may be repeated")]
 
 
 @dataclass(frozen=True)
@@ -78,12 +85,17 @@ class Planned:
     """What all built-in interventions have."""
 
     kind: Annotated[str, Choice(("vaccination", "vector_control", "wolbachia")), About("What is done")]
-    day: Annotated[int, DAY, About("The day at whose end it first acts")]
+    day: Annotated[Any, _DAY_OR_DATE, About("The day at whose end it first acts")]
     coverage: Annotated[float, PROBABILITY, About("Chance that an eligible agent is reached")]
 
     def given(self) -> dict[str, Any]:
         """Return the keys that have a value."""
         return {name: value for name, value in vars(self).items() if value is not None}
+
+    def in_days(self, start: date | None) -> Self:
+        """Return it with the number of a day for each date, given the date of day 0."""
+        dates = {name: value for name, value in vars(self).items() if isinstance(value, date)}
+        return replace(self, **{name: day_of(value, start) for name, value in dates.items()}) if dates else self
 
 
 @dataclass(frozen=True)
@@ -154,6 +166,15 @@ KINDS: dict[str, type] = {
 }
 
 
+def day_of(when: date, start: date | None) -> Any:
+    """Return the number of a date's day, given the date of day 0."""
+    if start is None:
+        raise InputError(f"has the date {when}, so the scenario needs a start_date")
+    if when < start:
+        raise InputError(f"has the date {when}, which is before the start_date, {start}")
+    return (when - start).days
+
+
 def efficacy_for(efficacy: Efficacy, *, seropositive: bool) -> BySerotype:
     """Return an efficacy in the hosts of one serostatus."""
     if isinstance(efficacy, BySerostatus):
@@ -200,18 +221,26 @@ def misfits(values: Mapping[str, Any], geography: Geography) -> Iterator[str]:
     for number, planned in enumerate(values["interventions"], start=1):
         if isinstance(planned, Planned):
             given = planned.given()
-            faults = [*_in_time(given, values), *_in_agents(given, values), *_in_space(given, geography)]
+            faults = [*_in_time(planned, values), *_in_agents(given, values), *_in_space(given, geography)]
             if isinstance(planned, VaccinationKeys):
                 faults += _in_efficacies(planned, values["transmission.serotypes"])
             for fault in faults:
                 yield f"interventions (entry {number}) {fault}."
 
 
-def _in_time(given: Mapping[str, Any], values: Mapping[str, Any]) -> Iterator[str]:
-    if given["day"] > values["days"]:
-        yield f"has day {given['day']}, but the run ends on day {values['days']}"
+def _in_time(planned: Planned, values: Mapping[str, Any]) -> Iterator[str]:
+    given = planned.given()
+    try:
+        days = planned.in_days(values["start_date"]).given()
+    except InputError as error:
+        yield str(error)
+        return
+    if days["day"] > values["days"]:
+        is_date = isinstance(given["day"], date)
+        end = values["start_date"] + timedelta(values["days"]) if is_date else f"day {values['days']}"
+        yield f"has day {given['day']}, but the run ends on {end}"
     if "until" in given:
-        if given["until"] < given["day"]:
+        if days["until"] < days["day"]:
             yield f"has until = {given['until']}, which is before its day"
         is_repeated = "every" in given or "age" in given or "ring" in given
         if not is_repeated:
@@ -234,10 +263,25 @@ def _in_space(given: Mapping[str, Any], geography: Geography) -> Iterator[str]:
         yield f"has a ring, but a {geography.name} space has no neighbours"
     if "region" not in given:
         return
+    region = given["region"]
+    if region.sites or region.nodes:
+        if region.rows or region.columns:
+            yield "has a region with both rows or columns and sites or nodes. Make them two entries"
+        try:
+            geography.chosen(region.sites, region.nodes)
+        except InputError as error:
+            yield f"has a region that does not fit. {str(error).removesuffix('.')}"
+    elif region.rows and region.columns:
+        yield from _in_rows(region, geography)
+    else:
+        yield "has a region that needs both the keys rows and columns, or else sites or nodes"
+
+
+def _in_rows(region: Any, geography: Geography) -> Iterator[str]:
     if geography.shape is None:
-        yield f"has a region, but a {geography.name} space has no rows and columns"
+        yield f"has a region, but a {geography.name} space has no rows and columns. Name its sites or nodes"
         return
-    spans = {"rows": given["region"].rows, "columns": given["region"].columns}
+    spans = {"rows": region.rows, "columns": region.columns}
     for (name, span), count in zip(spans.items(), geography.shape, strict=True):
         first, last = span
         if not first <= last < count:

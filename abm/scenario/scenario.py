@@ -12,13 +12,14 @@ from pydantic import PrivateAttr, ValidationError
 from abm.errors import InputError, report
 from abm.inputs import Attachment
 from abm.scenario.consistency import contradictions
-from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of
+from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of, with_weights
 from abm.scenario.domains import ListOf, Number, Table, Whole, plain
 from abm.scenario.files import FORMAT, beside, folder_of, read_source
 from abm.scenario.geography import GEOGRAPHIES, geography_of
 from abm.scenario.interventions import AnyIntervention, stored
 from abm.scenario.keys import About, Key, Section, change, declared, flatten, nest, unknown_key
 from abm.scenario.sections import (
+    SEEDS,
     DiseaseKeys,
     ForcingKeys,
     HostKeys,
@@ -32,7 +33,6 @@ from abm.scenario.sections import (
 from abm.scenario.this_run import THIS_RUN, ThisRun
 
 _MOST_BASES = 5
-SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
 
 
 def settled(values: dict[str, Any]) -> dict[str, Any]:
@@ -41,6 +41,8 @@ def settled(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _seeding_place(values: Any) -> str:
+    if not values["seeding.place"] and any(values[key] is not None for key in ("seeding.sites", "seeding.nodes")):
+        return "named"
     # The kind may be one that is about to be refused.
     has_centre = any(kind.has_centre and name == values["space.kind"] for name, kind in GEOGRAPHIES.items())
     return values["seeding.place"] or ("centre" if has_centre else "random")
@@ -80,6 +82,8 @@ class Scenario(Section):
     def __init__(self, /, **tables: Any) -> None:
         this_run = tables.pop(THIS_RUN, None)
         given = _spelled_out(flatten(tables, KEYS))
+        if "space.file" in given:
+            given["space.file"] = with_weights(given["space.file"], given.get("space.weights"))
         for name in given:
             if name not in KEYS:
                 raise unknown_key(name, KEYS)
@@ -125,6 +129,8 @@ class Scenario(Section):
         for name in sorted(flat, key=lambda name: name.count(".")):  # A whole comes before any part of it.
             change(given, name, flat[name], KEYS)
         changed = type(self)(**given, **{THIS_RUN: changes.get(THIS_RUN)})
+        if changed.space.weights != self.space.weights and changed.space.file is self.space.file:
+            report(changed.space.file, data_of(changed, "space.file").notes)
         if THIS_RUN in changes or not self.this_run.table():
             return changed
         if self._asks_the_same_as(changed):

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Annotated, Any
 
 from abm.inputs import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
-from abm.scenario.data import ClassShares, ColumnOfEnds, File, NodeTable, Period
+from abm.scenario.data import NODES, SITES, ClassShares, Column, File, NodeTable, Period
 from abm.scenario.domains import (
     FLAG,
     MOST_SEROTYPES,
@@ -29,6 +29,7 @@ BySerotype = float | tuple[float, ...]
 DAILY = "per contact per day"
 SEROTYPE = Whole(1, MOST_SEROTYPES)
 AGENTS = Whole(0, 1_000_000_000)
+SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
 PERIOD_OF_PHASE = {
     "susceptible": "lasting_immunity",
     "latent": "latent",
@@ -55,7 +56,8 @@ FORCED = (("forcing.file", _Given()),)
 WARMED = (*FORCED, ("forcing.kind", ("temperature",)))
 MIXED = (("space.kind", ("mixed",)),)
 VECTORS = (("transmission.route", ("vector",)),)
-SEEDED = (("seeding.place", ("centre", "random")),)
+SEEDED = (("seeding.place", ("centre", "random", "named")),)
+NAMED = (("seeding.place", ("named",)),)
 SCATTERED = (("seeding.place", ("random",)),)
 
 
@@ -116,8 +118,13 @@ class SpaceKeys(Section):
     ] = None
     columns: Annotated[
         tuple[int | str, ...] | None,
-        Optional(ListOf(ColumnOfEnds(), 2)),
+        Optional(ListOf(Column(), 2)),
         About("Where an edge list has the two ends", needs=GRAPH),
+    ] = None
+    weights: Annotated[
+        int | str | None,
+        Optional(Column()),
+        About("The attribute or column that multiplies each contact's chance", needs=GRAPH),
     ] = None
     nodes: Annotated[
         Attachment | None, NodeTable(MOST_BYTES_OF_A_SPACE), About("A table of the network's nodes", needs=GRAPH)
@@ -136,6 +143,9 @@ class SpaceKeys(Section):
         About("The count that gives half hosts; by default the mean", needs=RASTER),
     ] = None
     classes: Annotated[Any, ClassShares(), About("The share of hosts in each class", needs=RASTER)] = None
+    seed: Annotated[
+        int | None, Optional(SEEDS), About("Gives all replicates the same shortcuts, and the same species on each site")
+    ] = None
 
 
 class TransmissionKeys(Section):
@@ -245,9 +255,13 @@ class SeedingKeys(Section):
 
     place: Annotated[
         str | None,
-        Optional(Choice(("centre", "random", "none"))),
-        About("Where seeds go; by default the centre if there is one, else random hosts"),
+        Optional(Choice(("centre", "random", "named", "none"))),
+        About("Where seeds go; by default to any sites or nodes that are named, else the centre, else random hosts"),
     ] = None
+    sites: Annotated[tuple[int, ...] | None, SITES, About("The sites that each serotype is seeded at", needs=NAMED)] = (
+        None
+    )
+    nodes: Annotated[tuple[int | str, ...] | None, NODES, About("The same by their labels", needs=GRAPH + NAMED)] = None
     interval: Annotated[
         float, Number(0, 1e6), About("Time from the seeding of one serotype to the next", "days", "T_S", SEEDED)
     ] = 90.0

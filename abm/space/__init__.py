@@ -7,7 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.space.contacts import ROW_BELOW, Contacts, Sites
     from abm.space.edges import Edges
-    from abm.space.kinds import space_of
+    from abm.space.kinds import space_key_of, space_of
     from abm.space.lattice import Lattice
     from abm.space.mixed import chance_of, next_candidate
     from abm.space.site_set import Bits, SiteSet, add
@@ -26,6 +26,7 @@ __all__ = [
     "add",
     "chance_of",
     "next_candidate",
+    "space_key_of",
     "space_of",
 ]
 

@@ -18,12 +18,15 @@ class Contacts(NamedTuple):
 
     A regular site stores nothing: its neighbours are `site + offset`, where an offset of 0 stands for
     none. Any other site, such as one on a border or with a shortcut, has all of its neighbours in
-    `listed[first[site]:first[site + 1]]`.
+    `listed[first[site]:first[site + 1]]`. A network with `weights` has one for each of `listed`, and none is above
+    `heaviest`.
     """
 
     offsets: tuple[int, ...]
     first: NDArray[np.uint32]
     listed: NDArray[np.uint32]
+    weights: NDArray[np.float64] = np.empty(0)
+    heaviest: float = 1.0
 
 
 def list_contacts(offsets: tuple[int, ...], sites: int, pairs: Sites) -> Contacts:
@@ -37,12 +40,27 @@ def list_contacts(offsets: tuple[int, ...], sites: int, pairs: Sites) -> Contact
     return Contacts(offsets, first, pairs.astype(np.uint32))
 
 
-def contacts_along(edges: Sites, sites: int) -> Contacts:
+def contacts_along(edges: Sites, sites: int, weights: NDArray[np.float64] | None = None) -> Contacts:
     """Return the contacts of so many sites, given sorted rows with the two ends of each edge, the lower first."""
     first = np.zeros(sites + 2, np.uint32)
     listed = np.empty(edges.size, np.uint32)
     _fill_lists(np.ascontiguousarray(edges), first, listed)
-    return Contacts(NO_OFFSETS, first[:-1], listed)
+    if weights is None or not len(edges):
+        return Contacts(NO_OFFSETS, first[:-1], listed)
+    listed_weights = np.empty(edges.size)
+    _fill_weights(np.ascontiguousarray(edges), weights, first.copy(), listed_weights)
+    return Contacts(NO_OFFSETS, first[:-1], listed, listed_weights, float(weights.max()))
+
+
+@compiled
+def _fill_weights(
+    edges: Sites, weights: NDArray[np.float64], places: NDArray[np.uint32], out: NDArray[np.float64]
+) -> None:
+    """Put each weight where `_fill_lists` has put its edge. `places` says where each site's list begins."""
+    for edge in range(len(edges)):
+        for end in range(2):
+            out[places[edges[edge, end]]] = weights[edge]
+            places[edges[edge, end]] += 1
 
 
 @compiled

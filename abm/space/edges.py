@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.space.contacts import Contacts, Sites, contacts_along
 from abm.space.site_set import SiteSet
@@ -19,19 +20,26 @@ _SHORTCUT = 1
 
 @dataclass(frozen=True)
 class Edges:
-    """A row for each edge: its two ends, and 1 for a shortcut, 0 for none, or -1 if the edge does not say."""
+    """A row for each edge: its two ends, and 1 for a shortcut, 0 for none, or -1 if the edge does not say.
+
+    Under `space.weights`, each has one of `weights` too.
+    """
 
     table: Sites
+    weights: NDArray[np.float64] | None = None
     _without_shortcuts: dict[int, Contacts] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @classmethod
-    def of(cls, graph: "nx.Graph") -> "Edges":
+    def of(cls, graph: "nx.Graph", *, has_weights: bool) -> "Edges":
         """Return the edges of a graph of site numbers. A loop is no contact."""
         rows = []
         for one, other in _in_order_of_adding(graph):
             shortcut = graph[one][other].get("shortcut")
             rows.append((one, other, _UNSTATED if shortcut is None else bool(shortcut)))
-        return cls(np.array(rows, np.int64).reshape(-1, 3))
+        weights = (
+            np.array([graph[one][other].get("weight", 1) for one, other, _ in rows], float) if has_weights else None
+        )
+        return cls(np.array(rows, np.int64).reshape(-1, 3), weights)
 
     def put_in(self, graph: "nx.Graph") -> None:
         """Make them the only edges of a graph."""
@@ -40,10 +48,14 @@ class Edges:
             (one, other, {} if shortcut == _UNSTATED else {"shortcut": bool(shortcut)})
             for one, other, shortcut in self.table.tolist()
         )
+        if self.weights is not None:
+            for (one, other, _), weight in zip(self.table.tolist(), self.weights.tolist(), strict=True):
+                graph[one][other]["weight"] = weight
 
     def contacts(self, sites: int) -> Contacts:
         """Return them as arrays for compiled code."""
-        return contacts_along(np.unique(np.sort(self.table[:, :2], axis=1), axis=0), sites)
+        pairs, places = np.unique(np.sort(self.table[:, :2], axis=1), axis=0, return_index=True)
+        return contacts_along(pairs, sites, None if self.weights is None else self.weights[places])
 
     def near(self, sites: Sites, steps: int, found: SiteSet) -> Sites:
         """Return what `Space.near` would, were these its contacts."""
@@ -56,6 +68,8 @@ class Edges:
     def fit(self, sites: int) -> bool:
         """Say whether they are distinct edges between so many sites."""
         if self.table.dtype != np.int64 or self.table.shape[1:] != (3,):
+            return False
+        if self.weights is not None and (self.weights.shape != (len(self.table),) or not (self.weights >= 0).all()):
             return False
         ends = np.sort(self.table[:, :2], axis=1)
         is_inside = (ends[:, 0] >= 0) & (ends[:, 0] < ends[:, 1]) & (ends[:, 1] < sites)

@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.scenario import GraphGeography, Scenario
+from abm.errors import report
+from abm.scenario import GraphGeography, Scenario, highest_chance
 from abm.space.contacts import Contacts, Sites, contacts_along
 from abm.space.space import Space
 
@@ -33,6 +34,8 @@ class Graph(Space):
         super().__init__(scenario)
         self.network = self.geography.file_content
         self._shares = self.geography.host_chances
+        if self.network.weights is not None:
+            _report_cap(self.network.weights, highest_chance(scenario))
 
     @property
     def has_true_positions(self) -> bool:
@@ -49,10 +52,15 @@ class Graph(Space):
         return self._contacts
 
     def graph(self, key: int) -> "nx.Graph":
-        """Return the contacts as a networkx graph of site numbers, with `label` and `pos` on nodes."""
+        """Return the contacts as a networkx graph of site numbers, with `label`, `pos` and any `weight`."""
         graph = super().graph(key)
         graph.add_nodes_from((site, {"label": label}) for site, label in enumerate(self.network.labels.tolist()))
-        graph.add_edges_from(self.network.edges.tolist())
+        if self.network.weights is None:
+            graph.add_edges_from(self.network.edges.tolist())
+        else:
+            graph.add_weighted_edges_from(
+                zip(*self.network.edges.T.tolist(), self.network.weights.tolist(), strict=True)
+            )
         return graph
 
     def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
@@ -76,5 +84,16 @@ class Graph(Space):
     def _contacts(self) -> Contacts:
         with _LOCK:
             if self.network not in _CONTACTS:
-                _CONTACTS[self.network] = contacts_along(self.network.edges, self.sites)
+                _CONTACTS[self.network] = contacts_along(self.network.edges, self.sites, self.network.weights)
             return _CONTACTS[self.network]
+
+
+def _report_cap(weights: NDArray[np.float64], chance: float) -> None:
+    if capped := np.count_nonzero(weights * chance > 1):
+        report(
+            "space.weights",
+            [
+                f"For {capped:,} of {len(weights):,} contacts, the weight times a chance of {chance:g} is above 1, and "
+                f"counts as 1. To tell them apart, keep the chances of transmission below {1 / weights.max():.3g}."
+            ],
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from abm.biology import forcing_of
 from abm.errors import InputError, listed, report
 from abm.interventions import Begun, entries_of, objects_of, settings_of
-from abm.scenario import KEYS, Planned, Scenario, decides_the_agents
+from abm.scenario import KEYS, Planned, Scenario, decides_the_agents, interventions_in_days, seeded_sites
 
 # With most keys under space, these made the agents and their record what they are.
 _FIXED = (
@@ -21,7 +21,7 @@ _FIXED = (
 )
 # Once checked, a change in these leaves the run what it would have been with them from the start.
 _TIMELESS = ("days", "replicates", "record.states", "seeding.days", "seeding.interval", "interventions")
-_MANNER = ("seeding.place", "seeding.count", "seeding.fraction")
+_MANNER = ("seeding.place", "seeding.count", "seeding.fraction", "seeding.sites", "seeding.nodes")
 
 
 def check_change(old: Scenario, new: Scenario, day: int, begun: list[Begun] | None) -> list[str]:
@@ -91,13 +91,14 @@ def _seeding_days(scenario: Scenario) -> tuple[float, ...]:
 
 
 def _manner(scenario: Scenario, index: int) -> tuple[Any, ...]:
-    return scenario.seeding_place, scenario.seeding.count, scenario.per_serotype("seeding.fraction")[index]
+    fraction = scenario.per_serotype("seeding.fraction")[index]
+    return scenario.seeding_place, scenario.seeding.count, fraction, seeded_sites(scenario).tolist()
 
 
 def _built_in_past(scenario: Scenario, day: int) -> list[dict[str, Any]]:
     """Return the keys of the built-in interventions that have acted. From today on, any `until` will do."""
     past = []
-    for entry in scenario.interventions:
+    for entry in interventions_in_days(scenario):
         if isinstance(entry, Planned) and entry.day <= day:
             until = getattr(entry, "until", None)
             past.append(vars(entry) | {"until": day if until is None else min(until, day)})

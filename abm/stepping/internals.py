@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from abm.biology import Population
 from abm.errors import report
 from abm.interventions import Programme
-from abm.numerics import replicate_key
 from abm.scenario import Scenario
-from abm.space import Edges, Sites, Space
+from abm.space import Edges, Sites, Space, space_key_of
 from abm.stepping.journal import Journal
 from abm.storage import Snapshot
 from abm.user_objects import State, is_ours, overrides
@@ -35,7 +34,7 @@ class Internals(ABC):
     def __init__(self, model: mesa.Model, journal: Journal, past: Snapshot | None) -> None:
         self.model = model
         self.journal = journal
-        self.space_key = past.space_key if past else replicate_key(model.parameters.seed, model.replicate)
+        self.space_key = past.space_key if past else space_key_of(model.parameters, model.replicate)
 
     @property
     @abstractmethod

@@ -100,6 +100,8 @@ def _extras_as_arrays(snapshot: Snapshot) -> dict[str, Any]:
         arrays |= {f"day {day} {name}": values for name, values in agents.arrays().items()}
     if snapshot.edges:
         arrays["edges"] = snapshot.edges.table
+        if snapshot.edges.weights is not None:
+            arrays["weights"] = snapshot.edges.weights
     return arrays
 
 
@@ -108,7 +110,7 @@ def _with_extras(snapshot: Snapshot, stored: Mapping[str, Any]) -> Snapshot:
     return replace(
         snapshot,
         states={day: _population(stored, f"day {day} ") for day in extras["states"]},
-        edges=Edges(stored["edges"]) if "edges" in stored else None,
+        edges=Edges(stored["edges"], stored.get("weights")) if "edges" in stored else None,
         begun=None if extras["begun"] is None else [Begun(*Decoder().decode(each)) for each in extras["begun"]],
         altered=tuple(extras["altered"]),
         own=extras["own"],

@@ -22,6 +22,8 @@ def approximations_of(scenario: Scenario) -> Iterator[str]:
     geography = geography_of(scenario)
     if geography.has_neighbours:
         yield f"The ODE ignores the {geography.name}: each agent meets {geography.mean_contacts:g} others a day."
+    if scenario.space.weights is not None:
+        yield "The ODE counts each contact by its weight, with no cap on its chance."
     if scenario.forcing.file:
         yield "The ODE leaves out forcing.file."
     if scenario.interventions:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError
-from abm.scenario import Scenario, geography_of, mean_of
+from abm.scenario import Scenario, geography_of, mean_of, seeded_sites
 
 _HOST_RATES = {
     "sigma_h": "host.latent",
@@ -58,7 +58,8 @@ def _scaled(scenario: Scenario, key: str, factor: float) -> list[float]:
 def _seeding(scenario: Scenario) -> dict[str, Any]:
     hosts = scenario.expected_hosts
     if scenario.seeding.fraction is None:
-        fractions = [min(1, scenario.seeding.count / hosts)] * scenario.transmission.serotypes
+        count = len(seeded_sites(scenario)) if scenario.seeding_place == "named" else scenario.seeding.count
+        fractions = [min(1, count / hosts)] * scenario.transmission.serotypes
     else:
         fractions = list(scenario.per_serotype("seeding.fraction"))
     arrives = [scenario.seeding_place != "none" and day < math.inf for day in scenario.seeding_days]

@@ -43,7 +43,13 @@ def describe_inputs(scenario: Scenario) -> Iterator[str]:
 
 
 def describe(
-    path: Path, kind: str | None, options: TableOptions, by: str | None, ends: Ends, nodes: Path | None
+    path: Path,
+    kind: str | None,
+    options: TableOptions,
+    by: str | None,
+    ends: Ends,
+    nodes: Path | None,
+    weights: int | str | None,
 ) -> Iterator[str]:
     """Yield lines on a file. Without a `kind`, the options decide, or else its name and content."""
     if kind not in (None, *KINDS):
@@ -53,7 +59,7 @@ def describe(
         asked.add("scenario")
     if by is not None or replace(options, sheet=None) != TableOptions():
         asked.add("table")
-    if ends or nodes:
+    if ends or nodes or weights:
         asked.add("network")
     if len(asked) > 1:
         raise InputError(
@@ -78,7 +84,7 @@ def describe(
         yield from [f"A raster of {found.summary}", "Shares of hosts at the top left:", *corner, *_noted(found.notes)]
     elif kind == "network":
         node_table = Attachment.read(nodes, MOST_BYTES_OF_A_SPACE) if nodes else None
-        yield from _network(read_network(file, ends, options.sheet, node_table))
+        yield from _network(read_network(file, ends, options.sheet, node_table, weights))
     elif kind == "table":
         yield from _table(file, options, by)
     else:
@@ -130,6 +136,8 @@ def _network(network: Network) -> Iterator[str]:
     hosts = np.sum(network.species == HOST)
     vectors = np.sum(network.species == VECTOR)
     yield f"Stated: {hosts:,} hosts, {vectors:,} vectors, {len(network.positions):,} positions"
+    if (weights := network.weights) is not None and len(weights):
+        yield f"Weights from {weights.min():g} to {weights.max():g}, with a mean of {weights.mean():g}"
     pairs = network.labels[network.edges[: ROWS_SHOWN + 1]]
     yield f"Edges: {listed((f'{source} - {target}' for source, target in pairs), ROWS_SHOWN) or 'none'}"
     yield from _noted(network.notes)

@@ -52,6 +52,7 @@ def inspect(
         tuple[str, str] | None, typer.Option(metavar="A B", help="The names or numbers of an edge list's ends.")
     ] = None,
     nodes: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of the network's nodes.")] = None,
+    weights: Annotated[str | None, typer.Option(metavar="NAME", help="The attribute or column of its weights.")] = None,
 ) -> None:
     """Show what is read from an input file."""
     options = inputs.TableOptions(
@@ -65,8 +66,13 @@ def inspect(
         first=first,
         last=last,
     )
-    ends = columns and tuple(int(end) if end.isdecimal() and int(end) else end for end in columns)
-    print(*map(printable, actions.describe(file, kind, options, by, ends, nodes)), sep="\n")
+    ends = columns and tuple(map(_name_or_number, columns))
+    lines = actions.describe(file, kind, options, by, ends, nodes, weights and _name_or_number(weights))
+    print(*map(printable, lines), sep="\n")
+
+
+def _name_or_number(column: str) -> int | str:
+    return int(column) if column.isdecimal() and int(column) else column
 
 
 def fit(

@@ -1,7 +1,7 @@
 """What is fitted: the unknowns, a simulation of the reported counts, and their distance from the real ones."""
 
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import product
 from typing import Any
 
@@ -87,7 +87,8 @@ class Problem:
         scenario = self.scenario
         values = self.rounded(values)
         start = self.first + timedelta(values["start"])
-        days_of_interventions = [getattr(entry, "day", 0) for entry in scenario.interventions]
+        firsts = [getattr(entry, "day", 0) for entry in scenario.interventions]
+        days_of_interventions = [(day - start).days if isinstance(day, date) else day for day in firsts]
         days = max([int(self._ends[-1] - values["start"]), *days_of_interventions])
         changes: dict[str, Any] = {name: values[name] for name in self.keys} | {"start_date": start, "days": days}
         if scenario.start_date and (season := scenario.transmission.season):

@@ -23,7 +23,7 @@ MOST_RUNS = 100_000_000
 DESIGNS = ("grid", "lhs", "sobol")
 
 _WHOLE_INPUTS = (*FILE_KEYS, *IN_MEMORY)
-_WHOLE_PARTS = ("day", "every", "until", "delay", "radius", "serotype", "had", "rows", "columns")
+_WHOLE_PARTS = ("day", "every", "until", "delay", "radius", "serotype", "had", "rows", "columns", "sites")
 
 Point = dict[str, Any]
 
