@@ -16,4 +16,5 @@ def test_bench_prints_measurements_beside_targets(cli):
     assert "read_csv and one sort" in cli("bench", "files", "--quick").out
     assert "a further replicate" in cli("bench", "networks", "--quick").out
     assert "µs a replicate" in cli("bench", "replicates", "--quick").out
+    assert "a daily ring" in cli("bench", "rules", "--quick").out
     assert cli("bench", "nothing").status == 2
