@@ -2,6 +2,7 @@ import io
 import json
 import sys
 import zipfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -45,6 +46,25 @@ def assert_same_results(left, right):
     assert set(left._tables) == set(right._tables)
     for name in left._tables:
         pd.testing.assert_frame_equal(getattr(left, name), getattr(right, name), check_exact=True)
+
+
+def assert_binomial(count, trials, chance):
+    """Within four standard errors."""
+    assert abs(count - trials * chance) <= 4 * (trials * chance * (1 - chance)) ** 0.5, f"{trials * chance} expected"
+
+
+@dataclass
+class Acting:
+    """An intervention that calls a function on some days, or on all."""
+
+    action: object
+    on: object = None
+
+    def days(self, scenario):
+        return range(scenario.days + 1) if self.on is None else self.on
+
+    def act(self, today):
+        self.action(today)
 
 
 def certain(size=11, days=10, **changes):

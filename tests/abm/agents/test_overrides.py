@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import abm
 from tests.strategies import scenarios
-from tests.support import SMALL, certain, infections, stepped
+from tests.support import SMALL, assert_binomial, certain, infections, stepped
 
 SHARED = (
     *("expose", "meet", "step", "receive", "can_catch", "transmission_probability", "infectiousness"),
@@ -112,6 +112,17 @@ def test_contacts_can_be_overridden_one_way():
             return [self.model.hosts[60]] if self.site < 5 else []
 
     assert infections(abm.DengueModel(certain(), host_class=Listener)) == 6
+
+
+@pytest.mark.parametrize("method", ["let_in", "let_out", "infectiousness", "transmission_probability"])
+def test_a_subclass_may_raise_a_chance_in_a_mixed_space(method):
+    def tripled(self, *args):
+        return 3 * getattr(abm.Host, method)(self, *args)
+
+    keys = {"space.kind": "mixed", "space.hosts": 3000, "space.contacts": 4, "seeding.count": 500}
+    scenario = certain(101, days=1, **keys, **{"transmission.to_host": 0.2})
+    model = abm.DengueModel(scenario, host_class=type("Own", (abm.Host,), {method: tripled}))
+    assert_binomial(infections(model) - 500, 2500, -math.expm1(-4 * 0.6 * 500 / 3000))
 
 
 @pytest.mark.parametrize("method", ["let_in", "let_out", "infectiousness", "transmission_probability"])
