@@ -74,6 +74,10 @@ CHANGES = {
     "seeding.fraction": (0.1, {"seeding.place": "random"}),
     "seeding.imports": (0.5, {}),
     "space.file": (nx.cycle_graph(40), GRAPH),
+    "space.weights": (3, GRAPH | {"space.columns": [1, 2]}),
+    "space.seed": (3, {}),
+    "seeding.sites": ([3, 70], {}),
+    "seeding.nodes": ([3, 30], GRAPH),
     "space.columns": ([1, 3], GRAPH),
     "space.nodes": (weeks("id\n" + "\n".join(map(str, range(50)))), GRAPH),
     "space.sheet": (

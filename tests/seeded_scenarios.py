@@ -16,7 +16,7 @@ from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored"
 DIGESTS = STORED / "digests.json"
-TABLES = ("series", "mean", "replicates", "final_states", "seroprevalence", "states", "tree", "vaccinated")
+TABLES = ("series", "mean", "replicates", "final_states", "seroprevalence", "states", "tree", "vaccinated", "recorded")
 
 COMMON = {
     "days": 40,
@@ -52,6 +52,19 @@ class EveryOperation:
         today.infect(today.within((0, 3), (2, 8)) & (today.random() < 0.1), 1 + today.day % 4)
         today.change_transmission(today.around(today.case_day >= 0, 1), into=0.7, out_of=0.3, days=2)
         today.replace_vectors(today.random("kill") < 0.2)
+
+
+class ByNumbers:
+    def days(self, scenario):
+        return range(0, scenario.days, 2)
+
+    def act(self, today):
+        infected = today.infections(today.day - 1, today.day)
+        near = today.near(today.cases(today.day - 4, today.day - 3), 1)
+        today.change_transmission(infected, out_of=2 * today.random("out", at=infected), days=6)
+        today.change_transmission(near, into=1.5, days=3)
+        today.protect(today.aged(4, 6), against_infection=0.5)
+        today.record("had", today.look("had", at=near).sum())
 
 
 CHANGES = {
@@ -200,6 +213,19 @@ CHANGES = {
         ],
     },
     "an intervention in Python": LATTICE | {"interventions": [EveryOperation()]},
+    "rules by site numbers": LATTICE | {"host.lifespan": 30, "interventions": [ByNumbers()]},
+    "rules by site numbers in a mixed space": MIXED | {"host.lifespan": 30, "interventions": [ByNumbers()]},
+    "a fixed lattice with named seeds": LATTICE | {"space.seed": 5, "space.shortcuts": 0.05, "seeding.sites": [3, 100]},
+    "weights, named nodes and dates": {
+        "start_date": "2020-02-20",
+        "space.edges": [(f"n{a}", f"n{(a * b + 1) % 80}", b / 4) for a in range(80) for b in (1, 3, 7)],
+        "space.weights": "weight",
+        "seeding.nodes": ["n0", "n41"],
+        "interventions": [
+            {"kind": "vaccination", "day": "2020-03-01", "until": "2020-03-09", "every": 4, "coverage": 0.5}
+            | {"region": {"nodes": [f"n{a}" for a in range(0, 80, 2)]}}
+        ],
+    },
 }
 
 

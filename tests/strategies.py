@@ -57,7 +57,12 @@ def graphs(draw):
         nodes = Attachment(b"id\n" + "\n".join(map(str, range(31))).encode(), "nodes.csv")
         listed |= {"space.file": Attachment(packed, "two.zip"), "space.sheet": "a", "space.nodes": nodes}
     nx.set_node_attributes(graph, {node: "vector" for node in graph if node % 3 == 0}, "species")
-    return {"space.kind": "graph"} | draw(st.sampled_from([{"space.file": graph}, listed]))
+    weighted = graph.copy()
+    weights = draw(st.lists(st.sampled_from([0.3, 1, 2.5, 0, 0.01, 40]), min_size=1, max_size=4))
+    weighted.add_weighted_edges_from((a, b, weights[(a + b) % len(weights)]) for a, b in [(0, 1), *graph.edges])
+    weighted = {"space.file": weighted, "space.weights": "weight"}
+    seeds = draw(st.sampled_from([{}, {"seeding.nodes": [1, "0"]}]))
+    return {"space.kind": "graph"} | seeds | draw(st.sampled_from([{"space.file": graph}, weighted, listed]))
 
 
 CELLS = np.where(np.arange(56).reshape(7, 8) % 9 == 4, np.nan, np.arange(56).reshape(7, 8) % 3)
@@ -134,11 +139,32 @@ class Sower:
         today.replace_vectors(today.random("kill") < 0.2)
 
 
+class Tracer:
+    """One with the calls that take site numbers, and with factors above 1. It records what it is told."""
+
+    def days(self, scenario):
+        return range(scenario.days + 1)
+
+    def act(self, today):
+        infected = today.infections(today.day - 1, today.day)
+        near = today.near(today.cases(today.day - 6, today.day - 2), 2)[::-1]
+        today.change_transmission(infected, out_of=4 * today.random("out", at=infected) ** 3, days=5)
+        today.change_transmission(near, into=3 * today.random("in", at=near) ** 2, days=1 + today.day % 3)
+        if today.scenario.host.lifespan != math.inf:
+            young = today.aged(1, 2.5)
+            today.protect(young, against_disease=0.5, days=3 * today.look("age", at=young))
+        own = today.random("name", at=0)  # A scenario may have two of them.
+        for name in ("is_host", "is_vector", "phase", "serotype", "had", "case_day"):
+            today.record(f"{name} {own}", near @ today.look(name, at=near))
+
+
 @st.composite
 def interventions(draw, values):
-    kinds = ["vaccination", "own"] + ["vector_control", "wolbachia"] * (values.get("transmission.route") != "direct")
+    kinds = ["vaccination", "own", "own"] + ["vector_control", "wolbachia"] * (
+        values.get("transmission.route") != "direct"
+    )
     if (kind := draw(st.sampled_from(kinds))) == "own":
-        return Sower()
+        return draw(st.sampled_from([Tracer, Sower]))()
     serotypes = values["transmission.serotypes"]
     efficacy = shares | st.lists(shares, min_size=serotypes, max_size=serotypes)
     efficacy |= st.fixed_dictionaries({"seronegative": efficacy, "seropositive": efficacy})
@@ -155,6 +181,8 @@ def interventions(draw, values):
         options["ring"] = st.just({"radius": 2, "delay": 1, "detection": 0.7})
     if size := values.get("space.size"):
         options["region"] = st.just({"rows": [0, size // 2], "columns": [size // 3, size - 1]})
+    elif values.get("space.kind") == "graph":
+        options["region"] = st.just({"nodes": [0, 1]})
     entry = {"kind": kind, "day": draw(st.sampled_from([1, 0, 5])), "coverage": draw(st.sampled_from([0.5, 1, 0.2]))}
     return entry | {name: draw(strategy) for name, strategy in options.items() if draw(st.booleans())}
 
@@ -200,6 +228,7 @@ def scenarios(draw, spaces=None):
         "vector.lifespan": lifespans,
         "disease.symptomatic": by_order,
         "disease.severe": by_order,
+        "space.seed": st.integers(0, 3),
         "seeding.days": per_serotype(st.sampled_from([0, 3, 4, math.inf])),
         "seeding.fraction": per_serotype(st.sampled_from([0.1, 0, 1])),
         "seeding.imports": per_serotype(st.sampled_from([0.3, 0, 20])),
@@ -210,6 +239,8 @@ def scenarios(draw, spaces=None):
     values = draw(spaces) | draw(st.fixed_dictionaries(always))
     values |= {name: draw(strategy) for name, strategy in sometimes.items() if draw(st.booleans())}
     values |= draw(st.just({}) | st.just({}).map(dict) | forcings)
+    if "seeding.place" not in values and draw(st.integers(0, 3)) == 3:
+        values["seeding.sites"] = [1, 0]
     values["initial"] = draw(st.just([]) | initial_states(values))
     values["interventions"] = draw(st.just([]) | st.lists(interventions(values), min_size=1, max_size=3))
     for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):

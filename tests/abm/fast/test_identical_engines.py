@@ -64,6 +64,7 @@ def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
     for raster in RASTERS:  # Each is too rare to be left to chance.
         check_some(4, st.just(raster))
     check_some(4, graphs().filter(lambda keys: "space.nodes" in keys))
+    check_some(15, graphs().filter(lambda keys: "space.weights" in keys))
     assert changed == set(KEYS)
 
 

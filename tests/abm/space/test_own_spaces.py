@@ -190,7 +190,7 @@ def test_text_that_looks_like_a_formula_stays_text_and_reads_back(tmp_path):
 def test_the_neighbours_of_each_site_are_those_of_networkx_in_order(kind, label):
     graph = kind(nx.relabel_nodes(nx.gnm_random_graph(60, 100, seed=2), label))
     graph = graph.subgraph(list(graph)[5:])
-    _, first, listed = space_of(abm.Scenario(space={"graph": graph})).contacts(0)
+    _, first, listed, *_ = space_of(abm.Scenario(space={"graph": graph})).contacts(0)
     sites = {node: site for site, node in enumerate(graph)}
     expected = [sorted({sites[other] for other in nx.all_neighbors(graph, node)}) for node in graph]
     assert [row.tolist() for row in np.split(listed, first[1:-1])] == expected

@@ -46,7 +46,7 @@ def test_every_free_pair_can_be_a_shortcut():
 
 def test_the_arrays_and_the_graph_hold_the_same_contacts():
     space = lattice(size=9, shortcuts=0.05)
-    graph, (offsets, first, listed) = space.graph(key=5), space.contacts(key=5)
+    graph, (offsets, first, listed, *_) = space.graph(key=5), space.contacts(key=5)
     for site in graph:
         neighbours = listed[first[site] : first[site + 1]].tolist() or [site + offset for offset in offsets]
         assert neighbours == sorted(graph[site])

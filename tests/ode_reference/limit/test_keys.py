@@ -5,7 +5,7 @@ from tests.key_changes import CHANGES
 from tests.support import SMALL
 
 OF_THE_RUN = {"days", "replicates", "seed", "dt"}
-OF_PLACES = {"space.periodic", "space.classes", "seeding.place"}
+OF_PLACES = {"space.periodic", "space.classes", "space.seed", "seeding.place"}
 OF_CASES = {"disease.symptomatic", "disease.severe"}  # The ODE counts none.
 OF_THE_WEATHER_FILE = {  # The ODE says that it leaves out the whole file.
     "start_date",
