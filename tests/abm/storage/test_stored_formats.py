@@ -7,7 +7,8 @@ import pytest
 
 import abm
 import runs
-from tests.support import ROOT
+from tests.seeded_scenarios import ByNumbers
+from tests.support import ROOT, assert_same_results
 
 STORED = ROOT / "tests" / "stored" / "format-1"
 
@@ -63,6 +64,21 @@ def test_a_checkpoint_with_edges_and_own_state_goes_on_to_its_stored_run():
     assert_holds(model.results(), stored)
     with pytest.raises(abm.InputError, match="Scarred"):
         abm.simulate(stored.scenario)
+
+
+@pytest.mark.parametrize("model_class", [abm.DengueModel, abm.FastDengueModel])
+def test_a_checkpoint_with_effects_for_every_site_goes_on_as_its_scenario_does(model_class):
+    """Its ring has cases still to answer, and changes that have yet to end."""
+    checkpoint = abm.Checkpoint.load(STORED.with_name("format-2") / "ring.npz")
+    model = model_class(checkpoint)
+    assert_same_results(model.results(), abm.simulate(model.parameters))
+
+
+@pytest.mark.parametrize("model_class", [abm.DengueModel, abm.FastDengueModel])
+def test_a_checkpoint_with_weights_factors_and_recorded_numbers_goes_on_to_its_stored_run(model_class):
+    folder = STORED.with_name("format-3")
+    model = model_class(abm.Checkpoint.load(folder / "checkpoint.npz"), interventions=[ByNumbers()])
+    assert_holds(model.results(), abm.Results.load(folder / "run"))
 
 
 def test_a_sweep_opens_and_its_experiment_file_gives_it_again(cli, tmp_path):
