@@ -6,26 +6,51 @@ import runpy
 import shlex
 import shutil
 
+import numpy as np
 import pytest
+from scipy import stats
 
 import abm
 from tests import api_page
 from tests.support import ROOT, slow_if
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RULES = ROOT / "docs" / "rules.md"
 
 
 def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+def run_examples(page, folder):
+    (folder / "example.py").write_text("\n".join(examples(page)))
+    return runpy.run_path(str(folder / "example.py"), run_name="__main__")
+
+
 @pytest.mark.parametrize(
-    "page", [slow_if(page.name == "fitting.md", page) for page in PAGES if examples(page)], ids=lambda page: page.name
+    "page",
+    [slow_if(page.name == "fitting.md", page) for page in PAGES if examples(page) and page != RULES],
+    ids=lambda page: page.name,
 )
 def test_the_python_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "example.py").write_text("\n".join(examples(page)))
-    assert runpy.run_path("example.py", run_name="__main__")
+    assert run_examples(page, tmp_path)
+
+
+def test_the_examples_of_rules_agree_with_theory(tmp_path):
+    found = run_examples(RULES, tmp_path)
+
+    bounds = [0, 1, 2, 4, 8, 16, np.inf]
+    expected = np.diff(stats.nbinom(0.2, 0.2 / 2.2).cdf(np.subtract(bounds, 1))) * 4000
+    assert stats.chisquare(np.histogram(found["offspring"], bounds)[0], expected).pvalue > 1e-4
+
+    passes = 1 - 0.5**3
+    further = stats.geom(1 - passes * 0.55)  # The size of an outbreak past its seed, if it gets that far.
+    variance = passes * further.moment(2) - (passes * further.mean()) ** 2
+    assert abs(found["size"] - 1 - passes * further.mean()) < 4 * np.sqrt(variance / 3000)
+
+    means_of_50_days = found["weekly"].to_numpy()[:600].reshape(-1, 50).mean(axis=1)
+    assert abs(means_of_50_days.mean() - 500) < 4 * stats.sem(means_of_50_days) < 25
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
