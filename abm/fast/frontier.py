@@ -148,9 +148,7 @@ def expose_frontier(world: World, step: int) -> int:
         for index in range(irregular, count):
             fetch_around(world, signed(suspects[unsigned(index + AHEAD)]))
             if has_changes(world):
-                fetch_changes(
-                    world, signed(suspects[unsigned(index + AHEAD)]), signed(suspects[unsigned(index + AHEAD // 2)])
-                )
+                fetch_changes(world, signed(suspects[unsigned(index + AHEAD)]))
             site = signed(suspects[unsigned(index)])
             if word_at(world, site) & IRREGULAR:
                 suspects[unsigned(irregular)] = site

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from abm.fast.caught import pack, serotype_of, site_of
 from abm.fast.neighbours import pick_serotype
-from abm.fast.protection import factor_into, factor_out_of, target_at
+from abm.fast.protection import factor_into, factor_out_of, is_touched, target_at
 from abm.fast.rules import CHANCE, UTMOST_HOST
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
 from abm.fast.world import EMPTY, HOSTS, VECTORS, World, has_measures, keeps_tree, word_at
@@ -70,19 +70,32 @@ def _utmost_pressure(world: World, target: int, sources: int) -> float:
 
 
 @inlined
+def _offered(world: World, target: int, source: int) -> float:
+    """Return the sum of the daily chances with which one class of source infects an unprotected class of target."""
+    return (world.sources[source] - world.muted[source] * GRAIN) * world.chances[CHANCE, target, source]
+
+
+@inlined
 def _weight(world: World, site: int, target: int, source: int) -> float:
-    """Return the sum of the daily chances with which one class of source infects an agent."""
+    """Return the same for an agent."""
     if not has_measures(world):
         return world.sources[source] * world.chances[CHANCE, target, source]
-    weight = (world.sources[source] - world.muted[source] * GRAIN) * world.chances[CHANCE, target, source]
-    return weight * factor_into(world, site, source & SEROTYPE)
+    return _offered(world, target, source) * factor_into(world, site, source & SEROTYPE)
 
 
 @inlined
 def _pressure(world: World, site: int, target: int, sources: int) -> float:
     total = 0.0
+    if not has_measures(world):
+        for source in range(sources, sources + SOURCES_A_SPECIES):
+            total += _weight(world, site, target, source)
+        return total
     for source in range(sources, sources + SOURCES_A_SPECIES):
-        total += _weight(world, site, target, source)
+        total += _offered(world, target, source)
+    if total and is_touched(world, site):  # An immune host is spared the wait for its rows.
+        total = 0.0
+        for source in range(sources, sources + SOURCES_A_SPECIES):
+            total += _weight(world, site, target, source)
     return total
 
 

@@ -26,16 +26,11 @@ def fetch_around(world: World, site: int) -> None:
 
 
 @inlined
-def fetch_changes(world: World, later: int, sooner: int) -> None:
-    """Do the same for the rows of changes around one site, and for what is in those around another."""
-    measures = world.measures
+def fetch_changes(world: World, site: int) -> None:
+    """Do the same for their rows of changes."""
     row = world.contacts.offsets[ROW_BELOW]
     for offset in (-row, 0, row):
-        prefetch(measures.change_rows, later + offset)
-    if row < sooner < len(world.state) - row - 1:
-        prefetch(measures.changes, change_row(world, sooner))
-        for offset in world.contacts.offsets:
-            prefetch(measures.changes, change_row(world, sooner + offset))
+        prefetch(world.measures.change_rows, site + offset)
 
 
 @inlined

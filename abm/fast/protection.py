@@ -20,6 +20,12 @@ def change_row(world: World, site: int) -> int:
 
 
 @inlined
+def is_touched(world: World, site: int) -> bool:
+    """Say whether it has a row in either."""
+    return dose_row(world, site) != UNTOUCHED or change_row(world, site) != UNTOUCHED
+
+
+@inlined
 def is_primed(world: World, site: int) -> bool:
     """Say whether a dose counts as an infection that a host has had."""
     return has_doses(world) and world.measures.doses[dose_row(world, site)]["primed"]

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.interventions.changes import HIGHEST_FACTOR, LAYER, Grains
+    from abm.interventions.changes import HIGHEST_FACTOR
     from abm.interventions.chronicle import BIRTH, CASE, INFECTION, Events, event, kind_of, site_of, step_of
     from abm.interventions.effects import Effects
     from abm.interventions.engine import READINGS
+    from abm.interventions.layers import LAYER, Grains
     from abm.interventions.measures import (
         DOSE,
         GRAIN,

@@ -69,6 +69,16 @@ class Sieve:
         return numbers if len(numbers) == 1 or _ascend(given) else _in_order(name, numbers, given)
 
 
+class Unchecked(Sieve):
+    """For the built-in interventions, whose sites are always in range and in order. A check costs as much as a call."""
+
+    def given(self, where: Any) -> Sites:
+        """Return them as they are."""
+        return where
+
+    distinct = given
+
+
 @lru_cache(maxsize=64)
 def _single(value: float) -> Numbers:
     return np.array([value], float)

@@ -129,7 +129,13 @@ class Vaccination(_BuiltIn[VaccinationKeys]):
 
 
 class VectorControl(_BuiltIn[VectorControlKeys]):
-    """The vectors that are reached die, and their sites transmit less for a time."""
+    """The vectors that are reached die, and their sites transmit less for a time.
+
+    Attributes:
+        idle_until: No round before this day has anything to do.
+    """
+
+    idle_until = 0
 
     def act(self, today: Today) -> None:
         """Spray once."""
@@ -152,7 +158,11 @@ class VectorControl(_BuiltIn[VectorControlKeys]):
         last = today.day - ring.delay
         first = max(self.keys.day, last - self.every + 1)
         cases = today.cases(first, last)
-        return cases[today.look("case_day", at=cases) <= last] if len(cases) else cases
+        if len(cases):
+            return cases[today.look("case_day", at=cases) <= last]
+        if not len(today.cases(max(self.keys.day, last + 1), today.day)):
+            self.idle_until = today.day + ring.delay
+        return cases
 
 
 class Wolbachia(_BuiltIn[WolbachiaKeys]):

@@ -1,4 +1,4 @@
-"""Changes to transmission: each intervention's own layer of factors, their product, and when they run out."""
+"""Changes to transmission: whose they are, the room that they need, and when they run out."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -11,22 +11,14 @@ from numpy.typing import NDArray
 
 from abm.biology import NEVER
 from abm.errors import InputError
-from abm.interventions.measures import CHANGE, GRAIN, INTO, OUT_OF, UNTOUCHED, Rows, Table
-from abm.numerics import brief, inlined, prefetch, unsigned, with_room_for
-from abm.space import Sites
-
-Factors = NDArray[np.float64]
-"""One for all of some sites, or one for each."""
-Grains = NDArray[np.int64]
-"""For each of some sites, by how much its `muted` has grown."""
+from abm.interventions.layers import ANY_STEP, LAYER, MOVE, Factors, Grains, set_layer
+from abm.interventions.measures import CHANGE, GRAIN, UNTOUCHED, Rows, Table
+from abm.numerics import with_room_for
+from abm.space import NO_SITES, Sites
 
 HIGHEST_FACTOR = 10**6
-
-# Each share is 1 less the factor. Checkpoints store these fields.
-LAYER = np.dtype([("shielded", np.float64), ("muted", np.float64), ("until", np.int32)])
-_USED, _RAISED = range(2)  # The counts of rows: all but the spare ones, and those with a factor above 1.
-_FEW_ENDINGS = 2**16
-_AHEAD = 16  # Sites by which memory is asked for early.
+_NO_CHANGE = np.ones(1)
+_FEW = 4096
 
 
 class Changes:
@@ -37,7 +29,7 @@ class Changes:
         next_ending: The next step at whose end a change may run out.
         rows: As `Measures.change_rows`.
         table: As `Measures.changes`.
-        highest: As in `Measures`. It falls only once no site has a factor above 1, which needs no search.
+        highest: As in `Measures`. It falls only when the last factor above 1 was due to end, which needs no search.
     """
 
     def __init__(self, sites: int) -> None:
@@ -47,38 +39,30 @@ class Changes:
         self.rows: Rows = np.zeros(0, np.uint32)
         self.table: Table = np.zeros(1, CHANGE)
         self.highest = np.ones(2)
-        self._counts = np.array([1, 0])
+        self._raised_until = 0
+        self._used = 1
+        self._most_used = _FEW + sites // 16  # So many new rows pay for the pass over all sites that drops the old.
+        self._calls = 0
+        self._moves: Table = np.zeros(1, MOVE)
         self._owners: list[str] = []  # Sorted, so that a product does not depend on who came first.
         self._layers: Table = np.zeros((1, 0), LAYER)  # By row and owner.
         self._endings: dict[int, list[tuple[str, Sites]]] = {}  # By step. A later change may have come since.
         self._steps: list[int] = []  # Their keys, as a heap.
         self._filed = 0
+        self._most_filed = _FEW + 2 * sites
 
     def put(self, owner: str, sites: Sites, into: Factors, out_of: Factors, last_step: int) -> Grains:
         """Put a change in place of the owner's earlier one at distinct sites."""
-        if owner not in self._owners or self._counts.item(_USED) + len(sites) > len(self.table):
-            self._make_room(owner, len(sites))
-        grains = np.empty(len(sites), np.int64)
-        column = self._owners.index(owner)
-        _put(
-            self.rows,
-            self.table,
-            self._layers,
-            self._counts,
-            self.highest,
-            column,
-            sites,
-            grains,
-            into,
-            out_of,
-            last_step,
-        )
+        if owner not in self._owners:
+            self._add_owner(owner)
+        grains = self._set(owner, sites, into, out_of, last_step, ANY_STEP)
         if last_step != NEVER:
             self._file(owner, sites.copy(), last_step)
         return grains
 
-    def check_product(self, owner: str, sites: Sites, into: Factors, out_of: Factors) -> None:
-        """Refuse factors that would pass the limit together with those of others, now or once a lower one ends."""
+    def allow_raised(self, owner: str, sites: Sites, into: Factors, out_of: Factors, last_step: int) -> None:
+        """Get ready to `put` factors above 1, unless they pass the limit with others', now or once a lower one ends."""
+        self._raised_until = max(self._raised_until, last_step)
         others = [column for column, name in enumerate(self._owners) if name != owner]
         if not others:
             return
@@ -93,22 +77,43 @@ class Changes:
         step = heappop(self._steps)
         self.next_ending = self._steps[0] if self._steps else NEVER
         for owner, sites in self._endings.pop(step):
-            grains = np.zeros(len(sites), np.int64)
-            column = self._owners.index(owner)
-            _end(self.rows, self.table, self._layers, self._counts, self.highest, column, sites, grains, step)
             self._filed -= len(sites)
+            grains = self._set(owner, sites, _NO_CHANGE, _NO_CHANGE, 0, step)
             tell(sites, grains)
+        if step == self._raised_until:
+            self._raised_until = 0
+            self.highest[:] = 1
+            tell(NO_SITES, NO_SITES)
 
-    def _make_room(self, owner: str, sites: int) -> None:
+    def _set(self, owner: str, sites: Sites, into: Factors, out_of: Factors, last_step: int, if_until: int) -> Grains:
+        if self._used > self._most_used:
+            self._drop_unused_rows()
+        needed = self._used + (min(self._used, len(sites)) if len(into) == len(out_of) == 1 else len(sites))
+        if needed > len(self.table):
+            self.table = with_room_for(needed, self.table)
+            self._layers = with_room_for(needed, self._layers)
+            self._moves = with_room_for(needed, self._moves)
+        self._calls += 1
+        grains = np.empty(len(sites), np.int64)
+        state = self.rows, self.table, self._layers, self._moves, self.highest, self._used, self._calls
+        self._used = set_layer(*state, self._owners.index(owner), sites, grains, into, out_of, last_step, if_until)
+        return grains
+
+    def _drop_unused_rows(self) -> None:
+        is_used = np.zeros(self._used, np.bool_)
+        is_used[self.rows] = is_used[UNTOUCHED] = True
+        kept = np.flatnonzero(is_used)
+        self.rows[:] = (is_used.cumsum(dtype=np.uint32) - 1)[self.rows]
+        self._used = len(kept)
+        self.table[: self._used] = self.table.take(kept)
+        self._layers[: self._used] = self._layers.take(kept, axis=0)
+        self._most_used = max(self._most_used, 2 * self._used)
+
+    def _add_owner(self, owner: str) -> None:
         if not self._owners:
             self.rows = np.zeros(self._sites, np.uint32)
-        if owner not in self._owners:
-            self._owners = sorted([*self._owners, owner])
-            self._layers = np.insert(self._layers, self._owners.index(owner), np.zeros((), LAYER), axis=1)
-        needed = self._counts.item(_USED) + sites
-        if needed > len(self.table):
-            self.table = with_room_for(needed, self.table, most=self._sites + 1)
-            self._layers = with_room_for(needed, self._layers, most=self._sites + 1)
+        self._owners = sorted([*self._owners, owner])
+        self._layers = np.insert(self._layers, self._owners.index(owner), np.zeros((), LAYER), axis=1)
 
     def _file(self, owner: str, sites: Sites, step: int) -> None:
         if step not in self._endings:
@@ -117,8 +122,9 @@ class Changes:
             self.next_ending = self._steps[0]
         self._endings[step].append((owner, sites))
         self._filed += len(sites)
-        if self._filed > _FEW_ENDINGS + 2 * self._layers.size:
+        if self._filed > self._most_filed:
             self._drop_stale_endings()
+            self._most_filed = max(self._most_filed, 2 * self._filed)
 
     def _drop_stale_endings(self) -> None:
         """Without this, a rule that renews its change daily would file each site once for each day that it lasts."""
@@ -137,116 +143,24 @@ class Changes:
         sites = np.flatnonzero(self.rows)
         rows = self.rows[sites]
         layers = {f"layer {owner}": self._layers[rows, column] for column, owner in enumerate(self._owners)}
-        return {"changed": sites, "highest": self.highest.copy(), **layers}
+        return {
+            "changed": sites,
+            "highest": self.highest.copy(),
+            "raised until": np.array(self._raised_until),
+            **layers,
+        }
 
     def restore(self, saved: Mapping[str, NDArray[Any]]) -> None:
         """Take what `saved` returned, having had no change so far."""
-        sites = saved["changed"]
         for name in sorted(name for name in saved if name.startswith("layer ")):
             owner = name.removeprefix("layer ")
-            self._make_room(owner, len(sites))
-            self.rows[sites] = np.arange(1, len(sites) + 1)
-            self._layers[1 : len(sites) + 1, self._owners.index(owner)] = saved[name]
-            for step, places in pd.Series(saved[name]["until"]).groupby(saved[name]["until"]).indices.items():
-                if 0 < step < NEVER:
-                    self._file(owner, sites[places], int(step))
-        if self._owners:
-            self._counts[_USED] += len(sites)
-            _combine_all(self.table, self._layers, self._counts, self.highest)
-        np.maximum(self.highest, saved["highest"], out=self.highest)
-
-
-@brief
-def _put(
-    rows: Rows,
-    table: Table,
-    layers: Table,
-    counts: NDArray[np.int64],
-    highest: NDArray[np.float64],
-    column: int,
-    sites: Sites,
-    grains: Grains,
-    into: Factors,
-    out_of: Factors,
-    last_step: int,
-) -> None:
-    for index in range(len(sites)):
-        _fetch(rows, table, layers, sites, index)
-        site = unsigned(sites[index])
-        shielded = 1 - into[min(index, len(into) - 1)]
-        muted = 1 - out_of[min(index, len(out_of) - 1)]
-        if rows[site] == UNTOUCHED:
-            if shielded == 0 and muted == 0:
-                grains[index] = 0
-                continue
-            rows[site] = counts[_USED]
-            counts[_USED] += 1
-        own = layers[rows[site], column]
-        own["shielded"] = shielded
-        own["muted"] = muted
-        own["until"] = last_step
-        grains[index] = _combine(table, layers, counts, highest, rows[site])
-
-
-@brief
-def _end(
-    rows: Rows,
-    table: Table,
-    layers: Table,
-    counts: NDArray[np.int64],
-    highest: NDArray[np.float64],
-    column: int,
-    sites: Sites,
-    grains: Grains,
-    step: int,
-) -> None:
-    for index in range(len(sites)):
-        _fetch(rows, table, layers, sites, index)
-        row = rows[unsigned(sites[index])]
-        own = layers[row, column]
-        if own["until"] == step:
-            own["shielded"] = 0
-            own["muted"] = 0
-            own["until"] = 0
-            grains[index] = _combine(table, layers, counts, highest, row)
-
-
-@brief
-def _combine_all(table: Table, layers: Table, counts: NDArray[np.int64], highest: NDArray[np.float64]) -> None:
-    for row in range(1, counts[_USED]):
-        _combine(table, layers, counts, highest, np.uint32(row))
-
-
-@inlined
-def _fetch(rows: Rows, table: Table, layers: Table, sites: Sites, index: int) -> None:
-    if index + 2 * _AHEAD < len(sites):
-        prefetch(rows, sites[index + 2 * _AHEAD])
-        row = rows[unsigned(sites[index + _AHEAD])]
-        prefetch(table, row)
-        prefetch(layers, row * layers.shape[1])
-
-
-@inlined
-def _combine(table: Table, layers: Table, counts: NDArray[np.int64], highest: NDArray[np.float64], row: Any) -> int:
-    """Multiply a row's layers, and return by how many grains its `muted` has grown."""
-    into = out_of = 1.0
-    for column in range(layers.shape[1]):
-        into *= 1 - layers[row, column]["shielded"]
-        out_of *= 1 - layers[row, column]["muted"]
-    change = table[row]
-    muted_before = change["muted"]
-    counts[_RAISED] -= _is_raised(change)
-    change["shielded"] = 1 - into
-    change["muted"] = np.rint((1 - out_of) / GRAIN)
-    counts[_RAISED] += _is_raised(change)
-    if counts[_RAISED]:
-        highest[INTO] = max(highest[INTO], 1 - change["shielded"])
-        highest[OUT_OF] = max(highest[OUT_OF], 1 - change["muted"] * GRAIN)
-    else:
-        highest[INTO] = highest[OUT_OF] = 1
-    return change["muted"] - muted_before
-
-
-@inlined
-def _is_raised(change: Any) -> bool:
-    return change["shielded"] < 0 or change["muted"] < 0
+            self._add_owner(owner)
+            layer = saved[name].astype(LAYER).reshape(len(saved["changed"]))
+            for step, places in pd.Series(layer["until"]).groupby(layer["until"]).indices.items():
+                if step > 0:
+                    factors = 1 - layer["shielded"][places], 1 - layer["muted"][places]
+                    self.put(owner, saved["changed"][places], *factors, int(step))
+        self.highest[:] = saved["highest"]
+        self._raised_until = int(saved["raised until"])
+        if 0 < self._raised_until < NEVER:
+            self._file(self._owners[0], NO_SITES, self._raised_until)  # Its sites may have been changed again since.

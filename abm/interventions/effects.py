@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from abm.interventions.changes import Changes
@@ -47,7 +48,9 @@ class Effects:
         """Take what `saved` returned. Arrays that do not fit raise a ValueError or an IndexError."""
         self._start_afresh()
         for sites in (saved["changed"], saved["dosed"]):
-            if (sites < 0).any() or (sites[1:] <= sites[:-1]).any():  # Compiled code would not check.
-                raise ValueError("The sites are not in order.")
+            if (
+                sites.dtype != np.int64 or (np.diff(sites, prepend=-1, append=self._sites) <= 0).any()
+            ):  # Compiled code would not check.
+                raise ValueError("The sites are not in order, or not in the space.")
         for part in (self.changes, self.doses, self.chronicle, self.recorded):
             part.restore(saved)

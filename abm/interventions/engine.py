@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from numpy.typing import NDArray
 
 from abm.biology import Population
-from abm.interventions.changes import Grains
+from abm.interventions.layers import Grains
 from abm.space import Edges, Sites, SiteSet
 
 READINGS: dict[str, Callable[[Population], NDArray[Any]]] = {

@@ -51,7 +51,7 @@ Table = NDArray[np.void]
 
 
 class Measures(NamedTuple):
-    """Two tables, in which only the sites that were touched have a row.
+    """Two tables, in which only the sites that were touched have a row. In `changes`, many may have the same.
 
     Attributes:
         change_rows: Each site's row in the next. It is empty until the first change.

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from abm.biology import NEVER
 from abm.errors import InputError, report
-from abm.interventions.arguments import Sieve
-from abm.interventions.built_in import BUILT_IN, choice_of
+from abm.interventions.arguments import Sieve, Unchecked
+from abm.interventions.built_in import BUILT_IN, VectorControl, choice_of
 from abm.interventions.copies import Copies
 from abm.interventions.effects import Effects
 from abm.interventions.engine import Engine
@@ -123,10 +123,15 @@ class Programme:
         self._due: dict[int, tuple[Call, ...]] = {}
         self._own: list[Own] = []
         found = SiteSet(space.sites if scenario.interventions else 0)
-        for (name, intervention, days), given in zip(entries_of(scenario), scenario.interventions, strict=True):
+        entries = entries_of(scenario)
+        # Only where it is alone can the days be skipped on which a ring has nothing to answer.
+        is_alone = len(entries) == 1 and isinstance(entries[0].intervention, VectorControl)
+        self._ring: Any = entries[0].intervention if is_alone else None
+        for (name, intervention, days), given in zip(entries, scenario.interventions, strict=True):
             if not isinstance(given, Planned | Placebo):
                 self._own.append(Own(name, given, intervention, days))
-            run = Run(name, scenario, steps_a_day, key, space, self.effects, found, Sieve(space.sites, name), Copies())
+            sieve = (Unchecked if isinstance(given, Planned) else Sieve)(space.sites, name)
+            run = Run(name, scenario, steps_a_day, key, space, self.effects, found, sieve, Copies())
             call = Call(intervention, PlaceboDay if isinstance(intervention, Placebo) else Today, run)
             for day in days[bisect_left(days, self._first_day) : bisect_right(days, scenario.days)]:
                 self._due[day * steps_a_day] = (*self._due.get(day * steps_a_day, ()), call)
@@ -173,6 +178,8 @@ class Programme:
                 intervention.act(kind(step // self._steps_a_day, run, engine))
                 run.copies.report_edits(run.name)
             self._steps.pop()
+            while self._ring and self._steps[-1] < min(self._ring.idle_until * self._steps_a_day, NEVER):
+                self._steps.pop()
         self._look_ahead()
 
     def _look_ahead(self) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from abm.biology import NEVER, Phase
 from abm.errors import InputError, report
 from abm.interventions.arguments import efficacies, number
-from abm.interventions.changes import Factors
+from abm.interventions.layers import Factors
 from abm.interventions.view import View
 from abm.scenario import Scenario, highest_chance
 from abm.space import NO_SITES, Sites
@@ -78,7 +78,7 @@ class Today(View):
             self._report_rounding(days, last_step)
         if len(sites) and last_step > now:
             if (highest := max(_highest(into), _highest(out_of))) > 1:
-                changes.check_product(run.name, sites, into, out_of)
+                changes.allow_raised(run.name, sites, into, out_of, last_step)
                 self._report_cap(highest)
             self._engine.note_changes(sites, changes.put(run.name, sites, into, out_of, last_step))
 

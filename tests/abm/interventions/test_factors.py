@@ -106,13 +106,14 @@ def test_factors_of_two_interventions_multiply_until_one_ends():
 
 
 def test_a_change_that_is_renewed_daily_is_filed_only_a_few_times(monkeypatch):
-    monkeypatch.setattr(changes, "_FEW_ENDINGS", 0)
+    monkeypatch.setattr(changes, "_FEW", 0)
     renew = Acting(lambda today: today.change_transmission(np.arange(today.day, 144), into=0.5, days=25), range(30))
     engine = FastEngine(Setting(SMALL.replace({"interventions": [renew]})), 0)
     for day in range(60):
         engine.run_to(day)
         found = engine.programme.effects.changes
-        assert found._filed < 3 * 145
+        assert found._filed <= 2 * 144
+        assert len(found.table) < 200
         treated = np.flatnonzero(found.table["shielded"][found.rows])
         assert treated.tolist() == [site for site in range(144) if min(site, 29) + 25 > day]
 
