@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from abm.fast.caught import pack, serotype_of, site_of
 from abm.fast.neighbours import pick_serotype
-from abm.fast.protection import factor_into, factor_out_of, is_touched, target_at
+from abm.fast.protection import factor_into, factor_out_of, fetch_rows, is_touched, target_at
 from abm.fast.rules import CHANCE, UTMOST_HOST
 from abm.fast.word import CLASSES, ENHANCED, INFECTIOUS, PHASE, SEROTYPE, SOURCES_A_SPECIES, VECTOR_TARGET, source_class
 from abm.fast.world import EMPTY, HOSTS, VECTORS, World, has_measures, keeps_tree, word_at
@@ -35,6 +35,7 @@ def expose_mixed(world: World, step: int) -> int:
         index = next_candidate(world.key, purpose, step, 0, ceiling)
         while index < count:
             site = start + index
+            fetch_rows(world, site)
             if word_at(world, site) & PHASE == 0:
                 target = target_at(world, site)
                 hazard = meetings * _pressure(world, site, target, sources)

@@ -4,7 +4,7 @@ from abm.fast.rules import PRIMED_HOST
 from abm.fast.word import NAIVE_HOST, target_class
 from abm.fast.world import NOTED, NOW, World, has_changes, has_doses, word_at
 from abm.interventions import UNTOUCHED, Against, efficacy, event, let_in, let_out
-from abm.numerics import inlined, signed, unsigned
+from abm.numerics import inlined, prefetch, signed, unsigned
 
 
 @inlined
@@ -17,6 +17,15 @@ def dose_row(world: World, site: int) -> int:
 def change_row(world: World, site: int) -> int:
     """Return its row in the table of changes."""
     return signed(world.measures.change_rows[unsigned(site)]) if has_changes(world) else UNTOUCHED
+
+
+@inlined
+def fetch_rows(world: World, site: int) -> None:
+    """Ask early for the memory that holds both."""
+    if has_doses(world):
+        prefetch(world.measures.dose_rows, site)
+    if has_changes(world):
+        prefetch(world.measures.change_rows, site)
 
 
 @inlined

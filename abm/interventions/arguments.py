@@ -63,7 +63,7 @@ class Sieve:
         if is_by_site and len(given) == self._all_sites and not _ascend(given):
             report(self._who, [f"It has {name} for as many sites as there are, so they go by site number."])
         numbers = numbers[given] if is_by_site else np.array(numbers, ndmin=1)
-        if len(numbers) and not (numbers.min() >= 0 and numbers.max() <= highest):
+        if not _are_from_0_to(numbers, float(highest)):
             found = values if np.ndim(values) == 0 else numbers[~((numbers >= 0) & (numbers <= highest))][0]
             raise InputError(f"{name} must be a number from 0 to {highest:,}, and not {shown(found)}.")
         return numbers if len(numbers) == 1 or _ascend(given) else _in_order(name, numbers, given)
@@ -128,6 +128,14 @@ def _ascend(sites: Sites) -> bool:
     for index in range(1, len(sites)):
         falls += sites[unsigned(index - 1)] >= sites[unsigned(index)]
     return falls == 0
+
+
+@brief
+def _are_from_0_to(numbers: Numbers, highest: float) -> bool:
+    outside = 0
+    for each in numbers:
+        outside += not 0 <= each <= highest
+    return outside == 0
 
 
 def _floats(values: Any) -> NDArray[np.float64]:

@@ -1,4 +1,7 @@
-"""Vaccination, vector control and Wolbachia. They are written against `Today`, as a user's are."""
+"""Vaccination, vector control and Wolbachia. They are written against `Today`, as a user's are.
+
+They pick with `compress`, which is quicker than an index of booleans, and keeps the sites in order.
+"""
 
 import math
 from collections.abc import Iterable
@@ -67,7 +70,7 @@ class _BuiltIn(Generic[Keys]):
 
     def reached(self, today: Today, sites: Sites) -> Sites:
         """Return those of some sites that its coverage reaches today."""
-        return sites.compress(today.random("coverage", at=sites) < self.keys.coverage)  # Quicker than an index.
+        return sites.compress(today.random("coverage", at=sites) < self.keys.coverage)
 
     def _sites_of_region(self, today: Today) -> Sites:
         region = self._region
@@ -144,7 +147,7 @@ class VectorControl(_BuiltIn[VectorControlKeys]):
             for sites in self.everywhere(today):
                 self._spray(today, sites)
         elif len(cases := self._cases_due(today, ring)):
-            detected = cases[today.random("detection", at=cases) < ring.detection]
+            detected = cases.compress(today.random("detection", at=cases) < ring.detection)
             self._spray(today, self.in_region(today, today.near(detected, ring.radius)))
 
     def _spray(self, today: Today, sites: Sites) -> None:
@@ -159,7 +162,7 @@ class VectorControl(_BuiltIn[VectorControlKeys]):
         first = max(self.keys.day, last - self.every + 1)
         cases = today.cases(first, last)
         if len(cases):
-            return cases[today.look("case_day", at=cases) <= last]
+            return cases.compress(today.look("case_day", at=cases) <= last)
         if not len(today.cases(max(self.keys.day, last + 1), today.day)):
             self.idle_until = today.day + ring.delay
         return cases
@@ -194,7 +197,9 @@ def _lengths(duration: Duration, today: Today, sites: Sites) -> Any:
     """Return a duration's days for each of some sites."""
     if not isinstance(duration, Drawn):
         return duration
+    chances = today.random("duration", at=sites)
+    if not duration.shape:
+        return np.log1p(-chances) * -duration.mean
     from scipy.special import gammaincinv  # noqa: PLC0415  # A heavy library, which few runs need.
 
-    shape = duration.shape or 1  # An exponential is a gamma of shape 1.
-    return gammaincinv(shape, today.random("duration", at=sites)) * duration.mean / shape
+    return gammaincinv(duration.shape, chances) * duration.mean / duration.shape

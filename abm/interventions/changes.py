@@ -13,7 +13,7 @@ from abm.biology import NEVER
 from abm.errors import InputError
 from abm.interventions.layers import ANY_STEP, LAYER, MOVE, Factors, Grains, set_layer
 from abm.interventions.measures import CHANGE, GRAIN, UNTOUCHED, Rows, Table
-from abm.numerics import with_room_for
+from abm.numerics import Repeated, with_room_for
 from abm.space import NO_SITES, Sites
 
 HIGHEST_FACTOR = 10**6
@@ -43,6 +43,7 @@ class Changes:
         self._used = 1
         self._most_used = _FEW + sites // 16  # So many new rows pay for the pass over all sites that drops the old.
         self._calls = 0
+        self._set_layer = Repeated(set_layer)
         self._moves: Table = np.zeros(1, MOVE)
         self._owners: list[str] = []  # Sorted, so that a product does not depend on who came first.
         self._layers: Table = np.zeros((1, 0), LAYER)  # By row and owner.
@@ -55,9 +56,10 @@ class Changes:
         """Put a change in place of the owner's earlier one at distinct sites."""
         if owner not in self._owners:
             self._add_owner(owner)
+        sites = sites.copy()  # The caller may change them, and they may not be contiguous.
         grains = self._set(owner, sites, into, out_of, last_step, ANY_STEP)
         if last_step != NEVER:
-            self._file(owner, sites.copy(), last_step)
+            self._file(owner, sites, last_step)
         return grains
 
     def allow_raised(self, owner: str, sites: Sites, into: Factors, out_of: Factors, last_step: int) -> None:
@@ -96,7 +98,9 @@ class Changes:
         self._calls += 1
         grains = np.empty(len(sites), np.int64)
         state = self.rows, self.table, self._layers, self._moves, self.highest, self._used, self._calls
-        self._used = set_layer(*state, self._owners.index(owner), sites, grains, into, out_of, last_step, if_until)
+        self._used = self._set_layer(
+            *state, self._owners.index(owner), sites, grains, into, out_of, last_step, if_until
+        )
         return grains
 
     def _drop_unused_rows(self) -> None:

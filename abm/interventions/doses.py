@@ -56,7 +56,7 @@ class Doses:
 
     def prime(self, hosts: Sites) -> None:
         """Let the dose of some hosts count as an infection."""
-        self.table["primed"][self.rows[hosts]] = True
+        _prime(self.rows, self.table, hosts)
 
     def primed(self) -> Sites:
         """Return the hosts in which one does."""
@@ -127,3 +127,9 @@ def _give(
         was_longer |= is_protected and own["until"] > last_step
         own["until"] = last_step
     return was_better, was_longer
+
+
+@brief
+def _prime(rows: Rows, table: Table, hosts: Sites) -> None:
+    for site in hosts:
+        table[rows[site]]["primed"] = True

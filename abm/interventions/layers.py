@@ -22,6 +22,7 @@ Grains = NDArray[np.int64]
 LAYER = np.dtype([("shielded", np.float64), ("muted", np.float64), ("until", np.int32)])
 MOVE = np.dtype([("call", np.int64), ("to", np.uint32)], align=True)  # Where the sites of a row go in one call.
 ANY_STEP = -1
+_MOST_COMPARED = 16
 _AHEAD = 24  # Sites by which memory is asked for early.
 
 
@@ -47,6 +48,7 @@ def set_layer(
     Each `call` needs a number of its own, above 0. It returns how many rows are `used` then.
     """
     are_alike = len(into) == 1 and len(out_of) == 1
+    first_new = used
     for index in range(len(sites)):
         prefetch(rows, sites[unsigned(min(index + _AHEAD, len(sites) - 1))])
         site = unsigned(sites[unsigned(index)])
@@ -61,9 +63,10 @@ def set_layer(
                 move["to"] = UNTOUCHED
             else:
                 _copy_row(layers, old, used, column, shares, last_step)
-                _multiply(table[used], layers[used], highest)
-                move["to"] = used
-                used += 1
+                move["to"] = _like_row(layers, used, first_new) if are_alike else used
+                if move["to"] == used:
+                    _multiply(table[used], layers[used], highest)
+                    used += 1
         new = rows[site] = move["to"]
         grains[unsigned(index)] = table[new]["muted"] - table[old]["muted"]
     return used
@@ -84,6 +87,21 @@ def _copy_row(layers: Table, old: int, new: int, column: int, shares: tuple[floa
     own = layers[new, column]
     own["shielded"], own["muted"] = shares
     own["until"] = 0 if shares == (0.0, 0.0) else last_step
+
+
+@inlined
+def _like_row(layers: Table, row: int, start: int) -> int:
+    """Return one of the few rows from some start that has the same layers as a later row, or else that row."""
+    for other in range(start, min(row, start + _MOST_COMPARED)):
+        differences = 0
+        for each in range(layers.shape[1]):
+            one = layers[row, each]
+            two = layers[other, each]
+            differences += one["shielded"] != two["shielded"] or one["muted"] != two["muted"]
+            differences += one["until"] != two["until"]
+        if not differences:
+            return other
+    return row
 
 
 @inlined

@@ -112,7 +112,9 @@ class Today(View):
             )
         primed = NO_SITES
         if silent_infection:
-            primed = hosts[_IS_FREE.take(self._engine.look("phase", hosts))]  # It adds nothing to an infection.
+            primed = hosts.compress(
+                _IS_FREE.take(self._engine.look("phase", hosts))
+            )  # It adds nothing to an infection.
             doses.prime(primed)
         self._engine.note_doses(primed)
 
@@ -124,7 +126,7 @@ class Today(View):
         """Put each living host there in its group, unless it is in one. Say which sites hold one, and return those."""
         sites = self._run.sieve.distinct(where)
         is_host = self._engine.look("is_host", sites)
-        hosts = sites[is_host]
+        hosts = sites.compress(is_host)
         if len(hosts):
             self._run.effects.doses.enrol(hosts, self._engine.look("had", hosts))
         return is_host, hosts
@@ -136,10 +138,10 @@ class Today(View):
 
     def _last_step_of_each(self, lasting: NDArray[np.float64], is_host: NDArray[np.bool_]) -> NDArray[np.int64]:
         if len(lasting) > 1:
-            lasting = lasting[is_host]
+            lasting = lasting.compress(is_host)
         steps_a_day = self._run.steps_a_day
-        until = np.minimum((self.day + lasting) * steps_a_day, NEVER).round().astype(np.int64)
-        if until[0] == self.day * steps_a_day == until.max() and lasting.any():
+        until = np.rint(np.minimum((self.day + lasting) * steps_a_day, NEVER)).astype(np.int64)
+        if until.item(0) == self.day * steps_a_day == until.max() and lasting.any():
             report(self._run.name, ["Its protection lasts less than half a step, which rounds to none."])
         return until
 

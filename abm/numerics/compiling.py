@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from llvmlite import ir
+from numba._dispatcher import compute_fingerprint
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -19,7 +20,8 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 BITS = 64  # Of a number in compiled code.
-_CALLS_WORTH_TYPING = 20
+_CALLS_WORTH_TYPING = 3
+_ENTRY_POINTS: dict[tuple[Any, bytes], Any] = {}  # By function and types. To find one takes a millisecond.
 
 # Compiled code allocates nothing, so it can drop reference counting (`_nrt`), which would otherwise
 # cost more than the work itself whenever a tuple of arrays is passed on.
@@ -50,7 +52,10 @@ class Repeated:
         """Return the function's result."""
         self._calls += 1
         if self._calls == _CALLS_WORTH_TYPING:
-            self._function = self._function.compile(tuple(map(numba.typeof, arguments)))
+            key = self._function, compute_fingerprint(arguments)
+            if key not in _ENTRY_POINTS:
+                _ENTRY_POINTS[key] = self._function.compile(tuple(map(numba.typeof, arguments)))
+            self._function = _ENTRY_POINTS[key]
         return self._function(*arguments)
 
 

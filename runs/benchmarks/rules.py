@@ -36,7 +36,7 @@ def daily_interventions(quick: bool) -> Iterator[Row]:
     large = Scenario(space={"size": 200 if quick else 1000, "shortcuts": 0.01})
     if quick:
         city = city.replace({"days": 200, "space.hosts": 5000, "space.vectors": 5000})
-    tries = 1 if quick else 5
+    tries = 1 if quick else 7
     for what, scenario, intervention, target in (
         ("thesis, with a daily ring", thesis, RING, "at most 25 times; aim 10"),
         ("with an empty daily act", thesis, Idle(), ""),
@@ -53,11 +53,11 @@ def daily_interventions(quick: bool) -> Iterator[Row]:
 
 
 def _seconds(scenario: Scenario, intervention: Any, tries: int) -> tuple[float, float]:
-    """Return the least without it and with it. They take turns, since the machine's speed drifts."""
+    """Return those without it and with it, in the round of the median ratio. The machine's speed drifts."""
     both = scenario, scenario.replace({"interventions": [intervention]})
     simulate(both[1].replace({"replicates": 1}), workers=1)  # It may have to be compiled.
     rounds = [[timed(partial(simulate, each, workers=1))[0] for each in both] for _ in range(tries)]
-    without, with_it = map(min, zip(*rounds, strict=True))
+    without, with_it = sorted(rounds, key=lambda both: both[1] / both[0])[tries // 2]
     return without, with_it
 
 
