@@ -96,7 +96,7 @@ class Carrier(SiteAgent):
     def _daily_chance(self, source: "Carrier") -> float:
         """Return the daily chance from one source, with any weight but before any intervention: at most 1."""
         chance = checked_return(self, "transmission_probability", self.transmission_probability(source))
-        return min(1.0, chance * self._engine.wiring.weight(self.site, source.site))
+        return min(1.0, chance * self._engine.wiring.weights.between(self.site, source.site))
 
     def _chance_in_a_step(self, source: "Carrier") -> float:
         """Return `1 - (1 - p) ** dt`, where p is what interventions make of the daily chance, and at most 1."""

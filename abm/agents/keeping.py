@@ -49,7 +49,7 @@ def _states(model: mesa.Model) -> Iterator[tuple[str, State]]:
     for agent in agents:
         yield f"agent {agent.site}", _of_agent(agent, not_own[type(agent)])
         yield f"cell {agent.site}", _of_cell(agent.cell)
-    yield "graph", _of_graph(model.graph, has_weights=model.internals.wiring.has_weights)
+    yield "graph", _of_graph(model.graph, model.internals.wiring.weights.names)
     if model.internals.has_own_season():
         yield "season", {"season": model.season}
 
@@ -70,10 +70,9 @@ def _of_cell(cell: Any) -> State:
     return state
 
 
-def _of_graph(graph: nx.Graph, *, has_weights: bool) -> State:
+def _of_graph(graph: nx.Graph, weights: tuple[str, ...]) -> State:
     nodes = {site: _without(data, "pos", "label") for site, data in graph.nodes(data=True)}
-    ours = ("shortcut", "weight") if has_weights else ("shortcut",)
-    edges = {(one, other): _without(data, *ours) for one, other, data in graph.edges(data=True)}
+    edges = {(one, other): _without(data, "shortcut", *weights) for one, other, data in graph.edges(data=True)}
     return _not_empty({"nodes": _not_empty(nodes), "edges": _not_empty(edges), "graph": graph.graph})
 
 

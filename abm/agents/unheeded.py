@@ -21,7 +21,7 @@ def report_unheeded(model: mesa.Model) -> None:
     if rules.has("meet") and model.internals.space.geography.has_neighbours:
         report("meet()", ["It is called only in a mixed space. Override expose(), which is called in all."])
     has_weights = any(weight not in (None, 1) for _, _, weight in model.graph.edges(data="weight"))
-    if has_weights and not model.internals.wiring.has_weights and not rules.has("transmission_probability", "expose"):
+    if has_weights and not model.internals.wiring.weights.names and not rules.has("transmission_probability", "expose"):
         report(
             "model.graph",
             ["Its edges have weights, which no rule reads. Use space.weights, or transmission_probability."],

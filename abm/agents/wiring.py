@@ -1,9 +1,7 @@
 """The contacts of a Mesa model. The graph holds them; the grid and each agent's list are views that write through."""
 
 import inspect
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
 from types import MappingProxyType
 from typing import Any, NoReturn
 
@@ -15,6 +13,7 @@ from numpy.typing import NDArray
 from abm.agents.edits import Edits
 from abm.agents.protocols import Agent
 from abm.agents.watched import WatchedList
+from abm.agents.weights import Weights
 from abm.errors import InputError
 from abm.scenario import shown
 from abm.space import Edges, Space
@@ -208,7 +207,7 @@ class Wiring:
     Attributes:
         agents: One for each site, once all are made.
         is_rewired: Whether the edges have left those of the scenario.
-        has_weights: Whether the `weight` of an edge counts.
+        weights: Those of the edges.
     """
 
     def __init__(self, model: Any, space: Space, graph: nx.Graph, is_host: NDArray[np.bool_], edits: Edits) -> None:
@@ -223,8 +222,7 @@ class Wiring:
         self.graph: ContactGraph = graph
         self.grid = Grid(self.graph, model.random)
         self.is_rewired = False
-        self.has_weights = model.parameters.space.weights is not None
-        self._weights_seen = self._weights()
+        self.weights = Weights(graph, model.parameters.space.weights)
         self._contacts: dict[int, ContactList] = {}
         self.graph.wiring = self
 
@@ -241,28 +239,13 @@ class Wiring:
         """The edges, if they are no longer those of the scenario."""
         self.notice_weights()
         if self.is_rewired and self._edges is None:
-            self._edges = Edges.of(self.graph, has_weights=self.has_weights)
+            self._edges = Edges.of(self.graph, self.weights.between if self.weights.names else None)
         return self._edges
 
-    def weight(self, one: int, other: int) -> float:
-        """Return the factor on the chance of a contact. One that a user has added may have none."""
-        if not self.has_weights:
-            return 1.0
-        return _checked_weight(one, other, self.graph[one].get(other, {}).get("weight", 1))
-
     def notice_weights(self) -> None:
-        """Take note if a user has edited a weight, which networkx tells nobody of."""
-        weights = self._weights()
-        if weights != self._weights_seen:
-            self._edges = None
-            if self._weights_seen is not None:  # Otherwise the edges have changed since, and that is noted.
-                self.note_change(set())
-        self._weights_seen = weights
-
-    def _weights(self) -> list[float] | None:
-        if not self.has_weights:
-            return None
-        return [_checked_weight(*edge) for edge in self.graph.edges(data="weight", default=1)]
+        """Take note if a user has edited a weight."""
+        if self.weights.were_edited():
+            self._note_rewiring()
 
     def contacts_of(self, agent: Agent) -> list[Agent]:
         """Return the neighbours that can infect an agent, in site order."""
@@ -322,10 +305,13 @@ class Wiring:
         """Drop what was worked out from the edges of some sites."""
         for site in sites:
             self._contacts.pop(site, None)
-        self._edges = None
-        self._weights_seen = None
+        self.weights.forget()
         Cell.get_neighborhood.cache_clear()
         Cell._neighborhood.cache_clear()  # noqa: SLF001  # Mesa's own cache, which it has no public way to clear.
+        self._note_rewiring()
+
+    def _note_rewiring(self) -> None:
+        self._edges = None
         self.is_rewired = True
         self._edits.note_rewiring()
 
@@ -338,11 +324,3 @@ class Wiring:
 
     def _can_infect(self, one: Agent, other: Agent) -> bool:
         return one is not other and (self._is_direct or self._is_host[one.site] != self._is_host[other.site])
-
-
-def _checked_weight(one: int, other: int, weight: Any) -> float:
-    if not (isinstance(weight, float | int | Real) and 0 <= float(weight) < math.inf):  # Real alone is slow to check.
-        raise InputError(
-            f"The edge from {one} to {other} has the weight {shown(weight)}, but needs a number from 0 up."
-        )
-    return float(weight)

@@ -1,7 +1,7 @@
 """Contacts that a user has rewired, which no longer follow from the scenario."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -30,15 +30,13 @@ class Edges:
     _without_shortcuts: dict[int, Contacts] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @classmethod
-    def of(cls, graph: "nx.Graph", *, has_weights: bool) -> "Edges":
+    def of(cls, graph: "nx.Graph", weight: Callable[[int, int], float] | None) -> "Edges":
         """Return the edges of a graph of site numbers. A loop is no contact."""
         rows = []
         for one, other in _in_order_of_adding(graph):
             shortcut = graph[one][other].get("shortcut")
             rows.append((one, other, _UNSTATED if shortcut is None else bool(shortcut)))
-        weights = (
-            np.array([graph[one][other].get("weight", 1) for one, other, _ in rows], float) if has_weights else None
-        )
+        weights = np.array([weight(one, other) for one, other, _ in rows], float) if weight else None
         return cls(np.array(rows, np.int64).reshape(-1, 3), weights)
 
     def put_in(self, graph: "nx.Graph") -> None:
