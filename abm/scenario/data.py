@@ -115,6 +115,8 @@ class Column(Domain):
 
     def accept(self, value: Any) -> int | str | None:
         """Return the name or the number, or None if the value is neither."""
+        if type(value) is int and value > 1000:  # A column may be called 2020.
+            return str(value)
         return (value or None) if isinstance(value, str) else Whole(1, 1000).accept(value)
 
 

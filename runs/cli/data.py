@@ -72,7 +72,7 @@ def inspect(
 
 
 def _name_or_number(column: str) -> int | str:
-    return int(column) if column.isdecimal() and int(column) else column
+    return int(column) if column.isdecimal() and 0 < int(column) <= 1000 else column
 
 
 def fit(

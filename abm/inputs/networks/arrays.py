@@ -115,7 +115,10 @@ def _split_frame(table: Any, weights: Name | None) -> tuple[Any, dict[Any, Any]]
     named = named_pairs(["" if name == str(weights) else name for name in names])
     others = [place for place, name in enumerate(names) if name != str(weights)]
     if len(named) != 1 and len(others) != 2:
-        raise InputError(f"The ends of the edges could be any of {listed(names)}. Give only those two columns.")
+        advice = "Give only those two columns, and any weights."
+        if len(others) < 2:
+            advice = "If they are in its index, call reset_index()."
+        raise InputError(f"The ends of the edges could be any of {listed(names[place] for place in others)}. {advice}")
     ends = list(named[0] if named else others)
     rest = {name: table.iloc[:, place] for place, name in enumerate(names) if place not in ends}
     is_numeric = {name: column.dtype.kind in "biuf" for name, column in rest.items()}
@@ -139,7 +142,7 @@ def _pair_records(pairs: np.ndarray, name: object) -> Records:
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
         raise InputError(
             f"{name} has the shape {pairs.shape}, but needs a row for each edge, and two columns. "
-            "A matrix goes in space.graph, and a third column needs space.weights."
+            "A matrix goes in space.graph, and a third and last column needs space.weights."
         )
     if pairs.dtype.kind == "f":
         if not (np.abs(pairs) < 2**53).all() or (pairs % 1).any():

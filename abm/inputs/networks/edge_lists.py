@@ -67,6 +67,8 @@ def read_edge_list(
         body.columns.append(pa.repeat("", len(body)))
     weighing = None if weights is None else _place_of_weights(file, header, body, weights)
     ends = ends_of(file, *_without_column(header, body, None if columns else weighing), columns)
+    if weighing is not None and not (columns or named_pairs(header)):
+        _check_not_an_end(file, header, body, weighing)
     if weighing in ends:
         raise InputError(f"{file}: column {weights} cannot hold both the weights and an end of the edges.")
     body = without_repeated_headers(body, header, ends)
@@ -97,6 +99,19 @@ def _place_of_weights(file: Attachment, header: list[str], body: Grid, weights: 
     if place >= len(body.columns):
         raise InputError(f"{file} has {len(body.columns)} columns, so its weights cannot be in column {weights}.")
     return place
+
+
+def _check_not_an_end(file: Attachment, header: list[str], body: Grid, weighing: int) -> None:
+    """Refuse as weights a column whose labels show it to be an end, as after a first column of times."""
+    try:
+        ends = ends_of(file, header, body, None)
+    except InputError:
+        return
+    if weighing in ends and ends != (0, 1):
+        file.doubt(
+            f"column {weighing + 1} seems to hold an end of the edges, and no weights. "
+            "If it does hold weights, name the two ends with space.columns."
+        )
 
 
 def _without_column(header: list[str], body: Grid, place: int | None) -> tuple[list[str], Grid]:

@@ -1,10 +1,10 @@
 """The weights of edges: finding the ones that the user has named, and making one for each contact."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from abm.errors import InputError, did_you_mean, listed
@@ -17,6 +17,7 @@ Name = int | str
 
 OF_A_MATRIX = "weight"  # As networkx calls its entries.
 HEAVIEST = 1e12
+_ROUNDING = 1e-5  # By which the two halves of a symmetric matrix may differ.
 
 
 def attribute_called(name: Name, names: Iterable[Any], file: object) -> Any:
@@ -53,20 +54,27 @@ def weights_of(edges: Sequence[Mapping[Any, Any]], name: Name, file: object) -> 
 
 def read_weights(file: Attachment, cells: Cells, notes: list[str]) -> Numbers:
     """Read cells that may hold whole numbers or fractions. In 1,234 the mark could be for either."""
-    found = numbers(cells, counts=False, may_be_high=True)
-    may_be_thousands = matches(cells, r"^[1-9]\d{0,2}[.,]\d{3}$")
-    has_mark = matches(cells, "[.,]")
-    if may_be_thousands.any() and np.array_equal(may_be_thousands, has_mark):
+    has_mark = {mark: matches(cells, f"[{mark}]") for mark in ".,"}
+    for mark, other in (".,", ",."):
+        may_be_thousands = matches(cells, rf"^[1-9]\d{{0,2}}[{mark}]\d{{3}}$")
+        if not may_be_thousands.any() or (has_mark[mark] & ~may_be_thousands).any():
+            continue
         example = cells[int(may_be_thousands.argmax())].as_py()
-        fraction = example.replace(",", ".")
-        if (found.values[~has_mark] > 0).any():
+        whole = example.replace(mark, "")
+        if (has_mark[other] & ~matches(cells, rf"^[1-9]\d{{0,2}}[{other}]\d{{3}}$")).any():
+            notes.append(f"Read the weight {example} as {whole}, since others have another mark for decimals.")
+            cells = pc.replace_substring(cells, mark, "")
+        elif (
+            mark == "." and (may_be_thousands | ~matches(cells, "[1-9]")).all()
+        ):  # As a format of three decimals gives.
+            notes.append(f"Read the point in the weight {example} as a decimal one.")
+        else:
             file.doubt(
-                f"the weight {example} could be {fraction} or {re.sub('[.,]', '', example)}. "
+                f"the weight {example} could be {example.replace(',', '.')} or {whole}. "
                 "Save the weights without marks for thousands, or with other than three decimals."
             )
-        elif "," in example:
-            notes.append(f"Read the weight {example} as {fraction}.")
-    return found
+        break
+    return numbers(cells, counts=False, may_be_high=True)
 
 
 def weighted_edges(records: Records, file: object, notes: list[str]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
@@ -86,7 +94,7 @@ def weighted_edges(records: Records, file: object, notes: list[str]) -> tuple[ND
     mutual, totals = _added_up(np.minimum(pairs, reverses), sums)
     changes = []
     merged = np.count_nonzero(is_contact) - len(mutual)
-    if len(pairs) == 2 * len(mutual) > 0 and np.array_equal(sums[np.argsort(reverses)], sums):
+    if len(pairs) == 2 * len(mutual) > 0 and np.allclose(sums[np.argsort(reverses)], sums, rtol=_ROUNDING, atol=0):
         totals /= 2
         merged -= len(mutual)
         changes.append("took each weight once, though it is given both ways")

@@ -91,6 +91,35 @@ def test_repeated_and_reversed_edges_add_up_and_a_weight_of_0_is_no_contact(tmp_
     )
 
 
+def test_a_matrix_that_is_symmetric_but_for_rounding_has_each_weight_once():
+    found = read({"graph": np.array([[0, 2, 0], [2, 0, 0.1 + 0.2], [0, 0.3, 0]])})
+    assert found == [(0, 1, 2), (1, 2, pytest.approx(0.3))]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (("1,200", "0.25"), [1200, 0.25]),
+        (("1.200", "0,25"), [1200, 0.25]),
+        (("1.200", "0.25"), [1.2, 0.25]),
+        (("1,200", "0,25"), [1.2, 0.25]),
+        (("1.200", "2.500"), [1.2, 2.5]),
+        (("1,200.5", "2,500"), [1200.5, 2500]),
+    ],
+)
+def test_other_weights_tell_a_mark_for_thousands_from_one_for_decimals(cells, expected):
+    one, other = cells
+    for content in (
+        f"source;target;weight\na;b;{one}\nb;c;{other}",
+        f";a;b;c\na;0;{one};0\nb;{one};0;{other}\nc;0;{other};0",
+    ):
+        assert [weight for *_, weight in read(text(content))] == expected
+
+
+def test_a_column_of_weights_may_be_called_by_a_year():
+    assert read(text("source,target,2019,2020\na,b,1,2\nb,c,3,4"), 2020) == [("a", "b", 2), ("b", "c", 4)]
+
+
 def test_weights_can_be_named_after_a_graph_was_stored(tmp_path):
     with pytest.warns(abm.InputWarning, match=r"space\.weights names"):
         abm.Scenario(space={"graph": GRAPH}).save(tmp_path / "s.toml")
@@ -112,6 +141,8 @@ def test_weights_can_be_named_after_a_graph_was_stored(tmp_path):
         (text("source,target,w\na,b,1\nb,c,high\n"), "w", "line 3"),
         (text('source,target,w\na,b,"1,200"\nb,c,30\n'), "w", "could be 1.200 or 1200"),
         (text("a b 1\nb c 2\nc d 2\nd e 1\n"), "weight", "the column's number"),
+        (text('source,target,w\na,b,"1,200"\nb,c,"2,500"\n'), "w", "could be 1.200 or 1200"),
+        (text("".join(f"{9000 + 20 * row} {row % 7} {row % 5 + 2}\n" for row in range(30))), 3, "seems to hold an end"),
         (text("a b 1\nb c 2\n"), 4, "cannot be in column 4"),
     ],
 )
@@ -172,6 +203,21 @@ def test_an_edited_weight_is_honoured_noted_and_kept_in_a_checkpoint(tmp_path):
     model = abm.DengueModel(scenario)
     model.graph[0][2]["weight"] = -1
     with pytest.raises(abm.InputError, match="has the weight -1"):
+        model.step()
+
+
+def test_a_graph_that_is_assigned_brings_its_weights_by_either_name_and_an_edge_without_one_gets_a_note():
+    star = nx.star_graph(40)
+    nx.set_edge_attributes(star, 1e-9, "hours")
+    scenario = direct([(0, 1, 1)], [0]).replace({"space.graph": star, "space.weights": "hours", "seed": 1})
+    for name in ("hours", "weight"):
+        model = abm.DengueModel(scenario)
+        model.graph = nx.Graph((0, leaf, {name: 5 * (leaf < 4)}) for leaf in range(1, 41))
+        assert abm.FastDengueModel(model.checkpoint()).results().tree["site"].tolist() == [0, 1, 2, 3]
+        assert model.results().tree["site"].tolist() == [0, 1, 2, 3]
+    model = abm.DengueModel(scenario)
+    model.graph.add_edge(1, 2)
+    with pytest.warns(abm.InputWarning, match="without a weight counts as one of weight 1"):
         model.step()
 
 
