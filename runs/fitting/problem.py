@@ -54,7 +54,8 @@ class Problem:
         self._time_scale = max((day_by[0.88] - day_by[0.12]) / 25, 1)
         lead = max(2 * (day_by[0.5] - day_by[0.03]), 30)  # How long an epidemic may have grown unseen.
         earliest = round(min(day_by[0.03] - lead, 0))
-        own = {"reporting": (0.0, 1.0), "start": (float(earliest), float(round(day_by[0.12]))), "noise": (0.0, 0.6)}
+        latest = min([round(day_by[0.12]), *_dated_days(scenario, self.first)])
+        own = {"reporting": (0.0, 1.0), "start": (float(min(earliest, latest - 1)), float(latest)), "noise": (0.0, 0.6)}
         self.keys = [name for name in free if name not in own]
         ranges = dict(free) | {name: bounds for name, bounds in own.items() if name not in free}
         self.bounds = {name: bounds_of(name, bounds) for name, bounds in ranges.items()}
@@ -87,9 +88,8 @@ class Problem:
         scenario = self.scenario
         values = self.rounded(values)
         start = self.first + timedelta(values["start"])
-        firsts = [getattr(entry, "day", 0) for entry in scenario.interventions]
-        days_of_interventions = [(day - start).days if isinstance(day, date) else day for day in firsts]
-        days = max([int(self._ends[-1] - values["start"]), *days_of_interventions])
+        numbered = [entry.day for entry in scenario.interventions if isinstance(getattr(entry, "day", None), int)]
+        days = max([int(self._ends[-1] - values["start"]), *numbered, *_dated_days(scenario, start)])
         changes: dict[str, Any] = {name: values[name] for name in self.keys} | {"start_date": start, "days": days}
         if scenario.start_date and (season := scenario.transmission.season):
             peak = changes.get("transmission.season.peak", season.peak)
@@ -127,6 +127,12 @@ class Problem:
         """Return the days by which some shares of all cases had come."""
         so_far = np.append(0, np.cumsum(counts + 1e-9))
         return np.interp(_QUANTILES * so_far[-1], so_far, self._edges)
+
+
+def _dated_days(scenario: Scenario, start: date) -> list[int]:
+    """Return the days from a start until each intervention that begins on a date."""
+    firsts = [getattr(entry, "day", None) for entry in scenario.interventions]
+    return [(first - start).days for first in firsts if isinstance(first, date)]
 
 
 def _weeks(starts: NDArray[np.int64]) -> NDArray[np.int64]:
