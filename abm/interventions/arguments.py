@@ -168,6 +168,16 @@ def number(name: str, value: Any, lowest: float = -np.inf) -> float:
     return float(found)
 
 
+def first_and_last(name: str, values: Any) -> Any:
+    """Return the two ends of some rows or columns."""
+    if isinstance(values, range) and values.step == 1:
+        return values.start, values.stop - 1
+    ends = _floats(values)
+    if ends.shape != (2,) or np.isnan(ends).any():
+        raise InputError(f"{name} must be a first and a last one, such as (0, 9), and not {shown(values)}.")
+    return ends.tolist()
+
+
 def efficacies(serotypes: int, *values: Any) -> NDArray[np.float32]:
     """Return the three of a dose as a table by `Against` and serotype, which must not be written to."""
     try:

@@ -52,6 +52,12 @@ class Changes:
         self._filed = 0
         self._most_filed = _FEW + 2 * sites
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_set_layer"}  # It holds machine code.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _set_layer=Repeated(set_layer))
+
     def put(self, owner: str, sites: Sites, into: Factors, out_of: Factors, last_step: int) -> Grains:
         """Put a change in place of the owner's earlier one at distinct sites."""
         if owner not in self._owners:

@@ -7,6 +7,8 @@ from copy import deepcopy
 from datetime import date
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from abm.biology import NEVER
 from abm.errors import InputError, report
 from abm.interventions.arguments import Sieve, Unchecked
@@ -17,17 +19,7 @@ from abm.interventions.engine import Engine
 from abm.interventions.own import Begun, Own
 from abm.interventions.today import Intervention, PlaceboDay, Today
 from abm.interventions.view import Run
-from abm.scenario import (
-    CalendarDate,
-    Planned,
-    Scenario,
-    Unstored,
-    Whole,
-    as_python,
-    day_of,
-    interventions_in_days,
-    shown,
-)
+from abm.scenario import CalendarDate, Planned, Scenario, Unstored, Whole, day_of, interventions_in_days, shown
 from abm.space import SiteSet, Space
 from abm.user_objects import restore
 
@@ -204,7 +196,7 @@ def _days_of(intervention: Intervention, name: str, scenario: Scenario) -> list[
 
 def _day_in(value: Any, name: str, scenario: Scenario) -> int | None:
     """Return the number of a day that is given as one or as a date, or None if it is neither."""
-    when = CalendarDate().accept(as_python(value))
+    when = CalendarDate().accept(value.astype("datetime64[D]").item() if isinstance(value, np.datetime64) else value)
     try:
         return Whole(0, NEVER).accept(value) if when is None else day_of(when, scenario.start_date)
     except InputError as error:

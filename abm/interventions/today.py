@@ -13,7 +13,7 @@ from abm.errors import InputError, report
 from abm.interventions.arguments import efficacies, number
 from abm.interventions.layers import Factors
 from abm.interventions.view import View
-from abm.scenario import Scenario, highest_chance
+from abm.scenario import Scenario, highest_chance, shown
 from abm.space import NO_SITES, Sites
 
 _IS_FREE = np.array([phase not in (Phase.LATENT, Phase.INFECTIOUS) for phase in Phase])
@@ -46,7 +46,9 @@ class Today(View):
     def infect(self, where: ArrayLike, serotype: int) -> None:
         """Seed a serotype: each living agent there turns infectious at once, whatever its immunity."""
         if serotype not in range(1, self.scenario.transmission.serotypes + 1):
-            raise InputError(f"serotype is {serotype}, but must be from 1 to {self.scenario.transmission.serotypes}.")
+            raise InputError(
+                f"serotype is {shown(serotype)}, but must be from 1 to {self.scenario.transmission.serotypes}."
+            )
         self._engine.infect(self._run.sieve.distinct(where), int(serotype))
         self._agents_as_read = None
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from abm.biology import Population
 from abm.errors import InputError, did_you_mean, report
-from abm.interventions.arguments import Sieve, number, whole
+from abm.interventions.arguments import Sieve, first_and_last, number, whole
 from abm.interventions.chronicle import CASE, INFECTION
 from abm.interventions.copies import Copies
 from abm.interventions.effects import Effects
@@ -125,6 +125,8 @@ class View:
     def random(self, purpose: str = "", at: ArrayLike | None = None) -> NDArray[np.float64]:
         """Return a uniform number for each site, fixed by the replicate, the intervention, the day and the purpose."""
         run = self._run
+        if type(purpose) is not str and isinstance(purpose, np.ndarray | list | range):
+            raise InputError("random takes a purpose first, which is any word. For some sites, write random(at=sites).")
         stream = _stream_of(f"{run.name}/{purpose}")
         if at is None:
             return draws(run.key, stream, run.space.sites, step=self.day)
@@ -136,6 +138,10 @@ class View:
     def within(self, rows: tuple[int, int], columns: tuple[int, int], at: ArrayLike | None = None) -> NDArray[np.bool_]:
         """Say which sites lie from a first to a last row and column."""
         space = self._run.space
+        rows = first_and_last("rows", rows)
+        columns = first_and_last("columns", columns)
+        if rows[0] > rows[1] or columns[0] > columns[1]:
+            report(self._run.name, ["within finds no site, since a first row or column lies after its last."])
         if at is None:
             return np.concatenate([space.within(rows, columns, sites) for sites in in_blocks(space.sites)])
         return _shaped_like(at, space.within(rows, columns, self._run.sieve.given(at)))

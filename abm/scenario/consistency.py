@@ -29,6 +29,8 @@ def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterat
         return
     if values["seeding.place"] == "centre" and not geography.has_centre:
         yield f'seeding.place is "centre", but a {kind} space has no centre.'
+    if geography.needs_file:
+        _ = geography.file_content  # A fault of the file must not pass for one of the keys that ask about it.
     if values["seeding.place"] == "named":
         yield from _named_seeds(values, geography)
     yield from geography.faults()

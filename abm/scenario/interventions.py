@@ -62,6 +62,13 @@ class Region:
     sites: Annotated[tuple[int, ...] | None, SITES] = None
     nodes: Annotated[tuple[int | str, ...] | None, NODES] = None
 
+    @property
+    def size(self) -> int:
+        """How many sites it has at most."""
+        if self.rows and self.columns:
+            return (self.rows[1] - self.rows[0] + 1) * (self.columns[1] - self.columns[0] + 1)
+        return len(self.sites or ()) + len(self.nodes or ())
+
 
 @dataclass(frozen=True)
 class Ring:

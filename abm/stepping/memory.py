@@ -3,7 +3,7 @@
 from abm.errors import InputError
 from abm.free_memory import available_memory
 from abm.results import BYTES_A_ROW, packs_series
-from abm.scenario import Planned, Scenario, expected_imports, geography_of, has_lifespans
+from abm.scenario import Scenario, VaccinationKeys, expected_imports, geography_of, has_lifespans, has_own_interventions
 
 # Bytes at the peak of a replicate, measured and rounded up.
 _PER_SITE = {"numba": 24, "mesa": 4000}
@@ -12,7 +12,8 @@ _PER_GIVEN_EDGE = {"numba": 65, "mesa": 800}
 _PER_IMPORT = {"numba": 130, "mesa": 300}
 _PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
 _PER_SITE_TO_INTERVENE = 30
-_PER_TOUCHED_SITE = 130  # For each intervention, while its table grows.
+_PER_DOSED_HOST = 130  # While their table grows.
+_PER_SITE_FOR_OWN_RULES = 40  # A few whole arrays. The tables that such rules fill are checked as they grow.
 _PER_WEIGHT = 25
 _PER_STORED_SITE = 200
 _PER_PACKED_ROW = 8  # The thesis takes 10. A run that needs more is refused after its first replicates.
@@ -85,31 +86,30 @@ def _running_bytes(scenario: Scenario, engine: str) -> int:
     if scenario.initial or scenario.seeding_place == "random" or has_lifespans(scenario):
         per_site += _PER_SITE_TO_START
     if scenario.interventions:
-        per_site += _PER_SITE_TO_INTERVENE + round(
-            _PER_TOUCHED_SITE * sum(_share_touched(each, scenario) for each in scenario.interventions)
-        )
+        per_site += _PER_SITE_TO_INTERVENE
+    if has_own_interventions(scenario):
+        per_site += _PER_SITE_FOR_OWN_RULES
     return (
         per_site * geography.sites
         + _PER_SHORTCUT[engine] * geography.shortcut_count
         + _PER_GIVEN_EDGE[engine] * geography.given_edges
         + _PER_WEIGHT * (0 if scenario.space.weights is None else geography.given_edges)
+        + _PER_DOSED_HOST * _dosed_hosts(scenario)
         + _PER_IMPORT[engine] * expected_imports(scenario)
         + _PER_STEP * scenario.days * scenario.steps_a_day
         + 3 * record_bytes(scenario)
     )
 
 
-def _share_touched(intervention: object, scenario: Scenario) -> float:
-    """Return the share of all sites that an intervention may reach. A user's own is taken to reach all."""
-    if not isinstance(intervention, Planned):
-        return 1
-    given = intervention.given()
-    hosts = scenario.expected_hosts / scenario.sites
-    share = hosts if intervention.kind == "vaccination" else 1 - hosts
-    if region := given.get("region"):
-        sites = len(region.sites or ()) + len(region.nodes or ())
-        if region.rows:
-            sites = (region.rows[1] - region.rows[0] + 1) * (region.columns[1] - region.columns[0] + 1)
-        share = min(share, sites / scenario.sites)
-    is_repeated = not given.keys().isdisjoint({"every", "age", "ring"})
-    return share if is_repeated else share * intervention.coverage
+def _dosed_hosts(scenario: Scenario) -> int:
+    """Return how many hosts the built-in vaccinations may reach."""
+    plans = [entry for entry in scenario.interventions if isinstance(entry, VaccinationKeys)]
+    if not plans:
+        return 0
+    hosts = scenario.expected_hosts
+    dosed = 0.0
+    for plan in plans:
+        eligible = min(hosts, plan.region.size) if plan.region else hosts
+        is_repeated = plan.every is not None or plan.age is not None
+        dosed += eligible if is_repeated else eligible * plan.coverage
+    return round(min(dosed, hosts))

@@ -139,6 +139,8 @@ class Settings:
                 section = name.rpartition(".")[0] or "run"
                 meaning = key.about.meaning
             described = self._control(name, self.scenario[name], key.domain, meaning, key.about.unit)
+            if name == "seeding.place" and self.scenario.seeding_place != "named":
+                described["options"].remove("named")  # The keys that it needs would have no control yet.
             groups.setdefault(section, []).append(described)
         engine = self._control("engine", self.engine, Choice(ENGINES), "Both give the same result", "")
         first = [each for each in groups[""] if each["name"].startswith(("seeding.", "transmission."))]

@@ -29,7 +29,9 @@ def test_dates_give_the_run_of_their_days_and_stay_dates_in_a_file(spelled, tmp_
 
 
 def test_your_own_intervention_may_give_dates():
-    tell = Acting(lambda today: today.record("day", 1), [3, *pd.date_range("2020-03-01", periods=2, freq="7D")])
+    tell = Acting(
+        lambda today: today.record("day", 1), [3, pd.Timestamp("2020-03-01"), np.datetime64("2020-03-08", "ns")]
+    )
     assert abm.simulate(plan(DATED, tell)).recorded["day"].unique().tolist() == [3, 10, 17]
     with pytest.raises(abm.InputError, match="Acting has the date 2020-03-01, so the scenario needs a start_date"):
         abm.simulate(plan(SMALL, tell))

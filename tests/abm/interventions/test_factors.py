@@ -118,6 +118,30 @@ def test_a_change_that_is_renewed_daily_is_filed_only_a_few_times(monkeypatch):
         assert treated.tolist() == [site for site in range(144) if min(site, 29) + 25 > day]
 
 
+def test_many_changes_of_three_interventions_leave_the_product_of_the_latest_of_each(monkeypatch):
+    """Rows are shared, dropped and used again on the way."""
+    monkeypatch.setattr(changes, "_FEW", 0)
+    rng = np.random.default_rng(1)
+    factors = np.ones((3, 144))
+    until = np.zeros((3, 144))
+
+    def change(owner, today):
+        sites = rng.choice(144, rng.integers(60), replace=False)
+        chosen = rng.choice([0.25, 0.5, 1, 2], len(sites) if rng.random() < 0.5 else None)
+        days = rng.choice([1, 3, 8, np.inf])
+        today.change_transmission(sites, out_of=chosen, days=days)
+        factors[owner, sites] = chosen
+        until[owner, sites] = today.day + days
+
+    rules = [Acting(lambda today, owner=owner: change(owner, today)) for owner in range(3)]
+    model = abm.FastDengueModel(SMALL.replace({"interventions": rules}), replicate=0)
+    for day in range(60):
+        expected = np.where(until > day, factors, 1).prod(axis=0)
+        np.testing.assert_array_equal(1 - measures_by_site(model)["muted"] / 2**20, expected)
+        assert model.internals.programme.effects.measures.highest[1] >= expected.max()
+        model.step()
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [

@@ -9,6 +9,7 @@ import pytest
 import abm
 from abm.fast import FastEngine, Setting
 from abm.interventions.built_in import _first_age_past
+from abm.numerics import room
 from tests.support import SMALL, Acting, assert_same_results, stepped
 
 engines = pytest.mark.parametrize("engine", ["numba", "mesa"])
@@ -60,7 +61,7 @@ def test_looks_draws_and_ages_are_those_of_the_whole_arrays(engine):
         shuffled = np.random.default_rng(today.day).integers(144, size=30)
         for at in (shuffled, shuffled[::2], shuffled.astype(np.uint8), shuffled.reshape(5, 6), [], 7, today.is_host):
             np.testing.assert_array_equal(today.random("a", at=at), today.random("a")[at], strict=True)
-            np.testing.assert_array_equal(today.within((2, 5), (0, 7), at=at), today.within((2, 5), (0, 7))[at])
+            np.testing.assert_array_equal(today.within((2, 5), (0, 7), at=at), today.within(range(2, 6), range(8))[at])
             for name in ARRAYS:
                 np.testing.assert_array_equal(today.look(name, at=at), getattr(today, name)[at], strict=True)
         assert (today.look("phase", at=shuffled) == "infectious").tolist() == (today.phase[shuffled] == 2).tolist()
@@ -149,6 +150,9 @@ def test_an_intervention_is_called_on_each_of_its_days_after_extinction(engine):
         (lambda today: today.look("phases", at=[1]), "Did you mean phase"),
         (lambda today: today.look("had", at=np.array([-1])), "from 0 to 143"),
         (lambda today: today.random(at=np.array([144])), "from 0 to 143"),
+        (lambda today: today.random(np.array([3, 4])), r"random\(at=sites\)"),
+        (lambda today: today.within([0, 5, 9], (0, 1)), "rows must be a first and a last"),
+        (lambda today: today.within((0, 1), 4), "columns must be a first and a last"),
         (lambda today: today.near([1.5], 1), "from 0 to 143"),
         (lambda today: today.near(np.array([True, False]), 1), "144 booleans"),
         (lambda today: today.near([1], -1), "steps must be a whole number from 0"),
@@ -198,6 +202,13 @@ def test_agents_that_no_intervention_touches_have_no_row():
     treated = plain.replace({"interventions": [campaign, campaign | {"kind": "wolbachia"}]})
     abm.simulate(SMALL.replace({"interventions": treated.interventions}))  # The compiler's memory must not count.
     assert bytes_held(treated) - bytes_held(plain) < 30 * plain.sites
+
+
+def test_a_table_that_would_outgrow_the_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(room, "_WORTH_A_CHECK", 0)
+    monkeypatch.setattr(room, "available_memory", lambda: 1000)
+    with pytest.raises(abm.InputError, match="act on fewer agents"):
+        run(SMALL, lambda today: today.protect(today.is_host), [0])
 
 
 def test_a_campaign_in_blocks_reaches_those_that_the_whole_array_picks():

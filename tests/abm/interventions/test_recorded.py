@@ -1,5 +1,6 @@
 """A user's own numbers, from `Today.record` to folders, sweeps and comparisons."""
 
+import pickle
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 
 import abm
 import runs
+from abm.running import tasks
+from tests.seeded_scenarios import ByNumbers
 from tests.support import SMALL, Acting, assert_same_results, stepped
 
 
@@ -52,6 +55,16 @@ def test_a_run_without_an_intervention_of_your_own_says_what_the_table_needs():
         _ = abm.simulate(SMALL).recorded
 
 
+@pytest.mark.parametrize("model_class", [abm.DengueModel, abm.FastDengueModel])
+def test_a_pickled_model_goes_on_with_its_rules_and_rows(model_class):
+    scenario = SMALL.replace({"days": 20, "host.lifespan": 30, "interventions": [ByNumbers()]})
+    model = pickle.loads(pickle.dumps(stepped(model_class(scenario, replicate=0), 9)))
+    expected = abm.simulate(scenario)
+    results = model.results()
+    assert results.series.equals(expected.series)
+    assert results.recorded.equals(expected.recorded)
+
+
 def test_a_checkpoint_keeps_the_rows_so_far(tmp_path):
     stepped(abm.DengueModel(COUNTED, replicate=0), 9).checkpoint().save(tmp_path / "state.npz")
     results = abm.FastDengueModel(abm.Checkpoint.load(tmp_path / "state.npz"), interventions=[Counting()]).results()
@@ -69,14 +82,16 @@ def test_a_sweep_has_them_with_its_keys(summaries_only, tmp_path):
         assert found(rows) == expected(abm.simulate(COUNTED.replace({"transmission.to_host": chance})))
 
 
-def test_a_folder_is_whole_if_only_a_late_replicate_records_anything(tmp_path):
+def test_a_folder_is_whole_if_some_of_its_parts_record_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(tasks, "_MOST_SHORT_REPLICATES", 2)
+
     def tell(today):
-        if today.random(at=0) < 0.005:
+        if today.random(at=0) < 0.5:
             today.record("rare", 1)
 
-    rare = SMALL.replace({"days": 0, "replicates": 1000, "interventions": [Acting(tell)]})
+    rare = SMALL.replace({"days": 0, "replicates": 30, "interventions": [Acting(tell)]})
     stored = runs.sweep(rare, {"seed": [0]}, out=tmp_path, workers=1).results(0).recorded
-    assert 0 < stored["replicate"].floordiv(200).nunique() < 5
+    assert 0 < stored["replicate"].floordiv(2).nunique() < 15
     pd.testing.assert_frame_equal(stored, abm.simulate(rare).recorded)
 
 
