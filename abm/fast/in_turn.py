@@ -38,7 +38,7 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
     space_keys = keys if scenario.space.seed is None else np.full(len(keys), space_key_of(scenario, 0))
     is_host = space.place_in_each(space_keys)
     shared = site_arrays(
-        setting, 0, setting.contacts(int(space_keys[0])), np.ones(space.sites, np.bool_), Effects(scenario)
+        setting, 0, setting.contacts(int(space_keys[0])), np.ones(space.sites, np.bool_), Effects.none()
     )
     arrivals, first_arrivals = schedules(scenario, keys, is_host, space.centre)
     queue = _queue(setting, keys, is_host, first_arrivals, shared["state"])

@@ -84,7 +84,7 @@ def catch_from(world: World, site: int, sources: int, step: int) -> int:
     return pack(site, infector, serotype)
 
 
-@inlined
+@outlined
 def _escape_one_by_one(world: World, site: int, sources: int) -> float:
     if word_at(world, site) & IRREGULAR or has_doses(world):
         return _escape_of_any(world, site)

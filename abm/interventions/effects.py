@@ -1,6 +1,7 @@
 """All that the interventions of one replicate leave behind."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,18 @@ from abm.scenario import Scenario, has_ages
 
 
 class Effects:
-    """The changes to transmission, the doses, the infections that can be asked for, and the user's own numbers.
-
-    In a scenario without interventions they take no memory.
-    """
+    """The changes to transmission, the doses, the infections that can be asked for, and the user's own numbers."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._sites = scenario.sites if scenario.interventions else 0
         self._start_afresh()
+
+    @staticmethod
+    @cache
+    def none() -> "Effects":
+        """Return those of all runs without interventions, which take no memory and which nothing writes to."""
+        return Effects(Scenario())
 
     def _start_afresh(self) -> None:
         scenario = self._scenario

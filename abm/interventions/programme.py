@@ -108,7 +108,7 @@ class Programme:
 
     def __init__(self, scenario: Scenario, key: int, space: Space, after: int | None) -> None:
         """Take the day of the checkpoint that a run goes on from as `after`, or None for a new run."""
-        self.effects = Effects(scenario)
+        self.effects = Effects(scenario) if scenario.interventions else Effects.none()
         self._scenario = scenario
         self._steps_a_day = steps_a_day = scenario.steps_a_day
         self._first_day = 0 if after is None else after + 1
