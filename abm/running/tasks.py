@@ -1,7 +1,7 @@
 """A task is some replicates of a scenario, which one worker runs on a thread or in a process."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from threading import Event, Lock
@@ -12,7 +12,8 @@ from abm.errors import gathering_notes
 from abm.results import Batch, Replicate, finish, in_parts
 from abm.running.parallel import Check
 from abm.running.processes import ProcessPool
-from abm.scenario import Scenario
+from abm.running.python_bound import Turns, is_python_bound
+from abm.scenario import Scenario, has_own_interventions
 from abm.stepping import record_bytes
 
 if TYPE_CHECKING:
@@ -84,13 +85,32 @@ def split(scenario: Scenario, engine: str) -> Iterator[Task]:
 
 @contextmanager
 def computing(engine: str, workers: Workers) -> Iterator[Compute]:
-    """Yield the way for a thread to run a task here: itself, or for Mesa, which holds the GIL, in a process."""
-    if engine == "numba" or workers.at_once == 1:
-        settings = Settings()
-        yield lambda task, pause: run_task(task._replace(threads=workers.threads), pause, settings)
-    else:
-        with ProcessPool(workers.at_once) as pool:
-            yield partial(_run_in_pool, pool)
+    """Yield the way for a thread to run a task here: itself, or in a process if the task would hold the GIL."""
+    with ExitStack() as stack:
+        here = partial(_run_here, Settings(), workers.threads)
+        if workers.at_once == 1:
+            yield here
+        elif engine == "numba":
+            yield partial(_run_beside_others, here, Turns(workers.at_once, stack))
+        else:
+            yield partial(_run_in_pool, stack.enter_context(ProcessPool(workers.at_once)))
+
+
+def _run_here(settings: Settings, threads: int, task: Task, pause: Pause) -> Batch:
+    return run_task(task._replace(threads=threads), pause, settings)
+
+
+def _run_beside_others(here: Compute, turns: Turns, task: Task, pause: Pause) -> Batch:
+    if not is_python_bound(task.scenario):
+        return here(task, pause)
+    # A user's own intervention may write to a list or a file of theirs, or be one that cannot be sent.
+    may_leave = not has_own_interventions(task.scenario)
+    if pool := turns.wait(partial(pause, 0), may_leave=may_leave):
+        return _run_in_pool(pool, task, pause)
+    try:
+        return here(task, pause)
+    finally:
+        turns.end()
 
 
 def checked(progress: Pause, check: Check) -> Pause:
