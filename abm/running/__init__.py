@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from abm.running.filling import fill, store_for
     from abm.running.pairs import check_pairs, compare_paired
     from abm.running.parallel import StoppedError, for_each, worker_count
-    from abm.running.processes import ProcessPool
+    from abm.running.processes import ProcessPool, can_start_processes
     from abm.running.simulation import ENGINES, check_engine, plan_workers, run_batches, simulate
     from abm.running.tasks import Compute, Pause, Task, Workers, computing, run_task
 
@@ -20,6 +20,7 @@ __all__ = [
     "StoppedError",
     "Task",
     "Workers",
+    "can_start_processes",
     "check_engine",
     "check_pairs",
     "compare_paired",

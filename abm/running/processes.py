@@ -1,5 +1,6 @@
 """A pool of processes that outlasts the death of any of them, and that none of them outlasts."""
 
+import multiprocessing
 import os
 import signal
 import time
@@ -13,6 +14,11 @@ from typing import Any
 import loky
 import psutil
 from loky.process_executor import TerminatedWorkerError
+
+
+def can_start_processes() -> bool:
+    """Say whether Python allows it, which it does not in a daemon, such as a worker of a `multiprocessing.Pool`."""
+    return not multiprocessing.current_process().daemon
 
 
 class ProcessPool(Executor):

@@ -11,7 +11,7 @@ from abm import agents, fast, stepping
 from abm.errors import gathering_notes
 from abm.results import Batch, Replicate, finish, in_parts
 from abm.running.parallel import Check
-from abm.running.processes import ProcessPool
+from abm.running.processes import ProcessPool, can_start_processes
 from abm.running.python_bound import Turns, is_python_bound
 from abm.scenario import Scenario, has_own_interventions
 from abm.stepping import record_bytes
@@ -90,7 +90,7 @@ def computing(engine: str, workers: Workers) -> Iterator[Compute]:
         here = partial(_run_here, Settings(), workers.threads)
         if workers.at_once == 1:
             yield here
-        elif engine == "numba":
+        elif engine == "numba" or not can_start_processes():
             yield partial(_run_beside_others, here, Turns(workers.at_once, stack))
         else:
             yield partial(_run_in_pool, stack.enter_context(ProcessPool(workers.at_once)))
@@ -101,10 +101,10 @@ def _run_here(settings: Settings, threads: int, task: Task, pause: Pause) -> Bat
 
 
 def _run_beside_others(here: Compute, turns: Turns, task: Task, pause: Pause) -> Batch:
-    if not is_python_bound(task.scenario):
+    if task.engine == "numba" and not is_python_bound(task.scenario):
         return here(task, pause)
     # A user's own intervention may write to a list or a file of theirs, or be one that cannot be sent.
-    may_leave = not has_own_interventions(task.scenario)
+    may_leave = can_start_processes() and not has_own_interventions(task.scenario)
     if pool := turns.wait(partial(pause, 0), may_leave=may_leave):
         return _run_in_pool(pool, task, pause)
     try:

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pyabc
 
-from abm.running import ProcessPool
+from abm.running import ProcessPool, can_start_processes
 from runs.fitting.problem import Problem, Values
 from runs.fitting.sampling.database import Database, open_database
 
@@ -97,6 +97,8 @@ def sample_posterior(
         The last generation's values with their `weight`, its runs' cases, and its tolerance.
     """
     logging.getLogger("ABC").setLevel(logging.ERROR)
+    if not can_start_processes():
+        workers = 1
     with open_database(store) as database, ThreadPoolExecutor(1) if workers == 1 else ProcessPool(workers) as pool:
         ahead = 1 if workers == 1 else workers + 1  # A spare batch keeps processes from waiting for the next.
         sampler = _SeededSampler(pool.submit, ahead, problem.scenario.seed, progress)

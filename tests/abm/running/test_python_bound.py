@@ -1,6 +1,9 @@
 """Small replicates with daily interventions, on several cores."""
 
+import multiprocessing
 import time
+
+import pytest
 
 import abm
 from abm.running import python_bound, tasks
@@ -46,3 +49,20 @@ def test_your_own_stay_in_this_process_and_take_turns(monkeypatch):
     monkeypatch.setattr(tasks, "_MOST_SHORT_REPLICATES", 1)
     abm.simulate(SMALL.replace({"replicates": 3, "interventions": [Acting(note)]}), workers=2)
     assert days == [*range(61)] * 3
+
+
+@pytest.mark.parametrize("engine", ["numba", "mesa"])
+def test_a_daemon_may_start_no_process_and_runs_all_itself(monkeypatch, engine):
+    run_here = tasks._run_here
+
+    def slowly(*arguments):
+        time.sleep(0.1)  # The other thread tires of waiting.
+        return run_here(*arguments)
+
+    scenario = SMALL.replace({"replicates": 2, "interventions": [RING]})
+    expected = abm.simulate(scenario, workers=1)
+    monkeypatch.setattr(python_bound, "_SECONDS_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(tasks, "_MOST_SHORT_REPLICATES", 1)
+    monkeypatch.setattr(tasks, "_run_here", slowly)
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    assert_same_results(abm.simulate(scenario, engine=engine, workers=2), expected)

@@ -1,3 +1,5 @@
+import multiprocessing
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,6 +67,16 @@ def test_a_resumed_fit_equals_an_unbroken_one_on_other_cores_and_a_bound_is_name
     with pytest.warns(abm.InputWarning, match="reporting sits at its bound of 0.25"):
         unbroken = runs.fit(*arguments, simulations=1500, samples=30, workers=1)
     pd.testing.assert_frame_equal(resumed.samples, unbroken.samples)
+
+
+@pytest.mark.slow
+def test_a_daemon_finds_the_same_samples_without_processes(monkeypatch):
+    arguments = TOWN, outbreak(TRUTH, 0), FREE
+    expected = runs.fit(*arguments, simulations=400, samples=30, workers=1)
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    pd.testing.assert_frame_equal(
+        runs.fit(*arguments, simulations=400, samples=30, workers=2).samples, expected.samples
+    )
 
 
 @pytest.mark.parametrize(
