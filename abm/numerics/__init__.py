@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         unsigned,
     )
     from abm.numerics.machine_code import cached, require_compiler
+    from abm.numerics.pairs import pack, unpack
     from abm.numerics.randomness import (
         ROUGH_DRAWS,
         Purpose,
@@ -54,6 +55,7 @@ __all__ = [
     "fill_draws",
     "inlined",
     "outlined",
+    "pack",
     "prefetch",
     "replicate_key",
     "require_compiler",
@@ -64,6 +66,7 @@ __all__ = [
     "sources_changed",
     "stream",
     "uniform",
+    "unpack",
     "unsigned",
     "watching_compiler",
     "with_room_for",

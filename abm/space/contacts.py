@@ -78,13 +78,3 @@ def _fill_lists(edges: Sites, first: NDArray[np.uint32], listed: NDArray[np.uint
             after = edges[edge, end] + 1
             listed[first[after]] = edges[edge, 1 - end]
             first[after] += 1
-
-
-def pack(sites: Sites, neighbours: Sites) -> Sites:
-    """Join two site numbers in one integer, so that pairs sort by site and then by neighbour."""
-    return sites << 32 | neighbours
-
-
-def unpack(pairs: Sites) -> tuple[Sites, Sites]:
-    """Undo `pack`."""
-    return pairs >> 32, pairs & 0xFFFFFFFF

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import report
-from abm.numerics import Purpose, brief, draws
+from abm.numerics import Purpose, brief, draws, pack, unpack
 from abm.scenario import LatticeGeography, Scenario
-from abm.space.contacts import Contacts, Sites, list_contacts, pack, unpack
+from abm.space.contacts import Contacts, Sites, list_contacts
 from abm.space.site_set import Bits, SiteSet, add_run
 from abm.space.space import NO_SITES, Space, Tiling
 
