@@ -191,8 +191,7 @@ class FastEngine(Access):
         """Put newborns in the place of the vectors among distinct sites."""
         for part in self._parts:
             part.replace_vectors(part.world, part.own(sites))
-        if len(self._parts) > 1:
-            self._add_up_counts(self._status.item(DAY))
+        self._add_up_counts(self._status.item(DAY))
 
     def population(self, sites: Sites | None = None) -> Population:
         """Return the state of some agents, or of all."""

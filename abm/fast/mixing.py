@@ -86,17 +86,15 @@ def _weight(world: World, site: int, target: int, source: int) -> float:
 
 @inlined
 def _pressure(world: World, site: int, target: int, sources: int) -> float:
+    if has_measures(world):
+        offered = 0.0
+        for source in range(sources, sources + SOURCES_A_SPECIES):
+            offered += _offered(world, target, source)
+        if offered == 0 or not is_touched(world, site):  # An immune host is spared the wait for its rows.
+            return offered
     total = 0.0
-    if not has_measures(world):
-        for source in range(sources, sources + SOURCES_A_SPECIES):
-            total += _weight(world, site, target, source)
-        return total
     for source in range(sources, sources + SOURCES_A_SPECIES):
-        total += _offered(world, target, source)
-    if total and is_touched(world, site):  # An immune host is spared the wait for its rows.
-        total = 0.0
-        for source in range(sources, sources + SOURCES_A_SPECIES):
-            total += _weight(world, site, target, source)
+        total += _weight(world, site, target, source)
     return total
 
 

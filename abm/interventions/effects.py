@@ -52,9 +52,8 @@ class Effects:
         """Take what `saved` returned. Arrays that do not fit raise a ValueError or an IndexError."""
         self._start_afresh()
         for sites in (saved["changed"], saved["dosed"]):
-            if (
-                sites.dtype != np.int64 or (np.diff(sites, prepend=-1, append=self._sites) <= 0).any()
-            ):  # Compiled code would not check.
+            # Compiled code would not check.
+            if sites.dtype != np.int64 or (np.diff(sites, prepend=-1, append=self._sites) <= 0).any():
                 raise ValueError("The sites are not in order, or not in the space.")
         for part in (self.changes, self.doses, self.chronicle, self.recorded):
             part.restore(saved)

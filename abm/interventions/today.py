@@ -114,9 +114,8 @@ class Today(View):
             )
         primed = NO_SITES
         if silent_infection:
-            primed = hosts.compress(
-                _IS_FREE.take(self._engine.look("phase", hosts))
-            )  # It adds nothing to an infection.
+            phases = self._engine.look("phase", hosts)
+            primed = hosts.compress(_IS_FREE.take(phases))  # A dose adds nothing to an infection under way.
             doses.prime(primed)
         self._engine.note_doses(primed)
 

@@ -58,9 +58,8 @@ class Edges:
     def near(self, sites: Sites, steps: int, found: SiteSet) -> Sites:
         """Return what `Space.near` would, were these its contacts."""
         if found.sites not in self._without_shortcuts:
-            self._without_shortcuts[found.sites] = Edges(self.table[self.table[:, 2] != _SHORTCUT]).contacts(
-                found.sites
-            )
+            local = Edges(self.table[self.table[:, 2] != _SHORTCUT])
+            self._without_shortcuts[found.sites] = local.contacts(found.sites)
         return found.spread(sites, steps, self._without_shortcuts[found.sites])
 
     def fit(self, sites: int) -> bool:

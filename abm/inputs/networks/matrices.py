@@ -24,6 +24,7 @@ from abm.inputs.cells import (
 from abm.inputs.networks.labels import tidied
 from abm.inputs.networks.records import Records, bare_records, check_size
 from abm.inputs.networks.weights import OF_A_MATRIX, Name, read_weights
+from abm.numerics import pack
 
 _MOST_ROWS_BESIDE = 12  # Titles, totals and footnotes.
 _WIDEST_EDGE_LIST = 8
@@ -52,7 +53,9 @@ def matrix_records(matrix: Any, name: object, weights: Name | None, labels: NDAr
     records = bare_records(np.arange(matrix.shape[0]) if labels is None else labels, edges, name)
     records.weighted = bool((entries.data[is_contact] != 1).any())
     records.weights = entries.data[is_contact]
-    forth, back = (np.sort(a << 32 | b) for a, b in (edges.T, edges.T[::-1]))
+    sources, targets = edges.T
+    forth = np.sort(pack(sources, targets))
+    back = np.sort(pack(targets, sources))
     if np.array_equal(forth, back) and not (records.weighted and (by_rows != by_rows.T).nnz):
         is_upper = edges[:, 0] <= edges[:, 1]
         records.edges = edges[is_upper]

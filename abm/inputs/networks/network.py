@@ -100,7 +100,11 @@ def read_network(
     pa.default_memory_pool().release_unused()  # The cells took several times the memory of the edges.
     if nodes:
         records = with_node_table(records, nodes, notes)
-    edges, sums = (_mutual_edges(records, notes), None) if weights is None else weighted_edges(records, file, notes)
+    if weights is None:
+        edges = _mutual_edges(records, notes)
+        sums = None
+    else:
+        edges, sums = weighted_edges(records, file, notes)
     positions = _complete_positions(records.positions, notes)
     unstated = (records.species == UNSTATED).sum()
     if 0 < unstated < len(records.labels):
@@ -120,11 +124,10 @@ def _records(
         prepare = partial(without_remarks, weights=weights)
         grid = read_cells(inner, MOST_BYTES_OF_A_SPACE, sheet, likely_sheet=_SHEET_OF_EDGES, prepare=prepare)
         if has_attribute(inner, weights):
-            weights = 3
+            weights = 3  # The column that `without_remarks` has made of it.
         is_list = bool(columns) or isinstance(weights, int)
-        records = (None if is_list else read_matrix(inner, grid, weights)) or read_edge_list(
-            inner, grid, columns, weights
-        )
+        matrix = None if is_list else read_matrix(inner, grid, weights)
+        records = matrix or read_edge_list(inner, grid, columns, weights)
         notes.extend(grid.notes)
         return records
     if sheet is not None:

@@ -11,6 +11,7 @@ from abm.errors import InputError, did_you_mean, listed
 from abm.inputs.attachment import Attachment
 from abm.inputs.cells import Cells, Numbers, matches, numbers
 from abm.inputs.networks.records import Records
+from abm.numerics import pack, unpack
 
 Name = int | str
 """The value of `space.weights`: an attribute's or a column's name, or a column's number from 1."""
@@ -61,12 +62,11 @@ def read_weights(file: Attachment, cells: Cells, notes: list[str]) -> Numbers:
             continue
         example = cells[int(may_be_thousands.argmax())].as_py()
         whole = example.replace(mark, "")
+        has_three_decimals_throughout = mark == "." and (may_be_thousands | ~matches(cells, "[1-9]")).all()
         if (has_mark[other] & ~matches(cells, rf"^[1-9]\d{{0,2}}[{other}]\d{{3}}$")).any():
             notes.append(f"Read the weight {example} as {whole}, since others have another mark for decimals.")
             cells = pc.replace_substring(cells, mark, "")
-        elif (
-            mark == "." and (may_be_thousands | ~matches(cells, "[1-9]")).all()
-        ):  # As a format of three decimals gives.
+        elif has_three_decimals_throughout:
             notes.append(f"Read the point in the weight {example} as a decimal one.")
         else:
             file.doubt(
@@ -89,8 +89,9 @@ def weighted_edges(records: Records, file: object, notes: list[str]) -> tuple[ND
     sources, targets = records.edges.astype(np.int64).T
     is_pair = sources != targets
     is_contact = is_pair & (weights > 0)
-    pairs, sums = _added_up(sources[is_contact] << 32 | targets[is_contact], weights[is_contact])
-    reverses = (pairs & 0xFFFFFFFF) << 32 | pairs >> 32
+    pairs, sums = _added_up(pack(sources, targets)[is_contact], weights[is_contact])
+    one_end, other_end = unpack(pairs)
+    reverses = pack(other_end, one_end)
     mutual, totals = _added_up(np.minimum(pairs, reverses), sums)
     changes = []
     merged = np.count_nonzero(is_contact) - len(mutual)
@@ -108,7 +109,7 @@ def weighted_edges(records: Records, file: object, notes: list[str]) -> tuple[ND
         changes.append("ignored the direction of edges")
     if changes:
         notes.append(f"A contact is mutual and counts once, so we {', '.join(changes)}.")
-    return np.column_stack([mutual >> 32, mutual & 0xFFFFFFFF]), totals
+    return np.column_stack(unpack(mutual)), totals
 
 
 def _added_up(pairs: NDArray[np.int64], weights: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
