@@ -41,26 +41,26 @@ _SPAN = ListOf(Whole(0, 10**9), 2)
 class BySerostatus:
     """An efficacy for those who have had no dengue when they are vaccinated, and one for those who have."""
 
-    seronegative: Annotated[BySerotype, SHARES]
-    seropositive: Annotated[BySerotype, SHARES]
+    seronegative: Annotated[BySerotype, SHARES, About("If seronegative")]
+    seropositive: Annotated[BySerotype, SHARES, About("If seropositive")]
 
 
 @dataclass(frozen=True)
 class Screening:
     """A test for an earlier infection."""
 
-    sensitivity: Annotated[float, PROBABILITY]
-    specificity: Annotated[float, PROBABILITY]
+    sensitivity: Annotated[float, PROBABILITY, About("Sensitivity")]
+    specificity: Annotated[float, PROBABILITY, About("Specificity")]
 
 
 @dataclass(frozen=True)
 class Region:
     """The first and the last of some rows and columns, counted from 0; or else some sites or nodes."""
 
-    rows: Annotated[tuple[int, int] | None, _SPAN] = None
-    columns: Annotated[tuple[int, int] | None, _SPAN] = None
-    sites: Annotated[tuple[int, ...] | None, SITES] = None
-    nodes: Annotated[tuple[int | str, ...] | None, NODES] = None
+    rows: Annotated[tuple[int, int] | None, _SPAN, About("Rows", parts=("First", "Last"))] = None
+    columns: Annotated[tuple[int, int] | None, _SPAN, About("Columns", parts=("First", "Last"))] = None
+    sites: Annotated[tuple[int, ...] | None, SITES, About("Sites")] = None
+    nodes: Annotated[tuple[int | str, ...] | None, NODES, About("Nodes")] = None
 
     @property
     def size(self) -> int:
@@ -74,26 +74,30 @@ class Region:
 class Ring:
     """The steps around a case that are treated, the days from its infection until then, and its chance to be seen."""
 
-    radius: Annotated[int, Whole(1, 1000)] = 2
-    delay: Annotated[int, DAY] = 7
-    detection: Annotated[float, PROBABILITY] = 1.0
+    radius: Annotated[int, Whole(1, 1000), About("Radius", unit="steps")] = 2
+    delay: Annotated[int, DAY, About("Delay", unit="days")] = 7
+    detection: Annotated[float, PROBABILITY, About("Share of cases seen")] = 1.0
 
 
 Efficacy = BySerotype | BySerostatus
 _EFFICACY = Either(SHARES, Table(BySerostatus))
 _REGION = Annotated[
-    Region | None, Optional(Table(Region)), About("Only in these rows and columns, or at these sites or nodes")
+    Region | None,
+    Optional(Table(Region)),
+    About("Only in a region", "Only in these rows and columns, or at these sites or nodes"),
 ]
-_UNTIL = Annotated[int | date | None, Optional(_DAY_OR_DATE), About("The last day on which it may be repeated")]
+_UNTIL = Annotated[
+    int | date | None, Optional(_DAY_OR_DATE), About("Until day", "The last day on which it may be repeated")
+]
 
 
 @dataclass(frozen=True)
 class Planned:
     """What all built-in interventions have."""
 
-    kind: Annotated[str, Choice(("vaccination", "vector_control", "wolbachia")), About("What is done")]
-    day: Annotated[Any, _DAY_OR_DATE, About("The day at whose end it first acts")]
-    coverage: Annotated[float, PROBABILITY, About("Chance that an eligible agent is reached")]
+    kind: Annotated[str, Choice(("vaccination", "vector_control", "wolbachia")), About("Kind", "What is done")]
+    day: Annotated[Any, _DAY_OR_DATE, About("First day", "The day at whose end it first acts")]
+    coverage: Annotated[float, PROBABILITY, About("Coverage", "Chance that an eligible agent is reached", usual=(0, 1))]
 
     def given(self) -> dict[str, Any]:
         """Return the keys that have a value."""
@@ -109,22 +113,41 @@ class Planned:
 class VaccinationKeys(Planned):
     """A campaign, or routine vaccination at an age."""
 
-    against_infection: Annotated[Efficacy, _EFFICACY, About("Share of transmissions stopped")] = 0.8
-    against_disease: Annotated[Efficacy, _EFFICACY, About("Share of the remaining cases stopped")] = 0.0
-    against_severe: Annotated[Efficacy, _EFFICACY, About("Share of the remaining severe cases made mild")] = 0.0
-    duration: Annotated[Duration, DURATION, About("Time until a host loses all three", "days")] = math.inf
-    silent_infection: Annotated[bool, FLAG, About("Whether a dose counts as an infection without symptoms")] = False
-    screening: Annotated[Screening | None, Optional(Table(Screening)), About("Only those who test positive")] = None
-    age: Annotated[float | None, Optional(Number(0, 150)), About("Routinely, on reaching this age", "years")] = None
+    against_infection: Annotated[
+        Efficacy, _EFFICACY, About("Efficacy against infection", "Share of transmissions stopped", usual=(0, 1))
+    ] = 0.8
+    against_disease: Annotated[
+        Efficacy, _EFFICACY, About("Efficacy against disease", "Share of the remaining cases stopped")
+    ] = 0.0
+    against_severe: Annotated[
+        Efficacy, _EFFICACY, About("Efficacy against severe disease", "Share of the remaining severe cases made mild")
+    ] = 0.0
+    duration: Annotated[Duration, DURATION, About("Protection lasts", "Time until a host loses all three", "days")] = (
+        math.inf
+    )
+    silent_infection: Annotated[
+        bool, FLAG, About("Acts as a silent infection", "Whether a dose counts as an infection without symptoms")
+    ] = False
+    screening: Annotated[
+        Screening | None, Optional(Table(Screening)), About("Screening", "Only those who test positive")
+    ] = None
+    age: Annotated[
+        float | None, Optional(Number(0, 150)), About("Routinely at age", "Routinely, on reaching this age", "years")
+    ] = None
     ages: Annotated[
         tuple[float, float] | None,
         Optional(ListOf(Number(0, 1000), 2)),
-        About("In a campaign, only from the first age up to the second", "years"),
+        About(
+            "Only some ages",
+            "In a campaign, only from the first age up to the second",
+            "years",
+            parts=("From", "Up to"),
+        ),
     ] = None
     region: _REGION = None
-    every: Annotated[int | None, Optional(DAYS), About("Time between rounds; with an age, 1 if not given", "days")] = (
-        None
-    )
+    every: Annotated[
+        int | None, Optional(DAYS), About("Repeat every", "Time between rounds; with an age, 1 if not given", "days")
+    ] = None
     until: _UNTIL = None
 
     def efficacies(self) -> dict[str, Efficacy]:
@@ -140,13 +163,19 @@ class VaccinationKeys(Planned):
 class VectorControlKeys(Planned):
     """Killing vectors, and keeping their sites down for a time."""
 
-    efficacy: Annotated[float, PROBABILITY, About("Share of transmission to and from a treated site stopped")] = 1.0
-    duration: Annotated[float, Number(0, 1e6, endless=True), About("Time for which that lasts", "days")] = 30.0
-    ring: Annotated[Ring | None, Optional(Table(Ring)), About("Only around detected cases")] = None
-    region: _REGION = None
-    every: Annotated[int | None, Optional(DAYS), About("Time between rounds; with a ring, 1 if not given", "days")] = (
+    efficacy: Annotated[
+        float, PROBABILITY, About("Efficacy", "Share of transmission to and from a treated site stopped", usual=(0, 1))
+    ] = 1.0
+    duration: Annotated[
+        float, Number(0, 1e6, endless=True), About("Effect lasts", "Time for which that lasts", "days")
+    ] = 30.0
+    ring: Annotated[Ring | None, Optional(Table(Ring)), About("Rings around cases", "Only around detected cases")] = (
         None
     )
+    region: _REGION = None
+    every: Annotated[
+        int | None, Optional(DAYS), About("Repeat every", "Time between rounds; with a ring, 1 if not given", "days")
+    ] = None
     until: _UNTIL = None
 
 
@@ -154,7 +183,9 @@ class VectorControlKeys(Planned):
 class WolbachiaKeys(Planned):
     """Vectors that transmit less, as all their successors do."""
 
-    efficacy: Annotated[float, PROBABILITY, About("Share of their transmission stopped")] = 0.7
+    efficacy: Annotated[float, PROBABILITY, About("Efficacy", "Share of their transmission stopped", usual=(0, 1))] = (
+        0.7
+    )
     region: _REGION = None
 
 

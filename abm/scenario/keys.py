@@ -26,12 +26,25 @@ class Section(BaseModel):
 
 @dataclass(frozen=True)
 class About:
-    """What a key means, its name in the thesis if it has one, and the settings that it `needs` to apply."""
+    """What people are told of a key, or of a part of its value.
 
-    meaning: str
+    Attributes:
+        label: Its name in plain words.
+        meaning: What it does, in a line.
+        unit: What its numbers count.
+        symbol: Its name in the thesis, if it has one.
+        needs: The settings under which it applies.
+        usual: For a key that people often change, the range that they mostly stay in.
+        parts: For a list of fixed length, the label of each entry.
+    """
+
+    label: str
+    meaning: str = ""
     unit: str = ""
     symbol: str = ""
     needs: tuple[tuple[str, Container[Any]], ...] = ()
+    usual: tuple[float, float] | None = None
+    parts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

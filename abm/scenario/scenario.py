@@ -55,11 +55,17 @@ class Scenario(Section):
         InputError: If a key is unknown, a value is out of range, or keys contradict each other.
     """
 
-    days: Annotated[int, Whole(0, 1_000_000), About("Length of a run", "days", "N_it")] = 1000
-    replicates: Annotated[int, Whole(1, 100_000_000), About("Number of independent runs", symbol="N_Sim")] = 1
-    seed: Annotated[int, SEEDS, About("Fixes every random draw")] = 0
-    dt: Annotated[float, Number(1e-4, 1), About("Length of a step; 1 / dt is a whole number", "days")] = 1.0
-    start_date: Annotated[date | None, CalendarDate(), About("The date of day 0")] = None
+    days: Annotated[
+        int, Whole(0, 1_000_000), About("Length of the run", "Length of a run", "days", "N_it", usual=(10, 2000))
+    ] = 1000
+    replicates: Annotated[
+        int, Whole(1, 100_000_000), About("Replicates", "Number of independent runs", symbol="N_Sim")
+    ] = 1
+    seed: Annotated[int, SEEDS, About("Random seed", "Fixes every random draw")] = 0
+    dt: Annotated[float, Number(1e-4, 1), About("Time step", "Length of a step; 1 / dt is a whole number", "days")] = (
+        1.0
+    )
+    start_date: Annotated[date | None, CalendarDate(), About("Start date", "The date of day 0")] = None
     space: SpaceKeys = SpaceKeys()
     transmission: TransmissionKeys = TransmissionKeys()
     forcing: ForcingKeys = ForcingKeys()
@@ -69,10 +75,12 @@ class Scenario(Section):
     seeding: SeedingKeys = SeedingKeys()
     record: RecordKeys = RecordKeys()
     initial: Annotated[
-        tuple[InitialState, ...], ListOf(Table(InitialState)), About("Shares of hosts that do not start naive")
+        tuple[InitialState, ...],
+        ListOf(Table(InitialState)),
+        About("Hosts that are not naive", "Shares of hosts that do not start naive"),
     ] = ()
     interventions: Annotated[
-        tuple[Any, ...], ListOf(AnyIntervention()), About("What is done against the epidemic")
+        tuple[Any, ...], ListOf(AnyIntervention()), About("Interventions", "What is done against the epidemic")
     ] = ()
 
     _this_run: ThisRun = PrivateAttr(ThisRun())

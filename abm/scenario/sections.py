@@ -27,6 +27,7 @@ from abm.scenario.keys import About, Section
 BySerotype = float | tuple[float, ...]
 
 DAILY = "per contact per day"
+_ORDERS = ("First infection", "Second infection", "Later infections")
 SEROTYPE = Whole(1, MOST_SEROTYPES)
 AGENTS = Whole(0, 1_000_000_000)
 SEEDS = Whole(0, 2**63 - 1)  # TOML and Parquet hold no larger integer.
@@ -65,19 +66,19 @@ SCATTERED = (("seeding.place", ("random",)),)
 class Season:
     """Transmission times `1 + amplitude * cos(2π (day - peak) / period)`."""
 
-    amplitude: Annotated[float, PROBABILITY]
-    period: Annotated[float, Number(above=True)] = 365.0
-    peak: Annotated[float, Number(-1e6, 1e6)] = 0.0
+    amplitude: Annotated[float, PROBABILITY, About("Amplitude")]
+    period: Annotated[float, Number(above=True), About("Period", unit="days")] = 365.0
+    peak: Annotated[float, Number(-1e6, 1e6), About("Day of the peak")] = 0.0
 
 
 @dataclass(frozen=True)
 class InitialState:
     """A share of the hosts that have had some serotypes, and may be in a phase that `serotype` caused."""
 
-    share: Annotated[float, PROBABILITY]
-    had: Annotated[tuple[int, ...], ListOf(SEROTYPE)] = ()
-    phase: Annotated[str, Choice(tuple(PERIOD_OF_PHASE))] = "susceptible"
-    serotype: Annotated[int | None, SEROTYPE] = None
+    share: Annotated[float, PROBABILITY, About("Share of hosts")]
+    had: Annotated[tuple[int, ...], ListOf(SEROTYPE), About("Serotypes had")] = ()
+    phase: Annotated[str, Choice(tuple(PERIOD_OF_PHASE)), About("Phase")] = "susceptible"
+    serotype: Annotated[int | None, SEROTYPE, About("Serotype of that phase")] = None
 
     @property
     def carried(self) -> int:
@@ -95,147 +96,242 @@ class InitialState:
 class SpaceKeys(Section):
     """Who touches whom."""
 
-    kind: Annotated[str, Choice(tuple(GEOGRAPHIES)), About("A lattice, random meetings, a network or a map")] = (
-        "lattice"
-    )
-    size: Annotated[int, Whole(1, 40_000), About("Sites along each side", "", "L", LATTICE)] = 101
-    shortcuts: Annotated[float, Number(0, 1000), About("Random long edges, as a share of 3 L²", "", "β", GRID)] = 0.0
+    kind: Annotated[
+        str, Choice(tuple(GEOGRAPHIES)), About("Kind of space", "A lattice, random meetings, a network or a map")
+    ] = "lattice"
+    size: Annotated[
+        int, Whole(1, 40_000), About("Lattice side", "Sites along each side", "", "L", LATTICE, usual=(11, 301))
+    ] = 101
+    shortcuts: Annotated[
+        float,
+        Number(0, 1000),
+        About("Shortcuts", "Random long edges, as a share of 3 L²", "", "β", GRID, usual=(0, 0.1)),
+    ] = 0.0
     host_fraction: Annotated[
         float,
         PROBABILITY,
-        About("Chance that a site holds a host and not a vector", "", "ρ_H", DRAWN_SPECIES + VECTORS),
+        About(
+            "Share of hosts",
+            "Chance that a site holds a host and not a vector",
+            "",
+            "ρ_H",
+            DRAWN_SPECIES + VECTORS,
+            usual=(0, 1),
+        ),
     ] = 0.5
-    neighbours: Annotated[int, Choice((6, 4)), About("6 for a triangular lattice, 4 for a square one", needs=GRID)] = 6
-    periodic: Annotated[bool, FLAG, About("Join opposite borders", needs=LATTICE)] = False
-    hosts: Annotated[int, Whole(1, AGENTS.high), About("Hosts in a mixed space", needs=MIXED)] = 5000
-    vectors: Annotated[int, AGENTS, About("Vectors in a mixed space", needs=MIXED + VECTORS)] = 5000
-    contacts: Annotated[float, Number(0, 1e6), About("Random agents that each one meets", "per day", needs=MIXED)] = 6.0
+    neighbours: Annotated[
+        int, Choice((6, 4)), About("Neighbours", "6 for a triangular lattice, 4 for a square one", needs=GRID)
+    ] = 6
+    periodic: Annotated[bool, FLAG, About("Borders joined", "Join opposite borders", needs=LATTICE)] = False
+    hosts: Annotated[
+        int, Whole(1, AGENTS.high), About("Hosts", "Hosts in a mixed space", needs=MIXED, usual=(1000, 100_000))
+    ] = 5000
+    vectors: Annotated[
+        int, AGENTS, About("Vectors", "Vectors in a mixed space", needs=MIXED + VECTORS, usual=(0, 100_000))
+    ] = 5000
+    contacts: Annotated[
+        float,
+        Number(0, 1e6),
+        About("Contacts", "Random agents that each one meets", "per day", needs=MIXED, usual=(0, 10)),
+    ] = 6.0
     mixing: Annotated[
-        str, Choice(("frequency", "density")), About("Whether meetings are with the living or with sites", needs=MIXED)
+        str,
+        Choice(("frequency", "density")),
+        About("Mixing", "Whether meetings are with the living or with sites", needs=MIXED),
     ] = "frequency"
     file: Annotated[
-        Attachment | None, File(MOST_BYTES_OF_A_SPACE), About("The network or the map", needs=FROM_FILE)
+        Attachment | None,
+        File(MOST_BYTES_OF_A_SPACE),
+        About("File of the space", "The network or the map", needs=FROM_FILE),
     ] = None
     columns: Annotated[
         tuple[int | str, ...] | None,
         Optional(ListOf(Column(), 2)),
-        About("Where an edge list has the two ends", needs=GRAPH),
+        About("Columns of the ends", "Where an edge list has the two ends", needs=GRAPH),
     ] = None
     weights: Annotated[
         int | str | None,
         Optional(Column()),
-        About("The attribute or column that multiplies each contact's chance", needs=GRAPH),
+        About("Weights", "The attribute or column that multiplies each contact's chance", needs=GRAPH),
     ] = None
     nodes: Annotated[
-        Attachment | None, NodeTable(MOST_BYTES_OF_A_SPACE), About("A table of the network's nodes", needs=GRAPH)
+        Attachment | None,
+        NodeTable(MOST_BYTES_OF_A_SPACE),
+        About("Table of nodes", "A table of the network's nodes", needs=GRAPH),
     ] = None
     sheet: Annotated[
-        str | None, Optional(Words()), About("The sheet of a workbook, or the file in a zip", needs=FROM_FILE)
+        str | None, Optional(Words()), About("Sheet", "The sheet of a workbook, or the file in a zip", needs=FROM_FILE)
     ] = None
     values: Annotated[
         str | None,
         Optional(Choice(("shares", "counts", "classes"))),
-        About("What the cells of a map hold", needs=RASTER),
+        About("Cells hold", "What the cells of a map hold", needs=RASTER),
     ] = None
     half_count: Annotated[
         float | None,
         Optional(Number(above=True)),
-        About("The count that gives half hosts; by default the mean", needs=RASTER),
+        About("Count for half hosts", "The count that gives half hosts; by default the mean", needs=RASTER),
     ] = None
-    classes: Annotated[Any, ClassShares(), About("The share of hosts in each class", needs=RASTER)] = None
+    classes: Annotated[
+        Any, ClassShares(), About("Hosts by class", "The share of hosts in each class", needs=RASTER)
+    ] = None
     seed: Annotated[
-        int | None, Optional(SEEDS), About("Gives all replicates the same shortcuts, and the same species on each site")
+        int | None,
+        Optional(SEEDS),
+        About("Seed of the space", "Gives all replicates the same shortcuts, and the same species on each site"),
     ] = None
 
 
 class TransmissionKeys(Section):
     """How the virus passes on."""
 
-    serotypes: Annotated[int, SEROTYPE, About("Number of serotypes", symbol="NS")] = 4
-    route: Annotated[str, Choice(("vector", "direct")), About("Through vectors, or from host to host")] = "vector"
-    to_host: Annotated[BySerotype, PerSerotype(PROBABILITY), About("Chance that a host is infected", DAILY, "λ_VH")] = (
-        0.1
+    serotypes: Annotated[int, SEROTYPE, About("Serotypes", "Number of serotypes", symbol="NS", usual=(1, 4))] = 4
+    route: Annotated[str, Choice(("vector", "direct")), About("Route", "Through vectors, or from host to host")] = (
+        "vector"
     )
+    to_host: Annotated[
+        BySerotype,
+        PerSerotype(PROBABILITY),
+        About("Transmission to hosts", "Chance that a host is infected", DAILY, "λ_VH", usual=(0, 1)),
+    ] = 0.1
     to_vector: Annotated[
-        BySerotype, PerSerotype(PROBABILITY), About("Chance that a vector is infected", DAILY, "λ_HV", VECTORS)
+        BySerotype,
+        PerSerotype(PROBABILITY),
+        About("Transmission to vectors", "Chance that a vector is infected", DAILY, "λ_HV", VECTORS, usual=(0, 1)),
     ] = 0.3
     vertical: Annotated[
-        float, PROBABILITY, About("Chance that an infectious vector's successor is born infectious", "", "δ_B", VECTORS)
+        float,
+        PROBABILITY,
+        About(
+            "Vertical transmission",
+            "Chance that an infectious vector's successor is born infectious",
+            "",
+            "δ_B",
+            VECTORS,
+        ),
     ] = 0.0
     ade_susceptibility: Annotated[
         BySerotype,
         PerSerotype(Number()),
-        About("Multiplies the risk of a host that has had another serotype", symbol="ADE"),
+        About(
+            "ADE of susceptibility",
+            "Multiplies the risk of a host that has had another serotype",
+            symbol="ADE",
+            usual=(0, 3),
+        ),
     ] = 1.0
     ade_infectiousness: Annotated[
-        BySerotype, PerSerotype(Number()), About("Multiplies the risk from a host that has had another serotype")
+        BySerotype,
+        PerSerotype(Number()),
+        About("ADE of infectiousness", "Multiplies the risk from a host that has had another serotype"),
     ] = 1.0
-    season: Annotated[Season | None, Optional(Table(Season)), About("A cosine that multiplies transmission")] = None
+    season: Annotated[
+        Season | None, Optional(Table(Season)), About("Seasons", "A cosine that multiplies transmission")
+    ] = None
 
 
 class ForcingKeys(Section):
     """A table of dates that drives transmission."""
 
-    file: Annotated[Attachment | None, File(MOST_BYTES_OF_A_TABLE), About("A table that drives transmission")] = None
-    kind: Annotated[str, Choice(("multiplier", "temperature")), About("What it holds", needs=FORCED)] = "multiplier"
+    file: Annotated[
+        Attachment | None, File(MOST_BYTES_OF_A_TABLE), About("File of the forcing", "A table that drives transmission")
+    ] = None
+    kind: Annotated[str, Choice(("multiplier", "temperature")), About("Table holds", "What it holds", needs=FORCED)] = (
+        "multiplier"
+    )
     reference: Annotated[
-        float, Number(18, 34), About("The temperature at which the scenario's chances hold", "°C", needs=WARMED)
+        float,
+        Number(18, 34),
+        About("Reference temperature", "The temperature at which the scenario's chances hold", "°C", needs=WARMED),
     ] = 29.0
     beyond: Annotated[
-        str, Choice(("refuse", "average")), About("What to do on days outside the table", needs=FORCED)
+        str,
+        Choice(("refuse", "average")),
+        About("Beyond the table", "What to do on days outside the table", needs=FORCED),
     ] = "refuse"
-    column: Annotated[str | None, Optional(Words()), About("The column to use", needs=FORCED)] = None
+    column: Annotated[str | None, Optional(Words()), About("Column", "The column to use", needs=FORCED)] = None
     dates: Annotated[
-        str | None, Optional(Choice(("day-first", "month-first"))), About("How to read 01/02/2020", needs=FORCED)
+        str | None,
+        Optional(Choice(("day-first", "month-first"))),
+        About("Order in dates", "How to read 01/02/2020", needs=FORCED),
     ] = None
-    where: Annotated[str | None, Optional(Words()), About("COLUMN=VALUE, to keep only those rows", needs=FORCED)] = None
-    year: Annotated[int | None, Optional(Whole(1800, 2200)), About("The first year, if it has none", needs=FORCED)] = (
-        None
-    )
+    where: Annotated[
+        str | None, Optional(Words()), About("Rows kept", "COLUMN=VALUE, to keep only those rows", needs=FORCED)
+    ] = None
+    year: Annotated[
+        int | None, Optional(Whole(1800, 2200)), About("First year", "The first year, if it has none", needs=FORCED)
+    ] = None
     sheet: Annotated[
-        str | None, Optional(Words()), About("The sheet of a workbook, or the file in a zip", needs=FORCED)
+        str | None, Optional(Words()), About("Sheet", "The sheet of a workbook, or the file in a zip", needs=FORCED)
     ] = None
-    date_column: Annotated[str | None, Optional(Words()), About("The column of dates", needs=FORCED)] = None
+    date_column: Annotated[
+        str | None, Optional(Words()), About("Column of dates", "The column of dates", needs=FORCED)
+    ] = None
     weeks: Annotated[
-        str | None, Optional(Choice(("mmwr", "iso", "plain"))), About("How week numbers are counted", needs=FORCED)
+        str | None,
+        Optional(Choice(("mmwr", "iso", "plain"))),
+        About("Weeks", "How week numbers are counted", needs=FORCED),
     ] = None
-    first: Annotated[date | str | None, Period(), About("The earliest date to read", needs=FORCED)] = None
-    last: Annotated[date | str | None, Period(), About("The latest date to read", needs=FORCED)] = None
+    first: Annotated[date | str | None, Period(), About("First date", "The earliest date to read", needs=FORCED)] = None
+    last: Annotated[date | str | None, Period(), About("Last date", "The latest date to read", needs=FORCED)] = None
     unit: Annotated[
         str | None,
         Optional(Choice(("celsius", "fahrenheit", "kelvin", "tenths"))),
-        About("The unit of temperature; tenths are of °C", needs=WARMED),
+        About("Unit", "The unit of temperature; tenths are of °C", needs=WARMED),
     ] = None
 
 
 class HostKeys(Section):
     """The course of a person's infection and life."""
 
-    latent: Annotated[Duration, DURATION, About("Time until an infected host is infectious", "days")] = 0.0
-    infectious: Annotated[Duration, DURATION, About("Time a host is infectious", "days", "T_HI")] = 10.0
-    cross_immunity: Annotated[Duration, DURATION, About("Time it is then immune to all serotypes", "days", "T_M")] = (
-        90.0
+    latent: Annotated[
+        Duration, DURATION, About("Host latent for", "Time until an infected host is infectious", "days")
+    ] = 0.0
+    infectious: Annotated[
+        Duration, DURATION, About("Host infectious for", "Time a host is infectious", "days", "T_HI", usual=(1, 30))
+    ] = 10.0
+    cross_immunity: Annotated[
+        Duration,
+        DURATION,
+        About("Cross-immunity lasts", "Time it is then immune to all serotypes", "days", "T_M", usual=(0, 365)),
+    ] = 90.0
+    lasting_immunity: Annotated[
+        Duration, DURATION, About("Lasting immunity", "Time after that until it has had nothing", "days")
+    ] = math.inf
+    lifespan: Annotated[
+        Duration, DURATION, About("Host lifespan", "Time until a newborn host takes the site", "days")
+    ] = math.inf
+    fatality: Annotated[float, PROBABILITY, About("Fatality", "Chance that an infection ends in death")] = 0.0
+    reinfection: Annotated[
+        float, PROBABILITY, About("Reinfection", "Chance that a serotype already had infects when passed on")
+    ] = 0.0
+    boosting: Annotated[bool, FLAG, About("Boosting", "Whether it otherwise renews the immunity to all serotypes")] = (
+        False
     )
-    lasting_immunity: Annotated[Duration, DURATION, About("Time after that until it has had nothing", "days")] = (
-        math.inf
-    )
-    lifespan: Annotated[Duration, DURATION, About("Time until a newborn host takes the site", "days")] = math.inf
-    fatality: Annotated[float, PROBABILITY, About("Chance that an infection ends in death")] = 0.0
-    reinfection: Annotated[float, PROBABILITY, About("Chance that a serotype already had infects when passed on")] = 0.0
-    boosting: Annotated[bool, FLAG, About("Whether it otherwise renews the immunity to all serotypes")] = False
 
 
 class VectorKeys(Section):
     """The course of a mosquito's infection and life."""
 
-    latent: Annotated[Duration, DURATION, About("Time until an infected vector is infectious", "days", "", VECTORS)] = (
-        0.0
-    )
+    latent: Annotated[
+        Duration,
+        DURATION,
+        About("Vector latent for", "Time until an infected vector is infectious", "days", "", VECTORS),
+    ] = 0.0
     infectious: Annotated[
-        Duration, DURATION, About("Time a vector is infectious, after which it dies", "days", "T_VI", VECTORS)
+        Duration,
+        DURATION,
+        About(
+            "Vector infectious for",
+            "Time a vector is infectious, after which it dies",
+            "days",
+            "T_VI",
+            VECTORS,
+            usual=(1, 60),
+        ),
     ] = 40.0
     lifespan: Annotated[
-        Duration, DURATION, About("Time until a newborn vector takes the site", "days", "", VECTORS)
+        Duration, DURATION, About("Vector lifespan", "Time until a newborn vector takes the site", "days", "", VECTORS)
     ] = math.inf
 
 
@@ -243,10 +339,14 @@ class DiseaseKeys(Section):
     """Who falls ill, by first, second and later infection. It is counted, and changes no transmission."""
 
     symptomatic: Annotated[
-        tuple[float, ...], ListOf(PROBABILITY, 3), About("Chance of symptoms in a first, second and later infection")
+        tuple[float, ...],
+        ListOf(PROBABILITY, 3),
+        About("Symptoms", "Chance of symptoms in a first, second and later infection", parts=_ORDERS),
     ] = (0.45, 0.85, 0.15)
     severe: Annotated[
-        tuple[float, ...], ListOf(PROBABILITY, 3), About("Chance that such a case is severe, in the same order")
+        tuple[float, ...],
+        ListOf(PROBABILITY, 3),
+        About("Severe cases", "Chance that such a case is severe, in the same order", parts=_ORDERS),
     ] = (0.04, 0.1, 0.04)
 
 
@@ -256,35 +356,53 @@ class SeedingKeys(Section):
     place: Annotated[
         str | None,
         Optional(Choice(("centre", "random", "named", "none"))),
-        About("Where seeds go; by default to any sites or nodes that are named, else the centre, else random hosts"),
+        About(
+            "Place of seeding",
+            "Where seeds go; by default to any sites or nodes that are named, else the centre, else random hosts",
+        ),
     ] = None
-    sites: Annotated[tuple[int, ...] | None, SITES, About("The sites that each serotype is seeded at", needs=NAMED)] = (
-        None
-    )
-    nodes: Annotated[tuple[int | str, ...] | None, NODES, About("The same by their labels", needs=GRAPH + NAMED)] = None
+    sites: Annotated[
+        tuple[int, ...] | None, SITES, About("Seeded sites", "The sites that each serotype is seeded at", needs=NAMED)
+    ] = None
+    nodes: Annotated[
+        tuple[int | str, ...] | None, NODES, About("Seeded nodes", "The same by their labels", needs=GRAPH + NAMED)
+    ] = None
     interval: Annotated[
-        float, Number(0, 1e6), About("Time from the seeding of one serotype to the next", "days", "T_S", SEEDED)
+        float,
+        Number(0, 1e6),
+        About(
+            "Time between serotypes",
+            "Time from the seeding of one serotype to the next",
+            "days",
+            "T_S",
+            SEEDED,
+            usual=(0, 200),
+        ),
     ] = 90.0
     days: Annotated[
         BySerotype | None,
         Optional(PerSerotype(Number(0, 1e6, endless=True))),
-        About("When each serotype is seeded, in place of interval", "days", needs=SEEDED),
+        About("Days of seeding", "When each serotype is seeded, in place of interval", "days", needs=SEEDED),
     ] = None
-    count: Annotated[int, AGENTS, About("Random hosts seeded with each serotype", needs=SCATTERED)] = 1
+    count: Annotated[int, AGENTS, About("Hosts seeded", "Random hosts seeded with each serotype", needs=SCATTERED)] = 1
     fraction: Annotated[
         BySerotype | None,
         Optional(PerSerotype(PROBABILITY)),
-        About("Share of hosts seeded, in place of count", needs=SCATTERED),
+        About("Share of hosts seeded", "Share of hosts seeded, in place of count", needs=SCATTERED),
     ] = None
     imports: Annotated[
-        BySerotype, PerSerotype(Number(0, 1e6)), About("Mean number of hosts exposed from outside", "per day")
+        BySerotype,
+        PerSerotype(Number(0, 1e6)),
+        About("Imports", "Mean number of hosts exposed from outside", "per day"),
     ] = 0.0
 
 
 class RecordKeys(Section):
     """What to keep besides the counts. Recording never changes a result."""
 
-    tree: Annotated[bool, FLAG, About("Keep who infected whom")] = False
+    tree: Annotated[bool, FLAG, About("Keep the tree", "Keep who infected whom")] = False
     states: Annotated[
-        tuple[int, ...], ListOf(Whole(0, 1_000_000)), About("Days on which to keep every agent's state")
+        tuple[int, ...],
+        ListOf(Whole(0, 1_000_000)),
+        About("Keep states on days", "Days on which to keep every agent's state"),
     ] = ()
