@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.results import Comparison
+    from abm.results import Comparison, Fit
     from abm.storage import Sweep
     from runs.actions import compare
-    from runs.fitting import Fit, fit
+    from runs.fitting import fit
     from runs.sweeps import sweep
     from runs.validation import validate
 

@@ -7,6 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.results.batch import Batch, Summary, final_state_masks, in_parts, stacked
     from abm.results.comparison import EVERYONE, OUTCOMES, Arm, Comparison, Pair, averted_in_each_pair, comparison_of
+    from abm.results.fit import Fit
     from abm.results.gathered import Gathered, packs_series
     from abm.results.intervals import means_with_intervals, summarise_outcomes
     from abm.results.record import (
@@ -36,6 +37,7 @@ __all__ = [
     "Batch",
     "Comparison",
     "Count",
+    "Fit",
     "Gathered",
     "Packed",
     "Pair",

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from runs.fitting.conclusions import Fit
     from runs.fitting.problem import Problem
     from runs.fitting.procedure import fit, fit_to_folder
 
-__all__ = ["Fit", "Problem", "fit", "fit_to_folder"]
+__all__ = ["Problem", "fit", "fit_to_folder"]
 
 __getattr__ = door(__name__)

@@ -1,13 +1,13 @@
 """What a posterior sample comes to: intervals, the predictive band, a fitted scenario, and doubts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
+from abm.results import Fit
 from abm.scenario import geography_of
 from ode_reference import AnalysisError
 from ode_reference.limit import MeanField
@@ -16,25 +16,6 @@ from runs.fitting.problem import Problem, Values
 _LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}
 _REPORTS_A_RUN = 20
 _FAR = 12  # A tolerance, in the units of `Problem.summarise`, at which curves differ to the eye.
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """The result of `runs.fit`.
-
-    Attributes:
-        samples: A row for each draw from the posterior, with its `weight`; in a mixed space also its `r0`.
-        intervals: Each parameter's `median`, and the `low` and `high` ends of its 90% interval.
-        predictive: The `cases` in each period, and the same three numbers for what the fitted runs would report.
-        scenario: The scenario at the most central draw, from the fitted start to the end of the data.
-        doubts: Sentences on what is not identified, sits at a bound or fits badly.
-    """
-
-    samples: pd.DataFrame
-    intervals: pd.DataFrame
-    predictive: pd.DataFrame
-    scenario: Scenario
-    doubts: list[str]
 
 
 def _quantiles(values: Values, weights: Values) -> dict[str, Values]:

@@ -11,12 +11,13 @@ import pandas as pd
 from abm import read_cases
 from abm.errors import report
 from abm.inputs import checked_cases
+from abm.results import Fit
 from abm.running import worker_count
 from abm.scenario import ScenarioLike, Whole, as_scenario, checked, identity_of
 from abm.storage import write_scenario, writing_report
 from runs.extras import require_extra
 from runs.fitting import sampling
-from runs.fitting.conclusions import Fit, conclude
+from runs.fitting.conclusions import conclude
 from runs.fitting.problem import Problem
 from runs.progress import progress_bar
 from viz import figures
