@@ -1,18 +1,20 @@
-"""Progress on standard error: a bar on a terminal, and otherwise a line now and then."""
+"""Progress: a bar on a terminal or in a notebook, and otherwise a line on standard error now and then."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from threading import Lock
+from contextlib import ExitStack, contextmanager
+from html import escape
+from threading import Event, Lock, Thread
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, Task, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from abm import numerics
 
 _SECONDS_BETWEEN_LINES = 10
+_SECONDS_BETWEEN_RENEWALS = 0.25
 _SECONDS_BEFORE_COMPILING_IS_NEWS = 0.5
 _PERCENT_TO_FORECAST_FROM = 1
 
@@ -23,18 +25,60 @@ def progress_bar(label: str, total: float, *, done: int = 0) -> Iterator[Callabl
     console = Console(stderr=True)
     description = TextColumn("{task.description}", markup=False)
     columns = description, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    on_screen = console.is_terminal or console.is_jupyter
-    with Progress(*columns, console=console, transient=True, disable=not on_screen) as bar:
-        display = _Display(bar, label, total, done)
-        with numerics.watching_compiler(display.note_compiling):
-            yield display.advance
+    # Rich's own bar in Jupyter needs widgets, and takes over the output of other threads.
+    is_live = console.is_terminal and not console.is_jupyter
+    with ExitStack() as stack:
+        bar = Progress(*columns, console=console, transient=True, disable=not is_live)
+        if is_live:
+            stack.enter_context(bar)
+        display = _Display(bar, label, total, done, prints=not is_live and not console.is_jupyter)
+        if console.is_jupyter:
+            stack.enter_context(_in_a_cell(bar.tasks[0]))
+        stack.enter_context(numerics.watching_compiler(display.note_compiling))
+        yield display.advance
+
+
+@contextmanager
+def _in_a_cell(task: Task) -> Iterator[None]:
+    """Show a task as plain HTML, which every kind of notebook can, and clear it at the end."""
+    from IPython.display import display  # noqa: PLC0415  # It is there only in a notebook.
+
+    def content() -> dict[str, str]:
+        text = f"{task.description}: {_so_far(task)}"
+        return {
+            "text/plain": text,
+            "text/html": f'<progress max="100" value="{task.percentage:.1f}"></progress> {escape(text)}',
+        }
+
+    def renew() -> None:
+        while not is_over.wait(_SECONDS_BETWEEN_RENEWALS):
+            shown.update(content(), raw=True)
+
+    shown = display(content(), raw=True, display_id=True)
+    is_over = Event()
+    renewing = Thread(target=renew, daemon=True)
+    renewing.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        renewing.join()
+        shown.update({"text/plain": "", "text/html": ""}, raw=True)
+
+
+def _so_far(task: Task) -> str:
+    left = ""
+    if task.time_remaining is not None and task.percentage >= _PERCENT_TO_FORECAST_FROM:
+        left = f", about {task.time_remaining:.0f} s left"
+    return f"{task.percentage:.0f}%{left}"
 
 
 class _Display:
-    """The one task of a bar. If the bar is not shown, it prints lines."""
+    """The one task of a bar. Where no bar can be shown, it `prints` lines."""
 
-    def __init__(self, bar: Progress, label: str, total: float, done: int) -> None:
+    def __init__(self, bar: Progress, label: str, total: float, done: int, *, prints: bool) -> None:
         self._bar = bar
+        self._prints = prints
         self._label = label
         self._task = bar.add_task(label, total=total, completed=done)
         self._lock = Lock()
@@ -46,11 +90,7 @@ class _Display:
         with self._lock:
             self._bar.advance(self._task, amount)
             if self._compiling_since is None and time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES:
-                state = self._bar.tasks[0]
-                left = ""
-                if state.time_remaining is not None and state.percentage >= _PERCENT_TO_FORECAST_FROM:
-                    left = f", about {state.time_remaining:.0f} s left"
-                self._print(f"{state.percentage:.0f}%{left}")
+                self._print(_so_far(self._bar.tasks[0]))
 
     def note_compiling(self, is_compiling: bool) -> None:
         with self._lock:
@@ -74,5 +114,5 @@ class _Display:
 
     def _print(self, news: str) -> None:
         self._last_line = time.monotonic()
-        if self._bar.disable:
+        if self._prints:
             print(f"{self._label}: {news}", file=sys.stderr)

@@ -6,10 +6,22 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.results.batch import Batch, Summary, final_state_masks, in_parts, stacked
-    from abm.results.comparison import EVERYONE, OUTCOMES, Arm, Comparison, Pair, averted_in_each_pair, comparison_of
-    from abm.results.fit import Fit
+    from abm.results.comparison import (
+        EVERYONE,
+        OUTCOMES,
+        Arm,
+        Comparison,
+        Pair,
+        averted_in_each_pair,
+        comparison_of,
+        comparison_overview,
+        group_name,
+        peopled,
+    )
+    from abm.results.fit import Fit, fit_overview
     from abm.results.gathered import Gathered, packs_series
     from abm.results.intervals import means_with_intervals, summarise_outcomes
+    from abm.results.overview import ranking_overview, run_overview, sweep_overview
     from abm.results.record import (
         CARRIERS,
         COUNTS,
@@ -47,10 +59,13 @@ __all__ = [
     "as_graph",
     "averted_in_each_pair",
     "comparison_of",
+    "comparison_overview",
     "empty_counts",
     "final_state_masks",
     "finish",
+    "fit_overview",
     "generation_intervals",
+    "group_name",
     "histories_by_age",
     "in_parts",
     "initial_rows",
@@ -58,10 +73,14 @@ __all__ = [
     "outcome_names",
     "outcomes",
     "packs_series",
+    "peopled",
+    "ranking_overview",
     "reproduction_numbers",
+    "run_overview",
     "series_columns",
     "stacked",
     "summarise_outcomes",
+    "sweep_overview",
 ]
 
 __getattr__ = door(__name__)

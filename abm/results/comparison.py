@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from abm.display import TextTable, as_html, counted, label_of, one_line, percent, rounded
+from abm.errors import listed
 from abm.interventions import GROUP_COUNTS
 from abm.results.batch import stacked
 from abm.results.gathered import Gathered
@@ -16,7 +18,7 @@ OUTCOMES = [name for name in GROUP_COUNTS if name != "doses"]
 EVERYONE = "everyone"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """The result of `runs.compare`.
 
@@ -31,6 +33,47 @@ class Comparison:
     replicates: pd.DataFrame
     mean: pd.DataFrame
     recorded: pd.DataFrame = field(default_factory=lambda: _all_recorded({}))
+
+    def __repr__(self) -> str:
+        names = listed(self.table["scenario"].unique())
+        pairs = counted(self.replicates["replicate"].nunique(), "pair")
+        return one_line(f"Comparison of {names} with a baseline, over {pairs} of runs; see .table")
+
+    def _repr_html_(self) -> str:
+        return as_html("Comparison", [*comparison_overview(self), "Tables: table, replicates, mean, recorded"])
+
+
+def comparison_overview(comparison: Comparison) -> list[str | TextTable]:
+    """Return a table for each scenario and group, of what is averted."""
+    pairs = comparison.replicates["replicate"].nunique()
+    parts: list[str | TextTable] = [f"Means over {counted(pairs, 'pair')} of runs. A negative number is harm."]
+    for (name, group), rows in peopled(comparison.table).groupby(["scenario", "group"], sort=False):
+        columns = {
+            "Outcome": rows["outcome"].map(label_of),
+            "Baseline": rows["baseline"].map(rounded),
+            "Averted (95% interval)": _with_intervals(rows, "averted"),
+            "Share": rows["share_averted"].map(percent),
+        }
+        if rows["per_dose"].notna().any():
+            columns["Per 1,000 doses"] = _with_intervals(rows, "per_dose", factor=1000)
+        parts.append(TextTable(list(columns), list(zip(*columns.values(), strict=True)), title=group_name(name, group)))
+    return parts
+
+
+def peopled(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a comparison's table without the groups that nobody is in."""
+    return table[(table["group"] == EVERYONE) | (table["doses"] > 0)]
+
+
+def group_name(scenario: object, group: str) -> str:
+    """Name a group in a scenario."""
+    return str(scenario) if group == EVERYONE else f"{scenario}: vaccinated while {group}"
+
+
+def _with_intervals(rows: pd.DataFrame, column: str, factor: int = 1) -> list[str]:
+    numbers = factor * rows[[column, f"{column}_low", f"{column}_high"]]
+    spelled = numbers.map(rounded).itertuples(index=False)
+    return [mean if low == "-" else f"{mean} ({low} to {high})" for mean, low, high in spelled]
 
 
 class Arm(NamedTuple):
@@ -117,6 +160,8 @@ def _averted(totals: pd.DataFrame, outcome: str) -> dict[str, Any]:
         row[found.outcome] = found.mean
         row[f"{found.outcome}_low"] = found.low
         row[f"{found.outcome}_high"] = found.high
+    if row["averted"] == 0:  # The linearised ratios would leave the noise of rounding in place of 0.
+        row |= {ratio: 0.0 for ratio in ("share_averted", "per_dose") if not np.isnan(row[ratio])}
     row["share_averted_high"] = np.minimum(row["share_averted_high"], 1)
     row["paired_variance"] = averted.var()
     row["unpaired_variance"] = before.var() + after.var()

@@ -1,13 +1,15 @@
 """What a fit to case counts comes to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
+from abm.display import TextTable, as_html, counted, one_line, rounded
+from abm.errors import listed
 from abm.scenario import Scenario
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """The result of `runs.fit`.
 
@@ -17,6 +19,7 @@ class Fit:
         predictive: The `cases` in each period, and the same three numbers for what the fitted runs would report.
         scenario: The scenario at the most central draw, from the fitted start to the end of the data.
         doubts: Sentences on what is not identified, sits at a bound or fits badly.
+        bounds: The range in which each parameter was sought.
     """
 
     samples: pd.DataFrame
@@ -24,3 +27,24 @@ class Fit:
     predictive: pd.DataFrame
     scenario: Scenario
     doubts: list[str]
+    bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        parameters = listed(self.intervals["parameter"])
+        counts = counted(len(self.predictive), "count")
+        return one_line(f"Fit of {parameters} to {counts}, with {counted(len(self.doubts), 'doubt')}; see .intervals")
+
+    def _repr_html_(self) -> str:
+        doubts = [f"Doubt: {doubt}" for doubt in self.doubts]
+        overview = fit_overview(self.intervals, self.predictive)
+        return as_html("Fit", [*overview, *doubts, "Tables: intervals, samples, predictive"])
+
+
+def fit_overview(intervals: pd.DataFrame, predictive: pd.DataFrame) -> list[str | TextTable]:
+    """Return each parameter's interval, and how many of the counts the band holds."""
+    rows = [[str(row.parameter), *map(rounded, (row.median, row.low, row.high))] for row in intervals.itertuples()]
+    inside = predictive.eval("low <= cases <= high")
+    return [
+        TextTable(["Parameter", "Median", "5%", "95%"], rows),
+        f"The 90% band holds {inside.sum()} of the {len(inside)} counts.",
+    ]

@@ -56,7 +56,8 @@ if TYPE_CHECKING:
         keys_of,
         stored,
     )
-    from abm.scenario.keys import flatten
+    from abm.scenario.keys import About, flatten
+    from abm.scenario.overview import headline
     from abm.scenario.scenario import (
         KEYS,
         Scenario,
@@ -83,6 +84,7 @@ __all__ = [
     "PROBABILITY",
     "REPLICATES",
     "THIS_RUN",
+    "About",
     "CalendarDate",
     "Choice",
     "Domain",
@@ -120,6 +122,7 @@ __all__ = [
     "has_ages",
     "has_lifespans",
     "has_own_interventions",
+    "headline",
     "highest_chance",
     "identity_of",
     "interventions_in_days",

@@ -18,6 +18,7 @@ from abm.scenario.files import FORMAT, beside, folder_of, read_source
 from abm.scenario.geography import GEOGRAPHIES, geography_of
 from abm.scenario.interventions import AnyIntervention, stored
 from abm.scenario.keys import About, Key, Section, change, declared, flatten, nest, unknown_key
+from abm.scenario.overview import scenario_html, scenario_line
 from abm.scenario.sections import (
     SEEDS,
     DiseaseKeys,
@@ -157,6 +158,14 @@ class Scenario(Section):
         if name not in KEYS:
             raise unknown_key(name, KEYS)
         return attrgetter(name)(self)
+
+    def __repr__(self) -> str:
+        return scenario_line(self, KEYS)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return scenario_html(self, KEYS)
 
     def to_toml(self) -> str:
         """Return the text that `save` writes, but with each input file named where it was read."""

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import pyarrow as pa
 
+from abm.display import as_html, one_line
 from abm.errors import InputError
-from abm.results import Gathered, Series, as_graph, generation_intervals, reproduction_numbers
-from abm.scenario import Scenario, has_own_interventions
+from abm.results import Gathered, Series, as_graph, generation_intervals, reproduction_numbers, run_overview
+from abm.scenario import Scenario, has_own_interventions, headline
 from abm.storage.claims import claiming, is_free_for
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
 from abm.storage.tables import read_table, table_path, write_parts, write_table
@@ -148,8 +149,11 @@ class Results:
             write_manifest(folder / MANIFEST, manifest, complete=True)
 
     def __repr__(self) -> str:
-        scenario = self.scenario
-        return f"<Results of {scenario.replicates:,} x {scenario.days:,} days: {', '.join(self._tables)}>"
+        return one_line(f"Results: {headline(self.scenario)}; tables {', '.join(self._tables)}")
+
+    def _repr_html_(self) -> str:
+        overview = run_overview(self.mean, self.replicates, self.final_states)
+        return as_html("Results", [*overview, *self.scenario.this_run.altered, f"Tables: {', '.join(self._tables)}"])
 
 
 def results_of(scenario: Scenario, engine: str, run: Gathered) -> Results:

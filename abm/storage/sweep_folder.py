@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from abm.display import TextTable, as_html, counted, one_line
 from abm.errors import InputError, report
-from abm.results import stacked, summarise_outcomes
+from abm.results import ranking_overview, stacked, summarise_outcomes, sweep_overview
 from abm.scenario import Scenario, attachments_of
 from abm.storage.claims import POINTS, claiming, is_free_for
 from abm.storage.manifests import SWEEP_MANIFEST, is_complete, read_manifest, write_manifest, write_scenario
@@ -92,7 +93,22 @@ class Sweep:
         return Results.load(point_folder(self.folder, point))
 
     def __repr__(self) -> str:
-        return f"<Sweep of {len(self.points):,} points over {', '.join(self.keys)} in {self.folder}>"
+        return one_line(f"{self._headline()} in {self.folder}")
+
+    def _repr_html_(self) -> str:
+        if self.design == "grid":
+            table = sweep_overview(self.summary, self.keys, "infections")
+            title = "Mean infections, with the 95% confidence interval"
+        else:
+            table = ranking_overview(self.sensitivity, "infections")
+            title = "Influence on infections, with the 95% interval"
+        parts: list[str | TextTable] = [table._replace(title=title)]
+        if failed := int(self.points["error"].notna().sum()):
+            parts.append(f"{counted(failed, 'point')} failed. The column error of .points says why.")
+        return as_html(self._headline(), [*parts, "Tables: points, summary, replicates, final_states"])
+
+    def _headline(self) -> str:
+        return f"Sweep of {counted(len(self.points), 'point')} over {', '.join(self.keys)}"
 
 
 class SweepStore:

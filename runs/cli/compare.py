@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
+from abm import results
 from abm.errors import InputError
 from runs import actions
 from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, load_scenario, parse_settings
-from runs.cli.printing import print_table
-from viz import figures
+from runs.cli.printing import print_parts
 
 
 def compare(
@@ -30,8 +30,7 @@ def compare(
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     comparison, report = actions.compare_to_folder(first, named, engine, workers, out, force=force, draw=not no_figures)
-    print(f"Means over {first.replicates:,} pairs of runs. A negative number is harm.")
-    print_table(figures.HEADER, figures.comparison_rows(comparison.table), numbers_from=3)
+    print_parts(results.comparison_overview(comparison))
     if first.replicates == 1:
         print("One pair gives no intervals. Add --set replicates=20 or more.")
     print(f"The tables are in {report.folder}")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from abm import inputs
+from abm import inputs, results
 from abm.errors import printable
 from runs import actions, fitting
 from runs.cli.options import (
@@ -19,8 +19,7 @@ from runs.cli.options import (
     parse_bounds,
     parse_settings,
 )
-from runs.cli.printing import print_table
-from viz import figures
+from runs.cli.printing import print_parts
 
 Column = Annotated[str | None, typer.Option(metavar="NAME", help="The column of cases, several joined by +, or rows.")]
 Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2020.")]
@@ -117,8 +116,6 @@ def fit(
     result, folder = fitting.fit_to_folder(
         problem, simulations, samples, workers, out, force=force, draw=not no_figures
     )
-    rows = [[name, *map(figures.rounded, numbers)] for name, *numbers in result.intervals.itertuples(index=False)]
-    print_table(["Parameter", "Median", "5%", "95%"], rows, numbers_from=1)
-    inside = result.predictive.eval("low <= cases <= high")
-    print(f"The 90% band holds {inside.sum()} of the {len(inside)} counts. Day 0 is {result.scenario.start_date}.")
+    print_parts(results.fit_overview(result.intervals, result.predictive))
+    print(f"Day 0 is {result.scenario.start_date}.")
     print(f"The tables and the fitted scenario.toml are in {folder}")

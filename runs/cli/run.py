@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
+import abm.results
 import abm.scenario
 from abm import storage
 from runs import actions
 from runs.cli.options import Engine, Force, NoFigures, Out, ScenarioName, Settings, Workers, at_home, load_scenario
-from runs.cli.printing import print_table
+from runs.cli.printing import print_parts, print_table
 
 
 def run(
@@ -38,39 +39,8 @@ def run(
         animation=animation,
         force=force,
     )
-    _print_summary(results)
+    print_parts(abm.results.run_overview(results.mean, results.replicates, results.final_states))
     print(f"{'Tables' if no_figures else 'Tables and figures'} are in {folder}")
-
-
-def _print_summary(results: "storage.Results") -> None:
-    replicates = results.replicates
-    noun = "replicates" if len(replicates) > 1 else "replicate"
-    print(
-        f"{len(replicates):,} {noun} of {results.scenario.days:,} days, with on average "
-        f"{replicates['hosts'].mean():,.0f} hosts and {replicates['vectors'].mean():,.0f} vectors"
-    )
-    rows = []
-    for serotype, curve in results.mean.groupby("serotype"):
-        rates = replicates[f"attack_rate_{serotype}"].dropna()
-        peak = curve.loc[curve["hosts_infectious"].idxmax()]
-        rows.append(
-            [
-                serotype,
-                f"{rates.mean():.1%}" if len(rates) else "-",
-                f"{rates.sem():.1%}" if len(rates) > 1 else "-",
-                f"{peak['hosts_infectious']:,.1f}",
-                f"{peak['day']:.0f}",
-            ]
-        )
-    print_table(
-        ["Serotype", "Attack rate", "Standard error", "Peak of mean infectious", "On day"], rows, numbers_from=0
-    )
-    totals = replicates[["infections", "symptomatic_cases", "severe_cases"]].mean()
-    print("On average {:,.1f} infections of hosts, {:,.1f} symptomatic and {:,.1f} severe".format(*totals))
-    common = results.final_states.query("share > 0").nlargest(3, "share")
-    if len(common):
-        states = (f"{row.state} (k = {row.k}) {row.share:.1%}" for row in common.itertuples())
-        print(f"Commonest final states: {'; '.join(states)}")
 
 
 def presets(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from abm import storage
+from abm import results, storage
 from runs import sweeps
 from runs.cli.options import (
     Engine,
@@ -65,12 +65,13 @@ def sweep(
     plan.check_outcome(outcome)
     folder = out or storage.default_folder(f"sweep-{Path(source).stem}", plan.is_free)
     result = plan.run(folder, force=force, outcome=None if no_figures else outcome)
-    table = result.summary[[*result.keys, "mean", "low", "high", "outcome"]] if design == "grid" else result.sensitivity
-    table = table[table["outcome"] == outcome].drop(columns="outcome")
+    if design == "grid":
+        table = results.sweep_overview(result.summary, result.keys, outcome)
+    else:
+        table = results.ranking_overview(result.sensitivity, outcome)
     print(f"{outcome} over {len(plan.points):,} points and {plan.runs:,} runs; low and high bound the 95% interval")
-    rows = table.head(_MOST_ROWS).map(lambda cell: f"{cell:.5g}" if isinstance(cell, float) else cell)
-    print_table(list(table), rows.itertuples(index=False), numbers_from=1)
-    print(f"{'The other rows and all tables' if len(table) > _MOST_ROWS else 'The tables'} are in {folder}")
+    print_table(table.header, table.rows[:_MOST_ROWS], numbers_from=1)
+    print(f"{'The other rows and all tables' if len(table.rows) > _MOST_ROWS else 'The tables'} are in {folder}")
     if plan.failures:
         print(*plan.failures_in_words(), "The same command tries these points again.", sep="\n", file=sys.stderr)
         raise typer.Exit(1)

@@ -42,7 +42,7 @@ def conclude(problem: Problem, samples: pd.DataFrame, cases: Values, tolerance: 
     deviations = (values[names] - centre) / values[names].std()
     central = draws[int(np.argmin((deviations**2).sum(axis=1)))]
     doubts = list(_doubts(problem, samples, intervals, predictive, tolerance))
-    return Fit(samples, intervals, predictive, problem.scenario_for(central), doubts)
+    return Fit(samples, intervals, predictive, problem.scenario_for(central), doubts, dict(problem.bounds))
 
 
 def _r0(scenario: Scenario) -> float:

@@ -75,6 +75,7 @@ def fit_to_folder(
         output.table("samples", result.samples)
         output.table("intervals", result.intervals)
         output.table("predictive", result.predictive)
+        output.table("doubts", pd.DataFrame({"doubt": result.doubts}))
         write_scenario(output.folder, result.scenario)
         if draw:
             output.figure("fit", figures.fit_figure(result.predictive, result.samples, problem.bounds))

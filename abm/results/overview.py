@@ -1,0 +1,52 @@
+"""The gist of a run, for a terminal or a notebook."""
+
+import pandas as pd
+
+from abm.display import TextTable, counted, percent
+
+
+def run_overview(mean: pd.DataFrame, replicates: pd.DataFrame, final_states: pd.DataFrame) -> list[str | TextTable]:
+    """Return its size, a row for each serotype, its totals and its commonest final states."""
+    size = (
+        f"{counted(len(replicates), 'replicate')} of {counted(mean['day'].max(), 'day')}, with on average "
+        f"{replicates['hosts'].mean():,.0f} hosts and {replicates['vectors'].mean():,.0f} vectors"
+    )
+    rows = []
+    for serotype, curve in mean.groupby("serotype"):
+        rates = replicates[f"attack_rate_{serotype}"].astype(float)
+        peak = curve.loc[curve["hosts_infectious"].idxmax()]
+        height = f"{peak['hosts_infectious']:,.1f}"
+        rows.append([str(serotype), percent(rates.mean()), percent(rates.sem()), height, f"{peak['day']:.0f}"])
+    header = ["Serotype", "Attack rate", "Standard error", "Peak of mean infectious", "On day"]
+    totals = replicates[["infections", "symptomatic_cases", "severe_cases"]].mean()
+    parts: list[str | TextTable] = [
+        size,
+        TextTable(header, rows, numbers_from=0),
+        "On average {:,.1f} infections of hosts, {:,.1f} symptomatic and {:,.1f} severe".format(*totals),
+    ]
+    common = final_states.query("share > 0").nlargest(3, "share")
+    if len(common):
+        states = (f"{row.state} (k = {row.k}) {percent(row.share)}" for row in common.itertuples())
+        parts.append(f"Commonest final states: {'; '.join(states)}")
+    return parts
+
+
+def sweep_overview(summary: pd.DataFrame, keys: list[str], outcome: str) -> TextTable:
+    """Return an outcome at each point of a sweep."""
+    return _as_text(summary.loc[summary["outcome"] == outcome, [*keys, "mean", "low", "high"]])
+
+
+def ranking_overview(sensitivity: pd.DataFrame, outcome: str) -> TextTable:
+    """Return the keys of a sampled sweep in order of their influence on an outcome."""
+    return _as_text(sensitivity[sensitivity["outcome"] == outcome].drop(columns="outcome"))
+
+
+def _as_text(table: pd.DataFrame) -> TextTable:
+    def spelled(cell: object) -> str:
+        if pd.isna(cell):
+            return "-"
+        if not isinstance(cell, float):
+            return str(cell)
+        return f"{cell:.0f}" if 1e5 <= abs(cell) < 1e15 else f"{cell:z.5g}"
+
+    return TextTable(list(table), [list(map(spelled, row)) for row in table.itertuples(index=False)])
