@@ -23,8 +23,8 @@ _OWN_FILES = (
     *(f"{name}.parquet" for name in LONG_TABLES),
     *(f"{name}.csv" for name in ("mean", "replicates", "final_states", "seroprevalence", "mean_field")),
     *(f"{name}.csv" for name in ("points", "summary", "sensitivity")),
-    *(f"{name}.png" for name in ("infectious", "recovered", "final_states", "map", "seroprevalence", "reproduction")),
-    "sweep.png",
+    *(f"{name}.png" for name in ("infectious", "cases", "sir", "recovered", "attack_rates", "final_states")),
+    *(f"{name}.png" for name in ("map", "seroprevalence", "reproduction", "sweep")),
 )
 
 

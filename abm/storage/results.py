@@ -1,11 +1,13 @@
 """The results of a simulation."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from abm.display import as_html, one_line
 from abm.errors import InputError
@@ -13,7 +15,7 @@ from abm.results import Gathered, Series, as_graph, generation_intervals, reprod
 from abm.scenario import Scenario, has_own_interventions, headline
 from abm.storage.claims import claiming, is_free_for
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
-from abm.storage.tables import read_table, table_path, write_parts, write_table
+from abm.storage.tables import first_counts, read_table, table_path, write_parts, write_table
 from abm.user_objects import fingerprint
 
 if TYPE_CHECKING:
@@ -27,6 +29,19 @@ _ASKED_FOR_BY = {
     "vaccinated": "some interventions",
     "recorded": "an intervention of your own that calls today.record",
 }
+
+
+class Internals(NamedTuple):
+    """What this project's own code needs of `Results`.
+
+    Attributes:
+        tables: The names of those that it has.
+        first_runs: Given a count and a number of replicates, gives at most so many of the first, by replicate, day
+            and serotype - 1. It does not build the series.
+    """
+
+    tables: tuple[str, ...]
+    first_runs: Callable[[str, int], NDArray[np.int32]]
 
 
 class Results:
@@ -89,6 +104,11 @@ class Results:
         """What your own interventions gave to `Today.record`, by replicate, day and name."""
         return self._optional("recorded")
 
+    @property
+    def internals(self) -> Internals:
+        """No part of the public surface."""
+        return Internals(tuple(self._tables), self._first_runs)
+
     def tree_graph(self, replicate: int = 0) -> "nx.DiGraph":
         """Return one replicate's tree, with an edge from each infection to those that it caused."""
         known = self.replicates["replicate"].to_numpy()
@@ -103,6 +123,15 @@ class Results:
     def generation_intervals(self) -> pd.DataFrame:
         """Return the days from each host's infection back to that of the host it came from."""
         return generation_intervals(self.tree)
+
+    def _first_runs(self, count: str, most: int) -> NDArray[np.int32]:
+        shape = self.scenario.days + 1, self.scenario.transmission.serotypes
+        series = self._tables.get("series")
+        if series is None:
+            return np.zeros((0, *shape), np.int32)
+        parts = series.in_parts() if isinstance(series, Series) else [series]
+        rows = min(most, self.scenario.replicates) * shape[0] * shape[1]
+        return first_counts(parts, [count], rows).to_numpy().reshape(-1, *shape)
 
     def _optional(self, name: str) -> pd.DataFrame:
         if name not in self._tables:

@@ -113,7 +113,10 @@ def regime_map(
         check_forcing(flow.system)
         return pd.DataFrame([regime_ahead(flow, window_of(flow.system, window))])
 
-    return scan(model, grid, analyse, workers, progress)
+    regimes = scan(model, grid, analyse, workers, progress)
+    if model.forcing:
+        regimes.attrs["forcing_period"] = model.forcing_period  # A figure counts periods in these.
+    return regimes
 
 
 def _after_transient(model: Model, initial: Initial, transient: float | None) -> Flow:

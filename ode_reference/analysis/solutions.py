@@ -93,4 +93,4 @@ def periodic_orbit(
 def solution_along(model: Model, orbit: Orbit, *, points: int) -> pd.DataFrame:
     """Return the classes over one period of an orbit. No serotype is seeded on the way."""
     times = np.linspace(0, orbit.period, points)
-    return solve(model.internals.system().without_jumps(), times, orbit.state, rtol=1e-9)
+    return model.internals.described(solve(model.internals.system().without_jumps(), times, orbit.state, rtol=1e-9))

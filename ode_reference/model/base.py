@@ -22,6 +22,9 @@ from ode_reference.reproduction import reproduction_number
 _BUILT_IN = "ode_reference.models."
 _TRUSTED = ("equations", "infected", "transmission", "forcing", "forcing_period")  # What is known of built-in models.
 
+Curves = dict[str, list[str]]
+"""By its label, the classes that each curve adds up."""
+
 
 class Internals(NamedTuple):
     """What this project's own code needs of a `Model`. It is apart, so that every other name is free for users.
@@ -30,11 +33,13 @@ class Internals(NamedTuple):
         values: The value of each parameter.
         system: Gives the model's `System`, after checking what it declares.
         unchecked_system: The same without the check, for a variant of a model that has passed it.
+        described: Gives a solution the `attrs` from which it can be drawn without its model.
     """
 
     values: Mapping[str, Any]
     system: Callable[[], System]
     unchecked_system: Callable[[], System]
+    described: Callable[[pd.DataFrame], pd.DataFrame]
 
 
 class Model:
@@ -133,7 +138,7 @@ class Model:
     @property
     def internals(self) -> Internals:
         """No part of the public surface."""
-        return Internals(self._values, self._checked_system, self._unchecked_system)
+        return Internals(self._values, self._checked_system, self._unchecked_system, self._described)
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some parameters changed. It keeps any attribute that was assigned to this model."""
@@ -149,7 +154,7 @@ class Model:
             initial: Every class at time 0. The default is `start`.
             rtol: The error allowed in a step, relative to each class however small it is.
         """
-        return solve(self._checked_system(), times, initial, rtol)
+        return self._described(solve(self._checked_system(), times, initial, rtol))
 
     def equilibrium(self, initial: Initial = None) -> pd.Series:
         """Return the endemic equilibrium, stable or not. A strain that `initial` lacks stays absent.
@@ -163,6 +168,27 @@ class Model:
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in self._values.items())
         return f"{type(self).__name__}({settings})"
+
+    def _described(self, solution: pd.DataFrame) -> pd.DataFrame:
+        infected, others = self._curves()
+        # Only plain data, since pandas copies attrs at every turn and writes them to Parquet.
+        solution.attrs["model"] = {
+            "name": type(self).__name__,
+            "time_unit": self.time_unit,
+            "classes": list(self.classes),
+            "prevalence": list(self.prevalence),
+            "by_strain": len(self.strains) > 1,
+            "infected": infected,
+            "others": others,
+        }
+        return solution
+
+    def _curves(self) -> tuple[Curves, Curves]:
+        """Return the curves of the infected, by strain if there are several, and those of the other classes."""
+        groups = self.strains if len(self.strains) > 1 else [(name,) for name in self.infected]
+        infected = {" + ".join(group): list(group) for group in groups}
+        labels = {self.classes[0]: f"{self.classes[0]}, susceptible"}
+        return infected, {labels.get(name, name): [name] for name in self.classes if name not in self.infected}
 
     def _new(self, values: Mapping[str, Any]) -> Self:
         return type(self)(**values)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from abm.errors import InputError
 from abm.scenario import FLAG, MOST_SEROTYPES, POSITIVE, PROBABILITY, Number, PerSerotype, Whole
 from ode_reference.equations import Jump, State
-from ode_reference.model import Model, Parameter
+from ode_reference.model import Curves, Model, Parameter
 from ode_reference.models.serotype_classes import SerotypeClasses
 
 _EACH = PerSerotype(Number())
@@ -145,6 +145,17 @@ class MultiSerotype(Model):
     @cached_property
     def _layout(self) -> SerotypeClasses:
         return layout_of(self)
+
+    def _curves(self) -> tuple[Curves, Curves]:
+        def by_serotype(label: str, count: str) -> Curves:
+            return {
+                f"{label} {serotype + 1}": [
+                    self._layout.names[place] for place in self._layout.counted(serotype)[count]
+                ]
+                for serotype in range(self.serotypes)
+            }
+
+        return by_serotype("Serotype", "hosts_infectious"), by_serotype("Never had serotype", "hosts_susceptible")
 
     def _check(self) -> None:
         for name, value in self._values.items():
