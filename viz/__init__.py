@@ -1,4 +1,4 @@
-"""Figures and the app. Only the two components for Mesa's `SolaraViz` are public."""
+"""Figures and the app. `plot` and the two components for Mesa's `SolaraViz` are public."""
 
 from typing import TYPE_CHECKING
 
@@ -6,7 +6,8 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from viz.components import AgentMap, SerotypeCurves
+    from viz.plotting import plot
 
-__all__ = ["AgentMap", "SerotypeCurves"]
+__all__ = ["AgentMap", "SerotypeCurves", "plot"]
 
 __getattr__ = door(__name__)

@@ -7,7 +7,7 @@ from mesa.visualization.utils import update_counter
 
 from abm.space import space_of
 from viz.app import STYLE, Chart, Map, curves_so_far, map_image, map_legend
-from viz.figures import BY_PHASE, Canvas, label_of
+from viz.figures import BY_PHASE, Canvas, count_label
 
 if TYPE_CHECKING:
     from abm import DengueModel, FastDengueModel
@@ -32,5 +32,5 @@ def SerotypeCurves(model: "DengueModel | FastDengueModel", count: str = "hosts_i
     update_counter.get()
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
-        axes = {"x_label": "Day", "y_label": label_of(count)}
+        axes = {"x_label": "Day", "y_label": count_label(count)}
         Chart(name="curves", axes=axes, curves=curves_so_far(model, count, model.day), height=320)

@@ -5,12 +5,12 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+import viz
 from abm.results import Comparison
 from abm.running import check_pairs, compare_paired
 from abm.scenario import Scenario, ScenarioLike, as_scenario, identity_of
 from abm.storage import Report, write_scenario, writing_report
 from runs.progress import progress_bar
-from viz import figures
 
 Others = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
 
@@ -94,7 +94,7 @@ def compare_to_folder(
         if len(comparison.recorded):
             report.table("recorded", comparison.recorded)
         if draw:
-            report.figure("comparison", figures.comparison_figure(comparison))
+            report.figure("comparison", viz.plot(comparison))
     return comparison, report
 
 

@@ -9,19 +9,14 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
+import viz
 from abm.scenario import Choice, Number, checked
 from abm.storage import Report
 from ode_reference.analysis import KINDS, solution_along
 from runs.progress import progress_bar
-from viz.figures import (
-    INK,
-    diagram_figure,
-    draw_phase_portrait,
-    new_figure,
-    regimes_figure,
-    solution_figure,
-    spectrum_figure,
-)
+from viz.figures import INK, alone, draw_attractor, draw_maxima, draw_spectrum, entitle, resolved
+
+_SQUARE = (6, 5)
 
 
 @dataclass(frozen=True)
@@ -50,13 +45,13 @@ def _solve(request: Request, report: Report) -> str:
     times = (request.transient or 0) + np.linspace(0, request.window or model.window, 10_001)
     solution = model.solve(times, request.initial)
     report.table("solution", solution.reset_index())
-    report.figure("solution", solution_figure(model, solution))
+    report.figure("solution", viz.plot(resolved(model, solution, request.initial)))
     return f"At t = {times[-1]:g}:\n{solution.iloc[-1].to_string()}"
 
 
 def _spectrum(name: str, values: np.ndarray, report: Report) -> str:
     report.table(name, pd.DataFrame({"real": values.real, "imaginary": values.imag, "modulus": abs(values)}))
-    report.figure(name, spectrum_figure(values, multipliers=name == "multipliers"))
+    report.figure(name, alone(lambda panel: draw_spectrum(panel, values, multipliers=name == "multipliers"), _SQUARE))
     return f"Leading {name}: {', '.join(f'{value:.6g}' for value in values[:4])}"
 
 
@@ -74,19 +69,16 @@ def _equilibrium(request: Request, report: Report) -> str:
 def _extrema(request: Request, report: Report) -> str:
     table = ode.extrema(request.model, **request.timing)
     report.table("extrema", table)
-    maxima = np.log(table.query("kind == 'maximum'")["prevalence"].to_numpy())
-    figure, (panel,) = new_figure(size=(6, 5))
-    panel.plot(maxima[:-1], maxima[1:], ".", color=INK)
-    panel.set(xlabel="ln prevalence at a maximum", ylabel="ln prevalence at the next maximum")
-    report.figure("extrema", figure)
-    return f"{len(maxima)} maxima and {len(table) - len(maxima)} minima of prevalence"
+    report.figure("extrema", alone(lambda panel: draw_maxima(panel, table), _SQUARE))
+    maxima = (table["kind"] == "maximum").sum()
+    return f"{maxima} maxima and {len(table) - maxima} minima of prevalence"
 
 
 def _orbit(request: Request, report: Report) -> str:
     orbit = ode.periodic_orbit(request.model, **request.timing)
     solution = solution_along(request.model, orbit, points=2001)
     report.table("orbit", solution.reset_index())
-    report.figure("orbit", solution_figure(request.model, solution))
+    report.figure("orbit", viz.plot(solution))
     return f"A cycle of period {orbit.period:.8g}\n{_spectrum('multipliers', orbit.multipliers, report)}"
 
 
@@ -95,10 +87,8 @@ def _lyapunov(request: Request, report: Report) -> str:
     report.table("lyapunov", pd.DataFrame({"exponent": [exponent]}))
     model = request.model
     start = model.transient if request.transient is None else request.transient
-    figure, (panel,) = new_figure(size=(6, 5))
-    draw_phase_portrait(panel, model, model.solve(start + np.linspace(0, model.window, 50_001), request.initial))
-    panel.set_title(f"Largest Lyapunov exponent: {exponent:.4f}")
-    report.figure("lyapunov", figure)
+    attractor = model.solve(start + np.linspace(0, model.window, 50_001), request.initial)
+    report.figure("lyapunov", alone(lambda panel: draw_attractor(panel, attractor, exponent), _SQUARE))
     return f"Largest Lyapunov exponent: {exponent:.6g}"
 
 
@@ -109,7 +99,7 @@ def _diagram(request: Request, report: Report) -> str:
             request.model, parameter, values, **request.timing, workers=request.workers, progress=advance
         )
     report.table("diagram", table)
-    report.figure("diagram", diagram_figure(table))
+    report.figure("diagram", viz.plot(table))
     return f"{len(table):,} extrema at {len(values):,} values of {parameter}"
 
 
@@ -117,7 +107,7 @@ def _regimes(request: Request, report: Report) -> str:
     with progress_bar("Scanning", prod(map(len, request.vary.values()))) as advance:
         table = ode.regime_map(request.model, request.vary, **request.timing, workers=request.workers, progress=advance)
     report.table("regimes", table)
-    report.figure("regimes", regimes_figure(table, request.model))
+    report.figure("regimes", viz.plot(table))
     return table["regime"].value_counts().to_string(header=False)
 
 
@@ -127,10 +117,10 @@ def _bifurcation(request: Request, report: Report) -> str:
     report.table("bifurcation", pd.DataFrame([{"kind": request.analysis, "parameter": parameter, "value": value}]))
     values = np.linspace(bracket[0], bracket[1], 60)
     diagram = ode.bifurcation_diagram(request.model, parameter, values, **request.timing, workers=request.workers)
-    figure = diagram_figure(diagram)
+    figure = viz.plot(diagram)
     figure.axes[0].axvline(value, color=INK, ls="--", lw=1)
     line = f"{request.analysis.capitalize()} bifurcation at {parameter} = {value:.7g}"
-    figure.axes[0].set_title(line)
+    entitle(figure.axes[0], line)
     report.figure("bifurcation", figure)
     return line
 

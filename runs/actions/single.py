@@ -9,15 +9,13 @@ import pandas as pd
 
 from abm import InputError, Results, Scenario
 from abm.running import computing, fill, for_each, plan_workers, store_for, worker_count
-from abm.scenario import geography_of, has_ages
 from abm.stepping import record_bytes
 from abm.storage import Report, claiming, is_free_for, make_writable, replacing
 from runs.progress import progress_bar
-from viz import figures
+from viz import figures, plotting
 
-_MOST_IN_BANDS = 1000
+_MOST_RUNS_READ = 1000
 _MEMORY_FOR_FIGURES = 400_000_000
-_COUNTS_DRAWN = ("hosts_infectious", "hosts_recovered", "new_infections")
 
 
 def run_to_folder(
@@ -54,8 +52,9 @@ def run_to_folder(
             if draw:
                 meanwhile.submit(import_module, "matplotlib.figure")
             fill([store], compute, plan.at_once, advance, leave_series=True)
-        shown = min(_MOST_IN_BANDS, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
-        results = store.results(shown if draw else 1, _COUNTS_DRAWN)
+        shown = min(_MOST_RUNS_READ, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
+        counts = plotting.COUNTS_DRAWN if draw or animation else ["new_infections"]
+        results = store.results(shown if draw or animation else 1, counts)
         if limit is not None:
             Report(folder).table("mean_field", limit)
         jobs = [store.merge_series]
@@ -70,13 +69,5 @@ def run_to_folder(
 
 
 def _draw(results: Results, limit: pd.DataFrame | None, report: Report) -> None:
-    scenario = results.scenario
-    report.figure("infectious", figures.curve_figure(results, "hosts_infectious", limit))
-    report.figure("recovered", figures.curve_figure(results, "hosts_recovered", limit))
-    report.figure("final_states", figures.final_states_figure(results))
-    if geography_of(scenario).has_neighbours:
-        report.figure("map", figures.map_figure(results))
-    if has_ages(scenario):
-        report.figure("seroprevalence", figures.seroprevalence_figure(results))
-    if scenario.record.tree:
-        report.figure("reproduction", figures.reproduction_figure(results))
+    for name, figure in plotting.figures_of_a_run(results, limit):
+        report.figure(name, figure)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+import viz
 from abm import read_cases
 from abm.errors import report
 from abm.inputs import checked_cases
@@ -20,7 +21,6 @@ from runs.fitting import sampling
 from runs.fitting.conclusions import conclude
 from runs.fitting.problem import Problem
 from runs.progress import progress_bar
-from viz import figures
 
 
 def fit(
@@ -78,6 +78,6 @@ def fit_to_folder(
         output.table("doubts", pd.DataFrame({"doubt": result.doubts}))
         write_scenario(output.folder, result.scenario)
         if draw:
-            output.figure("fit", figures.fit_figure(result.predictive, result.samples, problem.bounds))
+            output.figure("fit", viz.plot(result))
     report("The fit", result.doubts)
     return result, output.folder

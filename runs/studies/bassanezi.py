@@ -17,9 +17,11 @@ def study(report: Report, quick: bool) -> None:
     for (a, outcome), over_time, plane in zip(CASES.items(), panels[0::2], panels[1::2], strict=True):
         model = ode.Haemorrhagic(a=a)
         solution = model.solve(np.linspace(0, 40, 2001))
-        draw_classes(over_time, solution)
-        over_time.set(title=f"a = {a}: {outcome}", xlabel=time_label(model))
+        draw_classes(over_time, solution, log=True)
+        over_time.set(title=f"a = {a}: {outcome}", xlabel=time_label(solution), ylabel="Classes (log scale)")
         plane.plot(solution["z"], solution["y"], color=INK, lw=0.8)
+        plane.plot(*solution.iloc[0][["z", "y"]], "o", color=INK, mfc="white", label="Start")
+        plane.legend(frameon=False)
         plane.set(xlabel="z, susceptible", ylabel="y, infective")
         tables.append(solution.reset_index().assign(a=a))
     report.table("solutions", pd.concat(tables))

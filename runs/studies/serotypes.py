@@ -8,7 +8,7 @@ import pandas as pd
 import runs
 from abm import Scenario
 from abm.storage import Report
-from viz.figures import draw_final_states, draw_means, new_figure, serotype_colour
+from viz.figures import Course, Quantity, count_label, draw_means, draw_state_bars, new_figure, serotype_colour
 
 KEY = "seeding.interval"
 INTERVALS = [15, 30, 45, 60, 70, 80, 90, 105, 120]
@@ -24,13 +24,14 @@ def study(report: Report, quick: bool) -> None:
             figure, panels = new_figure(3, 3, size=(13, 10), sharex=True, sharey=True)
             for interval, results, panel in zip(INTERVALS, points, panels, strict=True):
                 if name == "final_states":
-                    draw_final_states(panel, results.final_states)
+                    draw_state_bars(panel, results.final_states)
                 else:
-                    draw_means(panel, results.mean, name)
-                panel.set_title(f"Interval {interval}", size="medium")
+                    draw_means(panel, Course(results.mean), Quantity(count_label(name), (name,)), is_whole=True)
+                panel.set_title(f"{interval} days between serotypes", size="medium")
                 panel.label_outer()
             if name != "final_states":
                 panels[0].legend(frameon=False)
+            figure.suptitle(f"Means of {scenario.replicates:,} runs")
             report.figure(f"{name}_{serotypes}", figure)
         means = [results.mean.assign(interval=interval) for interval, results in zip(INTERVALS, points, strict=True)]
         report.table(f"mean_{serotypes}", pd.concat(means))

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 import ode_reference as ode
+import viz
 from abm.storage import Report
 from runs.progress import progress_bar
-from viz.figures import draw_classes, new_figure, regimes_figure
+from viz.figures import draw_classes, new_figure
 
 
 def study(report: Report, quick: bool) -> None:
@@ -32,4 +33,4 @@ def study(report: Report, quick: bool) -> None:
     with progress_bar("Regimes", side**2) as advance:
         regimes = ode.regime_map(model, grid, window=48, progress=advance)
     report.table("regimes", regimes)
-    report.figure("regimes", regimes_figure(regimes, model))
+    report.figure("regimes", viz.plot(regimes))

@@ -7,7 +7,7 @@ import ode_reference as ode
 from abm.storage import Report
 from ode_reference.analysis import scan
 from runs.progress import progress_bar
-from viz.figures import INK, draw_diagram, draw_infected, draw_phase_portrait, new_figure
+from viz.figures import GREY, INK, draw_diagram, draw_infected, draw_maxima, draw_phase_portrait, new_figure
 
 PHIS = (0.2, 0.45, 0.7, 1.5, 1.9, 2.7)
 
@@ -29,8 +29,8 @@ def _attractors(report: Report, transient: float) -> None:
         model = ode.TwoStrain(phi=phi)
         solution = model.solve(transient + np.linspace(0, 500, 50_001))
         solution.index -= transient
-        draw_infected(over_time, model, solution.loc[:100])
-        draw_phase_portrait(in_space, model, solution)
+        draw_infected(over_time, solution.loc[:100])
+        draw_phase_portrait(in_space, solution)
         over_time.label_outer()
         for panel in (over_time, in_space):
             panel.set_title(f"φ = {phi}", loc="left", size="medium")
@@ -45,9 +45,8 @@ def _maps_of_maxima(report: Report, transient: float, window: float) -> None:
     tables = []
     for phi, panel in zip((0.7, 2.7), panels, strict=True):
         maxima = ode.extrema(ode.TwoStrain(phi=phi), transient=transient, window=window).query("kind == 'maximum'")
-        logs = np.log(maxima["prevalence"].to_numpy())
-        panel.plot(logs[:-1], logs[1:], ".", ms=2, color=INK)
-        panel.set(xlabel="ln I at a maximum", ylabel="ln I at the next maximum", title=f"φ = {phi}")
+        draw_maxima(panel, maxima)
+        panel.set_title(f"φ = {phi}")
         tables.append(maxima.assign(phi=phi))
     report.table("maxima", pd.concat(tables))
     report.figure("maxima", figure)
@@ -66,6 +65,7 @@ def _bifurcations(report: Report, model: ode.TwoStrain, points: int, transient: 
     draw_diagram(everything, diagram)
     maxima.set(title=f"α = {model.alpha:g} a year: maxima, all extrema, and the exponent", xlabel="")
     everything.set_xlabel("")
+    beneath.axhline(0, color=GREY, lw=1)
     beneath.plot(exponents["phi"], exponents["exponent"], color=INK, lw=1)
     beneath.set(xlabel="φ", ylabel="Lyapunov exponent (1/year)")
     report.table(f"bifurcations_alpha_{model.alpha:g}", diagram)

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+import viz
 from abm import InputError
 from abm.errors import did_you_mean
 from abm.results import outcome_names
@@ -20,7 +21,6 @@ from runs.progress import progress_bar
 from runs.sweeps.cluster import on_cluster
 from runs.sweeps.design import MOST_RUNS, Inputs, blaming, cells_of, describe, points_of, scenario_at
 from runs.sweeps.statistics import sensitivity
-from viz import figures
 
 
 def sweep(
@@ -131,8 +131,7 @@ class Plan:
             if result.design != "grid":
                 store.write_sensitivity(sensitivity(result.design, pd.DataFrame(cells), result.summary))
             if outcome and len(self.failures) < len(self.points):
-                ranking = None if result.design == "grid" else result.sensitivity
-                Report(folder).figure("sweep", figures.sweep_figure(result.summary, result.keys, outcome, ranking))
+                Report(folder).figure("sweep", viz.plot(result, outcome))
         return result
 
     def failures_in_words(self) -> list[str]:

@@ -15,7 +15,7 @@ from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data
 from viz.app.settings import control, typed
 from viz.app.widgets import Chart, Controls, Menu, Text, box
-from viz.figures import DIAGRAM_COLOURS, INK, infected_curves, prevalence, time_label
+from viz.figures import DIAGRAM_COLOURS, INK, curves_of, nth_line, prevalence, time_label
 
 _POINTS = 150
 _MOST_YEARS = 100  # In a time series. More would run together.
@@ -114,19 +114,20 @@ def _logarithm(values: pd.Series) -> pd.Series:
 def _solve(model: ode.Model) -> list[tuple[str, str, Data, list[Data]]]:
     duration = min(model.window, _MOST_YEARS) if model.time_unit == "years" else model.window
     solution = model.solve(np.linspace(0, duration, 8001))
+    infected, colours = curves_of(solution, "infected")
     series = [
-        pictures.line(name, colour, solution.index, values, width=1.3)
-        for name, colour, values in infected_curves(model, solution)
+        pictures.line(name, nth_line(index, colours)["color"], solution.index, infected[name], width=1.3)
+        for index, name in enumerate(infected)
     ]
     # A portrait turns back on itself, so it cannot be thinned as a series is.
     portrait = {"colour": INK, "width": 0.7, "x": pictures.numbers(solution.iloc[::2, 0])}
-    portrait["y"] = pictures.numbers(_logarithm(prevalence(model, solution))[::2])
+    portrait["y"] = pictures.numbers(_logarithm(prevalence(solution))[::2])
     try:
         title = f"Time series, R0 = {model.r0:.4g}"
     except ode.AnalysisError:
         title = "Time series"
     return [
-        ("series", title, {"x_label": time_label(model), "y_label": "Infected"}, series),
+        ("series", title, {"x_label": time_label(solution), "y_label": "Infected"}, series),
         ("portrait", "Phase portrait", {"x_label": model.classes[0], "y_label": "Prevalence", "log": True}, [portrait]),
     ]
 

@@ -84,13 +84,10 @@ def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
 
 def map_legend(colouring: Colouring, scenario: Scenario) -> list[list[Data]]:
     """Return the legend's columns, each with the heading that its entries share."""
-    columns = []
-    for names in colouring.legend(scenario):
-        heading = names[0].partition(", ")[2].capitalize()
-        columns.append(
-            [{"heading": heading, "name": n.partition(",")[0], "colour": colouring.palette[n]} for n in names]
-        )
-    return columns
+    return [
+        [{"heading": heading, "name": name, "colour": colour} for name, colour in colours.items()]
+        for heading, colours in colouring.columns(scenario)
+    ]
 
 
 def links(canvas: Canvas, ends: tuple[NDArray[np.int64], NDArray[np.int64]]) -> str:

@@ -10,7 +10,8 @@ import pandas as pd
 import solara
 
 from abm import Results, Scenario
-from abm.results import COUNTS, Comparison, series_columns
+from abm.display import label_of
+from abm.results import COUNTS, Comparison, comparison_overview, series_columns
 from abm.running import compare_paired, plan_workers, run_batches
 from abm.scenario import unrecorded
 from abm.storage import csv_text, results_of
@@ -20,7 +21,7 @@ from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data
 from viz.app.player import Player, baseline_of
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, box, button
-from viz.figures import HEADER, comparison_rows, label_of, middle_range, serotype_colour
+from viz.figures import MOST_RUNS_DRAWN, Course, serotype_colour
 
 COUNT_OF = {label_of(count): count for count in COUNTS}
 ENSEMBLES = ("20", "100", "1000")
@@ -126,10 +127,11 @@ def _ensemble(scenario: Scenario, replicates: int, advance: Callable[[float], No
 def _backdrop(ensemble: Results | None, limit: _Limit | None, count: str) -> list[Data]:
     shapes = []
     if ensemble:
-        low, high = middle_range(ensemble, count)
-        shapes += [
-            pictures.band(serotype_colour(s + 1), range(len(low)), low[:, s], high[:, s]) for s in range(low.shape[1])
-        ]
+        for run in Course.of_results(ensemble).runs(count, most=MOST_RUNS_DRAWN):
+            shapes += [
+                pictures.line("", serotype_colour(serotype), range(len(values)), values, width=0.6, opacity=0.3)
+                for serotype, values in enumerate(run.T, start=1)
+            ]
         shapes += pictures.serotype_lines(ensemble.mean, count, named=False, width=0.8)
     if limit and count in limit.mean:
         shapes += pictures.serotype_lines(limit.mean, count, named=False, dash="5 4", width=1.5)
@@ -151,7 +153,8 @@ def Averted(scenario: Scenario) -> None:
     job = use_job(partial(_compare, scenario, many) if many else None, [scenario, many])
     show_request(job, _COMPARISON_LABELS)
     if job.value:
-        Table(header=HEADER[1:], rows=[row[1:] for row in comparison_rows(job.value.table)])
+        for table in comparison_overview(job.value)[1:]:
+            Table(header=table.header, rows=table.rows)  # type: ignore
 
 
 def _compare(scenario: Scenario, pairs: int, advance: Callable[[float], None]) -> Comparison:

@@ -10,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from abm import InputError
+from abm.display import rounded
 from abm.results import summarise_outcomes
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
@@ -17,7 +18,7 @@ from viz.app.library import Library
 from viz.app.pictures import Data
 from viz.app.readings import COUNT_OF
 from viz.app.widgets import Bars, Chart, Menu, Table, Text, Ticks, box, button
-from viz.figures import INK, rounded
+from viz.figures import INK
 
 _MOST_COMPARED = 8
 

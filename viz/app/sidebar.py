@@ -6,11 +6,11 @@ from functools import partial
 import solara
 
 from abm import Scenario
+from abm.display import label_of
 from abm.scenario import KINDS, preset_names
 from viz.app.launch import Launch
 from viz.app.settings import Settings
 from viz.app.widgets import Controls, Menu, Text, box, button
-from viz.figures import label_of
 
 
 @solara.component

@@ -7,79 +7,130 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from viz.figures.canvas import Canvas
     from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
-    from viz.figures.comparisons import HEADER, comparison_figure, comparison_rows
+    from viz.figures.comparisons import comparison_figure, draw_compared_records, draw_shares, draw_totals
+    from viz.figures.course import Course
     from viz.figures.curves import (
-        LEAST_SHARE_SHOWN,
-        curve_figure,
-        draw_final_states,
+        INFECTIOUS,
+        MOST_RUNS_DRAWN,
+        RECOVERED,
+        Quantity,
+        curves_figure,
+        draw_curves,
         draw_means,
-        final_states_figure,
-        middle_range,
-        reproduction_figure,
-        seroprevalence_figure,
+        draw_states,
+        states_figure,
+    )
+    from viz.figures.dynamics import (
+        DIAGRAM_COLOURS,
+        draw_attractor,
+        draw_diagram,
+        draw_maxima,
+        draw_regimes,
+        draw_spectrum,
+    )
+    from viz.figures.endings import (
+        LEAST_SHARE_SHOWN,
+        attack_rates_figure,
+        draw_attack_rates,
+        draw_final_states,
+        draw_seroprevalence,
+        draw_state_bars,
         state_colours,
     )
-    from viz.figures.fits import fit_figure
-    from viz.figures.maps import add_map_legend, draw_map, map_figure, write_animation
-    from viz.figures.odes import (
-        DIAGRAM_COLOURS,
-        diagram_figure,
+    from viz.figures.fits import draw_posterior, draw_predictive, fit_figure, parameters_in
+    from viz.figures.incidence import WEEK, draw_reported_cases, draw_weekly_cases
+    from viz.figures.labels import count_label
+    from viz.figures.maps import add_map_legend, draw_map, draw_midway, draw_model, map_figure, write_animation
+    from viz.figures.records import draw_records
+    from viz.figures.replay import why_no_replay
+    from viz.figures.reproduction import draw_reproduction, reproduction_figure
+    from viz.figures.solutions import (
+        curves_of,
+        description_of,
         draw_classes,
-        draw_diagram,
         draw_infected,
         draw_phase_portrait,
-        infected_curves,
+        draw_solution,
         prevalence,
-        regimes_figure,
+        resolved,
         solution_figure,
-        spectrum_figure,
         time_label,
     )
-    from viz.figures.style import GREY, INK, SCENARIO_COLOURS, label_of, new_figure, rounded, serotype_colour
-    from viz.figures.sweeps import draw_curve, sweep_figure
+    from viz.figures.style import GREY, INK, SCENARIO_COLOURS, alone, entitle, new_figure, nth_line, serotype_colour
+    from viz.figures.sweeps import draw_curve, draw_grid, draw_ranking, grid_figure, ranking_figure
 
 __all__ = [
     "BY_PHASE",
     "COLOURINGS",
     "DIAGRAM_COLOURS",
     "GREY",
-    "HEADER",
+    "INFECTIOUS",
     "INK",
     "LEAST_SHARE_SHOWN",
+    "MOST_RUNS_DRAWN",
+    "RECOVERED",
     "SCENARIO_COLOURS",
+    "WEEK",
     "Canvas",
     "Colouring",
+    "Course",
+    "Quantity",
     "add_map_legend",
+    "alone",
+    "attack_rates_figure",
     "comparison_figure",
-    "comparison_rows",
-    "curve_figure",
-    "diagram_figure",
+    "count_label",
+    "curves_figure",
+    "curves_of",
+    "description_of",
+    "draw_attack_rates",
+    "draw_attractor",
     "draw_classes",
+    "draw_compared_records",
     "draw_curve",
+    "draw_curves",
     "draw_diagram",
     "draw_final_states",
+    "draw_grid",
     "draw_infected",
     "draw_map",
+    "draw_maxima",
     "draw_means",
+    "draw_midway",
+    "draw_model",
     "draw_phase_portrait",
-    "final_states_figure",
+    "draw_posterior",
+    "draw_predictive",
+    "draw_ranking",
+    "draw_records",
+    "draw_regimes",
+    "draw_reported_cases",
+    "draw_reproduction",
+    "draw_seroprevalence",
+    "draw_shares",
+    "draw_solution",
+    "draw_spectrum",
+    "draw_state_bars",
+    "draw_states",
+    "draw_totals",
+    "draw_weekly_cases",
+    "entitle",
     "fit_figure",
-    "infected_curves",
-    "label_of",
+    "grid_figure",
     "map_figure",
-    "middle_range",
     "new_figure",
+    "nth_line",
+    "parameters_in",
     "prevalence",
-    "regimes_figure",
+    "ranking_figure",
     "reproduction_figure",
-    "rounded",
-    "seroprevalence_figure",
+    "resolved",
     "serotype_colour",
     "solution_figure",
-    "spectrum_figure",
     "state_colours",
-    "sweep_figure",
+    "states_figure",
     "time_label",
+    "why_no_replay",
     "write_animation",
 ]
 

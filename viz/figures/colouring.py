@@ -5,16 +5,15 @@ from itertools import product, starmap
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import NDArray
 
 from abm import Phase, Scenario
 from abm.biology import Population, has_had
 from abm.scenario import MOST_SEROTYPES
-from viz.figures.style import INK, serotype_colour
+from viz.figures.style import INK, SEROTYPE_COLOURS, serotype_colour
 
-_HOST_COLOUR = "#C4C8CE"
-_VECTOR_COLOUR = "#EEF0F2"
+_HOST_COLOUR = "#D9DCE0"
+_VECTOR_COLOUR = "#F4F5F7"
 _SEROTYPES = range(1, MOST_SEROTYPES + 1)
 
 _OUTSIDE = "Outside"
@@ -24,13 +23,20 @@ _SUSCEPTIBLE_VECTOR = "Susceptible vector"
 _INFECTIOUS_HOST = "Infectious host"
 _INFECTIOUS_VECTOR = "Infectious vector"
 _IMMUNE_HOST = "Immune host"
+_RECOVERED_HOST = "Recovered host"
 _LATENT = "Latent"
 _NAIVE_HOST = "Host that has had none"
 _VECTOR = "Vector"
 _SEVERAL = {2: "Two serotypes", 3: "Three serotypes", 4: "Four serotypes"}
 
-# The states that show a serotype, each in its own shade of that serotype's colour.
-_SHADES = {_INFECTIOUS_HOST: -0.35, _INFECTIOUS_VECTOR: 0, _IMMUNE_HOST: 0.66, _LATENT: 0.36}
+# The states that show a serotype, in shades of its colour. The stronger the shade, the more the agent spreads it.
+# The shades stay apart from each other, and from the greys, under the three kinds of colour blindness.
+_SHADES = {
+    _INFECTIOUS_HOST: ("#083C62", "#94650D", "#0A6146", "#7F546E"),
+    _INFECTIOUS_VECTOR: SEROTYPE_COLOURS,
+    _LATENT: ("#3DB1F6", "#F7C056", "#70BB82", "#D089CA"),
+    _IMMUNE_HOST: ("#9ED5FE", "#FBDF9F", "#B5DEBD", "#D3B0CF"),
+}
 # What a vector and a host in each phase are shown as. No vector is ever immune or dead.
 _STATES = {
     Phase.SUSCEPTIBLE: (_SUSCEPTIBLE_VECTOR, _SUSCEPTIBLE_HOST),
@@ -48,12 +54,12 @@ class Colouring(NamedTuple):
     codes: Callable[[Population], NDArray[np.uint8]]
     legend: Callable[[Scenario], list[list[str]]]
 
-
-def _shade(colour: str, amount: float) -> str:
-    """Mix a colour with white, or for a negative amount with black."""
-    target = 1 if amount > 0 else 0
-    red, green, blue = (part + abs(amount) * (target - part) for part in to_rgb(colour))
-    return to_hex((red, green, blue))
+    def columns(self, scenario: Scenario) -> list[tuple[str, dict[str, str]]]:
+        """Return each column of the legend: the heading that its entries share, and their colours by short names."""
+        return [
+            (names[0].partition(", ")[2].capitalize(), {name.partition(",")[0]: self.palette[name] for name in names})
+            for names in self.legend(scenario)
+        ]
 
 
 def _with_serotype(state: str, serotype: int) -> str:
@@ -73,6 +79,8 @@ def _possible(states: Iterable[str], scenario: Scenario) -> list[str]:
         impossible.add(_EMPTIED)
     if scenario.host.latent == scenario.vector.latent == 0:
         impossible.add(_LATENT)
+    if scenario.host.cross_immunity == 0 and all(group.phase != "immune" for group in scenario.initial):
+        impossible.add(_IMMUNE_HOST)
     return [state for state in states if state not in impossible]
 
 
@@ -84,29 +92,35 @@ _PHASE_PALETTE = {
     _OUTSIDE: "#FFFFFF",
     _SUSCEPTIBLE_HOST: _HOST_COLOUR,
     _SUSCEPTIBLE_VECTOR: _VECTOR_COLOUR,
+    _RECOVERED_HOST: "#AAAFA4",
     _EMPTIED: INK,
     **{
-        _with_serotype(state, serotype): _shade(serotype_colour(serotype), amount)
-        for state, amount in _SHADES.items()
-        for serotype in _SEROTYPES
+        _with_serotype(state, serotype): colour
+        for state, colours in _SHADES.items()
+        for serotype, colour in zip(_SEROTYPES, colours, strict=True)
     },
 }
 
 
-def _name_by_phase(phase: Phase, is_host: bool, serotype: int) -> str:
+def _name_by_phase(phase: Phase, is_host: bool, has_history: bool, serotype: int) -> str:
     as_vector, as_host = _STATES[phase]
     state = as_host if is_host else as_vector
+    if state == _SUSCEPTIBLE_HOST and has_history:
+        return _RECOVERED_HOST
     if state not in _SHADES:
         return state
     return _with_serotype(state, serotype) if serotype else _OUTSIDE  # No agent is in such a state without one.
 
 
 # A map is coloured for every frame, so each agent's code is looked up in a table of all that an agent can be.
-_PHASE_CODES = _codes_of(starmap(_name_by_phase, product(Phase, (False, True), (0, *_SEROTYPES))), _PHASE_PALETTE)
+_PHASE_CODES = _codes_of(
+    starmap(_name_by_phase, product(Phase, (False, True), (False, True), (0, *_SEROTYPES))), _PHASE_PALETTE
+)
 
 
 def _phase_codes(agents: Population) -> NDArray[np.uint8]:
-    return _PHASE_CODES.take(_phase_and_species(agents) * (MOST_SEROTYPES + 1) + agents.serotype)
+    with_history = 2 * _phase_and_species(agents) + (agents.had > 0)
+    return _PHASE_CODES.take(with_history * (MOST_SEROTYPES + 1) + agents.serotype)
 
 
 def _phase_and_species(agents: Population) -> NDArray[np.uint8]:
@@ -115,7 +129,7 @@ def _phase_and_species(agents: Population) -> NDArray[np.uint8]:
 
 
 def _phase_legend(scenario: Scenario) -> list[list[str]]:
-    columns = [_possible([_SUSCEPTIBLE_HOST, _SUSCEPTIBLE_VECTOR, _EMPTIED], scenario)]
+    columns = [_possible([_SUSCEPTIBLE_HOST, _SUSCEPTIBLE_VECTOR, _RECOVERED_HOST, _EMPTIED], scenario)]
     for serotype in range(1, scenario.transmission.serotypes + 1):
         columns.append([_with_serotype(state, serotype) for state in _possible(_SHADES, scenario)])
     return columns
@@ -128,8 +142,8 @@ _HISTORY_PALETTE = {
     _EMPTIED: INK,
     **{_only(serotype): serotype_colour(serotype) for serotype in _SEROTYPES},
     _SEVERAL[2]: "#F0E442",
-    _SEVERAL[3]: "#D55E00",
-    _SEVERAL[4]: "#5B1A18",
+    _SEVERAL[3]: "#B33F00",
+    _SEVERAL[4]: "#3B1280",
 }
 
 

@@ -1,61 +1,90 @@
-"""What scenarios avert, as a figure and as rows of text."""
+"""What scenarios avert."""
 
-import numpy as np
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from abm.results import EVERYONE, OUTCOMES, Comparison
-from viz.figures.style import GREY, SCENARIO_COLOURS, label_of, literal, new_figure, rounded
+from abm.display import counted, label_of
+from abm.results import OUTCOMES, Comparison, group_name, peopled
+from viz.figures.course import Course
+from viz.figures.records import draw_record
+from viz.figures.style import GREY, entitle, legend_beside, literal, new_figure, nth_line
 
-HEADER = ["Scenario", "Group", "Outcome", "Baseline", "Averted (95% interval)", "Share", "Per 1,000 doses"]
+_BASELINE = {"color": "#C4C8CE", "linewidth": 4}  # Wide, so that a scenario which changes nothing does not hide it.
 
 
-def comparison_rows(table: pd.DataFrame) -> list[list[str]]:
-    """Return a comparison's table under `HEADER`."""
+def _looks(comparison: Comparison) -> dict[str, dict[str, Any]]:
+    names = comparison.table["scenario"].unique()
+    return {"baseline": _BASELINE} | {name: nth_line(index) for index, name in enumerate(names)}
 
-    def with_interval(row: pd.Series, name: str, factor: int = 1) -> str:
-        mean, low, high = (rounded(row[name + end] * factor) for end in ("", "_low", "_high"))
-        return mean if low == "-" else f"{mean} ({low} to {high})"
 
-    return [
-        [
-            *(row[name] for name in ("scenario", "group", "outcome")),
-            rounded(row["baseline"]),
-            with_interval(row, "averted"),
-            "-" if np.isnan(row["share_averted"]) else f"{row['share_averted']:.1%}",
-            with_interval(row, "per_dose", 1000),
-        ]
-        for _, row in table.iterrows()
-    ]
+def _courses(comparison: Comparison) -> dict[str, Course]:
+    return {name: Course(rows) for name, rows in comparison.mean.groupby("scenario", sort=False)}
+
+
+def _mark_time(panel: Axes, comparison: Comparison) -> None:
+    """Show the days on which anything changes in any scenario."""
+    in_all = comparison.mean.groupby(["day", "serotype"], as_index=False).sum(numeric_only=True)
+    Course(in_all).mark_time(panel, ticks=6, is_small=True)
+
+
+def _draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
+    looks = _looks(comparison)
+    for name, course in _courses(comparison).items():
+        daily = course.means("new_infections" if outcome == "infections" else outcome).sum(axis=1)
+        panel.plot(course.times(), daily.cumsum(), label=literal(name), **looks[name])
+    _mark_time(panel, comparison)
+    panel.set_ylim(bottom=0)
+    entitle(
+        panel, f"{label_of(outcome)} so far, mean of {counted(comparison.replicates['replicate'].nunique(), 'run')}"
+    )
+
+
+def draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
+    """Draw an outcome's running total in each scenario."""
+    _draw_totals(panel, comparison, outcome)
+    panel.set_ylabel(label_of(outcome))
+    legend_beside(panel)
+
+
+def draw_shares(panel: Axes, comparison: Comparison, outcome: str) -> None:
+    """Draw the share of an outcome that is averted in each scenario and group."""
+    looks = _looks(comparison)
+    table = peopled(comparison.table)
+    rows = list(table[table["outcome"] == outcome].itertuples())
+    for place, row in enumerate(rows):
+        colour = looks[row.scenario]["color"]
+        panel.plot([row.share_averted_low, row.share_averted_high], [place, place], color=colour)
+        panel.plot(row.share_averted, place, "o", color=colour)
+        if pd.isna(row.share_averted):
+            panel.annotate("none in the baseline", (0, place), (4, 0), textcoords="offset points", va="center", size=8)
+    panel.set_yticks(range(len(rows)), [literal(group_name(row.scenario, row.group)) for row in rows])
+    label = f"{label_of(outcome)} averted, with 95% interval\n(below 0 is harm)"
+    panel.set(ylim=(len(rows) - 0.5, -0.5), xlabel=label)
+    panel.axvline(0, color=GREY, lw=1)
+    panel.locator_params(axis="x", nbins=5)
+    panel.xaxis.set_major_formatter(lambda share, _: f"{round(100 * share, 9):zg}%")
 
 
 def comparison_figure(comparison: Comparison) -> Figure:
     """Return each outcome's running total, above the share of it that is averted."""
-    names = list(comparison.table["scenario"].unique())
-    colours = {"baseline": GREY} | {name: SCENARIO_COLOURS[i % len(SCENARIO_COLOURS)] for i, name in enumerate(names)}
-    lines = len(comparison.table) // len(OUTCOMES)
-    figure, panels = new_figure(2, 3, size=(12.5, 4.6 + 0.35 * lines), height_ratios=[3.2, 0.6 + 0.35 * lines])
+    lines = len(peopled(comparison.table)) // len(OUTCOMES)
+    figure, panels = new_figure(2, 3, size=(13, 4.9 + 0.35 * lines), height_ratios=[3.2, 0.6 + 0.35 * lines])
     for outcome, above, below in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
-        for name, rows in comparison.mean.groupby("scenario", sort=False):
-            daily = rows.groupby("day")["new_infections" if outcome == "infections" else outcome].sum()
-            above.plot(daily.cumsum(), color=colours[name], label=literal(name))
-        above.set(xlabel="Day", title=f"{label_of(outcome)} so far", ylim=0)
-        _draw_shares(below, comparison.table[comparison.table["outcome"] == outcome], colours)
+        _draw_totals(above, comparison, outcome)
+        draw_shares(below, comparison, outcome)
         below.tick_params(labelleft=outcome == OUTCOMES[0])
-    panels[0].legend(frameon=False)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     return figure
 
 
-def _draw_shares(panel: Axes, rows: pd.DataFrame, colours: dict[str, str]) -> None:
-    for place, row in enumerate(rows.itertuples()):
-        panel.plot([row.share_averted_low, row.share_averted_high], [place, place], color=colours[row.scenario])
-        panel.plot(row.share_averted, place, "o", color=colours[row.scenario])
-    labels = [
-        row.scenario if row.group == EVERYONE else f"{row.scenario}: vaccinated {row.group}"
-        for row in rows.itertuples()
-    ]
-    panel.set_yticks(range(len(rows)), map(literal, labels))
-    panel.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Share averted, with 95% interval")
-    panel.axvline(0, color=GREY, lw=1)
-    panel.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+def draw_compared_records(panel: Axes, comparison: Comparison, name: str) -> None:
+    """Draw what the scenarios' own rules recorded under a name."""
+    looks = _looks(comparison)
+    courses = _courses(comparison)
+    recorded = comparison.recorded
+    for scenario, rows in recorded[recorded["name"] == name].groupby("scenario", sort=False):
+        draw_record(panel, rows, courses[scenario], label=literal(scenario), **looks[scenario])
+    legend_beside(panel)

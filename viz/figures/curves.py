@@ -1,123 +1,162 @@
-"""Counts over time, and final states."""
+"""Counts over time. Single runs are drawn as they are, since few of them need look like their mean."""
 
-import numpy as np
-import pandas as pd
+from dataclasses import replace
+from typing import NamedTuple
+
 from matplotlib.axes import Axes
-from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
-from abm import Results
-from viz.figures.style import GREY, INK, label_of, mark_dates, new_figure, serotype_colour
+from abm.display import rounded
+from viz.figures.course import Course
+from viz.figures.style import GREY, INK, entitle, legend_beside, new_figure, one_above_many, serotype_colour
 
-LEAST_SHARE_SHOWN = 0.0005  # A smaller one would read 0.0%.
-
-
-def draw_means(panel: Axes, mean: pd.DataFrame, count: str) -> None:
-    """Draw a line for each serotype from a table with `day`, `serotype` and the count."""
-    for serotype, rows in mean.groupby("serotype"):
-        panel.plot(rows["day"], rows[count], color=serotype_colour(serotype), label=f"Serotype {serotype}")
-    panel.set(xlabel="Day", ylabel=label_of(count))
-    panel.margins(x=0)
+MOST_RUNS_DRAWN = 40
+SMALL_OUTBREAK = 0.1  # An attack rate.
 
 
-def by_replicate(results: Results, count: str) -> np.ndarray:
-    """Return one column of the series, by replicate, day and serotype - 1."""
-    scenario = results.scenario
-    return results.series[count].to_numpy().reshape(-1, scenario.days + 1, scenario.transmission.serotypes)
+class Quantity(NamedTuple):
+    """A sum of counts, and what to call it."""
+
+    label: str
+    counts: tuple[str, ...]
 
 
-def middle_range(results: Results, count: str) -> np.ndarray:
-    """Return the bounds of the middle 90% of the replicates, by day and serotype - 1."""
-    return np.quantile(by_replicate(results, count), [0.05, 0.95], axis=0)
+INFECTIOUS = Quantity("Infectious hosts", ("hosts_infectious",))
+RECOVERED = Quantity("Recovered hosts", ("hosts_immune", "hosts_recovered"))
+# With each one's colour and, for where the colour shows the serotype, its dashes.
+STATES = [
+    (Quantity("Susceptible", ("hosts_susceptible",)), "#56B4E9", ":"),
+    (Quantity("Latent", ("hosts_latent",)), GREY, "-."),
+    (Quantity("Infectious", ("hosts_infectious",)), "#D55E00", "-"),
+    (Quantity("Recovered", RECOVERED.counts), INK, "--"),
+]
 
 
-def draw_bands(panel: Axes, results: Results, count: str) -> None:
-    """Shade, for each serotype, the range of the middle 90% of the replicates."""
-    low, high = middle_range(results, count)
-    for s in range(low.shape[1]):
-        panel.fill_between(range(len(low)), low[:, s], high[:, s], color=serotype_colour(s + 1), alpha=0.16, lw=0)
+def draw_means(panel: Axes, course: Course, quantity: Quantity, *, is_whole: bool = False) -> None:
+    """Draw a line for each serotype, and the ODE's as dashes if there is one."""
+    for serotype, values in zip(course.serotypes, course.means(*quantity.counts).T, strict=True):
+        panel.plot(course.times(), values, color=serotype_colour(serotype), label=f"Serotype {serotype}")
+    if course.limit is not None and set(quantity.counts) <= set(course.limit):
+        limits = replace(course, mean=course.limit).means(*quantity.counts)
+        for serotype, values in zip(course.serotypes, limits.T, strict=True):
+            colour = serotype_colour(serotype) if len(course.serotypes) > 1 else INK
+            panel.plot(course.times(), values, "--", color=colour, lw=1)
+        panel.plot([], [], "--", color=INK, lw=1, label="Mean-field ODE")
+    panel.set_ylabel(quantity.label)
+    course.mark_time(panel, is_whole=is_whole)
 
 
-def draw_mean_field(panel: Axes, limit: pd.DataFrame, count: str) -> None:
-    """Draw the ODE model's curves as dashes."""
-    for serotype, rows in limit.groupby("serotype"):
-        panel.plot(rows["day"], rows[count], "--", color=INK, lw=1, label="Mean field" if serotype == 1 else None)
+def draw_curves(panel: Axes, course: Course, quantity: Quantity) -> None:
+    """Draw the means, and for a single serotype some runs behind them."""
+    title = course.basis
+    if len(course.serotypes) == 1 and (drawn := _draw_runs(panel, course, quantity, 1)):
+        title += f", with {_which_runs(drawn, course)} as thin lines"
+        if small := _small_outbreaks(course, 1):
+            title += f"\n{small}"
+    draw_means(panel, course, quantity)
+    if not course.means(*quantity.counts).any():
+        title += ": it is 0 on every day"
+        panel.set_ylim(top=1)
+    entitle(panel, title)
+    _show_zero(panel, panel.get_ylim()[1])
+    course.mark_interventions(panel)
+    if len(course.serotypes) > 1 or course.limit is not None or course.interventions:
+        legend_beside(panel)
 
 
-def curve_figure(results: Results, count: str, limit: pd.DataFrame | None = None) -> Figure:
-    """Return the mean of a count over time by serotype, with bands over replicates and perhaps the ODE's."""
-    figure, (panel,) = new_figure()
-    replicates = results.scenario.replicates
-    draw_means(panel, results.mean, count)
-    if limit is not None:
-        draw_mean_field(panel, limit, count)
-    title = "One replicate"
-    if replicates > 1:
-        draw_bands(panel, results, count)
-        title = f"Mean of {replicates:,} replicates; bands hold the middle 90%"
-        shown = len(results.series) // len(results.mean)
-        if shown < replicates:
-            title += f" of the first {shown:,}"
-    if start := results.scenario.start_date:
-        first = date2num(start)
-        dates = panel.secondary_xaxis("top", functions=(lambda day: day + first, lambda number: number - first))
-        mark_dates(dates.xaxis)
-    panel.set_title(title, loc="left", fontsize="medium")
-    panel.set_ylim(bottom=0)
-    figure.legend(loc="outside right upper", frameon=False)
+def curves_figure(course: Course, quantity: Quantity) -> Figure:
+    """Return the means, above a panel of single runs for each of several serotypes."""
+    if len(course.serotypes) == 1 or not len(course.runs(*quantity.counts, most=1)):
+        figure, (panel,) = new_figure(size=(9, 4.5))
+        draw_curves(panel, course, quantity)
+        return figure
+    figure, above, below = one_above_many(len(course.serotypes), size=(11, 6.6), height_ratios=[3, 2])
+    draw_curves(above, course, quantity)
+    for serotype, panel in zip(course.serotypes, below, strict=True):
+        drawn = _draw_runs(panel, course, quantity, serotype)
+        title = f"Serotype {serotype}, {_which_runs(drawn, course)}\n{_small_outbreaks(course, serotype)}"
+        panel.set_title(title, loc="left", size=8.5)
+        course.mark_time(panel, ticks=4, is_small=True)
+        panel.tick_params(labelleft=serotype == 1)
+    highest = max(panel.get_ylim()[1] for panel in below)
+    for panel in below:
+        _show_zero(panel, highest)
+    below[0].set_ylabel(quantity.label)
     return figure
 
 
-def state_colours(state: str) -> list[str]:
-    """Return the colours of the serotypes had in a final state such as "R1 S2"."""
-    return [serotype_colour(int(part[1])) for part in state.split() if part[0] == "R"] or [GREY]
+def _show_zero(panel: Axes, top: float) -> None:
+    """Leave room below 0, or the axis would hide the runs in which nothing spreads."""
+    panel.set_ylim(-0.03 * top, top)
 
 
-def draw_final_states(panel: Axes, final_states: pd.DataFrame) -> None:
-    """Draw a bar for each final state, striped in the colours of the serotypes had."""
-    for k, state, share in final_states[["k", "state", "share"]].fillna(0).itertuples(index=False):
-        colours = state_colours(state)
-        height = 0.8 / len(colours)
-        panel.barh(k - 0.4 + height * np.arange(len(colours)), share, height, align="edge", color=colours)
-        if share >= LEAST_SHARE_SHOWN:
-            panel.annotate(f"{share:.1%}", (share, k), (3, 0), textcoords="offset points", va="center", size=8)
-    labels = [f"{state}  {k:>2}" for k, state in zip(final_states["k"], final_states["state"], strict=True)]
-    panel.set_yticks(final_states["k"], labels, family="monospace", size=8)
-    panel.set(xlim=(0, 1.1), ylim=(len(labels) - 0.4, -0.6), xlabel="Share of hosts")
-    panel.xaxis.set_major_formatter("{x:.0%}")
-    panel.grid(axis="y", visible=False)
+def _draw_runs(panel: Axes, course: Course, quantity: Quantity, serotype: int) -> int:
+    runs = course.runs(*quantity.counts, most=MOST_RUNS_DRAWN)[:, :, serotype - 1]
+    if len(runs):
+        panel.plot(course.times(), runs.T, color=serotype_colour(serotype), lw=0.6, alpha=0.3)
+    return len(runs)
 
 
-def final_states_figure(results: Results) -> Figure:
-    """Return the shares of hosts by the serotypes they have had at the end."""
-    figure, (panel,) = new_figure()
-    draw_final_states(panel, results.final_states)
-    panel.set_title("Final state and its number k (R: has had the serotype, S: has not)", loc="left", size="medium")
+def _which_runs(drawn: int, course: Course) -> str:
+    return "each run" if drawn == course.replicates else f"the first {drawn} runs"
+
+
+def _small_outbreaks(course: Course, serotype: int) -> str:
+    """Say how often a serotype hardly spreads, if it does spread at other times."""
+    if course.outcomes is None:
+        return ""
+    is_small = course.outcomes[f"attack_rate_{serotype}"].dropna() < SMALL_OUTBREAK
+    if is_small.all() or not is_small.any():
+        return ""
+    return f"{is_small.sum():,} of {len(is_small):,} runs infect under {SMALL_OUTBREAK:.0%}"
+
+
+def draw_states(panel: Axes, course: Course) -> None:
+    """Draw the susceptible, infectious and recovered hosts together."""
+    if len(course.serotypes) == 1:
+        _draw_states_of(panel, course, 1)
+    else:
+        for quantity, _, dashes in _states_in(course):
+            for serotype, values in zip(course.serotypes, course.means(*quantity.counts).T, strict=True):
+                panel.plot(course.times(), values, dashes, color=serotype_colour(serotype), lw=1.2)
+            panel.plot([], [], dashes, color=INK, label=quantity.label)
+        for serotype in course.serotypes:
+            panel.plot([], [], color=serotype_colour(serotype), lw=5, label=f"Serotype {serotype}")
+    course.mark_time(panel)
+    panel.set_ylabel("Hosts")
+    _show_zero(panel, panel.get_ylim()[1])
+    entitle(panel, f"{course.basis}, {_peak(course, 1)}" if len(course.serotypes) == 1 else course.basis)
+    legend_beside(panel)
+
+
+def states_figure(course: Course) -> Figure:
+    """Return the same with a panel for each serotype."""
+    serotypes = len(course.serotypes)
+    figure, panels = new_figure(serotypes, size=(9, 2.9 + 1.6 * serotypes), sharex=True, sharey=True)
+    if serotypes == 1:
+        draw_states(panels[0], course)
+        return figure
+    for serotype, panel in zip(course.serotypes, panels, strict=True):
+        _draw_states_of(panel, course, serotype)
+        course.mark_time(panel)
+        entitle(panel, f"Serotype {serotype}, {_peak(course, serotype)}")
+        panel.set_ylabel("Hosts")
+        panel.label_outer()
+    _show_zero(panels[0], panels[0].get_ylim()[1])
+    legend_beside(panels[0])
+    figure.suptitle(f"{course.basis}. Susceptible hosts have not had that serotype", size="medium")
     return figure
 
 
-def seroprevalence_figure(results: Results) -> Figure:
-    """Return the shares of hosts that have had dengue, by age."""
-    figure, (panel,) = new_figure()
-    table = results.seroprevalence.set_index("age")
-    for serotype in range(1, results.scenario.transmission.serotypes + 1):
-        panel.plot(table[f"had_{serotype}"], ".-", color=serotype_colour(serotype), label=f"Serotype {serotype}", ms=3)
-    panel.plot(table["seropositive"], color=INK, label="Any")
-    panel.plot(table["multitypic"], ":", color=INK, label="Two or more")
-    panel.set(xlabel="Age (years)", ylabel=f"Share that have had it by day {results.scenario.days:,}", ylim=(0, 1.02))
-    figure.legend(loc="outside right upper", frameon=False)
-    return figure
+def _peak(course: Course, serotype: int) -> str:
+    """Put the peak in words, since beside the other states it may be too low to see."""
+    return f"with at most {rounded(course.means(*INFECTIOUS.counts)[:, serotype - 1].max())} infectious"
 
 
-def reproduction_figure(results: Results) -> Figure:
-    """Return the reproduction number over time beside the distribution of generation intervals."""
-    figure, (over_time, intervals) = new_figure(1, 2, size=(11, 4.2), width_ratios=[3, 2])
-    draw_means(over_time, results.reproduction_numbers(), "reproduction_number")
-    over_time.axhline(1, color=GREY, lw=1)
-    over_time.set_xlabel("Day of infection")
-    days = results.generation_intervals()["interval"].to_numpy()
-    intervals.hist(days, np.arange(days.max(initial=1) + 2) - 0.5, color=GREY, histtype="stepfilled")
-    intervals.set(xlabel="Generation interval, host to host (days)", ylabel="Infections")
-    if over_time.get_legend_handles_labels()[0]:
-        over_time.legend(frameon=False)
-    return figure
+def _states_in(course: Course) -> list[tuple[Quantity, str, str]]:
+    return [state for state in STATES if state[0].label != "Latent" or course.means("hosts_latent").any()]
+
+
+def _draw_states_of(panel: Axes, course: Course, serotype: int) -> None:
+    for quantity, colour, _ in _states_in(course):
+        panel.plot(course.times(), course.means(*quantity.counts)[:, serotype - 1], color=colour, label=quantity.label)

@@ -3,28 +3,59 @@
 from collections.abc import Mapping
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from viz.figures.style import GREY, INK, SCENARIO_COLOURS, mark_dates, new_figure
+from viz.figures.course import mark_dates
+from viz.figures.incidence import period_of
+from viz.figures.style import GREY, INK, SCENARIO_COLOURS, literal, one_above_many
+
+Bounds = Mapping[str, tuple[float, float]]
+
+_MEANINGS = {
+    "reporting": "share of cases reported",
+    "start": "days from the first count",
+    "noise": "spread of the reports",
+}
 
 
-def fit_figure(predictive: pd.DataFrame, samples: pd.DataFrame, bounds: Mapping[str, tuple[float, float]]) -> Figure:
-    """Return the counts over the band, above a histogram of each parameter across its whole range."""
-    names = [name for name in samples if name != "weight" and samples[name].notna().all()]
-    figure, panels = new_figure(2, len(names), size=(max(10, 2.1 * len(names)), 6.2), height_ratios=[2.4, 1])
-    for panel in panels[1 : len(names)]:
-        panel.remove()
-    curve = panels[0]
+def parameters_in(samples: pd.DataFrame) -> list[str]:
+    """Return the columns of a posterior sample that can be drawn."""
+    return [name for name in samples if name != "weight" and samples[name].notna().all()]
+
+
+def draw_predictive(panel: Axes, predictive: pd.DataFrame) -> None:
+    """Draw the counts over the band. Nothing is drawn across days that have no count."""
+    period, factors = period_of(predictive["days"])
+    table = predictive[["low", "median", "high", "cases"]].mul(factors, axis=0)
+    dates = pd.to_datetime(predictive["date"])
+    follows_a_gap = dates.diff().dt.days > predictive["days"].shift()
     colour = SCENARIO_COLOURS[0]
-    curve.set_subplotspec(curve.get_gridspec()[0, :])
-    dates = predictive["date"]
-    curve.fill_between(dates, predictive["low"], predictive["high"], color=colour, alpha=0.22, lw=0, label="90% band")
-    curve.plot(dates, predictive["median"], color=colour, label="Median")
-    curve.plot(dates, predictive["cases"], "o", color=INK, ms=4, label="Data")
-    curve.set(ylabel=f"Reported cases in {predictive['days'].median():.0f} days", ylim=0)
-    mark_dates(curve.xaxis)
-    curve.legend(frameon=False)
-    for panel, name in zip(panels[len(names) :], names, strict=True):
-        panel.hist(samples[name], 30, range=bounds.get(name), weights=samples["weight"], color=GREY)
-        panel.set(xlabel=name, yticks=[])
+    for number, rows in table.groupby(follows_a_gap.cumsum()):
+        when = dates[rows.index]
+        band, median = ("90% band", "Median") if number == 0 else (None, None)
+        panel.fill_between(when, rows["low"], rows["high"], color=colour, alpha=0.22, lw=1, label=band)
+        panel.plot(when, rows["median"], color=colour, label=median)
+    panel.plot(dates, table["cases"], "o", color=INK, ms=4, label="Data", clip_on=False)
+    panel.set(ylabel=f"Reported cases {period}", ylim=0)
+    mark_dates(panel.xaxis)
+    panel.legend(frameon=False)
+
+
+def draw_posterior(panel: Axes, samples: pd.DataFrame, bounds: Bounds, name: str) -> None:
+    """Draw a histogram of one parameter across the whole range in which it was sought."""
+    panel.hist(samples[name], 30, range=bounds.get(name), weights=samples["weight"], color=GREY)
+    label = f"{name}\n({_MEANINGS[name]})" if name in _MEANINGS else literal(name)
+    panel.set(xlabel=label, yticks=[], ylabel="Posterior")
+
+
+def fit_figure(predictive: pd.DataFrame, samples: pd.DataFrame, bounds: Bounds) -> Figure:
+    """Return the counts over the band, above each parameter's posterior."""
+    names = parameters_in(samples)
+    figure, above, below = one_above_many(len(names), size=(max(10, 2.2 * len(names)), 6.2), height_ratios=[2.4, 1])
+    draw_predictive(above, predictive)
+    for panel, name in zip(below, names, strict=True):
+        draw_posterior(panel, samples, bounds, name)
+    for panel in below[1:]:
+        panel.set_ylabel("")
     return figure

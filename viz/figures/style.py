@@ -1,17 +1,32 @@
 """The colours and manner that all figures share."""
 
+import io
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-from matplotlib.axis import Axis
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from abm.errors import printable
 
 # From the palette of Okabe and Ito, whose colours stay apart under the common kinds of colour blindness.
 SEROTYPE_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7")
-SCENARIO_COLOURS = ("#D55E00", "#222222", "#56B4E9", "#7B3294", "#8C6D31")  # Unlike those, which keep their meaning.
+SCENARIO_COLOURS = ("#D55E00", "#222222", "#56B4E9", "#7B3294")  # Unlike those, which keep their meaning.
 INK = "#222222"
 GREY = "#8A8F98"
+PALE = "#E3E5E8"
+
+_DASHES = ("-", "--", ":", "-.")
+_LONGEST_LABEL = 80
+
+
+class _Shown(Figure):
+    """A figure that a notebook shows even if pyplot was never used there."""
+
+    def _repr_png_(self) -> bytes:
+        content = io.BytesIO()
+        self.savefig(content, format="png", dpi=100)
+        return content.getvalue()
 
 
 def serotype_colour(serotype: int) -> str:
@@ -19,38 +34,56 @@ def serotype_colour(serotype: int) -> str:
     return SEROTYPE_COLOURS[serotype - 1]
 
 
-def label_of(column: str) -> str:
-    """Spell out a column's name."""
-    return column.replace("_", " ").capitalize()
-
-
-def rounded(number: float) -> str:
-    """Spell a number with four digits or all before the point, and a missing one as a dash."""
-    if not np.isfinite(number):
-        return "-"
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+def nth_line(index: int, colours: tuple[str, ...] = SCENARIO_COLOURS) -> dict[str, Any]:
+    """Return the look of one of several lines. The dashes change each time that the colours have run out."""
+    rounds, place = divmod(index, len(colours))
+    return {"color": colours[place], "linestyle": _DASHES[rounds % len(_DASHES)]}
 
 
 def literal(value: object) -> str:
-    """Spell a value so that matplotlib shows it as it is."""
-    return (f"{value:g}" if isinstance(value, float) else str(value)).replace("$", r"\$")
+    """Spell a value so that matplotlib shows it as it is. It would leave "_a" out of a legend, and typeset "$a$"."""
+    text = printable(" ".join((f"{value:g}" if isinstance(value, float) else str(value)).split()))
+    if len(text) > _LONGEST_LABEL:
+        text = f"{text[:_LONGEST_LABEL]}..."
+    text = text.replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
 
 
-def mark_dates(axis: Axis) -> None:
-    """Give an axis of dates short labels."""
-    locator = AutoDateLocator()
-    axis.set_major_locator(locator)
-    axis.set_major_formatter(ConciseDateFormatter(locator))
+def entitle(panel: Axes, title: str) -> None:
+    """Say above a panel what it shows."""
+    panel.set_title(title, loc="left", size="medium")
+
+
+def legend_beside(panel: Axes, **options: Any) -> None:
+    """Put the legend where it hides nothing, if there is anything to name."""
+    if "handles" in options or panel.get_legend_handles_labels()[0]:
+        panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9, **options)
 
 
 def new_figure(
     rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (8, 4.5), **shared: Any
 ) -> tuple[Figure, Any]:
     """Return a figure and a flat array of its axes. It is made without pyplot, so needs no screen."""
-    figure = Figure(figsize=size, dpi=130, layout="constrained")
+    figure = _Shown(figsize=size, dpi=130, layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel()
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(color="#E6E8EB", linewidth=0.6)
         panel.set_axisbelow(True)
     return figure, axes
+
+
+def alone(draw: Callable[[Axes], None], size: tuple[float, float] = (9, 4.5)) -> Figure:
+    """Return a figure of one panel."""
+    figure, (panel,) = new_figure(size=size)
+    draw(panel)
+    return figure
+
+
+def one_above_many(many: int, **options: Any) -> tuple[Figure, Axes, list[Axes]]:
+    """Return a figure, its wide panel, and the row of panels below that."""
+    figure, panels = new_figure(2, many, **options)
+    for panel in panels[1:many]:
+        panel.remove()
+    panels[0].set_subplotspec(panels[0].get_gridspec()[0, :])
+    return figure, panels[0], list(panels[many:])

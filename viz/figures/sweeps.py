@@ -8,20 +8,22 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from viz.figures.style import GREY, INK, literal, new_figure, serotype_colour
+from viz.figures.labels import key_label, outcome_label
+from viz.figures.style import GREY, INK, alone, entitle, legend_beside, literal, new_figure, serotype_colour
 
 _MOST_LINES = 6
+_MARKERS = "os^Dv*"
 
 
-def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: str | None = None) -> None:
-    """Draw the means in some rows of a summary against a key, with their confidence intervals."""
-    if pd.api.types.is_numeric_dtype(rows[key]) and rows[key].dtype != bool and np.isfinite(rows[key]).all():
+def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: str = "", marker: str = "o") -> None:
+    """Draw the means in some rows of a summary against a key. Intervals are bars, since bands would mix."""
+    is_ordered = pd.api.types.is_numeric_dtype(rows[key]) and rows[key].dtype != bool and np.isfinite(rows[key]).all()
+    if is_ordered:
         rows = rows.sort_values(key)
-        panel.plot(rows[key], rows["mean"], ".-", color=colour, label=label)
-        panel.fill_between(rows[key], rows["low"], rows["high"], color=colour, alpha=0.2, lw=0)
-    else:
-        panel.errorbar(rows[key].map(literal), rows["mean"], _margins(rows), fmt="o", color=colour, label=label)
-    panel.set_xlabel(key)
+    places = rows[key] if is_ordered else rows[key].map(literal)
+    form = f"{marker}-" if is_ordered else marker
+    panel.errorbar(places, rows["mean"], _margins(rows), fmt=form, ms=3.5, elinewidth=1, color=colour, label=label)
+    panel.set_xlabel(key_label(key))
 
 
 def _margins(rows: pd.DataFrame) -> np.ndarray:
@@ -29,29 +31,48 @@ def _margins(rows: pd.DataFrame) -> np.ndarray:
     return np.abs([rows["mean"] - rows["low"], rows["high"] - rows["mean"]])
 
 
-def sweep_figure(summary: pd.DataFrame, keys: list[str], outcome: str, ranking: pd.DataFrame | None) -> Figure:
-    """Return curves or a heat map for a grid, and for a sampled design the ranking beside the main key."""
+def _two_keys(summary: pd.DataFrame, keys: list[str], outcome: str) -> tuple[pd.DataFrame, list[str], str]:
+    """Return the rows to draw, the one or two keys with most values, and a line on how the others are held."""
     rows = summary[summary["outcome"] == outcome]
-    if ranking is not None:
-        return _ranking_figure(rows, keys, outcome, ranking[ranking["outcome"] == outcome])
     keys = sorted(keys, key=lambda key: -rows[key].nunique())
-    title = f"Mean {outcome}"
-    if len(keys) > 2 and len(rows):
-        held = rows[keys[2:]].head(1)  # A figure shows two keys, so the others stay at their first values.
-        rows = rows[(rows[keys[2:]] == held.to_numpy()).all(axis=1)]
-        title += "".join(f", {key} = {literal(value)}" for key in keys[2:] for value in rows[key].head(1))
-    if len(keys) > 1 and rows[keys[1]].nunique() > _MOST_LINES:
-        return _heat_map(rows, keys, title)
-    figure, (panel,) = new_figure()
+    if len(keys) <= 2 or not len(rows):
+        return rows, keys[:2], ""
+    first = rows[keys[2:]].head(1)
+    rows = rows[(rows[keys[2:]] == first.to_numpy()).all(axis=1)]
+    return rows, keys[:2], "\nAt " + ", ".join(f"{key} = {literal(first[key].item())}" for key in first)
+
+
+def _needs_a_heat_map(rows: pd.DataFrame, keys: list[str]) -> bool:
+    return len(keys) > 1 and rows[keys[1]].nunique() > _MOST_LINES
+
+
+def draw_grid(panel: Axes, summary: pd.DataFrame, keys: list[str], outcome: str) -> None:
+    """Draw curves, or a heat map where they would be too many."""
+    rows, keys, held = _two_keys(summary, keys, outcome)
+    if _needs_a_heat_map(rows, keys):
+        _draw_heat_map(panel, rows, keys, "mean", "viridis")
+        entitle(panel, f"{outcome_label(outcome)}, mean{held}")
+        return
     if len(keys) == 1:
         draw_curve(panel, rows, keys[0], _colour_of(outcome))
     else:
         groups = rows.groupby(keys[1], sort=False)
-        for shade, (value, some) in zip(np.linspace(0.05, 0.7, len(groups)), groups, strict=True):
-            draw_curve(panel, some, keys[0], colormaps["inferno"](shade), literal(value))
-        panel.legend(title=keys[1], frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    panel.set_ylabel(outcome)
-    panel.set_title(f"{title}, with 95% confidence intervals", loc="left", size="medium")
+        for shade, marker, (value, some) in zip(np.linspace(0.05, 0.7, len(groups)), _MARKERS, groups, strict=False):
+            draw_curve(panel, some, keys[0], colormaps["inferno"](shade), literal(value), marker)
+        legend_beside(panel, title=key_label(keys[1]).replace(" (", "\n("), title_fontsize=9)
+    panel.set_ylabel(outcome_label(outcome))
+    entitle(panel, f"Means, with 95% confidence intervals{held}")
+
+
+def grid_figure(summary: pd.DataFrame, keys: list[str], outcome: str) -> Figure:
+    """Return the same. A heat map has that of its intervals beside it."""
+    rows, shown, _ = _two_keys(summary, keys, outcome)
+    if not _needs_a_heat_map(rows, shown):
+        return alone(lambda panel: draw_grid(panel, summary, keys, outcome))
+    figure, (means, margins) = new_figure(1, 2, size=(12, 4.8))
+    draw_grid(means, summary, keys, outcome)
+    _draw_heat_map(margins, rows.assign(margin=(rows["high"] - rows["low"]) / 2), shown, "margin", "Greys")
+    entitle(margins, "Half the 95% interval")
     return figure
 
 
@@ -61,34 +82,39 @@ def _colour_of(outcome: str) -> str:
     return serotype_colour(int(ending)) if ending.isdigit() else INK
 
 
-def _heat_map(rows: pd.DataFrame, keys: list[str], title: str) -> Figure:
-    figure, panels = new_figure(1, 2, size=(12, 4.8))
-    rows = rows.assign(margin=(rows["high"] - rows["low"]) / 2)
-    for panel, column, name in zip(panels, ("mean", "margin"), (title, "Half the 95% interval"), strict=True):
-        grid = rows.groupby([keys[1], keys[0]])[column].mean().unstack()
-        figure.colorbar(
-            panel.imshow(grid, origin="lower", aspect="auto", cmap="viridis" if column == "mean" else "Greys")
-        )
-        for axis, values in ((panel.xaxis, grid.columns), (panel.yaxis, grid.index)):
-            places = np.arange(0, len(values), 1 + len(values) // 12)
-            axis.set_ticks(places, [literal(values[place]) for place in places])
-        panel.set(xlabel=keys[0], ylabel=keys[1], title=name)
-        panel.grid(visible=False)
-    return figure
+def _draw_heat_map(panel: Axes, rows: pd.DataFrame, keys: list[str], column: str, colours: str) -> None:
+    grid = rows.groupby([keys[1], keys[0]])[column].mean().unstack()
+    panel.figure.colorbar(panel.imshow(grid, origin="lower", aspect="auto", cmap=colours))
+    for axis, values in ((panel.xaxis, grid.columns), (panel.yaxis, grid.index)):
+        places = np.arange(0, len(values), 1 + len(values) // 12)
+        axis.set_ticks(places, [literal(values[place]) for place in places])
+    panel.set(xlabel=key_label(keys[0]), ylabel=key_label(keys[1]))
+    panel.grid(visible=False)
 
 
-def _ranking_figure(rows: pd.DataFrame, keys: list[str], outcome: str, ranking: pd.DataFrame) -> Figure:
-    figure, (bars, points) = new_figure(1, 2, size=(11, 4.5))
-    if len(ranking):
-        index = "prcc" if "prcc" in ranking else "total_order"
-        bars.barh(ranking["key"], ranking[index], color=GREY)
-        bars.hlines(ranking["key"], ranking["low"], ranking["high"], color=INK)
-        bars.invert_yaxis()
-        name = "Partial rank correlation" if index == "prcc" else "Total Sobol index"
-        bars.set_xlabel(f"{name}, with 95% interval")
-    else:
-        bars.set_title("No ranking: the outcome is constant or incomplete", size="medium")
-    main = ranking["key"].iloc[0] if len(ranking) else keys[0]
+def draw_ranking(panel: Axes, sensitivity: pd.DataFrame, outcome: str) -> None:
+    """Draw the keys of a sampled design in order of their influence."""
+    ranking = sensitivity[sensitivity["outcome"] == outcome]
+    if not len(ranking):
+        entitle(panel, "No ranking: the outcome is constant or incomplete")
+        return
+    index = "prcc" if "prcc" in ranking else "total_order"
+    labels = [key_label(key).replace(" (", "\n(") for key in ranking["key"]]
+    panel.barh(labels, ranking[index], color=GREY)
+    panel.hlines(labels, ranking["low"], ranking["high"], color=INK)
+    panel.invert_yaxis()
+    panel.tick_params(axis="y", labelsize=8)
+    panel.set_xlabel(f"{'Partial rank correlation' if index == 'prcc' else 'Total Sobol index'}, with 95% interval")
+    entitle(panel, outcome_label(outcome))
+
+
+def ranking_figure(summary: pd.DataFrame, keys: list[str], outcome: str, sensitivity: pd.DataFrame) -> Figure:
+    """Return the ranking beside the outcome against the main key."""
+    figure, (bars, points) = new_figure(1, 2, size=(12, 4.5))
+    draw_ranking(bars, sensitivity, outcome)
+    rows = summary[summary["outcome"] == outcome]
+    main = next(iter(sensitivity.loc[sensitivity["outcome"] == outcome, "key"]), keys[0])
     points.errorbar(rows[main], rows["mean"], _margins(rows), fmt=".", color=INK, ecolor="#D5D8DC")
-    points.set(xlabel=main, ylabel=f"Mean {outcome}")
+    points.set(xlabel=key_label(main), ylabel=outcome_label(outcome))
+    entitle(points, "The mean at each point, where the other keys vary too")
     return figure

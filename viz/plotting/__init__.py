@@ -1,0 +1,13 @@
+"""`viz.plot`, and which figures each kind of thing has. The commands write those same figures."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from viz.plotting.choice import plot
+    from viz.plotting.of_runs import COUNTS_DRAWN, figures_of_a_run
+
+__all__ = ["COUNTS_DRAWN", "figures_of_a_run", "plot"]
+
+__getattr__ = door(__name__)

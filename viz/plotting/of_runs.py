@@ -1,0 +1,114 @@
+"""The figures of results, and of a model under way."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+import ode_reference as ode
+from abm import Results, Scenario
+from abm.results import COUNTS
+from abm.scenario import geography_of
+from viz import figures
+from viz.figures import INFECTIOUS, RECOVERED, WEEK, Course, Quantity
+from viz.plotting.kind import Kind, Kinds
+
+if TYPE_CHECKING:
+    from abm.stepping import RecordedModel
+
+COUNTS_DRAWN = ("new_infections", "symptomatic_cases", *INFECTIOUS.counts, *RECOVERED.counts)
+"""Those whose single runs `figures_of_a_run` needs."""
+
+_OF_A_WHOLE_RUN = ("attack_rates", "final_states", "seroprevalence", "reproduction")
+_WRITTEN = ("infectious", "cases", "sir", "recovered", "map", *_OF_A_WHOLE_RUN)
+
+
+def figures_of_a_run(results: Results, limit: pd.DataFrame | None) -> Iterator[tuple[str, Figure]]:
+    """Yield the name and figure of each that a run's folder gets. One that would show nothing is left out."""
+    kinds = of_results(results, limit)
+    has_nothing = {
+        "recovered": not results.mean[list(RECOVERED.counts)].any(axis=None),
+        "attack_rates": len(results.replicates) == 1,
+    }
+    for name in _WRITTEN:
+        if not kinds[name].lacking and not has_nothing.get(name):
+            yield name, kinds[name].figure()
+
+
+def of_results(results: Results, limit: pd.DataFrame | None = None) -> Kinds:
+    """Return the kinds of a finished run. A `limit` has the ODE's counts, to draw over the curves."""
+    course = Course.of_results(results, limit)
+    tables = results.internals.tables
+
+    @cache
+    def with_ode() -> Course:
+        return Course.of_results(results, ode.mean_field(results.scenario).mean())
+
+    kinds = _main_curves(course) | {
+        "attack_rates": Kind(
+            lambda panel: figures.draw_attack_rates(panel, results),
+            lambda: figures.attack_rates_figure(results),
+            lacking="" if results.replicates["hosts"].any() else "It has no hosts.",
+        ),
+        "final_states": Kind(lambda panel: figures.draw_final_states(panel, results)),
+        "map": Kind(
+            lambda panel: figures.draw_midway(panel, results),
+            lambda: figures.map_figure(results),
+            lacking=_why_no_map(results.scenario) or figures.why_no_replay(results),
+        ),
+        "seroprevalence": Kind(
+            lambda panel: figures.draw_seroprevalence(panel, results),
+            lacking="" if "seroprevalence" in tables else "Hosts have ages only with a finite host.lifespan.",
+        ),
+        "reproduction": Kind(
+            lambda panel: figures.draw_reproduction(panel, results),
+            lambda: figures.reproduction_figure(results),
+            lacking="" if "tree" in tables else "That needs record.tree = true.",
+        ),
+        "mean_field": Kind(lambda panel: figures.draw_curves(panel, with_ode(), INFECTIOUS)),
+    }
+    if "recorded" in tables:
+        for name in results.recorded["name"].unique():
+            kinds[f"recorded.{name}"] = Kind(partial(figures.draw_records, results=results, name=name))
+    return kinds | _counts(course)
+
+
+def of_model(model: "RecordedModel") -> Kinds:
+    """Return the kinds of a model on the day that it has reached."""
+    model.datacollector  # noqa: B018  # Asking for it counts what was done to the agents since the step.
+    course = Course.of_model(model)
+    agents = Kind(
+        lambda panel: figures.draw_model(panel, model),
+        lambda: figures.alone(lambda panel: figures.draw_model(panel, model), size=(9, 6.5)),
+        lacking=_why_no_map(model.parameters),
+    )
+    at_the_end = Kind(agents.draw, lacking="It needs the whole run: viz.plot(model.results(), kind).")
+    return {"map": agents} | _main_curves(course) | _counts(course) | dict.fromkeys(_OF_A_WHOLE_RUN, at_the_end)
+
+
+def _why_no_map(scenario: Scenario) -> str:
+    return "" if geography_of(scenario).has_neighbours else "In a mixed space agents have no places."
+
+
+def _curves(course: Course, quantity: Quantity) -> Kind:
+    return Kind(
+        lambda panel: figures.draw_curves(panel, course, quantity), lambda: figures.curves_figure(course, quantity)
+    )
+
+
+def _main_curves(course: Course) -> Kinds:
+    return {
+        "infectious": _curves(course, INFECTIOUS),
+        "cases": Kind(
+            lambda panel: figures.draw_weekly_cases(panel, course),
+            lacking="" if len(course.days) >= WEEK else "It is shorter than a week.",
+        ),
+        "sir": Kind(lambda panel: figures.draw_states(panel, course), lambda: figures.states_figure(course)),
+        "recovered": _curves(course, RECOVERED),
+    }
+
+
+def _counts(course: Course) -> Kinds:
+    return {count: _curves(course, Quantity(figures.count_label(count), (count,))) for count in COUNTS}
