@@ -3,6 +3,7 @@ import json
 import sys
 import zipfile
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
@@ -99,3 +100,40 @@ def zipped(members):
         for name, member in members.items():
             archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED)
     return content.getvalue()
+
+
+def kinds_of(thing):
+    """Return the kinds of figure that the error for a wrong one lists."""
+    import viz
+
+    with pytest.raises(ValueError, match="There is no kind 'wrong'") as error:
+        viz.plot(thing, "wrong")
+    return str(error.value).partition("The kinds are: ")[2].removesuffix(".").split(", ")
+
+
+def lines_of(panel):
+    return {line.get_label(): line.get_ydata() for line in panel.lines}
+
+
+def texts_of(figure):
+    figure.savefig(io.BytesIO(), dpi=20)
+    return [text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text"))]
+
+
+def heights(area, places):
+    """Return the top of a filled area of steps above some places."""
+    corners = area.get_paths()[0].vertices
+    sides = [(one, other) for one, other in pairwise(corners) if one[1] == other[1]]
+    return [max(one[1] for one, other in sides if (one[0] - x) * (other[0] - x) < 0) for x in places]
+
+
+def made_up_fit(doubts=()):
+    """Return a `Fit` of nine weeks with a gap, which no sampler has to find."""
+    from runs import Fit
+
+    samples = pd.DataFrame({"space.contacts": [1.4, 1.5, 1.6], "reporting": [0.4, 0.5, 0.6], "weight": 1 / 3})
+    intervals = pd.DataFrame({"parameter": ["space.contacts", "reporting"], "median": [1.5, 0.5]})
+    intervals = intervals.assign(low=intervals["median"] - 0.1, high=intervals["median"] + 0.1)
+    dates = pd.date_range("2020-01-05", periods=10, freq="7D").delete(4)
+    predictive = pd.DataFrame({"date": dates, "days": 7, "cases": range(9), "low": 2, "median": 4, "high": 6})
+    return Fit(samples, intervals, predictive, SMALL, list(doubts), {"space.contacts": (1, 2.5), "reporting": (0, 1)})

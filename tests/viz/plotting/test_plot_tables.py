@@ -1,0 +1,113 @@
+"""`viz.plot` of sweeps, comparisons, fits, cases and ODEs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
+
+import abm
+import ode_reference as ode
+import runs
+import viz
+from tests.support import SMALL, Acting, heights, kinds_of, lines_of, made_up_fit, texts_of
+
+FEW = SMALL.replace({"replicates": 6})
+VACCINE = {"kind": "vaccination", "day": 0, "coverage": 0.5}
+
+
+def test_a_sweep_has_a_kind_for_each_outcome():
+    sweep = runs.sweep(FEW, {"seeding.interval": [9, 2, 20]})
+    assert set(kinds_of(sweep)) == {"sweep", *sweep.summary["outcome"]}
+    (panel,) = viz.plot(sweep, "attack_rate_2").axes
+    means = sweep.replicates.groupby("seeding.interval")["attack_rate_2"].mean()
+    assert panel.lines[0].get_xydata() == pytest.approx(means.reset_index().to_numpy())
+    assert panel.get_xlabel() == "Time between serotypes (seeding.interval, days)"
+
+
+def test_a_sampled_sweep_is_ranked():
+    vary = {"transmission.to_host": (0.02, 0.4), "disease.severe.0": (0, 1)}
+    sweep = runs.sweep(FEW.replace({"replicates": 2}), vary, design="lhs", samples=12)
+    ranking = sweep.sensitivity.query("outcome == 'infections'")
+    assert [bar.get_width() for bar in viz.plot(sweep).axes[0].patches] == list(ranking["prcc"])
+
+
+def test_a_comparison_shows_totals_and_records_and_its_names_stay_text():
+    counting = Acting(lambda today: today.record("$twice", 2 * today.day))
+    others = {r"$\frac$": FEW.replace({"interventions": [VACCINE]}), "_own": FEW.replace({"interventions": [counting]})}
+    comparison = runs.compare(FEW, others)
+    assert {r"\$\frac\$", " _own"} <= set(texts_of(viz.plot(comparison)))
+    totals = lines_of(viz.plot(comparison, "infections").axes[0])
+    assert totals["baseline"][-1] == pytest.approx(abm.simulate(FEW).replicates["infections"].mean())
+    (line,) = viz.plot(comparison, "recorded.$twice").axes[0].lines
+    assert np.array_equal(line.get_ydata(), 2 * line.get_xdata())
+    (line,) = viz.plot(abm.simulate(others["_own"]), "recorded.$twice").axes[0].lines
+    assert np.array_equal(line.get_ydata(), 2 * line.get_xdata())
+
+
+def test_a_fit_is_not_drawn_across_a_gap_and_a_posterior_spans_its_bounds():
+    fit = made_up_fit()
+    assert kinds_of(fit) == ["fit", "space.contacts", "reporting"]
+    curve, contacts, _ = viz.plot(fit).axes
+    assert [len(line.get_xdata()) for line in curve.lines] == [4, 5, 9]
+    assert (contacts.patches[0].get_x(), contacts.dataLim.x1) == pytest.approx((1, 2.5))
+    assert viz.plot(fit, ax=Figure().subplots()).axes[0].get_ylabel() == "Reported cases a week"
+
+
+def test_cases_are_bars_of_their_periods_and_a_gap_is_not_a_zero():
+    dates = pd.to_datetime(["2020-01-01", "2020-01-08", "2020-01-22", "2020-01-29"])
+    table = pd.DataFrame({"date": dates, "days": [7, 7, 7, 14], "cases": [3, 0, 5, 20]})
+    (panel,) = viz.plot(table).axes
+    assert heights(panel.collections[0], date2num(dates) + 1) == [3, 0, 5, 10]
+    assert "scaled" in panel.get_title("left")
+    (gap,) = next(each for each in panel.collections if each.get_label() == "No count").get_paths()
+    assert list(gap.get_extents().intervalx) == list(date2num(pd.to_datetime(["2020-01-15", "2020-01-22"])))
+    with pytest.raises(abm.InputError, match="overlaps"):
+        viz.plot(pd.concat([table, table]))
+
+
+def test_cases_by_serotype_are_stacked_and_a_plain_table_is_read_as_a_file_is():
+    dates = pd.date_range("2020-01-01", periods=6, freq="MS")
+    table = pd.DataFrame({"date": dates.repeat(2), "serotype": ["DENV-1", "DENV-3"] * 6, "cases": [4, 9] * 6})
+    for given in (table, abm.read_cases(table, by="serotype", column="cases")):
+        (panel,) = viz.plot(given).axes
+        tops = {area.get_label(): set(heights(area, date2num(dates) + 9)) for area in panel.collections[:2]}
+        assert tops == {"Serotype 1": {4}, "Serotype 3": {13}}
+        assert panel.get_ylabel() == "Reported cases a month"
+
+
+def test_a_narrow_peak_gets_a_close_up_and_the_log_axis_has_a_floor():
+    model = ode.HostVector()
+    _, _, near, whole = viz.plot(model).axes
+    peak = model.solve(np.linspace(0, 60, 60_001))["i_h"].max()
+    assert max(lines_of(near)["i_h"]) == pytest.approx(peak, rel=1e-3)
+    assert np.ptp(near.get_xlim()) < model.window / 20
+    assert model.solve([0, 2000])["i_h"].min() < 1e-30
+    assert whole.get_ylim()[0] > 1e-15
+    assert any("under 1e-12" in text.get_text() for text in whole.texts)
+
+
+def test_a_solution_is_drawn_whether_whole_cut_stored_or_short_of_columns(tmp_path):
+    solution = ode.SIRS().solve(np.linspace(0, 10, 200))
+    assert viz.plot(solution.loc[5:]).axes[1].get_xlabel() == "Time (years)"
+    solution.to_csv(tmp_path / "solution.csv")
+    solution.to_parquet(tmp_path / "solution.parquet")
+    assert kinds_of(pd.read_parquet(tmp_path / "solution.parquet")) == ["solution", "portrait"]
+    for table, names in ((pd.read_csv(tmp_path / "solution.csv"), "SIR"), (solution[["S", "R"]], "SR")):
+        drawn = lines_of(viz.plot(table).axes[0])
+        assert list(drawn) == list(names)
+        assert drawn["R"] == pytest.approx(solution["R"])
+
+
+def test_each_figure_of_the_ode_command_is_a_kind_of_a_model_or_of_its_table():
+    model = ode.Haemorrhagic()
+    for kind in kinds_of(model):
+        assert viz.plot(ode.SIRS() if kind == "eigenvalues" else model, kind).axes[0].has_data()
+    diagram = ode.bifurcation_diagram(ode.SIRS(), "beta", [1, 200], workers=1)
+    assert list(viz.plot(diagram).axes[0].lines[0].get_ydata()) == [1e-12, diagram["prevalence"][1]]
+    regimes = ode.regime_map(model, {"a": [0.5, 1.5], "gamma": [1, 1.1]}, workers=1)
+    assert {"dies out", "period 1"} <= set(texts_of(viz.plot(regimes)))
+    with pytest.raises(abm.InputError, match="whole grid"):
+        viz.plot(regimes.head(3))
+    assert kinds_of(ode.periodic_orbit(model)) == ["multipliers"]
+    assert kinds_of(ode.extrema(model)) == ["extrema"]
