@@ -22,7 +22,7 @@ def run(
     no_figures: NoFigures = False,
     mean_field: Annotated[bool, typer.Option("--mean-field", help="Draw the matching ODE over the curves.")] = False,
     animation: Annotated[
-        Path | None, typer.Option(metavar="FILE.gif", callback=at_home, help="Also film replicate 0.")
+        Path | None, typer.Option(metavar="FILE.gif", callback=at_home, help="Also film one replicate.")
     ] = None,
     force: Force = False,
 ) -> None:

@@ -27,7 +27,7 @@ def study(report: Report, quick: bool) -> None:
             for serotype in range(1, 5):
                 rows = at_interval[at_interval["outcome"] == f"attack_rate_{serotype}"]
                 draw_curve(panel, rows, key, serotype_colour(serotype), f"Serotype {serotype}")
-            panel.set_ylabel(f"Attack rate, interval {interval}")
+            panel.set(ylabel=f"Mean attack rate, serotypes {interval} days apart", ylim=(0, 1))
             panel.locator_params(axis="x", nbins=5)
             panel.label_outer()
         report.table(key.split(".")[1], summary)

@@ -8,11 +8,12 @@ if TYPE_CHECKING:
     from viz.figures.canvas import Canvas
     from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
     from viz.figures.comparisons import comparison_figure, draw_compared_records, draw_shares, draw_totals
-    from viz.figures.course import Course
+    from viz.figures.course import LONGEST_IN_DAYS, Course, first_days
     from viz.figures.curves import (
         INFECTIOUS,
         MOST_RUNS_DRAWN,
         RECOVERED,
+        STATES,
         Quantity,
         curves_figure,
         draw_curves,
@@ -38,13 +39,16 @@ if TYPE_CHECKING:
         state_colours,
     )
     from viz.figures.fits import draw_posterior, draw_predictive, fit_figure, parameters_in
-    from viz.figures.incidence import WEEK, draw_reported_cases, draw_weekly_cases
-    from viz.figures.labels import count_label
+    from viz.figures.incidence import WEEK, by_week, draw_reported_cases, draw_weekly_cases
+    from viz.figures.labels import count_label, key_label, outcome_label
     from viz.figures.maps import add_map_legend, draw_map, draw_midway, draw_model, map_figure, write_animation
     from viz.figures.records import draw_records
     from viz.figures.replay import why_no_replay
     from viz.figures.reproduction import draw_reproduction, reproduction_figure
     from viz.figures.solutions import (
+        AT_THE_FLOOR,
+        FLOOR,
+        close_up_of,
         curves_of,
         description_of,
         draw_classes,
@@ -60,16 +64,20 @@ if TYPE_CHECKING:
     from viz.figures.sweeps import draw_curve, draw_grid, draw_ranking, grid_figure, ranking_figure
 
 __all__ = [
+    "AT_THE_FLOOR",
     "BY_PHASE",
     "COLOURINGS",
     "DIAGRAM_COLOURS",
+    "FLOOR",
     "GREY",
     "INFECTIOUS",
     "INK",
     "LEAST_SHARE_SHOWN",
+    "LONGEST_IN_DAYS",
     "MOST_RUNS_DRAWN",
     "RECOVERED",
     "SCENARIO_COLOURS",
+    "STATES",
     "WEEK",
     "Canvas",
     "Colouring",
@@ -78,6 +86,8 @@ __all__ = [
     "add_map_legend",
     "alone",
     "attack_rates_figure",
+    "by_week",
+    "close_up_of",
     "comparison_figure",
     "count_label",
     "curves_figure",
@@ -115,11 +125,14 @@ __all__ = [
     "draw_totals",
     "draw_weekly_cases",
     "entitle",
+    "first_days",
     "fit_figure",
     "grid_figure",
+    "key_label",
     "map_figure",
     "new_figure",
     "nth_line",
+    "outcome_label",
     "parameters_in",
     "prevalence",
     "ranking_figure",

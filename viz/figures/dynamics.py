@@ -6,6 +6,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from viz.figures.solutions import FLOOR, draw_phase_portrait, use_log_scale
 from viz.figures.style import GREY, INK, entitle, legend_beside, literal
@@ -20,6 +21,7 @@ REGIME_COLOURS = {
 }
 _LONGEST_PERIOD = 5  # In forcing periods. Longer cycles share its colour, since more shades could not be told apart.
 _FEW_POINTS = 600
+_WIDEST_WITH_ALL_TICKS = 300
 
 
 def draw_diagram(panel: Axes, diagram: pd.DataFrame) -> None:
@@ -50,7 +52,11 @@ def draw_maxima(panel: Axes, extrema: pd.DataFrame) -> None:
     limits = maxima.min() / 1.5, maxima.max() * 1.5
     panel.plot(limits, limits, color=GREY, lw=0.8, zorder=0)
     panel.set(xlim=limits, ylim=limits)
-    panel.tick_params(which="minor", labelsize=7)
+    for axis in (panel.xaxis, panel.yaxis):
+        if limits[1] < _WIDEST_WITH_ALL_TICKS * limits[0]:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def draw_attractor(panel: Axes, solution: pd.DataFrame, exponent: float) -> None:

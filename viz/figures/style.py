@@ -20,7 +20,7 @@ _DASHES = ("-", "--", ":", "-.")
 _LONGEST_LABEL = 80
 
 
-class _Shown(Figure):
+class NotebookFigure(Figure):
     """A figure that a notebook shows even if pyplot was never used there."""
 
     def _repr_png_(self) -> bytes:
@@ -64,7 +64,7 @@ def new_figure(
     rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (8, 4.5), **shared: Any
 ) -> tuple[Figure, Any]:
     """Return a figure and a flat array of its axes. It is made without pyplot, so needs no screen."""
-    figure = _Shown(figsize=size, dpi=130, layout="constrained")
+    figure = NotebookFigure(figsize=size, dpi=130, layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel()
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
