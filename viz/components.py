@@ -6,8 +6,8 @@ import solara
 from mesa.visualization.utils import update_counter
 
 from abm.space import space_of
-from viz.app import STYLE, Chart, Map, curves_so_far, map_image, map_legend
-from viz.figures import BY_PHASE, Canvas, count_label
+from viz.app import SHOWS, STYLE, Chart, Map, counts_in, map_image, map_legend, time_axis
+from viz.figures import BY_PHASE, Canvas
 
 if TYPE_CHECKING:
     from abm import DengueModel, FastDengueModel
@@ -32,5 +32,7 @@ def SerotypeCurves(model: "DengueModel | FastDengueModel", count: str = "hosts_i
     update_counter.get()
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
-        axes = {"x_label": "Day", "y_label": count_label(count)}
-        Chart(name="curves", axes=axes, curves=curves_so_far(model, count, model.day), height=320)
+        show = SHOWS[count]
+        axes = time_axis(model.parameters, model.day) | {"y_label": show.label}
+        curves = show.curves(counts_in(model.counts[:, : model.day + 1]), model.day)
+        Chart(name="curves", axes=axes, curves=curves, height=320)

@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, data_of, weather_of, weather_start
+    from abm.scenario.data import (
+        FILE_KEYS,
+        IN_MEMORY,
+        CalendarDate,
+        ClassShares,
+        Some,
+        data_of,
+        weather_of,
+        weather_start,
+    )
     from abm.scenario.derived import (
         expected_imports,
         has_ages,
@@ -26,6 +35,8 @@ if TYPE_CHECKING:
         PROBABILITY,
         Choice,
         Domain,
+        Either,
+        ListOf,
         Number,
         PerSerotype,
         Table,
@@ -34,7 +45,7 @@ if TYPE_CHECKING:
         plain,
         shown,
     )
-    from abm.scenario.durations import Drawn, Duration, mean_of
+    from abm.scenario.durations import DURATION, Drawn, Duration, mean_of
     from abm.scenario.files import beside, parse_toml, preset_names, preset_text, read_source
     from abm.scenario.geography import (
         GraphGeography,
@@ -73,6 +84,7 @@ if TYPE_CHECKING:
     from abm.scenario.this_run import REPLICATES, THIS_RUN, ThisRun
 
 __all__ = [
+    "DURATION",
     "FILE_KEYS",
     "FLAG",
     "IN_MEMORY",
@@ -87,11 +99,14 @@ __all__ = [
     "About",
     "CalendarDate",
     "Choice",
+    "ClassShares",
     "Domain",
     "Drawn",
     "Duration",
+    "Either",
     "GraphGeography",
     "LatticeGeography",
+    "ListOf",
     "Number",
     "PerSerotype",
     "Planned",
@@ -99,6 +114,7 @@ __all__ = [
     "Ring",
     "Scenario",
     "ScenarioLike",
+    "Some",
     "Table",
     "ThisRun",
     "Unstored",

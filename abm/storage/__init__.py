@@ -7,7 +7,16 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.storage.checkpoint import Checkpoint
     from abm.storage.claims import claiming, default_folder, is_free_for
-    from abm.storage.manifests import as_json, holds_sweep, is_complete, is_run_or_sweep, manifest_of, write_scenario
+    from abm.storage.manifests import (
+        as_json,
+        has_a_manifest,
+        holds_report,
+        holds_sweep,
+        is_complete,
+        manifest_of,
+        read_manifest,
+        write_scenario,
+    )
     from abm.storage.report import Report, writing_report
     from abm.storage.results import Results, results_of
     from abm.storage.run_store import RunStore
@@ -28,13 +37,15 @@ __all__ = [
     "claiming",
     "csv_text",
     "default_folder",
+    "has_a_manifest",
+    "holds_report",
     "holds_sweep",
     "is_complete",
     "is_free_for",
-    "is_run_or_sweep",
     "make_writable",
     "manifest_of",
     "point_folder",
+    "read_manifest",
     "read_table",
     "replacing",
     "results_of",

@@ -52,14 +52,21 @@ def is_complete(manifest: Path) -> bool:
     return bool(read_manifest(manifest.parent, manifest.name).get("complete"))
 
 
-def is_run_or_sweep(files: Container[str]) -> bool:
-    """Say whether a folder with these files holds one of the two."""
-    return MANIFEST in files or SWEEP_MANIFEST in files
+def has_a_manifest(files: Container[str]) -> bool:
+    """Say whether a folder with these files holds a run, a sweep or a report."""
+    return any(name in files for name in (MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST))
 
 
 def manifest_of(folder: Path) -> Path:
-    """Return the manifest of a folder that holds a run or a sweep."""
-    return folder / (SWEEP_MANIFEST if holds_sweep(folder) else MANIFEST)
+    """Return the manifest of such a folder."""
+    if holds_sweep(folder):
+        return folder / SWEEP_MANIFEST
+    return folder / (REPORT_MANIFEST if holds_report(folder) else MANIFEST)
+
+
+def holds_report(folder: Path) -> bool:
+    """Say whether a command other than `run` and `sweep` has begun to write to a folder."""
+    return (folder / REPORT_MANIFEST).exists()
 
 
 def holds_sweep(folder: Path) -> bool:

@@ -78,4 +78,4 @@ def _frame(page: Any) -> int:
 
 def _pause(page: Any) -> None:
     page.get_by_role("button", name="Pause").dispatch_event("click")
-    page.wait_for_function("document.querySelector('.abm-stage button').textContent.includes('Play')")
+    page.wait_for_function("document.querySelector('.abm-toolbar button').textContent.includes('Play')")

@@ -7,7 +7,7 @@ from typing import ClassVar
 from abm import Scenario
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Launch:
     """The first scenario with its name, the only folder that may be read, and whether to show that first."""
 

@@ -1,13 +1,23 @@
-"""The runs and sweeps below one folder. Nothing outside it is read, even through a link."""
+"""The results below one folder. Nothing outside it is read, even through a link."""
 
 import os
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from abm import InputError
-from abm.storage import holds_sweep, is_complete, is_run_or_sweep, manifest_of, point_folder, read_table, table_path
+from abm.storage import (
+    has_a_manifest,
+    holds_report,
+    holds_sweep,
+    manifest_of,
+    point_folder,
+    read_manifest,
+    read_table,
+    table_path,
+)
 
 MOST_LISTED = 500
 _MOST_VISITED = 20_000
@@ -17,7 +27,7 @@ class Library:
     """Finds results by name, and reads their tables.
 
     Attributes:
-        found: The folder of each run and sweep.
+        found: The folder of each run, sweep and report.
     """
 
     def __init__(self, root: Path) -> None:
@@ -25,7 +35,7 @@ class Library:
         self.found: dict[str, Path] = {}
         for place, folders, files in islice(os.walk(self.root), _MOST_VISITED):
             path = Path(place)
-            has_results = is_run_or_sweep(files)
+            has_results = has_a_manifest(files)
             if has_results and holds_sweep(path):
                 folders.clear()  # Its points are listed when it is opened.
             else:
@@ -38,13 +48,23 @@ class Library:
         """Say whether a name is that of a sweep."""
         return holds_sweep(self.found[name])
 
+    def is_report(self, name: str) -> bool:
+        """Say whether a name is that of a comparison, a fit, a study, a validation or an ODE's analysis."""
+        return holds_report(self.found[name])
+
+    def request_of(self, name: str) -> dict[str, Any]:
+        """Return what was asked for in a folder whose work has finished."""
+        path = manifest_of(self.found[name])
+        self.require_inside(path)
+        manifest = read_manifest(path.parent, path.name)
+        if not manifest.get("complete"):
+            raise InputError(f"{name} did not finish. The command that began it resumes it.")
+        return dict(manifest.get("request") or {})
+
     def runs_of(self, name: str) -> dict[str, Path]:
         """Return a run's folder, or those of a sweep's points, each under a name to show."""
         folder = self.found[name]
-        manifest = manifest_of(folder)
-        self._require_inside(manifest)
-        if not is_complete(manifest):
-            raise InputError(f"{name} did not finish. The command that began it resumes it.")
+        self.request_of(name)
         if not self.is_sweep(name):
             return {name: folder}
         points = self.table(folder, "points")
@@ -58,10 +78,11 @@ class Library:
     def table(self, folder: Path, name: str) -> pd.DataFrame:
         """Return one of a folder's tables."""
         path = table_path(folder, name)
-        self._require_inside(path)
+        self.require_inside(path)
         return read_table(path)
 
-    def _require_inside(self, path: Path) -> None:
+    def require_inside(self, path: Path) -> None:
+        """Refuse a file that is really somewhere else."""
         if not path.resolve().is_relative_to(self.root):
             raise InputError(
                 f"{path.relative_to(self.root)} is a link that leads out of the folder, so it is not read."

@@ -9,43 +9,92 @@ import solara
 
 import ode_reference as ode
 from abm import InputError
+from abm.errors import listed
 from abm.running import worker_count
+from abm.scenario import About, Choice, checked, plain
 from viz.app import pictures
+from viz.app.fields import Field, Part, as_items, typed
+from viz.app.forms import Form
 from viz.app.jobs import Job, show_progress, use_job
+from viz.app.links import ODE, Query, as_text
 from viz.app.pictures import Data
-from viz.app.settings import control, typed
-from viz.app.widgets import Chart, Controls, Menu, Text, box
-from viz.figures import DIAGRAM_COLOURS, INK, curves_of, nth_line, prevalence, time_label
+from viz.app.widgets import Address, Chart, Controls, Menu, Text, box
+from viz.figures import (
+    AT_THE_FLOOR,
+    DIAGRAM_COLOURS,
+    FLOOR,
+    INK,
+    close_up_of,
+    curves_of,
+    nth_line,
+    prevalence,
+    resolved,
+    time_label,
+)
 
 _POINTS = 150
 _MOST_YEARS = 100  # In a time series. More would run together.
+_FIRST = "TwoStrain"
+_OVER = f"{ODE}_over"
 _PAPERS_CHOICE = {"TwoStrain": "phi"}
 
 
 @solara.component
-def OdeView() -> None:
+def OdeView(query: Query) -> None:
     """A model's parameters, beside its solution and its bifurcation diagram."""
-    name, set_name = solara.use_state("TwoStrain")
-    ModelView(name, set_name).key(name)
+    linked, over, refusal = solara.use_memo(lambda: _from_a_link(query), [])
+    (start, over, refusal), set_start = solara.use_state((linked, over, refusal), eq=lambda old, new: old is new)
+    ModelView(start, over, refusal, lambda name: set_start((ode.MODELS[name](), "", ""))).key(type(start).__name__)
+
+
+def _from_a_link(query: Query) -> tuple[ode.Model, str, str]:
+    """Return the model, the parameter of its diagram, and why the link was refused if it was."""
+    try:
+        name = checked("The model", query.get(ODE, _FIRST), Choice(tuple(ode.MODELS)))
+        values = {key.removeprefix(f"{ODE}."): typed(text) for key, text in query.items() if key.startswith(f"{ODE}.")}
+        return ode.MODELS[name]().replace(**_declared(name, values)), query.get(_OVER, ""), ""
+    except InputError as error:
+        return ode.MODELS[_FIRST](), "", f"The link was not used. {error}"
+
+
+def _declared(name: str, values: dict[str, Any]) -> dict[str, Any]:
+    if unknown := values.keys() - ode.MODELS[name].declared().keys():
+        raise InputError(f"{name} has no parameter {listed(sorted(unknown))}.")
+    return values
+
+
+def _controls(model: ode.Model, default: ode.Model) -> dict[str, tuple[str, Field]]:
+    """Return the parameter and the field of each control, by its name."""
+    form = Form(model.parameters.get("serotypes", 1), {})
+    controls = {}
+    for key, declared in model.declared().items():
+        meaning = declared.meaning[:1].upper() + declared.meaning[1:]
+        about = About(f"{meaning}, {key}", unit=declared.unit, usual=_span(default, key))
+        for field in form.fields_of(Part(key, declared.domain, about, plain(model.parameters[key]))):
+            controls[field.name] = key, field
+    return controls
 
 
 @solara.component
-def ModelView(name: str, choose: Callable[[str], None]) -> None:
+def ModelView(start: ode.Model, over: str, refusal: str, choose: Callable[[str], None]) -> None:
     """The same for one model."""
+    name = type(start).__name__
     default = solara.use_memo(ode.MODELS[name], [])
-    model, set_model = solara.use_state(default)
+    model, set_model = solara.use_state(start)
     faults, set_faults = solara.use_state({})
     movable = [key for key in default.parameters if _span(default, key)]
-    first = _PAPERS_CHOICE.get(name, np.atleast_1d(default.transmission)[0])
-    parameter, set_parameter = solara.use_state(str(first) if first in movable else movable[0])
+    wanted = [over, _PAPERS_CHOICE.get(name), str(np.atleast_1d(default.transmission)[0]), movable[0]]
+    parameter, set_parameter = solara.use_state(next(key for key in wanted if key in movable))
+    controls = _controls(model, default)
 
     def change(entry: list[str]) -> None:
-        key, text = entry
+        control, text = entry
+        key, field = controls[control]
         try:
-            set_model(model.replace(**{key: typed(text)}))
-            set_faults({other: fault for other, fault in faults.items() if other != key})
+            set_model(model.replace(**{key: field.edit(text)}))
+            set_faults({other: fault for other, fault in faults.items() if other != control})
         except InputError as error:
-            set_faults(faults | {key: (text, str(error))})
+            set_faults(faults | {control: (text, str(error))})
 
     value = _level(model.parameters[parameter])
     low, high = _span(default, parameter) or (0, 1)
@@ -55,23 +104,24 @@ def ModelView(name: str, choose: Callable[[str], None]) -> None:
         lambda advance: _diagram(model, parameter, values, advance),
         [model.parameters | {parameter: values[-1]}, parameter],
     )
-    items = [
-        control(key, model.parameters[key], about.domain, about.meaning.capitalize(), about.unit, faults.get(key))
-        | {"range": _span(default, key)}
-        for key, about in model.declared().items()
-    ]
+    changed = {key: value for key, value in model.parameters.items() if value != default.parameters[key]}
+    query = {ODE: name, _OVER: parameter} | {f"{ODE}.{key}": as_text(value) for key, value in changed.items()}
     with box("view"):
         with box("card side"):
             Menu("Model", list(ode.MODELS), name, choose)
             Text(text=(type(model).__doc__ or "").split("\n")[0])
-            Controls(items=items, event_changed=change)
+            Controls(items=as_items((field for _, field in controls.values()), faults), event_changed=change)
+            Address(part=ODE, query=query)
         with box("column"):
+            if refusal:
+                Text(text=refusal, kind="error")
             Solution(solution)
             with box("card"):
                 Menu("Bifurcation diagram over", movable, parameter, set_parameter)
                 axes = {"x": [low, values[-1]], "x_label": parameter, "y_label": "Extremes of prevalence", "log": True}
                 if diagram.value is not None:
                     Chart(name="diagram", axes=axes, curves=diagram.value, marker=value, height=300)
+                    Text(text=f"The line marks the present value. On log axes, {AT_THE_FLOOR}.")
                 show_progress(diagram)
 
 
@@ -108,17 +158,13 @@ def _span(default: ode.Model, key: str) -> tuple[float, float] | None:
 
 
 def _logarithm(values: pd.Series) -> pd.Series:
-    return np.log10(values.where(values > 0))
+    return np.log10(values.clip(lower=FLOOR))
 
 
 def _solve(model: ode.Model) -> list[tuple[str, str, Data, list[Data]]]:
     duration = min(model.window, _MOST_YEARS) if model.time_unit == "years" else model.window
-    solution = model.solve(np.linspace(0, duration, 8001))
-    infected, colours = curves_of(solution, "infected")
-    series = [
-        pictures.line(name, nth_line(index, colours)["color"], solution.index, infected[name], width=1.3)
-        for index, name in enumerate(infected)
-    ]
+    solution = resolved(model, model.solve(np.linspace(0, duration, 8001)))
+    axes: Data = {"x_label": time_label(solution), "y_label": "Infected"}
     # A portrait turns back on itself, so it cannot be thinned as a series is.
     portrait = {"colour": INK, "width": 0.7, "x": pictures.numbers(solution.iloc[::2, 0])}
     portrait["y"] = pictures.numbers(_logarithm(prevalence(solution))[::2])
@@ -126,9 +172,22 @@ def _solve(model: ode.Model) -> list[tuple[str, str, Data, list[Data]]]:
         title = f"Time series, R0 = {model.r0:.4g}"
     except ode.AnalysisError:
         title = "Time series"
+    charts = [("series", title, axes, _infected(solution))]
+    if close_up := close_up_of(solution):
+        near = _infected(solution.loc[close_up[0] : close_up[1]])
+        charts = [("series", title, axes | {"log": True}, _infected(solution, log=True))]
+        charts.append(("close-up", "Close-up of the highest peak", axes, near))
+    plane = {"x_label": model.classes[0], "y_label": "Prevalence", "log": True}
+    return [*charts, ("portrait", "Phase portrait", plane, [portrait])]
+
+
+def _infected(solution: pd.DataFrame, *, log: bool = False) -> list[Data]:
+    table, colours = curves_of(solution, "infected")
     return [
-        ("series", title, {"x_label": time_label(solution), "y_label": "Infected"}, series),
-        ("portrait", "Phase portrait", {"x_label": model.classes[0], "y_label": "Prevalence", "log": True}, [portrait]),
+        pictures.line(
+            name, nth_line(index, colours)["color"], table.index, _logarithm(values) if log else values, width=1.3
+        )
+        for index, (name, values) in enumerate(table.items())
     ]
 
 
@@ -142,8 +201,6 @@ def _diagram(model: ode.Model, parameter: str, values: np.ndarray, advance: Call
         workers=spare_cores,
         progress=lambda points: advance(points / _POINTS),
     )
-    # An infection that dies out would stretch the axis over hundreds of powers of ten.
-    table = table[table.groupby(parameter)["prevalence"].transform("max") > 1e-9]
     table = table.assign(level=_logarithm(table["prevalence"]).round(2)).drop_duplicates([parameter, "kind", "level"])
     return [
         {"name": kind, "colour": DIAGRAM_COLOURS[kind], "form": "dots", "width": 2.2}

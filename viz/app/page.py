@@ -5,10 +5,11 @@ from functools import partial
 import solara
 
 from viz.app.launch import Launch
+from viz.app.links import VIEW, query_of
 from viz.app.odes import OdeView
 from viz.app.results import ResultsView
 from viz.app.simulate import SimulateView
-from viz.app.widgets import STYLE, Text, box, button
+from viz.app.widgets import STYLE, Address, Text, box, button
 
 
 @solara.component
@@ -21,12 +22,20 @@ def Layout(children: list[solara.Element]) -> None:
 def Page() -> None:
     """Three views. One that has been opened stays, hidden, with its state."""
     launch = Launch.current
-    views = {"Simulate": lambda: SimulateView(launch), "Results": lambda: ResultsView(launch.folder), "ODE": OdeView}
-    visited, set_visited = solara.use_state(["Results" if launch.results_first else "Simulate"])
+    search = solara.use_router().search
+    query = solara.use_memo(lambda: query_of(search), [])
+    views = {
+        "Simulate": lambda: SimulateView(launch, query),
+        "Results": lambda: ResultsView(launch.folder),
+        "ODE": lambda: OdeView(query),
+    }
+    first = "Results" if launch.results_first and not query else "Simulate"
+    visited, set_visited = solara.use_state([query[VIEW] if query.get(VIEW) in views else first])
     current = visited[-1]
     with box("app"):
         solara.Title("dengue-abm")
         solara.Style(STYLE)
+        Address(part=VIEW, query={} if current == "Simulate" else {VIEW: current})
         with box("bar"):
             Text(text="dengue-abm", kind="title")
             for name in views:

@@ -16,11 +16,10 @@ from PIL import Image
 
 from abm import Phase, Scenario
 from abm.biology import DAYS_A_YEAR, Population, has_had
-from abm.results import COUNTS, final_state_masks
+from abm.results import final_state_masks
 from abm.scenario import MOST_SEROTYPES
 from abm.space import Space
-from abm.stepping import RecordedModel
-from viz.figures import LEAST_SHARE_SHOWN, Canvas, Colouring, serotype_colour, state_colours
+from viz.figures import LEAST_SHARE_SHOWN, Canvas, Colouring, state_colours
 
 Data = dict[str, Any]
 
@@ -47,30 +46,10 @@ def line(name: str, colour: str, x: ArrayLike, y: ArrayLike, **style: Any) -> Da
     return {"name": name, "colour": colour, "x": numbers(x), "y": numbers(y), **style}
 
 
-def band(colour: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> Data:
-    """Return the area between two curves."""
-    below = line("", colour, x, low)
-    above = line("", colour, x, high)
-    return below | {"x": below["x"] + above["x"][::-1], "y": below["y"] + above["y"][::-1], "form": "area"}
-
-
-def serotype_lines(mean: pd.DataFrame, count: str, *, named: bool = True, **style: Any) -> list[Data]:
-    """Return a curve for each serotype from a table of means."""
-    return [
-        line(
-            f"Serotype {serotype:g}" if named else "", serotype_colour(int(serotype)), rows["day"], rows[count], **style
-        )
-        for serotype, rows in mean.groupby("serotype")
-    ]
-
-
-def curves_so_far(model: RecordedModel, count: str, day: int) -> list[Data]:
-    """Return a count by serotype over the days so far, with its value on one day."""
-    by_serotype = model.counts[COUNTS.index(count), : model.day + 1].T
-    return [
-        line(f"Serotype {s}", serotype_colour(s), np.arange(len(values)), values, value=f"{values[day]:,}")
-        for s, values in enumerate(by_serotype, start=1)
-    ]
+def error_bars(colour: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> Data:
+    """Return a stroke from each low to its high."""
+    ends = np.stack([np.asarray(low, float), np.asarray(high, float), np.full(np.shape(low), np.nan)], axis=1)
+    return {"name": "", "colour": colour, "x": numbers(np.repeat(x, 3)), "y": numbers(ends.ravel()), "width": 1}
 
 
 def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
@@ -79,7 +58,12 @@ def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
     content = io.BytesIO()
     image.putpalette(bytes.fromhex("".join(colouring.palette.values()).replace("#", "")))
     image.save(content, "png", compress_level=1, compress_type=zlib.Z_RLE)
-    return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+    return png_address(content.getvalue())
+
+
+def png_address(content: bytes) -> str:
+    """Return a picture as an address that holds it."""
+    return f"data:image/png;base64,{base64.b64encode(content).decode()}"
 
 
 def map_legend(colouring: Colouring, scenario: Scenario) -> list[list[Data]]:

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from threading import Condition
 from typing import Any
 
@@ -12,12 +13,17 @@ import numpy as np
 
 from abm import InputError, Scenario
 from abm.biology import Population
+from abm.scenario import geography_of
 from abm.space import space_of
 from viz.app import pictures
 from viz.app.pictures import Data
+from viz.app.shows import FIRST_SHOW, SHOWS, cases_averted, counts_in, days_on_the_axis, ending_of, second_show
 from viz.app.timeline import Timeline
 from viz.figures import COLOURINGS, Canvas
 
+SPEEDS = (2, 5, 10, 30, 60, 300, 1200)  # Days a second.
+
+_SECONDS_A_RUN = 20
 _WIDTH = 1000
 _MOST_FRAMES_A_SECOND = 60
 _SECONDS_BETWEEN_READINGS = 0.1
@@ -30,21 +36,27 @@ class Wish:
 
     scenario: Scenario
     engine: str = "numba"
+    replicate: int = 0
     take: int = 0
     beside: bool = True  # Whether a scenario with interventions is shown beside its baseline.
     day: int = 0
     playing: bool = False
-    speed: int = 30  # Days a second.
+    speed: int = 30
     colouring: str = "Phase"
     shortcuts: bool = False
-    count: str = "hosts_infectious"
+    show: str = FIRST_SHOW
     site: int | None = None
     seeds: tuple[tuple[int, int], ...] = ()  # Sites and serotypes, still to be seeded.
 
     @property
     def run(self) -> tuple[Any, ...]:
         """What decides the timeline."""
-        return self.scenario, self.engine, self.take, self.beside
+        return self.scenario, self.engine, self.replicate, self.take, self.beside
+
+
+def speed_for(days: int) -> int:
+    """Return the speed at which a run takes about as long as people like to watch."""
+    return min(SPEEDS, key=lambda speed: abs(math.log(speed * _SECONDS_A_RUN / max(days, 1))))
 
 
 def baseline_of(scenario: Scenario) -> Scenario:
@@ -59,10 +71,11 @@ class Player:
         self.wish = wish
         self.timeline: Timeline | None = None
         self._baseline: Timeline | None = None
+        self._canvas: Canvas | None = None  # A space without places has none.
         self._run: tuple[Any, ...] | None = None
         self._drawn: Wish | None = None
         self._frames = self._shown = 0
-        self._due = self._readings_due = 0.0
+        self._due = self._readings_due = self._moved = 0.0
         self._closed = False
         self._news = Condition()
 
@@ -79,7 +92,7 @@ class Player:
 
     def click(self, across: float, down: float, serotype: int) -> None:
         """Select the site at a place on the map, and seed it unless the serotype is 0."""
-        site = self._canvas.site_at(across, down) if self.timeline else None
+        site = self._canvas.site_at(across, down) if self.timeline and self._canvas else None
         if site is None:
             return
         if serotype:
@@ -130,26 +143,32 @@ class Player:
                 elif early > 0:
                     self._news.wait(early)
                 else:
-                    days = math.ceil(wish.speed / _MOST_FRAMES_A_SECOND)
-                    self._due = time.monotonic() + days / wish.speed
-                    self.ask(day=wish.day + days, playing=wish.day + days < wish.scenario.days)
+                    day = wish.day + self._days_to_move(wish.speed)
+                    self.ask(day=day, playing=day < wish.scenario.days)
         return None
 
+    def _days_to_move(self, speed: int) -> int:
+        """At a speed that frames can match, no day is skipped. At a higher one, slow frames take more days each."""
+        now = time.monotonic()
+        days = math.ceil(speed / _MOST_FRAMES_A_SECOND)
+        self._due = now + days / speed
+        since, self._moved = now - self._moved, now
+        return max(days, round(speed * min(since, _SECONDS_BETWEEN_READINGS))) if days > 1 else 1
+
     def _set_up(self, wish: Wish) -> None:
-        self.timeline = self._baseline = None  # Free the old ones first.
+        self.timeline = self._baseline = self._canvas = None  # Free the old ones first.
         if wish.beside and wish.scenario.interventions:
-            self._baseline = Timeline(baseline_of(wish.scenario), "numba")
-        timeline = Timeline(wish.scenario, wish.engine)
-        space = space_of(wish.scenario)
-        self._canvas = Canvas.of(space, _WIDTH)
-        self._space = space
-        self._links = pictures.links(self._canvas, space.far_contacts(timeline.latest.internals.space_key))
+            self._baseline = Timeline(baseline_of(wish.scenario), "numba", wish.replicate)
+        timeline = Timeline(wish.scenario, wish.engine, wish.replicate)
+        self._space = space_of(wish.scenario)
+        if geography_of(wish.scenario).has_neighbours:
+            self._canvas = Canvas.of(self._space, _WIDTH)
+            self._links = pictures.links(self._canvas, self._space.far_contacts(timeline.latest.internals.space_key))
         self.timeline = timeline
         self._run = wish.run
 
     def _frame(self, wish: Wish) -> Data:
         timeline = self.timeline
-        canvas = self._canvas
         assert timeline
         for site, serotype in wish.seeds:
             timeline.seed(site, serotype)
@@ -159,45 +178,58 @@ class Player:
         timeline.go_to(min(wish.day, timeline.shown.day + 1))
         timeline.go_to(wish.day, lambda: time.monotonic() < deadline and self.wish.day == wish.day)
         day = timeline.shown.day
-        agents = timeline.shown.internals.population()
-        colouring = COLOURINGS[wish.colouring]
+        if self._baseline:
+            self._baseline.go_to(day)
         self._drawn = replace(wish, day=day, seeds=())
         self._frames += 1
-        marks = []
-        agent = []
-        if wish.site is not None:
-            marks = canvas.locate(np.array([wish.site], np.int64)).tolist()
-            agent = pictures.describe_agent(agents, wish.site, wish.scenario, self._space, day)
-        baseline_image = ""
-        if baseline := self._baseline:
-            baseline.go_to(day)
-            baseline_image = pictures.map_image(canvas, baseline.shown.internals.population(), colouring)
-        return {
+        agents = cache(timeline.shown.internals.population)  # Without a map, most frames do without them.
+        frame = {
             "number": self._frames,
             "day": day,
             "by_hand": sum(map(len, timeline.seeds.values())),
+            "map": self._map(wish, self._canvas, agents(), day) if self._canvas else None,
+        }
+        # In a play, the curves and the states are renewed less often than the map.
+        if not wish.playing or time.monotonic() >= self._readings_due:
+            frame["readings"] = self._readings(wish, timeline, agents())
+            self._readings_due = time.monotonic() + _SECONDS_BETWEEN_READINGS
+        return frame
+
+    def _map(self, wish: Wish, canvas: Canvas, agents: Population, day: int) -> Data:
+        colouring = COLOURINGS[wish.colouring]
+        picture = {
             "image": pictures.map_image(canvas, agents, colouring),
             "size": canvas.sites.shape[::-1],
             "links": self._links if wish.shortcuts or self._space.tiling is None else "",
-            "marks": marks,
-            "agent": agent,
-            "baseline": baseline_image,
-            "readings": self._readings(wish, timeline, agents),
+            "baseline": "",
+            "marks": [],
+            "agent": [],
         }
-
-    def _readings(self, wish: Wish, timeline: Timeline, agents: Population) -> Data | None:
-        """Return the curves and the states. In a play, they are renewed less often than the map."""
-        if wish.playing and time.monotonic() < self._readings_due:
-            return None
-        self._readings_due = time.monotonic() + _SECONDS_BETWEEN_READINGS
-        day = timeline.shown.day
-        curves = pictures.curves_so_far(timeline.latest, wish.count, day)
         if self._baseline:
-            dotted = {"name": "", "dash": "1 3", "width": 1.4}
-            curves += [curve | dotted for curve in pictures.curves_so_far(self._baseline.latest, wish.count, day)]
+            picture["baseline"] = pictures.map_image(canvas, self._baseline.shown.internals.population(), colouring)
+        if wish.site is not None:
+            picture["marks"] = canvas.locate(np.array([wish.site], np.int64)).tolist()
+            picture["agent"] = pictures.describe_agent(agents, wish.site, wish.scenario, self._space, day)
+        return picture
+
+    def _readings(self, wish: Wish, timeline: Timeline, agents: Population) -> Data:
+        day = timeline.shown.day
+        so_far = timeline.latest.counts[:, : timeline.latest.day + 1]
+        counts = counts_in(so_far)
+        curves = SHOWS[wish.show].curves(counts, day)
+        second = []
+        if self._baseline:
+            without = counts_in(self._baseline.latest.counts[:, : so_far.shape[1]])
+            curves += SHOWS[wish.show].curves(without, dash="1 3", width=1.4)
+            second = cases_averted(without, counts, day)
+        elif self._canvas is None:
+            second = SHOWS[second_show(wish.scenario)].curves(counts, day)
         return {
             "day": day,
             "playing": wish.playing,
             "curves": curves,
+            "second": second,
+            "last": days_on_the_axis(so_far, wish.scenario),
+            "ending": ending_of(so_far[:, : day + 1], wish.scenario),
             "states": pictures.histories(agents, wish.scenario),
         }

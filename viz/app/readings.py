@@ -8,23 +8,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import solara
+from numpy.typing import NDArray
 
 from abm import Results, Scenario
-from abm.display import label_of
-from abm.results import COUNTS, Comparison, comparison_overview, series_columns
+from abm.results import Comparison, comparison_overview, series_columns
 from abm.running import compare_paired, plan_workers, run_batches
-from abm.scenario import unrecorded
+from abm.scenario import geography_of, unrecorded
 from abm.storage import csv_text, results_of
 from ode_reference.limit import MeanField
-from viz.app import pictures
 from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data
-from viz.app.player import Player, baseline_of
-from viz.app.widgets import Bars, Chart, Menu, Table, Text, box, button
-from viz.figures import MOST_RUNS_DRAWN, Course, serotype_colour
+from viz.app.player import Player, Wish, baseline_of
+from viz.app.shows import SHOWS, Show, second_show, shows_for, time_axis
+from viz.app.widgets import Bars, Chart, Menu, Text, Tick, box, button, show_parts
+from viz.figures import Course
 
-COUNT_OF = {label_of(count): count for count in COUNTS}
-ENSEMBLES = ("20", "100", "1000")
+ENSEMBLES = ("5", "20", "100", "1000")
+_MOST_AGENT_DAYS = 2e9  # In the ensemble that is offered first.
+_MOST_THIN_LINES = 20
 
 
 class _Labels(NamedTuple):
@@ -34,13 +35,15 @@ class _Labels(NamedTuple):
     size: str
 
 
-_ENSEMBLE_LABELS = _Labels("Run ensemble", "chart-bell-curve", "Stop ensemble", "Replicates")
+_ENSEMBLE_LABELS = _Labels("Add many runs", "chart-bell-curve", "Stop the runs", "Runs")
 _COMPARISON_LABELS = _Labels("Compare", "compare", "Stop comparing", "Pairs of runs")
 
 
 def _use_request(scenario: Scenario) -> tuple[int, Callable[[Job, _Labels], None]]:
     """Return how many replicates of this very scenario were asked for, and a function that shows the controls."""
-    size, set_size = solara.use_state("100")
+    chosen, set_size = solara.use_state("")
+    is_large = 100 * scenario.sites * scenario.days > _MOST_AGENT_DAYS
+    size = chosen or ("5" if is_large else "100")
     (asked_of, many), set_request = solara.use_state((None, 0))
 
     def show(job: Job, labels: _Labels) -> None:
@@ -56,54 +59,77 @@ def _use_request(scenario: Scenario) -> tuple[int, Callable[[Job, _Labels], None
 
 
 @solara.component
-def Readings(player: Player, scenario: Scenario, count: str, readings: Any, ask: Callable[..., None]) -> None:
-    """The curves over the ensemble and the ODE, the final states, and the downloads."""
+def CurvesCard(wish: Wish, readings: Any, ask: Callable[..., None], height: int) -> None:
+    """The curves, over an ensemble and the ODE."""
+    scenario = wish.scenario
+    show = SHOWS[wish.show]
     with_ode, set_with_ode = solara.use_state(False)
     many, show_request = _use_request(scenario)
     ensemble = use_job(partial(_ensemble, scenario, many) if many else None, [scenario, many])
     limit = use_job((lambda _: _mean_field(scenario)) if with_ode else None, [scenario, with_ode])
     backdrop = solara.use_memo(
-        lambda: _backdrop(ensemble.value, limit.value, count), [ensemble.value, limit.value, count]
+        lambda: _backdrop(ensemble.value, limit.value, show), [ensemble.value, limit.value, show]
     )
-    with box("column"):
-        with box("card"):
-            with box("row"):
-                Menu("Show", list(COUNT_OF), label_of(count), lambda name: ask(count=COUNT_OF[name]))
-                solara.Checkbox(label="Mean-field ODE", value=with_ode, on_value=set_with_ode)
-            Curves(readings, {"x": [0, scenario.days], "x_label": "Day", "y_label": label_of(count)}, backdrop)
-            show_progress(limit)
-            if limit.value and limit.value.notes:
-                Text(text=limit.value.notes)
-            show_request(ensemble, _ENSEMBLE_LABELS)
-            if ensemble.value:
-                Text(text=f"Thin lines are means of {many} replicates, and bands hold the middle 90%.")
-        with box("card"):
-            States(readings, scenario.days)
+    names = {each.label: name for name, each in shows_for(scenario.transmission.serotypes).items()}
+    with box("card curves"):
         with box("row"):
-            with solara.FileDownload(lambda: scenario.to_toml(), "scenario.toml"):
-                button("Scenario (TOML)", icon="download")
-            with solara.FileDownload(lambda: _curves_csv(player), "curves.csv"):
-                button("Curves (CSV)", icon="download")
+            Menu("Show", list(names), show.label, lambda label: ask(show=names[label]))
+            Tick("Mean-field ODE", with_ode, set_with_ode)
+        Curves(readings, "curves", scenario, show.label, backdrop, height)
+        if wish.beside and scenario.interventions:
+            Text(text="Dotted lines are the same run without the interventions.")
+        show_progress(limit)
+        if limit.value and show.needs <= set(limit.value.mean):
+            Text(text=f"Dashed lines are the equations for countless agents who meet at random. {limit.value.notes}")
+        elif limit.value:
+            Text(text="The ODE has no such curve. It follows only how many are in each state.")
+        show_request(ensemble, _ENSEMBLE_LABELS)
+        if ensemble.value:
+            drawn = min(many, _MOST_THIN_LINES)
+            Text(text=f"Faint lines are {drawn} single runs, and the wide pale line is the mean of {many:,}.")
 
 
 @solara.component
-def Curves(readings: Any, axes: Data, backdrop: list[Data]) -> None:
-    """The latest curves."""
-    Chart(
-        name="curves",
-        axes=axes,
-        curves=readings.value.get("curves", []),
-        backdrop=backdrop,
-        marker=readings.value.get("day"),
-        height=320,
-    )
+def Curves(readings: Any, name: str, scenario: Scenario, label: str, backdrop: list[Data], height: int) -> None:
+    """The latest "curves", or the "second" ones."""
+    latest = readings.value
+    axes = time_axis(scenario, scenario.days if backdrop else latest.get("last", 1)) | {"y_label": label}
+    Chart(name=name, axes=axes, curves=latest.get(name, []), backdrop=backdrop, marker=latest.get("day"), height=height)
+
+
+@solara.component
+def SecondCard(wish: Wish, readings: Any) -> None:
+    """What the interventions avert, or else the hosts' states."""
+    scenario = wish.scenario
+    with box("card"):
+        if scenario.interventions and wish.beside:
+            Text(text="Cases averted in this pair of runs (below 0 is harm)", kind="title")
+            Curves(readings, "second", scenario, "Cases averted so far", [], 220)
+        elif not geography_of(scenario).has_neighbours:
+            label = SHOWS[second_show(scenario)].label
+            Text(text=label, kind="title")
+            Curves(readings, "second", scenario, "Hosts", [], 220)
+        if scenario.interventions:
+            Averted(scenario)
+
+
+@solara.component
+def Downloads(player: Player, scenario: Scenario) -> None:
+    """The scenario and the curves as files."""
+    with box("row"):
+        with solara.FileDownload(lambda: scenario.to_toml(), "scenario.toml"):
+            button("Scenario (TOML)", icon="download")
+        with solara.FileDownload(lambda: _curves_csv(player), "curves.csv"):
+            button("Curves (CSV)", icon="download")
+    Text(text="The address of this page holds the settings, so a link to it passes them on.")
 
 
 @solara.component
 def States(readings: Any, days: int) -> None:
     """The latest hosts by history."""
     is_over = readings.value.get("day") == days
-    Text(text=f"{'Final states' if is_over else 'States so far'} (R: has had the serotype)", kind="title")
+    Text(text=f"Hosts by the serotypes had {'at the end' if is_over else 'so far'}", kind="title")
+    Text(text="R2: has had serotype 2. S2: has not. k numbers the states as the thesis does.")
     Bars(bars=readings.value.get("states", []))
 
 
@@ -124,17 +150,19 @@ def _ensemble(scenario: Scenario, replicates: int, advance: Callable[[float], No
     return results_of(scenario, "numba", run_batches(scenario, "numba", workers, lambda n: advance(n / replicates)))
 
 
-def _backdrop(ensemble: Results | None, limit: _Limit | None, count: str) -> list[Data]:
+def _backdrop(ensemble: Results | None, limit: _Limit | None, show: Show) -> list[Data]:
     shapes = []
     if ensemble:
-        for run in Course.of_results(ensemble).runs(count, most=MOST_RUNS_DRAWN):
-            shapes += [
-                pictures.line("", serotype_colour(serotype), range(len(values)), values, width=0.6, opacity=0.3)
-                for serotype, values in enumerate(run.T, start=1)
-            ]
-        shapes += pictures.serotype_lines(ensemble.mean, count, named=False, width=0.8)
-    if limit and count in limit.mean:
-        shapes += pictures.serotype_lines(limit.mean, count, named=False, dash="5 4", width=1.5)
+        runs = {count: ensemble.internals.first_runs(count, _MOST_THIN_LINES) for count in show.needs}
+
+        def of_run(run: int, *counts: str) -> NDArray[Any]:
+            return np.sum([runs[count][run] for count in counts], axis=0)
+
+        for run in range(min(ensemble.scenario.replicates, _MOST_THIN_LINES)):
+            shapes += show.curves(partial(of_run, run), width=0.6, opacity=0.3)
+        shapes += show.curves(Course(ensemble.mean).means, width=5, opacity=0.35)
+    if limit and show.needs <= set(limit.mean):
+        shapes += show.curves(Course(limit.mean).means, dash="5 4", width=1.5)
     return shapes
 
 
@@ -153,10 +181,9 @@ def Averted(scenario: Scenario) -> None:
     job = use_job(partial(_compare, scenario, many) if many else None, [scenario, many])
     show_request(job, _COMPARISON_LABELS)
     if job.value:
-        for table in comparison_overview(job.value)[1:]:
-            Table(header=table.header, rows=table.rows)  # type: ignore
+        show_parts(comparison_overview(job.value))
 
 
 def _compare(scenario: Scenario, pairs: int, advance: Callable[[float], None]) -> Comparison:
     scenario = scenario.replace({"replicates": pairs})
-    return compare_paired(baseline_of(scenario), {"": scenario}, "numba", None, advance)
+    return compare_paired(baseline_of(scenario), {"With the interventions": scenario}, "numba", None, advance)

@@ -1,4 +1,4 @@
-"""The view that compares stored runs and the points of sweeps."""
+"""The view that opens stored results, and compares runs and the points of sweeps."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,25 +11,28 @@ from matplotlib.colors import to_hex
 
 from abm import InputError
 from abm.display import rounded
-from abm.results import summarise_outcomes
+from abm.results import COUNTS, ranking_overview, summarise_outcomes
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.library import Library
 from viz.app.pictures import Data
-from viz.app.readings import COUNT_OF
-from viz.app.widgets import Bars, Chart, Menu, Table, Text, Ticks, box, button
-from viz.figures import INK
+from viz.app.reports import Report, report_in
+from viz.app.shows import FIRST_SHOW, SHOWS, Show, days_axis
+from viz.app.widgets import Bars, Chart, Menu, Picture, Table, Text, Ticks, box, button, folded, show_parts
+from viz.figures import INK, Course, key_label, outcome_label
 
 _MOST_COMPARED = 8
 
 
 @dataclass(eq=False)
 class _Opened:
-    """The runs on offer, the tables of those chosen, the summaries of the sweeps, and what could not be read."""
+    """The runs on offer, the tables of those chosen, those of the sweeps, the reports, and what could not be read."""
 
     offered: list[str] = field(default_factory=list)
     runs: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
     sweeps: dict[str, pd.DataFrame] = field(default_factory=dict)
+    rankings: dict[str, pd.DataFrame] = field(default_factory=dict)
+    reports: dict[str, Report] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
 
@@ -48,7 +51,7 @@ def ResultsView(folder: Path) -> None:
     points = [name for name in opened.offered if name not in names]
     with box("view"):
         with box("card side"):
-            Text(text=f"Runs and sweeps in {folder.name}", kind="title")
+            Text(text=f"Results in {folder.name}", kind="title")
             Ticks(
                 names=names, ticked=folders, event_toggled=lambda name: set_ticks(ticks | {name: name not in folders})
             )
@@ -64,40 +67,59 @@ def ResultsView(folder: Path) -> None:
         with box("column"):
             show_progress(job if library else search)
             if library and not names:
-                Text(text=f"There are no runs or sweeps in {folder} yet. `dengue-abm run thesis` makes some.")
+                Text(text=f"There are no results in {folder} yet. `dengue-abm run thesis` makes some.")
             for fault in opened.faults:
                 Text(text=fault, kind="error")
             if opened.runs or opened.sweeps:
                 Comparison(opened)
+            for name, report in opened.reports.items():
+                with box("card"):
+                    Text(text=f"{name}: {report.title}", kind="title")
+                    show_parts(report.parts)
+                    for figure, image in report.figures.items():
+                        Picture(image=image, name=figure)
+                    for table in report.tables:
+                        with folded(table.title):
+                            show_parts([table._replace(title="")])
 
 
 def _open(library: Library, folders: list[str], ticks: dict[str, bool], advance: Callable[[float], None]) -> _Opened:
     opened = _Opened()
     for name in folders:
         try:
-            runs = library.runs_of(name)
-            opened.offered += runs
-            if library.is_sweep(name):
-                opened.sweeps[name] = library.table(library.found[name], "summary")
-            labels = list(runs)
-            for label in labels:
-                if ticks.get(label, label in (labels[0], labels[-1])):
-                    if len(opened.runs) == _MOST_COMPARED:
-                        raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
-                    opened.runs[label] = _tables_of(library, runs[label])
+            if library.is_report(name):
+                opened.reports[name] = report_in(library, name)
+            else:
+                _open_runs(library, name, ticks, opened)
         except InputError as error:
             opened.faults.append(str(error))
-        except (KeyError, ValueError) as error:
+        except (KeyError, ValueError, TypeError, AttributeError, OSError) as error:
             opened.faults.append(f"A table of {name} is damaged: {error}")
         advance(1 / len(folders))
     return opened
+
+
+def _open_runs(library: Library, name: str, ticks: dict[str, bool], opened: _Opened) -> None:
+    runs = library.runs_of(name)
+    opened.offered += runs
+    if library.is_sweep(name):
+        opened.sweeps[name] = library.table(library.found[name], "summary")
+        if library.request_of(name)["design"] != "grid":
+            opened.rankings[name] = library.table(library.found[name], "sensitivity")
+    labels = list(runs)
+    for label in labels:
+        if ticks.get(label, label in (labels[0], labels[-1])):
+            if len(opened.runs) == _MOST_COMPARED:
+                raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
+            opened.runs[label] = _tables_of(library, runs[label])
 
 
 def _tables_of(library: Library, run: Path) -> dict[str, pd.DataFrame]:
     mean, replicates, final_states = (library.table(run, name) for name in ("mean", "replicates", "final_states"))
     return {
         "summary": summarise_outcomes(replicates),
-        "mean": mean[["day", "serotype", *COUNT_OF.values()]].astype(float),
+        "mean": mean[["day", "serotype", *COUNTS]].astype(float),
+        "dates": mean.filter(["date"]).head(1),
         "final_states": final_states[["k", "state", "share"]],
     }
 
@@ -106,27 +128,40 @@ def _tables_of(library: Library, run: Path) -> dict[str, pd.DataFrame]:
 def Comparison(opened: _Opened) -> None:
     """One outcome and one count, for everything that is open."""
     outcome, set_outcome = solara.use_state("infections")
-    count, set_count = solara.use_state("Hosts infectious")
+    label, set_label = solara.use_state(SHOWS[FIRST_SHOW].label)
     summaries = [*opened.sweeps.values(), *(tables["summary"] for tables in opened.runs.values())]
+    outcomes = {outcome_label(name): name for name in pd.concat(summaries)["outcome"].astype(str).unique()}
+    shows = {show.label: show for show in SHOWS.values() if show.counts}
     with box("row"):
-        Menu("Outcome", list(pd.concat(summaries)["outcome"].unique()), outcome, set_outcome)
-        Menu("Curves", list(COUNT_OF), count, set_count)
+        Menu("Outcome", list(outcomes), outcome_label(outcome), lambda name: set_outcome(outcomes[name]))
+        Menu("Curves", list(shows), label, set_label)
     with box("grid"):
         with box("card"):
-            Text(text=f"Mean {outcome}, with its 95% confidence interval", kind="title")
+            Text(text=f"{outcome_label(outcome)}: the mean, with its 95% confidence interval", kind="title")
             Table(header=["Run", "Replicates", "Mean", "Low", "High"], rows=_outcome_rows(opened, outcome))
         for name, summary in opened.sweeps.items():
             SweepCurves(name, _varied_keys(summary), summary[summary["outcome"] == outcome].to_dict("list"), outcome)
-        highest = max((tables["mean"][COUNT_OF[count]].max() for tables in opened.runs.values()), default=0)
+        for name, ranking in opened.rankings.items():
+            with box("card"):
+                show_parts([ranking_overview(ranking, outcome)._replace(title=f"{name}: the keys by their influence")])
+        curves = {name: _mean_curves(tables["mean"], shows[label]) for name, tables in opened.runs.items()}
+        highest = max((max(line["y"], default=0) for lines in curves.values() for line in lines), default=0)
         same_scale = [pictures.line("", "none", [0], [highest])]
         for name, tables in opened.runs.items():
             with box("card"):
                 Text(text=name, kind="title")
-                curves = pictures.serotype_lines(tables["mean"], COUNT_OF[count])
-                Chart(
-                    name=name, axes={"x_label": "Day", "y_label": count}, curves=curves, backdrop=same_scale, height=200
-                )
+                axes = _time_axis(tables) | {"y_label": f"{label}, mean"}
+                Chart(name=name, axes=axes, curves=curves[name], backdrop=same_scale, height=240)
                 Bars(bars=pictures.state_bars(tables["final_states"]["state"], tables["final_states"]["share"]))
+
+
+def _mean_curves(mean: pd.DataFrame, show: Show) -> list[Data]:
+    return [curve | {"name": f"Serotype {s}"} for s, curve in enumerate(show.curves(Course(mean).means), start=1)]
+
+
+def _time_axis(tables: dict[str, pd.DataFrame]) -> Data:
+    dates = tables["dates"]
+    return days_axis(int(tables["mean"]["day"].max()), dates["date"].iloc[0].date() if "date" in dates else None)
 
 
 def _varied_keys(summary: pd.DataFrame) -> list[str]:
@@ -159,13 +194,13 @@ def SweepCurves(name: str, keys: list[str], columns: Data, outcome: str) -> None
     if len(groups) > _MOST_COMPARED:
         groups = []
     curves = [pictures.line("", INK, rows[key], rows["mean"], form="dots", width=5)]
-    bands = []
+    intervals = []
     for index, (values, some) in enumerate(groups):
         colour = to_hex(colormaps["inferno"](0.1 + 0.7 * index / len(groups)))
         label = ", ".join(f"{other} = {value}" for other, value in zip(others, values, strict=True))
         curves.append(pictures.line(label, colour, some[key], some["mean"]))
-        if some["low"].notna().all():
-            bands.append(pictures.band(colour, some[key], some["low"], some["high"]))
+        intervals.append(pictures.error_bars(colour, some[key], some["low"], some["high"]))
+    axes = {"x_label": key_label(key), "y_label": outcome_label(outcome)}
     with box("card"):
         Menu(f"{name}: against", numeric, key, set_key)
-        Chart(name=name, axes={"x_label": key, "y_label": outcome}, curves=curves, backdrop=bands, height=220)
+        Chart(name=name, axes=axes, curves=curves, backdrop=intervals, height=260)

@@ -1,152 +1,186 @@
 """The scenario that the controls have made, and what is wrong with what was typed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from abm import InputError, Scenario
-from abm.inputs import parse_value
 from abm.running import ENGINES
 from abm.scenario import (
     FILE_KEYS,
-    IN_MEMORY,
     KEYS,
+    KINDS,
+    About,
     Choice,
-    Domain,
-    Number,
+    PerSerotype,
     Table,
-    keys_of,
-    shown,
+    geography_of,
+    plain,
     switched,
     used_keys,
     with_seed_stated,
 )
 from abm.stepping import require_memory
+from viz.app.fields import Faults, Field, Part
+from viz.app.forms import Form
 
 MOST_MESA_AGENTS = 100_000
+COMMON = ""
+ENGINE = "engine"
 
-
-def spelled(value: Any) -> str:
-    """Return a value as it is typed in a control."""
-    if value is None:
-        return ""
-    return value if isinstance(value, str) else shown(value, most=None)
-
-
-def typed(text: str) -> Any:
-    """Return the value of what was typed in a control."""
-    return parse_value(text) if text.strip() else None
-
-
-def control(name: str, value: Any, domain: Domain, meaning: str, unit: str, fault: tuple[str, str] | None) -> dict:
-    """Describe the control of a declared value. A `fault` is a text that was refused, and why."""
-    text, error = fault or (spelled(value), "")
-    return {
-        "name": name,
-        "text": text,
-        "error": error,
-        "meaning": meaning,
-        "unit": unit,
-        "allowed": domain.allowed,
-        "hint": _hint(domain.when_given),
-        "options": _options(domain),
-        "range": [0, 1] if isinstance(value, float) and _holds_shares(domain.when_given) else None,
-    }
-
-
-def _hint(domain: Domain) -> str:
-    """Return an empty table to fill in, for a key that takes one."""
-    if not isinstance(domain, Table):
-        return ""
-    parts = ", ".join(f"{part.name} =" for part in fields(domain.form))
-    return f"{{ {parts} }}"
-
-
-def _options(domain: Domain) -> list[str]:
-    given = domain.when_given
-    if not isinstance(given, Choice):
-        return []
-    options = [spelled(option) for option in given.options]
-    return ["", *options] if domain.optional else options
-
-
-def _holds_shares(domain: Domain) -> bool:
-    single = getattr(domain, "each", domain)
-    return isinstance(single, Number) and (single.low, single.high) == (0, 1)
-
-
-def _could_name_a_file(name: str) -> bool:
-    """Say whether a name is that of a key for a file, or of a table that holds one."""
-    return any(key == name or key.startswith(f"{name}.") for key in (*FILE_KEYS, *IN_MEMORY))
+_WITHOUT_CONTROLS = ("record.", "replicates", "interventions", *FILE_KEYS)  # The browser opens no file.
+_SECTIONS = {
+    COMMON: "",
+    "transmission": "Transmission",
+    "seeding": "Seeding",
+    "host": "Hosts",
+    "vector": "Vectors",
+    "space": "Space",
+    "disease": "Illness",
+    "forcing": "Weather",
+    "initial": "Immunity at the start",
+    "run": "Run",
+}
+_BETWEEN_SEROTYPES = ("seeding.interval", "transmission.ade_susceptibility", "host.cross_immunity")
+# The value that a control has when it is switched on or added.
+_STARTS: dict[str, Any] = {
+    "season": {"amplitude": 0.2},
+    "screening": {"sensitivity": 0.9, "specificity": 0.95},
+    "ring": {},
+    "ages": [0, 15],
+    "columns": [1, 2],
+    "initial": {"share": 0.1, "had": [1]},
+}
 
 
 @dataclass(frozen=True)
 class Settings:
-    """A valid scenario and engine, and by key the text that was refused and the reason."""
+    """A valid scenario, its name in the menu, the engine, the replicate to play, and what was refused."""
 
     name: str
     scenario: Scenario
     engine: str = "numba"
-    faults: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    replicate: int = 0
+    faults: Faults = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # The app shows a seed, so the scenario that it hands out must state it.
         object.__setattr__(self, "scenario", with_seed_stated(self.scenario))
 
+    def checked(self) -> "Settings":
+        """Return them, or refuse a run that is too large."""
+        if self.engine == "mesa" and self.scenario.sites > MOST_MESA_AGENTS:
+            raise InputError(f"In the browser, the Mesa engine takes at most {MOST_MESA_AGENTS:,} agents.")
+        require_memory(self.scenario, self.engine)
+        return self
+
     def with_text(self, name: str, text: str) -> "Settings":
-        """Return the settings after something was typed for a key, or for "engine"."""
+        """Return the settings after a control was given a text."""
         try:
-            if name == "engine":
-                changed = replace(self, engine="mesa" if text == "mesa" else "numba")
-            elif _could_name_a_file(name):
-                raise InputError("The browser opens no file. Name it in the scenario that you start the app with.")
-            else:
-                changed = replace(self, scenario=switched(self.scenario, name, typed(text)))
-            if changed.engine == "mesa" and changed.scenario.sites > MOST_MESA_AGENTS:
-                raise InputError(f"In the browser, the Mesa engine takes at most {MOST_MESA_AGENTS:,} agents.")
-            require_memory(changed.scenario, changed.engine)
+            if name not in self._controls:
+                raise InputError(f"There is no control for {name}.")
+            key, control = self._controls[name]
+            changed = self._with(key, control.edit(text))
         except InputError as error:
             return replace(self, faults={**self.faults, name: (text, str(error))})
-        return replace(changed, faults={key: fault for key, fault in self.faults.items() if key != name})
+        return changed
 
     def with_interventions(self, entries: list[Any]) -> "Settings":
-        """Return the settings with another list of interventions. What was wrong in the old one is forgotten."""
-        faults = {key: fault for key, fault in self.faults.items() if not key.startswith("interventions")}
-        return replace(self, faults=faults).with_text("interventions", spelled(entries))
+        """Return the settings with another list of interventions."""
+        try:
+            return self._with("interventions", entries)
+        except InputError as error:
+            return replace(self, faults={**self.faults, "interventions": ("", str(error))})
 
-    def intervention_controls(self, index: int) -> list[dict]:
+    def sections(self) -> dict[str, list[Field]]:
+        """Return the controls of the keys that apply, by heading. The common ones come first, under none."""
+        sections: dict[str, list[Field]] = {section: [] for section in _SECTIONS}
+        order = list(_SECTIONS)
+        for key in sorted(self._by_key, key=lambda key: order.index(_section_of(key))):
+            sections[COMMON if self._is_common(key) else _section_of(key)] += self._by_key[key]
+        return {_SECTIONS[section]: controls for section, controls in sections.items() if controls}
+
+    def intervention_controls(self, index: int) -> list[Field]:
         """Return the controls of one intervention."""
-        entry = self.scenario.interventions[index]
-        _kind, *keys = keys_of(entry.kind, "")
-        controls = []
-        for key in keys:
-            name = f"interventions.{index}.{key.name}"
-            described = self._control(name, getattr(entry, key.name), key.domain, key.about.meaning, key.about.unit)
-            controls.append(described | {"label": key.name})
+        entries = plain(self.scenario.interventions)
+        kind = entries[index]["kind"]
+        if kind not in KINDS:
+            return []
+        key = KEYS["interventions"]
+        part = Part(key.name, key.domain, key.about, entries, depth=-2).entry(index, Table(KINDS[kind]), key.about)
+        _kind, *controls = self._form.parts_of(part)
         return controls
 
-    def controls(self) -> dict[str, list[dict]]:
-        """Return the controls of the keys that apply: the thesis's under "", and the others by section."""
-        groups: dict[str, list[dict]] = {"": []}
-        for name in used_keys(self.scenario):
-            if name.startswith(("record.", "replicates", "interventions", *FILE_KEYS)):
-                continue
-            key = KEYS[name]
-            if key.about.symbol:
-                section = ""
-                meaning = f"{key.about.meaning} ({key.about.symbol})"
-            else:
-                section = name.rpartition(".")[0] or "run"
-                meaning = key.about.meaning
-            described = self._control(name, self.scenario[name], key.domain, meaning, key.about.unit)
-            if name == "seeding.place" and self.scenario.seeding_place != "named":
-                described["options"].remove("named")  # The keys that it needs would have no control yet.
-            groups.setdefault(section, []).append(described)
-        engine = self._control("engine", self.engine, Choice(ENGINES), "Both give the same result", "")
-        first = [each for each in groups[""] if each["name"].startswith(("seeding.", "transmission."))]
-        rest = [each for each in groups[""] if each not in first]
-        groups[""] = [engine | {"label": "Engine"}, *first, *rest]
-        return groups
+    def _with(self, key: str, value: Any) -> "Settings":
+        """Change a key, and forget what was wrong with it."""
+        if key == ENGINE:
+            changed = replace(self, engine=Choice(ENGINES).accept(value) or self.engine)
+        else:
+            changed = replace(self, scenario=_changed(self.scenario, key, value))
+        faults = {name: fault for name, fault in self.faults.items() if not f"{name}.".startswith(f"{key}.")}
+        return replace(changed.checked(), faults=faults)
 
-    def _control(self, name: str, value: Any, domain: Domain, meaning: str, unit: str) -> dict:
-        return control(name, value, domain, meaning, unit, self.faults.get(name))
+    def _is_common(self, key: str) -> bool:
+        is_moot = key in _BETWEEN_SEROTYPES and self.scenario.transmission.serotypes == 1
+        return key in KEYS and KEYS[key].about.usual is not None and not is_moot
+
+    @cached_property
+    def _form(self) -> Form:
+        shape = geography_of(self.scenario).shape
+        region = {"rows": [0, shape[0] // 2], "columns": [0, shape[1] - 1]} if shape else {"sites": [0]}
+        return Form(self.scenario.transmission.serotypes, _STARTS | {"region": region})
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[Field]]:
+        parts = [
+            Part(key, self._domain_of(key), KEYS[key].about, plain(self.scenario[key]))
+            for key in used_keys(self.scenario)
+            if not key.startswith(_WITHOUT_CONTROLS)
+        ]
+        parts.append(Part(ENGINE, Choice(ENGINES), About("Engine", "Both give the same result"), self.engine))
+        return {part.name: list(self._form.fields_of(part)) for part in parts}
+
+    @cached_property
+    def _controls(self) -> Mapping[str, tuple[str, Field]]:
+        plans = [
+            each for index in range(len(self.scenario.interventions)) for each in self.intervention_controls(index)
+        ]
+        by_key = self._by_key | {"interventions": plans}
+        return {
+            each.name: (key, each) for key, controls in by_key.items() for each in controls if each.widget != "heading"
+        }
+
+    def _domain_of(self, key: str) -> Any:
+        """Leave out the choices that need a key which has no control yet."""
+        domain = KEYS[key].domain
+        if key == "seeding.place" and self.scenario.seeding_place != "named":
+            return replace(domain, given=Choice(("centre", "random", "none")))  # type: ignore[type-var]
+        if key == "space.kind":
+            return Choice(tuple(dict.fromkeys([self.scenario[key], "lattice", "mixed"])))
+        return domain
+
+
+def _section_of(key: str) -> str:
+    section = key.partition(".")[0]
+    return section if section in _SECTIONS else "run"
+
+
+def _changed(scenario: Scenario, key: str, value: Any) -> Scenario:
+    """Change a key, and with it what one control at a time could not keep consistent."""
+    if key == "initial":
+        value = list(map(_with_a_serotype, value))
+    if key == "transmission.serotypes" and (count := KEYS[key].domain.accept(value)):
+        lists = {
+            name: [*scenario[name], *[scenario[name][-1]] * count][:count]
+            for name, declared in KEYS.items()
+            if isinstance(declared.domain.when_given, PerSerotype) and isinstance(scenario[name], tuple)
+        }
+        return scenario.replace({key: count, **lists})
+    return switched(scenario, key, value)
+
+
+def _with_a_serotype(group: dict[str, Any]) -> dict[str, Any]:
+    if group.get("phase", "susceptible") == "susceptible":
+        return {name: value for name, value in group.items() if name != "serotype"}
+    return {"serotype": 1} | group

@@ -1,16 +1,22 @@
 """The controls of a scenario and of its interventions."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import solara
 
-from abm import Scenario
 from abm.display import label_of
 from abm.scenario import KINDS, preset_names
+from viz.app.fields import Field, as_items
 from viz.app.launch import Launch
-from viz.app.settings import Settings
-from viz.app.widgets import Controls, Menu, Text, box, button
+from viz.app.links import settings_named
+from viz.app.settings import ENGINE, Settings
+from viz.app.widgets import Controls, Menu, Text, box, button, folded
+
+_FIRST = ("thesis", "small-world", "percolation", "thai-serotypes", "outbreak", "endemic-city", "dengvaxia", "qdenga")
+_MAIN_PARTS_OF_A_PLAN = 3
+_KINDS = {label_of(kind): kind for kind in KINDS}
 
 
 @solara.component
@@ -18,33 +24,40 @@ def Sidebar(launch: Launch, settings: Settings, settle: Callable[[Settings], Non
     """A control for each key, from its declaration."""
 
     def load(name: str) -> None:
-        scenario = launch.scenario if name == launch.name else Scenario.load(name)
-        settle(Settings(name, scenario).with_text("engine", settings.engine))
+        if name == launch.name or name in preset_names():
+            loaded = settings_named(name, launch)
+            settle(replace(loaded.with_text(ENGINE, settings.engine), faults={}))
 
     def change(typed: list[str]) -> None:
         settle(settings.with_text(*typed))
 
+    def show(controls: list[Field]) -> None:
+        Controls(items=as_items(controls, settings.faults), event_changed=change)
+
+    names = list(dict.fromkeys([launch.name, *_FIRST, *preset_names(), settings.name]))
     with box("card side"):
-        Menu("Scenario", list(dict.fromkeys([launch.name, *preset_names()])), settings.name, load)
-        Plans(settings, settle, change)
-        for section, items in settings.controls().items():
-            if section:
-                with solara.v.Html(tag="details"):
-                    solara.v.Html(tag="summary", children=[section.capitalize()])
-                    Controls(items=items, event_changed=change)
+        with box("row"):
+            Menu("Scenario", names, settings.name, load)
+            if settings.name == launch.name or settings.name in preset_names():
+                is_changed = settings.faults or settings.scenario != settings_named(settings.name, launch).scenario
+                button("Undo changes", partial(load, settings.name), text=True, disabled=not is_changed)
+        for heading, controls in settings.sections().items():
+            if heading:
+                with folded(heading).key(heading):
+                    show(controls)
             else:
-                Controls(items=items, event_changed=change)
+                show(controls)
+                Plans(settings, settle, show)
 
 
 @solara.component
-def Plans(settings: Settings, settle: Callable[[Settings], None], change: Callable[[list[str]], None]) -> None:
-    """Each intervention's controls, and a menu that adds one."""
+def Plans(settings: Settings, settle: Callable[[Settings], None], show: Callable[[list[Field]], None]) -> None:
+    """Each intervention's controls, and the buttons that add one."""
     entries = list(settings.scenario.interventions)
 
     def add(kind: str) -> None:
-        if kind in KINDS:
-            entry = {"kind": kind, "day": settings.scenario.days // 10, "coverage": 0.5}
-            settle(settings.with_interventions([*entries, entry]))
+        entry = {"kind": kind, "day": settings.scenario.days // 10, "coverage": 0.5}
+        settle(settings.with_interventions([*entries, entry]))
 
     def remove(index: int) -> None:
         settle(settings.with_interventions(entries[:index] + entries[index + 1 :]))
@@ -52,12 +65,15 @@ def Plans(settings: Settings, settle: Callable[[Settings], None], change: Callab
     for index, entry in enumerate(entries):
         with box("plan"):
             Text(text=label_of(entry.kind), kind="title")
-            items = settings.intervention_controls(index) if entry.kind in KINDS else []
-            Controls(items=items[:3], event_changed=change)
-            with solara.v.Html(tag="details"):
-                solara.v.Html(tag="summary", children=["More"])
-                Controls(items=items[3:], event_changed=change)
+            controls = settings.intervention_controls(index)
+            tops = [place for place, control in enumerate(controls) if control.depth == 0]
+            main = tops[_MAIN_PARTS_OF_A_PLAN] if len(tops) > _MAIN_PARTS_OF_A_PLAN else len(controls)
+            show(controls[:main])
+            with folded("More"):
+                show(controls[main:])
             button("Remove", partial(remove, index))
-    Menu("Add an intervention", ["choose", *KINDS], "choose", add).key(str(len(entries)))
+    with folded("Add an intervention").key("add"), box("row"):
+        for label, kind in _KINDS.items():
+            button(label, partial(add, kind), "plus")
     if fault := settings.faults.get("interventions"):
         Text(text=fault[1], kind="error")

@@ -15,7 +15,7 @@ _BYTES_OF_A_SITE = 80  # In a checkpoint.
 
 
 class Timeline:
-    """Replicate 0 of a scenario, with the seeds placed by hand.
+    """A replicate of a scenario, with the seeds placed by hand.
 
     Attributes:
         latest: The model on the furthest day reached.
@@ -23,10 +23,10 @@ class Timeline:
         seeds: By day, the sites and serotypes seeded at its end.
     """
 
-    def __init__(self, scenario: abm.Scenario, engine: str) -> None:
+    def __init__(self, scenario: abm.Scenario, engine: str, replicate: int = 0) -> None:
         self.scenario = unrecorded(scenario)
         self._model_class = abm.DengueModel if engine == "mesa" else abm.FastDengueModel
-        self.latest: RecordedModel = self._model_class(self.scenario, replicate=0)
+        self.latest: RecordedModel = self._model_class(self.scenario, replicate=replicate)
         self.shown = self.latest
         self.seeds: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self._checkpoints: dict[int, abm.Checkpoint] = {}  # Each from before the seeds of its day.
@@ -42,7 +42,9 @@ class Timeline:
             self.shown = self.latest
         elif not start <= self.shown.day <= day:
             # The engines are identical, so the fast one can stand in for either.
-            self.shown = abm.FastDengueModel(self._checkpoints.get(start, self.scenario), replicate=0)
+            self.shown = abm.FastDengueModel(
+                self._checkpoints.get(start, self.scenario), replicate=self.latest.replicate
+            )
             self._seed_again()
         while self.shown.day < day and wanted():
             self.shown.step()

@@ -1,11 +1,12 @@
 """The parts that the browser draws for itself from plain data. They show every string as text."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import solara
 
+from abm.display import TextTable
 from viz.app.pictures import Data
 
 STYLE = (Path(__file__).parent / "vue" / "style.css").read_text(encoding="utf-8")
@@ -20,7 +21,7 @@ def Chart(
     marker: float | None = None,
     height: int = 260,
 ) -> None:
-    """Curves over a backdrop that changes less often. `axes` has labels, and perhaps an `x` range and `log`."""
+    """Curves over a backdrop that changes less often. `axes` has labels, and perhaps `log` or a `time_axis`."""
 
 
 @solara.component_vue("vue/map.vue")
@@ -41,12 +42,29 @@ def Map(
 
 @solara.component_vue("vue/controls.vue")
 def Controls(items: list[Data], event_changed: Callable[[list[str]], None]) -> None:
-    """Fields, menus and sliders, which report a name and a text."""
+    """Fields, menus, ticks and sliders, as `as_items` describes them, which report a name and a text."""
 
 
 @solara.component_vue("vue/clock.vue")
-def Clock(day: int, days: int, event_seek: Callable[[int], None]) -> None:
-    """A slider through time."""
+def Clock(
+    day: int, days: int, when: str, number: int, event_seek: Callable[[int], None], event_drawn: Callable[[int], None]
+) -> None:
+    """A slider through time. It reports the `number` of a frame that has no map to do so."""
+
+
+@solara.component_vue("vue/keys.vue")
+def Keys(event_toggled: Callable[[None], None], event_stepped: Callable[[int], None]) -> None:
+    """Space and the arrows, wherever no control needs them."""
+
+
+@solara.component_vue("vue/address.vue")
+def Address(part: str, query: dict[str, str]) -> None:
+    """Keeps one part of the page's address up to date: that of the "view", the "ode" or the "scenario"."""
+
+
+@solara.component_vue("vue/figure.vue")
+def Picture(image: str, name: str) -> None:
+    """A figure that Matplotlib has drawn."""
 
 
 @solara.component_vue("vue/bars.vue")
@@ -55,7 +73,7 @@ def Bars(bars: list[Data]) -> None:
 
 
 @solara.component_vue("vue/table.vue")
-def Table(header: list[str], rows: list[list[str]]) -> None:
+def Table(header: list[str], rows: list[list[str]], title: str = "") -> None:
     """Rows of text."""
 
 
@@ -72,7 +90,7 @@ def Text(text: str, kind: str = "note") -> None:
 @solara.component
 def Menu(name: str, options: Sequence[str], value: str, choose: Callable[[str], Any]) -> None:
     """A choice of one."""
-    item = {"name": name, "text": value, "options": list(options), "meaning": "", "allowed": "a choice"}
+    item = {"name": name, "label": name, "widget": "menu", "text": value, "options": list(options)}
 
     def changed(name_and_text: list[str]) -> None:
         text = name_and_text[1]
@@ -80,6 +98,27 @@ def Menu(name: str, options: Sequence[str], value: str, choose: Callable[[str], 
             choose(text)
 
     Controls(items=[item], event_changed=changed)
+
+
+@solara.component
+def Tick(name: str, value: bool, choose: Callable[[bool], Any]) -> None:
+    """Something that is on or off."""
+    item = {"name": name, "label": name, "widget": "tick", "text": str(value).lower()}
+    Controls(items=[item], event_changed=lambda name_and_text: choose(name_and_text[1] == "true"))
+
+
+def show_parts(parts: Iterable[str | TextTable]) -> None:
+    """Show lines and tables."""
+    for part in parts:
+        if isinstance(part, str):
+            Text(text=part)
+        else:
+            Table(header=list(part.header), rows=list(map(list, part.rows)), title=part.title)
+
+
+def folded(heading: str) -> Any:
+    """Return a container, to enter with `with`, that opens at a click on its heading."""
+    return solara.v.Html(tag="details", children=[solara.v.Html(tag="summary", children=[heading])])
 
 
 def box(name: str) -> Any:

@@ -1,0 +1,109 @@
+"""What the Results view shows of a comparison, a fit, a study, a validation or an ODE's analysis."""
+
+import io
+from dataclasses import dataclass, field
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from abm import InputError
+from abm.display import TextTable, counted, rounded
+from abm.results import Comparison, comparison_overview, fit_overview
+from viz.app import pictures
+from viz.app.library import Library
+from viz.figures import comparison_figure, fit_figure
+
+_MOST_FILES = 40
+_MOST_ROWS = 30
+_MOST_COLUMNS = 20
+_MOST_BYTES = 20_000_000
+_PNG = b"\x89PNG\r\n\x1a\n"
+_DRAWING = Lock()  # Each tab has its own threads, and Matplotlib's text layout is not made for that.
+
+
+@dataclass
+class Report:
+    """What kind of folder it is, its gist, its figures as addresses of PNGs, and the first rows of its tables."""
+
+    title: str
+    parts: list[str | TextTable] = field(default_factory=list)
+    figures: dict[str, str] = field(default_factory=dict)
+    tables: list[TextTable] = field(default_factory=list)
+
+
+def report_in(library: Library, name: str) -> Report:
+    """Read a folder. Comparisons and fits are drawn anew, since they may have been stored without figures."""
+    request = library.request_of(name)
+    folder = library.found[name]
+    if "compare" in request:
+        return _comparison(library, folder)
+    if "fit" in request:
+        return _fit(library, folder, dict(request["bounds"]))
+    report = Report(_title_of(request))
+    for path in _files(library, folder):
+        if path.stat().st_size > _MOST_BYTES:
+            report.parts.append(f"{path.name} is too large to show here.")
+        elif path.suffix == ".csv":
+            report.tables.append(_first_rows(path.name, library.table(folder, path.stem)))
+        elif (content := path.read_bytes()).startswith(_PNG):
+            report.figures[path.stem] = pictures.png_address(content)
+        else:
+            report.parts.append(f"{path.name} is damaged.")
+    if "validate" in request:
+        report.parts += report.tables  # Its table is its gist.
+        report.tables = []
+    return report
+
+
+def _title_of(request: dict[str, Any]) -> str:
+    if "study" in request:
+        return f"the study {request['study']}{', in its quick form' if request.get('quick') else ''}"
+    if "analysis" in request:
+        return f"{request['analysis']} of {request['model']}"
+    return "the checks against theory" if "validate" in request else "tables and figures"
+
+
+def _comparison(library: Library, folder: Path) -> Report:
+    tables = (library.table(folder, name).astype({"scenario": str}) for name in ("comparison", "replicates", "mean"))
+    comparison = Comparison(*tables)
+    with _DRAWING:
+        figure = _drawn(comparison_figure(comparison))
+    return Report("a comparison with a baseline", comparison_overview(comparison), {"comparison": figure})
+
+
+def _fit(library: Library, folder: Path, bounds: dict[str, Any]) -> Report:
+    intervals, predictive, samples = (library.table(folder, name) for name in ("intervals", "predictive", "samples"))
+    doubts = ["This folder does not keep the fit's doubts. The same command prints them again."]
+    if (folder / "doubts.csv").exists():
+        doubts = [f"Doubt: {doubt}" for doubt in library.table(folder, "doubts")["doubt"]]
+    with _DRAWING:
+        figure = _drawn(fit_figure(predictive, samples, bounds))
+    return Report("a fit to case counts", [*fit_overview(intervals, predictive), *doubts], {"fit": figure})
+
+
+def _files(library: Library, folder: Path) -> list[Path]:
+    paths = sorted(path for path in folder.glob("[!.]*") if path.suffix in (".png", ".csv") and path.is_file())
+    if len(paths) > _MOST_FILES:
+        raise InputError(f"{folder.name} has {len(paths):,} tables and figures, and the app shows {_MOST_FILES}.")
+    for path in paths:
+        library.require_inside(path)
+    return paths
+
+
+def _first_rows(name: str, table: pd.DataFrame) -> TextTable:
+    first = table.iloc[:_MOST_ROWS, :_MOST_COLUMNS]
+    rows = [
+        [rounded(cell) if isinstance(cell, float) else str(cell) for cell in row]
+        for row in first.itertuples(index=False)
+    ]
+    size = f"{counted(len(table), 'row')} of {counted(table.shape[1], 'column')}"
+    title = f"{name}: {size}" if first.shape == table.shape else f"{name}: the beginning of {size}"
+    return TextTable(list(map(str, first)), rows, title=title)
+
+
+def _drawn(figure: Figure) -> str:
+    figure.savefig(content := io.BytesIO(), format="png")
+    return pictures.png_address(content.getvalue())

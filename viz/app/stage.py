@@ -1,0 +1,124 @@
+"""The buttons that move a run through time, and its map."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+import solara
+
+from abm import Scenario
+from abm.biology import DAYS_A_YEAR
+from abm.scenario import geography_of
+from viz.app import pictures
+from viz.app.player import SPEEDS, Player, Wish
+from viz.app.widgets import Clock, Keys, Map, Menu, Text, Tick, box, button
+from viz.figures import COLOURINGS, LONGEST_IN_DAYS
+
+Ask = Callable[..., None]
+
+_SPEEDS = {f"{speed} days/s": speed for speed in SPEEDS}
+
+
+@solara.component
+def Toolbar(player: Player, wish: Wish, frame: Any, readings: Any, ask: Ask, another_run: Callable[[], None]) -> None:
+    """Play, step and jump."""
+
+    def toggle(_: None = None) -> None:
+        """At the end of a run, play starts again."""
+        latest = player.wish
+        if latest.playing:
+            ask(playing=False)
+        else:
+            ask(playing=True, day=latest.day if latest.day < latest.scenario.days else 0)
+
+    def step(days: int) -> None:
+        ask(playing=False, day=max(player.wish.day + days, 0))
+
+    with box("card toolbar"):
+        with box("row"):
+            PlayButton(player, wish, readings, toggle)
+            button("Step", lambda: step(1), "step-forward")
+            button("End", lambda: ask(playing=False, day=wish.scenario.days), "skip-next")
+            button("Reset", lambda: ask(playing=False, take=player.wish.take + 1), "restart")
+            button("Another random run", another_run, "dice-multiple")
+            Menu("Speed", list(_SPEEDS), f"{wish.speed} days/s", lambda speed: ask(speed=_SPEEDS[speed]))
+            if wish.scenario.interventions:
+                Tick("Beside the baseline", wish.beside, lambda on: ask(beside=on))
+        Time(player, wish.scenario, frame, ask)
+        Status(wish.replicate, readings)
+        Keys(event_toggled=toggle, event_stepped=lambda days: step(int(days)))
+
+
+@solara.component
+def PlayButton(player: Player, wish: Wish, readings: Any, toggle: Callable[[], None]) -> None:
+    """Play, or pause."""
+    readings.get()  # The player stops by itself on the last day.
+    label, icon = ("Pause", "pause") if player.wish.playing else ("Play", "play")
+    button(label, toggle, icon, color="primary")
+
+
+@solara.component
+def Time(player: Player, scenario: Scenario, frame: Any, ask: Ask) -> None:
+    """The day shown, and why there is none yet."""
+    data = frame.value
+    day = min(data.get("day", 0), scenario.days)
+    is_up_to_the_map = data.get("map") and geography_of(scenario).has_neighbours
+    Clock(
+        day=day,
+        days=scenario.days,
+        when=_when(scenario, day),
+        number=0 if is_up_to_the_map else data.get("number", 0),
+        event_seek=lambda day: ask(playing=False, day=max(int(day), 0)),
+        event_drawn=player.shown,
+    )
+    if data.get("error"):
+        Text(text=data["error"], kind="error")
+    elif data.get("busy"):
+        with box("busy"):
+            solara.ProgressLinear(True)
+        if "number" not in data:
+            Text(text="Setting up. The very first time, the engine is compiled, which takes some seconds.")
+
+
+def _when(scenario: Scenario, day: int) -> str:
+    if scenario.start_date:
+        return (scenario.start_date + timedelta(day)).isoformat()
+    return f"year {day / DAYS_A_YEAR:.1f}" if scenario.days > LONGEST_IN_DAYS else ""
+
+
+@solara.component
+def Status(replicate: int, readings: Any) -> None:
+    """Which run this is, and whether it is over."""
+    ending = readings.value.get("ending") or "Space plays and pauses, and the left and right arrows step."
+    Text(text=f"Replicate {replicate}. {ending}")
+
+
+@solara.component
+def MapCard(player: Player, wish: Wish, frame: Any, ask: Ask) -> None:
+    """The map, with the choice of its colours and of what a click does."""
+    action, set_action = solara.use_state("Inspect")
+    actions = ["Inspect", *(f"Seed serotype {s + 1}" for s in range(wish.scenario.transmission.serotypes))]
+    action = action if action in actions else actions[0]
+    with box("card stage"):
+        with box("row"):
+            Menu("Colour by", list(COLOURINGS), wish.colouring, lambda name: ask(colouring=name))
+            Menu("Click to", actions, action, set_action)
+            if wish.scenario.space.shortcuts:
+                Tick("Draw shortcuts", wish.shortcuts, lambda on: ask(shortcuts=on))
+        LatestMap(player, wish, frame, actions.index(action))
+
+
+@solara.component
+def LatestMap(player: Player, wish: Wish, frame: Any, serotype: int) -> None:
+    """That of the latest frame."""
+    data = frame.value
+    if data.get("map"):
+        Map(
+            **data["map"],
+            number=data["number"],
+            legend=pictures.map_legend(COLOURINGS[wish.colouring], wish.scenario),
+            event_drawn=player.shown,
+            event_clicked=lambda place: player.click(place[0], place[1], serotype),
+        )
+    if data.get("by_hand"):
+        Text(text="Seeds placed by hand are in these curves, but not in the scenario, its link, other runs or the ODE.")
