@@ -181,9 +181,9 @@ def _duration(part: Part) -> Iterator[Field]:
             return round(days) if drawn else days
         if not mean:
             raise InputError("A duration of 0 cannot vary. Give it some days first.")
-        return {"distribution": distribution, "mean": mean} | (
-            {"shape": _SHAPE_IF_GAMMA} if distribution == "gamma" else {}
-        )
+        if distribution == "gamma":
+            return {"shape": _SHAPE_IF_GAMMA} | (drawn or {}) | {"distribution": distribution, "mean": mean}
+        return {"distribution": distribution, "mean": mean}
 
     about = replace(part.about, unit="days on average") if drawn else part.about
     text = _FOR_EVER if math.isinf(days) else spelled(days)

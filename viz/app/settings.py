@@ -169,18 +169,19 @@ def _section_of(key: str) -> str:
 def _changed(scenario: Scenario, key: str, value: Any) -> Scenario:
     """Change a key, and with it what one control at a time could not keep consistent."""
     if key == "initial":
-        value = list(map(_with_a_serotype, value))
+        value = [_with_a_serotype(group, scenario.transmission.serotypes) for group in value]
     if key == "transmission.serotypes" and (count := KEYS[key].domain.accept(value)):
         lists = {
             name: [*scenario[name], *[scenario[name][-1]] * count][:count]
             for name, declared in KEYS.items()
             if isinstance(declared.domain.when_given, PerSerotype) and isinstance(scenario[name], tuple)
         }
-        return scenario.replace({key: count, **lists})
+        initial = [_with_a_serotype(group, count) for group in plain(scenario.initial)]
+        return scenario.replace({key: count, "initial": initial, **lists})
     return switched(scenario, key, value)
 
 
-def _with_a_serotype(group: dict[str, Any]) -> dict[str, Any]:
+def _with_a_serotype(group: dict[str, Any], serotypes: int) -> dict[str, Any]:
     if group.get("phase", "susceptible") == "susceptible":
         return {name: value for name, value in group.items() if name != "serotype"}
-    return {"serotype": 1} | group
+    return {"serotype": 1} | group if serotypes > 1 else group

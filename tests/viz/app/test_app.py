@@ -8,10 +8,13 @@ import pytest
 from PIL import Image
 
 import abm
+from abm.results import Count
 from abm.scenario.files import preset_names
 from tests.support import SMALL
 from viz.app import pictures
-from viz.app.settings import Settings
+from viz.app.guides import GUIDES
+from viz.app.player import speed_for
+from viz.app.shows import days_on_the_axis, ending_of
 from viz.app.timeline import Timeline
 
 
@@ -49,18 +52,33 @@ def test_a_long_play_keeps_few_checkpoints():
 
 
 @pytest.mark.parametrize("name", preset_names())
-def test_what_a_control_shows_can_be_typed_back(name):
-    settings = Settings(name, abm.Scenario.load(name))
-    plans = map(settings.intervention_controls, range(len(settings.scenario.interventions)))
-    for control in (control for group in [*settings.controls().values(), *plans] for control in group):
-        again = settings.with_text(control["name"], control["text"])
-        assert not again.faults
-        assert again.scenario.to_toml() == settings.scenario.to_toml()
+def test_each_preset_has_a_guide_and_an_epidemic_to_show_after_three_seconds_at_its_speed(name):
+    guide, scenario = GUIDES[name], abm.Scenario.load(name)
+    speed = guide.speed or speed_for(scenario.days)
+    model = abm.FastDengueModel(scenario, replicate=guide.replicate)
+    for _ in range(3 * speed):
+        model.step()
+    assert model.counts[Count.NEW_INFECTIONS, 1:].sum() > 200
+    assert 10 < scenario.days / speed <= 50
 
 
-def test_another_kind_of_space_drops_the_keys_of_the_first():
-    settings = Settings("", SMALL).with_text("space.kind", "mixed")
-    assert (settings.faults, settings.scenario.sites) == ({}, 10_000)
+def test_a_timeline_of_another_replicate_keeps_to_it_in_the_past():
+    timeline = Timeline(SMALL, "numba", 3)
+    expected = abm.simulate(SMALL.replace({"replicates": 4})).series.query("replicate == 3")
+    for day in (40, 1, 21):
+        timeline.go_to(day)
+        infectious = timeline.shown.counts[Count.HOSTS_INFECTIOUS, day]
+        assert list(infectious) == list(expected.query("day == @day")["hosts_infectious"])
+
+
+def test_a_run_is_said_to_be_over_only_once_no_serotype_is_to_come():
+    scenario = SMALL.replace({"transmission.to_vector": 0, "seeding.interval": 15, "days": 900})
+    model = abm.FastDengueModel(scenario, replicate=0)
+    outcomes = model.results().replicates.iloc[0]
+    assert ending_of(model.counts[:, :45], scenario) == ""
+    ending = f"died out on day {outcomes['extinction_day']}, after {outcomes['infections']} infections"
+    assert ending in ending_of(model.counts, scenario)
+    assert days_on_the_axis(model.counts, scenario) == 900 // 8
 
 
 def test_a_thinned_curve_keeps_its_peaks():
