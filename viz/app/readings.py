@@ -20,7 +20,7 @@ from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data
 from viz.app.player import Player, Wish, baseline_of
 from viz.app.shows import SHOWS, Show, second_show, shows_for, time_axis
-from viz.app.widgets import Bars, Chart, Menu, Text, Tick, box, button, show_parts
+from viz.app.widgets import Bars, Chart, Menu, Text, Tick, box, button, parts, show_parts
 from viz.figures import Course
 
 ENSEMBLES = ("5", "20", "100", "1000")
@@ -179,9 +179,10 @@ def Averted(scenario: Scenario) -> None:
     """What the interventions avert, over pairs of replicates."""
     many, show_request = _use_request(scenario)
     job = use_job(partial(_compare, scenario, many) if many else None, [scenario, many])
-    show_request(job, _COMPARISON_LABELS)
-    if job.value:
-        show_parts(comparison_overview(job.value))
+    with parts():
+        show_request(job, _COMPARISON_LABELS)
+        if job.value:
+            show_parts(comparison_overview(job.value))
 
 
 def _compare(scenario: Scenario, pairs: int, advance: Callable[[float], None]) -> Comparison:

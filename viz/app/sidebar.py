@@ -12,7 +12,7 @@ from viz.app.fields import Field, as_items
 from viz.app.launch import Launch
 from viz.app.links import settings_named
 from viz.app.settings import ENGINE, Settings
-from viz.app.widgets import Controls, Menu, Text, box, button, folded
+from viz.app.widgets import Controls, Menu, Text, box, button, folded, parts
 
 _FIRST = ("thesis", "small-world", "percolation", "thai-serotypes", "outbreak", "endemic-city", "dengvaxia", "qdenga")
 _MAIN_PARTS_OF_A_PLAN = 3
@@ -62,18 +62,19 @@ def Plans(settings: Settings, settle: Callable[[Settings], None], show: Callable
     def remove(index: int) -> None:
         settle(settings.with_interventions(entries[:index] + entries[index + 1 :]))
 
-    for index, entry in enumerate(entries):
-        with box("plan"):
-            Text(text=label_of(entry.kind), kind="title")
-            controls = settings.intervention_controls(index)
-            tops = [place for place, control in enumerate(controls) if control.depth == 0]
-            main = tops[_MAIN_PARTS_OF_A_PLAN] if len(tops) > _MAIN_PARTS_OF_A_PLAN else len(controls)
-            show(controls[:main])
-            with folded("More"):
-                show(controls[main:])
-            button("Remove", partial(remove, index))
-    with folded("Add an intervention").key("add"), box("row"):
-        for label, kind in _KINDS.items():
-            button(label, partial(add, kind), "plus")
-    if fault := settings.faults.get("interventions"):
-        Text(text=fault[1], kind="error")
+    with parts():
+        for index, entry in enumerate(entries):
+            with box("plan"):
+                Text(text=label_of(entry.kind), kind="title")
+                controls = settings.intervention_controls(index)
+                tops = [place for place, control in enumerate(controls) if control.depth == 0]
+                main = tops[_MAIN_PARTS_OF_A_PLAN] if len(tops) > _MAIN_PARTS_OF_A_PLAN else len(controls)
+                show(controls[:main])
+                with folded("More"):
+                    show(controls[main:])
+                button("Remove", partial(remove, index))
+        with folded("Add an intervention").key("add"), box("row"):
+            for label, kind in _KINDS.items():
+                button(label, partial(add, kind), "plus")
+        if fault := settings.faults.get("interventions"):
+            Text(text=fault[1], kind="error")

@@ -11,7 +11,7 @@ from abm.biology import DAYS_A_YEAR
 from abm.scenario import geography_of
 from viz.app import pictures
 from viz.app.player import SPEEDS, Player, Wish
-from viz.app.widgets import Clock, Keys, Map, Menu, Text, Tick, box, button
+from viz.app.widgets import Clock, Keys, Map, Menu, Text, Tick, box, button, parts
 from viz.figures import COLOURINGS, LONGEST_IN_DAYS
 
 Ask = Callable[..., None]
@@ -63,21 +63,22 @@ def Time(player: Player, scenario: Scenario, frame: Any, ask: Ask) -> None:
     data = frame.value
     day = min(data.get("day", 0), scenario.days)
     is_up_to_the_map = data.get("map") and geography_of(scenario).has_neighbours
-    Clock(
-        day=day,
-        days=scenario.days,
-        when=_when(scenario, day),
-        number=0 if is_up_to_the_map else data.get("number", 0),
-        event_seek=lambda day: ask(playing=False, day=max(int(day), 0)),
-        event_drawn=player.shown,
-    )
-    if data.get("error"):
-        Text(text=data["error"], kind="error")
-    elif data.get("busy"):
-        with box("busy"):
-            solara.ProgressLinear(True)
-        if "number" not in data:
-            Text(text="Setting up. The very first time, the engine is compiled, which takes some seconds.")
+    with parts():
+        Clock(
+            day=day,
+            days=scenario.days,
+            when=_when(scenario, day),
+            number=0 if is_up_to_the_map else data.get("number", 0),
+            event_seek=lambda day: ask(playing=False, day=max(int(day), 0)),
+            event_drawn=player.shown,
+        )
+        if data.get("error"):
+            Text(text=data["error"], kind="error")
+        elif data.get("busy"):
+            with box("busy"):
+                solara.ProgressLinear(True)
+            if "number" not in data:
+                Text(text="Setting up. The very first time, the engine is compiled, which takes some seconds.")
 
 
 def _when(scenario: Scenario, day: int) -> str:
@@ -112,13 +113,14 @@ def MapCard(player: Player, wish: Wish, frame: Any, ask: Ask) -> None:
 def LatestMap(player: Player, wish: Wish, frame: Any, serotype: int) -> None:
     """That of the latest frame."""
     data = frame.value
-    if data.get("map"):
-        Map(
-            **data["map"],
-            number=data["number"],
-            legend=pictures.map_legend(COLOURINGS[wish.colouring], wish.scenario),
-            event_drawn=player.shown,
-            event_clicked=lambda place: player.click(place[0], place[1], serotype),
-        )
-    if data.get("by_hand"):
-        Text(text="Seeds placed by hand are in these curves, but not in the scenario, its link, other runs or the ODE.")
+    with parts():
+        if data.get("map"):
+            Map(
+                **data["map"],
+                number=data["number"],
+                legend=pictures.map_legend(COLOURINGS[wish.colouring], wish.scenario),
+                event_drawn=player.shown,
+                event_clicked=lambda place: player.click(place[0], place[1], serotype),
+            )
+        if data.get("by_hand"):
+            Text(text="Seeds placed by hand are in these curves alone: not in the scenario, other runs or the ODE.")

@@ -107,9 +107,9 @@ def Tick(name: str, value: bool, choose: Callable[[bool], Any]) -> None:
     Controls(items=[item], event_changed=lambda name_and_text: choose(name_and_text[1] == "true"))
 
 
-def show_parts(parts: Iterable[str | TextTable]) -> None:
+def show_parts(shown: Iterable[str | TextTable]) -> None:
     """Show lines and tables."""
-    for part in parts:
+    for part in shown:
         if isinstance(part, str):
             Text(text=part)
         else:
@@ -124,6 +124,14 @@ def folded(heading: str) -> Any:
 def box(name: str) -> Any:
     """Return a container, to enter with `with`, that the style sheet lays out."""
     return solara.Div(classes=[f"abm-{part}" for part in name.split()])
+
+
+def parts() -> Any:
+    """Return an unseen container for a component whose number of parts varies.
+
+    Solara would add its own only around two or more, and make the first anew, which loses its focus and its events.
+    """
+    return box("parts")
 
 
 def button(label: str, act: Callable[[], Any] | None = None, icon: str | None = None, **look: Any) -> Any:

@@ -9,7 +9,7 @@
     <svg ref="plot" width="100%" :height="height" role="img" :aria-label="`${axes.y_label} against ${axes.x_label}`">
       <g v-for="tick in y.ticks" :key="`y${tick}`">
         <line :x1="left" :x2="right" :y1="down(tick)" :y2="down(tick)" stroke="#e6e8eb" />
-        <text :x="left - 6" :y="down(tick) + 4" text-anchor="end">{{ spell(tick, axes.log) }}</text>
+        <text :x="left - 6" :y="down(tick) + 4" text-anchor="end">{{ spell(tick, axes.log, y.high) }}</text>
       </g>
       <text v-for="tick in marks" :key="`x${tick.at}`" class="abm-tick" :x="across(tick.at)" :y="bottom + 15" text-anchor="middle">
         {{ tick.text }}
@@ -49,7 +49,7 @@ module.exports = {
     x() { return this.axis("x", this.axes.x || [], this.width / 80, false); },
     marks() {
       if (this.axes.start) return this.dates();
-      if (!this.axes.in_years) return this.x.ticks.map((at) => ({ at, text: this.spell(at) }));
+      if (!this.axes.in_years) return this.x.ticks.map((at) => ({ at, text: this.spell(at, false, this.x.high) }));
       const step = this.step((this.x.high - this.x.low) / 365, this.width / 80), marks = [];
       for (let year = 0; year * 365 <= this.x.high; year += step) marks.push({ at: year * 365, text: this.spell(year) });
       return marks;
@@ -99,10 +99,10 @@ module.exports = {
     isLate(value) { return this.across(value) > 0.7 * this.width; },
     across(value) { return this.left + ((value - this.x.low) / (this.x.high - this.x.low)) * (this.right - this.left); },
     down(value) { return this.bottom - ((value - this.y.low) / (this.y.high - this.y.low)) * (this.bottom - 8); },
-    spell(value, log) {
+    spell(value, log, highest) {
       const number = log ? 10 ** value : value + 0;
       if (number && Math.abs(number) < 1e-3) return Number(number.toPrecision(2)).toExponential();
-      const notation = Math.abs(number) >= 1e5 ? "compact" : "standard";
+      const notation = (log ? number : highest) >= 1e5 ? "compact" : "standard";
       return number.toLocaleString("en", { maximumSignificantDigits: log ? 2 : 6, notation });
     },
     shape(curve) {
