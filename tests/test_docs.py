@@ -53,7 +53,7 @@ def test_the_examples_of_rules_agree_with_theory(tmp_path):
     assert abs(means_of_50_days.mean() - 500) < 4 * stats.sem(means_of_50_days) < 25
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, *sorted((ROOT / "docs").glob("*.ipynb"))], ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -11,9 +11,17 @@ from typing import Any
 
 import psutil
 
+from abm.scenario import preset_names
 from runs.benchmarks.measuring import Row, our_command, timed
 
 _ENDLESS = "space.shortcuts=0.01", "days=100000", "host.lasting_immunity=100", "seeding.imports=0.1"
+_HIGHEST_IN_THREE_SECONDS = """async () => {
+    const shown = () => [...document.querySelectorAll("[data-chart=curves] [data-value]")];
+    let highest = 0;
+    for (const end = performance.now() + 3000; performance.now() < end; await new Promise((go) => setTimeout(go, 50)))
+        highest = Math.max(highest, ...shown().map((value) => +value.textContent.replaceAll(",", "")));
+    return highest;
+}"""
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
@@ -70,6 +78,22 @@ def frame_rates(quick: bool) -> Iterator[Row]:
             yield Row(f"L = {size}: frames a second", f"{(_frame(page) - first) / seconds:.0f}", f"at least {target}")
             yield Row("memory after playing, over before", f"{psutil.Process(process).memory_info().rss / memory:.2f}")
             yield Row("from a click on Pause to Play", f"{timed(partial(_pause, page))[0]:.2f} s", "at once")
+    yield from _first_seconds(quick)
+
+
+def _first_seconds(quick: bool) -> Iterator[Row]:
+    """Press Play on each preset, and read off the page how high its curves have been three seconds later."""
+    peaks = {}
+    with serving() as (address, _), chromium() as browser:
+        for name in ["thesis"] if quick else preset_names():
+            page = browser.new_page(viewport={"width": 1440, "height": 900})
+            page.goto(f"{address}/?scenario={name}")
+            page.wait_for_selector("[data-value]", timeout=120_000)
+            page.get_by_role("button", name="Play").click()
+            peaks[name] = page.evaluate(_HIGHEST_IN_THREE_SECONDS)
+            page.close()
+    least = min(peaks, key=peaks.__getitem__)
+    yield Row("hosts infectious within 3 s of Play, in the preset with fewest", f"{peaks[least]:,} ({least})", "dozens")
 
 
 def _frame(page: Any) -> int:

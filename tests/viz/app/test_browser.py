@@ -1,7 +1,5 @@
 """The app in headless Chromium."""
 
-import base64
-import io
 import json
 import os
 import re
@@ -12,115 +10,30 @@ import time
 import urllib.error
 import urllib.request
 
-import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
 
 import abm
 import ode_reference as ode
 import runs
-from abm.space.kinds import space_of
-from runs.benchmarks.browser import chromium, chromium_path, serving
+from runs.benchmarks.browser import serving
 from tests.support import ROOT, SMALL
-from viz.figures.canvas import Canvas
-from viz.figures.colouring import BY_HISTORY, BY_PHASE
-
-if not chromium_path():
-    pytest.skip("needs Chromium on the PATH, and the dev extra", allow_module_level=True)
-
-from playwright.sync_api import expect
+from tests.viz.app.pages import (
+    ODD_NAME,
+    SCENARIO,
+    assert_shows,
+    click_site,
+    control,
+    download,
+    enter,
+    expect,
+    model_on,
+    press,
+    seek,
+)
+from viz.figures.colouring import BY_HISTORY
 
 pytestmark = pytest.mark.slow
-expect.set_options(timeout=45_000)
-SCENARIO = SMALL.replace(
-    {"days": 400, "space.size": 30, "transmission.ade_susceptibility": 1.5, "space.shortcuts": 0.01}
-)
-ODD_NAME = "<img src=x onerror=alert(1)> {{1+1}}"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    SCENARIO.save(path := tmp_path_factory.mktemp("app") / "small.toml")
-    with serving(path) as (address, _):
-        yield address
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a tab. Afterwards the console must hold no error, and nothing may have gone to another address."""
-    context, faults = browser.new_context(viewport={"width": 1440, "height": 900}), []
-    context.set_default_timeout(90_000)
-
-    def open_page(address):
-        page = context.new_page()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda sent: sent.url.startswith((address, "data:", "blob:")) or faults.append(sent.url))
-        page.goto(address)
-        return page
-
-    yield open_page
-    found = list(faults)
-    context.close()
-    assert found == []
-
-
-@pytest.fixture
-def page(visit, address):
-    page = visit(address)
-    page.wait_for_selector("[data-frame]")
-    return page
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def enter(page, key, text):
-    page.get_by_label(key, exact=True).fill(text)
-    page.get_by_label(key, exact=True).press("Enter")
-
-
-def seek(page, day):
-    page.get_by_label("Day", exact=True).fill(str(day))
-    expect(page.locator("[data-day]")).to_have_text(str(day))
-
-
-def model_on(day, scenario=SCENARIO):
-    model = abm.FastDengueModel(scenario, replicate=0)
-    while model.day < day:
-        model.step()
-    return model
-
-
-def assert_shows(page, day, scenario=SCENARIO, colouring=BY_PHASE):
-    counts = abm.simulate(scenario).series.query("day == @day")["hosts_infectious"]
-    expect(page.locator("[data-chart=curves] [data-value]")).to_have_text([f"{count:,}" for count in counts])
-    picture = Image.open(io.BytesIO(base64.b64decode(page.get_attribute("[data-frame]", "src").split(",")[1])))
-    expected = Canvas.of(space_of(scenario), 1000).paint(
-        colouring.codes(model_on(day, scenario).internals.population())
-    )
-    assert np.array_equal(picture, expected)
-    assert page.evaluate("document.querySelector('[data-frame]').decode().then(() => true)")
-
-
-def click_site(page, site):
-    canvas, box = Canvas.of(space_of(SCENARIO), 1000), page.locator("[data-frame]").bounding_box()
-    x, y = canvas.locate(np.array([site]))[0] * box["width"] / canvas.sites.shape[1]
-    page.mouse.click(box["x"] + x, box["y"] + y)
-
-
-def download(page, name):
-    with page.expect_download() as arrival:
-        press(page, name)
-    return arrival.value.path()
 
 
 def test_play_pause_step_and_the_slider_show_what_simulate_gives(page):
@@ -137,8 +50,8 @@ def test_play_pause_step_and_the_slider_show_what_simulate_gives(page):
     seek(page, 9)
     assert_shows(page, 9)
     assert page.locator("[data-chart=curves] .abm-curve").first.get_attribute("d").count("L") == day + 1
-    page.get_by_label("Colour").select_option("History")
-    page.get_by_text("Shortcuts", exact=True).click()
+    page.get_by_label("Colour by").select_option("History")
+    page.get_by_text("Draw shortcuts").click()
     assert page.get_attribute(".abm-links", "d").count("M") == 27
     assert_shows(page, 9, colouring=BY_HISTORY)
     seek(page, 400)
@@ -153,7 +66,8 @@ def test_a_bad_value_is_explained_a_good_one_is_used_and_another_tab_is_untouche
     expect(page.locator("[data-key='transmission.to_host'] [role=alert]")).to_contain_text("from 0 to 1")
     enter(page, "transmission.to_host", "0.9")
     expect(page.get_by_role("alert")).to_have_count(0)
-    page.get_by_label("engine").select_option("mesa")
+    page.get_by_text("Run", exact=True).click()
+    page.get_by_label("Engine").select_option("mesa")
     seek(page, 15)
     changed = SCENARIO.replace({"transmission.to_host": 0.9})
     assert_shows(page, 15, changed)
@@ -161,7 +75,7 @@ def test_a_bad_value_is_explained_a_good_one_is_used_and_another_tab_is_untouche
     expected = abm.simulate(changed).series.query("day <= 15")
     pd.testing.assert_frame_equal(pd.read_csv(download(page, "Curves (CSV)")), expected, check_dtype=False)
     other = visit(address)
-    expect(other.get_by_label("transmission.to_host", exact=True)).to_have_value("0.4")
+    expect(control(other, "transmission.to_host")).to_have_value("0.4")
     expect(other.locator("[data-day]")).to_have_text("0")
 
 
@@ -181,16 +95,17 @@ def test_a_click_shows_an_agent_or_seeds_it(page):
 
 
 def test_an_ensemble_and_the_ode_are_drawn_behind_the_curves(page):
-    press(page, "Run ensemble")
-    expect(page.locator("[data-chart=curves] .abm-backdrop[opacity]")).to_have_count(4)
-    page.get_by_text("Mean-field ODE").click()
+    press(page, "Add many runs")
+    expect(page.locator("[data-chart=curves] .abm-backdrop[opacity]")).to_have_count(4 * (20 + 1))
+    page.get_by_label("Mean-field ODE").check()
     expect(page.locator("[data-chart=curves] [stroke-dasharray]")).to_have_count(4)
     page.get_by_label("Scenario", exact=True).select_option("sis")
     expect(page.locator("[data-chart=curves] .abm-backdrop")).to_have_count(1)
 
 
 def test_an_intervention_is_shown_beside_its_baseline_and_compared(page):
-    page.get_by_label("Add an intervention").select_option("vector_control")
+    page.get_by_text("Add an intervention").click()
+    press(page, "Vector control")
     enter(page, "interventions.0.day", "999")
     expect(page.get_by_role("alert")).to_contain_text("the run ends on day 400")
     enter(page, "interventions.0.day", "8")
@@ -198,9 +113,11 @@ def test_an_intervention_is_shown_beside_its_baseline_and_compared(page):
     sprayed = SCENARIO.replace({"interventions": [{"kind": "vector_control", "day": 8, "coverage": 0.5}]})
     assert_shows(page, 25, sprayed)
     assert page.get_by_alt_text("Map of the baseline").get_attribute("src") != page.get_attribute("[data-frame]", "src")
+    cases = [abm.simulate(each).mean.query("day <= 25")["symptomatic_cases"].sum() for each in (SCENARIO, sprayed)]
+    expect(page.locator("[data-value=Symptomatic]")).to_have_text(f"{cases[0] - cases[1]:.0f}")
     press(page, "Compare")
     averted = runs.compare(*(each.replace({"replicates": 100}) for each in (SCENARIO, sprayed))).table["share_averted"]
-    expect(page.locator(".abm-table td:nth-child(5)")).to_have_text([f"{share:.1%}" for share in averted])
+    expect(page.locator(".abm-table td:nth-child(4)")).to_have_text([f"{share:.1%}" for share in averted])
     press(page, "Remove")
     expect(page.get_by_alt_text("Map of the baseline")).to_have_count(0)
 
@@ -218,6 +135,10 @@ def test_the_ode_view_follows_a_parameter(page):
     assert page.get_attribute("[data-chart=portrait] .abm-curve", "d").count("L") > 1000
     enter(page, "beta", "-1")
     expect(page.locator("[data-key=beta] [role=alert]")).to_contain_text("beta is -1")
+    page.reload()
+    expect(page.get_by_text(f"R0 = {ode.SIRS(beta=beta).r0:.4g}")).to_be_visible()
+    page.get_by_label("Model").select_option("HostVector")
+    expect(page.locator("[data-chart=close-up] .abm-curve")).to_have_count(2)
 
 
 def test_a_folder_is_browsed_with_names_as_text_and_no_link_followed_out(visit, tmp_path):
@@ -235,12 +156,46 @@ def test_a_folder_is_browsed_with_names_as_text_and_no_link_followed_out(visit, 
         expect(page.locator(".abm-table td").nth(2)).to_have_text(f"{results.replicates['infections'].mean():.4g}")
         page.get_by_label("sweep", exact=True).check()
         page.get_by_label("sweep #1: seeding.interval = 9").check()
-        page.get_by_label("Outcome").select_option("attack_rate_2")
+        page.get_by_label("Outcome").select_option("Attack rate of serotype 2")
         means = sweep.summary.query("outcome == 'attack_rate_2'")["mean"]
         expect(page.locator(".abm-table td:nth-child(3)")).to_contain_text([f"{mean:.4g}" for mean in means])
         expect(page.locator("[data-chart]")).to_have_count(5)
         page.get_by_label("leaky").check()
         expect(page.get_by_role("alert")).to_contain_text("leads out of the folder")
+        page.close()
+
+
+def test_results_opens_every_kind_of_folder(visit, cli, tmp_path):
+    pytest.importorskip("pyabc")
+    few = SMALL.replace({"replicates": 4})
+    comparison = runs.compare(few, {ODD_NAME: few.replace({"transmission.to_host": 0.05})}, out="all/comparison")
+    (tmp_path / "all" / "comparison" / "comparison.png").unlink()
+    cases = pd.DataFrame(
+        {"date": pd.date_range("2020-01-05", periods=8, freq="7D"), "cases": [1, 4, 9, 20, 8, 3, 1, 0]}
+    )
+    fit = runs.fit(
+        SMALL, cases, {"transmission.to_host": (0.1, 0.6)}, simulations=200, samples=20, workers=1, out="all/fit"
+    )
+    runs.sweep(
+        few, {"transmission.to_host": (0, 1), "space.host_fraction": (0.3, 0.7)}, design="lhs", samples=8, out="all/lhs"
+    )
+    assert cli("ode", "SIRS", "equilibrium", "--out", "all/ode").status == 0
+    assert cli("study", "bassanezi", "--out", "all/study").status == 0
+    with serving(tmp_path / "all") as (address, _):
+        page = visit(address)
+        for name in ("fit", "lhs", "ode", "study"):
+            page.get_by_label(name, exact=True).check()
+            expect(page.get_by_text(f"{name}: ").first).to_be_visible()
+        for figure in ("comparison", "fit", "eigenvalues", "solutions"):
+            assert page.get_by_alt_text(f"Figure: {figure}").evaluate("img => img.decode().then(() => img.width)") > 300
+        shares = page.locator("table", has=page.get_by_text(ODD_NAME)).locator("td:nth-child(4)")
+        expect(shares).to_have_text([f"{share:.1%}" for share in comparison.table["share_averted"]])
+        expect(page.get_by_role("row", name="transmission.to_host").last).to_contain_text(
+            f"{fit.intervals['median'][0]:.4g}"
+        )
+        expect(page.get_by_text("Doubt: ")).to_have_text([f"Doubt: {doubt}" for doubt in fit.doubts])
+        expect(page.get_by_text("lhs: the keys by their influence")).to_be_visible()
+        expect(page.get_by_role("alert")).to_have_count(0)
         page.close()
 
 
