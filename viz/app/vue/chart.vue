@@ -106,15 +106,16 @@ module.exports = {
       return number.toLocaleString("en", { maximumSignificantDigits: log ? 2 : 6, notation });
     },
     shape(curve) {
+      // Read once: Vue walks a whole list each time that one is read from its object.
+      const { x, y, form, colour, width = 2, dash, opacity } = curve;
       let d = "", joined = false;
-      curve.y.forEach((value, index) => {
-        if (value !== null && curve.x[index] <= this.x.high) {
-          const place = `${this.across(curve.x[index]).toFixed(1)} ${this.down(value).toFixed(1)}`;
+      y.forEach((value, index) => {
+        if (value !== null && x[index] <= this.x.high) {
+          const place = `${this.across(x[index]).toFixed(1)} ${this.down(value).toFixed(1)}`;
           d += joined ? `L${place}` : `M${place}h0`;
         }
-        joined = value !== null && curve.form !== "dots";
+        joined = value !== null && form !== "dots";
       });
-      const { colour, width = 2, dash, opacity } = curve;
       return { d, fill: "none", stroke: colour, "stroke-width": width, "stroke-dasharray": dash, opacity };
     },
   },
