@@ -3,6 +3,7 @@
 import base64
 import heapq
 import io
+import json
 import math
 import zlib
 from collections.abc import Iterable
@@ -26,12 +27,15 @@ Data = dict[str, Any]
 _MOST_POINTS = 1200
 
 
-def numbers(values: ArrayLike) -> list[Any]:
-    """Return numbers for JSON, which has nothing but null for one that is not finite."""
+def numbers(values: ArrayLike) -> str:
+    """Return numbers as a list in JSON, which has nothing but null for one that is not finite.
+
+    As text they cost a render nothing. In a list, Solara and Vue would each visit every one, for every frame.
+    """
     values = np.asarray(values)
-    if np.issubdtype(values.dtype, np.integer):
-        return values.tolist()
-    return np.where(np.isfinite(values), values, np.array(None)).tolist()
+    if not np.issubdtype(values.dtype, np.integer):
+        values = np.where(np.isfinite(values), values, np.array(None))
+    return json.dumps(values.tolist(), separators=(",", ":"))
 
 
 def line(name: str, colour: str, x: ArrayLike, y: ArrayLike, **style: Any) -> Data:

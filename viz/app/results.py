@@ -1,5 +1,6 @@
 """The view that opens stored results, and compares runs and the points of sweeps."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -145,7 +146,7 @@ def Comparison(opened: _Opened) -> None:
             with box("card"):
                 show_parts([ranking_overview(ranking, outcome)._replace(title=f"{name}: the keys by their influence")])
         curves = {name: _mean_curves(tables["mean"], shows[label]) for name, tables in opened.runs.items()}
-        highest = max((max(line["y"], default=0) for lines in curves.values() for line in lines), default=0)
+        highest = max((y for lines in curves.values() for line in lines for y in json.loads(line["y"]) if y), default=0)
         same_scale = [pictures.line("", "none", [0], [highest])]
         for name, tables in opened.runs.items():
             with box("card"):

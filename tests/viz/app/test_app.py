@@ -1,5 +1,6 @@
 """The app's parts that need no browser."""
 
+import json
 import socket
 from dataclasses import asdict
 
@@ -85,8 +86,9 @@ def test_a_thinned_curve_keeps_its_peaks():
     values = np.zeros(50_001, int)
     values[[777, 49_999]] = 9, -3
     curve = pictures.line("", "", np.arange(len(values)), values)
-    assert len(curve["x"]) < 1300
-    assert {(777, 9), (49_999, -3), (50_000, 0)} <= set(zip(curve["x"], curve["y"], strict=True))
+    x, y = json.loads(curve["x"]), json.loads(curve["y"])
+    assert len(x) < 1300
+    assert {(777, 9), (49_999, -3), (50_000, 0)} <= set(zip(x, y, strict=True))
 
 
 def test_a_busy_port_is_named(cli):

@@ -43,7 +43,9 @@ module.exports = {
   computed: {
     right() { return this.width - (this.axes.start ? 34 : 18); },
     bottom() { return this.height - 34; },
-    all() { return [...this.curves, ...this.backdrop]; },
+    front() { return this.curves.map(this.read); },
+    back() { return this.backdrop.map(this.read); },
+    all() { return [...this.front, ...this.back]; },
     isWhole() { return this.all.every((curve) => curve.y.every(Number.isInteger)); },
     named() { return this.all.filter((curve) => curve.name); },
     x() { return this.axis("x", this.axes.x || [], this.width / 80, false); },
@@ -55,10 +57,11 @@ module.exports = {
       return marks;
     },
     y() { return this.axis("y", this.axes.log ? [] : [0], this.height / 60, true); },
-    behind() { return this.backdrop.map(this.shape); },
-    ahead() { return this.curves.map(this.shape); },
+    behind() { return this.back.map(this.shape); },
+    ahead() { return this.front.map(this.shape); },
   },
   methods: {
+    read(curve) { return { ...curve, x: JSON.parse(curve.x), y: JSON.parse(curve.y) }; },
     axis(name, included, wanted, rounded) {
       let [low, high] = [Math.min(...included), Math.max(...included)];
       for (const curve of name === "x" && included.length ? [] : this.all)
@@ -105,12 +108,11 @@ module.exports = {
       const notation = (log ? number : highest) >= 1e5 ? "compact" : "standard";
       return number.toLocaleString("en", { maximumSignificantDigits: log ? 2 : 6, notation });
     },
-    shape(curve) {
-      // Read once: Vue walks a whole list each time that one is read from its object.
-      const { x, y, form, colour, width = 2, dash, opacity } = curve;
+    shape({ x, y, form, colour, width = 2, dash, opacity }) {
+      const last = this.x.high;
       let d = "", joined = false;
       y.forEach((value, index) => {
-        if (value !== null && x[index] <= this.x.high) {
+        if (value !== null && x[index] <= last) {
           const place = `${this.across(x[index]).toFixed(1)} ${this.down(value).toFixed(1)}`;
           d += joined ? `L${place}` : `M${place}h0`;
         }
