@@ -114,7 +114,13 @@ class VaccinationKeys(Planned):
     """A campaign, or routine vaccination at an age."""
 
     against_infection: Annotated[
-        Efficacy, _EFFICACY, About("Efficacy against infection", "Share of transmissions stopped", usual=(0, 1))
+        Efficacy,
+        _EFFICACY,
+        About(
+            "Efficacy against infection",
+            "Share of transmissions stopped, contact by contact, so repeated ones get through",
+            usual=(0, 1),
+        ),
     ] = 0.8
     against_disease: Annotated[
         Efficacy, _EFFICACY, About("Efficacy against disease", "Share of the remaining cases stopped")

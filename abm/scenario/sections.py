@@ -105,7 +105,14 @@ class SpaceKeys(Section):
     shortcuts: Annotated[
         float,
         Number(0, 1000),
-        About("Shortcuts", "Random long edges, as a share of 3 L²", "", "β", GRID, usual=(0, 0.1)),
+        About(
+            "Shortcuts",
+            "Random long edges, as a share of the 3 L² of a lattice with side L",
+            "",
+            "β",
+            GRID,
+            usual=(0, 0.1),
+        ),
     ] = 0.0
     host_fraction: Annotated[
         float,
@@ -323,7 +330,7 @@ class VectorKeys(Section):
         DURATION,
         About(
             "Vector infectious for",
-            "Time a vector is infectious, after which it dies",
+            "Time a vector is infectious, after which it dies, if its lifespan has not ended first",
             "days",
             "T_VI",
             VECTORS,

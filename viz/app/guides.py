@@ -18,7 +18,7 @@ GUIDES = {
     "thesis": Guide(
         "Each cell is a host (a person) or a vector (a mosquito), and the virus passes between neighbours of the two "
         "kinds. Four serotypes enter at the centre, 90 days apart. A host who recovers is immune to all of them for a "
-        "while, so each wave blocks the next. Shorten the time between serotypes, and see which get out."
+        "while, so a wave can block the next. Shorten the time between serotypes, press End, and see which got out."
     ),
     "thai-serotypes": Guide(
         "The thesis's lattice of hosts (people) and vectors (mosquitoes), but the serotypes differ in how well they "
@@ -46,8 +46,7 @@ GUIDES = {
     ),
     "dengvaxia": Guide(
         f"{_CITY} From year 30, 9-year-olds get a vaccine that acts like a silent infection. So a child's first real "
-        "infection is as dangerous as a second, and its second as mild as a third. One pair of runs is mostly chance: "
-        "Compare gives the mean effect."
+        "infection is as dangerous as a second, and its second as mild as a third."
     ),
     "qdenga": Guide(
         f"{_CITY} From year 30, 6-year-olds get a vaccine that prevents illness but not infection. So the curves of "

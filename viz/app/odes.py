@@ -36,6 +36,11 @@ _POINTS = 150
 _MOST_YEARS = 100  # In a time series. More would run together.
 _FIRST = "TwoStrain"
 _OVER = f"{ODE}_over"
+_GUIDE = (
+    "A published model as differential equations, without chance or space. It does not follow the scenario under "
+    "Simulate. Move a parameter, and see the curves change. The last chart shows the peaks and troughs that remain in "
+    "the long run, at each value of one parameter."
+)
 _PAPERS_CHOICE = {"TwoStrain": "phi"}
 
 
@@ -109,12 +114,15 @@ def ModelView(start: ode.Model, over: str, refusal: str, choose: Callable[[str],
     with box("view"):
         with box("card side"):
             Menu("Model", list(ode.MODELS), name, choose)
-            Text(text=(type(model).__doc__ or "").split("\n")[0])
+            Text(text=(type(model).__doc__ or ""))
             Controls(items=as_items((field for _, field in controls.values()), faults), event_changed=change)
             Address(part=ODE, query=query)
         with box("column"):
             if refusal:
                 Text(text=refusal, kind="error")
+            with box("card guide"):
+                Text(text="What am I looking at?", kind="title")
+                Text(text=_GUIDE)
             Solution(solution)
             with box("card"):
                 Menu("Bifurcation diagram over", movable, parameter, set_parameter)
@@ -164,7 +172,8 @@ def _logarithm(values: pd.Series) -> pd.Series:
 def _solve(model: ode.Model) -> list[tuple[str, str, Data, list[Data]]]:
     duration = min(model.window, _MOST_YEARS) if model.time_unit == "years" else model.window
     solution = resolved(model, model.solve(np.linspace(0, duration, 8001)))
-    axes: Data = {"x_label": time_label(solution), "y_label": "Infected"}
+    infected = f"Infected, of N = {model.parameters['N']:g}" if "N" in model.parameters else "Infected, as a share"
+    axes: Data = {"x_label": time_label(solution), "y_label": infected}
     # A portrait turns back on itself, so it cannot be thinned as a series is.
     portrait = {"colour": INK, "width": 0.7, "x": pictures.numbers(solution.iloc[::2, 0])}
     portrait["y"] = pictures.numbers(_logarithm(prevalence(solution))[::2])
@@ -176,7 +185,7 @@ def _solve(model: ode.Model) -> list[tuple[str, str, Data, list[Data]]]:
     if close_up := close_up_of(solution):
         near = _infected(solution.loc[close_up[0] : close_up[1]])
         charts = [("series", title, axes | {"log": True}, _infected(solution, log=True))]
-        charts.append(("close-up", "Close-up of the highest peak", axes, near))
+        charts.append(("close-up", "Close-up around the highest peak", axes, near))
     plane = {"x_label": model.classes[0], "y_label": "Prevalence", "log": True}
     return [*charts, ("portrait", "Phase portrait", plane, [portrait])]
 

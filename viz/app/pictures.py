@@ -20,7 +20,7 @@ from abm.biology import DAYS_A_YEAR, Population, has_had
 from abm.results import final_state_masks
 from abm.scenario import MOST_SEROTYPES
 from abm.space import Space
-from viz.figures import LEAST_SHARE_SHOWN, Canvas, Colouring, state_colours
+from viz.figures import LEAST_SHARE_SHOWN, PALE, Canvas, Colouring, state_colours
 
 Data = dict[str, Any]
 
@@ -84,12 +84,22 @@ def links(canvas: Canvas, ends: tuple[NDArray[np.int64], NDArray[np.int64]]) -> 
 
 
 def state_bars(states: Iterable[str], shares: Iterable[float]) -> list[Data]:
-    """Return the commonest final states, given all of them in the order of k."""
+    """Return the commonest final states and then the rest as one, given all of them in the order of k."""
     bars: list[Data] = [
         {"name": state, "k": k, "share": share} for k, (state, share) in enumerate(zip(states, shares, strict=True))
     ]
     commonest = heapq.nlargest(6, (bar for bar in bars if bar["share"] >= LEAST_SHARE_SHOWN), key=itemgetter("share"))
-    return [bar | {"colours": state_colours(bar["name"])} for bar in bars if bar in commonest]
+    shown = [bar | {"colours": state_colours(bar["name"])} for bar in bars if bar in commonest]
+    rest = sum(bar["share"] for bar in bars if bar not in commonest)
+    if rest >= LEAST_SHARE_SHOWN:
+        shown.append({"name": "All others", "k": None, "share": rest, "colours": [PALE]})
+    return shown
+
+
+def key_to_states(*, may_wane: bool) -> str:
+    """Say how to read those bars."""
+    lost = ", or has lost its immunity" if may_wane else ""
+    return f"Of the living hosts. R1: has had serotype 1. S1: has not{lost}. k numbers the states as the thesis does."
 
 
 def histories(agents: Population, scenario: Scenario) -> list[Data]:

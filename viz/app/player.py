@@ -230,6 +230,6 @@ class Player:
             "curves": curves,
             "second": second,
             "last": days_on_the_axis(so_far, wish.scenario),
-            "ending": ending_of(so_far[:, : day + 1], wish.scenario),
+            "ending": ending_of(so_far[:, : day + 1], wish.scenario, int(agents.is_host.sum())),
             "states": pictures.histories(agents, wish.scenario),
         }

@@ -1,5 +1,6 @@
 """The curves of the epidemic that is played, and what can be laid behind them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -17,7 +18,7 @@ from abm.scenario import geography_of, unrecorded
 from abm.storage import csv_text, results_of
 from ode_reference.limit import MeanField
 from viz.app.jobs import Job, show_progress, use_job
-from viz.app.pictures import Data
+from viz.app.pictures import Data, key_to_states
 from viz.app.player import Player, Wish, baseline_of
 from viz.app.shows import SHOWS, Show, second_show, shows_for, time_axis
 from viz.app.widgets import Bars, Chart, Menu, Text, Tick, box, button, parts, show_parts
@@ -41,15 +42,22 @@ _COMPARISON_LABELS = _Labels("Compare", "compare", "Stop comparing", "Pairs of r
 
 def _use_request(scenario: Scenario) -> tuple[int, Callable[[Job, _Labels], None]]:
     """Return how many replicates of this very scenario were asked for, and a function that shows the controls."""
-    chosen, set_size = solara.use_state("")
-    is_large = 100 * scenario.sites * scenario.days > _MOST_AGENT_DAYS
-    size = chosen or ("5" if is_large else "100")
+    chosen, set_chosen = solara.use_state({})  # By the number of sites, since what suits a village stalls a city.
+    affordable = (size for size in ("100", "20") if int(size) * scenario.sites * scenario.days <= _MOST_AGENT_DAYS)
+    size = chosen.get(scenario.sites) or next(affordable, "5")
     (asked_of, many), set_request = solara.use_state((None, 0))
+
+    def set_size(size: str) -> None:
+        set_chosen(chosen | {scenario.sites: size})
+
+    def start() -> None:
+        set_size(size)  # So that the next result, after a change, is as sure as this one.
+        set_request((scenario, int(size)))
 
     def show(job: Job, labels: _Labels) -> None:
         with box("row"):
             if job.done is None:
-                button(labels.start, lambda: set_request((scenario, int(size))), labels.icon)
+                button(labels.start, start, labels.icon)
             else:
                 button(labels.stop, lambda: set_request((None, 0)), "stop")
             Menu(labels.size, ENSEMBLES, size, set_size)
@@ -105,6 +113,7 @@ def SecondCard(wish: Wish, readings: Any) -> None:
         if scenario.interventions and wish.beside:
             Text(text="Cases averted in this pair of runs (below 0 is harm)", kind="title")
             Curves(readings, "second", scenario, "Cases averted so far", [], 220)
+            Text(text="One pair is mostly chance, and can be far from the mean effect. Compare gives that.")
         elif not geography_of(scenario).has_neighbours:
             label = SHOWS[second_show(scenario)].label
             Text(text=label, kind="title")
@@ -125,12 +134,15 @@ def Downloads(player: Player, scenario: Scenario) -> None:
 
 
 @solara.component
-def States(readings: Any, days: int) -> None:
+def States(readings: Any, scenario: Scenario) -> None:
     """The latest hosts by history."""
-    is_over = readings.value.get("day") == days
-    Text(text=f"Hosts by the serotypes had {'at the end' if is_over else 'so far'}", kind="title")
-    Text(text="R2: has had serotype 2. S2: has not. k numbers the states as the thesis does.")
-    Bars(bars=readings.value.get("states", []))
+    is_over = readings.value.get("day") == scenario.days
+    may_wane = scenario.host.lasting_immunity != math.inf
+    title = "Hosts by the serotypes that they carry or are immune to" if may_wane else "Hosts by the serotypes had"
+    with parts():
+        Text(text=f"{title} {'at the end' if is_over else 'now' if may_wane else 'so far'}", kind="title")
+        Text(text=key_to_states(may_wane=may_wane))
+        Bars(bars=readings.value.get("states", []))
 
 
 @dataclass(frozen=True, eq=False)

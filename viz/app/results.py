@@ -52,7 +52,7 @@ def ResultsView(folder: Path) -> None:
     points = [name for name in opened.offered if name not in names]
     with box("view"):
         with box("card side"):
-            Text(text=f"Results in {folder.name}", kind="title")
+            Text(text=f"Folder: {folder.name}", kind="title")
             Ticks(
                 names=names, ticked=folders, event_toggled=lambda name: set_ticks(ticks | {name: name not in folders})
             )
@@ -153,6 +153,7 @@ def Comparison(opened: _Opened) -> None:
                 Text(text=name, kind="title")
                 axes = _time_axis(tables) | {"y_label": f"{label}, mean"}
                 Chart(name=name, axes=axes, curves=curves[name], backdrop=same_scale, height=240)
+                Text(text=f"Final states. {pictures.key_to_states(may_wane=True)}")
                 Bars(bars=pictures.state_bars(tables["final_states"]["state"], tables["final_states"]["share"]))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm import Scenario
-from abm.display import counted
+from abm.display import counted, percent
 from abm.results import CARRIERS, COUNTS, Count
 from viz.app import pictures
 from viz.app.pictures import Data
@@ -100,17 +100,25 @@ def days_on_the_axis(counts: NDArray[np.int32], scenario: Scenario) -> int:
     return days
 
 
-def ending_of(counts: NDArray[np.int32], scenario: Scenario) -> str:
-    """Say that a run is over, if nobody carries the virus on its last day so far and none is to come."""
+def ending_of(counts: NDArray[np.int32], scenario: Scenario, hosts: int) -> str:
+    """Sum a run up, if it is at its end, or if nobody carries the virus today and none is to come."""
     today = counts.shape[1] - 1
     is_seeded = scenario.seeding_place != "none" and any(today < day <= scenario.days for day in scenario.seeding_days)
-    if counts[CARRIERS, today].any() or is_seeded or any(scenario.per_serotype("seeding.imports")):
-        return ""
+    is_imported = today < scenario.days and any(scenario.per_serotype("seeding.imports"))
     carried = np.flatnonzero(counts[CARRIERS].any(axis=(0, 2)))
+    is_there = today in carried
+    if is_seeded or is_imported or (is_there and today < scenario.days):
+        return ""
     if not len(carried):
         return "Nobody carries the virus."
-    infections = counted(int(counts[Count.NEW_INFECTIONS].sum()), "infection")
-    return f"The virus died out on day {carried[-1] + 1:,}, after {infections} of hosts."
+    fate = "is still there on the last day" if is_there else f"died out on day {carried[-1] + 1:,}"
+    infections = counts[Count.NEW_INFECTIONS].sum(axis=0)
+    rates = [percent(each / max(hosts, 1)) for each in infections]
+    by_serotype = ", ".join(f"{rate} for serotype {serotype}" for serotype, rate in enumerate(rates, start=1))
+    return (
+        f"The virus {fate}, after {counted(int(infections.sum()), 'infection')} of hosts. "
+        f"The attack rate is {by_serotype if len(rates) > 1 else rates[0]}."
+    )
 
 
 def days_axis(days: int, start: date | None) -> Data:

@@ -72,7 +72,7 @@ def SimulateView(launch: Launch, query: Query) -> None:
                 if scenario.interventions or not has_map:
                     SecondCard(wish, readings)
                 with box("card").key("states"):
-                    States(readings, scenario.days)
+                    States(readings, scenario)
                     Downloads(player, scenario)
             Address(part="scenario", query=link)
         Sidebar(launch, settings, settle)

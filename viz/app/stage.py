@@ -17,6 +17,7 @@ from viz.figures import COLOURINGS, LONGEST_IN_DAYS
 Ask = Callable[..., None]
 
 _SPEEDS = {f"{speed} days/s": speed for speed in SPEEDS}
+_BY_HAND = "Seeds placed by hand are in these curves alone. A reload, a link, other runs and the ODE are without them."
 
 
 @solara.component
@@ -123,4 +124,4 @@ def LatestMap(player: Player, wish: Wish, frame: Any, serotype: int) -> None:
                 event_clicked=lambda place: player.click(place[0], place[1], serotype),
             )
         if data.get("by_hand"):
-            Text(text="Seeds placed by hand are in these curves alone: not in the scenario, other runs or the ODE.")
+            Text(text=_BY_HAND)

@@ -60,7 +60,17 @@ if TYPE_CHECKING:
         solution_figure,
         time_label,
     )
-    from viz.figures.style import GREY, INK, SCENARIO_COLOURS, alone, entitle, new_figure, nth_line, serotype_colour
+    from viz.figures.style import (
+        GREY,
+        INK,
+        PALE,
+        SCENARIO_COLOURS,
+        alone,
+        entitle,
+        new_figure,
+        nth_line,
+        serotype_colour,
+    )
     from viz.figures.sweeps import draw_curve, draw_grid, draw_ranking, grid_figure, ranking_figure
 
 __all__ = [
@@ -75,6 +85,7 @@ __all__ = [
     "LEAST_SHARE_SHOWN",
     "LONGEST_IN_DAYS",
     "MOST_RUNS_DRAWN",
+    "PALE",
     "RECOVERED",
     "SCENARIO_COLOURS",
     "STATES",

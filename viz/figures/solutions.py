@@ -129,7 +129,7 @@ def solution_figure(solution: pd.DataFrame) -> Figure:
     close_up = close_up_of(solution)
     views = {literal(description["name"]): solution}
     if close_up:
-        views = {"Close-up of the highest peak": solution.loc[close_up[0] : close_up[1]], **views}
+        views = {"Close-up around the highest peak": solution.loc[close_up[0] : close_up[1]], **views}
     widths = [2, 3] if close_up else [1]
     figure, panels = new_figure(2, len(views), size=(6 + 3 * len(views), 6), sharex="col", width_ratios=widths)
     for (title, rows), above, below in zip(views.items(), panels[: len(views)], panels[len(views) :], strict=True):

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import abm
-from abm.results import Count
+from abm.results import Count, final_state_masks
 from abm.scenario.files import preset_names
 from tests.support import SMALL
 from viz.app import pictures
@@ -76,10 +76,26 @@ def test_a_run_is_said_to_be_over_only_once_no_serotype_is_to_come():
     scenario = SMALL.replace({"transmission.to_vector": 0, "seeding.interval": 15, "days": 900})
     model = abm.FastDengueModel(scenario, replicate=0)
     outcomes = model.results().replicates.iloc[0]
-    assert ending_of(model.counts[:, :45], scenario) == ""
+    assert ending_of(model.counts[:, :45], scenario, outcomes["hosts"]) == ""
     ending = f"died out on day {outcomes['extinction_day']}, after {outcomes['infections']} infections"
-    assert ending in ending_of(model.counts, scenario)
+    assert ending in ending_of(model.counts, scenario, outcomes["hosts"])
     assert days_on_the_axis(model.counts, scenario) == 900 // 8
+
+
+def test_a_run_that_is_cut_short_says_so_and_gives_its_attack_rates():
+    scenario = SMALL.replace({"days": 25})
+    model = abm.FastDengueModel(scenario, replicate=0)
+    outcomes = model.results().replicates.iloc[0]
+    assert ending_of(model.counts[:, :25], scenario, outcomes["hosts"]) == ""
+    ending = ending_of(model.counts, scenario, outcomes["hosts"])
+    assert "still there on the last day" in ending
+    assert all(f"{outcomes[f'attack_rate_{s}']:.1%} for serotype {s}" in ending for s in (1, 2, 3, 4))
+
+
+def test_the_bars_of_states_add_up_to_all_hosts():
+    bars = pictures.state_bars(final_state_masks(4), np.arange(16) / 120)
+    assert [bar["k"] for bar in bars] == [10, 11, 12, 13, 14, 15, None]
+    assert bars[-1]["share"] == pytest.approx(45 / 120)
 
 
 def test_a_thinned_curve_keeps_its_peaks():

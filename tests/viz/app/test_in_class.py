@@ -55,6 +55,7 @@ def test_the_end_and_another_random_run_are_those_of_simulate(page):
     assert_day(page, 400)
     outcomes = abm.simulate(SCENARIO).replicates.iloc[0]
     expect(page.get_by_text(f"died out on day {outcomes['extinction_day']}")).to_be_visible()
+    expect(page.get_by_text(f"{outcomes['attack_rate_2']:.1%} for serotype 2")).to_be_visible()
     press(page, "Another random run")
     expect(page.get_by_text("Replicate 1.")).to_be_visible()
     seek(page, 30)

@@ -26,6 +26,7 @@ def colours_on(panel):
     return {to_hex(colour / 255) for colour in np.unique(panel.images[0].get_array().reshape(-1, 4), axis=0)}
 
 
+@pytest.mark.filterwarnings("ignore:The ODE only approximates")
 def test_every_kind_that_is_listed_can_be_drawn_on_the_axes_given_and_on_no_others(results):
     kinds = kinds_of(results)
     assert {"infectious", "cases", "sir", "map", "seroprevalence", "reproduction", "severe_cases"} <= set(kinds)

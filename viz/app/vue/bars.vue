@@ -1,7 +1,7 @@
 <template>
   <div class="abm-bars">
     <template v-for="bar in bars">
-      <code :key="`n${bar.k}`">{{ bar.name }} <small>k={{ bar.k }}</small></code>
+      <code :key="`n${bar.k}`">{{ bar.name }} <small v-if="bar.k !== null">k={{ bar.k }}</small></code>
       <div :key="`b${bar.k}`" :style="{ width: `${100 * bar.share}%` }">
         <i v-for="colour in bar.colours" :key="colour" :style="{ background: colour }"></i>
       </div>
