@@ -117,7 +117,7 @@ def ending_of(counts: NDArray[np.int32], scenario: Scenario, hosts: int) -> str:
     by_serotype = ", ".join(f"{rate} for serotype {serotype}" for serotype, rate in enumerate(rates, start=1))
     return (
         f"The virus {fate}, after {counted(int(infections.sum()), 'infection')} of hosts. "
-        f"The attack rate is {by_serotype if len(rates) > 1 else rates[0]}."
+        f"The attack rate (infections over hosts) is {by_serotype if len(rates) > 1 else rates[0]}."
     )
 
 
