@@ -26,7 +26,7 @@ def study(report: Report, quick: bool) -> None:
             at_interval = summary[summary["seeding.interval"] == interval]
             for serotype in range(1, 5):
                 rows = at_interval[at_interval["outcome"] == f"attack_rate_{serotype}"]
-                draw_curve(panel, rows, key, serotype_colour(serotype), f"Serotype {serotype}")
+                draw_curve(panel, rows, key, serotype_colour(serotype), f"Serotype {serotype}", nth=serotype - 1)
             panel.set(ylabel=f"Mean attack rate, serotypes {interval} days apart", ylim=(0, 1))
             panel.locator_params(axis="x", nbins=5)
             panel.label_outer()

@@ -37,6 +37,7 @@ def _draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
         panel.plot(course.times(), daily.cumsum(), label=literal(name), **looks[name])
     _mark_time(panel, comparison)
     panel.set_ylim(bottom=0)
+    panel.yaxis.set_major_formatter("{x:,.10g}")
     entitle(
         panel, f"{label_of(outcome)} so far, mean of {counted(comparison.replicates['replicate'].nunique(), 'run')}"
     )

@@ -125,7 +125,7 @@ def draw_states(panel: Axes, course: Course) -> None:
     course.mark_time(panel)
     panel.set_ylabel("Hosts")
     _show_zero(panel, panel.get_ylim()[1])
-    entitle(panel, f"{course.basis}, {_peak(course, 1)}" if len(course.serotypes) == 1 else course.basis)
+    entitle(panel, f"{course.basis}. {_peak(course, 1)}" if len(course.serotypes) == 1 else course.basis)
     legend_beside(panel)
 
 
@@ -139,7 +139,7 @@ def states_figure(course: Course) -> Figure:
     for serotype, panel in zip(course.serotypes, panels, strict=True):
         _draw_states_of(panel, course, serotype)
         course.mark_time(panel)
-        entitle(panel, f"Serotype {serotype}, {_peak(course, serotype)}")
+        entitle(panel, f"Serotype {serotype}. {_peak(course, serotype)}")
         panel.set_ylabel("Hosts")
         panel.label_outer()
     _show_zero(panels[0], panels[0].get_ylim()[1])
@@ -150,7 +150,7 @@ def states_figure(course: Course) -> Figure:
 
 def _peak(course: Course, serotype: int) -> str:
     """Put the peak in words, since beside the other states it may be too low to see."""
-    return f"with at most {rounded(course.means(*INFECTIOUS.counts)[:, serotype - 1].max())} infectious"
+    return f"The infectious curve peaks at {rounded(course.means(*INFECTIOUS.counts)[:, serotype - 1].max())}"
 
 
 def _states_in(course: Course) -> list[tuple[Quantity, str, str]]:

@@ -98,5 +98,8 @@ def draw_regimes(panel: Axes, regimes: pd.DataFrame) -> None:
     cells = [[colours[label] for label in row] for row in grid.to_numpy()]
     panel.pcolormesh(grid.columns, grid.index, cells)
     panel.set(xlabel=literal(across), ylabel=literal(up))
+    for limit, values in ((panel.set_xlim, grid.columns), (panel.set_ylim, grid.index)):
+        if len(values) > 1:  # The outer cells would reach past the grid, perhaps to values that cannot be.
+            limit(values[0], values[-1])
     shown = [Patch(fc=colour, ec=GREY, label=name) for name, colour in colours.items() if name in set(labels)]
     legend_beside(panel, handles=shown)

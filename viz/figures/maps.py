@@ -33,6 +33,7 @@ def draw_map(panel: Axes, canvas: Canvas, agents: Population, title: str) -> Non
     colours = np.round(255 * to_rgba_array(list(BY_PHASE.palette.values()))).astype(np.uint8)
     panel.imshow(colours[canvas.paint(BY_PHASE.codes(agents))], interpolation="nearest")
     panel.set_title(title, size="medium")
+    panel.set_anchor("N")  # From the middle of its room, the layout would leave too little for the title.
     panel.set_axis_off()
 
 

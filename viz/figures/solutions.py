@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ode_reference import Model
 
 FLOOR = 1e-12  # Of a log axis. Whether classes are shares or heads, this is far less than one host.
-AT_THE_FLOOR = f"values under {FLOOR:g} are drawn there"
+AT_THE_FLOOR = f"values under {FLOOR:g} are drawn at that level"
 
 _LINES = (INK, "#D55E00", "#56B4E9", GREY)  # Not the serotypes' colours, which keep their meaning.
 _WIDTHS_IN_A_HAIRLINE = 60

@@ -15,14 +15,18 @@ _MOST_LINES = 6
 _MARKERS = "os^Dv*"
 
 
-def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: str = "", marker: str = "o") -> None:
-    """Draw the means in some rows of a summary against a key. Intervals are bars, since bands would mix."""
+def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: str = "", nth: int = 0) -> None:
+    """Draw the means in some rows of a summary against a key. Intervals are bars, since bands would mix.
+
+    The `nth` curve of a panel has its own hollow marker, so that it does not hide an equal one.
+    """
     is_ordered = pd.api.types.is_numeric_dtype(rows[key]) and rows[key].dtype != bool and np.isfinite(rows[key]).all()
     if is_ordered:
         rows = rows.sort_values(key)
     places = rows[key] if is_ordered else rows[key].map(literal)
-    form = f"{marker}-" if is_ordered else marker
-    panel.errorbar(places, rows["mean"], _margins(rows), fmt=form, ms=3.5, elinewidth=1, color=colour, label=label)
+    look: dict[str, Any] = {"marker": _MARKERS[nth], "ms": 8, "mfc": "none"} if nth else {"marker": _MARKERS[0], "ms": 4}
+    line = "-" if is_ordered else ""
+    panel.errorbar(places, rows["mean"], _margins(rows), ls=line, elinewidth=1, color=colour, label=label, **look)
     panel.set_xlabel(key_label(key))
 
 
@@ -57,8 +61,9 @@ def draw_grid(panel: Axes, summary: pd.DataFrame, keys: list[str], outcome: str)
         draw_curve(panel, rows, keys[0], _colour_of(outcome))
     else:
         groups = rows.groupby(keys[1], sort=False)
-        for shade, marker, (value, some) in zip(np.linspace(0.05, 0.7, len(groups)), _MARKERS, groups, strict=False):
-            draw_curve(panel, some, keys[0], colormaps["inferno"](shade), literal(value), marker)
+        shades = np.linspace(0.05, 0.7, len(groups))
+        for nth, (value, some) in enumerate(groups):
+            draw_curve(panel, some, keys[0], colormaps["inferno"](shades[nth]), literal(value), nth)
         legend_beside(panel, title=key_label(keys[1]).replace(" (", "\n("), title_fontsize=9)
     panel.set_ylabel(outcome_label(outcome))
     entitle(panel, f"Means, with 95% confidence intervals{held}")

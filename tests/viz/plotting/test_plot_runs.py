@@ -8,6 +8,7 @@ import pytest
 from matplotlib.colors import to_hex
 from matplotlib.dates import num2date
 from matplotlib.figure import Figure
+from PIL import Image
 
 import abm
 import viz
@@ -172,3 +173,9 @@ def test_a_run_in_which_nothing_happens_has_figures_too(changes):
 
 def test_a_figure_shows_in_a_notebook_without_pyplot(results):
     assert viz.plot(results, "final_states")._repr_png_().startswith(b"\x89PNG")
+
+
+def test_no_ink_of_a_map_touches_the_top_of_the_picture():
+    results = abm.simulate(abm.Scenario.load("percolation").replace({"replicates": 2}))
+    viz.plot(results, "map").savefig(picture := io.BytesIO())
+    assert np.asarray(Image.open(picture))[0].min() == 255
