@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.biology import Population
+from abm.display import one_line
 from abm.errors import InputError, listed, report
 from abm.results import Batch, Gathered, finish
 from abm.scenario import KEYS, THIS_RUN, Scenario, ScenarioLike, ThisRun, as_scenario, with_seed_stated
@@ -116,6 +117,12 @@ class RecordedModel(mesa.Model):
             raise InputError(f"Setting model.{name} would change nothing. {NEW_PARAMETERS}")
         else:
             super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        if not self._is_set_up:
+            return super().__repr__()
+        days = self.parameters.days
+        return one_line(f"{type(self).__name__}: replicate {self.replicate} on day {self.day:,} of {days:,}")
 
     def __copy__(self) -> "RecordedModel":
         return deepcopy(self)  # Two models cannot share their agents.

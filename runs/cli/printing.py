@@ -1,6 +1,7 @@
 """Tables on standard output. They fit the terminal, and no word in them is broken."""
 
 import os
+import re
 import shutil
 import sys
 import textwrap
@@ -12,6 +13,8 @@ from abm.errors import printable
 
 _GAP = "  "
 _WIDTH_OF_A_FILE = 200
+_TIE = "\N{NO-BREAK SPACE}"
+_INTERVAL = re.compile(r"\(\S+ to \S+\)")
 
 
 def print_parts(parts: Iterable[str | TextTable]) -> None:
@@ -30,7 +33,7 @@ def print_table(
 
     Where even the longest words of the columns do not fit side by side, each row becomes a paragraph.
     """
-    cells = [[" ".join(printable(str(cell)).split()) for cell in row] for row in [header, *rows]]
+    cells = [[_as_words(cell) for cell in row] for row in [header, *rows]]
     width = _width()
     lines = _wrapped(printable(title), width) if title else []
     if widths := _column_widths(cells, width):
@@ -38,7 +41,13 @@ def print_table(
         lines += [*head, _GAP.join("-" * each for each in widths), *(line for row in body for line in row)]
     else:
         lines += [line for row in cells[1:] for line in _paragraph(cells[0], row, width)]
-    print("", *lines, "", sep="\n")
+    print("", *(line.replace(_TIE, " ") for line in lines), "", sep="\n")
+
+
+def _as_words(cell: object) -> str:
+    """Return a cell with one space between its words, of which an interval is one."""
+    text = " ".join(printable(str(cell)).split())
+    return _INTERVAL.sub(lambda found: found[0].replace(" ", _TIE), text)
 
 
 def _width() -> int:
@@ -53,7 +62,7 @@ def _wrapped(text: str, width: int, indent: str = "") -> list[str]:
 def _column_widths(cells: list[list[str]], width: int) -> list[int]:
     """Narrow the widest columns, down to their longest words. Return no widths if that is not enough."""
     columns = list(zip(*cells, strict=True))
-    least = [max((len(word) for cell in column for word in cell.split()), default=0) for column in columns]
+    least = [max((len(word) for cell in column for word in cell.split(" ")), default=0) for column in columns]
     widths = [min(max(map(len, column)), width) for column in columns]
     room = width - len(_GAP) * (len(columns) - 1)
     if sum(least) > room:

@@ -92,3 +92,16 @@ def test_a_comparison_that_averts_nothing_prints_whole_words_and_no_negative_zer
     assert {"seronegative", "Symptomatic", "0.0%"} <= set(out.split())
     assert "-0.0%" not in out
     assert max(map(len, out.splitlines())) <= 80
+
+
+@pytest.mark.parametrize("kind", [abm.DengueModel, abm.FastDengueModel])
+def test_a_model_says_where_it_is(kind):
+    model = kind(FEW, replicate=3, days=1200)
+    model.step()
+    assert repr(model) == f"<{kind.__name__}: replicate 3 on day 1 of 1,200>"
+
+
+def test_an_interval_stays_on_one_line(monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "40")
+    print_table(["Outcome", "Averted"], [["Symptomatic cases", "40,032 (-23,622 to 103,686)"]], numbers_from=1)
+    assert "(-23,622 to 103,686)" in capsys.readouterr().out
