@@ -55,3 +55,15 @@ with progress_bar("<b>Working", 4) as advance:
     assert under_way.startswith('<progress max="100" value="25.0"></progress> &lt;b&gt;Working: 25%')
     assert last == ""
     assert [output.output_type for output in cell.outputs] == ["display_data"]
+
+
+@pytest.mark.slow
+def test_show_gives_each_figure_of_a_loop(tmp_path):
+    code = """
+import abm, viz
+
+for kind in ("map", "sir"):
+    viz.plot(abm.FastDengueModel(abm.Scenario(space={"size": 9})), kind).show()
+"""
+    (cell,) = executed(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), tmp_path).cells
+    assert ["image/png" in output.data for output in cell.outputs] == [True, True]

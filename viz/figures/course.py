@@ -35,7 +35,7 @@ class Course:
     Attributes:
         mean: A table like `Results.mean`.
         start: The date of day 0, if it has one.
-        replicates: How many runs it is the mean of.
+        replicates: How many runs it is the mean of, if that is known.
         first_runs: As in the internals of `Results`.
         outcomes: The table `Results.replicates`.
         limit: The same counts in the mean-field ODE, to be drawn over these.
@@ -44,7 +44,7 @@ class Course:
 
     mean: pd.DataFrame
     start: date | None = None
-    replicates: int = 1
+    replicates: int | None = 1
     first_runs: Callable[[str, int], NDArray[np.int32]] | None = None
     outcomes: pd.DataFrame | None = None
     limit: pd.DataFrame | None = None
@@ -80,6 +80,8 @@ class Course:
     @property
     def basis(self) -> str:
         """What the curves are, in a few words."""
+        if self.replicates is None:
+            return "Mean counts"
         return "One run" if self.replicates == 1 else f"Mean of {counted(self.replicates, 'run')}"
 
     def means(self, *counts: str) -> NDArray[np.float64]:

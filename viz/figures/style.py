@@ -1,13 +1,14 @@
 """The colours and manner that all figures share."""
 
 import io
+import sys
 from collections.abc import Callable
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from abm.errors import printable
+from abm.errors import InputError, printable
 
 # From the palette of Okabe and Ito, whose colours stay apart under the common kinds of colour blindness.
 SEROTYPE_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7")
@@ -27,6 +28,16 @@ class NotebookFigure(Figure):
         content = io.BytesIO()
         self.savefig(content, format="png", dpi=100)
         return content.getvalue()
+
+    def show(self, warn: bool = True) -> None:
+        """Show it in a notebook, where otherwise only the last value of a cell is."""
+        ipython = sys.modules.get("IPython")
+        if not ipython or not hasattr(ipython.get_ipython(), "kernel"):
+            raise InputError(
+                "Outside a notebook this figure has no window. Write it with savefig, or draw with "
+                "viz.plot(thing, ax=plt.subplots()[1]) and call plt.show()."
+            )
+        ipython.display.display(self)
 
 
 def serotype_colour(serotype: int) -> str:

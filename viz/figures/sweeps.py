@@ -24,7 +24,9 @@ def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: st
     if is_ordered:
         rows = rows.sort_values(key)
     places = rows[key] if is_ordered else rows[key].map(literal)
-    look: dict[str, Any] = {"marker": _MARKERS[nth], "ms": 8, "mfc": "none"} if nth else {"marker": _MARKERS[0], "ms": 4}
+    look: dict[str, Any] = (
+        {"marker": _MARKERS[nth], "ms": 8, "mfc": "none"} if nth else {"marker": _MARKERS[0], "ms": 4}
+    )
     line = "-" if is_ordered else ""
     panel.errorbar(places, rows["mean"], _margins(rows), ls=line, elinewidth=1, color=colour, label=label, **look)
     panel.set_xlabel(key_label(key))

@@ -53,6 +53,8 @@ def _kinds_of(thing: Any) -> Kinds:
         return of_experiments.of_fit(thing)
     if isinstance(thing, pd.DataFrame):
         return of_tables.of_table(thing)
+    if isinstance(thing, pd.Series) and thing.name is not None:
+        return of_tables.of_table(thing.to_frame())
     if isinstance(thing, Scenario):
         raise InputError("A Scenario has nothing to draw until it is run: viz.plot(abm.simulate(scenario)).")
     if isinstance(thing, abm.stepping.RecordedModel):

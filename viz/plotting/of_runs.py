@@ -1,4 +1,4 @@
-"""The figures of results, and of a model under way."""
+"""The figures of results, of their table of means, and of a model under way."""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import ode_reference as ode
-from abm import Results, Scenario
+from abm import InputError, Results, Scenario
 from abm.results import COUNTS
 from abm.scenario import geography_of
 from viz import figures
@@ -86,6 +86,23 @@ def of_model(model: "RecordedModel") -> Kinds:
     )
     at_the_end = Kind(agents.draw, lacking="It needs the whole run: viz.plot(model.results(), kind).")
     return {"map": agents} | _main_curves(course) | _counts(course) | dict.fromkeys(_OF_A_WHOLE_RUN, at_the_end)
+
+
+def of_means(table: pd.DataFrame) -> Kinds:
+    """Return the kinds of a table like `Results.mean`. That of a mean-field ODE has only the counts of states."""
+    whole = pd.MultiIndex.from_product([range(table["day"].nunique()), range(1, table["serotype"].nunique() + 1)])
+    if len(table) != len(whole) or set(zip(table["day"], table["serotype"], strict=True)) != set(whole):
+        raise InputError(
+            "A table of counts needs one row for each day from 0 and each serotype from 1, as results.mean has. "
+            "For several runs or scenarios, give viz.plot the results themselves."
+        )
+    start = pd.to_datetime(table["date"]).min().date() if "date" in table else None
+    course = Course(table, start, replicates=1 if "replicate" in table else None)
+    kinds = _main_curves(course) | _counts(course)
+    lacks = {count for count in COUNTS if count not in table}
+    if "symptomatic_cases" in lacks:
+        lacks.add("cases")
+    return kinds | {name: kinds[name]._replace(lacking="The table has no such count.") for name in lacks}
 
 
 def _why_no_map(scenario: Scenario) -> str:

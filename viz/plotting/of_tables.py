@@ -8,16 +8,23 @@ from abm.inputs import checked_cases
 from abm.scenario import MOST_SEROTYPES
 from viz import figures
 from viz.plotting.kind import Kind, Kinds
+from viz.plotting.of_runs import of_means
+
+_OF_MEANS = {"day", "serotype", *(count for state, _, _ in figures.STATES for count in state.counts)}
 
 
 def of_table(table: pd.DataFrame) -> Kinds:
-    """Return the kinds of cases, of an ODE's solution, or of what one of its analyses returns."""
+    """Return the kinds of cases, of mean counts, of an ODE's solution, or of what one of its analyses returns."""
+    if "date" not in table and isinstance(table.index, pd.DatetimeIndex):
+        table = table.reset_index(names="date")
     columns = set(table)
     if table.empty:
         raise InputError("The table is empty, so there is nothing to draw.")
     if {"date", "cases"} <= columns:
         cases = _checked(table)
         return {"cases": Kind(lambda panel: figures.draw_reported_cases(panel, cases))}
+    if columns >= _OF_MEANS:
+        return of_means(table)
     if {"t", "kind", "prevalence"} <= columns:
         return {"extrema": Kind(lambda panel: figures.draw_maxima(panel, table))}
     if list(table)[1:] == ["kind", "prevalence"]:

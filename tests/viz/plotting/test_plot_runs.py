@@ -49,7 +49,8 @@ def test_every_kind_that_is_listed_can_be_drawn_on_the_axes_given_and_on_no_othe
         (lambda: abm.simulate(SMALL.replace({"days": 5})), "cases", "shorter than a week"),
         (lambda: abm.simulate(abm.Scenario(days=9, space={"kind": "mixed"})), "map", "no places"),
         (lambda: abm.FastDengueModel(SMALL), "final_states", r"model.results\(\)"),
-        (lambda: abm.simulate(SMALL).series, None, "the results themselves"),
+        (lambda: abm.simulate(MANY).series, None, "the results themselves"),
+        (lambda: abm.simulate(SMALL).replicates, None, "the results themselves"),
         (lambda: SMALL, None, "abm.simulate"),
         (lambda: "thesis", None, "It takes Results"),
     ],
@@ -173,6 +174,11 @@ def test_a_run_in_which_nothing_happens_has_figures_too(changes):
 
 def test_a_figure_shows_in_a_notebook_without_pyplot(results):
     assert viz.plot(results, "final_states")._repr_png_().startswith(b"\x89PNG")
+
+
+def test_show_outside_a_notebook_says_how_to_get_a_window():
+    with pytest.raises(abm.InputError, match=r"plt\.show"):
+        viz.plot(abm.FastDengueModel(SMALL), "infectious").show()
 
 
 def test_no_ink_of_a_map_touches_the_top_of_the_picture():

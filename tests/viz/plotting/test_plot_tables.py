@@ -111,3 +111,25 @@ def test_each_figure_of_the_ode_command_is_a_kind_of_a_model_or_of_its_table():
         viz.plot(regimes.head(3))
     assert kinds_of(ode.periodic_orbit(model)) == ["multipliers"]
     assert kinds_of(ode.extrema(model)) == ["extrema"]
+
+
+def test_a_table_of_means_is_drawn_whether_of_the_agents_or_of_their_ode():
+    scenario = abm.Scenario.load("host-vector").replace({"space.hosts": 500, "space.vectors": 500, "replicates": 2})
+    of_agents = abm.simulate(scenario.replace({"start_date": "2024-03-01"})).mean
+    of_ode = ode.mean_field(scenario).mean()
+    for table in (of_agents, of_ode):
+        assert lines_of(viz.plot(table).axes[0])["Serotype 1"] == pytest.approx(table["hosts_infectious"])
+    assert viz.plot(of_agents, "cases").axes[0].get_xlim()[0] == date2num(pd.Timestamp("2024-03-01"))
+    assert "sir" in kinds_of(of_ode)
+    with pytest.raises(abm.InputError, match="no such count"):
+        viz.plot(of_ode, "cases")
+    for part in (of_ode[5:], of_ode[::2], pd.concat([of_ode, of_ode]), of_ode.assign(serotype=2)):
+        with pytest.raises(abm.InputError, match="one row for each day"):
+            viz.plot(part)
+
+
+def test_one_column_is_drawn_and_dates_may_be_the_index():
+    infected = ode.SIRS().solve(np.linspace(0, 10, 200))["I"]
+    assert lines_of(viz.plot(infected).axes[0])["I"] == pytest.approx(infected)
+    cases = pd.Series([3, 9, 4], pd.date_range("2020-01-05", periods=3, freq="7D"), name="cases")
+    assert heights(viz.plot(cases).axes[0].collections[0], date2num(cases.index) + 1) == [3, 9, 4]
