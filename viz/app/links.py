@@ -17,6 +17,7 @@ from abm.errors import listed
 from abm.running import ENGINES
 from abm.scenario import (
     FILE_KEYS,
+    FLAG,
     KEYS,
     REPLICATES,
     THIS_RUN,
@@ -28,7 +29,7 @@ from abm.scenario import (
     plain,
     preset_names,
 )
-from viz.app.fields import typed
+from viz.app.fields import spelled, typed
 from viz.app.guides import GUIDES
 from viz.app.launch import Launch
 from viz.app.player import SPEEDS
@@ -45,11 +46,15 @@ VIEW = "view"
 _WHOLE = "own-"  # The link has every value that is not the default, so any server can open it.
 _BY_DIGEST = "file-"  # Only a server that was started with the same scenario can.
 _LONGEST_WHOLE = 2000
-_LOOKS: dict[str, Domain] = {
+LOOKS: dict[str, Domain] = {
     "speed": Choice(SPEEDS),
     "colouring": Choice(tuple(COLOURINGS)),
     "show": Choice(tuple(SHOWS)),
+    "mean_field": FLAG,
+    "beside": FLAG,
+    "shortcuts": FLAG,
 }
+"""The parts of a `Wish` that a link holds, once the user has chosen them."""
 
 
 @dataclass(frozen=True)
@@ -106,14 +111,14 @@ def link_to(settings: Settings, looks: Mapping[str, Any], launch: Launch) -> dic
         query["engine"] = settings.engine
     if settings.replicate != _base_of(query["scenario"], launch).replicate:
         query["replicate"] = str(settings.replicate)
-    return query | {name: str(value) for name, value in looks.items()}
+    return query | {name: spelled(value) for name, value in looks.items()}
 
 
 def opening_of(query: Query, launch: Launch) -> Opening:
     """Return what a link asks for. One with any fault is refused as a whole."""
     own = {name: text for name, text in query.items() if name != VIEW and not name.startswith(ODE)}
     try:
-        looks = {name: checked(name, typed(own.pop(name)), domain) for name, domain in _LOOKS.items() if name in own}
+        looks = {name: checked(name, typed(own.pop(name)), domain) for name, domain in LOOKS.items() if name in own}
         return Opening(_settings_in(own, launch), looks)
     except InputError as error:
         refusal = f"The link was not used, and this is {launch.name} instead. {error}"

@@ -45,6 +45,7 @@ class Wish:
     colouring: str = "Phase"
     shortcuts: bool = False
     show: str = FIRST_SHOW
+    mean_field: bool = False
     site: int | None = None
     seeds: tuple[tuple[int, int], ...] = ()  # Sites and serotypes, still to be seeded.
 

@@ -71,7 +71,7 @@ def CurvesCard(wish: Wish, readings: Any, ask: Callable[..., None], height: int)
     """The curves, over an ensemble and the ODE."""
     scenario = wish.scenario
     show = SHOWS[wish.show]
-    with_ode, set_with_ode = solara.use_state(False)
+    with_ode = wish.mean_field
     many, show_request = _use_request(scenario)
     ensemble = use_job(partial(_ensemble, scenario, many) if many else None, [scenario, many])
     limit = use_job((lambda _: _mean_field(scenario)) if with_ode else None, [scenario, with_ode])
@@ -82,7 +82,7 @@ def CurvesCard(wish: Wish, readings: Any, ask: Callable[..., None], height: int)
     with box("card curves"):
         with box("row"):
             Menu("Show", list(names), show.label, lambda label: ask(show=names[label]))
-            Tick("Mean-field ODE", with_ode, set_with_ode)
+            Tick("Mean-field ODE", with_ode, lambda on: ask(mean_field=on))
         Curves(readings, "curves", scenario, show.label, backdrop, height)
         if wish.beside and scenario.interventions:
             Text(text="Dotted lines are the same run without the interventions.")

@@ -11,7 +11,7 @@ import solara
 from abm.scenario import geography_of, headline
 from viz.app.guides import GUIDES
 from viz.app.launch import Launch
-from viz.app.links import Query, is_of_a_preset, link_to, opening_of, settings_named
+from viz.app.links import LOOKS, Query, is_of_a_preset, link_to, opening_of, settings_named
 from viz.app.pictures import Data
 from viz.app.player import Player, Wish, speed_for
 from viz.app.readings import CurvesCard, Downloads, SecondCard, States
@@ -38,7 +38,7 @@ def SimulateView(launch: Launch, query: Query) -> None:
     def ask(**changes: Any) -> None:
         player.ask(**changes)
         set_wish(player.wish)
-        set_looks(lambda old: old | {name: changes[name] for name in ("speed", "colouring", "show") if name in changes})
+        set_looks(lambda old: old | {name: changes[name] for name in LOOKS if name in changes})
 
     def settle(new: Settings) -> None:
         is_another = new.name != settings.name
@@ -83,7 +83,7 @@ def _wished(settings: Settings, looks: dict[str, Any], launch: Launch) -> dict[s
     scenario = settings.scenario
     speed = GUIDES[settings.name].speed if is_of_a_preset(settings, launch) else None
     wished = {"scenario": scenario, "engine": settings.engine, "replicate": settings.replicate}
-    wished |= {"speed": speed or speed_for(scenario.days), "colouring": Wish.colouring, "show": FIRST_SHOW, **looks}
+    wished |= {name: getattr(Wish, name) for name in LOOKS} | {"speed": speed or speed_for(scenario.days)} | looks
     if wished["show"] not in shows_for(scenario.transmission.serotypes):
         wished["show"] = FIRST_SHOW
     return wished

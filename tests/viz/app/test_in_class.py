@@ -101,6 +101,9 @@ def test_a_reload_keeps_the_settings_and_a_link_gives_them_to_another_tab(page, 
     press(page, "Wolbachia")
     expect(control(page, "interventions.0.coverage")).to_be_visible()
     page.get_by_label("Speed").select_option("2 days/s")
+    page.get_by_label("Mean-field ODE").check()
+    page.get_by_label("Draw shortcuts").check()
+    page.get_by_label("Beside the baseline").uncheck()
     press(page, "Another random run")
     page.wait_for_url("**replicate=1**")
     assert "small" not in page.url
@@ -112,6 +115,9 @@ def test_a_reload_keeps_the_settings_and_a_link_gives_them_to_another_tab(page, 
     for tab in (page, other):
         tab.bring_to_front()
         expect(tab.get_by_label("Speed")).to_have_value("2 days/s")
+        expect(tab.get_by_label("Mean-field ODE")).to_be_checked()
+        expect(tab.get_by_label("Draw shortcuts")).to_be_checked()
+        expect(tab.get_by_label("Beside the baseline")).not_to_be_checked()
         seek(tab, 60)
         assert_shows(tab, 60, changed, replicate=1)
     other.goto(f"{address}/?space.kind=graph&space.file=<b>small.toml")
