@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import solara
 
 from abm import InputError
+from abm.errors import gathering_notes
 from abm.running import StoppedError
 from ode_reference import AnalysisError
 from viz.app.widgets import Text
@@ -19,11 +20,12 @@ Work = Callable[[Callable[[float], None]], Any]
 
 
 class Job(NamedTuple):
-    """Some work's result or error, or the share that is done while it is under way."""
+    """Some work's result and notes, or its error, or the share that is done while it is under way."""
 
     value: Any = None
     error: str = ""
     done: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 def use_job(work: Work | None, inputs: list[Any]) -> Job:
@@ -46,7 +48,9 @@ def use_job(work: Work | None, inputs: list[Any]) -> Job:
                 set_state((stop, Job(done=done)))
 
         try:
-            job = Job(work(advance))
+            with gathering_notes() as notes:
+                value = work(advance)
+            job = Job(value, notes=tuple(notes))
         except StoppedError:
             return
         except (InputError, AnalysisError) as error:
@@ -69,10 +73,12 @@ def use_job(work: Work | None, inputs: list[Any]) -> Job:
 
 
 def show_progress(job: Job) -> None:
-    """Show a bar while a job is under way, and then any error."""
+    """Show a bar while a job is under way, and then any error or notes."""
     with solara.Div(classes=["abm-progress"]):
         if job.done is not None:
             percent = min(100 * job.done, 100)
             solara.ProgressLinear(percent or True)  # True is a bar that moves without a value.
         if job.error:
             Text(text=job.error, kind="error")
+        for note in job.notes:
+            Text(text=note, kind="warning")

@@ -39,7 +39,8 @@ _OVER = f"{ODE}_over"
 _GUIDE = (
     "A published model as differential equations, without chance or space. It does not follow the scenario under "
     "Simulate. Move a parameter, and see the curves change. The last chart shows the peaks and troughs that remain in "
-    "the long run, at each value of one parameter."
+    "the long run, far past the end of the time series, at each value of one parameter. "
+    f"On log axes, {AT_THE_FLOOR}."
 )
 _PAPERS_CHOICE = {"TwoStrain": "phi"}
 
@@ -114,7 +115,7 @@ def ModelView(start: ode.Model, over: str, refusal: str, choose: Callable[[str],
     with box("view"):
         with box("card side"):
             Menu("Model", list(ode.MODELS), name, choose)
-            Text(text=(type(model).__doc__ or ""))
+            Text(text=(type(model).__doc__ or "").replace("`", ""))
             Controls(items=as_items((field for _, field in controls.values()), faults), event_changed=change)
             Address(part=ODE, query=query)
         with box("column"):
@@ -129,7 +130,7 @@ def ModelView(start: ode.Model, over: str, refusal: str, choose: Callable[[str],
                 axes = {"x": [low, values[-1]], "x_label": parameter, "y_label": "Extremes of prevalence", "log": True}
                 if diagram.value is not None:
                     Chart(name="diagram", axes=axes, curves=diagram.value, marker=value, height=300)
-                    Text(text=f"The line marks the present value. On log axes, {AT_THE_FLOOR}.")
+                    Text(text="The line marks the present value. The command dengue-abm ode can look longer.")
                 show_progress(diagram)
 
 
@@ -205,7 +206,7 @@ def _diagram(model: ode.Model, parameter: str, values: np.ndarray, advance: Call
     table = ode.bifurcation_diagram(
         model,
         parameter,
-        values,
+        [float(f"{value:.4g}") for value in values],  # A note may name some.
         transient=model.transient / 4,
         workers=spare_cores,
         progress=lambda points: advance(points / _POINTS),

@@ -13,6 +13,7 @@ import numpy as np
 
 from abm import InputError, Scenario
 from abm.biology import Population
+from abm.errors import gathering_notes
 from abm.scenario import geography_of
 from abm.space import space_of
 from viz.app import pictures
@@ -25,6 +26,7 @@ SPEEDS = (2, 5, 10, 30, 60, 300, 1200)  # Days a second.
 
 _SECONDS_A_RUN = 20
 _WIDTH = 1000
+_MOST_NOTES = 8
 _MOST_FRAMES_A_SECOND = 60
 _SECONDS_BETWEEN_READINGS = 0.1
 _SECONDS_A_FRAME = 0.25  # A long way to a day is shown in stages, which is its progress.
@@ -75,6 +77,7 @@ class Player:
         self._canvas: Canvas | None = None  # A space without places has none.
         self._run: tuple[Any, ...] | None = None
         self._drawn: Wish | None = None
+        self._notes: dict[str, None] = {}
         self._frames = self._shown = 0
         self._due = self._readings_due = self._moved = 0.0
         self._closed = False
@@ -118,9 +121,8 @@ class Player:
         while wish := self._next_wish():
             try:
                 if wish.run != self._run:
-                    publish({"busy": True})
-                    self._set_up(wish)
-                frame = self._frame(wish)
+                    publish({"busy": True, "day": 0, "is_stale": True, "notes": [], "readings": {}})
+                frame = self._frame_with_notes(wish)
             except Exception as error:  # The page must go on, whatever went wrong.
                 if not isinstance(error, InputError):
                     logging.getLogger(__name__).exception("The simulation failed.")
@@ -129,6 +131,15 @@ class Player:
                 self._run = self.timeline = None
                 frame = {"error": str(error) or repr(error)}
             publish(frame)
+
+    def _frame_with_notes(self, wish: Wish) -> Data:
+        """Add what the run has warned of so far, which would otherwise go to a terminal that nobody watches."""
+        with gathering_notes() as notes:
+            if wish.run != self._run:
+                self._set_up(wish)
+            frame = self._frame(wish)
+        self._notes |= notes
+        return frame | {"notes": list(self._notes)[:_MOST_NOTES]}
 
     def _next_wish(self) -> Wish | None:
         with self._news:
@@ -158,6 +169,7 @@ class Player:
 
     def _set_up(self, wish: Wish) -> None:
         self.timeline = self._baseline = self._canvas = None  # Free the old ones first.
+        self._notes = {}
         if wish.beside and wish.scenario.interventions:
             self._baseline = Timeline(baseline_of(wish.scenario), "numba", wish.replicate)
         timeline = Timeline(wish.scenario, wish.engine, wish.replicate)

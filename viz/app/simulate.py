@@ -18,7 +18,7 @@ from viz.app.readings import CurvesCard, Downloads, SecondCard, States
 from viz.app.settings import Settings
 from viz.app.shows import FIRST_SHOW, shows_for
 from viz.app.sidebar import Sidebar
-from viz.app.stage import MapCard, Toolbar
+from viz.app.stage import MapCard, Notes, Toolbar
 from viz.app.widgets import Address, Text, box
 
 _HEIGHT_BESIDE_A_MAP = 350
@@ -59,6 +59,7 @@ def SimulateView(launch: Launch, query: Query) -> None:
     with box("view simulate"):
         with box("column"):
             Toolbar(player, wish, frame, readings, ask, another_run)
+            Notes(frame)
             if opening.refusal and settings is opening.settings:
                 Text(text=opening.refusal, kind="error")
             with box("card guide"):
@@ -105,11 +106,11 @@ def _use_frames(player: Player) -> tuple[Any, Any]:
 
     def publish(new: Data) -> None:
         with renderer:  # One pass for all parts that show the frame.
-            if renewed := new.pop("readings", None):
-                readings.set(renewed)
+            if "readings" in new:
+                readings.set(new.pop("readings"))
             if "number" in new:
                 frame.set(new)
-            else:  # The last picture stays under a bar or an error.
+            else:  # The last picture stays, faded, under a bar or an error.
                 frame.set(frame.peek() | {"busy": False, "error": ""} | new)
 
     def start() -> Callable[[], None]:

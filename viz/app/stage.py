@@ -18,6 +18,7 @@ Ask = Callable[..., None]
 
 _SPEEDS = {f"{speed} days/s": speed for speed in SPEEDS}
 _BY_HAND = "Seeds placed by hand are in these curves alone. A reload, a link, other runs and the ODE are without them."
+_NO_RUN_YET = "The run is not ready yet. The first of its kind compiles the engine, which takes some seconds."
 
 
 @solara.component
@@ -78,8 +79,6 @@ def Time(player: Player, scenario: Scenario, frame: Any, ask: Ask) -> None:
         elif data.get("busy"):
             with box("busy"):
                 solara.ProgressLinear(True)
-            if "number" not in data:
-                Text(text="Setting up. The very first time, the engine is compiled, which takes some seconds.")
 
 
 def _when(scenario: Scenario, day: int) -> str:
@@ -92,7 +91,15 @@ def _when(scenario: Scenario, day: int) -> str:
 def Status(replicate: int, readings: Any) -> None:
     """Which run this is, and whether it is over."""
     ending = readings.value.get("ending") or "Space plays and pauses, and the left and right arrows step."
-    Text(text=f"Replicate {replicate}. {ending}")
+    Text(text=f"Replicate {replicate}. {ending}" if readings.value else _NO_RUN_YET)
+
+
+@solara.component
+def Notes(frame: Any) -> None:
+    """What the run cannot do as it was asked."""
+    with parts():
+        for note in frame.value.get("notes", []):
+            Text(text=note, kind="warning")
 
 
 @solara.component
@@ -114,7 +121,7 @@ def MapCard(player: Player, wish: Wish, frame: Any, ask: Ask) -> None:
 def LatestMap(player: Player, wish: Wish, frame: Any, serotype: int) -> None:
     """That of the latest frame."""
     data = frame.value
-    with parts():
+    with box("parts stale" if data.get("is_stale") else "parts"):
         if data.get("map"):
             Map(
                 **data["map"],

@@ -84,7 +84,7 @@ def Ticks(names: list[str], ticked: list[str], event_toggled: Callable[[str], No
 
 @solara.component_vue("vue/text.vue")
 def Text(text: str, kind: str = "note") -> None:
-    """A "title", a "note" or an "error"."""
+    """A "title", a "note", a "warning" or an "error"."""
 
 
 @solara.component

@@ -14,7 +14,7 @@ from abm.scenario.files import preset_names
 from tests.support import SMALL
 from viz.app import pictures
 from viz.app.guides import GUIDES
-from viz.app.player import speed_for
+from viz.app.player import Player, Wish, speed_for
 from viz.app.shows import days_on_the_axis, ending_of
 from viz.app.timeline import Timeline
 
@@ -96,6 +96,25 @@ def test_the_bars_of_states_add_up_to_all_hosts():
     bars = pictures.state_bars(final_state_masks(4), np.arange(16) / 120)
     assert [bar["k"] for bar in bars] == [10, 11, 12, 13, 14, 15, None]
     assert bars[-1]["share"] == pytest.approx(45 / 120)
+
+
+def test_a_new_run_first_withdraws_the_old_numbers_and_has_only_its_own_notes():
+    late = SMALL.replace({"seeding.days": [0, 5, 9, SMALL.days + 1]})
+    player, published = Player(Wish(late, day=3)), []
+
+    def publish(frame):
+        published.append(frame)
+        if "number" in frame and player.wish.scenario == late:
+            player.shown(frame["number"])
+            player.ask(scenario=SMALL)
+        elif "number" in frame or "error" in frame:
+            player.close()
+
+    player.work(publish)
+    _, first, between, second = published
+    assert [note[:34] for note in first["notes"]] == ["seeding.days: Serotype 4 is due on"]
+    assert (between["readings"], between["day"], between["is_stale"]) == ({}, 0, True)
+    assert second["notes"] == []
 
 
 def test_a_thinned_curve_keeps_its_peaks():

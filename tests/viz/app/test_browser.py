@@ -139,6 +139,7 @@ def test_the_ode_view_follows_a_parameter(page):
     expect(page.get_by_text(f"R0 = {ode.SIRS(beta=beta).r0:.4g}")).to_be_visible()
     page.get_by_label("Model").select_option("HostVector")
     expect(page.locator("[data-chart=close-up] .abm-curve")).to_have_count(2)
+    expect(page.locator(".abm-warning")).to_contain_text("had not settled")
 
 
 def test_a_folder_is_browsed_with_names_as_text_and_no_link_followed_out(visit, tmp_path):

@@ -162,3 +162,11 @@ def test_tab_reaches_every_control_and_the_map_answers_keys(page):
     page.keyboard.press("Space")
     assert_day(page, 1)
     expect(page.get_by_role("button", name="Play")).to_be_visible()
+
+
+def test_a_note_of_the_run_is_on_the_page_for_as_long_as_it_holds(page):
+    enter(page, "space.shortcuts", "0.00001")
+    expect(page.locator(".abm-warning")).to_contain_text("no shortcut at all")
+    enter(page, "space.shortcuts", "0.1")
+    expect(page.locator(".abm-warning")).to_have_count(0)
+    expect(page.locator(".abm-stale")).to_have_count(0)
