@@ -173,7 +173,7 @@ class VectorControlKeys(Planned):
         float, PROBABILITY, About("Efficacy", "Share of transmission to and from a treated site stopped", usual=(0, 1))
     ] = 1.0
     duration: Annotated[
-        float, Number(0, 1e6, endless=True), About("Effect lasts", "Time for which that lasts", "days")
+        float, Number(0, 1e6, endless=True), About("Effect lasts", "Time until a treated site is as before", "days")
     ] = 30.0
     ring: Annotated[Ring | None, Optional(Table(Ring)), About("Rings around cases", "Only around detected cases")] = (
         None

@@ -222,7 +222,7 @@ class TransmissionKeys(Section):
         PerSerotype(Number()),
         About(
             "ADE of susceptibility",
-            "Multiplies the risk of a host that has had another serotype",
+            "Antibody-dependent enhancement: multiplies the risk of a host that has had another serotype",
             symbol="ADE",
             usual=(0, 3),
         ),

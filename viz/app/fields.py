@@ -1,5 +1,6 @@
 """A control, and the part of a value that it edits."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -95,6 +96,9 @@ def as_items(controls: Iterable[Field], faults: Faults) -> list[dict[str, Any]]:
     items = []
     for field in controls:
         refused, error = faults.get(field.name, ("", ""))
+        if error and field.widget == "text":
+            advice = " Write a point for the comma." if re.fullmatch(r"\d*,\d+", refused.strip()) else ""
+            error += f"{advice} It stays {field.text or 'none'}."
         items.append(
             {
                 "name": field.name,
@@ -104,6 +108,7 @@ def as_items(controls: Iterable[Field], faults: Faults) -> list[dict[str, Any]]:
                 "hint": _hint(field),
                 "widget": field.widget,
                 "text": refused if error and field.widget == "text" else field.text,
+                "in_use": field.text,
                 "error": error,
                 "options": field.options,
                 "slider": field.slider,

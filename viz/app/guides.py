@@ -18,7 +18,8 @@ GUIDES = {
     "thesis": Guide(
         "Each cell is a host (a person) or a vector (a mosquito), and the virus passes between neighbours of the two "
         "kinds. Four serotypes enter at the centre, 90 days apart. A host who recovers is immune to all of them for a "
-        "while, so a wave can block the next. Shorten the time between serotypes, press End, and see which got out."
+        "while, so a wave can block the next. Shorten the time between serotypes, press End, and see in the curves "
+        "which got out. Colour by History to see who has had how many."
     ),
     "thai-serotypes": Guide(
         "The thesis's lattice of hosts (people) and vectors (mosquitoes), but the serotypes differ in how well they "
@@ -41,8 +42,8 @@ GUIDES = {
         "there is no map. The outbreak ends when too few are left to infect. Lower the contacts until it fails."
     ),
     "endemic-city": Guide(
-        f"{_CITY} Seasons bring an outbreak each year. A serotype fades as people become immune to it, and returns "
-        "when enough have been born since."
+        f"{_CITY} Most start immune. Seasons bring an outbreak each year. A serotype fades as people become immune to "
+        "it, and returns when enough have been born since."
     ),
     "dengvaxia": Guide(
         f"{_CITY} From year 30, 9-year-olds get a vaccine that acts like a silent infection. So a child's first real "
@@ -62,7 +63,8 @@ GUIDES = {
     ),
     "two-strain": Guide(
         "Two serotypes pass directly between a million hosts, who are immune to both for half a year after either. "
-        "This is one outbreak. The ODE view shows the cycles and chaos that follow over centuries."
+        "15% have had each before day 0. This is one outbreak. The ODE view shows the cycles and chaos that follow "
+        "over centuries."
     ),
     "sis": Guide(f"{_TEXTBOOK} Recovery leaves no immunity (SIS), so the infectious level off and never decline."),
     "sirs": Guide(f"{_TEXTBOOK} Nearly all are infected at once, and then their immunity slowly wanes (SIRS)."),

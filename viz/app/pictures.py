@@ -117,6 +117,8 @@ def describe_agent(agents: Population, site: int, scenario: Scenario, space: Spa
     state = agent["phase"]
     if is_carrying or state == Phase.IMMUNE:
         state += f", serotype {agent['serotype']}"
+    elif state == Phase.SUSCEPTIBLE and alone.is_host[0] and alone.had[0]:
+        state = "recovered"  # As on the map.
     rows = [[agent["species"].capitalize(), f"site {site}"], ["State", state]]
     rows += [[name.capitalize(), str(agent[name])] for name in ("node", "row", "column") if name in agent]
     rows.append(["Infection timer", f"{agent['timer']:g} days" if is_carrying else "none"])

@@ -85,7 +85,7 @@ def CurvesCard(wish: Wish, readings: Any, ask: Callable[..., None], height: int)
             Tick("Mean-field ODE", with_ode, lambda on: ask(mean_field=on))
         Curves(readings, "curves", scenario, show.label, backdrop, height)
         if wish.beside and scenario.interventions:
-            Text(text="Dotted lines are the same run without the interventions.")
+            Text(text="Dotted lines are the same run without the interventions. What they avert is further down.")
         show_progress(limit)
         if limit.value and show.needs <= set(limit.value.mean):
             Text(text=f"Dashed lines are the equations for countless agents who meet at random. {limit.value.notes}")
@@ -110,16 +110,16 @@ def SecondCard(wish: Wish, readings: Any) -> None:
     """What the interventions avert, or else the hosts' states."""
     scenario = wish.scenario
     with box("card"):
+        if scenario.interventions:
+            Averted(scenario)
         if scenario.interventions and wish.beside:
-            Text(text="Cases averted in this pair of runs (below 0 is harm)", kind="title")
-            Curves(readings, "second", scenario, "Cases averted so far", [], 220)
+            Text(text="Cases averted in this one pair of runs (below 0 is harm)", kind="title")
             Text(text="One pair is mostly chance, and can be far from the mean effect. Compare gives that.")
+            Curves(readings, "second", scenario, "Cases averted so far", [], 220)
         elif not geography_of(scenario).has_neighbours:
             label = SHOWS[second_show(scenario)].label
             Text(text=label, kind="title")
             Curves(readings, "second", scenario, "Hosts", [], 220)
-        if scenario.interventions:
-            Averted(scenario)
 
 
 @solara.component
@@ -192,6 +192,7 @@ def Averted(scenario: Scenario) -> None:
     many, show_request = _use_request(scenario)
     job = use_job(partial(_compare, scenario, many) if many else None, [scenario, many])
     with parts():
+        Text(text="What do the interventions avert on average?", kind="title")
         show_request(job, _COMPARISON_LABELS)
         if job.value:
             show_parts(comparison_overview(job.value))

@@ -136,15 +136,16 @@ def Comparison(opened: _Opened) -> None:
     with box("row"):
         Menu("Outcome", list(outcomes), outcome_label(outcome), lambda name: set_outcome(outcomes[name]))
         Menu("Curves", list(shows), label, set_label)
+    with box("card"):
+        Text(text=f"{outcome_label(outcome)}: the mean, with its 95% confidence interval", kind="title")
+        Table(header=["Run", "Replicates", "Mean", "Low", "High"], rows=_outcome_rows(opened, outcome))
     with box("grid"):
-        with box("card"):
-            Text(text=f"{outcome_label(outcome)}: the mean, with its 95% confidence interval", kind="title")
-            Table(header=["Run", "Replicates", "Mean", "Low", "High"], rows=_outcome_rows(opened, outcome))
         for name, summary in opened.sweeps.items():
             SweepCurves(name, _varied_keys(summary), summary[summary["outcome"] == outcome].to_dict("list"), outcome)
         for name, ranking in opened.rankings.items():
             with box("card"):
                 show_parts([ranking_overview(ranking, outcome)._replace(title=f"{name}: the keys by their influence")])
+    with box("grid"):
         curves = {name: _mean_curves(tables["mean"], shows[label]) for name, tables in opened.runs.items()}
         highest = max((y for lines in curves.values() for line in lines for y in json.loads(line["y"]) if y), default=0)
         same_scale = [pictures.line("", "none", [0], [highest])]

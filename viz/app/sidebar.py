@@ -15,7 +15,7 @@ from viz.app.settings import ENGINE, Settings
 from viz.app.widgets import Controls, Menu, Text, box, button, folded, parts
 
 _FIRST = ("thesis", "small-world", "percolation", "thai-serotypes", "outbreak", "endemic-city", "dengvaxia", "qdenga")
-_MAIN_PARTS_OF_A_PLAN = 3
+_MAIN_PARTS_OF_A_PLAN = 4
 _KINDS = {label_of(kind): kind for kind in KINDS}
 
 

@@ -117,6 +117,14 @@ def test_a_new_run_first_withdraws_the_old_numbers_and_has_only_its_own_notes():
     assert second["notes"] == []
 
 
+def test_a_host_is_called_recovered_as_the_map_shows_it():
+    model = abm.FastDengueModel(SMALL, replicate=0)
+    model.run_model()
+    agents, hosts = model.internals.population(), model.agent_states().query("species == 'host'")
+    recovered = hosts.query("phase == 'susceptible' and had_1")["site"].iloc[0]
+    assert ["State", "recovered"] in pictures.describe_agent(agents, recovered, SMALL, model.internals.space, model.day)
+
+
 def test_a_thinned_curve_keeps_its_peaks():
     values = np.zeros(50_001, int)
     values[[777, 49_999]] = 9, -3

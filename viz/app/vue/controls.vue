@@ -20,7 +20,8 @@
         <small v-if="item.hint" class="abm-hint">{{ item.hint }}</small>
       </div>
       <input v-if="item.slider" type="range" :aria-label="`Slider: ${item.label}`" :min="item.slider[0]" :max="item.slider[1]"
-             :step="item.slider[2]" :value="text(item)" @input="hold(item, $event)" @change="send(item, $event)" />
+             :step="item.slider[2]" :value="item.name in drafts ? drafts[item.name].text : item.in_use"
+             @input="hold(item, $event)" @change="send(item, $event)" />
       <p v-if="item.error" role="alert">{{ item.error }}</p>
       <p v-else-if="item.meaning">{{ item.meaning }}</p>
     </div>
