@@ -40,7 +40,7 @@ def draw_weekly_cases(panel: Axes, course: Course) -> None:
         is_many = len(totals) >= _FEWEST_IN_A_RANGE
         low, high = np.quantile(totals, [0.05, 0.95] if is_many else [0, 1], axis=0)
         which = "runs" if len(totals) == course.replicates else f"first {len(totals):,} runs"
-        label = f"Middle 90% of\nthe {which}" if is_many else f"Range of\nthe {which}"
+        label = f"Total in the middle\n90% of the {which}" if is_many else f"Range of the total\nin the {which}"
         _fill_steps(panel, edges, low, high, color=PALE, label=label).set(edgecolor=GREY, linewidth=0.7)
         panel.step(edges, np.append(low, low[-1]), where="post", color=GREY, lw=0.7, zorder=3)
     below = np.zeros(len(weekly))

@@ -67,8 +67,12 @@ def entitle(panel: Axes, title: str) -> None:
 
 def legend_beside(panel: Axes, **options: Any) -> None:
     """Put the legend where it hides nothing, if there is anything to name."""
-    if "handles" in options or panel.get_legend_handles_labels()[0]:
+    if "handles" not in options and not panel.get_legend_handles_labels()[0]:
+        return
+    if panel.figure.figure.get_layout_engine():
         panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9, **options)
+    else:  # Nothing would make room beside a user's panel.
+        panel.legend(loc="best", fontsize=8, **options)
 
 
 def new_figure(

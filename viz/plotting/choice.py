@@ -30,7 +30,8 @@ def plot(thing: Any, kind: str | None = None, *, ax: Axes | None = None) -> Figu
         ax: Axes of your own to draw on. Of a figure with several panels, they get the main one.
 
     Returns:
-        The Matplotlib figure, which `savefig` writes to a file.
+        The Matplotlib figure. Its `savefig` writes it, its `show` shows it in a notebook, and its `axes` can be
+        changed. Without `ax`, pyplot does not know of it, so `plt.savefig` and `plt.xlim` would act on another.
     """
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}.")
@@ -63,6 +64,8 @@ def _kinds_of(thing: Any) -> Kinds:
         return of_odes.of_model(thing)
     if isinstance(thing, ode.Orbit):
         return of_odes.of_orbit(thing)
+    if isinstance(thing, list | tuple | dict):
+        raise InputError("viz.plot draws one thing. Give each its own ax, or draw a runs.sweep or a runs.compare.")
     raise InputError(f"viz.plot cannot draw this {type(thing).__name__}. {_TAKES}")
 
 

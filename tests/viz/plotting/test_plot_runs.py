@@ -52,12 +52,19 @@ def test_every_kind_that_is_listed_can_be_drawn_on_the_axes_given_and_on_no_othe
         (lambda: abm.simulate(MANY).series, None, "the results themselves"),
         (lambda: abm.simulate(SMALL).replicates, None, "the results themselves"),
         (lambda: SMALL, None, "abm.simulate"),
+        (lambda: [SMALL, SMALL], None, "runs.sweep"),
         (lambda: "thesis", None, "It takes Results"),
     ],
 )
 def test_what_cannot_be_drawn_is_refused_with_the_reason(thing, kind, words):
     with pytest.raises(abm.InputError, match=words):
         viz.plot(thing(), kind)
+
+
+def test_a_legend_stays_within_a_panel_for_which_no_layout_makes_room(results):
+    left, _ = Figure().subplots(1, 2)
+    viz.plot(results, ax=left).draw_without_rendering()
+    assert left.get_legend().get_window_extent().x1 <= left.bbox.x1
 
 
 def test_several_axes_are_refused(results):
