@@ -23,6 +23,7 @@ from viz.app.widgets import Address, Text, box
 
 _HEIGHT_BESIDE_A_MAP = 350
 _HEIGHT_ALONE = 300
+_TICKS = ("mean_field", "beside", "shortcuts")  # These looks suit any scenario, so they outlast one.
 
 
 @solara.component
@@ -42,7 +43,7 @@ def SimulateView(launch: Launch, query: Query) -> None:
 
     def settle(new: Settings) -> None:
         is_another = new.name != settings.name
-        kept = {} if is_another else looks
+        kept = {name: look for name, look in looks.items() if not is_another or name in _TICKS}
         set_settings(new)
         set_looks(kept)
         player.ask(**_wished(new, kept, launch), **({"playing": False} if is_another else {}))

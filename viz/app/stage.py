@@ -47,7 +47,7 @@ def Toolbar(player: Player, wish: Wish, frame: Any, readings: Any, ask: Ask, ano
             if wish.scenario.interventions:
                 Tick("Beside the baseline", wish.beside, lambda on: ask(beside=on))
         Time(player, wish.scenario, frame, ask)
-        Status(wish.replicate, readings)
+        Status(wish.replicate, frame, readings)
         Keys(event_toggled=toggle, event_stepped=lambda days: step(int(days)))
 
 
@@ -88,10 +88,11 @@ def _when(scenario: Scenario, day: int) -> str:
 
 
 @solara.component
-def Status(replicate: int, readings: Any) -> None:
+def Status(replicate: int, frame: Any, readings: Any) -> None:
     """Which run this is, and whether it is over."""
     ending = readings.value.get("ending") or "Space plays and pauses, and the left and right arrows step."
-    Text(text=f"Replicate {replicate}. {ending}" if readings.value else _NO_RUN_YET)
+    is_on_its_way = not readings.value and frame.value.get("busy")
+    Text(text=_NO_RUN_YET if is_on_its_way else f"Replicate {replicate}. {ending}")
 
 
 @solara.component

@@ -99,7 +99,7 @@ def test_the_bars_of_states_add_up_to_all_hosts():
 
 
 def test_a_new_run_first_withdraws_the_old_numbers_and_has_only_its_own_notes():
-    late = SMALL.replace({"seeding.days": [0, 5, 9, SMALL.days + 1]})
+    late = SMALL.replace({"seeding.interval": 90, "seeding.days": [0, 5, 9, SMALL.days + 1]})
     player, published = Player(Wish(late, day=3)), []
 
     def publish(frame):
