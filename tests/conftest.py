@@ -1,3 +1,4 @@
+import gc
 import signal
 import sys
 from typing import NamedTuple
@@ -9,6 +10,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(100_000)  # As the command line does. The libraries' many objects make each collection slow.
 
 # A shell starts a background job with SIGINT ignored. Commands that the tests start would inherit that, but no handler.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:

@@ -124,7 +124,13 @@ def compute(quantity, model, case):
     raise NotImplementedError(quantity)
 
 
-@pytest.mark.parametrize("case", reference("ode"), ids=lambda case: case["name"])
+def as_case(case):
+    model, quantity, *_ = case["name"].split(".")
+    takes_seconds = model == "two_strain" and quantity in ("lyapunov", "regime", *CYCLE_BIFURCATIONS)
+    return pytest.param(case, id=case["name"], marks=[pytest.mark.slow] if takes_seconds else [])
+
+
+@pytest.mark.parametrize("case", list(map(as_case, reference("ode"))))
 def test_the_value_is_reproduced(case):
     model, expected = MODELS[case["model"]](**case["parameters"]), case["value"]
     if case["name"] == "host_vector.equilibrium.m_2.p_0.25":  # The one that is free of disease.

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import abm
 from runs.benchmarks.plain_sweep import plain_sweep
@@ -11,6 +12,7 @@ def test_the_plain_sweep_does_the_same_work_as_the_fast_engine():
     assert np.array_equal(plain_sweep(SMALL, 0).ravel(), expected)
 
 
+@pytest.mark.slow
 def test_bench_prints_measurements_beside_targets(cli):
     assert "Times faster than Mesa" in cli("bench", "engines", "--quick").out
     assert "read_csv and one sort" in cli("bench", "files", "--quick").out
