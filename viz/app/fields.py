@@ -1,6 +1,5 @@
 """A control, and the part of a value that it edits."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -97,7 +96,7 @@ def as_items(controls: Iterable[Field], faults: Faults) -> list[dict[str, Any]]:
     for field in controls:
         refused, error = faults.get(field.name, ("", ""))
         if error and field.widget == "text":
-            advice = " Write a point for the comma." if re.fullmatch(r"\d*,\d+", refused.strip()) else ""
+            advice = " Write it without a comma, as 0.5 or 10000." if field.slider and "," in refused else ""
             error += f"{advice} It stays {field.text or 'none'}."
         items.append(
             {

@@ -65,7 +65,7 @@ def test_a_bad_value_is_explained_a_good_one_is_used_and_another_tab_is_untouche
     enter(page, "transmission.to_host", "7")
     expect(page.locator("[data-key='transmission.to_host'] [role=alert]")).to_contain_text("from 0 to 1")
     enter(page, "transmission.to_host", "0,9")
-    expect(page.get_by_role("alert")).to_contain_text("Write a point for the comma. It stays 0.4.")
+    expect(page.get_by_role("alert")).to_contain_text("without a comma, as 0.5 or 10000. It stays 0.4.")
     expect(page.get_by_label("Slider: Transmission to hosts")).to_have_value("0.4")
     enter(page, "transmission.to_host", "0.9")
     expect(page.get_by_role("alert")).to_have_count(0)
