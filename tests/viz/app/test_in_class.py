@@ -17,6 +17,8 @@ CUT_OFF = """() => [...document.querySelectorAll(".abm-pane *")].filter((part) =
     const isClipped = part.matches("input, .abm-card, .abm-column") && part.scrollWidth > part.clientWidth + 1;
     return isClipped || (own.width && (own.right > Math.min(card.right, innerWidth) + 1 || own.left < card.left - 1));
 }).map((part) => part.outerHTML.slice(0, 120))"""
+HAS_A_TALL_CURVE = """() => [...document.querySelectorAll("[data-chart=curves] .abm-curve")]
+    .some((path) => path.getBBox().height > 100)"""
 CONTROLS = ".abm-app :is(button:enabled, input, select, summary, [tabindex='0'])"
 
 
@@ -36,8 +38,7 @@ def test_each_preset_plays_at_1024_pixels_with_a_guide_room_for_its_curves_and_n
         press(page, "Pause")
         expect(page.get_by_role("button", name="Play")).to_be_visible()
         seek(page, 3 * speed)
-        curves = page.locator("[data-chart=curves] .abm-curve")
-        assert max(curves.evaluate_all("paths => paths.map((path) => path.getBBox().height)")) > 100, name
+        page.wait_for_function(HAS_A_TALL_CURVE)  # The chart arrives a moment after the clock.
         if geography_of(abm.Scenario.load(name)).has_neighbours:
             assert width_of(page, "[data-chart=curves]") >= width_of(page, "[data-frame]") > 300
         else:
