@@ -48,6 +48,7 @@ def test_serotype_runs_agree(case):
     np.testing.assert_array_less(abs(peaks - case["peak_of_mean_hosts_infectious"]), 4 * error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", REFERENCE["percolation"], ids=lambda c: f"{c['set']['space.size']}-{c['set']['space.host_fraction']}"
 )

@@ -136,6 +136,7 @@ def test_a_dose_changes_the_illness_of_a_first_infection(keys, case, severe):
     assert stats.binomtest(row.severe_cases, row.infections, severe).pvalue > 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["ade_susceptibility", "ade_infectiousness"])
 def test_a_silent_infection_brings_ade(key):
     weak = DIRECT.replace({"transmission.to_host": 0.1, "space.hosts": 5000, "dt": 1})
