@@ -12,7 +12,18 @@ from abm.display import counted, percent
 from abm.results import CARRIERS, COUNTS, Count
 from viz.app import pictures
 from viz.app.pictures import Data
-from viz.figures import INK, LONGEST_IN_DAYS, RECOVERED, STATES, WEEK, by_week, count_label, first_days, serotype_colour
+from viz.figures import (
+    COUNTS_OF_STATES,
+    INK,
+    LONGEST_IN_DAYS,
+    RECOVERED,
+    STATES,
+    WEEK,
+    by_week,
+    count_label,
+    first_days,
+    serotype_colour,
+)
 
 Counts = Callable[..., NDArray[Any]]
 """Given the names of some counts, returns their sum by day and serotype - 1."""
@@ -30,7 +41,7 @@ class Show(NamedTuple):
     @property
     def needs(self) -> set[str]:
         """The counts that it is made of."""
-        return set(self.counts) or {count for state, _, _ in STATES for count in state.counts}
+        return set(self.counts or COUNTS_OF_STATES)
 
     def curves(self, counts: Counts, day: int | None = None, **look: Any) -> list[Data]:
         """Return its lines. Given a day, each has its name and its value on that day."""

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from viz.figures.comparisons import comparison_figure, draw_compared_records, draw_shares, draw_totals
     from viz.figures.course import LONGEST_IN_DAYS, Course, first_days
     from viz.figures.curves import (
+        COUNTS_OF_STATES,
         INFECTIOUS,
         MOST_RUNS_DRAWN,
         RECOVERED,
@@ -77,6 +78,7 @@ __all__ = [
     "AT_THE_FLOOR",
     "BY_PHASE",
     "COLOURINGS",
+    "COUNTS_OF_STATES",
     "DIAGRAM_COLOURS",
     "FLOOR",
     "GREY",

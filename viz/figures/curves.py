@@ -30,6 +30,7 @@ STATES = [
     (Quantity("Infectious", ("hosts_infectious",)), "#D55E00", "-"),
     (Quantity("Recovered", RECOVERED.counts), INK, "--"),
 ]
+COUNTS_OF_STATES = frozenset(count for state, _, _ in STATES for count in state.counts)
 
 
 def draw_means(panel: Axes, course: Course, quantity: Quantity, *, is_whole: bool = False) -> None:

@@ -98,8 +98,10 @@ def draw_regimes(panel: Axes, regimes: pd.DataFrame) -> None:
     cells = [[colours[label] for label in row] for row in grid.to_numpy()]
     panel.pcolormesh(grid.columns, grid.index, cells)
     panel.set(xlabel=literal(across), ylabel=literal(up))
-    for limit, values in ((panel.set_xlim, grid.columns), (panel.set_ylim, grid.index)):
-        if len(values) > 1:  # The outer cells would reach past the grid, perhaps to values that cannot be.
-            limit(values[0], values[-1])
+    # The outer cells would reach past the grid, perhaps to values that cannot be.
+    if len(grid.columns) > 1:
+        panel.set_xlim(grid.columns[0], grid.columns[-1])
+    if len(grid.index) > 1:
+        panel.set_ylim(grid.index[0], grid.index[-1])
     shown = [Patch(fc=colour, ec=GREY, label=name) for name, colour in colours.items() if name in set(labels)]
     legend_beside(panel, handles=shown)

@@ -69,7 +69,8 @@ def legend_beside(panel: Axes, **options: Any) -> None:
     """Put the legend where it hides nothing, if there is anything to name."""
     if "handles" not in options and not panel.get_legend_handles_labels()[0]:
         return
-    if panel.figure.figure.get_layout_engine():
+    outermost = panel.figure.figure  # The panel may be in a subfigure.
+    if outermost.get_layout_engine():
         panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9, **options)
     else:  # Nothing would make room beside a user's panel.
         panel.legend(loc="best", fontsize=8, **options)

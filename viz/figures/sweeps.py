@@ -18,15 +18,15 @@ _MARKERS = "os^Dv*"
 def draw_curve(panel: Axes, rows: pd.DataFrame, key: str, colour: Any, label: str = "", nth: int = 0) -> None:
     """Draw the means in some rows of a summary against a key. Intervals are bars, since bands would mix.
 
-    The `nth` curve of a panel has its own hollow marker, so that it does not hide an equal one.
+    Each curve after a panel's first has its own hollow marker, so that it does not hide an equal one.
     """
     is_ordered = pd.api.types.is_numeric_dtype(rows[key]) and rows[key].dtype != bool and np.isfinite(rows[key]).all()
     if is_ordered:
         rows = rows.sort_values(key)
     places = rows[key] if is_ordered else rows[key].map(literal)
-    look: dict[str, Any] = (
-        {"marker": _MARKERS[nth], "ms": 8, "mfc": "none"} if nth else {"marker": _MARKERS[0], "ms": 4}
-    )
+    look: dict[str, Any] = {"marker": _MARKERS[nth], "markersize": 4}
+    if nth > 0:
+        look |= {"markersize": 8, "markerfacecolor": "none"}
     line = "-" if is_ordered else ""
     panel.errorbar(places, rows["mean"], _margins(rows), ls=line, elinewidth=1, color=colour, label=label, **look)
     panel.set_xlabel(key_label(key))

@@ -10,7 +10,7 @@ from viz import figures
 from viz.plotting.kind import Kind, Kinds
 from viz.plotting.of_runs import of_means
 
-_OF_MEANS = {"day", "serotype", *(count for state, _, _ in figures.STATES for count in state.counts)}
+_OF_MEANS = {"day", "serotype", *figures.COUNTS_OF_STATES}
 
 
 def of_table(table: pd.DataFrame) -> Kinds:
