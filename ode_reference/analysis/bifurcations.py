@@ -11,7 +11,7 @@ from ode_reference.analysis.solutions import eigenvalues, periodic_orbit
 from ode_reference.dynamics import Branch, zero_of
 from ode_reference.equations import Initial, Spectrum, System, check_forcing
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model
+from ode_reference.model import Model, system_of
 
 _Test = Callable[[Spectrum], Any]
 
@@ -49,7 +49,7 @@ def locate_bifurcation(
     def at(value: float) -> Model:
         return model.replace(**{parameter: value})
 
-    system = model.internals.system()
+    system = system_of(model)
     for end in bracket:
         at(end)  # Refuses a bad name or value before any work.
     system.state(initial)

@@ -1,7 +1,8 @@
 """Long-term behaviour over ranges of parameters, computed on all cores."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import product
 from math import prod
 
@@ -13,7 +14,7 @@ from abm.scenario import Whole, checked, shown
 from ode_reference.dynamics import LONG_RUN_RTOL, LOOK_LONGER, look_ahead, prevalence_of, regime_ahead, window_of
 from ode_reference.equations import Initial, check_forcing
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model
+from ode_reference.model import Model, system_of
 from ode_reference.solver import Flow
 
 MOST_POINTS = 1_000_000
@@ -30,7 +31,7 @@ def scan(
     progress: Progress = None,
 ) -> pd.DataFrame:
     """Return the rows that an analysis gives at each point of a grid, with the point's values in front."""
-    model.internals.system()  # Refuses a bad declaration before any work.
+    system_of(model)  # Refuses a bad declaration before any work.
     axes = {name: list(values) for name, values in grid.items()}
     count = prod(len(values) for values in axes.values())
     if not 0 < count <= MOST_POINTS:
@@ -46,12 +47,19 @@ def scan(
             raise AnalysisError(f"At {where}: {error}") from None
         if progress:
             progress(1)
+        table = table.rename(columns={name: f"{name}_" for name in point})  # A parameter keeps its name.
         return table.assign(**point)[[*point, *table.columns]]
 
-    threads = cpu_count() if workers is None else checked("workers", workers, Whole(1, _MOST_WORKERS))
-    pool = ThreadPoolExecutor(threads)
-    try:
+    with threads(workers) as pool:
         return pd.concat(pool.map(run, points, models), ignore_index=True)
+
+
+@contextmanager
+def threads(workers: int | None) -> Iterator[ThreadPoolExecutor]:
+    """Yield a pool, by default on all cores, which an error or Ctrl-C leaves at once."""
+    pool = ThreadPoolExecutor(cpu_count() if workers is None else checked("workers", workers, Whole(1, _MOST_WORKERS)))
+    try:
+        yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 

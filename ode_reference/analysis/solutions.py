@@ -21,7 +21,7 @@ from ode_reference.dynamics import (
 )
 from ode_reference.equations import Initial, check_forcing
 from ode_reference.errors import AnalysisError
-from ode_reference.model import Model
+from ode_reference.model import Model, system_of
 from ode_reference.solver import Flow
 
 
@@ -30,7 +30,7 @@ def eigenvalues(model: Model, state: Initial = None) -> NDArray[np.complex128]:
 
     The zero that each conserved total would add is left out.
     """
-    return eigenvalues_at(model.internals.system(), state)
+    return eigenvalues_at(system_of(model), state)
 
 
 def extrema(
@@ -41,7 +41,7 @@ def extrema(
     The columns are `t`, `kind` ("maximum" or "minimum"), `prevalence` and the classes. At an equilibrium
     there are no rows.
     """
-    system = model.internals.system()
+    system = system_of(model)
     flow = Flow(system, system.state(initial)).settle(transient)
     return extrema_ahead(flow, window_of(system, window))
 
@@ -58,7 +58,7 @@ def lyapunov_exponents(
 
     The default window is 40 times the model's own. Neither an absent strain nor the population total is perturbed.
     """
-    system = model.internals.system()
+    system = system_of(model)
     window = window_of(system, window, times=LYAPUNOV_WINDOWS)
     flow = Flow(system, system.state(initial), rtol=LONG_RUN_RTOL).settle(transient)
     probe = Flow(flow.system.without_jumps(), flow.state, rtol=LONG_RUN_RTOL)
@@ -78,7 +78,7 @@ def periodic_orbit(
     Raises:
         AnalysisError: If the solution does not repeat within the window.
     """
-    system = model.internals.system()
+    system = system_of(model)
     flow = Flow(system, system.state(initial)).settle(transient)
     check_forcing(flow.system)
     cycle = cycle_ahead(flow, window_of(system, window))
@@ -93,4 +93,4 @@ def periodic_orbit(
 def solution_along(model: Model, orbit: Orbit, *, points: int) -> pd.DataFrame:
     """Return the classes over one period of an orbit. No serotype is seeded on the way."""
     times = np.linspace(0, orbit.period, points)
-    return model.internals.described(solve(model.internals.system().without_jumps(), times, orbit.state, rtol=1e-9))
+    return model.internals.described(solve(system_of(model).without_jumps(), times, orbit.state, rtol=1e-9))

@@ -96,8 +96,11 @@ class System:
 
     def state(self, initial: Initial = None) -> State:
         """Check an initial state, by default `start`, and return it in the order of the classes."""
-        given = dict(self.start if initial is None else initial)
         needs = f"It needs: {', '.join(self.classes)}."
+        try:
+            given = dict(self.start if initial is None else initial)
+        except (TypeError, ValueError):
+            raise InputError(f"The initial state must give each class by name, as a dict does. {needs}") from None
         if unknown := [name for name in given if name not in self.classes]:
             raise InputError(f"The initial state has the unknown class {unknown[0]}. {needs}")
         if missing := [name for name in self.classes if name not in given]:

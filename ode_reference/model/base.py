@@ -266,3 +266,12 @@ class Model:
         naive = np.zeros(len(self.classes))
         naive[0] = sum(self.start.values())
         return naive
+
+
+def system_of(model: Model) -> System:
+    """Return the checked system of what a user has given for a model."""
+    if isinstance(model, type) and issubclass(model, Model):
+        raise InputError(f"Give a model and not its class: {model.__name__}().")
+    if not isinstance(model, Model):
+        raise InputError(f"Give a model, such as ode.SIRC(), and not a {type(model).__name__}.")
+    return model.internals.system()

@@ -99,3 +99,11 @@ class Uncompilable(ode.SIS):
 def test_bad_input_raises_an_error_that_names_the_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_parameter_named_like_a_column_does_not_replace_it():
+    class Named(ode.SIRC):
+        period = ode.Parameter(7.0)
+
+    regimes = ode.regime_map(Named(epsilon=0.01), {"period": [5]}, transient=100, window=10)
+    assert regimes[["period", "period_"]].to_numpy().tolist() == [[5, 1]]
