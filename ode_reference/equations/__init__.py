@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from ode_reference.equations.arrays import ABSENT, Mask, Matrix, Spectrum, State
     from ode_reference.equations.complex_forms import COMPLEX_FORMS
     from ode_reference.equations.derivatives import jacobian, takes_complex
-    from ode_reference.equations.forcing import check_forcing, first_change
+    from ode_reference.equations.forcing import check_forcing, first_change, is_the_same_since
     from ode_reference.equations.forms import Forms
     from ode_reference.equations.rebinding import Function, fingerprint, rebound
     from ode_reference.equations.strains import strains_of
@@ -34,6 +34,7 @@ __all__ = [
     "conserved_sums",
     "fingerprint",
     "first_change",
+    "is_the_same_since",
     "jacobian",
     "null_rows",
     "rebound",

@@ -35,6 +35,15 @@ def check_forcing(system: System) -> None:
         )
 
 
+def is_the_same_since(system: System, time: float, span: float) -> bool:
+    """Return whether the equations are, for a span from some time, what they are from the system's origin."""
+    timeline = Timeline(system)
+    starts = (time, system.origin)
+    delays = [later - start for start in starts for later in timeline.times_between(start, start + span)]
+    one, other = (np.array([timeline.rates(start + delay) for delay in delays]) for start in starts)
+    return bool((abs(one - other) <= 1e-9 * abs(other).max(axis=0)).all())
+
+
 def _repeats(timeline: Timeline, period: float) -> bool:
     times = list(timeline.telling_times())
     rates = np.array([timeline.rates(time) for time in times])

@@ -129,6 +129,14 @@ class Timeline:
         for start in sorted(later):
             yield from _times_in(self.stretch_from(start), horizon)
 
+    def times_between(self, start: float, end: float) -> Iterator[float]:
+        """Yield times from each stretch of a span."""
+        span = end - start
+        while start < end:
+            stretch = self.stretch_from(start)
+            yield from _times_in(stretch._replace(end=min(stretch.end, end)), span)
+            start = stretch.end
+
     def _warn_of_lost_time(self, error: Exception) -> None:
         warnings.warn(
             f"The use of t in {self.system.name}.equations cannot be followed ({error}), so a very short "
