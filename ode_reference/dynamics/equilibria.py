@@ -30,7 +30,7 @@ def eigenvalues_at(system: System, state: Initial) -> Spectrum:
     y = endemic_equilibrium(system, None) if state is None else system.state(state)
     if not _is_stationary(system, y, tolerance=1e-6):
         raise AnalysisError("That state is not an equilibrium of the model.")
-    return _spectrum(system, y)
+    return spectrum_at(system, y)
 
 
 def endemic_equilibrium(system: System, initial: Initial) -> State:
@@ -60,7 +60,7 @@ def _strains_in(system: System, y: State) -> list[tuple[str, ...]]:
 def _most_stable(system: System, equilibria: list[State]) -> State:
     if len(equilibria) == 1:
         return equilibria[0]
-    return min(equilibria, key=lambda y: _spectrum(system, y).real.max())
+    return min(equilibria, key=lambda y: spectrum_at(system, y).real.max())
 
 
 def _without_classes(system: System, y: State, leaving: Mask) -> State:
@@ -95,7 +95,8 @@ def _refuse_forcing(system: System) -> None:
         )
 
 
-def _spectrum(system: System, y: State) -> Spectrum:
+def spectrum_at(system: System, y: State) -> Spectrum:
+    """Return the eigenvalues at a state, largest real part first, without those of conserved sums."""
     values = linalg.eigvals(within(conserved_sums(system), jacobian(system, y)))
     return values[np.lexsort((-values.imag, -values.real))]
 
@@ -111,13 +112,13 @@ def _equilibrium_from(system: System, start: State) -> State | None:
     for span in (system.window, system.transient, 10 * system.transient):
         guess = flow.sample(flow.time + np.linspace(span / 2, span, 5000)).mean(axis=0)
         with np.errstate(all="ignore"):
-            y = _root_near(system, np.where(guess > ABSENT, guess, 0))
+            y = equilibrium_near(system, np.where(guess > ABSENT, guess, 0))
         if y is not None and _strains_in(system, y) == _strains_in(system, start):
             return y
     return None
 
 
-def _root_near(system: System, guess: State) -> State | None:
+def equilibrium_near(system: System, guess: State) -> State | None:
     """Solve for rates per head in logarithms, where no root without infection lies in wait."""
     support = guess > 0
     sums = conserved_sums(system) / guess.sum()

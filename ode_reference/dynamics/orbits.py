@@ -20,7 +20,8 @@ _NEGLIGIBLE = 1e-30  # Of the largest class.
 _TINY = np.finfo(float).tiny
 _MOST_SHOTS = 15
 _CLOSED = 1e-8  # An orbit closes if the logarithm of no class changes by more over a period.
-_AT_REST = 1e-6  # A solution whose logarithms move by less in a period is an equilibrium.
+_CLOSED_BESIDE_MOTION = 1e-6  # Nor by more than this share of its motion, or it could be a slow spiral to rest.
+_AT_REST = 1e-4  # A solution whose logarithms move by less in a period is an equilibrium.
 _WILDEST_STEP = 5  # In the logarithm of a class.
 
 
@@ -50,7 +51,7 @@ class Cycle(NamedTuple):
 def cycle_ahead(flow: Flow, window: float) -> Cycle | None:
     """Return a cycle, if the next stretch of a solution repeats throughout."""
     system = flow.system
-    returns = _returns_ahead(flow, window)
+    returns = returns_ahead(flow, window)
     if returns is None:
         return None
     times, states = returns
@@ -69,7 +70,7 @@ def cycle_ahead(flow: Flow, window: float) -> Cycle | None:
     return None
 
 
-def _returns_ahead(flow: Flow, window: float) -> tuple[NDArray[np.float64], Matrix] | None:
+def returns_ahead(flow: Flow, window: float) -> tuple[NDArray[np.float64], Matrix] | None:
     """Return the times and states at which a cycle would repeat: whole forcing periods, or else maxima."""
     system = flow.system
     if system.is_forced:
@@ -84,29 +85,42 @@ def _returns_ahead(flow: Flow, window: float) -> tuple[NDArray[np.float64], Matr
     return maxima["t"].to_numpy(), maxima[list(system.classes)].to_numpy()
 
 
+def round_trip(system: System, y: State, period: float, directions: Matrix | None = None) -> tuple[State, Matrix]:
+    """Return the classes after a period, and how their logarithms depend on those at its start.
+
+    A class that is absent has no logarithm, and stands for itself. Orthonormal `directions`, as rows, save time:
+    the matrix is then right for those alone.
+    """
+    present = y > 0
+    flow = Flow(system.without_jumps(), y, rtol=1e-11)
+    directions = np.eye(len(y)) if directions is None else directions
+    flow.carry(directions * np.where(present, y, 1))
+    end = flow.advance(period)
+    return end, flow.tangents.T @ directions / np.where(present & (end > 0), end, 1)[:, None]
+
+
 def shoot(system: System, y: State, period: float) -> Orbit:
     """Refine a guess at an orbit, stable or not. The unknowns are the logarithms of the classes."""
     check_tangents(system, y, period)
     present = y > 0
     sums = conserved_sums(system)
     for _ in range(_MOST_SHOTS):
-        scale = np.where(present, y, 1)
-        flow = Flow(system.without_jumps(), y, rtol=1e-11)
-        flow.carry(np.diag(scale))
-        end = flow.advance(period)
+        end, monodromy = round_trip(system, y, period)
         if not (end[present] > 0).all():
             break
-        monodromy = flow.tangents.T / np.where(present, end, 1)[:, None]
         gap = np.log(end[present] / y[present])
         matrix = np.vstack([(monodromy - np.eye(len(y)))[present], sums * y])[:, present]
+        allowed = _CLOSED
         if not system.is_forced:
             # The period is one more unknown, and a correction may not slide along the orbit.
             along = system.rates(end)[present] / end[present]
             matrix = np.block([[matrix, np.pad(along, (0, len(sums)))[:, None]], [along, 0]])
-            if abs(along).max() * period < _AT_REST:
+            motion = abs(along).max() * period
+            if motion < _AT_REST:
                 break
-        if abs(gap).max() < _CLOSED:
-            return Orbit(system.named(y), float(period), _multipliers(system, monodromy, scale))
+            allowed = min(_CLOSED, _CLOSED_BESIDE_MOTION * motion)
+        if abs(gap).max() < allowed:
+            return Orbit(system.named(y), float(period), _multipliers(system, monodromy, np.where(present, y, 1)))
         step = linalg.lstsq(matrix, -np.pad(gap, (0, len(matrix) - len(gap))))[0]
         log_steps = step[: len(gap)]
         period_step = 0.0 if system.is_forced else step[-1]

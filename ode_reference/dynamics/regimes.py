@@ -18,7 +18,7 @@ from ode_reference.dynamics.trajectories import (
 )
 from ode_reference.solver import Flow
 
-_CHAOTIC_GROWTH = 25  # A tangent on a regular orbit grows by far less than e to this power.
+CHAOTIC_GROWTH = 25  # A tangent on a regular orbit grows by far less than e to this power.
 _STEADY = 0.01  # A smaller relative change of prevalence over a window counts as none.
 
 
@@ -66,5 +66,5 @@ def _irregular_regime(flow: Flow, window: float) -> Regime:
         flow.drop_tangents()
         if cycle := cycle_ahead(flow.settle(0), window):
             return Regime("periodic", period=cycle.period)
-    is_chaotic = sum(exponents) * part > _CHAOTIC_GROWTH and exponents[-1] > 0
+    is_chaotic = sum(exponents) * part > CHAOTIC_GROWTH and exponents[-1] > 0
     return Regime("chaotic" if is_chaotic else "unsettled", exponent=np.mean(exponents))
