@@ -10,7 +10,10 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.scenario import Domain, Number
     from ode_reference.analysis import (
+        attractors,
+        bifurcation_curve,
         bifurcation_diagram,
+        continue_orbit,
         eigenvalues,
         extrema,
         locate_bifurcation,
@@ -56,7 +59,10 @@ __all__ = [
     "Parameter",
     "SIRMortality",
     "TwoStrain",
+    "attractors",
+    "bifurcation_curve",
     "bifurcation_diagram",
+    "continue_orbit",
     "eigenvalues",
     "extrema",
     "locate_bifurcation",
