@@ -5,6 +5,14 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from viz.figures.bifurcations import (
+        attractors_figure,
+        column_of,
+        draw_basins,
+        draw_bifurcation_curve,
+        draw_branch,
+        trace_curve,
+    )
     from viz.figures.canvas import Canvas
     from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
     from viz.figures.comparisons import comparison_figure, draw_compared_records, draw_shares, draw_totals
@@ -68,6 +76,7 @@ if TYPE_CHECKING:
         SCENARIO_COLOURS,
         alone,
         entitle,
+        legend_beside,
         new_figure,
         nth_line,
         serotype_colour,
@@ -99,8 +108,10 @@ __all__ = [
     "add_map_legend",
     "alone",
     "attack_rates_figure",
+    "attractors_figure",
     "by_week",
     "close_up_of",
+    "column_of",
     "comparison_figure",
     "count_label",
     "curves_figure",
@@ -108,6 +119,9 @@ __all__ = [
     "description_of",
     "draw_attack_rates",
     "draw_attractor",
+    "draw_basins",
+    "draw_bifurcation_curve",
+    "draw_branch",
     "draw_classes",
     "draw_compared_records",
     "draw_curve",
@@ -142,6 +156,7 @@ __all__ = [
     "fit_figure",
     "grid_figure",
     "key_label",
+    "legend_beside",
     "map_figure",
     "new_figure",
     "nth_line",
@@ -156,6 +171,7 @@ __all__ = [
     "state_colours",
     "states_figure",
     "time_label",
+    "trace_curve",
     "why_no_replay",
     "write_animation",
 ]

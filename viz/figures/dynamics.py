@@ -8,6 +8,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from viz.figures.bifurcations import column_of
 from viz.figures.solutions import FLOOR, draw_phase_portrait, use_log_scale
 from viz.figures.style import GREY, INK, entitle, legend_beside, literal
 
@@ -89,7 +90,7 @@ def draw_regimes(panel: Axes, regimes: pd.DataFrame) -> None:
     colours = {name: to_rgb(colour) for name, colour in REGIME_COLOURS.items()}
     labels = regimes["regime"].copy()
     if forcing_period := regimes.attrs.get("forcing_period"):
-        cycles = (regimes["period"] / forcing_period).round().clip(1, _LONGEST_PERIOD).dropna().astype(int)
+        cycles = (column_of(regimes, "period") / forcing_period).round().clip(1, _LONGEST_PERIOD).dropna().astype(int)
         names = {count: f"period {count}" for count in range(1, _LONGEST_PERIOD + 1)}
         names[_LONGEST_PERIOD] += " or more"
         labels[cycles.index] = cycles.map(names)

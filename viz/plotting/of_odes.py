@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 import ode_reference as ode
 import ode_reference.analysis
@@ -23,6 +24,10 @@ def of_model(model: "ode.Model") -> Kinds:
     def attractor() -> pd.DataFrame:
         return model.solve(model.transient + np.linspace(0, model.window, 5 * _POINTS))
 
+    def attractors() -> Figure:
+        found = ode.attractors(model)
+        return figures.attractors_figure(found, ode_reference.analysis.solutions_on(model, found))
+
     return {
         "solution": Kind(
             lambda panel: figures.draw_solution(panel, solution()), lambda: figures.solution_figure(solution())
@@ -33,6 +38,7 @@ def of_model(model: "ode.Model") -> Kinds:
         "orbit": Kind(lambda panel: figures.draw_solution(panel, cycle()), lambda: figures.solution_figure(cycle())),
         "multipliers": Kind(lambda panel: of_orbit(ode.periodic_orbit(model))["multipliers"].draw(panel)),
         "lyapunov": Kind(lambda panel: figures.draw_attractor(panel, attractor(), ode.lyapunov_exponents(model)[0])),
+        "attractors": Kind(lambda panel: figures.draw_basins(panel, ode.attractors(model)), attractors),
     }
 
 

@@ -31,6 +31,13 @@ def of_table(table: pd.DataFrame) -> Kinds:
         return {"diagram": Kind(lambda panel: figures.draw_diagram(panel, table))}
     if {"regime", "period"} <= columns:
         return {"regimes": Kind(lambda panel: figures.draw_regimes(panel, table), lacking=_why_no_regimes(table))}
+    ours = {str(name).rstrip("_") for name in table}  # An analysis puts a `_` after a name that the model has taken.
+    if {"bifurcation", "stable", "peak"} <= ours:
+        return {"branch": Kind(lambda panel: figures.draw_branch(panel, table))}
+    if "cusp" in ours and len(columns) > 2:
+        return {"curve": Kind(lambda panel: figures.draw_bifurcation_curve(panel, table))}
+    if {"kind", "period", "peak", "share"} <= ours:
+        return {"attractors": Kind(lambda panel: figures.draw_basins(panel, table))}
     solution = table.set_index("t") if "t" in columns else table
     if solution.index.name == "t" and all(map(pd.api.types.is_numeric_dtype, solution.dtypes)):
         return _of_solution(solution)

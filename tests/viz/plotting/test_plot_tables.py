@@ -10,6 +10,7 @@ import abm
 import ode_reference as ode
 import runs
 import viz
+from tests.ode_reference.normal_forms import NormalForm
 from tests.support import SMALL, Acting, heights, kinds_of, lines_of, made_up_fit, texts_of
 
 FEW = SMALL.replace({"replicates": 6})
@@ -111,6 +112,27 @@ def test_each_figure_of_the_ode_command_is_a_kind_of_a_model_or_of_its_table():
         viz.plot(regimes.head(3))
     assert kinds_of(ode.periodic_orbit(model)) == ["multipliers"]
     assert kinds_of(ode.extrema(model)) == ["extrema"]
+
+
+def test_a_branch_a_curve_and_attractors_are_drawn_also_from_their_files(tmp_path):
+    model = NormalForm(a=0.9, b=1, season=0.3)
+    tables = {
+        "branch": ode.continue_orbit(model, "a", (-1, 1)),
+        "curve": ode.bifurcation_curve(NormalForm(b=0.5), "tangent", {"a": (-1, 1), "b": (-1, 1)}),
+        "attractors": ode.attractors(model.replace(a=0), starts=10),
+    }
+    panels = {}
+    for kind, table in tables.items():
+        table.to_csv(tmp_path / "table.csv", index=False)
+        assert kinds_of(table) == [kind]
+        (panels[kind],) = viz.plot(pd.read_csv(tmp_path / "table.csv")).axes
+    stable, unstable, folds = panels["branch"].lines
+    middle = np.log(unstable.get_ydata()) - 0.3
+    assert [np.nanmin(middle), np.nanmax(middle)] == pytest.approx([-(3**-0.5), 3**-0.5], abs=1e-6)
+    assert np.nanmin(abs(np.log(stable.get_ydata()) - 0.3)) == pytest.approx(3**-0.5, abs=1e-6)
+    assert len(folds.get_xdata()) == 2
+    assert panels["curve"].lines[1].get_xydata().tolist() == [pytest.approx([0, 0], abs=1e-6)]
+    assert [bar.get_width() for bar in panels["attractors"].patches] == tables["attractors"]["share"].tolist()
 
 
 def test_a_table_of_means_is_drawn_whether_of_the_agents_or_of_their_ode():
