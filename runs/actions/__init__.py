@@ -8,13 +8,15 @@ if TYPE_CHECKING:
     from runs.actions.comparing import by_name, compare, compare_to_folder
     from runs.actions.inspection import describe, describe_inputs
     from runs.actions.mean_field import mean_field_of
-    from runs.actions.ode_analyses import Request, analysis_named, check_timing
+    from runs.actions.ode_analyses import analysis_named, check_flags, check_timing
+    from runs.actions.ode_request import Request
     from runs.actions.single import run_to_folder
 
 __all__ = [
     "Request",
     "analysis_named",
     "by_name",
+    "check_flags",
     "check_timing",
     "compare",
     "compare_to_folder",

@@ -1,7 +1,6 @@
 """What `dengue-abm ode` can do with a model. Each analysis fills a report, and returns lines to print."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from math import prod
 from typing import Any, NamedTuple
 
@@ -10,34 +9,16 @@ import pandas as pd
 
 import ode_reference as ode
 import viz
-from abm.scenario import Choice, Number, checked
+from abm.errors import InputError
+from abm.scenario import Choice, Number, Whole, checked
 from abm.storage import Report
-from ode_reference.analysis import KINDS, solution_along
+from ode_reference.analysis import CURVE_KINDS, KINDS, MOST_STARTS, solution_along
+from runs.actions import ode_continuation
+from runs.actions.ode_request import Request
 from runs.progress import progress_bar
 from viz.figures import INK, alone, draw_attractor, draw_maxima, draw_spectrum, entitle, resolved
 
 _SQUARE = (6, 5)
-
-
-@dataclass(frozen=True)
-class Request:
-    """A model, the analysis asked for, and the options of the command."""
-
-    model: ode.Model
-    analysis: str
-    initial: dict[str, float] | None
-    transient: float | None
-    window: float | None
-    vary: dict[str, Any]
-    workers: int | None
-
-    def __post_init__(self) -> None:
-        self.model.internals.system().state(self.initial)  # Refuses a bad start before a folder is claimed.
-
-    @property
-    def timing(self) -> dict[str, Any]:
-        """The keywords that the long-run analyses share."""
-        return {"initial": self.initial, "transient": self.transient, "window": self.window}
 
 
 def _solve(request: Request, report: Report) -> str:
@@ -132,11 +113,13 @@ class Analysis(NamedTuple):
         run: Fills a report, and returns lines to print.
         varied: How many parameters it needs varied.
         takes_bracket: Whether such a parameter is given by two bounds, and not by a list of values.
+        takes: Which it takes of the flags that not all do.
     """
 
     run: Callable[[Request, Report], str]
     varied: int = 0
     takes_bracket: bool = False
+    takes: tuple[str, ...] = ("initial", "workers")
 
 
 ANALYSES = {
@@ -148,12 +131,29 @@ ANALYSES = {
     "diagram": Analysis(_diagram, varied=1),
     "regimes": Analysis(_regimes, varied=2),
     **dict.fromkeys(KINDS, Analysis(_bifurcation, varied=1, takes_bracket=True)),
+    "branch": Analysis(ode_continuation.branch, varied=1, takes_bracket=True, takes=("initial", "period")),
+    "curve": Analysis(ode_continuation.curve, varied=2, takes_bracket=True, takes=("initial", "period", "kind")),
+    "attractors": Analysis(ode_continuation.attractors, takes=("workers", "starts")),
 }
 
 
 def analysis_named(name: str) -> Analysis:
     """Return an analysis, or raise an error that lists them."""
     return ANALYSES[checked("The analysis", name, Choice(tuple(ANALYSES)))]
+
+
+def check_flags(analysis: str, given: dict[str, Any]) -> None:
+    """Refuse a flag that an analysis would ignore, or that it needs and lacks."""
+    takes = ANALYSES[analysis].takes
+    for flag in given:
+        if flag not in takes:
+            raise InputError(f"{analysis} takes no --{flag}.")
+    if "kind" in given:
+        checked("--kind", given["kind"], Choice(CURVE_KINDS))
+    elif "kind" in takes:
+        raise InputError(f"{analysis} needs --kind, which is one of: {', '.join(CURVE_KINDS)}.")
+    if "starts" in given:
+        checked("--starts", given["starts"], Whole(1, MOST_STARTS))
 
 
 def check_timing(transient: float | None, window: float | None) -> None:

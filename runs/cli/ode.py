@@ -1,6 +1,6 @@
 """The command for the ODE models."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,7 +20,7 @@ def ode(
         typer.Argument(
             metavar="[ANALYSIS]",
             help="solve, parameters, equilibrium, extrema, orbit, lyapunov, diagram, regimes, "
-            "hopf, pitchfork, flip or torus.",
+            "hopf, pitchfork, flip, torus, branch, curve or attractors.",
         ),
     ] = "solve",
     settings: Settings = None,
@@ -29,10 +29,17 @@ def ode(
     ] = None,
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=VALUES", help="START:STOP:STEP or V1,V2,... to scan; LOW:HIGH to search."),
+        typer.Option(metavar="KEY=VALUES", help="START:STOP:STEP or V1,V2,... to scan; LOW:HIGH to search or follow."),
     ] = None,
     transient: Annotated[float | None, typer.Option(metavar="TIME", help="Time to discard first.")] = None,
     window: Annotated[float | None, typer.Option(metavar="TIME", help="Time to solve or look for.")] = None,
+    kind: Annotated[
+        str | None, typer.Option(metavar="tangent|flip|torus|hopf", help="The bifurcation whose curve to follow.")
+    ] = None,
+    period: Annotated[
+        int | None, typer.Option(metavar="N", help="Seasons in the cycle of a branch or a curve.  [default: 1]")
+    ] = None,
+    starts: Annotated[int | None, typer.Option(metavar="N", help="Starts, for attractors.  [default: 200]")] = None,
     workers: Workers = None,
     out: Out = None,
     force: Force = False,
@@ -51,12 +58,19 @@ def ode(
     if len(varied) != chosen.varied:
         raise InputError(f"{analysis} takes {chosen.varied} --vary, but was given {len(varied)}.")
     actions.check_timing(transient, window)
+    options = _given(kind=kind, period=period, starts=starts)
+    actions.check_flags(analysis, options | _given(initial=initial or None, workers=workers))
     start = {**model.start, **parse_settings(initial, "--initial")} if initial else None
-    request = actions.Request(model, analysis, start, transient, window, varied, workers)
-    identity = vars(request) | {"vary": vary, "workers": None}
+    request = actions.Request(model, analysis, start, transient, window, varied, workers, options)
+    identity = vars(request) | {"vary": vary, "workers": None} | options
+    del identity["options"]
     with abm.storage.writing_report(out, f"{type(model).__name__}-{analysis}", identity, force=force) as report:
         print(chosen.run(request, report))
     print(f"Tables and figures are in {report.folder}")
+
+
+def _given(**flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
 
 
 def _model_named(name: str) -> "type[ode_reference.Model]":

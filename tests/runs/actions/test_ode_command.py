@@ -17,6 +17,9 @@ from tests.support import slow_if
         ("TwoStrain diagram --vary phi=0.1:0.3:0.1", "3 values of phi", "diagram"),
         ("SIRC regimes --vary epsilon=0.07,0.25 --vary beta0=100,600", "periodic", "regimes"),
         ("TwoStrain hopf --vary phi=0.05:0.2 --transient 100", "phi = 0.1132861", "bifurcation"),
+        ("SIRC branch --set beta0=400 --vary epsilon=0:0.02", "Tangent bifurcation at epsilon = 0.01613", "branch"),
+        ("SIRC curve --kind tangent --vary epsilon=0:0.01 --vary beta=300:400 --set beta0=350", "324.4666", "curve"),
+        ("SIRC attractors --set epsilon=0.25 --set beta0=400 --starts 3", "3 0.0911471", "attractors"),
     ],
 )
 def test_each_analysis_prints_its_answer_and_writes_a_table_and_a_figure(arguments, printed, table, cli, tmp_path):
@@ -39,6 +42,11 @@ def test_models_and_parameters_are_listed(cli):
         ("SIS diagram", "takes 1 --vary"),
         ("SIS diagram --vary beta=2:1:0.1", "never reaches"),
         ("SIS equilibrium --set beta=0.01", "no endemic equilibrium"),
+        ("SIRC curve --vary epsilon=0:1 --vary beta0=1:900", "needs --kind"),
+        ("SIRC orbit --period 2", "orbit takes no --period"),
+        ("SIRC attractors --initial I=0.1", "attractors takes no --initial"),
+        ("SIRC attractors --starts 0", "--starts is 0"),
+        ("SIRC branch --vary epsilon=0:0.1 --period 2", "No cycle of period 2"),
     ],
 )
 def test_bad_input_exits_with_2(arguments, message, cli):
@@ -46,8 +54,11 @@ def test_bad_input_exits_with_2(arguments, message, cli):
     assert (outcome.status, message in outcome.err) == (2, True)
 
 
-@pytest.mark.parametrize("name", [slow_if(name in ("serotypes", "two-strain"), name) for name in STUDIES])
+@pytest.mark.parametrize(
+    "name", [slow_if(name in ("serotypes", "two-strain"), name) for name in STUDIES if name != "sirc"]
+)
 def test_each_study_writes_figures_and_tables(name, cli, tmp_path):
+    """`sirc` has a test of its own."""
     assert cli("study", name, "--quick", "--out", "out").status == 0
     assert list((tmp_path / "out").glob("*.png"))
     assert min(len(pd.read_csv(path)) for path in (tmp_path / "out").glob("*.csv")) > 0
