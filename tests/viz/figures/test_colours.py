@@ -7,6 +7,7 @@ import pytest
 from matplotlib.colors import to_rgb
 
 import abm
+from runs.studies.sirc_figures import SHADES
 from tests.support import SMALL
 from viz.figures.colouring import BY_HISTORY, BY_PHASE
 from viz.figures.curves import STATES
@@ -29,6 +30,7 @@ PALETTES = {
     "scenarios": SCENARIO_COLOURS,
     "states": [colour for _, colour, _ in STATES],
     "diagram": list(DIAGRAM_COLOURS.values()),
+    "coexistence": list(SHADES.values()),
     "regimes": list(REGIME_COLOURS.values()),
 }
 
