@@ -12,7 +12,7 @@ STUDIES = {
     "competition": "The thesis's future work: how ADE, shortcuts and the share of hosts decide who succeeds",
     "dengvaxia": "Ferguson et al.: severe cases among the vaccinated, by serostatus, transmission and screening",
     "two-strain": "Aguiar and Stollenwerk: cycles, chaos and bifurcations of two dengue strains",
-    "sirc": "Casagrandi et al.: prevalence with cross-immunity, and regimes under seasons",
+    "sirc": "Casagrandi et al.: prevalence with cross-immunity, and bifurcation curves and coexistence under seasons",
     "bassanezi": "Bassanezi et al.: extinction and the endemic cycle of haemorrhagic dengue",
     "textbook": "Keeling and Rohani: SIR with deaths, fatal SI, SIS, SIRS and SEIR",
 }
