@@ -7,18 +7,37 @@ import ode_reference as ode
 from abm.storage import Report
 from ode_reference.analysis import scan
 from runs.progress import progress_bar
-from viz.figures import GREY, INK, draw_diagram, draw_infected, draw_maxima, draw_phase_portrait, new_figure
+from viz.figures import (
+    GREY,
+    INK,
+    draw_diagram,
+    draw_infected,
+    draw_maxima,
+    draw_phase_portrait,
+    entitle,
+    legend_beside,
+    new_figure,
+    nth_line,
+    trace_curve,
+)
 
 PHIS = (0.2, 0.45, 0.7, 1.5, 1.9, 2.7)
+# By its label, each curve's kind and a phi at which the solution that it belongs to is stable.
+_CURVES = {
+    "Hopf: the equilibrium gives way to a cycle": ("hopf", 0.1),
+    "Torus, of the cycles with unequal strains": ("torus", 0.45),
+    "Torus, of the cycle with equal strains": ("torus", 1.9),
+}
 
 
 def study(report: Report, quick: bool) -> None:
-    """Draw time series, attractors, maps of maxima and bifurcation diagrams."""
+    """Draw time series, attractors, maps of maxima, bifurcation diagrams and curves."""
     transient = 1000 if quick else 10_000
     _attractors(report, transient)
     _maps_of_maxima(report, transient, window=transient)
     for alpha in (1, 2, 10, 20):
-        _bifurcations(report, ode.TwoStrain(alpha=alpha), points=4 if quick else 150, transient=transient)
+        _bifurcations(report, ode.TwoStrain(alpha=alpha), points=4 if quick else 100, transient=transient)
+    _curves(report, quick)
 
 
 def _attractors(report: Report, transient: float) -> None:
@@ -71,3 +90,36 @@ def _bifurcations(report: Report, model: ode.TwoStrain, points: int, transient: 
     report.table(f"bifurcations_alpha_{model.alpha:g}", diagram)
     report.table(f"exponents_alpha_{model.alpha:g}", exponents)
     report.figure(f"bifurcations_alpha_{model.alpha:g}", figure)
+
+
+def _curves(report: Report, quick: bool) -> None:
+    """Follow the bifurcations over ADE and the length of cross-immunity, which is 1 / alpha."""
+    bounds = {"phi": (0, 3), "alpha": (1.95, 2) if quick else (0.5, 26)}
+    wanted = list(_CURVES.items())[: 2 if quick else None]
+    figure, (panel,) = new_figure(size=(11, 5.5))
+    tables = []
+    with progress_bar("Curves", len(wanted)) as advance:
+        for index, (label, (kind, phi)) in enumerate(wanted):
+            curve = ode.bifurcation_curve(ode.TwoStrain(phi=phi), kind, bounds)
+            curve.insert(1, "cross_immunity_months", 12 / curve["alpha"])
+            trace_curve(panel, curve, label=label, **nth_line(index))
+            tables.append(curve.assign(kind=kind, curve=label))
+            advance(1)
+    table = pd.concat(tables)
+    ends = pd.concat(each.iloc[[0, -1]] for each in tables)
+    inner = ends[~ends["phi"].isin(bounds["phi"]) & ~ends["alpha"].isin(bounds["alpha"])]
+    if len(inner):
+        panel.plot(
+            inner["phi"], inner["cross_immunity_months"], "D", color="white", mec=INK, ms=5, label="Strong resonance"
+        )
+    panel.set(
+        xlabel="φ, the infectiousness of a second infection", ylabel="Cross-immunity (months)", xlim=bounds["phi"]
+    )
+    if not quick:
+        panel.set_yscale("log")
+        panel.set_yticks([0.5, 1, 2, 3, 6, 12, 24], ["0.5", "1", "2", "3", "6", "12", "24"])
+        panel.minorticks_off()
+    entitle(panel, "Bifurcations of two strains")
+    legend_beside(panel)
+    report.table("bifurcation_curves", table)
+    report.figure("bifurcation_curves", figure)
