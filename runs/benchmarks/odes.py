@@ -1,4 +1,4 @@
-"""The compiled integrator beside SciPy's."""
+"""The compiled integrator beside SciPy's, and the analyses that take longest."""
 
 from collections.abc import Callable, Iterator
 from types import SimpleNamespace
@@ -29,6 +29,25 @@ def two_strains(quick: bool) -> Iterator[Row]:
     yield Row("Times faster than LSODA in solve_ivp", f"{scipys / ours:.0f}", "at least 30")
     seconds, _ = timed(lambda: ode.bifurcation_diagram(model, "phi", np.linspace(0.01, 3, points)))
     yield Row(f"A bifurcation diagram of {points} points, 10,500 years each", f"{seconds:.1f} s", "60 s")
+    yield from _continuation(quick)
+
+
+def _continuation(quick: bool) -> Iterator[Row]:
+    """Follow the slowest of SIRC's curves and a torus curve of ten classes, and count three attractors."""
+    model = ode.SIRC(epsilon=0.0525, beta0=270)
+    state = {"S": 0.46813, "I": 0.03346, "R": 0.26582, "C": 0.23259}
+    bounds = {"epsilon": (0.05, 0.055), "beta0": (265, 275)} if quick else {"epsilon": (0, 0.45), "beta0": (125, 2000)}
+    ode.periodic_orbit(model)  # Compiling is not timed.
+    seconds, _ = timed(lambda: ode.bifurcation_curve(model, "tangent", bounds, period=3, initial=state))
+    yield Row("A tangent curve of SIRC's cycles of 3 years", f"{seconds:.1f} s", "10 s")
+    starts = 4 if quick else 200
+    seconds, _ = timed(lambda: ode.attractors(ode.SIRC(epsilon=0.1, beta0=500), starts=starts))
+    yield Row(f"The attractors of SIRC from {starts} starts", f"{seconds:.1f} s")
+    if not quick:
+        strains = ode.TwoStrain(phi=0.45)
+        ode.periodic_orbit(strains)
+        seconds, _ = timed(lambda: ode.bifurcation_curve(strains, "torus", {"phi": (0, 3), "alpha": (0.5, 26)}))
+        yield Row("A torus curve of TwoStrain", f"{seconds:.1f} s", "10 s")
 
 
 def _best_time(work: Callable[[], object], *, tries: int) -> float:
