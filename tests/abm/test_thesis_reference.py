@@ -60,3 +60,12 @@ def test_percolation_runs_agree(case):
     assert_close(table[["attack_rate_1"]].to_numpy(), case["attack_rate"], runs, 0.002)
     assert_close(table["spanned"].to_numpy(float), case["spanned"], runs, 0.002)
     assert_close(table["extinction_day"].to_numpy(float), case["extinction_day"], runs)
+
+
+@pytest.mark.slow
+def test_all_four_serotypes_lead_three_days_later_than_in_the_thesis():
+    scenario = abm.Scenario(replicates=1000, transmission={"serotypes": 4})
+    leaders = [
+        abm.simulate(scenario.replace({"seeding.interval": days})).final_states["share"].idxmax() for days in (92, 93)
+    ]
+    assert leaders == [11, 15]
