@@ -1,4 +1,5 @@
 import gc
+import re
 import signal
 import sys
 from typing import NamedTuple
@@ -16,6 +17,19 @@ gc.set_threshold(100_000)  # As the command line does. The libraries' many objec
 # A shell starts a background job with SIGINT ignored. Commands that the tests start would inherit that, but no handler.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, lambda number, frame: None)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--choose", metavar="REGEX", help="Mark as `chosen` the tests whose ids match, for use with -m.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Unlike -k, this can add slow tests to the others in one run, which then imports and compiles only once."""
+    if pattern := config.getoption("choose"):
+        for item in items:
+            if re.search(pattern, item.nodeid):
+                item.add_marker("chosen")
 
 
 class Outcome(NamedTuple):

@@ -18,6 +18,14 @@ from tests.strategies import RASTERS, graphs, scenarios
 from tests.support import SMALL, assert_same_results
 
 
+def assert_same_arrays(actual, desired, where=""):
+    """NumPy's own check is slow, so it is left the arrays that differ in any way."""
+    assert actual.keys() == desired.keys()
+    for name, array in actual.items():
+        if not np.array_equal(array, desired[name]):
+            np.testing.assert_equal(array, desired[name], f"{name} {where}")
+
+
 def assert_same_enhancement(slow, fast):
     """No table shows it, and a difference may take long to change an infection."""
     words = fast.internals.engine._sites.state
@@ -29,10 +37,10 @@ def assert_same_enhancement(slow, fast):
 def assert_same_agents_every_day(scenario, replicate=0):
     slow, fast = (abm.DengueModel(scenario, replicate=replicate), abm.FastDengueModel(scenario, replicate=replicate))
     for _ in range(scenario.days + 1):
-        where = f"day {slow.day}; ACTUAL is Mesa and DESIRED is numba"
-        np.testing.assert_equal(asdict(slow.internals.population()), asdict(fast.internals.population()), where)
+        where = f"on day {slow.day}; ACTUAL is Mesa and DESIRED is numba"
+        assert_same_arrays(vars(slow.internals.population()), vars(fast.internals.population()), where)
         assert_same_enhancement(slow, fast)
-        np.testing.assert_equal(slow.internals.programme.effects.saved(), fast.internals.programme.effects.saved())
+        assert_same_arrays(slow.internals.programme.effects.saved(), fast.internals.programme.effects.saved(), where)
         slow.step()
         fast.step()
     pd.testing.assert_frame_equal(
