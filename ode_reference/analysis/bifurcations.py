@@ -77,7 +77,7 @@ def _of_cycle(
 ) -> float:
     def after_transient(value: float) -> System:
         system = at(value).internals.unchecked_system()
-        return system.since(system.in_phase(system.transient))
+        return system.after_transient()
 
     for end in bracket:
         check_forcing(after_transient(end))

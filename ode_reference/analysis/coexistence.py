@@ -40,7 +40,7 @@ def attractors(
     transient = system.transient if transient is None else checked("transient", transient, Number())
     window = window_of(system, window)
     # The starts are states of the equations as they stay, after any campaign or seeding.
-    lasting = system.without_jumps().since(system.in_phase(transient))
+    lasting = system.without_jumps().after_transient(transient)
     check_forcing(lasting)
     flows = [Flow(lasting, state, rtol=LONG_RUN_RTOL) for state in spread_states(system, starts)]
     census = Census(lasting, window)
@@ -51,7 +51,7 @@ def attractors(
 def solutions_on(model: Model, found: pd.DataFrame) -> list[pd.DataFrame]:
     """Return a solution on each of a model's `attractors`, all for a time that shows the longest cycle a few times."""
     system = system_of(model)
-    lasting = system.without_jumps().since(system.in_phase(system.transient))
+    lasting = system.without_jumps().after_transient()
     kinds, periods = found.iloc[:, 0], found.iloc[:, 1]
     duration = min(3 * periods.max(), system.window) if (kinds == "periodic").any() else 0
     if not duration or kinds.isin(["chaotic", "quasi-periodic", "unsettled"]).any():

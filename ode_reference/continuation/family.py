@@ -75,7 +75,7 @@ class Family:
             raise AnalysisError(f"{system.name} has other classes at {self.where(shares)}.")
         if system.forms.source is self.system.forms.source:
             system = replace(system, forms=self.system.forms)  # They are slow to work out again.
-        return system.without_jumps().since(system.in_phase(system.transient))
+        return system.without_jumps().after_transient()
 
     @cached_property
     def conserved_sums(self) -> Matrix:

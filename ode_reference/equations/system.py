@@ -132,6 +132,10 @@ class System:
             return self
         return replace(self, origin=time)
 
+    def after_transient(self, transient: float | None = None) -> Self:
+        """Return the system from the first whole forcing period after a transient, by default its own."""
+        return self.since(self.in_phase(self.transient if transient is None else transient))
+
     def without_jumps(self) -> Self:
         """Return the system of the equations alone."""
         if not self.jumps:
