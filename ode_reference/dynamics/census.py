@@ -13,7 +13,7 @@ import numpy as np
 from scipy import spatial
 
 from ode_reference.dynamics.equilibria import equilibrium_near, spectrum_at
-from ode_reference.dynamics.orbits import returns_ahead, shoot
+from ode_reference.dynamics.orbits import returns_ahead, shoot, shortest_repeat
 from ode_reference.dynamics.regimes import CHAOTIC_GROWTH
 from ode_reference.dynamics.trajectories import (
     LONG_RUN_RTOL,
@@ -83,14 +83,11 @@ def sight(flow: Flow, duration: float, tolerance: float = _REPEATS) -> Sighting:
     if returns is None or len(returns[0]) < 2:
         return Sighting(flow.state[None])
     times, states = returns[0], _without_the_gone(returns[1], flow)
-    logs = _logs(states)
-    lags = np.flatnonzero(abs(logs[-2 : -2 - len(logs) // 2 : -1] - logs[-1]).max(axis=1) < tolerance) + 1
-    for lag in lags:
-        if abs(logs[lag:] - logs[:-lag]).max() < tolerance:
-            return Sighting(
-                states[-lag:], lag * system.forcing_period if system.is_forced else times[-1] - times[-1 - lag]
-            )
-    return Sighting(states)
+    repeat = shortest_repeat(system, times, states, tolerance)
+    if repeat is None:
+        return Sighting(states)
+    lag, period = repeat
+    return Sighting(states[-lag:], period)
 
 
 def _without_the_gone(states: Matrix, flow: Flow | None = None) -> Matrix:

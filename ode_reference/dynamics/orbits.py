@@ -60,13 +60,26 @@ def cycle_ahead(flow: Flow, window: float) -> Cycle | None:
         return None
     # A class that only drains, or a strain that dies out, never repeats but soon stops mattering.
     matters = (states.max(axis=0) > _NEGLIGIBLE * states.max()) | system.is_infected
-    logs = np.log(states[:, matters] + _TINY)
-    for lag in range(1, len(times) // 2 + 1):
-        if abs(logs[lag:] - logs[:-lag]).max() < _SAME:
-            last_round = states[-lag:]
-            highest = last_round[last_round[:, system.in_prevalence].sum(axis=1).argmax()]
+    repeat = shortest_repeat(system, times, states[:, matters], _SAME)
+    if repeat is None:
+        return None
+    lag, period = repeat
+    last_round = states[-lag:]
+    highest = last_round[last_round[:, system.in_prevalence].sum(axis=1).argmax()]
+    return Cycle(np.where(matters, highest, 0), period)
+
+
+def shortest_repeat(
+    system: System, times: NDArray[np.float64], states: Matrix, tolerance: float
+) -> tuple[int, float] | None:
+    """Return after how many returns, and what time, their logarithms repeat throughout, if they do."""
+    logs = np.log(states + _TINY)
+    lags = np.arange(1, len(times) // 2 + 1)
+    last_repeats = abs(logs[-1 - lags] - logs[-1]).max(axis=1) < tolerance  # This rules out most lags at once.
+    for lag in lags[last_repeats].tolist():
+        if abs(logs[lag:] - logs[:-lag]).max() < tolerance:
             period = lag * system.forcing_period if system.is_forced else times[-1] - times[-1 - lag]
-            return Cycle(np.where(matters, highest, 0), period)
+            return lag, period
     return None
 
 
