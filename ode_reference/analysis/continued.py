@@ -103,7 +103,7 @@ def bifurcation_curve(
     ours: dict[str, Any] = {"cusp": [event.name == "cusp" for event in events]}
     if kind == "hopf":
         ours["period"] = [_period_at_birth(event) for event in events]
-    elif events[0].point.guess.along is not None:
+    elif events[0].point.guess.has_own_period:
         ours["period"] = [event.point.guess.period for event in events]
     table = _table(family, events, endings, ours)
     table.attrs["kind"] = kind

@@ -114,8 +114,8 @@ class Curve:
                 guess = self.solutions.anchored(guess)
                 direction = self._direction(slopes, anchor.direction if anchor else held, guess)
                 return Point(self, place, direction, guess, slopes, at_issue)
-            is_free = abs(held) < 1  # Rounding must not move a parameter off its bound.
-            place = place + is_free * correction * min(1, _LONGEST_CORRECTION / size)
+            correction[abs(held) >= 1] = 0  # Rounding must not move a parameter off its bound.
+            place = place + correction * min(1, _LONGEST_CORRECTION / size)
             last_size = size
             if linalg.norm(place - first) > reach:
                 break

@@ -39,7 +39,9 @@ def margins(point: Point) -> dict[str, float]:
 def _contrast(point: Point) -> Matrix | None:
     """Return the second half of a cycle less the first, if they could be alike."""
     solutions = point.curve.solutions
-    if not isinstance(solutions, Cycles) or (solutions.seasons or 0) % 2:
+    if not isinstance(solutions, Cycles):
+        return None
+    if solutions.seasons is not None and solutions.seasons % 2 == 1:
         return None
     first, second = np.split(point.outline, 2)
     return second - first
@@ -117,7 +119,7 @@ def _with_logs(point: Point, logs: Vector) -> Vector:
 
 def _shrinks_to_a_point(point: Point) -> bool:
     """Say whether the contrast between a cycle's halves is most of its motion, as near a Hopf bifurcation."""
-    return point.guess.along is not None and margins(point)["contrast"] > point.outline.var(axis=0).mean()
+    return point.guess.has_own_period and margins(point)["contrast"] > point.outline.var(axis=0).mean()
 
 
 def _end_of_cycle(end: Point, last: Point) -> Event:

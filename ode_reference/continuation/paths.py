@@ -95,7 +95,7 @@ class Path:
             return _early(here, "it is not wanted.")
         if name := vanishing_class(self._steps):
             return _early(here, f"{name} dies out.")
-        if here.guess.along is not None and here.guess.period > _LONGEST_PERIOD * start.guess.period:
+        if here.guess.has_own_period and here.guess.period > _LONGEST_PERIOD * start.guess.period:
             return _early(
                 here, f"the period has grown {_LONGEST_PERIOD}-fold, as it does where a cycle meets a saddle."
             )

@@ -60,6 +60,11 @@ class Guess:
     across: Vector | None = None
     early_start: float | None = None
 
+    @property
+    def has_own_period(self) -> bool:
+        """Whether it is a cycle without a season."""
+        return self.along is not None
+
 
 class Solutions(ABC):
     """One kind of solution, throughout a family.

@@ -28,7 +28,8 @@ def spread_states(system: System, count: int) -> Matrix:
     states = []
     for index in range(count):
         y = generator.exponential(size=len(settled))
-        rarity, width = _RAREST ** generator.uniform(), _WIDEST ** generator.uniform(-1, 1)
+        rarity = _RAREST ** generator.uniform()
+        width = _WIDEST ** generator.uniform(-1, 1)
         if not in_a_total.all():
             y[~in_a_total] *= size_of_others * width / y[~in_a_total].sum()
         if index % _RARE_INFECTION == _RARE_INFECTION - 1:
@@ -39,8 +40,10 @@ def spread_states(system: System, count: int) -> Matrix:
 
 def _with_totals(y: State, sums: Matrix, like: State, in_a_total: Mask) -> State:
     """Scale the classes of each population alike, until the sums are those of another state."""
+    if not len(sums):
+        return y
     sums = sums * in_a_total
-    for _ in range(_MOST_SCALINGS if len(sums) else 0):
+    for _ in range(_MOST_SCALINGS):
         logs = sums.T @ linalg.lstsq((sums * y) @ sums.T, sums @ (like - y))[0]
         y = y * np.exp(logs.clip(-1, 1))
         if abs(logs).max() < 1e-13:

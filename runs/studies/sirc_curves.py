@@ -155,4 +155,4 @@ def _supercritical_stretches(flip: Curve, turning_points: Floats) -> list[Floats
     stretches = [
         np.vstack([first, rows, last]) for rows, (first, last) in zip(np.split(points, changes), limits, strict=True)
     ]
-    return stretches[0 if is_supercritical[0] else 1 :: 2]
+    return stretches[::2] if is_supercritical[0] else stretches[1::2]  # The two kinds take turns.

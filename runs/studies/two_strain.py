@@ -95,7 +95,9 @@ def _bifurcations(report: Report, model: ode.TwoStrain, points: int, transient: 
 def _curves(report: Report, quick: bool) -> None:
     """Follow the bifurcations over ADE and the length of cross-immunity, which is 1 / alpha."""
     bounds = {"phi": (0, 3), "alpha": (1.95, 2) if quick else (0.5, 26)}
-    wanted = list(_CURVES.items())[: 2 if quick else None]
+    wanted = list(_CURVES.items())
+    if quick:
+        wanted = wanted[:2]
     figure, (panel,) = new_figure(size=(11, 5.5))
     tables = []
     with progress_bar("Curves", len(wanted)) as advance:
