@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from abm.errors import InputError
 from abm.inputs.attachment import Attachment
-from abm.inputs.rasters.raster import Raster, check_shape
+from abm.inputs.rasters.raster import Frame, Raster, check_shape
 from abm.inputs.text import decode
 
 _USUAL_NODATA = -9999
@@ -36,7 +36,20 @@ def read_esri(file: Attachment) -> Raster:
         notes.append(f"It names no NODATA_value, so {_USUAL_NODATA} is taken as empty ground.")
     sides = [header.get(name, header.get("cellsize")) for name in ("dx", "dy")]
     cell_size = " by ".join(side[:10] for side in sides if side) if all(sides) else ""
-    return Raster(np.where(is_empty, np.nan, cells).reshape(rows, columns), notes, cell_size)
+    return Raster(np.where(is_empty, np.nan, cells).reshape(rows, columns), notes, cell_size, _frame(header, rows))
+
+
+def _frame(header: dict[str, str], rows: int) -> Frame | None:
+    """Return where a grid lies, with NaN for what makes no sense. Without a corner, that is at 0."""
+    if "cellsize" not in header and not {"dx", "dy"} <= header.keys():
+        return None
+    stated = {name: float(value) if _NUMBER.fullmatch(value) else np.nan for name, value in header.items()}
+    width, height = (stated[name if name in stated else "cellsize"] for name in ("dx", "dy"))
+    if width <= 0 or height <= 0:
+        width = height = np.nan
+    left = stated["xllcenter"] - width / 2 if "xllcenter" in stated else stated.get("xllcorner", 0)
+    bottom = stated["yllcenter"] - height / 2 if "yllcenter" in stated else stated.get("yllcorner", 0)
+    return Frame((left, bottom + rows * height), (width, 0), (0, -height), None)
 
 
 def _split_header(text: str) -> tuple[dict[str, str], str]:

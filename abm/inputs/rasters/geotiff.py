@@ -8,7 +8,7 @@ import numpy as np
 
 from abm.errors import InputError
 from abm.inputs.attachment import Attachment
-from abm.inputs.rasters.raster import Raster, check_shape
+from abm.inputs.rasters.raster import Frame, Raster, check_shape
 
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _METRES_IN_A_DEGREE = 111_195  # Of a great circle, on a sphere of the Earth's mean radius.
@@ -47,7 +47,21 @@ def _raster(file: Attachment, tiff: Any) -> Raster:
     cells = tiff.read(1, masked=True, out_dtype=float).filled(np.nan)
     if (tiff.scales[0], tiff.offsets[0]) != (1, 0):
         cells = cells * tiff.scales[0] + tiff.offsets[0]
-    return Raster(cells, [], _cell_size(tiff))
+    return Raster(cells, [], _cell_size(tiff), _frame(tiff))
+
+
+def _frame(tiff: Any) -> Frame | None:
+    if tiff.transform.is_identity:
+        return None
+    is_in_degrees = None
+    unit = 1.0
+    if tiff.crs and tiff.crs.is_geographic:
+        is_in_degrees = True
+    elif tiff.crs and tiff.crs.is_projected:
+        is_in_degrees = False
+        unit = tiff.crs.linear_units_factor[1]
+    across, down, corner = ((x * unit, y * unit) for x, y in tiff.transform.column_vectors)
+    return Frame(corner, across, down, is_in_degrees)
 
 
 def _cell_size(tiff: Any) -> str:

@@ -5,19 +5,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from tokenize import TokenError
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
-from abm.inputs.archives import sheet_inside, unpacked
-from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, Attachment
-from abm.inputs.rasters.esri import read_esri
-from abm.inputs.rasters.geotiff import TIFF_MARKS, read_geotiff
-from abm.inputs.rasters.raster import Raster, check_shape
-
-_ARRAY_MARK = b"\x93NUMPY"
+from abm.inputs.attachment import Attachment
+from abm.inputs.rasters.geotiff import TIFF_MARKS
+from abm.inputs.rasters.raster import check_shape
+from abm.inputs.rasters.reading import read_raster
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +53,7 @@ def read_host_map(
     member: str | None = None,
 ) -> HostMap:
     """Read a raster of "shares", "counts" or "classes". Without `values`, the other options or the range decide."""
-    cells, notes, cell_size = _raster(file, member)
+    cells, notes, cell_size, _ = read_raster(file, member)
     known = cells[~np.isnan(cells)]
     if not len(known):
         raise InputError(f"{file} has no cell with data.")
@@ -106,21 +102,3 @@ def _shares_of_classes(
     if unknown:
         raise InputError(f"space.classes has no share for the classes {listed(unknown)} of {file}.")
     return shares
-
-
-def _raster(file: Attachment, member: str | None) -> Raster:
-    if sheet_inside(file, member) is not None:
-        raise InputError(f"{file} is no zip with a file called {member}, so space.sheet has no use.")
-    file = unpacked(file, MOST_BYTES_OF_A_SPACE, member, "space.sheet")
-    if file.content.startswith(TIFF_MARKS):
-        return read_geotiff(file)
-    return _array(file) if file.content.startswith(_ARRAY_MARK) else read_esri(file)
-
-
-def _array(file: Attachment) -> Raster:
-    try:
-        array = np.load(io.BytesIO(file.content), allow_pickle=False)
-    except (ValueError, TypeError, EOFError, MemoryError, OverflowError, SyntaxError, TokenError) as error:
-        raise InputError(f"{file} is not an array of numbers: {error}") from None
-    check_shape(file, array.shape, array.dtype)
-    return Raster(array.astype(float), [])
