@@ -1,4 +1,4 @@
-"""From a user's file to arrays: text, tables, networks and rasters."""
+"""From a user's file to arrays: text, tables, networks, rasters and towns."""
 
 from typing import TYPE_CHECKING
 
@@ -34,6 +34,20 @@ if TYPE_CHECKING:
         read_daily,
     )
     from abm.inputs.text import MEGABYTE, parse_value, read_text
+    from abm.inputs.towns import (
+        Flows,
+        Links,
+        People,
+        PeopleMap,
+        Places,
+        Zones,
+        read_flows,
+        read_links,
+        read_people,
+        read_people_map,
+        read_places,
+        read_zones,
+    )
 
 __all__ = [
     "HOST",
@@ -44,12 +58,18 @@ __all__ = [
     "VECTOR",
     "Attachment",
     "Daily",
+    "Flows",
     "HostMap",
+    "Links",
     "Network",
     "NoDatesError",
     "Overview",
+    "People",
+    "PeopleMap",
+    "Places",
     "Table",
     "TableOptions",
+    "Zones",
     "attach_array",
     "attach_edges",
     "attach_graph",
@@ -64,9 +84,15 @@ __all__ = [
     "read_cases",
     "read_cells",
     "read_daily",
+    "read_flows",
     "read_host_map",
+    "read_links",
     "read_network",
+    "read_people",
+    "read_people_map",
+    "read_places",
     "read_text",
+    "read_zones",
     "sheet_inside",
     "unpacked",
 ]

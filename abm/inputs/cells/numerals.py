@@ -54,8 +54,11 @@ def are_blank(cells: Cells) -> Mask:
     return as_mask(pc.is_in(pc.ascii_lower(cells), text_cells(list(BLANKS))))
 
 
-def numbers(cells: Cells, *, counts: bool, may_be_high: bool = False) -> Numbers:
-    """Read a column. Among `counts`, a dash is 0. There, and where values `may_be_high`, 9999 is a number."""
+def numbers(cells: Cells, *, counts: bool, may_be_high: bool = False, has_codes: bool = True) -> Numbers:
+    """Read a column. Among `counts`, a dash is 0. There, and where values `may_be_high`, 9999 is a number.
+
+    Unless it `has_codes` for missing values, -99 and the like are numbers too.
+    """
     texts, places = distinct(cells)
     is_dash = as_mask(pc.is_in(texts, text_cells(list(DASHES))))
     is_missing = are_blank(texts) | is_dash
@@ -63,7 +66,7 @@ def numbers(cells: Cells, *, counts: bool, may_be_high: bool = False) -> Numbers
     is_valid = pc.match_substring_regex(plain, _PLAIN, ignore_case=True)
     values = pc.if_else(is_valid, plain, "nan").cast(pa.float64()).to_numpy()
     is_bad = ~np.isfinite(values) & ~is_missing
-    is_code = np.isin(values, _MISSING_CODES if counts or may_be_high else _MISSING_CODES + _HIGH_CODES)
+    is_code = has_codes & np.isin(values, _MISSING_CODES if counts or may_be_high else _MISSING_CODES + _HIGH_CODES)
     if is_code.any():
         notes.append(f"took {listed(f'{code:g}' for code in np.unique(values[is_code]))} to mean missing")
     values = np.where(is_code | is_bad, np.nan, values)

@@ -6,11 +6,13 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.inputs.networks.arrays import attach_edges, attach_graph, attach_matrix
+    from abm.inputs.networks.labels import tidied
     from abm.inputs.networks.network import Network, is_network, read_network
-    from abm.inputs.networks.records import HOST, UNSTATED, VECTOR
+    from abm.inputs.networks.records import HOST, LONGEST_LABEL, UNSTATED, VECTOR
 
 __all__ = [
     "HOST",
+    "LONGEST_LABEL",
     "UNSTATED",
     "VECTOR",
     "Network",
@@ -19,6 +21,7 @@ __all__ = [
     "attach_matrix",
     "is_network",
     "read_network",
+    "tidied",
 ]
 
 __getattr__ = door(__name__)
