@@ -1,10 +1,11 @@
-"""The names and places of the classes of `MultiSerotype`."""
+"""The names and places of the classes of one well-mixed population."""
 
 from typing import Any
 
 import numpy as np
 
 from abm.scenario import MOST_SEROTYPES
+from ode_reference.equations import State
 
 
 class SerotypeClasses:
@@ -85,6 +86,13 @@ class SerotypeClasses:
             "vectors_latent": self._in("Ev", serotype),
             "vectors_infectious": self._in("Iv", serotype),
         }
+
+    def seed(self, y: State, serotype: int, share: float) -> None:
+        """Make a share of the hosts infectious, whatever their phase. `y` begins with their classes."""
+        had = np.array(self.had)
+        seeded = share * y[: len(had)]
+        y[: len(had)] -= seeded
+        np.add.at(y, self.I[had | (1 << serotype), serotype], seeded)
 
     def _in(self, phase: str, serotype: int | None) -> list[int]:
         return [place for place, role in enumerate(self._roles) if role == (phase, serotype)]

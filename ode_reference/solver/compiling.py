@@ -47,7 +47,8 @@ def address_of(system: System, number: type) -> int:
 
 def _compile(equations: Function, layout: np.dtype[Any], number: type, gives_tuple: bool, *, adapt: bool) -> Any:
     substitutes = COMPLEX_FORMS if adapt and number is np.complex128 else None
-    compiled = rebound(equations, substitutes, partial(numba.njit, error_model="numpy", forceinline=True))
+    jit = partial(numba.njit, error_model="numpy", forceinline=True, no_cpython_wrapper=not adapt)
+    compiled = rebound(equations, substitutes, jit)
     element = np.dtype(number)
 
     def from_tuple(t: float, classes: Any, constants: Any, rates: Any, count: int) -> None:
