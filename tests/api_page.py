@@ -59,7 +59,7 @@ def row(package, name):
     thing = getattr(thing, "f", thing)  # A Solara component.
     if not inspect.isclass(thing):
         return f"| `{signature(thing, name)}` | {first_line(thing)} |"
-    if thing in ode_reference.MODELS.values():
+    if thing in (*ode_reference.MODELS.values(), ode_reference.MultiPatch):
         return f"| `{name}(**parameters)` | {first_line(thing)} |"
     is_made_by_users = name in ("Scenario", "DengueModel", "FastDengueModel", "Model", "Number")
     parts = list(thing.__members__) if issubclass(thing, Enum) else [*attributes(thing), *members(thing)]

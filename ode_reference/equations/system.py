@@ -101,7 +101,8 @@ class System:
             given = dict(self.start if initial is None else initial)
         except (TypeError, ValueError):
             raise InputError(f"The initial state must give each class by name, as a dict does. {needs}") from None
-        if unknown := [name for name in given if name not in self.classes]:
+        known = set(self.classes)
+        if unknown := [name for name in given if name not in known]:
             raise InputError(f"The initial state has the unknown class {unknown[0]}. {needs}")
         if missing := [name for name in self.classes if name not in given]:
             raise InputError(f"The initial state lacks the class {missing[0]}. {needs}")
