@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         signed,
         unsigned,
     )
+    from abm.numerics.events import event_count, event_draw
     from abm.numerics.machine_code import cached, require_compiler
     from abm.numerics.pairs import pack, unpack
     from abm.numerics.randomness import (
@@ -52,6 +53,8 @@ __all__ = [
     "draw",
     "draws",
     "draws_in_each",
+    "event_count",
+    "event_draw",
     "fill_draws",
     "inlined",
     "outlined",
