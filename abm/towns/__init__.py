@@ -1,0 +1,15 @@
+"""The places and people of a town: read from a user's tables, or generated."""
+
+from typing import TYPE_CHECKING
+
+from abm.lazy import door
+
+if TYPE_CHECKING:
+    from abm.towns.building import town_of
+    from abm.towns.links import reach_of
+    from abm.towns.plan import MOST_PEOPLE, Plan
+    from abm.towns.town import Town
+
+__all__ = ["MOST_PEOPLE", "Plan", "Town", "reach_of", "town_of"]
+
+__getattr__ = door(__name__)
