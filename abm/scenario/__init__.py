@@ -20,8 +20,10 @@ if TYPE_CHECKING:
         has_ages,
         has_lifespans,
         has_own_interventions,
+        has_places,
         highest_chance,
         identity_of,
+        in_the_town_of,
         interventions_in_days,
         seeded_sites,
         switched,
@@ -47,16 +49,11 @@ if TYPE_CHECKING:
     )
     from abm.scenario.durations import DURATION, Drawn, Duration, mean_of
     from abm.scenario.files import beside, parse_toml, preset_names, preset_text, read_source
-    from abm.scenario.geography import (
-        GraphGeography,
-        LatticeGeography,
-        RasterGeography,
-        decides_the_agents,
-        geography_of,
-    )
+    from abm.scenario.geography import GraphGeography, LatticeGeography, RasterGeography, decides_the_agents
     from abm.scenario.interventions import (
         KINDS,
         Planned,
+        Region,
         Ring,
         Unstored,
         VaccinationKeys,
@@ -68,6 +65,7 @@ if TYPE_CHECKING:
         stored,
     )
     from abm.scenario.keys import About, flatten
+    from abm.scenario.kinds import geography_of
     from abm.scenario.overview import headline
     from abm.scenario.scenario import (
         KEYS,
@@ -111,6 +109,7 @@ __all__ = [
     "PerSerotype",
     "Planned",
     "RasterGeography",
+    "Region",
     "Ring",
     "Scenario",
     "ScenarioLike",
@@ -138,9 +137,11 @@ __all__ = [
     "has_ages",
     "has_lifespans",
     "has_own_interventions",
+    "has_places",
     "headline",
     "highest_chance",
     "identity_of",
+    "in_the_town_of",
     "interventions_in_days",
     "keys_of",
     "mean_of",

@@ -8,9 +8,10 @@ from abm.errors import InputError
 from abm.scenario.data import weather_faults
 from abm.scenario.domains import PerSerotype, shown
 from abm.scenario.durations import Drawn
-from abm.scenario.geography import Geography, geography_of
+from abm.scenario.geography import Geography
 from abm.scenario.interventions import misfits
 from abm.scenario.keys import Key
+from abm.scenario.kinds import geography_of
 from abm.scenario.sections import PERIOD_OF_PHASE
 
 MOST_STEPS = 20_000_000
@@ -31,9 +32,12 @@ def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterat
         yield f'seeding.place is "centre", but a {kind} space has no centre.'
     if geography.needs_file:
         _ = geography.file_content  # A fault of the file must not pass for one of the keys that ask about it.
+    faults = list(geography.faults())
+    yield from faults
+    if faults and geography.has_places:  # Such a town cannot be built, which the next checks may ask for.
+        return
     if values["seeding.place"] == "named":
         yield from _named_seeds(values, geography)
-    yield from geography.faults()
     yield from misfits(values, geography)
     if values["forcing.file"]:
         yield from weather_faults(values)

@@ -13,13 +13,14 @@ from abm import inputs
 from abm.errors import InputError
 from abm.inputs import MEGABYTE, Attachment
 from abm.scenario.domains import PROBABILITY, Domain, ListOf, Whole, as_python
-from abm.scenario.geography import geography_of
+from abm.scenario.kinds import geography_of
+from abm.scenario.town_geography import TOWN_FILES
 from abm.user_objects import is_graph
 
 if TYPE_CHECKING:
-    from abm.inputs import Daily, HostMap, Network
+    from abm.inputs import Daily
 
-FILE_KEYS: tuple[str, ...] = ("space.file", "space.nodes", "forcing.file")
+FILE_KEYS: tuple[str, ...] = ("space.file", "space.nodes", *TOWN_FILES, "forcing.file")
 # In Python these stand for space.file, and set the kind.
 IN_MEMORY: dict[str, str] = {"space.graph": "graph", "space.edges": "graph", "space.raster": "raster"}
 
@@ -93,13 +94,16 @@ class File(Domain):
         return value if isinstance(value, Attachment) else None
 
 
-class NodeTable(File):
-    """A file, or a DataFrame that stands for one."""
+@dataclass(frozen=True)
+class TableFile(File):
+    """A file, or a DataFrame that stands for one of some name."""
+
+    name: str
 
     def check(self, value: Any) -> Any:
         """Return the attachment, or raise a ValueError."""
         if hasattr(value, "columns"):
-            return Attachment(value.to_csv(index=any(value.index.names)).encode(), "nodes.csv")
+            return Attachment(value.to_csv(index=any(value.index.names)).encode(), self.name)
         if not isinstance(value, str | Path | Attachment | None):
             raise ValueError(f"must be {self.allowed}, or a DataFrame")
         return super().check(value)
@@ -140,13 +144,16 @@ class Some(Domain):
         return ListOf(self.each).accept(value if isinstance(value, list | tuple | range) else [value]) or None
 
 
+@dataclass(frozen=True)
 class Label(Domain):
-    """The name of a node. One that a file cannot spell, such as a pair, goes by its text, as in the network."""
+    """The name of a node or a district. One that a file cannot spell, such as a pair, goes by its text."""
+
+    of: str = "a node"
 
     @property
     def allowed(self) -> str:
         """The set, in words."""
-        return "a node's label"
+        return f"{self.of}'s label"
 
     def accept(self, value: Any) -> int | str | None:
         """Return a whole number or a text, or None if the value is no label."""
@@ -225,11 +232,11 @@ def weather_of(values: Any) -> "Daily":
     return inputs.read_daily(values["forcing.file"], values["forcing.kind"], options, values["forcing.unit"])
 
 
-def data_of(values: Any, key: str) -> "Network | HostMap | Daily":
-    """Return what the file of one of `FILE_KEYS` holds. A table of nodes is a part of its network."""
+def data_of(values: Any, key: str) -> Any:
+    """Return what a file of `FILE_KEYS` holds, with `summary` and `notes`. A table of nodes is part of its network."""
     if key == "forcing.file":
         return weather_of(values)
-    return geography_of(values).file_content
+    return geography_of(values).content_of(key)
 
 
 def weather_start(values: Any) -> date:

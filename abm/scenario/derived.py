@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.scenario.geography import geography_of
 from abm.scenario.interventions import Planned
+from abm.scenario.kinds import geography_of
 from abm.scenario.scenario import KEYS, Scenario, as_toml, settled
 from abm.user_objects import fingerprint, is_intervention
 
@@ -20,6 +20,19 @@ def has_ages(scenario: Scenario) -> bool:
 def has_lifespans(scenario: Scenario) -> bool:
     """Say whether hosts or vectors die of age."""
     return has_ages(scenario) or scenario.vector.lifespan != math.inf
+
+
+def has_places(scenario: Scenario) -> bool:
+    """Say whether its space is a town."""
+    return geography_of(scenario).has_places
+
+
+def in_the_town_of(past: Scenario, scenario: Scenario) -> Scenario:
+    """Return a scenario that goes on from another. A town stays as it was drawn, even if the seed changes."""
+    follows_the_seed = past.space.seed is None and scenario.space.seed is None
+    if has_places(scenario) and follows_the_seed and scenario.seed != past.seed:
+        return scenario.replace({"space.seed": past.seed})
+    return scenario
 
 
 def highest_chance(scenario: Scenario) -> float:

@@ -14,6 +14,7 @@ from abm.scenario.domains import shown
 
 if TYPE_CHECKING:
     from abm.inputs import HostMap, Network
+    from abm.towns import Town
 
 _LABELS_SEARCHED = 10_000  # For one that is like a misspelt one.
 
@@ -23,7 +24,9 @@ class Geography(ABC):
 
     Attributes:
         name: The kind, for messages.
-        has_neighbours: Whether contacts last. If not, agents meet at random.
+        has_neighbours: Whether contacts between agents last. If not, they meet at random, or at places.
+        has_places: Whether they meet at the places of a town.
+        seeds_the_centre: Whether seeds go there unless they are told otherwise.
         has_centre: Whether seeds can go to a site in the middle.
         needs_file: Whether `space.file` must be given.
         stores_every_site: Whether the place and the neighbours of each site take memory, as on a map.
@@ -31,7 +34,9 @@ class Geography(ABC):
 
     name: ClassVar[str]
     has_neighbours: ClassVar[bool] = True
+    has_places: ClassVar[bool] = False
     has_centre: ClassVar[bool] = False
+    seeds_the_centre: ClassVar[bool] = False
     needs_file: ClassVar[bool] = False
     stores_every_site: ClassVar[bool] = False
 
@@ -54,6 +59,21 @@ class Geography(ABC):
     @abstractmethod
     def mean_contacts(self) -> float:
         """The agents that each one meets in a day, each counted by its weight."""
+
+    @property
+    def has_map(self) -> bool:
+        """Whether it matters where an agent is."""
+        return self.has_neighbours or self.has_places
+
+    @property
+    def nodes(self) -> int:
+        """The size of its graph, which is one of sites or of places."""
+        return self.sites
+
+    @property
+    def town(self) -> "Town":
+        """Its places and people. A town is built once, however often it is asked for."""
+        raise InputError(f"A {self.name} space has no places. Only a town has.")
 
     @property
     def mixes_by_density(self) -> bool:
@@ -80,6 +100,10 @@ class Geography(ABC):
         """What `space.file` holds. A file is read once, however often it is asked for."""
         raise NotImplementedError
 
+    def content_of(self, key: str) -> Any:
+        """Return what the file of a key under `space` holds, with its `summary` and its `notes`."""
+        return self.file_content
+
     def sites_of(self, nodes: Sequence[Any]) -> NDArray[np.int64]:
         """Return the site of each of some nodes, given their labels."""
         raise InputError(f"A {self.name} space has no named nodes. Its sites go by their numbers.")
@@ -100,6 +124,7 @@ class LatticeGeography(Geography):
 
     name = "lattice"
     has_centre = True
+    seeds_the_centre = True
 
     @property
     def sites(self) -> int:
@@ -240,16 +265,6 @@ class MixedGeography(Geography):
     def faults(self) -> Iterator[str]:
         if self._values["seeding.count"] > self.expected_hosts:
             yield f"seeding.count is {self._values['seeding.count']}, but space.hosts is only {self.expected_hosts}."
-
-
-GEOGRAPHIES: dict[str, type[Geography]] = {
-    kind.name: kind for kind in (LatticeGeography, MixedGeography, GraphGeography, RasterGeography)
-}
-
-
-def geography_of(values: Any) -> Geography:
-    """Return the geography of a scenario, or of its values by dotted key."""
-    return GEOGRAPHIES[values["space.kind"]](values)
 
 
 def decides_the_agents(key: str) -> bool:

@@ -6,8 +6,11 @@ from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
 from typing import Annotated, Any, Self, get_args
 
+import numpy as np
+from numpy.typing import NDArray
+
 from abm.errors import InputError, did_you_mean
-from abm.scenario.data import NODES, SITES, CalendarDate
+from abm.scenario.data import NODES, SITES, CalendarDate, Label, Some
 from abm.scenario.domains import (
     FLAG,
     PROBABILITY,
@@ -27,7 +30,7 @@ from abm.scenario.domains import (
 from abm.scenario.durations import DURATION, Duration
 from abm.scenario.geography import Geography
 from abm.scenario.keys import About, Key
-from abm.scenario.sections import BySerotype
+from abm.scenario.sections import TOWN, BySerotype
 from abm.user_objects import is_intervention
 
 DAY = Whole(0, 1_000_000)
@@ -35,6 +38,7 @@ DAYS = Whole(1, 1_000_000)
 _DAY_OR_DATE = Either(DAY, CalendarDate())
 SHARES = PerSerotype(PROBABILITY)
 _SPAN = ListOf(Whole(0, 10**9), 2)
+_METRES = ListOf(Number(-1e9, 1e9), 2)
 
 
 @dataclass(frozen=True)
@@ -55,16 +59,34 @@ class Screening:
 
 @dataclass(frozen=True)
 class Region:
-    """The first and the last of some rows and columns, counted from 0; or else some sites or nodes."""
+    """The first and the last of some rows and columns, counted from 0; or else some sites or nodes.
+
+    In a town it can be the places that meet all the conditions of the last four keys.
+    """
 
     rows: Annotated[tuple[int, int] | None, _SPAN, About("Rows", parts=("First", "Last"))] = None
     columns: Annotated[tuple[int, int] | None, _SPAN, About("Columns", parts=("First", "Last"))] = None
     sites: Annotated[tuple[int, ...] | None, SITES, About("Sites")] = None
     nodes: Annotated[tuple[int | str, ...] | None, NODES, About("Nodes")] = None
+    districts: Annotated[tuple[int | str, ...] | None, Some(Label("a district")), About("Districts", needs=TOWN)] = None
+    kinds: Annotated[tuple[str, ...] | None, Some(Words()), About("Kinds of place", needs=TOWN)] = None
+    x: Annotated[tuple[float, float] | None, _METRES, About("x", "", "m", needs=TOWN, parts=("From", "To"))] = None
+    y: Annotated[tuple[float, float] | None, _METRES, About("y", "", "m", needs=TOWN, parts=("From", "To"))] = None
 
     @property
-    def size(self) -> int:
+    def has_places(self) -> bool:
+        """Whether it is made of the places of a town."""
+        return bool(self.districts or self.kinds or self.x or self.y)
+
+    def places(self, geography: Geography) -> NDArray[np.int64]:
+        """Return those places."""
+        return geography.town.places_in(self.districts, self.kinds, self.x, self.y)
+
+    @property
+    def size(self) -> float:
         """How many sites it has at most."""
+        if self.has_places:
+            return math.inf
         if self.rows and self.columns:
             return (self.rows[1] - self.rows[0] + 1) * (self.columns[1] - self.columns[0] + 1)
         return len(self.sites or ()) + len(self.nodes or ())
@@ -72,11 +94,15 @@ class Region:
 
 @dataclass(frozen=True)
 class Ring:
-    """The steps around a case that are treated, the days from its infection until then, and its chance to be seen."""
+    """The steps around a case that are treated, the days from its infection until then, and its chance to be seen.
+
+    In a town, `metres` around its home can take the place of the steps.
+    """
 
     radius: Annotated[int, Whole(1, 1000), About("Radius", unit="steps")] = 2
     delay: Annotated[int, DAY, About("Delay", unit="days")] = 7
     detection: Annotated[float, PROBABILITY, About("Share of cases seen")] = 1.0
+    metres: Annotated[float | None, Number(0, 1e9), About("Radius in metres", unit="m", needs=TOWN)] = None
 
 
 Efficacy = BySerotype | BySerostatus
@@ -84,7 +110,7 @@ _EFFICACY = Either(SHARES, Table(BySerostatus))
 _REGION = Annotated[
     Region | None,
     Optional(Table(Region)),
-    About("Only in a region", "Only in these rows and columns, or at these sites or nodes"),
+    About("Only in a region", "Only in these rows and columns, or at these sites, nodes or places"),
 ]
 _UNTIL = Annotated[
     int | date | None, Optional(_DAY_OR_DATE), About("Until day", "The last day on which it may be repeated")
@@ -303,12 +329,14 @@ def _in_agents(given: Mapping[str, Any], values: Mapping[str, Any]) -> Iterator[
 
 
 def _in_space(given: Mapping[str, Any], geography: Geography) -> Iterator[str]:
-    if "ring" in given and not geography.has_neighbours:
-        yield f"has a ring, but a {geography.name} space has no neighbours"
+    if "ring" in given:
+        yield from _in_ring(given["ring"], geography)
     if "region" not in given:
         return
     region = given["region"]
-    if region.sites or region.nodes:
+    if region.has_places:
+        yield from _in_places(region, geography)
+    elif region.sites or region.nodes:
         if region.rows or region.columns:
             yield "has a region with both rows or columns and sites or nodes. Make them two entries"
         try:
@@ -317,13 +345,38 @@ def _in_space(given: Mapping[str, Any], geography: Geography) -> Iterator[str]:
             yield f"has a region that does not fit. {str(error).removesuffix('.')}"
     elif region.rows and region.columns:
         yield from _in_rows(region, geography)
+    elif geography.has_places:
+        yield "has a region that needs districts, kinds, x or y, or else sites"
     else:
         yield "has a region that needs both the keys rows and columns, or else sites or nodes"
 
 
+def _in_ring(ring: Ring, geography: Geography) -> Iterator[str]:
+    if not geography.has_map:
+        yield f"has a ring, but a {geography.name} space has no neighbours"
+    elif ring.metres is not None and not geography.has_places:
+        yield f"has a ring in metres, which only a town has. In a {geography.name} space, give its radius in steps"
+    elif ring.metres is not None and ring.radius != Ring.radius:
+        yield "has a ring with both a radius in steps and metres. Give only one of them"
+
+
+def _in_places(region: Region, geography: Geography) -> Iterator[str]:
+    if region.rows or region.columns or region.sites or region.nodes:
+        yield "has a region with both places and rows, columns, sites or nodes. Make them two entries"
+    try:
+        places = region.places(geography)
+    except InputError as error:
+        yield f"has a region that does not fit. {str(error).removesuffix('.')}"
+        return
+    if not len(places):
+        x, y = (f"from {values.min():,.0f} to {values.max():,.0f}" for values in geography.town.positions.T)
+        yield f"has a region without a single place. The town's x runs {x} metres, and its y {y}"
+
+
 def _in_rows(region: Any, geography: Geography) -> Iterator[str]:
     if geography.shape is None:
-        yield f"has a region, but a {geography.name} space has no rows and columns. Name its sites or nodes"
+        instead = "districts, kinds, x or y" if geography.has_places else "sites or nodes"
+        yield f"has a region, but a {geography.name} space has no rows and columns. Name its {instead}"
         return
     spans = {"rows": region.rows, "columns": region.columns}
     for (name, span), count in zip(spans.items(), geography.shape, strict=True):

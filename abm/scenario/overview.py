@@ -6,9 +6,9 @@ from typing import Any
 from abm.display import TextTable, as_html, counted, one_line
 from abm.errors import listed
 from abm.scenario.domains import shown
-from abm.scenario.geography import geography_of
 from abm.scenario.interventions import Planned, stored
 from abm.scenario.keys import Key
+from abm.scenario.kinds import geography_of
 
 _IN_THE_HEADLINE = ("days", "replicates", "space.kind", "transmission.serotypes")
 _MOST_IN_A_LINE = 3

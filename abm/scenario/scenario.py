@@ -15,9 +15,9 @@ from abm.scenario.consistency import contradictions
 from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of, with_weights
 from abm.scenario.domains import ListOf, Number, Table, Whole, plain
 from abm.scenario.files import FORMAT, beside, folder_of, read_source
-from abm.scenario.geography import GEOGRAPHIES, geography_of
 from abm.scenario.interventions import AnyIntervention, stored
 from abm.scenario.keys import About, Key, Section, change, declared, flatten, nest, unknown_key
+from abm.scenario.kinds import GEOGRAPHIES, geography_of
 from abm.scenario.overview import scenario_html, scenario_line
 from abm.scenario.sections import (
     SEEDS,
@@ -45,8 +45,8 @@ def _seeding_place(values: Any) -> str:
     if not values["seeding.place"] and any(values[key] is not None for key in ("seeding.sites", "seeding.nodes")):
         return "named"
     # The kind may be one that is about to be refused.
-    has_centre = any(kind.has_centre and name == values["space.kind"] for name, kind in GEOGRAPHIES.items())
-    return values["seeding.place"] or ("centre" if has_centre else "random")
+    at_centre = any(kind.seeds_the_centre and name == values["space.kind"] for name, kind in GEOGRAPHIES.items())
+    return values["seeding.place"] or ("centre" if at_centre else "random")
 
 
 class Scenario(Section):

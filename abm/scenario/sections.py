@@ -6,7 +6,7 @@ from datetime import date
 from typing import Annotated, Any
 
 from abm.inputs import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
-from abm.scenario.data import NODES, SITES, ClassShares, Column, File, NodeTable, Period
+from abm.scenario.data import NODES, SITES, ClassShares, Column, File, Period, TableFile
 from abm.scenario.domains import (
     FLAG,
     MOST_SEROTYPES,
@@ -21,12 +21,13 @@ from abm.scenario.domains import (
     Words,
 )
 from abm.scenario.durations import DURATION, Duration
-from abm.scenario.geography import GEOGRAPHIES
 from abm.scenario.keys import About, Section
+from abm.scenario.kinds import GEOGRAPHIES
+from abm.scenario.town_geography import COMMUTERS, VECTORS_PER_HOST
 
 BySerotype = float | tuple[float, ...]
 
-DAILY = "per contact per day"
+DAILY = "per contact per day"  # In a town, for each bite.
 _ORDERS = ("First infection", "Second infection", "Later infections")
 SEROTYPE = Whole(1, MOST_SEROTYPES)
 AGENTS = Whole(0, 1_000_000_000)
@@ -50,12 +51,17 @@ class _Given:
 LATTICE = (("space.kind", ("lattice",)),)
 GRID = (("space.kind", ("lattice", "raster")),)
 DRAWN_SPECIES = (("space.kind", ("lattice", "graph")),)
-FROM_FILE = (("space.kind", ("graph", "raster")),)
+FROM_FILE = (("space.kind", ("graph", "raster", "town")),)
 GRAPH = (("space.kind", ("graph",)),)
 RASTER = (("space.kind", ("raster",)),)
 FORCED = (("forcing.file", _Given()),)
 WARMED = (*FORCED, ("forcing.kind", ("temperature",)))
 MIXED = (("space.kind", ("mixed",)),)
+TOWN = (("space.kind", ("town",)),)
+GENERATED = (*TOWN, ("space.places", (None,)))
+WITHOUT_ZONES = (*TOWN, ("space.zones", (None,)))
+WITHOUT_LINKS = (*TOWN, ("space.links", (None,)))
+BY_ITS_SIZE = (("space.kind", ("mixed", "town")), *((f"space.{key}", (None,)) for key in ("places", "file", "zones")))
 VECTORS = (("transmission.route", ("vector",)),)
 SEEDED = (("seeding.place", ("centre", "random", "named")),)
 NAMED = (("seeding.place", ("named",)),)
@@ -97,7 +103,9 @@ class SpaceKeys(Section):
     """Who touches whom."""
 
     kind: Annotated[
-        str, Choice(tuple(GEOGRAPHIES)), About("Kind of space", "A lattice, random meetings, a network or a map")
+        str,
+        Choice(tuple(GEOGRAPHIES)),
+        About("Kind of space", "A lattice, random meetings, a network, a map or a town"),
     ] = "lattice"
     size: Annotated[
         int, Whole(1, 40_000), About("Lattice side", "Sites along each side", "", "L", LATTICE, usual=(11, 301))
@@ -131,7 +139,9 @@ class SpaceKeys(Section):
     ] = 6
     periodic: Annotated[bool, FLAG, About("Borders joined", "Join opposite borders", needs=LATTICE)] = False
     hosts: Annotated[
-        int, Whole(1, AGENTS.high), About("Hosts", "Hosts in a mixed space", needs=MIXED, usual=(1000, 100_000))
+        int,
+        Whole(1, AGENTS.high),
+        About("Hosts", "Hosts in a mixed space or a town", needs=BY_ITS_SIZE, usual=(1000, 100_000)),
     ] = 5000
     vectors: Annotated[
         int, AGENTS, About("Vectors", "Vectors in a mixed space", needs=MIXED + VECTORS, usual=(0, 100_000))
@@ -149,7 +159,7 @@ class SpaceKeys(Section):
     file: Annotated[
         Attachment | None,
         File(MOST_BYTES_OF_A_SPACE),
-        About("File of the space", "The network or the map", needs=FROM_FILE),
+        About("File of the space", "The network, the map, or a town's raster of people", needs=FROM_FILE),
     ] = None
     columns: Annotated[
         tuple[int | str, ...] | None,
@@ -163,7 +173,7 @@ class SpaceKeys(Section):
     ] = None
     nodes: Annotated[
         Attachment | None,
-        NodeTable(MOST_BYTES_OF_A_SPACE),
+        TableFile(MOST_BYTES_OF_A_SPACE, "nodes.csv"),
         About("Table of nodes", "A table of the network's nodes", needs=GRAPH),
     ] = None
     sheet: Annotated[
@@ -182,10 +192,81 @@ class SpaceKeys(Section):
     classes: Annotated[
         Any, ClassShares(), About("Hosts by class", "The share of hosts in each class", needs=RASTER)
     ] = None
+    places: Annotated[
+        Attachment | None,
+        TableFile(MOST_BYTES_OF_A_SPACE, "places.csv"),
+        About("Table of places", "The id and position of each place", needs=TOWN),
+    ] = None
+    people: Annotated[
+        Attachment | None,
+        TableFile(MOST_BYTES_OF_A_SPACE, "people.csv"),
+        About("Table of people", "The home and day place of each person", needs=TOWN),
+    ] = None
+    links: Annotated[
+        Attachment | None,
+        TableFile(MOST_BYTES_OF_A_SPACE, "links.csv"),
+        About("Table of links", "The pairs of places between which vectors fly", needs=TOWN),
+    ] = None
+    zones: Annotated[
+        Attachment | None,
+        TableFile(MOST_BYTES_OF_A_SPACE, "zones.csv"),
+        About("Table of zones", "The position and population of each district", needs=TOWN),
+    ] = None
+    flows: Annotated[
+        Attachment | None,
+        TableFile(MOST_BYTES_OF_A_SPACE, "flows.csv"),
+        About("Table of flows", "The commuters between zones", needs=TOWN),
+    ] = None
+    scale: Annotated[
+        float,
+        Number(0, 1e6, above=True),
+        About("Scale", "Multiplies the people of a raster or of zones", needs=GENERATED),
+    ] = 1.0
+    houses: Annotated[
+        int | None,
+        Optional(Whole(1, AGENTS.high)),
+        About("Houses", "Number of houses; by default one for four people", needs=GENERATED),
+    ] = None
+    spacing: Annotated[
+        float, Number(0.1, 1e5), About("Spacing", "Distance between neighbouring places", "m", needs=GENERATED)
+    ] = 20.0
+    commuters: Annotated[
+        float,
+        PROBABILITY,
+        About("Commuters", "Share of people who spend the day away from home", needs=GENERATED, usual=(0, 1)),
+    ] = COMMUTERS
+    day_place_size: Annotated[
+        float,
+        Number(1, AGENTS.high),
+        About("Size of a day place", "Mean number of people at a school or workplace", needs=GENERATED),
+    ] = 50.0
+    commute: Annotated[
+        float,
+        Number(1, 1e9),
+        About("Commute", "Distance over which the chance to pick a day place falls by e", "m", needs=GENERATED),
+    ] = 1000.0
+    districts: Annotated[
+        int, Whole(1, 100), About("Districts", "Cuts the town into so many by so many districts", needs=WITHOUT_ZONES)
+    ] = 1
+    daytime: Annotated[
+        float, PROBABILITY, About("Daytime", "Weight of the hours that people spend at their day place", needs=TOWN)
+    ] = 0.76
+    vectors_per_host: Annotated[
+        float,
+        Number(0, 1000),
+        About(
+            "Vectors a host", "Vectors at a place for each person there; at least 1 in all", needs=TOWN, usual=(0, 5)
+        ),
+    ] = VECTORS_PER_HOST
+    flight_range: Annotated[
+        float,
+        Number(0, 1e9),
+        About("Flight range", "Longest distance between places that are neighbours", "m", needs=WITHOUT_LINKS),
+    ] = 100.0
     seed: Annotated[
         int | None,
         Optional(SEEDS),
-        About("Seed of the space", "Gives all replicates the same shortcuts, and the same species on each site"),
+        About("Seed of the space", "Gives all replicates the same shortcuts and species, or all seeds the same town"),
     ] = None
 
 
@@ -199,12 +280,21 @@ class TransmissionKeys(Section):
     to_host: Annotated[
         BySerotype,
         PerSerotype(PROBABILITY),
-        About("Transmission to hosts", "Chance that a host is infected", DAILY, "λ_VH", usual=(0, 1)),
+        About(
+            "Transmission to hosts", "Chance that a host is infected; in a town, by a bite", DAILY, "λ_VH", usual=(0, 1)
+        ),
     ] = 0.1
     to_vector: Annotated[
         BySerotype,
         PerSerotype(PROBABILITY),
-        About("Transmission to vectors", "Chance that a vector is infected", DAILY, "λ_HV", VECTORS, usual=(0, 1)),
+        About(
+            "Transmission to vectors",
+            "Chance that a vector is infected; in a town, by a bite",
+            DAILY,
+            "λ_HV",
+            VECTORS,
+            usual=(0, 1),
+        ),
     ] = 0.3
     vertical: Annotated[
         float,
@@ -315,6 +405,13 @@ class HostKeys(Section):
     boosting: Annotated[bool, FLAG, About("Boosting", "Whether it otherwise renews the immunity to all serotypes")] = (
         False
     )
+    stays_home: Annotated[
+        float,
+        PROBABILITY,
+        About(
+            "Staying home", "Chance that a symptomatic case stays at home while infectious", needs=TOWN, usual=(0, 1)
+        ),
+    ] = 0.0
 
 
 class VectorKeys(Section):
@@ -340,10 +437,18 @@ class VectorKeys(Section):
     lifespan: Annotated[
         Duration, DURATION, About("Vector lifespan", "Time until a newborn vector takes the site", "days", "", VECTORS)
     ] = math.inf
+    bites: Annotated[
+        float, Number(0, 1000), About("Biting rate", "Bites by one vector", "per day", needs=TOWN, usual=(0, 1))
+    ] = 0.5
+    flights: Annotated[
+        float,
+        Number(0, 1000),
+        About("Flights", "The most flights of a vector to a neighbouring place", "per day", needs=TOWN, usual=(0, 1)),
+    ] = 0.15
 
 
 class DiseaseKeys(Section):
-    """Who falls ill, by first, second and later infection. It is counted, and changes no transmission."""
+    """Who falls ill, by first, second and later infection. It changes transmission only by `host.stays_home`."""
 
     symptomatic: Annotated[
         tuple[float, ...],
@@ -365,7 +470,7 @@ class SeedingKeys(Section):
         Optional(Choice(("centre", "random", "named", "none"))),
         About(
             "Place of seeding",
-            "Where seeds go; by default to any sites or nodes that are named, else the centre, else random hosts",
+            "Where seeds go; by default to any named sites or nodes, else a lattice's centre, else random hosts",
         ),
     ] = None
     sites: Annotated[

@@ -10,7 +10,7 @@ from scipy import ndimage, stats
 
 import abm
 import runs
-from abm.scenario.geography import geography_of
+from abm.scenario import geography_of
 from abm.space import space_of
 from abm.storage.tables import read_table, write_table
 from tests.support import assert_same_results
