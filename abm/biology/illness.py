@@ -1,4 +1,4 @@
-"""How ill an infection makes a host. It is counted, and changes no transmission."""
+"""How ill an infection makes a host. It changes transmission only in a town, where the ill may stay at home."""
 
 from enum import IntEnum
 

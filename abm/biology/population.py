@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
@@ -86,6 +86,9 @@ class Population:
         phase_ends: When the phase ends; for a susceptible host, when its lasting immunity does.
         born: When a host was born; 0 for vectors, and for hosts that never die.
         dies: When a life ends. For a susceptible vector, that may be an earlier life at its site.
+        place: Where a vector is, or where a host lives. Outside a town it is None, as are the next two.
+        symptomatic: Whether a host is latent or infectious with an infection that has symptoms.
+        stays_home: Whether it stays at home while it is infectious with that one.
     """
 
     is_host: NDArray[np.bool_]
@@ -95,6 +98,9 @@ class Population:
     phase_ends: NDArray[np.int32]
     born: NDArray[np.int32]
     dies: NDArray[np.int32]
+    place: NDArray[np.int32] | None = None
+    symptomatic: NDArray[np.bool_] | None = None
+    stays_home: NDArray[np.bool_] | None = None
 
     @classmethod
     def naive(cls, is_host: NDArray[np.bool_]) -> "Population":
@@ -105,8 +111,8 @@ class Population:
         return cls(is_host, phase, serotype, had, phase_ends, np.zeros(shape, np.int32), dies)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        """Return each array by its name."""
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+        """Return each array that it has by its name."""
+        return {name: values for name, values in vars(self).items() if values is not None}
 
     def take(self, sites: NDArray[np.int64] | int) -> "Population":
         """Return the entries of some sites, or one row."""
@@ -139,6 +145,8 @@ class Population:
         }
         for serotype in range(1, scenario.transmission.serotypes + 1):
             columns[f"had_{serotype}"] = has_had(self.had, serotype)
+        if self.place is not None:
+            columns |= {"place": self.place, "symptomatic": self.symptomatic, "stays_home": self.stays_home}
         return pd.DataFrame(columns)
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from abm.biology.periods import Laws, Period, is_endless, under_way
 from abm.biology.population import Phase, Population
+from abm.biology.stated_ages import set_stated_ages, stated_ages
 from abm.errors import report
 from abm.numerics import Purpose, draws_in_each
 from abm.scenario import PERIOD_OF_PHASE, Scenario, seeded_sites
@@ -55,12 +56,18 @@ class Arrivals(NamedTuple):
 
 def starting_population(scenario: Scenario, laws: Laws, key: int, is_host: NDArray[np.bool_]) -> Population | None:
     """Return the agents of one replicate before any seed arrives, or None if all are naive and immortal."""
-    agents = starting_populations(scenario, laws, np.array([key]), is_host[np.newaxis])
-    return agents.take(0) if agents else None
+    ages = stated_ages(scenario)
+    rows = starting_populations(scenario, laws, np.array([key]), is_host[np.newaxis])
+    if rows is None:
+        return None
+    agents = rows.take(0)
+    if ages is not None:
+        set_stated_ages(agents, ages, scenario.steps_a_day, laws, key)
+    return agents
 
 
 def starting_populations(scenario: Scenario, laws: Laws, keys: Keys, is_host: NDArray[np.bool_]) -> Population | None:
-    """Return the same with a row for each replicate."""
+    """Return the same with a row for each replicate, but without the ages that a town may state."""
     hosts_die = not is_endless(laws, Period.HOST_LIFESPAN)
     vectors_die = not is_endless(laws, Period.VECTOR_LIFESPAN)
     if not (hosts_die or vectors_die or scenario.initial):

@@ -6,26 +6,33 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.space.contacts import ROW_BELOW, Contacts, Sites
+    from abm.space.directory import Directory, Flyways
     from abm.space.edges import Edges
     from abm.space.kinds import space_key_of, space_of
     from abm.space.lattice import Lattice
     from abm.space.mixed import chance_of, next_candidate
-    from abm.space.site_set import Bits, SiteSet, add
+    from abm.space.site_set import Bits, SiteSet, add, list_members, remove
     from abm.space.space import NO_SITES, Space
+    from abm.space.town import TownSpace
 
 __all__ = [
     "NO_SITES",
     "ROW_BELOW",
     "Bits",
     "Contacts",
+    "Directory",
     "Edges",
+    "Flyways",
     "Lattice",
     "SiteSet",
     "Sites",
     "Space",
+    "TownSpace",
     "add",
     "chance_of",
+    "list_members",
     "next_candidate",
+    "remove",
     "space_key_of",
     "space_of",
 ]

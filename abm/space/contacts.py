@@ -29,6 +29,9 @@ class Contacts(NamedTuple):
     heaviest: float = 1.0
 
 
+NO_CONTACTS = Contacts(NO_OFFSETS, np.zeros(0, np.uint32), np.zeros(0, np.uint32))
+
+
 def list_contacts(offsets: tuple[int, ...], sites: int, pairs: Sites) -> Contacts:
     """Index the sorted contacts of the irregular sites, each given as `pack` joins them."""
     # Not `unpack`, whose two arrays would be twice as wide. A cast keeps the lower half.

@@ -7,8 +7,15 @@ from abm.space.lattice import Lattice
 from abm.space.mixed import Mixed
 from abm.space.raster import Raster
 from abm.space.space import Space
+from abm.space.town import TownSpace
 
-_KINDS: dict[str, type[Space]] = {"lattice": Lattice, "mixed": Mixed, "graph": Graph, "raster": Raster}
+_KINDS: dict[str, type[Space]] = {
+    "lattice": Lattice,
+    "mixed": Mixed,
+    "graph": Graph,
+    "raster": Raster,
+    "town": TownSpace,
+}
 
 
 def space_key_of(scenario: Scenario, replicate: int) -> int:

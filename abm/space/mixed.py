@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from abm.numerics import compiled, draw, signed
 from abm.scenario import Scenario
-from abm.space.contacts import NO_OFFSETS, Contacts, Sites
+from abm.space.contacts import NO_CONTACTS, Contacts, Sites
 from abm.space.space import Space, Tiling
 
 _BEYOND_ALL_SITES = 2.0**40
@@ -38,7 +38,7 @@ class Mixed(Space):
 
     def contacts(self, key: int) -> Contacts:
         """Return no contacts."""
-        return Contacts(NO_OFFSETS, np.zeros(0, np.uint32), np.zeros(0, np.uint32))
+        return NO_CONTACTS
 
     def positions(self, sites: Sites | None = None) -> NDArray[np.float64]:
         """Return where some sites, or all, are drawn."""

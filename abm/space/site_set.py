@@ -49,6 +49,31 @@ def add(bits: Bits, site: int) -> int:
 
 
 @inlined
+def remove(bits: Bits, site: int) -> None:
+    """Take a site out of a set. Its block forgets an empty word only in `list_members`."""
+    bits[unsigned(site >> _SHIFT)] &= ~(1 << (site & _PLACE))
+
+
+@brief
+def list_members(bits: Bits, sites: NDArray[np.uint32]) -> int:
+    """Put the sites of a set, which keeps them, at the start of an array in order, and return their number."""
+    count = 0
+    for block in range(len(bits) // (BITS + 1)):
+        words = bits[len(bits) - 1 - block]
+        while words:
+            word = block * BITS + trailing_zeros(words)
+            words &= words - 1
+            members = bits[unsigned(word)]
+            if not members:
+                bits[len(bits) - 1 - block] &= ~(1 << (word & _PLACE))
+            while members:
+                sites[unsigned(count)] = word * BITS + trailing_zeros(members)
+                members &= members - 1
+                count += 1
+    return count
+
+
+@inlined
 def add_run(bits: Bits, first: int, last: int) -> int:
     """Do the same for the sites from one to another, and return how many are new."""
     new = 0
