@@ -14,7 +14,7 @@ from abm.fast.word import decode
 from abm.fast.world import DAY, NOTED, NOW, PREPARED
 from abm.interventions import READINGS, Effects, Grains, step_of
 from abm.numerics import brief, unsigned
-from abm.space import Sites, SiteSet
+from abm.space import Sites, SiteSet, list_members
 
 
 @cache
@@ -58,6 +58,11 @@ class Access:
         if self._births is None:
             self._births = Births(world, self._status.item(NOW))
         return self._births.aged(world, day, low, high, found)
+
+    def infected_vectors(self) -> Sites:
+        """Return in order the vectors of a town that are latent or infectious."""
+        town: Any = self._parts[0].world.town
+        return town.listed[: list_members(town.flying, town.listed)].astype(np.int64)
 
     def update_chronicle(self) -> None:
         """Hand over the events that the parts have held back."""

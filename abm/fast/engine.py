@@ -14,13 +14,14 @@ from abm.fast import census, kernel
 from abm.fast.access import Access
 from abm.fast.part import Part, site_arrays
 from abm.fast.setting import Setting
+from abm.fast.town import town_state, with_whereabouts
 from abm.fast.word import ENHANCED, decode, encode
 from abm.fast.world import ARRIVED, DAY, EVENTS_HELD_BACK, NOTED, NOW, SPANNED
 from abm.interventions import Programme
 from abm.numerics import replicate_key
-from abm.results import LOG_COLUMNS, empty_counts, initial_rows
+from abm.results import empty_counts, initial_rows, log_width
 from abm.scenario import has_lifespans
-from abm.space import Sites, space_key_of
+from abm.space import Sites, TownSpace, space_key_of
 from abm.storage import Snapshot
 
 _SECONDS_BETWEEN_PAUSES = 0.005
@@ -48,12 +49,15 @@ class FastEngine(Access):
         key = replicate_key(scenario.seed, replicate)
         space_key = past.space_key if past else space_key_of(scenario, replicate)
         self.edges = past.edges if past else None
-        contacts = self.edges.contacts(space.sites) if self.edges else setting.contacts(space_key)
+        town = town_state(scenario, space, past) if isinstance(space, TownSpace) else None
+        self.place_counts = town.counts if town else None
+        # The edges of a town are between its places.
+        contacts = self.edges.contacts(space.sites) if self.edges and not town else setting.contacts(space_key)
         is_host = space.place(space_key)
         self.programme = Programme(scenario, key, space, past.day if past else None)
         if past:
             self.programme.restore(past.effects, past.begun)
-        shared = site_arrays(setting, key, contacts, is_host, self.programme.effects)
+        shared = site_arrays(setting, key, contacts, is_host, self.programme.effects, town)
         arrivals = setting.arrivals or schedule(scenario, key, is_host, space.centre)
         # On a crowded network nearly all contacts would cross between parts, and more threads would only be slower.
         can_split = setting.rules.has_neighbours and not len(shared["crowd"])
@@ -69,13 +73,13 @@ class FastEngine(Access):
         self._next_pause = 0.0
         self._work = 0  # Of the latest half of a step.
         self.counts = self._sites.counts if len(spans) == 1 else empty_counts(scenario)
-        self._earlier_log = np.empty((0, len(LOG_COLUMNS)), np.int32)
+        self._earlier_log = np.empty((0, log_width(scenario)), np.int32)
         if past:
             self._restore(past)
         elif start := starting_population(scenario, setting.rules.laws, key, is_host):
             self._assign(start)
             if scenario.record.tree:
-                self._earlier_log = initial_rows(start)
+                self._earlier_log = initial_rows(start, scenario)
         self.run_to(0)
 
     def _restore(self, past: Snapshot) -> None:
@@ -207,7 +211,9 @@ class FastEngine(Access):
         else:
             born = np.broadcast_to(np.int32(0), len(phase_ends))
             dies = np.broadcast_to(np.int32(NEVER), len(phase_ends))
-        return Population(*decode(chosen(world.state)), phase_ends, born, dies)
+        words = chosen(world.state)
+        agents = Population(*decode(words), phase_ends, born, dies)
+        return with_whereabouts(agents, words, world.town, sites) if world.town else agents
 
     def histories(self) -> NDArray[np.int64]:
         """Return the number of living hosts by the serotypes they have had."""

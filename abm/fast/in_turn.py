@@ -14,7 +14,7 @@ from abm.fast.world import NOW, TURN, Queue
 from abm.interventions import Effects
 from abm.numerics import replicate_key
 from abm.results import Batch, Summary, empty_counts, histories_by_age
-from abm.scenario import expected_imports, geography_of, has_lifespans
+from abm.scenario import expected_imports, geography_of, has_lifespans, has_places
 from abm.space import space_key_of
 
 _MOST_SITES = 50_000  # Beyond, the time spent in Python is lost in that of a replicate.
@@ -22,12 +22,12 @@ _MOST_IMPORTS = 5000  # Of one replicate, since those of all are in memory toget
 
 
 def can_run_in_turn(setting: Setting) -> bool:
-    """Say whether the replicates are small, share their contacts, and need no Python on the way."""
+    """Say whether the replicates are small, share their contacts, are in no town, and need no Python on the way."""
     scenario = setting.scenario
     calls_python = scenario.interventions or scenario.record.tree or scenario.record.states
     has_own_contacts = geography_of(scenario).shortcut_count > 0 and scenario.space.seed is None
     is_small = setting.space.sites <= _MOST_SITES and expected_imports(scenario) <= _MOST_IMPORTS
-    return is_small and not calls_python and not has_own_contacts
+    return is_small and not calls_python and not has_own_contacts and not has_places(scenario)
 
 
 def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], None]) -> Batch:
@@ -54,7 +54,10 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
         scenario, lambda: Population(*decode(queue.state), queue.phase_ends, queue.born, queue.dies)
     )
     vectors = space.sites - queue.hosts
-    summary = Summary.of(replicates, queue.counts, queue.hosts, vectors, queue.spanned, queue.histories, by_age)
+    by_place = np.zeros(0, np.int64)
+    summary = Summary.of(
+        replicates, queue.counts, queue.hosts, vectors, queue.spanned, queue.histories, by_age, by_place
+    )
     return Batch(summary, queue.counts, details={})
 
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from abm.biology import Population
 from abm.fast.engine import FastEngine
 from abm.fast.setting import Setting
+from abm.results import PlaceCounts
 from abm.scenario import Scenario
 from abm.space import Edges, Sites
 from abm.stepping import Internals, Journal, RecordedModel
@@ -26,6 +27,10 @@ class FastInternals(Internals):
     @property
     def edges(self) -> Edges | None:
         return self.engine.edges
+
+    @property
+    def place_counts(self) -> PlaceCounts | None:
+        return self.engine.place_counts
 
     def go_on_with(self, parameters: Scenario, today: Snapshot | None) -> None:
         engine = FastEngine(Setting(parameters), self.model.replicate, today)

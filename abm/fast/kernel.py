@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology import NOBODY, Arrivals, Origin
+from abm.fast.bites import expose_town
 from abm.fast.calendar import (
     DEATHS,
     LANES,
@@ -75,8 +76,8 @@ def advance(
     """Do half a step, or whole ones towards `last_step`, and return a measure of the work.
 
     Unless the queue is empty, each of its replicates gets there in turn. Whole steps pause now and then, so that Python
-    can make room and notice Ctrl-C. Of the last three arguments one is True and two are None, which numba tells apart
-    by type, and so compiles only the exposure that the space needs.
+    can make room and notice Ctrl-C. Of the last three arguments one is True, or in a town none, and the others are
+    None. numba tells those apart by type, and so compiles only the exposure that the space needs.
     """
     world = by_reference(arrays)
     arrivals = by_reference(schedule)
@@ -119,6 +120,8 @@ def _take_steps(
                 status[CAUGHT] = expose_crowds(world, status[NOW])
             elif sparse is not None:
                 status[CAUGHT] = expose_frontier(world, status[NOW])
+            else:
+                expose_town(world.town, world, status[NOW])
         sites_passed = len(world.roster) + world.crowd.size
         work += 20 + status[WATCHING] + 5 * status[CAUGHT] + sites_passed // 8  # Rough costs, in looks.
         if halves & SETTLE:

@@ -12,6 +12,7 @@ from abm.fast.crowds import is_crowded
 from abm.fast.frontier import longest_kept
 from abm.fast.rules import CHANCE, LAYERS
 from abm.fast.setting import Setting
+from abm.fast.town import TownState
 from abm.fast.word import ALERT_COUNTS, CLASSES, IRREGULAR
 from abm.fast.world import (
     EVENTS_HELD_BACK,
@@ -32,13 +33,18 @@ from abm.fast.world import (
 )
 from abm.interventions import GROUP_COUNTS, SEROSTATUS, Effects, Events
 from abm.numerics import BITS, ROUGH_DRAWS, Repeated
-from abm.results import LOG_COLUMNS, empty_counts
+from abm.results import empty_counts, log_width
 from abm.scenario import MOST_SEROTYPES, Scenario, has_lifespans
 from abm.space import ROW_BELOW, Contacts, Sites
 
 
 def site_arrays(
-    setting: Setting, key: int, contacts: Contacts, is_host: NDArray[np.bool_], effects: Effects
+    setting: Setting,
+    key: int,
+    contacts: Contacts,
+    is_host: NDArray[np.bool_],
+    effects: Effects,
+    town: TownState | None = None,
 ) -> dict[str, Any]:
     """Return the members of `World` that all parts share, for agents that are naive."""
     sites = setting.space.sites
@@ -58,6 +64,7 @@ def site_arrays(
         "dies": np.full(mortal, NEVER, np.int32),
         "crowd": np.zeros((species if is_crowded(contacts) else 0, sites), np.uint16),
         "measures": effects.measures,
+        "town": town,
     }
 
 
@@ -77,14 +84,15 @@ class Part:
         self.arrivals = arrivals
         if not self._is_whole:
             self.arrivals = arrivals.only((arrivals.site >= span.start) & (arrivals.site < span.stop))
-        ways = not has_neighbours, has_crowds, has_frontier
+        is_mixed = not has_neighbours and shared["town"] is None
+        ways = is_mixed, has_crowds, has_frontier
         self._exposure = [True if is_used else None for is_used in ways]  # As `kernel.advance` takes them.
         self.logs: list[NDArray[np.int32]] = []
         # In one step an agent can be infected and be born infected, and arrivals come on top.
         arriving = int(np.bincount(self.arrivals.step).max(initial=0))
         events = 2 * sites + arriving
         changes = 2 * events if has_crowds else events  # There, the end of an infection is one too.
-        roster_size = CLASSES + sites if keeps_tree and not has_neighbours else 0
+        roster_size = CLASSES + sites if keeps_tree and is_mixed else 0
         chances = np.ones((LAYERS, CLASSES, CLASSES))
         chances[CHANCE] = 0
         self.world = World(
@@ -109,7 +117,7 @@ class Part:
             tally=np.zeros((TALLY_SIZE, MOST_SEROTYPES), np.int64),
             status=np.zeros(STATUS_SIZE, np.int64),
             counts=empty_counts(scenario),
-            log=np.empty((2 * events if keeps_tree else 0, len(LOG_COLUMNS)), np.int32),
+            log=np.empty((2 * events if keeps_tree else 0, log_width(scenario)), np.int32),
             events=np.empty(EVENTS_HELD_BACK + 2 * hosts + arriving if scenario.interventions else 0, np.int64),
         )
         self._advance = Repeated(kernel.advance)

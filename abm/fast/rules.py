@@ -35,7 +35,7 @@ class Rules(NamedTuple):
     fatality: float
     reinfection: float
     boosting: bool
-    has_neighbours: bool  # If not, agents meet at random, and the next two apply.
+    has_neighbours: bool  # If not, agents meet at the places of a town, or at random as the next two say.
     meetings: float  # Contacts in a step.
     by_density: bool
 
@@ -100,7 +100,7 @@ def is_forced(rules: Rules) -> bool:
 def fill_chances(
     rules: Rules, chances: NDArray[np.float64], bounds: NDArray[np.uint32], step: int, heaviest: float, raised: float
 ) -> None:
-    """Work out the chances of transmission and escape from one step to the next; in a mixed space, a day's.
+    """Work out the chances of transmission and escape: among neighbours those of a step, and else a day's or a bite's.
 
     The bounds hold for weights up to `heaviest`, as long as interventions multiply no chance by more than `raised`.
     """

@@ -9,6 +9,7 @@ from abm.fast.crowds import note_change
 from abm.fast.frontier import note_source, watch
 from abm.fast.protection import change_row, dose_row, is_primed, note_event, unprotected
 from abm.fast.rules import CASE, SEVERE_CASE
+from abm.fast.whereabouts import log_place, note_host_infection, note_newborn_vector, note_phase
 from abm.fast.word import (
     DEAD,
     ENHANCED,
@@ -120,6 +121,7 @@ def leave_phase(world: World, site: int) -> int:
 @inlined
 def count_phase(world: World, site: int, word: int, change: int) -> None:
     """Change the count of an agent's phase."""
+    note_phase(world.town, site, word, change)
     if word & INFECTIOUS:
         world.sources[source_class(word)] += change
         note_change(world, site, change)
@@ -154,6 +156,7 @@ def _infect_host(world: World, site: int, word: int, origin: int, infector: int,
         risks = world.rules.risks[unsigned(order - 1)]
         illness = _illness(chance, risks[CASE], risks[SEVERE_CASE])
     _note(world, site, word, origin, infector, order, illness, step)
+    word = note_host_infection(world.town, world, site, word, origin, infector, illness, step)
 
     # These depend on chance, so a branch would often be mispredicted: a condition counts as 0 or 1.
     note_event(world, site, INFECTION + (illness != Illness.NONE.value), step)
@@ -204,7 +207,7 @@ def _host_turns_infectious(world: World, site: int, word: int, step: int) -> Non
 def _end_infection(world: World, site: int, word: int, step: int) -> None:
     if _happens(world, Purpose.FATALITY.value, world.rules.fatality, site, step):
         _forget(world, site, word | DEAD)
-        world.status[EMPTY] += 1
+        count_phase(world, site, DEAD, 1)
     else:
         _gain_cross_immunity(world, site, word, step)
 
@@ -268,6 +271,7 @@ def _vector_dies(world: World, site: int, before: int, step: int) -> None:
 def replace_vector(world: World, site: int, word: int, step: int) -> None:
     """Put a newborn that carries nothing in the place of a vector that is in no phase."""
     _turn_naive(world, site, word)
+    note_newborn_vector(world.town, site)
     begin_vector_life(world, site, step)
 
 
@@ -302,6 +306,7 @@ def _note(world: World, site: int, word: int, origin: int, infector: int, order:
     if keeps_tree(world):
         serotype = (word & SEROTYPE) + 1
         _log(world, (step, site, serotype, signed(origin), signed(infector), signed(order), signed(illness)))
+        log_place(world.town, world, site, origin, infector)
 
 
 @outlined

@@ -25,6 +25,9 @@ ALERTS_SHIFT = 13
 MOST_ALERTS = 0b111
 ALERT_COUNTS = MOST_ALERTS + 1
 ALERTS = MOST_ALERTS << ALERTS_SHIFT  # At least as many as its sources; not 0 exactly if it is in the frontier.
+# A town has no frontier, and uses those bits for what a host's latest infection does to it.
+SYMPTOMATIC = 1 << 13
+STAYS_HOME = 1 << 14
 
 PHASE = LATENT | INFECTIOUS | IMMUNE | DEAD  # No bit of these means susceptible.
 HISTORY = SEROTYPE | ENHANCED | HAD
@@ -67,6 +70,9 @@ def encode(agents: Population) -> NDArray[np.uint16]:
     words[np.bitwise_count(agents.had) > 1] |= ENHANCED
     for phase, bit in _PHASE_BITS.items():
         words[agents.phase == phase] |= bit
+    if agents.place is not None:
+        words[agents.symptomatic] |= SYMPTOMATIC
+        words[agents.stays_home] |= STAYS_HOME
     return words
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from abm.fast.calendar import Calendar
 from abm.fast.rules import Rules
+from abm.fast.town import TownState
 from abm.interventions import Events, Measures
 from abm.numerics import inlined, signed, unsigned
 from abm.space import Contacts
@@ -66,6 +67,7 @@ class World(NamedTuple):
         counts: The daily record.
         log: Rows for the transmission tree.
         events: With interventions, the infections and births of hosts that their chronicle has yet to take.
+        town: In a town, who is where; and else None.
     """
 
     key: int
@@ -100,6 +102,7 @@ class World(NamedTuple):
     counts: NDArray[np.int32]
     log: NDArray[np.int32]
     events: Events
+    town: TownState | None
 
 
 class Queue(NamedTuple):

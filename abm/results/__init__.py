@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from abm.results.gathered import Gathered, packs_series
     from abm.results.intervals import means_with_intervals, summarise_outcomes
     from abm.results.overview import ranking_overview, run_overview, sweep_overview
+    from abm.results.places import CASES, INFECTIONS, NOWHERE, PlaceCounts
     from abm.results.record import (
         CARRIERS,
         COUNTS,
@@ -35,15 +36,25 @@ if TYPE_CHECKING:
         outcomes,
     )
     from abm.results.series import BYTES_A_ROW, Packed, Series, series_columns
-    from abm.results.tree import LOG_COLUMNS, as_graph, generation_intervals, initial_rows, reproduction_numbers
+    from abm.results.tree import (
+        LOG_COLUMNS,
+        as_graph,
+        generation_intervals,
+        initial_rows,
+        log_width,
+        reproduction_numbers,
+    )
 
 __all__ = [
     "BYTES_A_ROW",
     "CARRIERS",
+    "CASES",
     "COUNTS",
     "EVENTS",
     "EVERYONE",
+    "INFECTIONS",
     "LOG_COLUMNS",
+    "NOWHERE",
     "OUTCOMES",
     "Arm",
     "Batch",
@@ -53,6 +64,7 @@ __all__ = [
     "Gathered",
     "Packed",
     "Pair",
+    "PlaceCounts",
     "Replicate",
     "Series",
     "Summary",
@@ -69,6 +81,7 @@ __all__ = [
     "histories_by_age",
     "in_parts",
     "initial_rows",
+    "log_width",
     "means_with_intervals",
     "outcome_names",
     "outcomes",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
-from datetime import date
 from functools import reduce
 from itertools import combinations
 from typing import Any
@@ -15,10 +14,12 @@ from abm.biology import has_had, history_of
 from abm.numerics import compiled, inlined, signed, unsigned
 from abm.results.record import CARRIERS, COUNTS, EVENTS, Count, Record, outcomes
 from abm.results.series import Counts
+from abm.scenario import Scenario, geography_of
 
 # Table 4.5 of the thesis lists the triples in this order, which is not that of the singles and pairs.
 _TRIPLES_OF_FOUR = [(1, 2, 3), (2, 3, 4), (1, 3, 4), (1, 2, 4)]
 _CARRIERS = tuple(map(int, CARRIERS))
+SUMMED = ("totals", "by_age", "by_place")  # The arrays of a `Summary` that are sums over its replicates.
 
 
 def final_state_order(serotypes: int) -> list[tuple[int, ...]]:
@@ -42,10 +43,11 @@ def final_state_masks(serotypes: int) -> dict[str, int]:
 
 @dataclass(frozen=True)
 class Summary:
-    """All but the daily series of some replicates. Each array but the first two has a row for each replicate."""
+    """All but the daily series of some replicates. Each array but the first three has a row for each replicate."""
 
     totals: NDArray[np.int64]  # The daily counts summed over replicates, so exact in any order.
     by_age: NDArray[np.int64]  # Summed too.
+    by_place: NDArray[np.int64]  # And this.
     replicate: NDArray[np.int64]
     hosts: NDArray[np.int64]
     vectors: NDArray[np.int64]
@@ -65,6 +67,7 @@ class Summary:
         spanned: NDArray[np.bool_],
         histories: NDArray[np.int64],
         by_age: NDArray[np.int64],
+        by_place: NDArray[np.int64],
     ) -> "Summary":
         """Work out what follows from the daily counts of some replicates."""
         runs, _, _, serotypes = counts.shape
@@ -74,7 +77,9 @@ class Summary:
         first_quiet_day = np.zeros(runs, np.int64)
         _add_up(counts.reshape(runs, len(COUNTS), -1), totals.reshape(len(COUNTS), -1), events, peaks, first_quiet_day)
         numbers = np.arange(replicates.start, replicates.stop)
-        return cls(totals, by_age, numbers, hosts, vectors, events, peaks, first_quiet_day, spanned, histories)
+        return cls(
+            totals, by_age, by_place, numbers, hosts, vectors, events, peaks, first_quiet_day, spanned, histories
+        )
 
     @classmethod
     def join(cls, parts: Sequence["Summary"]) -> "Summary":
@@ -82,7 +87,7 @@ class Summary:
         joined = {}
         for field in fields(cls):
             arrays = [getattr(part, field.name) for part in parts]
-            is_summed = field.name in ("totals", "by_age")
+            is_summed = field.name in SUMMED
             joined[field.name] = reduce(np.add, arrays) if is_summed else np.concatenate(arrays)
         return cls(**joined)
 
@@ -91,14 +96,17 @@ class Summary:
         """How many there are."""
         return self.totals.shape[2]
 
-    def tables(self, start: date | None = None) -> dict[str, pd.DataFrame]:
-        """Return the tables that need no series, by name. `start` is the date of day 0, if it has one."""
+    def tables(self, scenario: Scenario) -> dict[str, pd.DataFrame]:
+        """Return the tables of a scenario's replicates that need no series, by name."""
         mean = self._mean()
-        if start:
+        if start := scenario.start_date:
             mean.insert(1, "date", (np.datetime64(start) + mean["day"].to_numpy()).astype("datetime64[s]"))
         tables = {"mean": mean, "replicates": self._replicates(), "final_states": self._final_states()}
         if len(self.by_age):
             tables["seroprevalence"] = self._seroprevalence()
+        if len(self.by_place):
+            places = geography_of(scenario).town.place_table()
+            tables["places"] = places.assign(infections=self.by_place / len(self.replicate))
         return tables
 
     def _seroprevalence(self) -> pd.DataFrame:
@@ -195,6 +203,7 @@ class Batch:
             spanned=np.array([record.spanned for record in records]),
             histories=np.array([record.histories for record in records]),
             by_age=np.sum([record.by_age for record in records], axis=0),
+            by_place=np.sum([record.by_place for record in records], axis=0, dtype=np.int64),
         )
         by_number = dict(zip(replicates, records, strict=True))
         details = {

@@ -1,7 +1,6 @@
 """The batches of one run, kept in little memory as they come in."""
 
 from dataclasses import replace
-from datetime import date
 from threading import Lock
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.free_memory import available_memory
-from abm.results.batch import Batch, Summary
+from abm.results.batch import SUMMED, Batch, Summary
 from abm.results.record import COUNTS
 from abm.results.series import Counts, Packed, Series
 from abm.scenario import Scenario
@@ -28,11 +27,12 @@ class Gathered:
     """Takes batches in any order and from any thread, and keeps their daily counts too if `series` is set."""
 
     def __init__(self, scenario: Scenario, *, series: bool = True) -> None:
+        self._scenario = scenario
         self._to_come = scenario.replicates
         self._keeps_series = series
         self._packs = packs_series(scenario, scenario.replicates)
         self._lock = Lock()
-        self._totals = self._by_age = _NOTHING
+        self._sums = dict.fromkeys(SUMMED, _NOTHING)
         # Each of these is by the first replicate of a batch.
         self._summaries: dict[int, Summary] = {}
         self._details: dict[int, dict[str, pd.DataFrame]] = {}
@@ -49,9 +49,8 @@ class Gathered:
         first = int(summary.replicate[0])
         with self._lock:
             self._to_come -= len(summary.replicate)
-            self._totals = self._totals + summary.totals
-            self._by_age = self._by_age + summary.by_age
-            self._summaries[first] = replace(summary, totals=_NOTHING, by_age=_NOTHING)
+            self._sums = {name: so_far + getattr(summary, name) for name, so_far in self._sums.items()}
+            self._summaries[first] = replace(summary, **dict.fromkeys(SUMMED, _NOTHING))
             self._details[first] = batch.details
             self._notes[first] = batch.notes
         if self._keeps_series:
@@ -76,11 +75,11 @@ class Gathered:
     def summary(self) -> Summary:
         """Return that of all replicates."""
         joined = Summary.join([self._summaries[first] for first in sorted(self._summaries)])
-        return replace(joined, totals=self._totals, by_age=self._by_age)
+        return replace(joined, **self._sums)
 
-    def tables(self, start: date | None = None) -> dict[str, pd.DataFrame]:
-        """Return all tables but the series, by name. `start` is the date of day 0, if it has one."""
-        tables = self.summary().tables(start)
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return all tables but the series, by name."""
+        tables = self.summary().tables(self._scenario)
         details = [self._details[first] for first in sorted(self._details)]
         for name in details[0]:
             tables[name] = pd.concat([each[name] for each in details], ignore_index=True)

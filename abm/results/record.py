@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from abm.biology import DAYS_A_YEAR, Population
 from abm.interventions import Programme
+from abm.results.places import PlaceCounts, district_table
 from abm.results.tree import tree_table
 from abm.scenario import Scenario, has_ages, has_own_interventions
 from abm.space import Space
@@ -57,6 +58,7 @@ class Record:
         vectors: Sites that hold a vector.
         spanned: Whether a site on the border was infected.
         by_age: The same hosts as `histories`, with a row for each year of age, or no rows if hosts have no ages.
+        by_place: The infections of hosts at each place of a town. Any other space has no places.
         details: The tables that the scenario asks to record, by name.
     """
 
@@ -66,6 +68,7 @@ class Record:
     vectors: int
     spanned: bool
     by_age: NDArray[np.int64]
+    by_place: NDArray[np.int32]
     details: dict[str, pd.DataFrame]
 
 
@@ -82,6 +85,10 @@ class Replicate(Protocol):
     @property
     def spanned(self) -> bool:
         """Whether a site on the border has been infected."""
+
+    @property
+    def place_counts(self) -> PlaceCounts | None:
+        """What is counted besides in a town."""
 
     def run_to(self, day: int, pause: Callable[[float], None]) -> None:
         """Simulate up to and including a day. `pause` is told now and then how many more days are done."""
@@ -113,16 +120,32 @@ def finish(
     if states:
         details["states"] = pd.concat(states, ignore_index=True)
     if scenario.record.tree:
-        tree = tree_table(replicate.infection_log(), replicate.population().is_host, scenario.steps_a_day)
-        details["tree"] = replicate.space.labelled(tree)
+        details["tree"] = _tree_of(replicate)
     if scenario.interventions:
         details["vaccinated"] = replicate.programme.effects.doses.counts()
     if has_own_interventions(scenario):
         details["recorded"] = replicate.programme.effects.recorded.table()
-    by_age = histories_by_age(scenario, replicate.population)
+    place_counts = replicate.place_counts
+    if place_counts:
+        details["districts"] = district_table(place_counts, replicate.space.geography.town)
     return Record(
-        replicate.counts, replicate.histories(), replicate.hosts, replicate.vectors, replicate.spanned, by_age, details
+        counts=replicate.counts,
+        histories=replicate.histories(),
+        hosts=replicate.hosts,
+        vectors=replicate.vectors,
+        spanned=replicate.spanned,
+        by_age=histories_by_age(scenario, replicate.population),
+        by_place=place_counts.by_place if place_counts else np.zeros(0, np.int32),
+        details=details,
     )
+
+
+def _tree_of(replicate: Replicate) -> pd.DataFrame:
+    tree = tree_table(replicate.infection_log(), replicate.population().is_host, replicate.scenario.steps_a_day)
+    tree = replicate.space.labelled(tree)
+    if "home" in tree:  # A vector's would only repeat the place.
+        tree["home"] = tree["home"].where(tree["species"] == "host")
+    return tree
 
 
 def histories_by_age(scenario: Scenario, population: Callable[[], Population]) -> NDArray[np.int64]:

@@ -7,6 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.biology import LATER_ORDER, NOBODY, Illness, Origin, Population, species_column
+from abm.results.places import NOWHERE
+from abm.scenario import Scenario, has_places
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -15,7 +17,12 @@ LOG_COLUMNS = ("step", "site", "serotype", "origin", "infector_site", "order", "
 Numbers = NDArray[np.int64]
 
 
-def initial_rows(agents: Population) -> NDArray[np.int32]:
+def log_width(scenario: Scenario) -> int:
+    """Return the number of columns of a log. In a town, the place of each infection follows `LOG_COLUMNS`."""
+    return len(LOG_COLUMNS) + 1 if has_places(scenario) else len(LOG_COLUMNS)
+
+
+def initial_rows(agents: Population, scenario: Scenario) -> NDArray[np.int32]:
     """Return the log of the hosts that start out infected. Their illness is not counted."""
     sites = np.flatnonzero(agents.is_carrying)
     order = np.minimum(np.bitwise_count(agents.had[sites]), LATER_ORDER)
@@ -28,16 +35,19 @@ def initial_rows(agents: Population) -> NDArray[np.int32]:
         "order": order,
         "illness": int(Illness.NONE),
     }
-    return np.column_stack(np.broadcast_arrays(*(columns[name] for name in LOG_COLUMNS))).astype(np.int32)
+    rows = np.full((len(sites), log_width(scenario)), NOWHERE, np.int32)
+    for place, name in enumerate(LOG_COLUMNS):
+        rows[:, place] = columns[name]
+    return rows
 
 
 def tree_table(log: NDArray[np.int32], is_host: NDArray[np.bool_], steps_a_day: int) -> pd.DataFrame:
     """Return the infections of one replicate, numbered by time and site. A missing infector is -1."""
     step, site, *_ = log.T
     log = log[np.lexsort((site, step))]  # Stable, so those of one agent in one step keep their order.
-    step, site, serotype, origin, infector_site, order, illness = log.T.astype(np.int64)
+    step, site, serotype, origin, infector_site, order, illness, *place = log.T.astype(np.int64)
     infector = _infectors(step, site, origin, infector_site)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "infection": np.arange(len(log)),
             "day": step / steps_a_day,
@@ -52,6 +62,7 @@ def tree_table(log: NDArray[np.int32], is_host: NDArray[np.bool_], steps_a_day: 
             "severe": illness == Illness.SEVERE,
         }
     )
+    return table.assign(place=place[0]) if place else table
 
 
 def _infectors(step: Numbers, site: Numbers, origin: Numbers, infector_site: Numbers) -> Numbers:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.errors import report
-from abm.scenario import REPLICATES, THIS_RUN, Scenario, ScenarioLike, as_scenario, checked
+from abm.scenario import REPLICATES, THIS_RUN, Scenario, ScenarioLike, as_scenario, checked, in_the_town_of
 from abm.storage import Checkpoint, Snapshot
 
 _MESAS_MAX_STEPS = 1000
@@ -44,6 +44,8 @@ def settle_arguments(
     if replicate is None and "seed" not in parameters.model_fields_set:
         # Few enough bits to survive a column of floats and a spreadsheet.
         parameters = parameters.replace({"seed": secrets.randbits(48)})
+    if past:
+        parameters = in_the_town_of(past.scenario, parameters)
     _report_a_cut_batch(parameters.days - (past.day if past else 0))
     return Start(parameters, checked("replicate", replicate or 0, REPLICATES), past)
 

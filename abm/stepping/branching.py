@@ -7,7 +7,7 @@ import numpy as np
 from abm.biology import forcing_of
 from abm.errors import InputError, listed, report
 from abm.interventions import Begun, entries_of, objects_of, settings_of
-from abm.scenario import KEYS, Planned, Scenario, decides_the_agents, interventions_in_days, seeded_sites
+from abm.scenario import KEYS, Planned, Scenario, decides_the_agents, has_places, interventions_in_days, seeded_sites
 
 # With most keys under space, these made the agents and their record what they are.
 _FIXED = (
@@ -37,6 +37,8 @@ def check_change(old: Scenario, new: Scenario, day: int, begun: list[Begun] | No
         What makes the run differ from one that had the new scenario from the start.
     """
     changed = [name for name in KEYS if name != "interventions" and new[name] != old[name]]
+    if has_places(old) and old.space.seed is None and new.space.seed == old.seed:
+        changed.remove("space.seed")  # It only spells out what the town was drawn from.
     for name in changed:
         if name in _FIXED or decides_the_agents(name):
             raise InputError(f"{name} cannot change once a run has begun. Make a new model for that.")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from abm.biology import Population
 from abm.errors import report
 from abm.interventions import Programme
+from abm.results import PlaceCounts
 from abm.scenario import Scenario
 from abm.space import Edges, Sites, Space, space_key_of
 from abm.stepping.journal import Journal
@@ -45,6 +46,11 @@ class Internals(ABC):
     @abstractmethod
     def edges(self) -> Edges | None:
         """The contacts, if they were rewired."""
+
+    @property
+    @abstractmethod
+    def place_counts(self) -> PlaceCounts | None:
+        """What is counted besides in a town."""
 
     @abstractmethod
     def simulate_day(self) -> None:

@@ -14,7 +14,7 @@ from abm.biology import Population
 from abm.display import one_line
 from abm.errors import InputError, listed, report
 from abm.results import Batch, Gathered, finish
-from abm.scenario import KEYS, THIS_RUN, Scenario, ScenarioLike, ThisRun, as_scenario, with_seed_stated
+from abm.scenario import KEYS, THIS_RUN, Scenario, ScenarioLike, ThisRun, as_scenario, in_the_town_of, with_seed_stated
 from abm.stepping.branching import check_change
 from abm.stepping.daily_row import DailyRow
 from abm.stepping.internals import Internals
@@ -257,6 +257,7 @@ class RecordedModel(mesa.Model):
         new = as_scenario(parameters).replace({THIS_RUN: None})
         if "seed" not in new.model_fields_set:
             new = new.replace({"seed": self.parameters.seed})
+        new = in_the_town_of(self.parameters, new)
         today = self._snapshot()
         changed = check_change(self.parameters, new, self.day, today.begun)
         require_memory(new, self._engine_name)
@@ -283,6 +284,7 @@ class RecordedModel(mesa.Model):
             edges=internals.edges,
             begun=internals.programme.begun(self.day),
             altered=self._journal.altered,
+            place_counts=internals.place_counts.up_to(self.day) if internals.place_counts else None,
         )
 
     def _start_collecting(self) -> None:

@@ -21,6 +21,7 @@ class ModelReplicate:
         self.space = self._internals.space
         self.programme = self._internals.programme
         self.counts = model.counts
+        self.place_counts = self._internals.place_counts
         self.hosts = model.host_count
         self.vectors = model.vector_count
 

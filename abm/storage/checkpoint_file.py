@@ -14,6 +14,7 @@ from abm.biology import Population
 from abm.errors import InputError
 from abm.inputs import Attachment
 from abm.interventions import Begun
+from abm.results import PlaceCounts
 from abm.scenario import FILE_KEYS, KEYS, Scenario, as_toml, attachments_of, flatten, parse_toml, with_seed_stated
 from abm.space import Edges
 from abm.storage.snapshot import Snapshot
@@ -102,6 +103,8 @@ def _extras_as_arrays(snapshot: Snapshot) -> dict[str, Any]:
         arrays["edges"] = snapshot.edges.table
         if snapshot.edges.weights is not None:
             arrays["weights"] = snapshot.edges.weights
+    if snapshot.place_counts:
+        arrays |= snapshot.place_counts._asdict()
     return arrays
 
 
@@ -115,8 +118,11 @@ def _with_extras(snapshot: Snapshot, stored: Mapping[str, Any]) -> Snapshot:
         altered=tuple(extras["altered"]),
         own=extras["own"],
         mesa_only=extras["mesa_only"],
+        place_counts=PlaceCounts(stored["by_district"], stored["by_place"]) if "by_place" in stored else None,
     )
 
 
 def _population(stored: Mapping[str, Any], prefix: str = "") -> Population:
-    return Population(**{each.name: stored[prefix + each.name] for each in fields(Population)})
+    return Population(
+        **{each.name: stored[prefix + each.name] for each in fields(Population) if prefix + each.name in stored}
+    )

@@ -28,6 +28,8 @@ _ASKED_FOR_BY = {
     "states": "some days in record.states",
     "vaccinated": "some interventions",
     "recorded": "an intervention of your own that calls today.record",
+    "districts": 'space.kind = "town"',
+    "places": 'space.kind = "town"',
 }
 
 
@@ -103,6 +105,16 @@ class Results:
     def recorded(self) -> pd.DataFrame:
         """What your own interventions gave to `Today.record`, by replicate, day and name."""
         return self._optional("recorded")
+
+    @property
+    def districts(self) -> pd.DataFrame:
+        """In a town, each replicate's daily infections and cases by the district of the host's home."""
+        return self._optional("districts")
+
+    @property
+    def places(self) -> pd.DataFrame:
+        """The places of a town, with the mean number of hosts who were infected by a bite at each."""
+        return self._optional("places")
 
     @property
     def internals(self) -> Internals:
@@ -187,4 +199,4 @@ class Results:
 
 def results_of(scenario: Scenario, engine: str, run: Gathered) -> Results:
     """Return the results of successive replicates."""
-    return Results(scenario, engine, {"series": run.series(), **run.tables(scenario.start_date)})
+    return Results(scenario, engine, {"series": run.series(), **run.tables()})

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from abm.errors import InputError
 from abm.numerics import source_digest
 from abm.results import COUNTS, Batch, Packed, Summary, empty_counts, in_parts, series_columns
-from abm.scenario import Scenario, has_own_interventions
+from abm.scenario import Scenario, has_own_interventions, has_places
 from abm.storage.claims import PARTS, holds_scenario
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
 from abm.storage.results import Results
@@ -99,7 +99,7 @@ class RunStore:
             summaries.append(Summary(**self._read_part(part, [field.name for field in fields(Summary)])))
             if len(summaries) > _MOST_SUMMARIES_APART:
                 summaries = [Summary.join(summaries)]
-        short = Summary.join(summaries).tables(self.scenario.start_date)
+        short = Summary.join(summaries).tables(self.scenario)
         for name, frame in short.items():
             write_table(table_path(self.folder, name), frame)
         for name in self._long:
@@ -172,5 +172,6 @@ def _long_tables_of(scenario: Scenario, *, all_of_them: bool) -> list[str]:
         "states": all_of_them and scenario.record.states,
         "vaccinated": all_of_them and scenario.interventions,
         "recorded": has_own_interventions(scenario),  # It is a summary of the user's own.
+        "districts": has_places(scenario),
     }
     return [name for name in LONG_TABLES if is_kept[name]]

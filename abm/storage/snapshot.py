@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from abm.biology import Phase, Population
 from abm.interventions import Begun, Effects
-from abm.results import Count
-from abm.scenario import Scenario
+from abm.results import Count, PlaceCounts, log_width
+from abm.scenario import Scenario, geography_of
 from abm.space import Edges
 
 
@@ -33,6 +33,7 @@ class Snapshot:
         altered: A sentence for each way in which the run is not that of its scenario.
         own: The names of a user's subclasses and their state, in JSON's types.
         mesa_only: Why the fast engine cannot go on from here, if it cannot.
+        place_counts: What a town has counted besides.
     """
 
     scenario: Scenario
@@ -49,6 +50,7 @@ class Snapshot:
     altered: tuple[str, ...] = ()
     own: Mapping[str, Any] = field(default_factory=dict)
     mesa_only: str = ""
+    place_counts: PlaceCounts | None = None
 
     @property
     def day(self) -> int:
@@ -59,7 +61,8 @@ class Snapshot:
         """Say whether the arrays suit the scenario. Compiled code would not check."""
         agents = self.agents
         serotypes = self.scenario.transmission.serotypes
-        sites = self.scenario.sites
+        geography = geography_of(self.scenario)
+        sites = geography.sites
         if self.scenario.interventions:
             Effects(self.scenario).restore(self.effects)
         populations = [agents, *self.states.values()]
@@ -71,5 +74,16 @@ class Snapshot:
             and agents.serotype.max() <= serotypes
             and agents.had.max() < 2**serotypes
             and min(agents.phase_ends.min(), agents.dies.min()) > 0
-            and (self.edges is None or self.edges.fit(sites))
+            and self.log.shape[1:] == (log_width(self.scenario),)
+            and (self.edges is None or self.edges.fit(geography.nodes))
+            and (not geography.has_places or self._fits_its_town())
         )
+
+    def _fits_its_town(self) -> bool:
+        town = geography_of(self.scenario).town
+        for agents in [self.agents, *self.states.values()]:
+            if agents.place is None or agents.symptomatic is None or agents.stays_home is None:
+                return False
+            if not 0 <= agents.place.min() <= agents.place.max() < town.places:
+                return False
+        return self.place_counts is not None and self.place_counts.fit(town, self.day)

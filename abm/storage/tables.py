@@ -16,7 +16,8 @@ from pyarrow.fs import LocalFileSystem
 from abm.errors import InputError
 from abm.storage.writing import replacing
 
-LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded")
+LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "districts")
+_AS_PARQUET = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
 _FORMULA = re.compile(r"'*\s*[=+@\t\r-]")
 _COLUMN_TYPES = {"extinction_day": "Int64"}
 # Before 3.1, pandas misreads the last digit of some floats unless it is told not to.
@@ -26,7 +27,7 @@ _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (
 
 def table_path(folder: Path, name: str) -> Path:
     """Return where a table is kept: the long ones as Parquet, the others as CSV."""
-    return folder / (f"{name}.parquet" if name in LONG_TABLES else f"{name}.csv")
+    return folder / (f"{name}.parquet" if name in _AS_PARQUET else f"{name}.csv")
 
 
 def parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
@@ -101,8 +102,9 @@ def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
     """Read a table that `write_table` wrote; of a long one, perhaps only the first replicates."""
     with _reading(path):
         if path.suffix == ".parquet":
+            is_whole = replicates is None or path.stem not in LONG_TABLES
             with path.open("rb") as file:
-                return pd.read_parquet(file, filters=None if replicates is None else [("replicate", "<", replicates)])
+                return pd.read_parquet(file, filters=None if is_whole else [("replicate", "<", replicates)])
         table = _map_text(pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, **_EXACT_FLOATS), _unescaped)
         return table.astype({"date": "datetime64[s]"}) if "date" in table else table
 
