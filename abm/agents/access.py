@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.agents import census
-from abm.biology import NEVER, Phase, Population
+from abm.biology import CARRYING, NEVER, Phase, Population
 from abm.interventions import READINGS, Grains
 from abm.space import Edges, Sites, SiteSet
 
@@ -27,7 +27,8 @@ class Access:
     def population(self, sites: Sites | None = None) -> Population:
         """Return the state of some agents, or of all."""
         agents = self._engine.agents
-        return census.population(agents if sites is None else [agents[site] for site in sites], self._model.now)
+        chosen = agents if sites is None else [agents[site] for site in sites]
+        return census.population(chosen, self._model.now, in_a_town=self._engine.town is not None)
 
     def look(self, name: str, sites: Sites) -> NDArray[Any]:
         """Return one of `READINGS` for some agents."""
@@ -40,6 +41,10 @@ class Access:
         of_age = [host for host in self._model.hosts if low <= day - host.born / steps_a_day < high]
         living = [host.site for host in of_age if host.phase is not Phase.DEAD and host.dies < NEVER]
         return np.array(sorted(living), np.int64)
+
+    def infected_vectors(self) -> Sites:
+        """Return in order the vectors that are latent or infectious."""
+        return np.array(sorted(vector.site for vector in self._model.vectors if vector.phase in CARRYING), np.int64)
 
     def update_chronicle(self) -> None:
         """Do nothing, since the agents hold no event back."""

@@ -10,7 +10,8 @@ from abm.agents.guards import checked_return
 from abm.agents.protocols import Model
 from abm.agents.site_agent import SiteAgent
 from abm.agents.sources import Group, Risk, add_up, share_let_out
-from abm.biology import NEVER, NOBODY, Origin, Phase, per_step
+from abm.agents.town import Event
+from abm.biology import NEVER, NOBODY, BiteDraw, Origin, Phase, per_step
 from abm.errors import InputError
 from abm.interventions import HIGHEST_FACTOR
 from abm.numerics import Purpose
@@ -27,7 +28,7 @@ class Carrier(SiteAgent):
     """What a `Host` and a `Vector` both are: an agent that can carry the virus. Subclass one of those two.
 
     Attributes:
-        site: The agent's node in `model.graph`.
+        site: The agent's number, which outside a town is its node in `model.graph`.
         phase: Where it stands in the course of an infection.
         serotype: The one it carries, or as a host last carried; from 1, and 0 for none.
         infection_timer: Steps left of being latent or infectious.
@@ -60,12 +61,15 @@ class Carrier(SiteAgent):
         if self._engine.mixing:  # A mixed space has no neighbours, and calls `meet`.
             self._engine.mixing.introduce(self)
             return
+        if self._engine.town:
+            self._take_bites(self._engine.town.bites.get(self, ()))
+            return
         sources = [
             other for other in self.contacts if other.phase is Phase.INFECTIOUS and self.can_catch(other.serotype)
         ]
         if not sources:
             return
-        chances = [self._chance_in_a_step(source) for source in sources]
+        chances = [per_step(self._chance(source), self.model.dt) for source in sources]  # 1 - (1 - p) ** dt
         chance_of_escape = math.prod(1 - chance for chance in chances)
         if self._happens(Purpose.EXPOSURE, 1 - chance_of_escape):
             self._catch([Risk(Group([source]), chance) for source, chance in zip(sources, chances, strict=True)])
@@ -93,15 +97,26 @@ class Carrier(SiteAgent):
         if mixing.infects(self, self._draw(Purpose.EXPOSURE), force_of_infection, ceiling):
             self._catch(risks)
 
+    def _take_bites(self, bites: Sequence[Event]) -> None:
+        """Decide the same in a town, where each bite transmits by a draw of its own. Any that does may be the one."""
+        transmitting = [
+            bite
+            for bite in bites
+            if self.can_catch(bite.source.serotype) and bite.draw(BiteDraw.TRANSMISSION) < self._chance(bite.source)
+        ]
+        if transmitting:
+            source = min(transmitting, key=lambda bite: bite.draw(BiteDraw.RANK)).source
+            self._caught = Transmission(source.serotype, source.site)
+
     def _daily_chance(self, source: "Carrier") -> float:
         """Return the daily chance from one source, with any weight but before any intervention: at most 1."""
         chance = checked_return(self, "transmission_probability", self.transmission_probability(source))
         return min(1.0, chance * self._engine.wiring.weights.between(self.site, source.site))
 
-    def _chance_in_a_step(self, source: "Carrier") -> float:
-        """Return `1 - (1 - p) ** dt`, where p is what interventions make of the daily chance, and at most 1."""
+    def _chance(self, source: "Carrier") -> float:
+        """Return what interventions make of the chance in a day, or in a town of that of a bite: at most 1."""
         factor = self._share_let_in(source.serotype) * share_let_out(source)
-        return per_step(min(1.0, self._daily_chance(source) * factor), self.model.dt)
+        return min(1.0, self._daily_chance(source) * factor)
 
     def _share_let_in(self, serotype: int) -> float:
         return checked_return(self, "let_in", self.let_in(serotype), most=HIGHEST_FACTOR)
@@ -166,7 +181,7 @@ class Carrier(SiteAgent):
         raise NotImplementedError
 
     def transmission_probability(self, source: "Carrier") -> float:
-        """Return the daily chance that one infectious contact transmits to this agent; it is capped at 1."""
+        """Return the daily chance that one infectious contact transmits to it, or in a town one bite; capped at 1."""
         raise NotImplementedError
 
     def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = NOBODY) -> None:

@@ -3,8 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +39,7 @@ def count(hosts: Sequence[Host], vectors: Sequence[Vector], out: NDArray[np.int3
         column[Count.VECTORS_INFECTIOUS] = vector_phases[Phase.INFECTIOUS, serotype]
 
 
-def population(agents: Sequence[Carrier], now: int) -> Population:
+def population(agents: Sequence[Carrier], now: int, *, in_a_town: bool) -> Population:
     """Return the state of some agents as arrays. What is overdue happens in the next step."""
     state = Population.naive(np.array([isinstance(agent, Host) for agent in agents], np.bool_))
     for site, agent in enumerate(agents):
@@ -53,7 +55,19 @@ def population(agents: Sequence[Carrier], now: int) -> Population:
         state.serotype[site] = agent.serotype
         state.dies[site] = max(agent.dies, earliest_death)
         state.phase_ends[site] = math.ceil(min(now + max(timer, 1), NEVER))
-    return state
+    return _with_whereabouts(state, agents) if in_a_town else state
+
+
+def _with_whereabouts(state: Population, agents: Sequence[Any]) -> Population:
+    def of_infected_hosts(name: str) -> NDArray[np.bool_]:
+        return state.is_carrying & np.array(
+            [isinstance(agent, Host) and getattr(agent, name) for agent in agents], bool
+        )
+
+    place = np.array([agent.home if isinstance(agent, Host) else agent.place for agent in agents], np.int32)
+    return replace(
+        state, place=place, symptomatic=of_infected_hosts("symptomatic"), stays_home=of_infected_hosts("stays_home")
+    )
 
 
 def assign(agents: Sequence[Carrier], state: Population, now: int) -> None:
@@ -63,6 +77,16 @@ def assign(agents: Sequence[Carrier], state: Population, now: int) -> None:
         agent.dies = int(state.dies[agent.site])
         if isinstance(agent, Host):
             agent.born = int(state.born[agent.site])
+        if state.place is not None:
+            _assign_whereabouts(agent, state)
+
+
+def _assign_whereabouts(agent: Any, state: Any) -> None:
+    if isinstance(agent, Host):
+        agent.symptomatic = state.symptomatic[agent.site]
+        agent.stays_home = state.stays_home[agent.site]
+    else:
+        agent.place = state.place[agent.site]
 
 
 def assign_start(agents: Sequence[Carrier], state: Population) -> None:

@@ -98,6 +98,8 @@ def _doubt(agent: Any, is_host: bool, assigned: set[str]) -> str:
             return "Its phase was set without an infection_timer, so it never ends. infect(serotype) sets both."
         if "immunity_timer" in assigned and agent.immunity_timer < math.inf:
             return "Its immunity_timer does not run while it is infected, and is set anew when it recovers."
+    elif "stays_home" in assigned and agent.stays_home:
+        return "Its stays_home holds only for an infection under way, and is drawn anew at the next. Infect it first."
     elif "infection_timer" in assigned and agent.infection_timer > 0:
         return "Its infection_timer does not run, since it is not infected. Call infect(serotype) first."
     elif agent.phase is Phase.IMMUNE and not agent.serotype:

@@ -17,11 +17,13 @@ from abm.agents.host import Host
 from abm.agents.mixing import Mixing
 from abm.agents.own_rules import OwnRules, Role
 from abm.agents.protection import note_infection
+from abm.agents.town import Places
 from abm.agents.unheeded import report_overruled_refusal, report_unheeded
 from abm.agents.vector import Vector
 from abm.agents.views import BY_SEROTYPE, BySerotype, Roster
 from abm.agents.wiring import FIXED_SITES, Wiring
 from abm.biology import (
+    NOBODY,
     Illness,
     Origin,
     Phase,
@@ -35,9 +37,9 @@ from abm.biology import (
 from abm.errors import InputError
 from abm.interventions import Programme
 from abm.numerics import replicate_key
-from abm.results import LOG_COLUMNS, Count, empty_counts, initial_rows
+from abm.results import NOWHERE, Count, PlaceCounts, empty_counts, initial_rows, log_width
 from abm.scenario import Scenario
-from abm.space import Edges, Sites, space_of
+from abm.space import Edges, Sites, TownSpace, space_of
 from abm.stepping import NEW_PARAMETERS, Internals, Journal
 from abm.storage import Snapshot
 from abm.user_objects import State, overrides
@@ -62,6 +64,8 @@ class AgentEngine(Internals):
         edits: What a user has done to the agents.
         wiring: The contacts.
         mixing: During exposure in a mixed space, who meets whom.
+        town: In a town, its places.
+        site_being_filled: While the agents are made, the site of the next.
         follows_idle_vectors: Whether a subclass wants to see the deaths of vectors that carry nothing.
         culled: The vector that an intervention is killing just now, if any.
     """
@@ -74,6 +78,8 @@ class AgentEngine(Internals):
         self.edits = Edits(journal, self.own_rules, self.is_host)
         self.agents: list[Carrier] = []
         self.mixing: Mixing | None = None
+        self.town = Places(model, self.space) if isinstance(self.space, TownSpace) else None
+        self.site_being_filled = 0
         self.follows_idle_vectors = False
         self.culled: Vector | None = None
         self._border = set(self.space.border.tolist())
@@ -96,7 +102,7 @@ class AgentEngine(Internals):
         elif start := starting_population(parameters, model.laws, model.key, self.is_host):
             census.assign_start(self.agents, start)
             if parameters.record.tree:
-                self._infections += map(tuple, initial_rows(start).tolist())
+                self._infections += map(tuple, initial_rows(start, parameters).tolist())
         self._end_step()
         self._count()
 
@@ -111,6 +117,7 @@ class AgentEngine(Internals):
             programme.restore(past.effects, past.begun)
             counts[:, : model.day + 1] = past.counts
             arrivals = arrivals.only(arrivals.step > model.now)
+        self._place_counts = PlaceCounts.start(parameters, past.place_counts if past else None) if self.town else None
         self._forcing = forcing_of(parameters)
         self.programme = programme
         programme.watch()
@@ -134,9 +141,13 @@ class AgentEngine(Internals):
         self._show(graph=self.wiring.graph, grid=self.wiring.grid)
         host_class = self.own_rules.roles["host_class"].kind
         vector_class = self.own_rules.roles["vector_class"].kind
-        classes = [host_class if is_host else vector_class for is_host in self.is_host]
-        self.agents = [kind(model, model.grid[site]) for site, kind in enumerate(classes)]
-        self.wiring.agents = self.agents
+        nodes = self.space.directory.homes.tolist() if isinstance(self.space, TownSpace) else range(self.space.sites)
+        agents = []
+        for site, node in enumerate(nodes):
+            self.site_being_filled = site
+            kind = host_class if self.is_host[site] else vector_class
+            agents.append(kind(model, model.grid[node]))
+        self.agents = self.wiring.agents = agents
         self._hosts = [agent for agent in self.agents if isinstance(agent, Host)]
         self._vectors = [agent for agent in self.agents if isinstance(agent, Vector)]
         self._show(hosts=Roster.of(model, self._hosts), host_count=len(self._hosts))
@@ -183,6 +194,11 @@ class AgentEngine(Internals):
         """Call `expose` on the agents that are at risk; or on all, if a user's rules decide who is."""
         if self.space.geography.has_neighbours:
             at_risk = self._susceptible_neighbours()
+        elif self.town:
+            if self.own_rules.has("contacts"):
+                raise InputError("A town has no lasting contacts. Override transmission_probability instead.")
+            self.town.gather_bites(self._hosts, self._vectors)
+            at_risk = list(self.town.bites)
         else:
             has_own_ade = self.edits.has_own_ade
             self.mixing = Mixing(self.model, self._hosts, self._vectors, self.own_rules, has_own_ade=has_own_ade)
@@ -192,6 +208,8 @@ class AgentEngine(Internals):
         for agent in at_risk:
             agent.expose()
         self.mixing = None
+        if self.town:
+            self.town.bites.clear()
 
     def _susceptible_neighbours(self) -> list[Carrier]:
         infectious = Phase.INFECTIOUS  # Looked up once, and not for each agent.
@@ -259,8 +277,21 @@ class AgentEngine(Internals):
                 today[Count.SEVERE_CASES] += 1
             if parameters.interventions:
                 note_infection(model, agent.site, illness)
+        row: tuple[int, ...] = (model.now, agent.site, agent.serotype, origin, infector, order, illness)
+        if self._place_counts:
+            place = self._place_of_infection(agent, origin, infector)
+            row += (place,)
+            if isinstance(agent, Host):
+                district = self.space.geography.town.districts.codes[agent.home]
+                self._place_counts.add(day, district, place, is_case=illness != Illness.NONE)
         if parameters.record.tree:
-            self._infections.append((model.now, agent.site, agent.serotype, origin, infector, order, illness))
+            self._infections.append(row)
+
+    def _place_of_infection(self, agent: Carrier, origin: Origin, infector: int) -> int:
+        """That is where the vector is: the one that is infected, or else the one that bites."""
+        vector = agent if isinstance(agent, Vector) or infector == NOBODY else self.agents[infector]
+        is_local = origin in (Origin.CONTACT, Origin.VERTICAL)
+        return vector.place if is_local and isinstance(vector, Vector) else NOWHERE
 
     def _count(self) -> None:
         self.edits.examine()
@@ -275,11 +306,15 @@ class AgentEngine(Internals):
     def edges(self) -> Edges | None:
         return self.wiring.edges
 
+    @property
+    def place_counts(self) -> PlaceCounts | None:
+        return self._place_counts
+
     def population(self) -> Population:
-        return census.population(self.agents, self.model.now)
+        return census.population(self.agents, self.model.now, in_a_town=self.town is not None)
 
     def infection_log(self) -> NDArray[np.int32]:
-        return np.array(self._infections, np.int32).reshape(-1, len(LOG_COLUMNS))
+        return np.array(self._infections, np.int32).reshape(-1, log_width(self.model.parameters))
 
     # A user's own code.
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from abm.agents.idle_vectors import end_of_present_life
 from abm.agents.protocols import Agent
+from abm.agents.town import ON_A_HOST, ON_A_VECTOR
 from abm.agents.watched import Watched, WatchedDict, WatchedSet
 from abm.agents.wiring import FIXED_SITES
 from abm.biology import CARRYING, NEVER, Origin, Phase, as_phase
@@ -19,6 +20,7 @@ Checks = Mapping[str, Callable[[Any, str, Any], Any]]
 
 _NUMBERS = (int, float, Real)  # Real alone is slow to check.
 _FIXED = ("site", "cell", "model")
+_IN_A_TOWN = {*ON_A_HOST, *ON_A_VECTOR}
 
 
 class History(WatchedSet):
@@ -126,6 +128,8 @@ def _vector_phase(vector: Any, name: str, value: Any) -> Phase:
     model = vector.model
     if phase is Phase.SUSCEPTIBLE:
         object.__setattr__(vector, "serotype", 0)
+        if model.internals.town:
+            object.__setattr__(vector, "place", vector.home)
     elif phase not in CARRYING:
         raise InputError(f"A vector is never {phase.name.lower()}. replace() puts a newborn in its place.")
     elif vector.phase is Phase.SUSCEPTIBLE:
@@ -176,6 +180,28 @@ def _flag(agent: Agent, name: str, value: Any) -> bool:
     return bool(value)
 
 
+def _checked_in_a_town(agent: Any, name: str, value: Any) -> Any:
+    engine = agent.model.internals
+    is_host = engine.is_host[agent.site]
+    if name not in (ON_A_HOST if is_host else ON_A_VECTOR):
+        raise InputError(
+            f"Only a {'vector' if is_host else 'host'} has {name}, so setting it here would change nothing."
+        )
+    if name in ("home", "day_place"):
+        if value != getattr(agent, name):
+            raise InputError(
+                f"An agent's {name} cannot change. The town's tables set it, and `dengue-abm town` writes those to be "
+                "edited. To keep an infectious host at home, set its stays_home."
+            )
+        return getattr(agent, name)
+    if name != "place":
+        return bool(value)
+    place = engine.wiring.site(value)
+    if place != agent.home and agent.phase is Phase.SUSCEPTIBLE:
+        raise InputError("A vector that carries nothing is always at its home. Call infect(serotype) before moving it.")
+    return place
+
+
 _COMMON_CHECKS: Checks = {"serotype": _serotype, "infection_timer": _timer, "dies": _step, "enhanced": _flag}
 VECTOR_CHECKS: Checks = {"phase": _vector_phase, **_COMMON_CHECKS}
 HOST_CHECKS: Checks = {
@@ -197,6 +223,9 @@ def checked_assignment(agent: Any, name: str, value: Any, checks: Checks) -> Any
     elif name in HOST_CHECKS:
         if is_ours(type(agent)):  # A subclass of Vector is free to use the name.
             raise InputError(f"Only a host has {name}, so setting it on a vector would change nothing.")
+    elif name in _IN_A_TOWN and hasattr(agent, "model") and agent.model.internals.town:
+        value = _checked_in_a_town(agent, name, value)
+        agent.model.internals.edits.note(agent, name)
     elif name in _FIXED:
         if getattr(agent, name, None) not in (None, value):
             raise InputError(f"agent.{name} cannot change. {FIXED_SITES}")

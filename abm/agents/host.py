@@ -1,12 +1,14 @@
 """A person. See "Agents" in docs/model.md."""
 
 import math
+from typing import TYPE_CHECKING
 
 from mesa.discrete_space import Cell
 
 from abm.agents.carrier import Carrier
 from abm.agents.guards import HOST_CHECKS, States, checked_infection
 from abm.agents.protocols import Model
+from abm.agents.town import events_of, place_by_day
 from abm.biology import CARRYING, LATER_ORDER, NOBODY, TO_HOST, Illness, Origin, Period, Phase, report_lost_seed
 from abm.errors import InputError
 from abm.numerics import Purpose
@@ -25,6 +27,10 @@ class Host(Carrier):
         enhanced: Whether it had another serotype before its latest one.
         born: The step of its birth.
         is_fatal: Within `die`, whether the disease is the cause.
+        home: In a town, the node of `model.graph` where it lives. Only there does it have this and the next three.
+        day_place: The node where it spends the day, which may be its home.
+        symptomatic: Whether its latest infection has symptoms.
+        stays_home: Whether it spends the day at home while it is infectious with that one.
     """
 
     had: set[int]
@@ -33,6 +39,11 @@ class Host(Carrier):
     born: int
     is_fatal: bool = False
     _checks = HOST_CHECKS
+    if TYPE_CHECKING:  # Declared for good, these could not be a user's own in another space.
+        home: int
+        day_place: int
+        symptomatic: bool
+        stays_home: bool
 
     def __init__(self, model: Model, cell: Cell) -> None:
         super().__init__(model, cell)
@@ -68,6 +79,24 @@ class Host(Carrier):
             return True
         return False
 
+    def attract_bites(self) -> None:
+        """In a town, be bitten while infectious: at each of its places, by its share of the weight of all there."""
+        town = self._engine.town
+        daytime = self.model.parameters.space.daytime
+        bites_of_a_vector = self.model.parameters.vector.bites * self.model.dt
+        if place_by_day(self) == self.home:
+            stays = [(self.home, 1.0, Purpose.BITES_AT_HOME)]
+        else:
+            stays = [
+                (self.home, 1 - daytime, Purpose.BITES_AT_HOME),
+                (self.day_place, daytime, Purpose.BITES_AT_THE_DAY_PLACE),
+            ]
+        for place, weight, purpose in stays:
+            if weight > 0:
+                mean = bites_of_a_vector * town.vectors_born_at(place) * weight / town.weight_of_all(place)
+                for bite in events_of(self, purpose, mean):
+                    town.bites[town.vector_at(place, bite)].append(bite)
+
     # The course of an infection.
 
     def infect(self, serotype: int, origin: Origin = Origin.SEED, infector: int = NOBODY) -> None:
@@ -79,7 +108,10 @@ class Host(Carrier):
         order = min(len(self.had) + 1, LATER_ORDER)  # A first, a second or a later infection.
         self.remember(self.had | {serotype})
         self.serotype = serotype
-        self.model.note_infection(self, origin, infector, order, self._illness(order))
+        illness = self._illness(order)
+        if self._engine.town:
+            self._fall_ill_in_a_town(illness)
+        self.model.note_infection(self, origin, infector, order, illness)
         self.phase = Phase.LATENT
         self.immunity_timer = math.inf
         if origin is Origin.SEED:
@@ -103,6 +135,12 @@ class Host(Carrier):
         if draw < symptomatic * cases_left:
             return Illness.MILD
         return Illness.NONE
+
+    def _fall_ill_in_a_town(self, illness: Illness) -> None:
+        """A case with symptoms may stay at home."""
+        self.symptomatic = illness is not Illness.NONE
+        chance = self.model.parameters.host.stays_home
+        self.stays_home = self.symptomatic and self._happens(Purpose.STAYING_HOME, chance)
 
     def become_infectious(self) -> None:
         """End the latent period."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host, ade_multipliers, is_enhanced
+from abm.agents.town import ON_A_HOST, ON_A_NODE, ON_A_VECTOR
 from abm.biology import NEVER, Period, Phase, Population, is_endless
 from abm.errors import InputError, listed
 from abm.user_objects import State, attributes_of, chosen_state, declared_attributes, restore
@@ -45,11 +46,14 @@ def own_parts(model: mesa.Model) -> dict[str, State]:
 
 def _states(model: mesa.Model) -> Iterator[tuple[str, State]]:
     agents = model.internals.agents
-    not_own = {kind: declared_attributes(kind) | _MESAS_ON_AN_AGENT for kind in set(map(type, agents))}
+    town = model.internals.town
+    on_any = _MESAS_ON_AN_AGENT.union(ON_A_HOST, ON_A_VECTOR) if town else _MESAS_ON_AN_AGENT
+    not_own = {kind: declared_attributes(kind) | on_any for kind in set(map(type, agents))}
     for agent in agents:
         yield f"agent {agent.site}", _of_agent(agent, not_own[type(agent)])
-        yield f"cell {agent.site}", _of_cell(agent.cell)
-    yield "graph", _of_graph(model.graph, model.internals.wiring.weights.names)
+    for cell in model.grid:
+        yield f"cell {cell.coordinate}", _of_cell(cell)
+    yield "graph", _of_graph(model.graph, ON_A_NODE if town else (), model.internals.wiring.weights.names)
     if model.internals.has_own_season():
         yield "season", {"season": model.season}
 
@@ -70,8 +74,8 @@ def _of_cell(cell: Any) -> State:
     return state
 
 
-def _of_graph(graph: nx.Graph, weights: tuple[str, ...]) -> State:
-    nodes = {site: _without(data, "pos", "label") for site, data in graph.nodes(data=True)}
+def _of_graph(graph: nx.Graph, of_places: tuple[str, ...], weights: tuple[str, ...]) -> State:
+    nodes = {site: _without(data, "pos", "label", *of_places) for site, data in graph.nodes(data=True)}
     edges = {(one, other): _without(data, "shortcut", *weights) for one, other, data in graph.edges(data=True)}
     return _not_empty({"nodes": _not_empty(nodes), "edges": _not_empty(edges), "graph": graph.graph})
 

@@ -34,7 +34,8 @@ class DengueModel(RecordedModel):
         **changes: Dotted keys to change, as in `**{"space.size": 51}`.
 
     Attributes:
-        graph: The networkx graph of contacts, whose nodes are site numbers. Its edges can be changed at any time.
+        graph: The networkx graph of contacts, whose nodes are site numbers; in a town, that of places and the flights
+            between them. Its edges can be changed at any time.
         grid: Mesa's `Network` on that graph.
         hosts: The hosts, in site order.
         vectors: The vectors, in site order.

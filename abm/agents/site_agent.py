@@ -41,8 +41,12 @@ class SiteAgent(FixedAgent):
     def __init__(self, model: Model, cell: Cell) -> None:
         super().__init__(model)
         self.cell = cell
-        self.site = cell.coordinate
         self._set_unchecked("_engine", model.internals)
+        town = self._engine.town
+        self.site = self._engine.site_being_filled if town else cell.coordinate  # A town's cells are its places.
+        if town:
+            for name, value in town.start_of(self.site).items():
+                self._set_unchecked(name, value)
         self._set_unchecked("_protection", Protection(model, self.site))
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -5,7 +5,7 @@ import mesa
 from abm.agents.carrier import Carrier
 from abm.agents.host import Host
 from abm.agents.vector import Vector
-from abm.errors import report
+from abm.errors import listed, report
 from abm.user_objects import overrides
 
 
@@ -18,10 +18,38 @@ def report_unheeded(model: mesa.Model) -> None:
                 report(kind.__name__, ["The model steps only hosts and vectors. Step these from a subclass's step()."])
         if rules.has("advance"):
             report("advance()", ["The model never calls it. Override step() instead."])
-    if rules.has("meet") and model.internals.space.geography.has_neighbours:
+    if rules.has("meet") and model.internals.space.geography.has_map:
         report("meet()", ["It is called only in a mixed space. Override expose(), which is called in all."])
-    has_weights = any(weight not in (None, 1) for _, _, weight in model.graph.edges(data="weight"))
-    if has_weights and not model.internals.wiring.weights.names and not rules.has("transmission_probability", "expose"):
+    if model.internals.town:
+        _report_edited_places(model)
+    else:
+        _report_unread_attributes(model)
+
+
+def _report_edited_places(model: mesa.Model) -> None:
+    as_made = model.internals.space.graph(model.internals.space_key)
+    edited = {
+        name
+        for place, data in as_made.nodes(data=True)
+        for name in data
+        if model.graph.nodes[place].get(name) != data[name]
+    }
+    if edited:
+        report(
+            "model.graph", [f"A change of a place's {listed(sorted(edited))} has no effect. The town's tables set it."]
+        )
+    if _has_weights(model):
+        report("model.graph", ["Its edges have weights, which no flight goes by."])
+
+
+def _has_weights(model: mesa.Model) -> bool:
+    return any(weight not in (None, 1) for _, _, weight in model.graph.edges(data="weight"))
+
+
+def _report_unread_attributes(model: mesa.Model) -> None:
+    rules = model.internals.own_rules
+    are_read = model.internals.wiring.weights.names or rules.has("transmission_probability", "expose")
+    if _has_weights(model) and not are_read:
         report(
             "model.graph",
             ["Its edges have weights, which no rule reads. Use space.weights, or transmission_probability."],

@@ -1,8 +1,12 @@
 """A mosquito. See "Agents" in docs/model.md."""
 
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
 from abm.agents.carrier import Carrier
 from abm.agents.guards import VECTOR_CHECKS, known_serotype
 from abm.agents.idle_vectors import die_if_due, end_of_present_life
+from abm.agents.town import events_of
 from abm.biology import CARRYING, NOBODY, TO_VECTOR, Origin, Period, Phase
 from abm.numerics import Purpose
 
@@ -11,9 +15,16 @@ class Vector(Carrier):
     """A mosquito: it carries one serotype until it dies, and a newborn takes its site at once.
 
     It dies when its infectious period or its life ends, whichever is first.
+
+    Attributes:
+        home: In a town, the node of `model.graph` where it was born. Only there does it have this and the next.
+        place: The node where it is.
     """
 
     _checks = VECTOR_CHECKS
+    if TYPE_CHECKING:  # Declared for good, these could not be a user's own in another space.
+        home: int
+        place: int
 
     # Exposure.
 
@@ -24,6 +35,20 @@ class Vector(Carrier):
     def transmission_probability(self, source: Carrier) -> float:
         """A host in an enhanced infection may be more infectious, or less."""
         return self.model.to_vector[source.serotype] * source.infectiousness() * self.model.season[TO_VECTOR]
+
+    def fly(self) -> None:
+        """In a town, fly to neighbouring places while infected. As many fly back, so no other vector need be moved."""
+        for attempt in events_of(self, Purpose.FLIGHTS, self.model.parameters.vector.flights * self.model.dt):
+            chances = self._engine.town.chances_to_land(self.place)
+            bounds = zip(chances, accumulate(chances.values()), strict=True)
+            self.place = next((other for other, bound in bounds if attempt.draw() < bound), self.place)
+
+    def bite(self) -> None:
+        """In a town, bite while infectious: people at the place where it is, each drawn by weight."""
+        town = self._engine.town
+        if town.weight_of_all(self.place) > 0:
+            for bite in events_of(self, Purpose.BITES, self.model.parameters.vector.bites * self.model.dt):
+                town.bites[town.person_at(self.place, bite)].append(bite)
 
     # The course of an infection.
 
@@ -78,7 +103,7 @@ class Vector(Carrier):
                 self.infect(serotype, Origin.VERTICAL, self.site)
 
     def replace(self) -> None:
-        """Stand for a newborn that carries nothing."""
+        """Stand for a newborn that carries nothing. In a town, it is at this site's own place."""
         self.phase = Phase.SUSCEPTIBLE
         self.serotype = 0
         self.infection_timer = 0

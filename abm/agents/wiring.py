@@ -135,8 +135,8 @@ class Site(Cell):
         self.grid.G.remove_edges_from([(self.coordinate, other.coordinate)])
 
     def add_agent(self, agent: Any) -> None:
-        """Take its one agent."""
-        if self._agents:
+        """Take its one agent, or in a town those whose home it is while they are made."""
+        if self._agents and (self.capacity or agent.model.internals.agents):
             raise InputError(FIXED_SITES)
         super().add_agent(agent)
 
@@ -150,11 +150,11 @@ class Site(Cell):
 class Grid(Network):
     """Mesa's `Network`, as a view of the graph."""
 
-    def __init__(self, graph: ContactGraph, random: Any) -> None:
+    def __init__(self, graph: ContactGraph, random: Any, capacity: int | None) -> None:
         # Newer Mesa would otherwise spend minutes on a spring layout.
         has_layout = "layout" in inspect.signature(Network).parameters
         layout = {"layout": dict(graph.nodes(data="pos"))} if has_layout else {}
-        super().__init__(graph, capacity=1, random=random, cell_klass=Site, **layout)
+        super().__init__(graph, capacity=capacity, random=random, cell_klass=Site, **layout)
         for cell in self:
             cell.grid = self
 
@@ -213,6 +213,7 @@ class Wiring:
     def __init__(self, model: Any, space: Space, graph: nx.Graph, is_host: NDArray[np.bool_], edits: Edits) -> None:
         self._model = model
         self._space = space
+        self._nodes = "places" if space.geography.has_places else "sites"
         self._is_host = is_host.tolist()
         self._is_direct = model.parameters.transmission.route == "direct"
         self._edits = edits
@@ -220,7 +221,7 @@ class Wiring:
         self.agents: Sequence[Agent] = ()
         graph.__class__ = ContactGraph
         self.graph: ContactGraph = graph
-        self.grid = Grid(self.graph, model.random)
+        self.grid = Grid(self.graph, model.random, capacity=None if space.geography.has_places else 1)
         self.is_rewired = False
         self.weights = Weights(graph, model.parameters.space.weights)
         self._contacts: dict[int, ContactList] = {}
@@ -252,13 +253,16 @@ class Wiring:
         found = self._contacts.get(agent.site)
         if found is None:
             agents = self._agents()
-            neighbours = (agents[site] for site in sorted(self.graph[agent.site]))
+            sites = () if self._space.geography.has_places else sorted(self.graph[agent.site])
+            neighbours = (agents[site] for site in sites)
             found = ContactList.of(agent, (other for other in neighbours if self._can_infect(agent, other)))
             self._contacts[agent.site] = found
         return found
 
     def change_contacts(self, agent: Agent, before: list[Any], after: list[Any]) -> None:
         """Remove the edges to those that have left a list, and add edges to those that have joined it."""
+        if self._space.geography.has_places:
+            raise InputError("In a town, agents have no lasting contacts. They meet by bites, at their places.")
         agents = self._agents()
         for other in after:
             if getattr(other, "model", None) is not self._model or not hasattr(other, "site"):
@@ -280,7 +284,9 @@ class Wiring:
         if not isinstance(graph, nx.Graph) or graph.is_directed() or graph.is_multigraph():
             raise InputError(f"model.graph must be an undirected networkx.Graph, not a {type(graph).__name__}.")
         if len(graph) != len(self.graph):
-            raise InputError(f"The graph has {len(graph)} nodes, and the model {len(self.graph)} sites. {FIXED_SITES}")
+            raise InputError(
+                f"The graph has {len(graph)} nodes, and the model {len(self.graph)} {self._nodes}. {FIXED_SITES}"
+            )
         nodes = [(self.site(node), dict(data)) for node, data in graph.nodes(data=True)]
         edges = [(*self.ends(one, other), dict(data)) for one, other, data in graph.edges(data=True)]
         self.graph.clear_edges()
@@ -290,12 +296,14 @@ class Wiring:
         """Return a node as a plain site number."""
         if node not in self.graph:
             last = len(self.graph) - 1
-            raise InputError(f"The nodes of model.graph are the sites 0 to {last}, and {shown(node)} is none of them.")
+            raise InputError(
+                f"The nodes of model.graph are the {self._nodes} 0 to {last}, and {shown(node)} is none of them."
+            )
         return int(node)
 
     def ends(self, one: Any, other: Any) -> tuple[int, int]:
         """Return the sites of an edge that is to be added."""
-        if not self._space.geography.has_neighbours:
+        if not self._space.geography.has_map:
             raise InputError(
                 'A mixed space has no lasting contacts. For a network of your own, use space.kind = "graph".'
             )

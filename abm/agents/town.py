@@ -1,0 +1,124 @@
+"""A town's places as the Mesa agents see them: who is there, where a vector can fly, and who is bitten in a step."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from abm.agents.protocols import Agent, Model
+from abm.biology import CARRYING, BiteDraw, Phase
+from abm.numerics import Purpose, event_count, event_draw
+from abm.space import TownSpace
+
+ON_A_HOST = ("home", "day_place", "symptomatic", "stays_home")
+ON_A_VECTOR = ("home", "place")
+ON_A_NODE = ("kind", "district", "vectors")
+"""The attributes that exist only in a town. In any other space these names are free for a user's own."""
+
+
+class Event(NamedTuple):
+    """One of the bites or flights of an agent in this step."""
+
+    source: Any
+    purpose: Purpose
+    number: int
+
+    def draw(self, index: int = 0) -> float:
+        """Return one of its uniform numbers."""
+        model = self.source.model
+        return event_draw(model.key, int(self.purpose), self.source.site, model.now, self.number, int(index))
+
+
+def events_of(agent: Agent, purpose: Purpose, mean: float) -> list[Event]:
+    """Return a Poisson number of them."""
+    count = event_count(agent.model.key, int(purpose), agent.site, agent.model.now, mean)
+    return [Event(agent, purpose, number) for number in range(count)]
+
+
+class Places:
+    """The `town` of an `AgentEngine`. It reads the agents and the graph anew in each step, so edits count.
+
+    Attributes:
+        bites: In a step, the bites that may infect each agent.
+    """
+
+    def __init__(self, model: Model, space: TownSpace) -> None:
+        self._model = model
+        self._directory = space.directory
+        self._hosts = space.town.hosts
+        self._vectors: list[int] = space.town.vectors.tolist()
+        self._by_day: Counter[int] = Counter()
+        self._by_night: Counter[int] = Counter()
+        self.bites: dict[Any, list[Event]] = defaultdict(list)
+
+    def start_of(self, site: int) -> dict[str, Any]:
+        """Return what the agent of a site has besides when it is made."""
+        home = int(self._directory.homes[site])
+        if site >= self._hosts:
+            return {"home": home, "place": home}
+        day_place = int(self._directory.day_places[site])
+        return {"home": home, "day_place": day_place, "symptomatic": False, "stays_home": False}
+
+    def gather_bites(self, hosts: Sequence[Any], vectors: Sequence[Any]) -> None:
+        """Let the infected vectors fly, and then the infectious bite and be bitten."""
+        self.bites.clear()
+        for vector in vectors:
+            if vector.phase in CARRYING:
+                vector.fly()
+        living = [host for host in hosts if host.phase is not Phase.DEAD]
+        self._by_day = Counter(map(place_by_day, living))
+        self._by_night = Counter(host.home for host in living)
+        for host in living:
+            if host.phase is Phase.INFECTIOUS:
+                host.attract_bites()
+        for vector in vectors:
+            if vector.phase is Phase.INFECTIOUS:
+                vector.bite()
+
+    def vectors_born_at(self, place: int) -> int:
+        """Return V of a place."""
+        return self._vectors[place]
+
+    def weight_of_all(self, place: int) -> float:
+        """Return W of a place: the living who are there, each by its share of the biting hours."""
+        daytime = self._model.parameters.space.daytime
+        return daytime * self._by_day[place] + (1 - daytime) * self._by_night[place]
+
+    def chances_to_land(self, place: int) -> dict[int, float]:
+        """Return for each neighbour the chance that an attempt to fly ends there. The flows both ways balance."""
+        around = self._vectors_around(place)
+        return {
+            other: self._vectors[other] / max(around, self._vectors_around(other))
+            for other in self._neighbours(place)
+            if self._vectors[other]
+        }
+
+    def vector_at(self, place: int, bite: Event) -> Any:
+        """Pick one of the vectors that are born at a place."""
+        which = int(bite.draw(BiteDraw.TARGET) * self._vectors[place])
+        return self._model.internals.agents[self._directory.first_vector[place] + which]
+
+    def person_at(self, place: int, bite: Event) -> Any:
+        """Pick a person by weight: first the time of day, then among those of the place until one is there then."""
+        daytime = self._model.parameters.space.daytime
+        is_day = bite.draw(BiteDraw.TIME_OF_DAY) < daytime * self._by_day[place] / self.weight_of_all(place)
+        residents = self._directory.residents.of_place(place)
+        visitors = self._directory.visitors.of_place(place) if is_day else ()
+        attempt = int(BiteDraw.TARGET)
+        while True:
+            which = int(bite.draw(attempt) * (len(residents) + len(visitors)))
+            site = residents[which] if which < len(residents) else visitors[which - len(residents)]
+            host = self._model.internals.agents[site]
+            if host.phase is not Phase.DEAD and (not is_day or place_by_day(host) == place):
+                return host
+            attempt += 1
+
+    def _neighbours(self, place: int) -> list[int]:
+        return sorted(other for other in self._model.internals.wiring.graph[place] if other != place)
+
+    def _vectors_around(self, place: int) -> int:
+        return sum(self._vectors[other] for other in self._neighbours(place))
+
+
+def place_by_day(host: Any) -> int:
+    """Return where a host spends today."""
+    return host.home if host.stays_home and host.phase is Phase.INFECTIOUS else host.day_place
