@@ -23,6 +23,8 @@ from abm.scenario import (
     VectorControlKeys,
     WolbachiaKeys,
     efficacy_for,
+    geography_of,
+    has_places,
     shown,
 )
 from abm.space import Sites
@@ -50,6 +52,7 @@ class _BuiltIn(Generic[Keys]):
         self._until = given.get("until")
         self._region: Any = given.get("region")
         self._region_sites: Sites | None = None
+        self._region_places: Sites | None = None
 
     def days(self, scenario: Scenario) -> Iterable[int]:
         if self.every == _ONLY_ONCE:
@@ -68,6 +71,12 @@ class _BuiltIn(Generic[Keys]):
         region = self._sites_of_region(today)
         return sites[region.searchsorted(sites, side="right") > region.searchsorted(sites)]
 
+    def places_of_region(self, today: Today) -> Sites:
+        """Return the places of a region that is made of places."""
+        if self._region_places is None:
+            self._region_places = self._region.places(geography_of(today.scenario))
+        return self._region_places
+
     def reached(self, today: Today, sites: Sites) -> Sites:
         """Return those of some sites that its coverage reaches today."""
         return sites.compress(today.random("coverage", at=sites) < self.keys.coverage)
@@ -76,10 +85,15 @@ class _BuiltIn(Generic[Keys]):
         region = self._region
         if self._region_sites is None and region.rows:
             self._region_sites = np.flatnonzero(today.within(region.rows, region.columns))
+        elif self._region_sites is None and region.has_places:
+            self._region_sites = self._sites_of_places(today, self.places_of_region(today))
         elif self._region_sites is None:
             named = today.sites_of(region.nodes) if region.nodes else ()
             self._region_sites = np.union1d(region.sites or (), named).astype(np.int64)
         return self._region_sites
+
+    def _sites_of_places(self, today: Today, places: Sites) -> Sites:
+        return today.residents_of(places)
 
 
 class Vaccination(_BuiltIn[VaccinationKeys]):
@@ -113,6 +127,11 @@ class Vaccination(_BuiltIn[VaccinationKeys]):
             for sites in self.everywhere(today):
                 self._offer(today, sites)
 
+    def _sites_of_places(self, today: Today, places: Sites) -> Sites:
+        """A district means those who live there. A kind of place, such as schools, means those who go there too."""
+        residents = today.residents_of(places)
+        return np.union1d(residents, today.present_at(places)) if self._region.kinds else residents
+
     def _offer(self, today: Today, sites: Sites) -> None:
         chosen = self.reached(today, sites)
         if test := self.keys.screening:
@@ -139,22 +158,58 @@ class VectorControl(_BuiltIn[VectorControlKeys]):
     """
 
     idle_until = 0
+    _is_in_a_town = False
+
+    def days(self, scenario: Scenario) -> Iterable[int]:
+        """Return the days of its rounds."""
+        self._is_in_a_town = has_places(scenario)  # To ask on each day would take as long as a small ring.
+        return super().days(scenario)
 
     def act(self, today: Today) -> None:
         """Spray once."""
         ring = self.keys.ring
-        if not ring:
+        if ring:
+            if len(cases := self._cases_due(today, ring)):
+                detected = cases.compress(today.random("detection", at=cases) < ring.detection)
+                self._spray_around(today, detected, ring)
+        elif self._region and self._region.has_places:
+            self._spray_places(today, self.places_of_region(today))
+        else:
             for sites in self.everywhere(today):
                 self._spray(today, sites)
-        elif len(cases := self._cases_due(today, ring)):
-            detected = cases.compress(today.random("detection", at=cases) < ring.detection)
-            self._spray(today, self.in_region(today, today.near(detected, ring.radius)))
+
+    def _spray_around(self, today: Today, cases: Sites, ring: Ring) -> None:
+        if not self._is_in_a_town:
+            self._spray(today, self.in_region(today, today.near(cases, ring.radius)))
+        elif ring.metres is None:
+            self._spray_places(today, today.look("home", at=today.near(cases, ring.radius)))
+        else:
+            self._spray_places(today, today.places_near(today.look("home", at=cases), ring.metres))
 
     def _spray(self, today: Today, sites: Sites) -> None:
-        keys = self.keys
-        chosen = _vectors_among(today, self.reached(today, sites))
+        chosen = self._vectors_reached(today, sites)
         today.replace_vectors(chosen)
-        today.change_transmission(chosen, into=1 - keys.efficacy, out_of=1 - keys.efficacy, days=keys.duration)
+        self._keep_down(today, chosen)
+
+    def _spray_places(self, today: Today, places: Sites) -> None:
+        """Kill the vectors that are there now, wherever they were born, and keep down those that are born there."""
+        is_by_places = self._region and self._region.has_places
+        if is_by_places:
+            places = np.intersect1d(places, self.places_of_region(today))
+        present = today.present_at(places)
+        born = today.residents_of(places)
+        if not is_by_places:
+            present = self.in_region(today, present)
+            born = self.in_region(today, born)
+        today.replace_vectors(self._vectors_reached(today, present))
+        self._keep_down(today, self._vectors_reached(today, born))
+
+    def _vectors_reached(self, today: Today, sites: Sites) -> Sites:
+        return _vectors_among(today, self.reached(today, sites))
+
+    def _keep_down(self, today: Today, vectors: Sites) -> None:
+        keys = self.keys
+        today.change_transmission(vectors, into=1 - keys.efficacy, out_of=1 - keys.efficacy, days=keys.duration)
 
     def _cases_due(self, today: Today, ring: Ring) -> Sites:
         """Return the hosts with a latest case whose delay has run out since the last round."""

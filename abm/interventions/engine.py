@@ -36,6 +36,9 @@ class Engine(Protocol):
     def aged(self, low: float, high: float, found: SiteSet) -> Sites:
         """Return in order the hosts whose age in days is at least one number, and below another."""
 
+    def infected_vectors(self) -> Sites:
+        """Return in order the vectors of a town that are latent or infectious."""
+
     def update_chronicle(self) -> None:
         """Hand over any events that it has held back."""
 

@@ -12,7 +12,7 @@ from abm.biology import NEVER, Phase
 from abm.errors import InputError, report
 from abm.interventions.arguments import efficacies, number
 from abm.interventions.layers import Factors
-from abm.interventions.view import View
+from abm.interventions.places import TownView
 from abm.scenario import Scenario, highest_chance, shown
 from abm.space import NO_SITES, Sites
 
@@ -32,7 +32,7 @@ class Intervention(Protocol):
         """Read the agents and act on them."""
 
 
-class Today(View):
+class Today(TownView):
     """One replicate at the end of a day. Each array has an entry for each site, and shows the state as it is now.
 
     `where`, `sites` and `at` are some site numbers, or an array like those of booleans, or of 0 and 1. A call that is
@@ -152,10 +152,9 @@ class Today(View):
             report(self._run.name, [f"With dt = {self.scenario.dt:g}, its {days:g} days are rounded to {lasts:g}."])
 
     def _report_cap(self, factor: float) -> None:
-        if self._run.space.geography.has_neighbours and factor * highest_chance(self.scenario) > 1:
-            report(
-                self._run.name, ["Where its factors lift a contact's daily chance above 1, that chance counts as 1."]
-            )
+        if self._run.space.geography.has_map and factor * highest_chance(self.scenario) > 1:
+            chance = "a bite's chance" if self._run.space.geography.has_places else "a contact's daily chance"
+            report(self._run.name, [f"Where its factors lift {chance} above 1, that chance counts as 1."])
 
 
 class PlaceboDay(Today):

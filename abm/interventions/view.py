@@ -22,6 +22,7 @@ from abm.scenario import Scenario, has_ages, shown
 from abm.space import Sites, SiteSet, Space
 
 _ARRAYS = (*READINGS, "age", "case_day")
+TOWN_ARRAYS = ("home", "day_place", "place")
 _BLOCK = 2**16  # Sites at a time, so that no array of numbers is as large as the space.
 
 
@@ -104,9 +105,10 @@ class View:
 
     def look(self, name: str, at: ArrayLike | None = None) -> NDArray[Any]:
         """Return one of the arrays by its name, such as "phase", or only its entries at some sites."""
-        if name not in _ARRAYS:
+        if name not in _ARRAYS and name not in TOWN_ARRAYS:
+            known = (*_ARRAYS, *TOWN_ARRAYS) if self._run.space.geography.has_places else _ARRAYS
             raise InputError(
-                f"today has no array {shown(name)}.{did_you_mean(str(name), _ARRAYS)} It has {', '.join(_ARRAYS)}."
+                f"today has no array {shown(name)}.{did_you_mean(str(name), known)} It has {', '.join(known)}."
             )
         if at is None:
             return getattr(self, name)
@@ -120,7 +122,7 @@ class View:
             values = self._engine.look(name, sites).view(Phases)
         else:
             values = self._engine.look(name, sites)
-        return values if sites is at else _shaped_like(at, values)
+        return values if sites is at else shaped_like(at, values)
 
     def random(self, purpose: str = "", at: ArrayLike | None = None) -> NDArray[np.float64]:
         """Return a uniform number for each site, fixed by the replicate, the intervention, the day and the purpose."""
@@ -133,7 +135,7 @@ class View:
         sites = run.sieve.given(at)
         values = np.empty(len(sites))
         fill_draws(values, run.key, stream, self.day, sites)
-        return values if sites is at else _shaped_like(at, values)
+        return values if sites is at else shaped_like(at, values)
 
     def within(self, rows: tuple[int, int], columns: tuple[int, int], at: ArrayLike | None = None) -> NDArray[np.bool_]:
         """Say which sites lie from a first to a last row and column."""
@@ -144,7 +146,7 @@ class View:
             report(self._run.name, ["within finds no site, since a first row or column lies after its last."])
         if at is None:
             return np.concatenate([space.within(rows, columns, sites) for sites in in_blocks(space.sites)])
-        return _shaped_like(at, space.within(rows, columns, self._run.sieve.given(at)))
+        return shaped_like(at, space.within(rows, columns, self._run.sieve.given(at)))
 
     # Site numbers, each once and in order.
 
@@ -217,7 +219,7 @@ def _stream_of(name: str) -> int:
     return int(Purpose.INTERVENTION) + int.from_bytes(sha256(name.encode()).digest()[:7])
 
 
-def _shaped_like(at: Any, values: NDArray[Any]) -> Any:
+def shaped_like(at: Any, values: NDArray[Any]) -> Any:
     """Return values as indexing by `at` would: a single one for a single site, and rows for rows."""
     shape = (len(at),) if isinstance(at, set | frozenset) else np.shape(at)
     return values if len(shape) == 1 else values.reshape(shape)[()]
