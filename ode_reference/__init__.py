@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         SIRMortality,
         TwoStrain,
     )
+    from ode_reference.town import town_r0
 
 __all__ = [
     "MODELS",
@@ -72,6 +73,7 @@ __all__ = [
     "mean_field",
     "periodic_orbit",
     "regime_map",
+    "town_r0",
 ]
 
 __getattr__ = door(__name__)
