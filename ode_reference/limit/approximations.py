@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from abm.scenario import Drawn, Scenario, geography_of
 from ode_reference.limit.parameters import durations_of
+from ode_reference.town import FEWER_IN_SMALL_PLACES
+
+_LARGE_PLACE = 200  # People. With fewer for each place, repeated bites take over 1% or so from an R0 of 2.
 
 
 class ApproximationWarning(UserWarning):
@@ -22,6 +25,8 @@ def approximations_of(scenario: Scenario) -> Iterator[str]:
     geography = geography_of(scenario)
     if geography.has_neighbours:
         yield f"The ODE ignores the {geography.name}: each agent meets {geography.mean_contacts:g} others a day."
+    if geography.has_places:
+        yield from _of_a_town(scenario)
     if scenario.space.weights is not None:
         yield "The ODE counts each contact by its weight, with no cap on its chance."
     if scenario.forcing.file:
@@ -30,6 +35,16 @@ def approximations_of(scenario: Scenario) -> Iterator[str]:
         yield "The ODE leaves out the interventions."
     if _highest_chance(scenario) > 1:
         yield "The agents cap a chance of transmission at 1, and the ODE does not."
+
+
+def _of_a_town(scenario: Scenario) -> Iterator[str]:
+    town = geography_of(scenario).town
+    if town.hosts < _LARGE_PLACE * town.places:
+        yield f"The ODE takes every place to be large. {FEWER_IN_SMALL_PLACES}"
+    if scenario.host.stays_home and scenario.host.reinfection and len(set(scenario.disease.symptomatic)) > 1:
+        yield "In the ODE a reinfected host stays at home as often as in its last new infection."
+    if scenario.host.stays_home and any(group.phase in ("latent", "infectious") for group in scenario.initial):
+        yield "In the ODE some of the initial cases stay at home, and among the agents none does."
 
 
 def _is_exponential(duration: Drawn | float) -> bool:

@@ -1,7 +1,7 @@
 """The mean-field model of a scenario."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,27 +9,24 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.scenario import Scenario, ScenarioLike, as_scenario
+from abm.scenario import Scenario, ScenarioLike, as_scenario, geography_of
+from ode_reference.equations import State
 from ode_reference.limit.approximations import ApproximationWarning, approximations_of
 from ode_reference.limit.parameters import parameters_of
-from ode_reference.models import MultiSerotype
+from ode_reference.limit.patches import Patches
+from ode_reference.models import MultiPatch, MultiSerotype, SerotypeClasses, SerotypeModel
+from ode_reference.solver import Flow
+
+_DAYS_AT_ONCE = 1000  # All the days of a long run would fill the memory, with thousands of classes.
 
 
-class MeanField(MultiSerotype):
-    """What `mean_field` returns: a `MultiSerotype` model that starts as a scenario does.
+class _OfScenario(SerotypeModel):
+    """A model that knows its scenario."""
 
-    Attributes:
-        scenario: The scenario.
-        hosts: Its expected number of hosts.
-        approximations: A sentence for each way in which the agents will differ however many they are.
-    """
-
-    def __init__(self, scenario: Scenario, **changes: Any) -> None:
+    def __init__(self, scenario: Scenario, **values: Any) -> None:
         self.scenario = scenario
         self.hosts = scenario.expected_hosts
-        if self.hosts == 0:
-            raise InputError("A scenario without hosts has no mean-field model.")
-        super().__init__(**parameters_of(scenario) | changes)
+        super().__init__(**values)
         self.window = max(scenario.days, 1)
         self.approximations = list(approximations_of(scenario))
 
@@ -38,28 +35,86 @@ class MeanField(MultiSerotype):
 
     def mean(self) -> pd.DataFrame:
         """Return the solution for the scenario's days, in the form and units of the agents' `mean` table."""
-        return self.counts(self.solve(np.arange(self.scenario.days + 1)), self.hosts)
+        system = self._checked_system()
+        flow = Flow(system, system.state())
+        days = np.arange(self.scenario.days + 1.0)
+        stretches = np.split(days, range(_DAYS_AT_ONCE, len(days), _DAYS_AT_ONCE))
+        tables = [self.counts(pd.DataFrame(flow.sample(some), index=some), self.hosts) for some in stretches]
+        return pd.concat(tables, ignore_index=True)
+
+    def _with_initial(self, layout: SerotypeClasses, populations: Iterable[int]) -> dict[str, float]:
+        """Return the start, given the classes of one population of hosts and where each such population begins."""
+        by_phase = {"latent": layout.E, "infectious": layout.I, "immune": layout.C}
+        naive = self._naive()
+        y = naive.copy()
+        for never_infected in populations:
+            for group in self.scenario.initial:
+                if group.phase in by_phase:
+                    place = by_phase[group.phase][group.history, group.carried - 1]
+                else:
+                    place = layout.S[group.history]
+                y[never_infected] -= group.share * naive[never_infected]
+                y[never_infected + place] += group.share * naive[never_infected]
+        return dict(zip(self._layout.names, np.maximum(y, 0).tolist(), strict=True))
+
+
+class MeanField(_OfScenario, MultiSerotype):
+    """What `mean_field` returns but for a town: a `MultiSerotype` model that starts as a scenario does.
+
+    Attributes:
+        scenario: The scenario.
+        hosts: Its expected number of hosts.
+        approximations: A sentence for each way in which the agents will differ however many they are.
+    """
+
+    def __init__(self, scenario: Scenario, **changes: Any) -> None:
+        if geography_of(scenario).has_places:
+            raise InputError("MeanField is one well-mixed population, which a town is not. Use mean_field(scenario).")
+        if scenario.expected_hosts == 0:
+            raise InputError("A scenario without hosts has no mean-field model.")
+        super().__init__(scenario, **parameters_of(scenario) | changes)
 
     @cached_property
     def start(self) -> dict[str, float]:  # type: ignore[override]
         """The scenario's `initial` shares."""
-        layout = self._layout
-        by_phase = {"latent": layout.E, "infectious": layout.I, "immune": layout.C}
-        never_infected = layout.S[0]
-        y = self._naive()
-        for group in self.scenario.initial:
-            if group.phase in by_phase:
-                place = by_phase[group.phase][group.history, group.carried - 1]
-            else:
-                place = layout.S[group.history]
-            y[never_infected] -= group.share
-            y[place] += group.share
-        return dict(zip(layout.names, np.maximum(y, 0).tolist(), strict=True))
+        return self._with_initial(self._layout, [0])
 
 
-def mean_field(scenario: ScenarioLike) -> MeanField:
-    """Return the ODE model that matches a scenario, and warn if it is only an approximation."""
-    model = MeanField(as_scenario(scenario))
+class TownMeanField(_OfScenario, MultiPatch):
+    """What `mean_field` returns for a town: a `MultiPatch` model, with the attributes of `MeanField`."""
+
+    def __init__(self, scenario: Scenario, **changes: Any) -> None:
+        if not geography_of(scenario).town.vectors.any():
+            raise InputError("A town without vectors has no mean-field model.")
+        patches = Patches(scenario)
+        super().__init__(scenario, **patches.parameters() | changes)
+        self.approximations = patches.approximations + self.approximations
+        self._seeded_vectors = patches.seeded_vectors()
+
+    @cached_property
+    def start(self) -> dict[str, float]:  # type: ignore[override]
+        """The scenario's `initial` shares, in every group."""
+        return self._with_initial(self._layout.one, self._layout.groups)
+
+    def _seeded(self, serotypes: Iterable[int], y: State) -> State:
+        for serotype in serotypes:
+            y = super()._seeded([serotype], y)
+            for patch in np.flatnonzero(self._seeded_vectors).tolist():
+                self._layout.seed_vectors(y, patch, serotype, self._seeded_vectors[patch])
+        return y
+
+
+def limit_of(scenario: Scenario) -> MeanField | TownMeanField:
+    """Return the ODE model that matches a scenario. The caller must show its `approximations`."""
+    return TownMeanField(scenario) if geography_of(scenario).has_places else MeanField(scenario)
+
+
+def mean_field(scenario: ScenarioLike) -> MeanField | TownMeanField:
+    """Return the ODE model that matches a scenario, and warn if it is only an approximation.
+
+    That is a `MeanField`, or for a town a `MultiPatch` with the same `scenario`, `hosts`, `approximations` and `mean`.
+    """
+    model = limit_of(as_scenario(scenario))
     if model.approximations:
         warnings.warn(" ".join(model.approximations), ApproximationWarning, stacklevel=2)
     return model

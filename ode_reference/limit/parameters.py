@@ -1,4 +1,4 @@
-"""The parameters of `MultiSerotype` that follow from a scenario."""
+"""The parameters of an ODE model that follow from a scenario."""
 
 import math
 from typing import Any
@@ -19,25 +19,32 @@ _VECTOR_RATES = {"sigma_v": "vector.latent", "gamma_v": "vector.infectious", "mu
 
 
 def parameters_of(scenario: Scenario) -> dict[str, Any]:
-    """Return the parameters of the model that a scenario tends to."""
+    """Return the parameters of the `MultiSerotype` that a scenario tends to."""
     transmission = scenario.transmission
     hosts = scenario.expected_hosts
     geography = geography_of(scenario)
     meetings = geography.mean_contacts * hosts / scenario.sites
     # Without a single vector nothing spreads, whereas m = 0 would mean direct transmission.
     lacks_vectors = transmission.route == "vector" and hosts >= scenario.sites
-    return {
-        "serotypes": transmission.serotypes,
+    return rules_of(scenario) | {
         "m": scenario.sites / hosts - 1,
         "to_host": _scaled(scenario, "transmission.to_host", 0.0 if lacks_vectors else meetings),
         "to_vector": _scaled(scenario, "transmission.to_vector", meetings),
+        "by_density": geography.mixes_by_density,
+    }
+
+
+def rules_of(scenario: Scenario) -> dict[str, Any]:
+    """Return the parameters that do not depend on who meets whom."""
+    transmission = scenario.transmission
+    return {
+        "serotypes": transmission.serotypes,
         "ade_susceptibility": transmission.ade_susceptibility,
         "ade_infectiousness": transmission.ade_infectiousness,
         "vertical": transmission.vertical,
         "fatality": scenario.host.fatality,
         "reinfection": scenario.host.reinfection,
         "boosting": scenario.host.boosting,
-        "by_density": geography.mixes_by_density,
         **_seeding(scenario),
         **_rates(scenario),
         **_season(scenario),

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ode_reference.models.multi_patch import MultiPatch
     from ode_reference.models.multi_serotype import MultiSerotype, layout_of
     from ode_reference.models.seir import SEIR
+    from ode_reference.models.serotype_classes import SerotypeClasses
+    from ode_reference.models.serotype_model import SerotypeModel
     from ode_reference.models.sir_mortality import SIRMortality
     from ode_reference.models.sirc import SIRC
     from ode_reference.models.sirs import SIRS
@@ -30,6 +32,8 @@ __all__ = [
     "MultiPatch",
     "MultiSerotype",
     "SIRMortality",
+    "SerotypeClasses",
+    "SerotypeModel",
     "TwoStrain",
     "layout_of",
 ]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ode_reference.equations import State
 from ode_reference.models.serotype_classes import SerotypeClasses
 
 
@@ -55,6 +56,15 @@ class PatchClasses:
             count: [everywhere for place in places for everywhere in self._repeated(place)]
             for count, places in self.one.counted(serotype).items()
         }
+
+    def seed_vectors(self, y: State, patch: int, serotype: int, share: float) -> None:
+        """Make a share of a patch's susceptible vectors infectious."""
+        susceptible = self.patches[patch]
+        infectious = susceptible + self.one.Iv[serotype] - self.one.Sv
+        seeded = share * y[susceptible]
+        y[susceptible] -= seeded
+        for place in {infectious, infectious + self._to_present}:
+            y[place] += seeded
 
     def _repeated(self, place: int) -> list[int]:
         if place < self._host_classes:

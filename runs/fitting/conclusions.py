@@ -32,7 +32,9 @@ def conclude(problem: Problem, samples: pd.DataFrame, cases: Values, tolerance: 
         problem.observe(run, draw, rng) for run, draw in zip(cases, draws, strict=True) for _ in range(_REPORTS_A_RUN)
     ]
     predictive = problem.data.assign(**_quantiles(np.array(reported), np.repeat(weights, _REPORTS_A_RUN)))
-    if not geography_of(problem.scenario).has_neighbours:
+    geography = geography_of(problem.scenario)
+    # A town's R0 can take seconds for each draw. `town_r0` gives that of the fitted scenario.
+    if not geography.has_neighbours and not geography.has_places:
         samples.insert(len(problem.bounds), "r0", [_r0(problem.scenario_for(draw)) for draw in draws])
     values = samples.drop(columns="weight")
     intervals = pd.DataFrame({"parameter": values.columns, **_quantiles(values.to_numpy(float), weights)})

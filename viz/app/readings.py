@@ -16,7 +16,7 @@ from abm.results import Comparison, comparison_overview, series_columns
 from abm.running import compare_paired, plan_workers, run_batches
 from abm.scenario import geography_of, unrecorded
 from abm.storage import csv_text, results_of
-from ode_reference.limit import MeanField
+from ode_reference.limit import limit_of
 from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data, key_to_states
 from viz.app.player import Player, Wish, baseline_of
@@ -152,7 +152,7 @@ class _Limit:
 
 
 def _mean_field(scenario: Scenario) -> _Limit:
-    model = MeanField(scenario)
+    model = limit_of(scenario)
     return _Limit(model.mean(), " ".join(model.approximations))
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ode_reference import MeanField
+from ode_reference.limit import limit_of
 from tests.key_changes import CHANGES
 from tests.support import SMALL
 
@@ -25,7 +25,7 @@ WITHOUT_A_TERM = OF_THE_RUN | OF_PLACES | OF_CASES | OF_THE_WEATHER_FILE
 
 
 def described(scenario):
-    model = MeanField(scenario)
+    model = limit_of(scenario)
     return repr((model.parameters, model.start, model.approximations))
 
 
