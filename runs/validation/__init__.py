@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from runs.validation.first_cases import first_case_offspring
     from runs.validation.suite import validate, validate_to_folder
 
-__all__ = ["validate", "validate_to_folder"]
+__all__ = ["first_case_offspring", "validate", "validate_to_folder"]
 
 __getattr__ = door(__name__)
