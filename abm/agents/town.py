@@ -1,13 +1,15 @@
 """A town's places as the Mesa agents see them: who is there, where a vector can fly, and who is bitten in a step."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from abm.agents.protocols import Agent, Model
-from abm.biology import CARRYING, BiteDraw, Phase
+from abm.biology import CARRYING, BiteDraw, FlightDraw, Phase
 from abm.numerics import Purpose, event_count, event_draw
-from abm.space import TownSpace
+from abm.space import BY_DAY, BY_NIGHT, TownSpace, group_of
 
 ON_A_HOST = ("home", "day_place", "symptomatic", "stays_home")
 ON_A_VECTOR = ("home", "place")
@@ -22,7 +24,7 @@ class Event(NamedTuple):
     purpose: Purpose
     number: int
 
-    def draw(self, index: int = 0) -> float:
+    def draw(self, index: int) -> float:
         """Return one of its uniform numbers."""
         model = self.source.model
         return event_draw(model.key, int(self.purpose), self.source.site, model.now, self.number, int(index))
@@ -48,6 +50,7 @@ class Places:
         self._vectors: list[int] = space.town.vectors.tolist()
         self._by_day: Counter[int] = Counter()
         self._by_night: Counter[int] = Counter()
+        self._off_sick: Counter[int] = Counter()
         self.bites: dict[Any, list[Event]] = defaultdict(list)
 
     def start_of(self, site: int) -> dict[str, Any]:
@@ -67,6 +70,7 @@ class Places:
         living = [host for host in hosts if host.phase is not Phase.DEAD]
         self._by_day = Counter(map(place_by_day, living))
         self._by_night = Counter(host.home for host in living)
+        self._off_sick = Counter(host.home for host in living if _is_off_sick(host))
         for host in living:
             if host.phase is Phase.INFECTIOUS:
                 host.attract_bites()
@@ -83,14 +87,15 @@ class Places:
         daytime = self._model.parameters.space.daytime
         return daytime * self._by_day[place] + (1 - daytime) * self._by_night[place]
 
-    def chances_to_land(self, place: int) -> dict[int, float]:
-        """Return for each neighbour the chance that an attempt to fly ends there. The flows both ways balance."""
-        around = self._vectors_around(place)
-        return {
-            other: self._vectors[other] / max(around, self._vectors_around(other))
-            for other in self._neighbours(place)
-            if self._vectors[other]
-        }
+    def vectors_around(self, place: int) -> int:
+        """Return Z of a place: the vectors that are born at its neighbours."""
+        return sum(self._vectors[other] for other in self._neighbours(place))
+
+    def neighbour_of(self, place: int, attempt: Event) -> int:
+        """Pick a neighbour in proportion to its vectors."""
+        neighbours = self._neighbours(place)
+        bounds = list(accumulate(self._vectors[other] for other in neighbours))
+        return neighbours[bisect_right(bounds, int(attempt.draw(FlightDraw.NEIGHBOUR) * bounds[-1]))]
 
     def vector_at(self, place: int, bite: Event) -> Any:
         """Pick one of the vectors that are born at a place."""
@@ -98,27 +103,29 @@ class Places:
         return self._model.internals.agents[self._directory.first_vector[place] + which]
 
     def person_at(self, place: int, bite: Event) -> Any:
-        """Pick a person by weight: first the time of day, then among those of the place until one is there then."""
+        """Pick a person by weight: first one of three groups, and then among those listed until one is in it."""
         daytime = self._model.parameters.space.daytime
-        is_day = bite.draw(BiteDraw.TIME_OF_DAY) < daytime * self._by_day[place] / self.weight_of_all(place)
-        residents = self._directory.residents.of_place(place)
-        visitors = self._directory.visitors.of_place(place) if is_day else ()
+        point = bite.draw(BiteDraw.GROUP) * self.weight_of_all(place)
+        is_off_sick = point < daytime * self._off_sick[place]
+        is_night = point >= daytime * self._by_day[place]
+        group = group_of(place, BY_NIGHT if is_off_sick or is_night else BY_DAY)
+        first, stop = self._directory.first_member[group : group + 2]
         attempt = int(BiteDraw.TARGET)
         while True:
-            which = int(bite.draw(attempt) * (len(residents) + len(visitors)))
-            site = residents[which] if which < len(residents) else visitors[which - len(residents)]
+            site = self._directory.members[first + int(bite.draw(attempt) * (stop - first))]
             host = self._model.internals.agents[site]
-            if host.phase is not Phase.DEAD and (not is_day or place_by_day(host) == place):
+            if host.phase is not Phase.DEAD and (is_night or _is_off_sick(host) == is_off_sick):
                 return host
             attempt += 1
 
     def _neighbours(self, place: int) -> list[int]:
         return sorted(other for other in self._model.internals.wiring.graph[place] if other != place)
 
-    def _vectors_around(self, place: int) -> int:
-        return sum(self._vectors[other] for other in self._neighbours(place))
-
 
 def place_by_day(host: Any) -> int:
     """Return where a host spends today."""
     return host.home if host.stays_home and host.phase is Phase.INFECTIOUS else host.day_place
+
+
+def _is_off_sick(host: Any) -> bool:
+    return place_by_day(host) != host.day_place

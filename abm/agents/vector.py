@@ -1,13 +1,12 @@
 """A mosquito. See "Agents" in docs/model.md."""
 
-from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from abm.agents.carrier import Carrier
 from abm.agents.guards import VECTOR_CHECKS, known_serotype
 from abm.agents.idle_vectors import die_if_due, end_of_present_life
 from abm.agents.town import events_of
-from abm.biology import CARRYING, NOBODY, TO_VECTOR, Origin, Period, Phase
+from abm.biology import CARRYING, NOBODY, TO_VECTOR, FlightDraw, Origin, Period, Phase
 from abm.numerics import Purpose
 
 
@@ -37,11 +36,17 @@ class Vector(Carrier):
         return self.model.to_vector[source.serotype] * source.infectiousness() * self.model.season[TO_VECTOR]
 
     def fly(self) -> None:
-        """In a town, fly to neighbouring places while infected. As many fly back, so no other vector need be moved."""
+        """In a town, fly next door while infected: from p to q at the rate `flights * V_q / max(Z_p, Z_q)`.
+
+        V counts the vectors that are born at a place, and Z those of its neighbours. As many then fly from q to p, so
+        every place keeps its number, and vectors that carry nothing need not be moved.
+        """
+        town = self._engine.town
         for attempt in events_of(self, Purpose.FLIGHTS, self.model.parameters.vector.flights * self.model.dt):
-            chances = self._engine.town.chances_to_land(self.place)
-            bounds = zip(chances, accumulate(chances.values()), strict=True)
-            self.place = next((other for other, bound in bounds if attempt.draw() < bound), self.place)
+            if around := town.vectors_around(self.place):
+                other = town.neighbour_of(self.place, attempt)
+                if attempt.draw(FlightDraw.LANDING) * town.vectors_around(other) < around:
+                    self.place = other
 
     def bite(self) -> None:
         """In a town, bite while infectious: people at the place where it is, each drawn by weight."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.biology.bites import BiteDraw
+    from abm.biology.bites import BiteDraw, FlightDraw
     from abm.biology.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
     from abm.biology.illness import LATER_ORDER, Illness
     from abm.biology.periods import Laws, Period, current_life_end, is_endless, is_memoryless, laws_of, length, life_end
@@ -42,6 +42,7 @@ __all__ = [
     "TO_VECTOR",
     "Arrivals",
     "BiteDraw",
+    "FlightDraw",
     "Illness",
     "Laws",
     "Origin",

@@ -1,4 +1,4 @@
-"""The draws of a bite in a town, which are the same on both engines."""
+"""The draws of a bite and of a flight in a town, which are the same on both engines."""
 
 from enum import IntEnum
 
@@ -8,5 +8,12 @@ class BiteDraw(IntEnum):
 
     TRANSMISSION = 0
     RANK = 1  # Of several bites that transmit to one agent in a step, that with the lowest infects it.
-    TIME_OF_DAY = 2
-    TARGET = 3  # Plus the number of those who were picked before, and were not there.
+    GROUP = 2  # Whether it falls on a commuter who is off sick, on another person by day, or on one by night.
+    TARGET = 3  # Plus the number of those who were picked before, and were not in that group.
+
+
+class FlightDraw(IntEnum):
+    """What each number of one attempt to fly decides."""
+
+    NEIGHBOUR = 0
+    LANDING = 1

@@ -13,7 +13,7 @@ from abm.scenario import Scenario
 from abm.space import Bits, Directory, Flyways, Sites, SiteSet, TownSpace
 from abm.storage import Snapshot
 
-BY_DAY, BY_NIGHT = range(2)
+OFF_SICK = 2  # The column of `TownState.people` after BY_DAY and BY_NIGHT.
 
 
 class TownState(NamedTuple):
@@ -26,7 +26,8 @@ class TownState(NamedTuple):
         stays_home: The same.
         bites: The mean number that a vector takes in a step.
         flights: The same for its attempts to fly.
-        people: For each place, the living hosts who are there BY_DAY and BY_NIGHT.
+        people: For each place, the living hosts who are there BY_DAY and BY_NIGHT, and among the former the
+            commuters who live there and are OFF_SICK.
         vector_places: Where each vector is, counted from the first.
         sources: The infectious agents.
         flying: The vectors that are latent or infectious. No other is moved.
@@ -70,7 +71,7 @@ def town_state(scenario: Scenario, space: TownSpace, past: Snapshot | None) -> T
         stays_home=scenario.host.stays_home,
         bites=scenario.vector.bites * dt,
         flights=scenario.vector.flights * dt,
-        people=np.column_stack([town.people_by_day, town.residents]),
+        people=np.column_stack([town.people_by_day, town.residents, np.zeros(town.places, np.int32)]),
         vector_places=places[town.hosts :].astype(np.int32),
         sources=SiteSet(space.sites).bits,
         flying=SiteSet(space.sites).bits,

@@ -5,12 +5,12 @@ so it compiles nothing of them.
 """
 
 from abm.biology import Illness, Origin
-from abm.fast.town import BY_DAY, BY_NIGHT, TownState
+from abm.fast.town import OFF_SICK, TownState
 from abm.fast.word import DEAD, INFECTIOUS, LATENT, STAYS_HOME, SYMPTOMATIC, VECTOR
 from abm.fast.world import DAY, LOGGED, World
 from abm.numerics import Purpose, draw, inlined, signed, unsigned
 from abm.results import CASES, INFECTIONS, LOG_COLUMNS, NOWHERE
-from abm.space import add, remove
+from abm.space import BY_DAY, BY_NIGHT, add, remove
 
 _CONTACT = Origin.CONTACT.value
 _VERTICAL = Origin.VERTICAL.value
@@ -36,15 +36,17 @@ def note_phase(town: TownState | None, site: int, word: int, change: int) -> Non
     elif word & DEAD:
         town.people[town.directory.day_places[site], BY_DAY] -= change
         town.people[town.directory.homes[site], BY_NIGHT] -= change
-    elif is_housebound(word):
+    elif is_kept_at_home(town, site, word):
         town.people[town.directory.day_places[site], BY_DAY] -= change
         town.people[town.directory.homes[site], BY_DAY] += change
+        town.people[town.directory.homes[site], OFF_SICK] += change
 
 
 @inlined
-def is_housebound(word: int) -> bool:
-    """Say whether a host spends today at home because it is ill."""
-    return word & (INFECTIOUS | STAYS_HOME) == INFECTIOUS | STAYS_HOME
+def is_kept_at_home(town: TownState, site: int, word: int) -> bool:
+    """Say whether a host is a commuter who is off sick today."""
+    stays_home = word & (INFECTIOUS | STAYS_HOME) == INFECTIOUS | STAYS_HOME
+    return stays_home and town.directory.day_places[site] != town.directory.homes[site]
 
 
 @inlined

@@ -10,7 +10,7 @@ from abm.errors import InputError
 from abm.interventions.arguments import number, whole
 from abm.interventions.view import TOWN_ARRAYS, View, shaped_like
 from abm.scenario import shown
-from abm.space import NO_SITES, Sites, TownSpace
+from abm.space import BY_DAY, NO_SITES, Sites, TownSpace
 
 
 class TownView(View):
@@ -70,11 +70,9 @@ class TownView(View):
         """Return the hosts whose day place is among some places, and the vectors that are there now."""
         directory = self._town.directory
         places = self._distinct(places)
-        residents = self._town.residents_of(places)
-        candidates = np.concatenate([residents, directory.visitors.at(places), self._engine.infected_vectors()])
-        day_places = self._day_places(candidates)
-        whereabouts = np.where(day_places < 0, self._places_now(candidates), day_places)
-        return np.unique(candidates[np.isin(whereabouts, places)])
+        vectors = np.union1d(directory.vectors_born_at(places), self._engine.infected_vectors())
+        hosts = np.sort(directory.hosts_at(places, BY_DAY))
+        return np.concatenate([hosts, vectors[np.isin(self._places_now(vectors), places)]])
 
     @property
     def _town(self) -> TownSpace:

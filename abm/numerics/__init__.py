@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         signed,
         unsigned,
     )
-    from abm.numerics.events import event_count, event_draw
+    from abm.numerics.events import Poisson, count_by, event_count, event_draw, event_key, may_have_events, poisson
     from abm.numerics.machine_code import cached, require_compiler
     from abm.numerics.pairs import pack, unpack
     from abm.numerics.randomness import (
@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BITS",
     "ROUGH_DRAWS",
+    "Poisson",
     "Purpose",
     "Repeated",
     "bits_where",
@@ -50,15 +51,19 @@ __all__ = [
     "cached",
     "compiled",
     "count_bits",
+    "count_by",
     "draw",
     "draws",
     "draws_in_each",
     "event_count",
     "event_draw",
+    "event_key",
     "fill_draws",
     "inlined",
+    "may_have_events",
     "outlined",
     "pack",
+    "poisson",
     "prefetch",
     "replicate_key",
     "require_compiler",

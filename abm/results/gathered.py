@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from threading import Lock
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from abm.results.series import Counts, Packed, Series
 from abm.scenario import Scenario
 
 _MOST_BYTES_UNPACKED = 250_000_000  # Packing adds about a fifteenth to the time of a run like the thesis.
-_NOTHING = np.zeros((), np.int64)
+_NOTHING: Any = np.zeros((), np.int64)
 
 
 def packs_series(scenario: Scenario, replicates: int) -> bool:

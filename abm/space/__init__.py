@@ -6,7 +6,7 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.space.contacts import ROW_BELOW, Contacts, Sites
-    from abm.space.directory import Directory, Flyways
+    from abm.space.directory import BY_DAY, BY_NIGHT, Directory, Flyways, group_of
     from abm.space.edges import Edges
     from abm.space.kinds import space_key_of, space_of
     from abm.space.lattice import Lattice
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from abm.space.town import TownSpace
 
 __all__ = [
+    "BY_DAY",
+    "BY_NIGHT",
     "NO_SITES",
     "ROW_BELOW",
     "Bits",
@@ -30,6 +32,7 @@ __all__ = [
     "TownSpace",
     "add",
     "chance_of",
+    "group_of",
     "list_members",
     "next_candidate",
     "remove",

@@ -1,6 +1,6 @@
 """Contacts as arrays, for compiled code."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +43,7 @@ def list_contacts(offsets: tuple[int, ...], sites: int, pairs: Sites) -> Contact
     return Contacts(offsets, first, pairs.astype(np.uint32))
 
 
-def contacts_along(edges: Sites, sites: int, weights: NDArray[np.float64] | None = None) -> Contacts:
+def contacts_along(edges: NDArray[Any], sites: int, weights: NDArray[np.float64] | None = None) -> Contacts:
     """Return the contacts of so many sites, given sorted rows with the two ends of each edge, the lower first."""
     first = np.zeros(sites + 2, np.uint32)
     listed = np.empty(edges.size, np.uint32)

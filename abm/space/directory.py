@@ -1,36 +1,24 @@
 """Who belongs to each place of a town, and where vectors can fly from it, as arrays for compiled code."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.numerics import compiled
 from abm.space.contacts import Contacts, Sites, contacts_along
 from abm.towns import Town
 
 Numbers = NDArray[np.int32]
 
 
-class Members(NamedTuple):
-    """Some hosts by place. Those of one are `sites[first[place]:first[place + 1]]`, in order."""
+BY_DAY, BY_NIGHT = range(2)
 
-    first: Numbers
-    sites: Numbers
 
-    @classmethod
-    def of(cls, hosts: Sites, places: Numbers, place_count: int) -> "Members":
-        """Group hosts that are in order, given the place of each."""
-        return cls(
-            _starts(np.bincount(places, minlength=place_count)), hosts[places.argsort(kind="stable")].astype(np.int32)
-        )
-
-    def of_place(self, place: int) -> Numbers:
-        """Return those of one place."""
-        return self.sites[self.first[place] : self.first[place + 1]]
-
-    def at(self, places: Sites) -> Sites:
-        """Return those of some places."""
-        return self.sites[runs(self.first, places)].astype(np.int64)
+@compiled
+def group_of(place: Any, time: int) -> Any:
+    """Return the number of the group of hosts who are at a place BY_DAY or BY_NIGHT when they are well."""
+    return 2 * place + time
 
 
 class Flyways(NamedTuple):
@@ -38,14 +26,23 @@ class Flyways(NamedTuple):
 
     first: NDArray[np.uint32]
     listed: NDArray[np.uint32]
-    vectors_around: NDArray[np.float64]
+    vectors_around: Numbers
 
     @classmethod
     def of(cls, links: Contacts, town: Town) -> "Flyways":
         """Return those along some links between a town's places."""
-        so_far = np.zeros(len(links.listed) + 1, np.int64)
-        np.cumsum(town.vectors[links.listed], out=so_far[1:])
-        return cls(links.first, links.listed, np.diff(so_far[links.first]).astype(float))
+        around = np.zeros(town.places, np.int32)
+        _add_up_neighbours(around, links.first, links.listed, town.vectors)
+        return cls(links.first, links.listed, around)
+
+
+@compiled
+def _add_up_neighbours(
+    sums: Numbers, first: NDArray[np.uint32], listed: NDArray[np.uint32], vectors: NDArray[np.int64]
+) -> None:
+    for place in range(len(sums)):
+        for link in range(first[place], first[place + 1]):
+            sums[place] += vectors[listed[link]]
 
 
 class Directory(NamedTuple):
@@ -54,8 +51,8 @@ class Directory(NamedTuple):
     Attributes:
         homes: By site: where a host lives, or where a vector is born.
         day_places: By host: where it spends the day.
-        residents: The hosts who live at each place.
-        visitors: Those who spend the day there, and live elsewhere.
+        members: The hosts of each group in turn, in order. Each host is in two.
+        first_member: Where each group begins there, and where the last one ends.
         first_vector: The site of each place's first vector, and after the last place the number of sites.
         districts: Each place's district, by its number.
         flyways: Where vectors can go.
@@ -63,8 +60,8 @@ class Directory(NamedTuple):
 
     homes: Numbers
     day_places: Numbers
-    residents: Members
-    visitors: Members
+    members: Numbers
+    first_member: Numbers
     first_vector: Numbers
     districts: Numbers
     flyways: Flyways
@@ -72,23 +69,37 @@ class Directory(NamedTuple):
     @classmethod
     def of(cls, town: Town) -> "Directory":
         """Return that of a town."""
-        commuters = np.flatnonzero(town.day_places != town.homes)
-        birthplaces = np.repeat(np.arange(town.places, dtype=np.int32), town.vectors)
-        return cls(
-            flyways=Flyways.of(contacts_along(town.links, town.places), town),
-            residents=Members.of(np.arange(town.hosts), town.homes, town.places),
-            visitors=Members.of(commuters, town.day_places[commuters], town.places),
-            homes=np.concatenate([town.homes, birthplaces]),
-            day_places=np.array(town.day_places, np.int32),  # What pyarrow has read may not be writable.
-            first_vector=town.hosts + _starts(town.vectors),
-            districts=town.districts.codes.astype(np.int32),
-        )
+        flyways = Flyways.of(contacts_along(town.links, town.places), town)
+        homes = np.concatenate([town.homes, np.repeat(np.arange(town.places, dtype=np.int32), town.vectors)])
+        day_places = np.require(town.day_places, np.int32, "CW")  # What pyarrow has read may not be writable.
+        first_member = _starts(np.column_stack([town.people_by_day, town.residents]).ravel())
+        members = np.empty(2 * town.hosts, np.int32)
+        _fill_groups(members, first_member.copy(), homes, day_places)
+        first_vector = town.hosts + _starts(town.vectors)
+        districts = town.districts.codes.astype(np.int32)
+        return cls(homes, day_places, members, first_member, first_vector, districts, flyways)
+
+    def hosts_at(self, places: Sites, time: int) -> Sites:
+        """Return the hosts who are at some places BY_DAY or BY_NIGHT when they are well."""
+        return self.members[_runs(self.first_member, group_of.py_func(places, time))].astype(np.int64)  # type: ignore[attr-defined]
+
+    def vectors_born_at(self, places: Sites) -> Sites:
+        """Return the vectors of some places."""
+        return _runs(self.first_vector, places)
 
 
-def runs(first: Numbers, places: Sites) -> Sites:
-    """Return the numbers from `first[place]` up to `first[place + 1]`, for each of some places in turn."""
-    lengths = first[places + 1] - first[places]
-    return np.arange(lengths.sum()) + np.repeat(first[places] - (lengths.cumsum() - lengths), lengths)
+@compiled
+def _fill_groups(members: Numbers, next_member: Numbers, homes: Numbers, day_places: Numbers) -> None:
+    for host in range(len(day_places)):
+        for group in (group_of(day_places[host], BY_DAY), group_of(homes[host], BY_NIGHT)):
+            members[next_member[group]] = host
+            next_member[group] += 1
+
+
+def _runs(first: Numbers, groups: Sites) -> Sites:
+    """Return the numbers from `first[group]` up to `first[group + 1]`, for each of some groups in turn."""
+    lengths = first[groups + 1] - first[groups]
+    return np.arange(lengths.sum()) + np.repeat(first[groups] - (lengths.cumsum() - lengths), lengths)
 
 
 def _starts(sizes: NDArray[np.integer]) -> Numbers:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from abm.errors import report
 from abm.scenario import Scenario
 from abm.space.contacts import NO_CONTACTS, NO_OFFSETS, Contacts, Sites
-from abm.space.directory import Directory, runs
+from abm.space.directory import BY_NIGHT, Directory
 from abm.space.edges import Edges
 from abm.space.site_set import SiteSet
 from abm.space.space import NO_SITES, Space
@@ -96,8 +96,8 @@ class TownSpace(Space):
 
     def residents_of(self, places: Sites) -> Sites:
         """Return in order the agents whose home is among some distinct places that are in order."""
-        hosts = np.sort(self.directory.residents.at(places))
-        return np.concatenate([hosts, runs(self.directory.first_vector, places)])
+        hosts = np.sort(self.directory.hosts_at(places, BY_NIGHT))
+        return np.concatenate([hosts, self.directory.vectors_born_at(places)])
 
     def linked(self, places: Sites, steps: int, edges: Edges | None) -> Sites:
         """Return in order the places that are at most some links from the given ones. `edges` replace the town's."""

@@ -6,7 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm import inputs
-from abm.numerics import Purpose, branch, compiled, draws, fill_draws, inlined, pack, replicate_key, stream, uniform
+from abm.numerics import (
+    Purpose,
+    branch,
+    compiled,
+    draws,
+    fill_draws,
+    inlined,
+    pack,
+    replicate_key,
+    signed,
+    stream,
+    uniform,
+)
 from abm.towns.patches import Counts, ranks_in
 from abm.towns.plan import Plan
 from abm.towns.town import Positions, Rows
@@ -84,8 +96,8 @@ def day_places_of(
     commuters = np.flatnonzero(destinations != AT_HOME)
     chances = np.empty(len(commuters))
     fill_draws(chances, key, Purpose.DAY_PLACE_ELSEWHERE.value, 0, commuters)
-    zone = destinations[commuters]
-    day_places[commuters] = offered[first_place[zone] + (chances * counts[zone]).astype(np.int64)]
+    zones = destinations[commuters]
+    day_places[commuters] = offered[first_place[zones] + (chances * counts[zones]).astype(np.int64)]
     for zone, (host, place) in enumerate(zip(first_host, first_place, strict=True)):
         staying_in_it = host + np.flatnonzero(destinations[host : host + people[zone]] == zone)
         pick_by_distance(staying_in_it, offered[place : place + counts[zone]])
@@ -156,7 +168,7 @@ def _tabulate(
     commute: float,
 ) -> tuple[int, int]:
     """Sum up the chances of the places that are within reach north and south, and return where those begin and end."""
-    first = stop = np.searchsorted(y, from_y)
+    first = stop = signed(np.searchsorted(y, from_y))
     nearest = np.inf
     while stop < len(y) and y[stop] - from_y < nearest + _REACH * commute:
         nearest = min(nearest, _distance(x[stop] - from_x, y[stop] - from_y))
