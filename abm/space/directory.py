@@ -71,7 +71,7 @@ class Directory(NamedTuple):
         """Return that of a town."""
         flyways = Flyways.of(contacts_along(town.links, town.places), town)
         homes = np.concatenate([town.homes, np.repeat(np.arange(town.places, dtype=np.int32), town.vectors)])
-        day_places = np.require(town.day_places, np.int32, "CW")  # What pyarrow has read may not be writable.
+        day_places = np.require(town.day_places, np.int32, ["C", "W"])  # What pyarrow has read may not be writable.
         first_member = _starts(np.column_stack([town.people_by_day, town.residents]).ravel())
         members = np.empty(2 * town.hosts, np.int32)
         _fill_groups(members, first_member.copy(), homes, day_places)

@@ -16,6 +16,9 @@ _PER_DOSED_HOST = 130  # While their table grows.
 _PER_SITE_FOR_OWN_RULES = 40  # A few whole arrays. The tables that such rules fill are checked as they grow.
 _PER_WEIGHT = 25
 _PER_STORED_SITE = 200
+_PER_SITE_OF_A_TOWN = 15
+_PER_PLACE = {"numba": 100, "mesa": 3000}
+_PER_ROW_OF_DISTRICTS = 40
 _PER_PACKED_ROW = 8  # The thesis takes 10. A run that needs more is refused after its first replicates.
 _PER_SUMMARY = 800
 _PER_ROW_OF_STATES = 40
@@ -35,11 +38,16 @@ def _rows_of_series(scenario: Scenario) -> int:
 
 
 def _detail_bytes(scenario: Scenario) -> int:
-    """Return the size of what `record` asks for. A tree is guessed at one infection an agent and serotype."""
+    """Return the size of a town's districts, and of what `record` asks for.
+
+    A tree is guessed at one infection an agent and serotype.
+    """
     per_site = _PER_ROW_OF_STATES * len(scenario.record.states)
     if scenario.record.tree:
         per_site += _PER_ROW_OF_TREE * scenario.transmission.serotypes
-    return per_site * scenario.sites
+    geography = geography_of(scenario)
+    districts = len(geography.town.district_names) if geography.has_places else 0
+    return per_site * geography.sites + _PER_ROW_OF_DISTRICTS * districts * (scenario.days + 1)
 
 
 def _kept_bytes(scenario: Scenario, replicates: int) -> int:
@@ -55,7 +63,8 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
         InputError: If not even one does.
     """
     sites = scenario.sites
-    shortcuts = geography_of(scenario).shortcut_count
+    geography = geography_of(scenario)
+    shortcuts = geography.shortcut_count
     running = _running_bytes(scenario, engine)
     tables = _kept_bytes(scenario, kept)
     available = available_memory()
@@ -63,7 +72,8 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
         if tables > running:
             cause = f"the tables of {kept:,} replicates. Lower replicates or days, or record less"
         else:
-            cause = f"{sites:,} agents and {shortcuts:,} shortcuts. Make the space smaller, or record or import less"
+            besides = f"{geography.nodes:,} places" if geography.has_places else f"{shortcuts:,} shortcuts"
+            cause = f"{sites:,} agents and {besides}. Make the space smaller, or record or import less"
             if engine == "mesa":
                 cause += ", or use the numba engine"
         raise InputError(
@@ -83,6 +93,8 @@ def _running_bytes(scenario: Scenario, engine: str) -> int:
     per_site = _PER_SITE[engine]
     if geography.stores_every_site:
         per_site += _PER_STORED_SITE
+    if geography.has_places:
+        per_site += _PER_SITE_OF_A_TOWN
     if scenario.initial or scenario.seeding_place == "random" or has_lifespans(scenario):
         per_site += _PER_SITE_TO_START
     if scenario.interventions:
@@ -91,6 +103,7 @@ def _running_bytes(scenario: Scenario, engine: str) -> int:
         per_site += _PER_SITE_FOR_OWN_RULES
     return (
         per_site * geography.sites
+        + _PER_PLACE[engine] * (geography.nodes if geography.has_places else 0)
         + _PER_SHORTCUT[engine] * geography.shortcut_count
         + _PER_GIVEN_EDGE[engine] * geography.given_edges
         + _PER_WEIGHT * (0 if scenario.space.weights is None else geography.given_edges)

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from abm.errors import InputError
 from abm.scenario import KEYS, Scenario, stored
 from abm.storage.manifests import MANIFEST, REPORT_MANIFEST, SWEEP_MANIFEST, holds_sweep, read_manifest
-from abm.storage.tables import LONG_TABLES
+from abm.storage.tables import PARQUET_TABLES
 from abm.storage.writing import make_writable
 
 PARTS = ".parts"
@@ -20,7 +20,7 @@ _LOCK = ".lock"
 _UNASKED = (".DS_Store", ".localized", ".directory", "desktop.ini", "Thumbs.db", ".gitkeep", ".keep", ".gitignore")
 _OWN_FILES = (
     "scenario.toml",
-    *(f"{name}.parquet" for name in LONG_TABLES),
+    *(f"{name}.parquet" for name in PARQUET_TABLES),
     *(f"{name}.csv" for name in ("mean", "replicates", "final_states", "seroprevalence", "mean_field")),
     *(f"{name}.csv" for name in ("points", "summary", "sensitivity")),
     *(f"{name}.png" for name in ("infectious", "cases", "sir", "recovered", "attack_rates", "final_states")),

@@ -17,7 +17,7 @@ from abm.errors import InputError
 from abm.storage.writing import replacing
 
 LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "districts")
-_AS_PARQUET = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
+PARQUET_TABLES = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
 _FORMULA = re.compile(r"'*\s*[=+@\t\r-]")
 _COLUMN_TYPES = {"extinction_day": "Int64"}
 # Before 3.1, pandas misreads the last digit of some floats unless it is told not to.
@@ -27,7 +27,7 @@ _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (
 
 def table_path(folder: Path, name: str) -> Path:
     """Return where a table is kept: the long ones as Parquet, the others as CSV."""
-    return folder / (f"{name}.parquet" if name in _AS_PARQUET else f"{name}.csv")
+    return folder / (f"{name}.parquet" if name in PARQUET_TABLES else f"{name}.csv")
 
 
 def parquet_writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from runs.actions.ode_analyses import analysis_named, check_flags, check_timing
     from runs.actions.ode_request import Request
     from runs.actions.single import run_to_folder
+    from runs.actions.town_tables import describe_town, write_town
 
 __all__ = [
     "Request",
@@ -22,8 +23,10 @@ __all__ = [
     "compare_to_folder",
     "describe",
     "describe_inputs",
+    "describe_town",
     "mean_field_of",
     "run_to_folder",
+    "write_town",
 ]
 
 __getattr__ = door(__name__)

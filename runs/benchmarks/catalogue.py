@@ -17,6 +17,7 @@ BENCHMARKS = {
     "networks": "networks.from_edges_to_tables",
     "replicates": "engines.many_replicates",
     "mixed": "engines.mixed_spaces",
+    "town": "towns.outbreak_years",
     "rules": "rules.daily_interventions",
     "parallel": "engines.one_run_on_all_cores",
     "sweeps": "sweeps.thesis_sweep",

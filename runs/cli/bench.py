@@ -15,8 +15,8 @@ def bench(
         list[str] | None,
         typer.Argument(
             metavar="[NAME]...",
-            help="engines, command, grids, networks, replicates, mixed, rules, parallel, sweeps, browser, ode or "
-            "files; peers and huge if named.",
+            help="engines, command, grids, networks, replicates, mixed, town, rules, parallel, sweeps, browser, "
+            "ode or files; peers and huge if named.",
         ),
     ] = None,
     quick: Quick = False,

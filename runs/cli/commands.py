@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from abm.errors import InputError, InputWarning, printable
-from runs.cli import bench, browse, compare, data, ode, run, study, sweep, validate
+from runs.cli import bench, browse, compare, data, ode, run, study, sweep, town, validate
 
 app = typer.Typer(
     help="Agent-based simulation of multi-serotype dengue. Try: dengue-abm run thesis",
@@ -30,6 +30,7 @@ for command in (
     compare.compare,
     data.fit,
     data.inspect,
+    town.town,
     run.presets,
     run.keys,
     ode.ode,

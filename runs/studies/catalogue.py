@@ -11,6 +11,7 @@ STUDIES = {
     "serotypes": "The thesis, Figures 5.1 to 5.6: three and four serotypes, by the interval between them",
     "competition": "The thesis's future work: how ADE, shortcuts and the share of hosts decide who succeeds",
     "dengvaxia": "Ferguson et al.: severe cases among the vaccinated, by serostatus, transmission and screening",
+    "clustering": "Yogyakarta's trial: how much likelier cases in a town are to share a serotype, by distance",
     "two-strain": "Aguiar and Stollenwerk: cycles, chaos and bifurcations of two dengue strains",
     "sirc": "Casagrandi et al.: prevalence with cross-immunity, and bifurcation curves and coexistence under seasons",
     "bassanezi": "Bassanezi et al.: extinction and the endemic cycle of haemorrhagic dengue",
