@@ -5,6 +5,7 @@ import numpy as np
 
 from abm.inputs.attachment import Attachment
 from tests.support import zipped
+from tests.towns import BY_TABLES, BY_ZONES, FLOWS, LINKS, PEOPLE, PLACES, ZONES
 
 MIXED = {"space.kind": "mixed", "space.size": 101, "space.hosts": 100, "space.vectors": 100}
 
@@ -20,6 +21,8 @@ GRAPH = {
     "space.file": weeks("".join(f"{i},{i + 1},{i * 7 % 40}\n" for i in range(40))),
 }
 RASTER = {"space.kind": "raster", "space.size": 101, "space.file": np.indices((9, 12)).sum(axis=0) % 2}
+TOWN = {"space.kind": "town", "space.size": 101, "vector.bites": 1}
+VILLAGE = TOWN | {"space.hosts": 200, "space.day_place_size": 20}
 FORCED = {
     "forcing.file": weeks(
         "date,t,u,town\n"
@@ -88,6 +91,27 @@ CHANGES = {
     "space.values": ("counts", RASTER),
     "space.half_count": (3, RASTER | {"space.values": "counts"}),
     "space.classes": ({0: 0.5, 1: 0.5}, RASTER),
+    "space.places": (PLACES.assign(vectors=20), TOWN | BY_TABLES),
+    "space.people": (PEOPLE.assign(day_place="school"), TOWN | BY_TABLES),
+    "space.links": (LINKS, TOWN | BY_TABLES),
+    "space.flight_range": (35, TOWN | BY_TABLES),
+    "space.zones": (ZONES.assign(population=70), TOWN | BY_ZONES),
+    "space.flows": (FLOWS.assign(commuters=15), TOWN | BY_ZONES),
+    "space.scale": (2, TOWN | BY_ZONES),
+    "space.houses": (30, VILLAGE),
+    "space.spacing": (150, VILLAGE),
+    "space.commuters": (0.2, VILLAGE),
+    "space.day_place_size": (10, VILLAGE),
+    "space.commute": (20, VILLAGE),
+    "space.districts": (
+        2,
+        VILLAGE | {"interventions": [{"kind": "wolbachia", "day": 0, "coverage": 1, "region": {"districts": [1]}}]},
+    ),
+    "space.daytime": (0.3, VILLAGE),
+    "space.vectors_per_host": (1, VILLAGE),
+    "host.stays_home": (0.5, VILLAGE),
+    "vector.bites": (0.5, VILLAGE),
+    "vector.flights": (1, VILLAGE),
     "start_date": ("2020-01-09", FORCED),
     "forcing.file": (weeks("date,t\n2020-01-01,0.3\n2020-04-01,0.3"), {}),
     "forcing.kind": ("multiplier", FORCED | {"forcing.column": "u"}),

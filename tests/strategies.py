@@ -14,6 +14,7 @@ from abm.scenario.geography import unconnected_pairs
 from abm.scenario.scenario import KEYS, settled
 from abm.scenario.sections import PERIOD_OF_PHASE
 from tests.support import zipped
+from tests.towns import BY_TABLES, BY_ZONES, LINKS, TWO_RASTERS
 
 # The first choices are the ones Hypothesis favours, so they keep an epidemic going.
 probabilities = st.sampled_from([0.5, 0.3, 1.0, 0.0]) | st.floats(0.05, 1)
@@ -111,6 +112,27 @@ mixed_spaces = st.fixed_dictionaries(
     }
 )
 
+TOWNS = [
+    {"space.hosts": 40, "space.houses": 12, "space.day_place_size": 6, "space.commute": 30, "space.districts": 2},
+    BY_TABLES | {"space.flight_range": 45},
+    BY_TABLES | {"space.links": LINKS},
+    BY_ZONES | {"space.scale": 0.3, "space.spacing": 30},
+    {"space.file": TWO_RASTERS, "space.sheet": "a", "space.commuters": 1},
+    {"space.hosts": 25, "space.houses": 1, "space.commuters": 0},
+]
+
+
+def towns(source):
+    keys = {
+        "space.daytime": st.sampled_from([0.76, 0.3, 1, 0]),
+        "space.vectors_per_host": st.sampled_from([2, 0.6, 0]),
+        "vector.bites": st.sampled_from([1, 0.4, 35, 0]),
+        "vector.flights": st.sampled_from([0.5, 3, 0]),
+        "host.stays_home": st.sampled_from([0.5, 1, 0]),
+        "seeding.place": st.sampled_from(["random", "centre"]),
+    }
+    return st.fixed_dictionaries(keys).map(lambda drawn: {"space.kind": "town"} | source | drawn)
+
 
 @st.composite
 def initial_states(draw, values):
@@ -183,6 +205,10 @@ def interventions(draw, values):
         options["region"] = st.just({"rows": [0, size // 2], "columns": [size // 3, size - 1]})
     elif values.get("space.kind") == "graph":
         options["region"] = st.just({"nodes": [0, 1]})
+    elif values.get("space.kind") == "town":
+        options["region"] = st.sampled_from([{"kinds": ["house"]}, {"y": [0, 1e9]}, {"sites": [0, 25]}])
+        if kind == "vector_control":
+            options["ring"] |= st.just({"metres": 35, "delay": 0})
     entry = {"kind": kind, "day": draw(st.sampled_from([1, 0, 5])), "coverage": draw(st.sampled_from([0.5, 1, 0.2]))}
     return entry | {name: draw(strategy) for name, strategy in options.items() if draw(st.booleans())}
 
@@ -238,6 +264,8 @@ def scenarios(draw, spaces=None):
         spaces = lattices() | mixed_spaces | lattices() | mixed_spaces.map(dict) | graphs() | rasters
     values = draw(spaces) | draw(st.fixed_dictionaries(always))
     values |= {name: draw(strategy) for name, strategy in sometimes.items() if draw(st.booleans())}
+    if values.get("space.kind") == "town":
+        values.pop("transmission.route", None)
     values |= draw(st.just({}) | st.just({}).map(dict) | forcings)
     if "seeding.place" not in values and draw(st.integers(0, 3)) == 3:
         values["seeding.sites"] = [1, 0]

@@ -14,8 +14,9 @@ from abm.fast.world import WATCHING
 from abm.results.tree import tree_table
 from abm.scenario.scenario import KEYS
 from tests.key_changes import CHANGES
-from tests.strategies import RASTERS, graphs, scenarios
+from tests.strategies import RASTERS, TOWNS, Sower, graphs, scenarios, towns
 from tests.support import SMALL, assert_same_results
+from tests.towns import VILLAGE
 
 
 def assert_same_arrays(actual, desired, where=""):
@@ -73,6 +74,8 @@ def test_drawn_scenarios_give_the_same_agents_every_day_and_cover_every_key():
         check_some(4, st.just(raster))
     check_some(4, graphs().filter(lambda keys: "space.nodes" in keys))
     check_some(15, graphs().filter(lambda keys: "space.weights" in keys))
+    for source in TOWNS:
+        check_some(10, towns(source))
     assert changed == set(KEYS)
 
 
@@ -113,6 +116,21 @@ def test_all_rules_at_once_give_the_same_agents(left_out):
     """One rule can hide another, so each is left out in turn. Imports keep the epidemic going."""
     rules = {key: value for key, value in RULES.items() if key != left_out}
     assert_same_agents_every_day(SMALL.replace(rules | {"seeding.imports": 0.5}))
+
+
+@pytest.mark.parametrize("left_out", [None, "host.fatality", "host.lifespan"])
+def test_all_rules_at_once_give_the_same_agents_in_a_town(left_out):
+    rules = {key: value for key, value in RULES.items() if key != left_out}
+    ring = {"kind": "vector_control", "day": 9, "coverage": 0.2, "efficacy": 0.5, "ring": {"metres": 30, "delay": 2}}
+    changes = {"seeding.imports": 0.5, "host.stays_home": 0.7, "interventions": [ring, Sower()], "record.tree": True}
+    assert_same_agents_every_day(VILLAGE.replace(rules | changes))
+
+
+@pytest.mark.slow
+@settings(max_examples=1000)
+@given(scenarios(st.sampled_from(TOWNS).flatmap(towns)))
+def test_many_drawn_towns_give_the_same_agents(scenario):
+    assert_same_agents_every_day(scenario, scenario.replicates - 1)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
