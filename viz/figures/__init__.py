@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         draw_states,
         states_figure,
     )
+    from viz.figures.districts import districts_figure, draw_districts
     from viz.figures.dynamics import (
         DIAGRAM_COLOURS,
         draw_attractor,
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from viz.figures.incidence import WEEK, by_week, draw_reported_cases, draw_weekly_cases
     from viz.figures.labels import count_label, key_label, outcome_label
     from viz.figures.maps import add_map_legend, draw_map, draw_midway, draw_model, map_figure, write_animation
+    from viz.figures.places import draw_places, places_figure
     from viz.figures.records import draw_records
     from viz.figures.replay import why_no_replay
     from viz.figures.reproduction import draw_reproduction, reproduction_figure
@@ -82,9 +84,23 @@ if TYPE_CHECKING:
         serotype_colour,
     )
     from viz.figures.sweeps import draw_curve, draw_grid, draw_ranking, grid_figure, ranking_figure
+    from viz.figures.town_canvas import TownCanvas
+    from viz.figures.town_colouring import (
+        BY_ATTACK_RATE,
+        BY_CASES,
+        TOWN_COLOURINGS,
+        TownColouring,
+        by_spot,
+        colourings_for,
+        has_had_dengue,
+        have_had,
+        is_a_case,
+    )
 
 __all__ = [
     "AT_THE_FLOOR",
+    "BY_ATTACK_RATE",
+    "BY_CASES",
     "BY_PHASE",
     "COLOURINGS",
     "COUNTS_OF_STATES",
@@ -100,23 +116,29 @@ __all__ = [
     "RECOVERED",
     "SCENARIO_COLOURS",
     "STATES",
+    "TOWN_COLOURINGS",
     "WEEK",
     "Canvas",
     "Colouring",
     "Course",
     "Quantity",
+    "TownCanvas",
+    "TownColouring",
     "add_map_legend",
     "alone",
     "attack_rates_figure",
     "attractors_figure",
+    "by_spot",
     "by_week",
     "close_up_of",
+    "colourings_for",
     "column_of",
     "comparison_figure",
     "count_label",
     "curves_figure",
     "curves_of",
     "description_of",
+    "districts_figure",
     "draw_attack_rates",
     "draw_attractor",
     "draw_basins",
@@ -127,6 +149,7 @@ __all__ = [
     "draw_curve",
     "draw_curves",
     "draw_diagram",
+    "draw_districts",
     "draw_final_states",
     "draw_grid",
     "draw_infected",
@@ -136,6 +159,7 @@ __all__ = [
     "draw_midway",
     "draw_model",
     "draw_phase_portrait",
+    "draw_places",
     "draw_posterior",
     "draw_predictive",
     "draw_ranking",
@@ -155,6 +179,9 @@ __all__ = [
     "first_days",
     "fit_figure",
     "grid_figure",
+    "has_had_dengue",
+    "have_had",
+    "is_a_case",
     "key_label",
     "legend_beside",
     "map_figure",
@@ -162,6 +189,7 @@ __all__ = [
     "nth_line",
     "outcome_label",
     "parameters_in",
+    "places_figure",
     "prevalence",
     "ranking_figure",
     "reproduction_figure",

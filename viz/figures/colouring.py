@@ -12,7 +12,7 @@ from abm.biology import Population, has_had
 from abm.scenario import MOST_SEROTYPES
 from viz.figures.style import INK, SEROTYPE_COLOURS, serotype_colour
 
-_HOST_COLOUR = "#D9DCE0"
+HOST_COLOUR = "#D9DCE0"
 _VECTOR_COLOUR = "#F4F5F7"
 _SEROTYPES = range(1, MOST_SEROTYPES + 1)
 
@@ -90,7 +90,7 @@ def _codes_of(names: Iterable[str], palette: dict[str, str]) -> NDArray[np.uint8
 
 _PHASE_PALETTE = {
     _OUTSIDE: "#FFFFFF",
-    _SUSCEPTIBLE_HOST: _HOST_COLOUR,
+    _SUSCEPTIBLE_HOST: HOST_COLOUR,
     _SUSCEPTIBLE_VECTOR: _VECTOR_COLOUR,
     _RECOVERED_HOST: "#AAAFA4",
     _EMPTIED: INK,
@@ -137,7 +137,7 @@ def _phase_legend(scenario: Scenario) -> list[list[str]]:
 
 _HISTORY_PALETTE = {
     _OUTSIDE: "#FFFFFF",
-    _NAIVE_HOST: _HOST_COLOUR,
+    _NAIVE_HOST: HOST_COLOUR,
     _VECTOR: _VECTOR_COLOUR,
     _EMPTIED: INK,
     **{_only(serotype): serotype_colour(serotype) for serotype in _SEROTYPES},
@@ -152,6 +152,11 @@ def _name_by_history(phase: Phase, is_host: bool, history: int) -> str:
         return _VECTOR
     if phase is Phase.DEAD:
         return _EMPTIED
+    return name_of_history(history)
+
+
+def name_of_history(history: int) -> str:
+    """Return the legend's name for some serotypes, given as one number."""
     had = [serotype for serotype in _SEROTYPES if has_had(history, serotype)]
     if not had:
         return _NAIVE_HOST
@@ -166,6 +171,12 @@ _HISTORY_CODES = _codes_of(
 
 def _history_codes(agents: Population) -> NDArray[np.uint8]:
     return _HISTORY_CODES.take(_phase_and_species(agents) * _HISTORIES + agents.had)
+
+
+def history_colours(serotypes: int) -> dict[str, str]:
+    """Return the colours of those who have had some of so many serotypes, by name."""
+    histories = sorted(range(1, 2**serotypes), key=int.bit_count)
+    return {name: _HISTORY_PALETTE[name] for name in map(name_of_history, histories)}
 
 
 def _history_legend(scenario: Scenario) -> list[list[str]]:

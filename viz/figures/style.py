@@ -51,11 +51,11 @@ def nth_line(index: int, colours: tuple[str, ...] = SCENARIO_COLOURS) -> dict[st
     return {"color": colours[place], "linestyle": _DASHES[rounds % len(_DASHES)]}
 
 
-def literal(value: object) -> str:
+def literal(value: object, longest: int = _LONGEST_LABEL) -> str:
     """Spell a value so that matplotlib shows it as it is. It would leave "_a" out of a legend, and typeset "$a$"."""
     text = printable(" ".join((f"{value:g}" if isinstance(value, float) else str(value)).split()))
-    if len(text) > _LONGEST_LABEL:
-        text = f"{text[:_LONGEST_LABEL]}..."
+    if len(text) > longest:
+        text = f"{text[:longest]}..."
     text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 import ode_reference as ode
 from abm import InputError, Results, Scenario
 from abm.results import COUNTS
-from abm.scenario import geography_of
+from abm.scenario import geography_of, has_places
 from viz import figures
-from viz.figures import INFECTIOUS, RECOVERED, WEEK, Course, Quantity
+from viz.figures import BY_ATTACK_RATE, BY_CASES, INFECTIOUS, RECOVERED, WEEK, Course, Quantity, TownColouring
 from viz.plotting.kind import Kind, Kinds
 
 if TYPE_CHECKING:
@@ -22,7 +22,8 @@ COUNTS_DRAWN = ("new_infections", "symptomatic_cases", *INFECTIOUS.counts, *RECO
 """Those whose single runs `figures_of_a_run` needs."""
 
 _OF_A_WHOLE_RUN = ("attack_rates", "final_states", "seroprevalence", "reproduction")
-_WRITTEN = ("infectious", "cases", "sir", "recovered", "map", *_OF_A_WHOLE_RUN)
+_OF_A_TOWNS_TABLES = ("places", "districts")
+_WRITTEN = ("infectious", "cases", "sir", "recovered", "map", *_OF_A_WHOLE_RUN, "case_map", *_OF_A_TOWNS_TABLES)
 
 
 def figures_of_a_run(results: Results, limit: pd.DataFrame | None) -> Iterator[tuple[str, Figure]]:
@@ -41,10 +42,18 @@ def of_results(results: Results, limit: pd.DataFrame | None = None) -> Kinds:
     """Return the kinds of a finished run. A `limit` has the ODE's counts, to draw over the curves."""
     course = Course.of_results(results, limit)
     tables = results.internals.tables
+    no_town = _why_no_town(results.scenario)
 
     @cache
     def with_ode() -> Course:
         return Course.of_results(results, ode.mean_field(results.scenario).mean())
+
+    def replayed(in_a_town: TownColouring, lacking: str) -> Kind:
+        return Kind(
+            lambda panel: figures.draw_midway(panel, results, in_a_town),
+            lambda: figures.map_figure(results, in_a_town),
+            lacking=lacking or figures.why_no_replay(results),
+        )
 
     kinds = _main_curves(course) | {
         "attack_rates": Kind(
@@ -53,10 +62,17 @@ def of_results(results: Results, limit: pd.DataFrame | None = None) -> Kinds:
             lacking="" if results.replicates["hosts"].any() else "It has no hosts.",
         ),
         "final_states": Kind(lambda panel: figures.draw_final_states(panel, results)),
-        "map": Kind(
-            lambda panel: figures.draw_midway(panel, results),
-            lambda: figures.map_figure(results),
-            lacking=_why_no_map(results.scenario) or figures.why_no_replay(results),
+        "map": replayed(BY_ATTACK_RATE, _why_no_map(results.scenario)),
+        "case_map": replayed(BY_CASES, no_town),
+        "places": Kind(
+            lambda panel: figures.draw_places(panel, results.places, course.basis),
+            lambda: figures.places_figure(results.places, course.basis),
+            lacking=no_town,
+        ),
+        "districts": Kind(
+            lambda panel: figures.draw_districts(panel, results.districts, course),
+            lambda: figures.districts_figure(results.districts, course),
+            lacking=no_town or _why_no_weeks(course),
         ),
         "seroprevalence": Kind(
             lambda panel: figures.draw_seroprevalence(panel, results),
@@ -79,13 +95,16 @@ def of_model(model: "RecordedModel") -> Kinds:
     """Return the kinds of a model on the day that it has reached."""
     model.datacollector  # noqa: B018  # Asking for it counts what was done to the agents since the step.
     course = Course.of_model(model)
-    agents = Kind(
-        lambda panel: figures.draw_model(panel, model),
-        lambda: figures.alone(lambda panel: figures.draw_model(panel, model), size=(9, 6.5)),
-        lacking=_why_no_map(model.parameters),
-    )
-    at_the_end = Kind(agents.draw, lacking="It needs the whole run: viz.plot(model.results(), kind).")
-    return {"map": agents} | _main_curves(course) | _counts(course) | dict.fromkeys(_OF_A_WHOLE_RUN, at_the_end)
+    no_town = _why_no_town(model.parameters)
+
+    def today(in_a_town: TownColouring, lacking: str) -> Kind:
+        draw = partial(figures.draw_model, model=model, in_a_town=in_a_town)
+        return Kind(draw, lambda: figures.alone(draw, size=(9, 6.5) if no_town else (6.5, 7)), lacking)
+
+    maps = {"map": today(BY_ATTACK_RATE, _why_no_map(model.parameters)), "case_map": today(BY_CASES, no_town)}
+    at_the_end = Kind(maps["map"].draw, lacking="It needs the whole run: viz.plot(model.results(), kind).")
+    later = _OF_A_WHOLE_RUN if no_town else _OF_A_WHOLE_RUN + _OF_A_TOWNS_TABLES
+    return maps | _main_curves(course) | _counts(course) | dict.fromkeys(later, at_the_end)
 
 
 def of_means(table: pd.DataFrame) -> Kinds:
@@ -106,7 +125,15 @@ def of_means(table: pd.DataFrame) -> Kinds:
 
 
 def _why_no_map(scenario: Scenario) -> str:
-    return "" if geography_of(scenario).has_neighbours else "In a mixed space agents have no places."
+    return "" if geography_of(scenario).has_map else "In a mixed space agents have no places."
+
+
+def _why_no_town(scenario: Scenario) -> str:
+    return "" if has_places(scenario) else 'That needs space.kind = "town".'
+
+
+def _why_no_weeks(course: Course) -> str:
+    return "" if len(course.days) >= WEEK else "It is shorter than a week."
 
 
 def _curves(course: Course, quantity: Quantity) -> Kind:
@@ -118,10 +145,7 @@ def _curves(course: Course, quantity: Quantity) -> Kind:
 def _main_curves(course: Course) -> Kinds:
     return {
         "infectious": _curves(course, INFECTIOUS),
-        "cases": Kind(
-            lambda panel: figures.draw_weekly_cases(panel, course),
-            lacking="" if len(course.days) >= WEEK else "It is shorter than a week.",
-        ),
+        "cases": Kind(lambda panel: figures.draw_weekly_cases(panel, course), lacking=_why_no_weeks(course)),
         "sir": Kind(lambda panel: figures.draw_states(panel, course), lambda: figures.states_figure(course)),
         "recovered": _curves(course, RECOVERED),
     }

@@ -13,6 +13,7 @@ from viz.figures.colouring import BY_HISTORY, BY_PHASE
 from viz.figures.curves import STATES
 from viz.figures.dynamics import DIAGRAM_COLOURS, REGIME_COLOURS
 from viz.figures.style import SCENARIO_COLOURS, SEROTYPE_COLOURS
+from viz.figures.town_colouring import TOWN_COLOURINGS
 
 # Machado, Oliveira and Fernandes (2009), at full severity, for linear RGB.
 VISIONS = {
@@ -32,6 +33,7 @@ PALETTES = {
     "diagram": list(DIAGRAM_COLOURS.values()),
     "coexistence": list(SHADES.values()),
     "regimes": list(REGIME_COLOURS.values()),
+    **{f"town: {name}": list(each.palette(SMALL).values()) for name, each in TOWN_COLOURINGS.items()},
 }
 
 
