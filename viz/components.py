@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import solara
 from mesa.visualization.utils import update_counter
 
-from abm.space import space_of
-from viz.app import SHOWS, STYLE, Chart, Map, counts_in, map_image, map_legend, time_axis
-from viz.figures import BY_PHASE, Canvas
+from abm.scenario import Choice, checked
+from viz.app import SHOWS, STYLE, Chart, Map, counts_in, map_of, time_axis
+from viz.figures import colourings_for
 
 if TYPE_CHECKING:
     from abm import DengueModel, FastDengueModel
@@ -16,14 +16,20 @@ _FILL = "width: 100%; min-width: 300px"
 
 
 @solara.component
-def AgentMap(model: "DengueModel | FastDengueModel") -> None:
-    """The agents in their true geometry, coloured by serotype and phase."""
+def AgentMap(model: "DengueModel | FastDengueModel", colouring: str | None = None) -> None:
+    """The agents in their true geometry, or the places of a town.
+
+    The `colouring` is "Phase" or "History", and in a town "Attack rate", "Cases today" or "History". The first is the
+    default.
+    """
     update_counter.get()
-    canvas = solara.use_memo(lambda: Canvas.of(space_of(model.parameters), 700), [model.parameters.space])
+    scenario = model.parameters
+    drawn = solara.use_memo(lambda: map_of(scenario, 700), [scenario])
+    offered = colourings_for(scenario)
+    chosen = offered[0] if colouring is None else checked("colouring", colouring, Choice(tuple(offered)))
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
-        image = map_image(canvas, model.internals.population(), BY_PHASE)
-        Map(image=image, size=canvas.sites.shape[::-1], legend=map_legend(BY_PHASE, model.parameters))
+        Map(image=drawn.image(model.internals.population(), chosen), **drawn.frame(chosen))
 
 
 @solara.component

@@ -1,6 +1,9 @@
 """The controls of a declared value. A table or a list gets one for each part, so nobody has to type either."""
 
+import csv
+import io
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import MISSING, fields, replace
 from typing import Any, get_args
@@ -16,6 +19,7 @@ from abm.scenario import (
     Drawn,
     Either,
     ListOf,
+    Optional,
     PerSerotype,
     Some,
     Table,
@@ -31,9 +35,13 @@ _SLIDER_STEPS = 100
 
 
 class Form:
-    """Makes controls, given the number of serotypes, and by a key's last word the value that switches it on."""
+    """Makes controls, given the number of serotypes, and by a key's last word the value that switches it on.
 
-    def __init__(self, serotypes: int, starts: dict[str, Any]) -> None:
+    `values` are the keys that decide whether a part of a table applies.
+    """
+
+    def __init__(self, serotypes: int, starts: dict[str, Any], values: Any = None) -> None:
+        self._values = values
         self._serotypes = serotypes
         self._starts = starts
 
@@ -56,6 +64,8 @@ class Form:
             yield from self._by_serostatus(part, domain)
         elif isinstance(domain, ListOf) and isinstance(domain.each, Table):
             yield from self._groups(part, domain.each)
+        elif isinstance(domain, Some) and domain.each.accept("a name"):
+            yield _names(part, domain)
         elif isinstance(domain, ListOf | Some):
             yield _several(part)
         elif isinstance(domain, ClassShares):
@@ -73,6 +83,10 @@ class Form:
         elif isinstance(domain, Table):
             for declared in fields(domain.form):
                 _, each, about = get_args(declared.type)
+                if any(self._values[key] not in allowed for key, allowed in about.needs):
+                    continue
+                if about.needs and not each.optional:  # Where such a part applies, it is one way among several.
+                    each = Optional(each)
                 default = None if declared.default is MISSING else declared.default
                 entry = part.entry(declared.name, each, about, default)
                 if entry.value is not None or each.optional:  # Otherwise another part rules it out.
@@ -156,6 +170,25 @@ def _several(part: Part) -> Field:
 
     text = ", ".join(map(spelled, part.value or ()))
     return part.field("text", text, read, allowed=f"{part.domain.allowed}, with commas between")
+
+
+def _names(part: Part, domain: Some) -> Field:
+    """Names are read as a row of CSV, so that 007 and 1.50 stay as they are typed, and quotes can hold a comma."""
+
+    def name_in(text: str) -> int | str:
+        is_a_number = re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) and domain.each.accept(0) == 0
+        return int(text) if is_a_number else text
+
+    def read(text: str) -> list[int | str] | None:
+        row = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+        return [name_in(each.strip()) for each in row if each.strip()] or None
+
+    def written(name: object) -> str:
+        csv.writer(cell := io.StringIO(), lineterminator="").writerow([name])
+        return cell.getvalue()
+
+    text = ", ".join(map(written, part.value or ()))
+    return part.field("text", text, read, allowed=f"{domain.allowed}, with commas between")
 
 
 def _classes(part: Part) -> Iterator[Field]:

@@ -41,6 +41,12 @@ GUIDES = {
         "One serotype enters a town of 10,000 people who have never had dengue. Hosts and vectors meet at random, so "
         "there is no map. The outbreak ends when too few are left to infect. Lower the contacts until it fails."
     ),
+    "town": Guide(
+        "One serotype enters 5,000 people who have never had dengue. Each dot is a house, or a school or workplace "
+        "where nobody lives. Mosquitoes carry the virus next door, and commuters carry it across town. Slide the "
+        "commuters to 0 to see it creep from house to house. Click a place to read who is there.",
+        speed=30,
+    ),
     "endemic-city": Guide(
         f"{_CITY} Most start immune. Seasons bring an outbreak each year. A serotype fades as people become immune to "
         "it, and returns when enough have been born since."

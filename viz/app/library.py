@@ -75,11 +75,11 @@ class Library:
             runs[f"{name} #{point}: {setting}"] = point_folder(folder, int(point))
         return runs
 
-    def table(self, folder: Path, name: str) -> pd.DataFrame:
-        """Return one of a folder's tables."""
+    def table(self, folder: Path, name: str, replicates: int | None = None) -> pd.DataFrame:
+        """Return one of a folder's tables; of a long one, perhaps only the first replicates."""
         path = table_path(folder, name)
         self.require_inside(path)
-        return read_table(path)
+        return read_table(path, replicates=replicates)
 
     def require_inside(self, path: Path) -> None:
         """Refuse a file that is really somewhere else."""

@@ -35,7 +35,7 @@ from viz.app.launch import Launch
 from viz.app.player import SPEEDS
 from viz.app.settings import Settings
 from viz.app.shows import SHOWS
-from viz.figures import COLOURINGS
+from viz.figures import COLOURINGS, TOWN_COLOURINGS, colourings_for
 
 Query = Mapping[str, str]
 
@@ -48,7 +48,7 @@ _BY_DIGEST = "file-"  # Only a server that was started with the same scenario ca
 _LONGEST_WHOLE = 2000
 LOOKS: dict[str, Domain] = {
     "speed": Choice(SPEEDS),
-    "colouring": Choice(tuple(COLOURINGS)),
+    "colouring": Choice(tuple(COLOURINGS | TOWN_COLOURINGS)),
     "show": Choice(tuple(SHOWS)),
     "mean_field": FLAG,
     "beside": FLAG,
@@ -119,7 +119,10 @@ def opening_of(query: Query, launch: Launch) -> Opening:
     own = {name: text for name, text in query.items() if name != VIEW and not name.startswith(ODE)}
     try:
         looks = {name: checked(name, typed(own.pop(name)), domain) for name, domain in LOOKS.items() if name in own}
-        return Opening(_settings_in(own, launch), looks)
+        settings = _settings_in(own, launch)
+        if "colouring" in looks:
+            checked("colouring", looks["colouring"], Choice(tuple(colourings_for(settings.scenario))))
+        return Opening(settings, looks)
     except InputError as error:
         refusal = f"The link was not used, and this is {launch.name} instead. {error}"
         return Opening(settings_named(launch.name, launch), {}, refusal)

@@ -6,7 +6,7 @@ import io
 import json
 import math
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from operator import itemgetter
 from typing import Any
 
@@ -20,7 +20,7 @@ from abm.biology import DAYS_A_YEAR, Population, has_had
 from abm.results import final_state_masks
 from abm.scenario import MOST_SEROTYPES
 from abm.space import Space
-from viz.figures import LEAST_SHARE_SHOWN, PALE, Canvas, Colouring, state_colours
+from viz.figures import LEAST_SHARE_SHOWN, PALE, state_colours
 
 Data = dict[str, Any]
 
@@ -56,11 +56,11 @@ def error_bars(colour: str, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> Da
     return {"name": "", "colour": colour, "x": numbers(np.repeat(x, 3)), "y": numbers(ends.ravel()), "width": 1}
 
 
-def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
+def png_of(codes: NDArray[np.uint8], palette: Mapping[str, str]) -> str:
     """Return a map as the address of a PNG with a palette, which is the quickest kind to make."""
-    image = Image.fromarray(canvas.paint(colouring.codes(agents)))
+    image = Image.fromarray(codes)
     content = io.BytesIO()
-    image.putpalette(bytes.fromhex("".join(colouring.palette.values()).replace("#", "")))
+    image.putpalette(bytes.fromhex("".join(palette.values()).replace("#", "")))
     image.save(content, "png", compress_level=1, compress_type=zlib.Z_RLE)
     return png_address(content.getvalue())
 
@@ -68,19 +68,6 @@ def map_image(canvas: Canvas, agents: Population, colouring: Colouring) -> str:
 def png_address(content: bytes) -> str:
     """Return a picture as an address that holds it."""
     return f"data:image/png;base64,{base64.b64encode(content).decode()}"
-
-
-def map_legend(colouring: Colouring, scenario: Scenario) -> list[list[Data]]:
-    """Return the legend's columns, each with the heading that its entries share."""
-    return [
-        [{"heading": heading, "name": name, "colour": colour} for name, colour in colours.items()]
-        for heading, colours in colouring.columns(scenario)
-    ]
-
-
-def links(canvas: Canvas, ends: tuple[NDArray[np.int64], NDArray[np.int64]]) -> str:
-    """Return an SVG path of the first few thousand links between sites."""
-    return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*pair.flat) for pair in canvas.links(ends))
 
 
 def state_bars(states: Iterable[str], shares: Iterable[float]) -> list[Data]:

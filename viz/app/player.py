@@ -9,18 +9,16 @@ from functools import cache
 from threading import Condition
 from typing import Any
 
-import numpy as np
-
 from abm import InputError, Scenario
 from abm.biology import Population
 from abm.errors import gathering_notes
 from abm.scenario import geography_of
-from abm.space import space_of
 from viz.app import pictures
+from viz.app.maps import MapOfAgents, MapOfPlaces, map_of
 from viz.app.pictures import Data
 from viz.app.shows import FIRST_SHOW, SHOWS, cases_averted, counts_in, days_on_the_axis, ending_of, second_show
 from viz.app.timeline import Timeline
-from viz.figures import COLOURINGS, Canvas
+from viz.figures import colourings_for
 
 SPEEDS = (2, 5, 10, 30, 60, 300, 1200)  # Days a second.
 
@@ -44,17 +42,22 @@ class Wish:
     day: int = 0
     playing: bool = False
     speed: int = 30
-    colouring: str = "Phase"
+    colouring: str | None = None  # The usual one of the scenario.
     shortcuts: bool = False
     show: str = FIRST_SHOW
     mean_field: bool = False
-    site: int | None = None
+    site: int | None = None  # Here and in the next, a town has a spot of its map for a site.
     seeds: tuple[tuple[int, int], ...] = ()  # Sites and serotypes, still to be seeded.
 
     @property
     def run(self) -> tuple[Any, ...]:
         """What decides the timeline."""
         return self.scenario, self.engine, self.replicate, self.take, self.beside
+
+    @property
+    def colouring_in_use(self) -> str:
+        """The name of the map's colours."""
+        return self.colouring or colourings_for(self.scenario)[0]
 
 
 def speed_for(days: int) -> int:
@@ -74,7 +77,7 @@ class Player:
         self.wish = wish
         self.timeline: Timeline | None = None
         self._baseline: Timeline | None = None
-        self._canvas: Canvas | None = None  # A space without places has none.
+        self._map: MapOfAgents | MapOfPlaces | None = None  # A mixed space has none.
         self._run: tuple[Any, ...] | None = None
         self._drawn: Wish | None = None
         self._notes: dict[str, None] = {}
@@ -96,7 +99,7 @@ class Player:
 
     def click(self, across: float, down: float, serotype: int) -> None:
         """Select the site at a place on the map, and seed it unless the serotype is 0."""
-        site = self._canvas.site_at(across, down) if self.timeline and self._canvas else None
+        site = self._map.chosen_at(across, down) if self.timeline and self._map else None
         if site is None:
             return
         if serotype:
@@ -168,25 +171,23 @@ class Player:
         return max(days, round(speed * min(since, _SECONDS_BETWEEN_READINGS))) if days > 1 else 1
 
     def _set_up(self, wish: Wish) -> None:
-        self.timeline = self._baseline = self._canvas = None  # Free the old ones first.
+        self.timeline = self._baseline = self._map = None  # Free the old ones first.
         self._notes = {}
         if wish.beside and wish.scenario.interventions:
             self._baseline = Timeline(baseline_of(wish.scenario), "numba", wish.replicate)
         timeline = Timeline(wish.scenario, wish.engine, wish.replicate)
-        self._space = space_of(wish.scenario)
-        if geography_of(wish.scenario).has_neighbours:
-            self._canvas = Canvas.of(self._space, _WIDTH)
-            self._links = pictures.links(self._canvas, self._space.far_contacts(timeline.latest.internals.space_key))
+        if geography_of(wish.scenario).has_map:
+            self._map = map_of(wish.scenario, _WIDTH)
+            key = timeline.latest.internals.space_key
+            self._links = {wanted: self._map.links(key, with_shortcuts=wanted) for wanted in (False, True)}
         self.timeline = timeline
         self._run = wish.run
 
     def _frame(self, wish: Wish) -> Data:
         timeline = self.timeline
         assert timeline
-        for site, serotype in wish.seeds:
-            timeline.seed(site, serotype)
-            if self._baseline:
-                self._baseline.seed(site, serotype)
+        for chosen, serotype in wish.seeds:
+            self._seed(timeline, chosen, serotype)
         deadline = time.monotonic() + _SECONDS_A_FRAME
         timeline.go_to(min(wish.day, timeline.shown.day + 1))
         timeline.go_to(wish.day, lambda: time.monotonic() < deadline and self.wish.day == wish.day)
@@ -200,7 +201,7 @@ class Player:
             "number": self._frames,
             "day": day,
             "by_hand": sum(map(len, timeline.seeds.values())),
-            "map": self._map(wish, self._canvas, agents(), day) if self._canvas else None,
+            "map": self._picture(wish, agents(), day) if self._map else None,
         }
         # In a play, the curves and the states are renewed less often than the map.
         if not wish.playing or time.monotonic() >= self._readings_due:
@@ -208,21 +209,27 @@ class Player:
             self._readings_due = time.monotonic() + _SECONDS_BETWEEN_READINGS
         return frame
 
-    def _map(self, wish: Wish, canvas: Canvas, agents: Population, day: int) -> Data:
-        colouring = COLOURINGS[wish.colouring]
-        picture = {
-            "image": pictures.map_image(canvas, agents, colouring),
-            "size": canvas.sites.shape[::-1],
-            "links": self._links if wish.shortcuts or self._space.tiling is None else "",
+    def _seed(self, timeline: Timeline, chosen: int, serotype: int) -> None:
+        assert self._map
+        site = self._map.site_to_seed(chosen, timeline.shown.internals.population(), serotype)
+        if site is not None:
+            timeline.seed(site, serotype)
+            if self._baseline:
+                self._baseline.seed(site, serotype)
+
+    def _picture(self, wish: Wish, agents: Population, day: int) -> Data:
+        assert self._map
+        picture = self._map.frame(wish.colouring_in_use) | {
+            "image": self._map.image(agents, wish.colouring_in_use),
+            "links": self._links[wish.shortcuts],
             "baseline": "",
             "marks": [],
             "agent": [],
         }
         if self._baseline:
-            picture["baseline"] = pictures.map_image(canvas, self._baseline.shown.internals.population(), colouring)
+            picture["baseline"] = self._map.image(self._baseline.shown.internals.population(), wish.colouring_in_use)
         if wish.site is not None:
-            picture["marks"] = canvas.locate(np.array([wish.site], np.int64)).tolist()
-            picture["agent"] = pictures.describe_agent(agents, wish.site, wish.scenario, self._space, day)
+            picture |= self._map.marked(wish.site, agents, day)
         return picture
 
     def _readings(self, wish: Wish, timeline: Timeline, agents: Population) -> Data:
@@ -235,7 +242,7 @@ class Player:
             without = counts_in(self._baseline.latest.counts[:, : so_far.shape[1]])
             curves += SHOWS[wish.show].curves(without, dash="1 3", width=1.4)
             second = cases_averted(without, counts, day)
-        elif self._canvas is None:
+        elif self._map is None:
             second = SHOWS[second_show(wish.scenario)].curves(counts, day)
         return {
             "day": day,

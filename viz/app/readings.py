@@ -116,7 +116,7 @@ def SecondCard(wish: Wish, readings: Any) -> None:
             Text(text="Cases averted in this one pair of runs (below 0 is harm)", kind="title")
             Text(text="One pair is mostly chance, and can be far from the mean effect. Compare gives that.")
             Curves(readings, "second", scenario, "Cases averted so far", [], 220)
-        elif not geography_of(scenario).has_neighbours:
+        elif not geography_of(scenario).has_map:
             label = SHOWS[second_show(scenario)].label
             Text(text=label, kind="title")
             Curves(readings, "second", scenario, "Hosts", [], 220)

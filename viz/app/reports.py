@@ -1,4 +1,4 @@
-"""What the Results view shows of a comparison, a fit, a study, a validation or an ODE's analysis."""
+"""What the Results view shows of a comparison, a fit, a study, a validation, an ODE's analysis or a town."""
 
 import io
 from dataclasses import dataclass, field
@@ -12,14 +12,16 @@ from matplotlib.figure import Figure
 from abm import InputError
 from abm.display import TextTable, counted, rounded
 from abm.results import Comparison, comparison_overview, fit_overview
+from abm.storage import table_path
 from viz.app import pictures
 from viz.app.library import Library
-from viz.figures import comparison_figure, fit_figure
+from viz.figures import WEEK, Course, comparison_figure, districts_figure, fit_figure, places_figure
 
 _MOST_FILES = 40
 _MOST_ROWS = 30
 _MOST_COLUMNS = 20
 _MOST_BYTES = 20_000_000
+_MOST_ROWS_OF_DISTRICTS = 4_000_000
 _PNG = b"\x89PNG\r\n\x1a\n"
 _DRAWING = Lock()  # Each tab has its own threads, and Matplotlib's text layout is not made for that.
 
@@ -55,6 +57,27 @@ def report_in(library: Library, name: str) -> Report:
     if "validate" in request:
         report.parts += report.tables  # Its table is its gist.
         report.tables = []
+    return report
+
+
+def town_in(library: Library, run: Path) -> Report | None:
+    """Draw the tables that a run has if it was in a town. Its maps of residents are shown if the folder has them."""
+    if not table_path(run, "places").exists():
+        return None
+    places, mean = library.table(run, "places"), library.table(run, "mean")
+    start = mean["date"].iloc[0].date() if "date" in mean else None
+    course = Course(mean, start, len(library.table(run, "replicates")))
+    report = Report("where in the town")
+    for path in (run / "map.png", run / "case_map.png"):
+        library.require_inside(path)
+        if path.is_file() and path.stat().st_size <= _MOST_BYTES:
+            report.figures[path.stem] = pictures.png_address(path.read_bytes())
+    rows_of_a_run = len(course.days) * places["district"].nunique()
+    districts = library.table(run, "districts", max(_MOST_ROWS_OF_DISTRICTS // rows_of_a_run, 1))
+    with _DRAWING:
+        report.figures["places"] = _drawn(places_figure(places, course.basis))
+        if len(course.days) >= WEEK and len(districts):
+            report.figures["districts"] = _drawn(districts_figure(districts, course))
     return report
 
 

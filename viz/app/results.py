@@ -17,7 +17,7 @@ from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.library import Library
 from viz.app.pictures import Data
-from viz.app.reports import Report, report_in
+from viz.app.reports import Report, report_in, town_in
 from viz.app.shows import FIRST_SHOW, SHOWS, Show, days_axis
 from viz.app.widgets import Bars, Chart, Menu, Picture, Table, Text, Ticks, box, button, folded, show_parts
 from viz.figures import INK, Course, key_label, outcome_label
@@ -113,6 +113,8 @@ def _open_runs(library: Library, name: str, ticks: dict[str, bool], opened: _Ope
             if len(opened.runs) == _MOST_COMPARED:
                 raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
             opened.runs[label] = _tables_of(library, runs[label])
+            if town := town_in(library, runs[label]):
+                opened.reports[label] = town
 
 
 def _tables_of(library: Library, run: Path) -> dict[str, pd.DataFrame]:

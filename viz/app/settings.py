@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from abm import InputError, Scenario
 from abm.running import ENGINES
 from abm.scenario import (
@@ -16,6 +18,7 @@ from abm.scenario import (
     PerSerotype,
     Table,
     geography_of,
+    has_places,
     plain,
     switched,
     used_keys,
@@ -43,6 +46,7 @@ _SECTIONS = {
     "run": "Run",
 }
 _BETWEEN_SEROTYPES = ("seeding.interval", "transmission.ade_susceptibility", "host.cross_immunity")
+_METRES_OF_A_RING = 100
 # The value that a control has when it is switched on or added.
 _STARTS: dict[str, Any] = {
     "season": {"amplitude": 0.2},
@@ -110,7 +114,8 @@ class Settings:
         key = KEYS["interventions"]
         part = Part(key.name, key.domain, key.about, entries, depth=-2).entry(index, Table(KINDS[kind]), key.about)
         _kind, *controls = self._form.parts_of(part)
-        return controls
+        moot = _moot_parts(entries[index]) if has_places(self.scenario) else ()
+        return [control for control in controls if not control.name.endswith(moot)]
 
     def _with(self, key: str, value: Any) -> "Settings":
         """Change a key, and forget what was wrong with it."""
@@ -127,16 +132,14 @@ class Settings:
 
     @cached_property
     def _form(self) -> Form:
-        shape = geography_of(self.scenario).shape
-        region = {"rows": [0, shape[0] // 2], "columns": [0, shape[1] - 1]} if shape else {"sites": [0]}
-        return Form(self.scenario.transmission.serotypes, _STARTS | {"region": region})
+        return Form(self.scenario.transmission.serotypes, _STARTS | _starts_in_space(self.scenario), self.scenario)
 
     @cached_property
     def _by_key(self) -> dict[str, list[Field]]:
         parts = [
-            Part(key, self._domain_of(key), KEYS[key].about, plain(self.scenario[key]))
+            Part(key, self._domain_of(key), self._about(key), plain(self.scenario[key]))
             for key in used_keys(self.scenario)
-            if not key.startswith(_WITHOUT_CONTROLS)
+            if not key.startswith(_WITHOUT_CONTROLS) and not self._lacks_its_file(key)
         ]
         parts.append(Part(ENGINE, Choice(ENGINES), About("Engine", "Both give the same result"), self.engine))
         return {part.name: list(self._form.fields_of(part)) for part in parts}
@@ -151,14 +154,46 @@ class Settings:
             each.name: (key, each) for key, controls in by_key.items() for each in controls if each.widget != "heading"
         }
 
+    def _lacks_its_file(self, key: str) -> bool:
+        space = self.scenario.space
+        return (key == "space.sheet" and not space.file) or (key == "space.scale" and not (space.file or space.zones))
+
+    def _about(self, key: str) -> About:
+        is_by_bite = key in ("transmission.to_host", "transmission.to_vector") and has_places(self.scenario)
+        return replace(KEYS[key].about, unit="per bite") if is_by_bite else KEYS[key].about
+
     def _domain_of(self, key: str) -> Any:
         """Leave out the choices that need a key which has no control yet."""
         domain = KEYS[key].domain
         if key == "seeding.place" and self.scenario.seeding_place != "named":
             return replace(domain, given=Choice(("centre", "random", "none")))  # type: ignore[type-var]
         if key == "space.kind":
-            return Choice(tuple(dict.fromkeys([self.scenario[key], "lattice", "mixed"])))
+            return Choice(tuple(dict.fromkeys([self.scenario[key], "lattice", "mixed", "town"])))
         return domain
+
+
+def _starts_in_space(scenario: Scenario) -> dict[str, Any]:
+    """A region begins as the first half of the rows, or the western half of a town."""
+    geography = geography_of(scenario)
+    if shape := geography.shape:
+        return {"region": {"rows": [0, shape[0] // 2], "columns": [0, shape[1] - 1]}}
+    if not geography.has_places:
+        return {"region": {"sites": [0]}}
+    positions = geography.town.positions
+    west, south = np.floor(positions.min(axis=0)).tolist()
+    east, north = np.ceil(positions.max(axis=0)).tolist()
+    x = [west, (west + east) / 2]
+    return {"region": {"x": x}, "x": x, "y": [south, north], "ring": {"metres": _METRES_OF_A_RING}}
+
+
+def _moot_parts(entry: dict[str, Any]) -> tuple[str, ...]:
+    """Return how the names end of the controls that an intervention in a town has no use for."""
+    moot = [".region.nodes"]
+    if not (entry.get("region") or {}).get("sites"):
+        moot.append(".region.sites")
+    if (entry.get("ring") or {}).get("metres") is not None:
+        moot.append(".ring.radius")
+    return tuple(moot)
 
 
 def _section_of(key: str) -> str:

@@ -14,7 +14,17 @@ from viz.app.links import settings_named
 from viz.app.settings import ENGINE, Settings
 from viz.app.widgets import Controls, Menu, Text, box, button, folded, parts
 
-_FIRST = ("thesis", "small-world", "percolation", "thai-serotypes", "outbreak", "endemic-city", "dengvaxia", "qdenga")
+_FIRST = (
+    "thesis",
+    "small-world",
+    "percolation",
+    "thai-serotypes",
+    "outbreak",
+    "town",
+    "endemic-city",
+    "dengvaxia",
+    "qdenga",
+)
 _MAIN_PARTS_OF_A_PLAN = 4
 _KINDS = {label_of(kind): kind for kind in KINDS}
 

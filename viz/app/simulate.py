@@ -20,6 +20,7 @@ from viz.app.shows import FIRST_SHOW, shows_for
 from viz.app.sidebar import Sidebar
 from viz.app.stage import MapCard, Notes, Toolbar
 from viz.app.widgets import Address, Text, box
+from viz.figures import colourings_for
 
 _HEIGHT_BESIDE_A_MAP = 350
 _HEIGHT_ALONE = 300
@@ -44,6 +45,8 @@ def SimulateView(launch: Launch, query: Query) -> None:
     def settle(new: Settings) -> None:
         is_another = new.name != settings.name
         kept = {name: look for name, look in looks.items() if not is_another or name in _TICKS}
+        if kept.get("colouring") not in colourings_for(new.scenario):
+            kept.pop("colouring", None)
         set_settings(new)
         set_looks(kept)
         player.ask(**_wished(new, kept, launch), **({"playing": False} if is_another else {}))
@@ -55,7 +58,7 @@ def SimulateView(launch: Launch, query: Query) -> None:
 
     wish = player.wish
     scenario = wish.scenario
-    has_map = geography_of(scenario).has_neighbours
+    has_map = geography_of(scenario).has_map
     link = solara.use_memo(lambda: link_to(settings, looks, launch), [settings, looks])
     with box("view simulate"):
         with box("column"):

@@ -9,10 +9,9 @@ import solara
 from abm import Scenario
 from abm.biology import DAYS_A_YEAR
 from abm.scenario import geography_of
-from viz.app import pictures
 from viz.app.player import SPEEDS, Player, Wish
 from viz.app.widgets import Clock, Keys, Map, Menu, Text, Tick, box, button, parts
-from viz.figures import COLOURINGS, LONGEST_IN_DAYS
+from viz.figures import LONGEST_IN_DAYS, colourings_for
 
 Ask = Callable[..., None]
 
@@ -64,7 +63,7 @@ def Time(player: Player, scenario: Scenario, frame: Any, ask: Ask) -> None:
     """The day shown, and why there is none yet."""
     data = frame.value
     day = min(data.get("day", 0), scenario.days)
-    is_up_to_the_map = data.get("map") and geography_of(scenario).has_neighbours
+    is_up_to_the_map = data.get("map") and geography_of(scenario).has_map
     with parts():
         Clock(
             day=day,
@@ -111,15 +110,15 @@ def MapCard(player: Player, wish: Wish, frame: Any, ask: Ask) -> None:
     action = action if action in actions else actions[0]
     with box("card stage"):
         with box("row"):
-            Menu("Colour by", list(COLOURINGS), wish.colouring, lambda name: ask(colouring=name))
+            Menu("Colour by", colourings_for(wish.scenario), wish.colouring_in_use, lambda name: ask(colouring=name))
             Menu("Click to", actions, action, set_action)
             if wish.scenario.space.shortcuts:
                 Tick("Draw shortcuts", wish.shortcuts, lambda on: ask(shortcuts=on))
-        LatestMap(player, wish, frame, actions.index(action))
+        LatestMap(player, frame, actions.index(action))
 
 
 @solara.component
-def LatestMap(player: Player, wish: Wish, frame: Any, serotype: int) -> None:
+def LatestMap(player: Player, frame: Any, serotype: int) -> None:
     """That of the latest frame."""
     data = frame.value
     with box("parts stale" if data.get("is_stale") else "parts"):
@@ -127,7 +126,6 @@ def LatestMap(player: Player, wish: Wish, frame: Any, serotype: int) -> None:
             Map(
                 **data["map"],
                 number=data["number"],
-                legend=pictures.map_legend(COLOURINGS[wish.colouring], wish.scenario),
                 event_drawn=player.shown,
                 event_clicked=lambda place: player.click(place[0], place[1], serotype),
             )

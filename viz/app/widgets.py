@@ -29,6 +29,8 @@ def Map(
     image: str,
     size: Sequence[int],
     legend: list[list[Data]],
+    meaning: str = "",
+    bar: Data | None = None,
     number: int = 0,
     baseline: str = "",
     links: str = "",
@@ -37,7 +39,10 @@ def Map(
     event_drawn: Callable[[int], None] | None = None,
     event_clicked: Callable[[list[float]], None] | None = None,
 ) -> None:
-    """A picture with links, marks and one agent's state on top, and perhaps the baseline's beside it."""
+    """A picture with links, marks and one agent's state on top, and perhaps the baseline's beside it.
+
+    That of a town has the `meaning` of its colours, and a scale `bar`.
+    """
 
 
 @solara.component_vue("vue/controls.vue")

@@ -1,5 +1,5 @@
 <template>
-  <div class="abm-map" :class="{ 'abm-pair': baseline }" :style="{ '--shape': size[0] / size[1] }">
+  <div class="abm-map" :class="{ 'abm-pair': baseline, 'abm-town': bar }" :style="{ '--shape': size[0] / size[1] }">
     <div v-if="baseline" class="abm-picture">
       <img :src="baseline" alt="Map of the baseline" draggable="false" />
       <svg v-if="links" :viewBox="`0 0 ${size[0]} ${size[1]}`"><path :d="links" class="abm-links" /></svg>
@@ -8,17 +8,19 @@
     <div class="abm-picture" tabindex="0" role="application" aria-label="Map. The arrows move a ring, and Enter clicks there"
          @keydown="press">
       <b v-if="baseline">With interventions</b>
-      <img :src="image" :data-frame="number" alt="Map of the agents" draggable="false" @click="point" />
+      <img :src="image" :data-frame="number" :alt="bar ? 'Map of the places' : 'Map of the agents'" draggable="false" @click="point" />
       <svg :viewBox="`0 0 ${size[0]} ${size[1]}`">
         <path v-if="links" :d="links" class="abm-links" />
         <circle v-for="(mark, index) in marks" :key="index" :cx="mark[0]" :cy="mark[1]" r="11" />
       </svg>
       <i class="abm-cross" :style="{ left: `${100 * cross[0]}%`, top: `${100 * cross[1]}%` }"></i>
+      <div v-if="bar" class="abm-scale" :style="{ width: `${100 * bar.pixels / size[0]}%` }">{{ bar.words }}</div>
       <table v-if="agent.length" class="abm-agent">
         <tr v-for="row in agent" :key="row[0]"><th>{{ row[0] }}</th><td>{{ row[1] }}</td></tr>
       </table>
     </div>
     <div class="abm-legend">
+      <p v-if="meaning">{{ meaning }}</p>
       <div v-for="(column, index) in plain" :key="index">
         <span v-for="entry in column" :key="entry.name"><i :style="{ background: entry.colour }"></i>{{ entry.name }}</span>
       </div>

@@ -1,0 +1,81 @@
+"""A town in headless Chromium."""
+
+import re
+
+import pytest
+
+import abm
+import viz
+from runs.benchmarks.browser import serving
+from tests.viz.app.pages import ODD_NAME, control, download, enter, expect, press, seek
+from tests.viz.towns import residents_of, stepped, town_at
+
+pytestmark = pytest.mark.slow
+
+PRESET = abm.Scenario.load("town")
+
+
+def click_place(page, place, places):
+    """Find it as a reader would: from the middle of the map, with the scale bar."""
+    picture, bar = page.locator("[data-frame]").bounding_box(), page.locator(".abm-scale")
+    pixels_a_metre = bar.bounding_box()["width"] / float(bar.inner_text().removesuffix(" m"))
+    east, north = (place[axis] - (places[axis].min() + places[axis].max()) / 2 for axis in "xy")
+    x, y = picture["x"] + picture["width"] / 2, picture["y"] + picture["height"] / 2
+    page.mouse.click(x + east * pixels_a_metre, y - north * pixels_a_metre)
+
+
+def told(page, name):
+    return page.locator(".abm-agent tr", has=page.get_by_text(name, exact=True)).locator("td")
+
+
+def test_the_preset_is_played_read_seeded_and_passed_on(page, visit):
+    page.get_by_label("Colour by").select_option("History")
+    page.get_by_label("Colour by").select_option("Phase")
+    page.get_by_label("Scenario", exact=True).select_option("town")
+    expect(page.locator(".abm-legend")).to_contain_text("Attack rate: share of the living residents")
+    seek(page, 120)
+    places = abm.simulate(PRESET.replace({"days": 0, "replicates": 1})).places
+    places = places.join(residents_of(stepped(PRESET, 120)), on="id")
+    house = places.query("cases > 0 and had < living").iloc[-1]
+    click_place(page, house, places)
+    expect(told(page, "Place")).to_have_text(str(house["id"]))
+    expect(told(page, "Cases today")).to_have_text(f"{house['cases']:.0f}")
+    expect(told(page, "Have had dengue")).to_contain_text(f"{house['had']:.0f} (")
+    page.get_by_label("Click to").select_option("Seed serotype 1")
+    click_place(page, house, places)
+    expect(told(page, "Have had dengue")).to_contain_text(f"{house['had'] + 1:.0f} (")
+    click_place(page, places[places["living"].isna()].iloc[0], places)
+    expect(page.locator(".abm-warning")).to_contain_text("seeded nobody")
+    page.get_by_label("Colour by").select_option("Cases today")
+    page.get_by_text("Add an intervention").click()
+    press(page, "Vector control")
+    page.get_by_text("More", exact=True).click()
+    page.get_by_text("Rings around cases").click()
+    enter(page, "interventions.0.ring.metres", "60")
+    expect(page.get_by_alt_text("Map of the baseline")).to_be_visible()
+    expect(page).to_have_url(re.compile("metres%3D60"))
+    assert abm.Scenario.load(download(page, "Scenario (TOML)")).interventions[0].ring.metres == 60
+    page.reload()
+    expect(page.locator(".abm-legend")).to_contain_text("Today's cases")
+    expect(control(page, "interventions.0.ring.metres")).to_have_value("60")
+
+
+def test_another_seed_gives_another_town_unless_the_space_has_its_own(visit, address):
+    def picture(query):
+        page = visit(address)
+        page.goto(f"{address}/?scenario=town&space.hosts=400&seeding.count=0&{query}".replace("//?", "/?"))
+        return page.get_attribute("[data-frame]", "src")
+
+    assert picture("seed=5") != picture("seed=6") == picture("seed=5&space.seed=6")
+
+
+def test_results_draws_a_town(visit, tmp_path):
+    results = abm.simulate(town_at([0, 50], [0, 0], 20, district=[ODD_NAME, "b"]))
+    results.save(tmp_path / "town")
+    viz.plot(results, "map").savefig(tmp_path / "town" / "map.png")
+    with serving(tmp_path) as (address, _):
+        page = visit(address)
+        for figure in ("map", "places", "districts"):
+            assert page.get_by_alt_text(f"Figure: {figure}").evaluate("img => img.decode().then(() => img.width)") > 300
+        expect(page.get_by_role("alert")).to_have_count(0)
+        page.close()
