@@ -88,7 +88,8 @@ def CurvesCard(wish: Wish, readings: Any, ask: Callable[..., None], height: int)
             Text(text="Dotted lines are the same run without the interventions. What they avert is further down.")
         show_progress(limit)
         if limit.value and show.needs <= set(limit.value.mean):
-            Text(text=f"Dashed lines are the equations for countless agents who meet at random. {limit.value.notes}")
+            meet = "meet at random in each patch" if geography_of(scenario).has_places else "meet at random"
+            Text(text=f"Dashed lines are the equations for countless agents who {meet}. {limit.value.notes}")
         elif limit.value:
             Text(text="The ODE has no such curve. It follows only how many are in each state.")
         show_request(ensemble, _ENSEMBLE_LABELS)

@@ -25,10 +25,10 @@ def click_place(page, place, places):
 
 
 def told(page, name):
-    return page.locator(".abm-agent tr", has=page.get_by_text(name, exact=True)).locator("td")
+    return page.locator(".abm-place div", has=page.get_by_text(name, exact=True)).locator("dd")
 
 
-def test_the_preset_is_played_read_seeded_and_passed_on(page, visit):
+def test_the_preset_is_played_read_seeded_and_passed_on(page):
     page.get_by_label("Colour by").select_option("History")
     page.get_by_label("Colour by").select_option("Phase")
     page.get_by_label("Scenario", exact=True).select_option("town")
@@ -60,10 +60,9 @@ def test_the_preset_is_played_read_seeded_and_passed_on(page, visit):
     expect(control(page, "interventions.0.ring.metres")).to_have_value("60")
 
 
-def test_another_seed_gives_another_town_unless_the_space_has_its_own(visit, address):
+def test_another_seed_gives_another_town_unless_the_space_has_its_own(page, address):
     def picture(query):
-        page = visit(address)
-        page.goto(f"{address}/?scenario=town&space.hosts=400&seeding.count=0&{query}".replace("//?", "/?"))
+        page.goto(f"{address.rstrip('/')}/?scenario=town&space.hosts=400&seeding.count=0&{query}")
         return page.get_attribute("[data-frame]", "src")
 
     assert picture("seed=5") != picture("seed=6") == picture("seed=5&space.seed=6")

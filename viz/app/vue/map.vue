@@ -15,10 +15,13 @@
       </svg>
       <i class="abm-cross" :style="{ left: `${100 * cross[0]}%`, top: `${100 * cross[1]}%` }"></i>
       <div v-if="bar" class="abm-scale" :style="{ width: `${100 * bar.pixels / size[0]}%` }">{{ bar.words }}</div>
-      <table v-if="agent.length" class="abm-agent">
+      <table v-if="agent.length && !bar" class="abm-agent">
         <tr v-for="row in agent" :key="row[0]"><th>{{ row[0] }}</th><td>{{ row[1] }}</td></tr>
       </table>
     </div>
+    <dl v-if="agent.length && bar" class="abm-place">
+      <div v-for="row in agent" :key="row[0]"><dt>{{ row[0] }}</dt><dd>{{ row[1] }}</dd></div>
+    </dl>
     <div class="abm-legend">
       <p v-if="meaning">{{ meaning }}</p>
       <div v-for="(column, index) in plain" :key="index">
