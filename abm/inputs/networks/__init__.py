@@ -6,8 +6,10 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.inputs.networks.arrays import attach_edges, attach_graph, attach_matrix
-    from abm.inputs.networks.labels import tidied
-    from abm.inputs.networks.network import Network, is_network, read_network
+    from abm.inputs.networks.edge_lists import without_remarks
+    from abm.inputs.networks.edge_rows import is_total
+    from abm.inputs.networks.labels import note_likenesses, tidied
+    from abm.inputs.networks.network import Network, is_network, mutual_edges, read_network
     from abm.inputs.networks.records import HOST, LONGEST_LABEL, UNSTATED, VECTOR
 
 __all__ = [
@@ -20,8 +22,12 @@ __all__ = [
     "attach_graph",
     "attach_matrix",
     "is_network",
+    "is_total",
+    "mutual_edges",
+    "note_likenesses",
     "read_network",
     "tidied",
+    "without_remarks",
 ]
 
 __getattr__ = door(__name__)

@@ -137,7 +137,7 @@ def without_margins(body: Grid) -> Grid:
     """Return the rows without the footnotes and the row of totals at their end."""
     for row in reversed(body.part(max(len(body) - _MOST_ROWS_OF_A_MARGIN, 1)).rows()):
         above = body.part(0, len(body) - 1)
-        if _is_total(row, above):
+        if is_total(row, above):
             body.notes.append(f"Left out {row}, which holds totals.")
         elif is_prose(row, body.separator):
             body.notes.append(f"Left out the footnote, {row}.")
@@ -147,8 +147,8 @@ def without_margins(body: Grid) -> Grid:
     return body
 
 
-def _is_total(row: Row, above: Grid) -> bool:
-    """It has a word for a total that is no node's label, or no label at all, and else only sums or a count of rows."""
+def is_total(row: Row, above: Grid) -> bool:
+    """Say whether a row has a word for a total that is no label above, or no label, and else only sums or a count."""
     word, *rest = sorted(row.filled, key=is_number)
     if is_number(word) and not any(row.cells[:2]) and any(above.row(0).cells[:2]):
         rest.append(word)

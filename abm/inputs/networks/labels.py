@@ -126,11 +126,12 @@ def final_labels(labels: NDArray[Any], notes: list[str]) -> NDArray[Any]:
         notes.append(
             f"A spreadsheet seems to have rounded the labels {listed(rounded, 3)}, which may have merged nodes."
         )
-    _note_likenesses(texts, labels, notes)
+    note_likenesses(texts, labels, "nodes", notes)
     return labels.astype(object, copy=False)
 
 
-def _note_likenesses(texts: Cells, labels: NDArray[Any], notes: list[str]) -> None:
+def note_likenesses(texts: Cells, labels: NDArray[Any], things: str, notes: list[str]) -> None:
+    """Note the labels that may be meant for one and the same of some things."""
     bare = pc.utf8_lower(texts)
     if not pc.all(pc.string_is_ascii(bare)).as_py():
         bare = pc.replace_substring_regex(pc.utf8_normalize(bare, "NFKD"), r"[\x{300}-\x{36f}]", "")
@@ -140,6 +141,5 @@ def _note_likenesses(texts: Cells, labels: NDArray[Any], notes: list[str]) -> No
     if len(kinds) < len(labels):
         repeated = np.flatnonzero(np.bincount(places) > 1)
         groups = (" and ".join(f'"{label}"' for label in labels[places == kind][:3]) for kind in repeated)
-        notes.append(
-            f"Labels that differ only in case, accents, spaces or full stops are separate nodes: {listed(groups, 4)}."
-        )
+        shown = listed(groups, 4)
+        notes.append(f"Labels that differ only in case, accents, spaces or full stops are separate {things}: {shown}.")

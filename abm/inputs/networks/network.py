@@ -140,8 +140,21 @@ def _records(
 
 
 def _mutual_edges(records: Records, notes: list[str]) -> NDArray[np.int64]:
-    """Return each pair of distinct nodes once, the lower first."""
-    sources, targets = records.edges.T
+    """Return the contacts, and note how they differ from the records."""
+    edges, changes = mutual_edges(records.edges)
+    if records.directed:
+        changes.append("ignored the direction of edges")
+    if records.weighted:
+        changes.append("ignored their weights")
+    if changes:
+        hint = " space.weights names the weights to use." if records.weighted else ""
+        notes.append(f"A contact is mutual and counts once, so we {', '.join(changes)}.{hint}")
+    return edges
+
+
+def mutual_edges(ends: NDArray[np.integer]) -> tuple[NDArray[np.int64], list[str]]:
+    """Return each pair of distinct nodes once, the lower first, in sorted rows; and what that changed, in words."""
+    sources, targets = ends.T
     is_pair = sources != targets
     # A pair packed into one number sorts far quicker than a row of two.
     packed = np.minimum(sources, targets, dtype=np.int64)
@@ -159,17 +172,10 @@ def _mutual_edges(records: Records, notes: list[str]) -> NDArray[np.int64]:
         changes.append(f"merged {repeats:,} repeated or reversed edges")
     if loops:
         changes.append(f"dropped {loops:,} self-loops")
-    if records.directed:
-        changes.append("ignored the direction of edges")
-    if records.weighted:
-        changes.append("ignored their weights")
-    if changes:
-        hint = " space.weights names the weights to use." if records.weighted else ""
-        notes.append(f"A contact is mutual and counts once, so we {', '.join(changes)}.{hint}")
     edges = np.empty((len(packed), 2), np.int64)
     np.right_shift(packed, 32, out=edges[:, 0])
     np.bitwise_and(packed, 0xFFFFFFFF, out=edges[:, 1])
-    return edges
+    return edges, changes
 
 
 def _complete_positions(positions: NDArray[np.float64], notes: list[str]) -> NDArray[np.float64]:
