@@ -48,6 +48,7 @@ def unpacked(
     option: str = "the option sheet",
     likely: str | None = None,
     notes: list[str] | None = None,
+    advice: str | None = None,
 ) -> Attachment:
     """Return the file inside an archive, or the file itself if it is none.
 
@@ -58,6 +59,7 @@ def unpacked(
         option: How the user chooses the `member`.
         likely: A pattern for the name of the member to take if none is asked for.
         notes: Gets a note on that choice.
+        advice: How to choose, where the user has no `option`.
     """
     if members := members_of(file):
         fitting = [name for name in members if likely and re.fullmatch(likely, PurePosixPath(name).stem, re.IGNORECASE)]
@@ -65,7 +67,8 @@ def unpacked(
             member = fitting[0]
             if notes is not None:
                 notes.append(f"Took {member}, and not {listed(name for name in members if name != member)}.")
-        file = _from_zip(file, _chosen(file, members, member, option), limit)
+        advice = advice or f'Choose one with {option}, as in "{members[0]}".'
+        file = _from_zip(file, _chosen(file, members, member, advice), limit)
     for mark, opener in _STREAMS.items():
         if file.content.startswith(mark):
             with _unpacking(file), opener(io.BytesIO(file.content)) as stream:
@@ -94,11 +97,11 @@ def _named(members: list[str], member: str | None) -> list[str]:
     return [name for name in members if member in (name, PurePosixPath(name).name, PurePosixPath(name).stem)]
 
 
-def _chosen(file: Attachment, members: list[str], member: str | None, option: str) -> str:
+def _chosen(file: Attachment, members: list[str], member: str | None, advice: str) -> str:
     named = _named(members, member)
     if len(named) == 1 or len(members) == 1:
         return (named or members)[0]
-    raise InputError(f'{file} holds {listed(members, 12)}. Choose one with {option}, as in "{members[0]}".')
+    raise InputError(f"{file} holds {listed(members, 12)}. {advice}")
 
 
 def _from_zip(file: Attachment, name: str, limit: int) -> Attachment:

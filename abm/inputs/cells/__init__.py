@@ -29,11 +29,12 @@ if TYPE_CHECKING:
         simple,
         words_of,
     )
-    from abm.inputs.cells.numerals import Numbers, are_blank, is_blank, is_number, is_numeric, numbers
+    from abm.inputs.cells.numerals import DASHES, Numbers, are_blank, is_blank, is_number, is_numeric, numbers
     from abm.inputs.cells.reading import read_cells
 
 __all__ = [
     "CALENDAR",
+    "DASHES",
     "SEROTYPE",
     "TOTAL",
     "Cells",

@@ -47,6 +47,7 @@ class Grid:
         notes: What was left out or chosen.
         separator: What split the cells of a text.
         first_serial: The date that a spreadsheet calls day 0.
+        empty_lines: The lines of the rows that were left out for being empty.
     """
 
     columns: list[Cells]
@@ -56,6 +57,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     separator: str = ""
     first_serial: str = "1899-12-30"
+    empty_lines: Places = field(default_factory=lambda: np.empty(0, np.int32))
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -99,7 +101,7 @@ class Grid:
             is_filled |= ~is_empty(column)
             if is_filled.all():
                 break
-        return self.keep(is_filled)
+        return replace(self.keep(is_filled), empty_lines=self.lines[~is_filled])
 
 
 def as_mask(flags: Any) -> Mask:

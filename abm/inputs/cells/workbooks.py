@@ -28,8 +28,11 @@ def is_workbook(file: Attachment) -> bool:
     return file.content.startswith((ZIP_MARK, _OLD_EXCEL_MARK))
 
 
-def read_workbook(file: Attachment, sheet: str | None, likely: str | None) -> Grid:
-    """Read the `sheet`, or else the one whose name fits the pattern `likely`, or else the longest that is shown."""
+def read_workbook(file: Attachment, sheet: str | None, likely: str | None, advice: str | None) -> Grid:
+    """Read the `sheet`, or else the one whose name fits the pattern `likely`, or else the longest that is shown.
+
+    With `advice`, the name is the user's way to choose, so a single sheet that fits needs no note.
+    """
     if file.content.startswith(ZIP_MARK):
         check_unpacked_size(file, MOST_BYTES_OF_A_SPACE)
     in_either_case = f"(?i){likely}" if likely else None
@@ -43,10 +46,12 @@ def read_workbook(file: Attachment, sheet: str | None, likely: str | None) -> Gr
     name = max(lengths, key=lengths.get)
     others = [other for other in found["names"] if other != name and lengths.get(other, 1)]
     notes = []
-    if others and sheet is None:
+    is_named = advice and likely and len(lengths) == 1 and re.fullmatch(likely, name, re.IGNORECASE)
+    if others and sheet is None and not is_named:
         which = "sheet" if len(lengths) == 1 else "longest sheet,"
         shown = (f"{other} (hidden)" if other in found["hidden"] else other for other in others)
-        notes.append(f"Took the {which} {name}, and not {listed(shown)}. The option sheet chooses another.")
+        advice = advice or "The option sheet chooses another."
+        notes.append(f"Took the {which} {name}, and not {listed(shown)}. {advice}")
     grid = replace(split_text(text, file, "", notes, ","), form=f"workbook, sheet {name}", separator="")
     return replace(grid, first_serial="1904-01-01") if _counts_days_from_1904(file) else grid
 
