@@ -33,7 +33,7 @@ if TYPE_CHECKING:
         read_cases,
         read_daily,
     )
-    from abm.inputs.text import MEGABYTE, parse_value, read_text
+    from abm.inputs.text import FORMULA, MEGABYTE, parse_value, read_text
     from abm.inputs.towns import (
         Flows,
         Links,
@@ -47,9 +47,11 @@ if TYPE_CHECKING:
         read_people_map,
         read_places,
         read_zones,
+        town_table_in,
     )
 
 __all__ = [
+    "FORMULA",
     "HOST",
     "MEGABYTE",
     "MOST_BYTES_OF_A_SPACE",
@@ -94,6 +96,7 @@ __all__ = [
     "read_text",
     "read_zones",
     "sheet_inside",
+    "town_table_in",
     "unpacked",
 ]
 

@@ -7,6 +7,9 @@ from typing import Any
 from abm.errors import InputError
 from abm.inputs.charsets import charset_of
 
+FORMULA = r"'*\s*[=+@\t\r-]"
+"""How a text opens if our CSV files put an apostrophe before it, so that no spreadsheet runs it."""
+
 MEGABYTE = 2**20
 
 

@@ -14,11 +14,12 @@ import pyarrow.parquet as pq
 from pyarrow.fs import LocalFileSystem
 
 from abm.errors import InputError
+from abm.inputs import FORMULA
 from abm.storage.writing import replacing
 
 LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "districts")
 PARQUET_TABLES = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
-_FORMULA = re.compile(r"'*\s*[=+@\t\r-]")
+_FORMULA = re.compile(FORMULA)
 _COLUMN_TYPES = {"extinction_day": "Int64"}
 # Before 3.1, pandas misreads the last digit of some floats unless it is told not to.
 _PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from abm.inputs.towns.people import People, read_people
     from abm.inputs.towns.people_maps import PeopleMap, read_people_map
     from abm.inputs.towns.places import Places, read_places
+    from abm.inputs.towns.recognition import town_table_in
     from abm.inputs.towns.zones import Zones, read_zones
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "read_people_map",
     "read_places",
     "read_zones",
+    "town_table_in",
 ]
 
 __getattr__ = door(__name__)

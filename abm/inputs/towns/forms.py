@@ -29,6 +29,7 @@ class Form(NamedTuple):
         name: What it lists.
         sheet: A pattern for the name of its sheet in a workbook, or of its file in a zip.
         needs: What its header must have, in words.
+        needed: The same, as sets of columns, of which one is enough.
         most_rows: Its limit.
         headings: Patterns for the headings of each column, without their spaces. A column's own name goes before the
             first pattern, and that before the next.
@@ -37,8 +38,14 @@ class Form(NamedTuple):
     name: str
     sheet: str
     needs: str
+    needed: list[set[str]]
     most_rows: int
     headings: dict[str, list[str]]
+
+    def fits(self, header: list[str]) -> bool:
+        """Say whether a header has the columns that are needed."""
+        found = self.columns_in(header).keys()
+        return any(found >= columns for columns in self.needed)
 
     def columns_in(self, header: list[str]) -> dict[str, list[int]]:
         """Return, for each column that a header has, the places of the headings that fit it best."""
@@ -61,7 +68,8 @@ def squeezed(heading: str) -> str:
 PLACES = Form(
     "places",
     "(.*[^a-z])?(places?|locations?)([^a-z].*)?",
-    "id, and x and y or lon and lat",
+    "id, and x and y in metres or lon and lat",
+    [{"id", "x", "y"}, {"id", "lon", "lat"}],
     MOST_PLACES,
     {
         "id": [f"(place|location|loc|building|house|household|site){_CODE}", "code|codigo", "name|label|nombre|nome"],
@@ -75,6 +83,7 @@ PEOPLE = Form(
     "people",
     "(.*[^a-z])?(people|persons?|hosts)([^a-z].*)?|population",
     "home",
+    [{"home"}],
     MOST_PEOPLE,
     {
         "home": [f"home(place|location)?{_CODE}", f"(house|household|hh|residence){_CODE}|hid|casa|hogar|domicilio"],
@@ -86,13 +95,15 @@ LINKS = Form(
     "links",
     "(.*[^a-z])?(links?|edges?)([^a-z].*)?",
     "source and target",
+    [{"source", "target"}],
     10 * MOST_PLACES,
-    {"source": [_FROM, "(place|node|id|house)[1a]"], "target": [_TO, "(place|node|id|house)[2b]"]},
+    {"source": [_FROM, "(place|node|id|house|v)[1a]|[aiu]"], "target": [_TO, "(place|node|id|house|v)[2b]|[bjv]"]},
 )
 ZONES = Form(
     "zones",
     "(.*[^a-z])?(zones?|districts?)([^a-z].*)?",
-    "id, people, and x and y or lon and lat",
+    "id, people, and x and y in metres or lon and lat",
+    [{"id", "people", "x", "y"}, {"id", "people", "lon", "lat"}],
     MOST_PLACES,
     {
         "id": [f"(zone|district){_CODE}", "code|codigo|geoid|fips", "(zone|district)?name|label|nombre|nome"],
@@ -104,6 +115,7 @@ FLOWS = Form(
     "flows",
     "(.*[^a-z])?(flows?|od)([^a-z].*)?|commut(ers|ing)",
     "origin, destination and commuters",
+    [{"origin", "destination", "commuters"}],
     MOST_PEOPLE,
     {
         "origin": [_FROM, f"(home|residence)(zone)?{_CODE}"],

@@ -12,7 +12,7 @@ from abm.inputs.towns.amounts import counts_in
 from abm.inputs.towns.forms import PLACES
 from abm.inputs.towns.ids import groups_in, ids_in
 from abm.inputs.towns.positions import extent_of, positions_in
-from abm.inputs.towns.sheets import Sheet, read_sheet
+from abm.inputs.towns.sheets import Sheet, read_grid, sheet_of
 
 _MOST_VECTORS = 1_000_000_000
 
@@ -43,7 +43,7 @@ class Places:
 @lru_cache(4)
 def read_places(file: Attachment) -> Places:
     """Read a table with id, x and y or lon and lat, and perhaps vectors, kind and district."""
-    sheet = read_sheet(file, PLACES, ["id"])
+    sheet = sheet_of(file, read_grid(file, PLACES), PLACES)
     positions = positions_in(sheet)
     ids = ids_in(sheet)
     vectors = _vectors_in(sheet)

@@ -4,28 +4,25 @@ import re
 
 import numpy as np
 
-from abm.errors import InputError, listed
+from abm.errors import listed
 from abm.inputs.projection import FARTHEST, Points, middle_of, projected, stretch_notes, unwrapped
 from abm.inputs.towns.amounts import measures_in
 from abm.inputs.towns.forms import IN_METRES, squeezed
 from abm.inputs.towns.sheets import Sheet
 
 _MOST_METRES = 1e8  # The coordinates of every projection of the Earth are smaller.
+_CLOSEST = 0.1  # Metres. No honest town has most of its places closer to the next.
+_HOUSE_WIDTH = 5
 _POLAR_CIRCLE = 66.5
 
 
 def positions_in(sheet: Sheet) -> Points:
     """Return x and y as they are, or else lon and lat as metres east and north of the table's middle."""
-    has_degrees = "lon" in sheet and "lat" in sheet
-    if "x" in sheet and "y" in sheet:
-        if has_degrees:
-            sheet.notes.append(f"Took the positions from x and y, and ignored {_both(sheet, 'lon', 'lat')}.")
-        return _from_metres(sheet)
-    if has_degrees:
-        return _from_degrees(sheet)
-    raise InputError(
-        f"{sheet.file} needs the columns x and y in metres, or lon and lat. It has: {listed(sheet.header.filled, 12)}."
-    )
+    is_in_metres = "x" in sheet and "y" in sheet
+    used, others = (("x", "y"), ("lon", "lat")) if is_in_metres else (("lon", "lat"), ("x", "y"))
+    if ignored := [sheet.heading(column) for column in others if column in sheet]:
+        sheet.notes.append(f"Took the positions from {_both(sheet, *used)}, and ignored {listed(ignored)}.")
+    return _from_metres(sheet) if is_in_metres else _from_degrees(sheet)
 
 
 def extent_of(positions: Points) -> str:
@@ -41,7 +38,7 @@ def _both(sheet: Sheet, first: str, second: str) -> str:
 
 
 def _coordinates(sheet: Sheet, *columns: str) -> Points:
-    points = np.column_stack([measures_in(sheet, column) for column in columns])
+    points = np.column_stack([measures_in(sheet, column, may_be_thousands=column in ("x", "y")) for column in columns])
     for column, values in zip(columns, points.T, strict=True):
         sheet.refuse(np.isnan(values), f"has no {sheet.heading(column)}")
     return points
@@ -49,7 +46,7 @@ def _coordinates(sheet: Sheet, *columns: str) -> Points:
 
 def _from_metres(sheet: Sheet) -> Points:
     points = _coordinates(sheet, "x", "y")
-    sheet.refuse((abs(points) > _MOST_METRES).any(axis=1), f"lies beyond the limit of {_MOST_METRES:,.0f} m")
+    sheet.refuse(abs(points).max(axis=1) > _MOST_METRES, f"lies beyond the limit of {_MOST_METRES:,.0f} m")
     is_stated = re.search(f"({IN_METRES})$", squeezed(sheet.heading("x"))) is not None
     if not is_stated and _look_like_degrees(points):
         sheet.file.doubt(
@@ -61,7 +58,7 @@ def _from_metres(sheet: Sheet) -> Points:
 
 
 def _look_like_degrees(points: Points) -> bool:
-    """Degrees are in range and have fractions. As metres they would be a huddle, away from the origin."""
+    """Degrees are in range and have fractions. As metres they would be a heap, or a huddle away from the origin."""
     reach = abs(points).max(axis=0)
     if reach.max() > 180 or reach.min() > 90 or (points == points.round()).all():
         return False
@@ -71,9 +68,10 @@ def _look_like_degrees(points: Points) -> bool:
     if len(points) == 1:
         return False
     spacing = np.median(KDTree(points).query(points, k=2)[0][:, 1])
-    from_origin = np.median(abs(points), axis=0).max()
-    is_away = abs(points).max(axis=1).min() > 1 or from_origin > 100 * np.ptp(points, axis=0).max()
-    return bool(is_away and spacing < 1) or bool(spacing < 5 and from_origin > 10 * spacing)
+    if spacing < _CLOSEST:
+        return True
+    gap = np.maximum(points.min(axis=0), -points.max(axis=0)).max()  # From the origin to the box around them.
+    return bool((spacing < 1 < gap) or (spacing < _HOUSE_WIDTH and gap > np.ptp(points, axis=0).max() / 2))
 
 
 def _from_degrees(sheet: Sheet) -> Points:
