@@ -25,12 +25,14 @@ from abm.inputs import (
     read_host_map,
     read_network,
     sheet_inside,
+    town_table_in,
     unpacked,
 )
 from abm.scenario import data_of, geography_of
 from runs.actions.table_inspection import ROWS_SHOWN, describe_table
+from runs.actions.town_inspection import SOURCES_OF_IDS, TOWN_KINDS, describe_town_file
 
-KINDS = ("table", "network", "raster", "scenario")
+KINDS = ("table", "network", "raster", "scenario", *TOWN_KINDS)
 
 Ends = tuple[int | str, ...] | None
 
@@ -50,6 +52,7 @@ def describe(
     ends: Ends,
     nodes: Path | None,
     weights: int | str | None,
+    ids: Path | None,
 ) -> Iterator[str]:
     """Yield lines on a file. Without a `kind`, the options decide, or else its name and content."""
     if kind not in (None, *KINDS):
@@ -66,6 +69,8 @@ def describe(
             f"Some options are for a {' and some for a '.join(sorted(asked))}, but {path.name} can only be one."
         )
     kind = asked.pop() if asked else None
+    if ids and kind not in SOURCES_OF_IDS:
+        raise InputError("--ids goes with --as people, --as links or --as flows.")
     if kind == "scenario":
         scenario = Scenario.load(path)
         space = geography_of(scenario).name
@@ -78,17 +83,34 @@ def describe(
         file = unpacked(file, MOST_BYTES_OF_A_SPACE, options.sheet)
         options = TableOptions(sheet=sheet)
         kind = "raster" if is_raster(file) else "network" if is_network(file) else None
-    if kind == "raster":
+    if kind is None:
+        yield from _by_header(file, options)
+    elif kind in TOWN_KINDS:
+        yield from _of_a_town(file, kind, Attachment.read(ids, MOST_BYTES_OF_A_SPACE) if ids else None, options.sheet)
+    elif kind == "raster":
         found = read_host_map(file, member=options.sheet)
         corner = (" ".join(f"{share:5.2f}" for share in row[:8]) for row in found.shares[:ROWS_SHOWN])
         yield from [f"A raster of {found.summary}", "Shares of hosts at the top left:", *corner, *_noted(found.notes)]
     elif kind == "network":
         node_table = Attachment.read(nodes, MOST_BYTES_OF_A_SPACE) if nodes else None
         yield from _network(read_network(file, ends, options.sheet, node_table, weights))
-    elif kind == "table":
-        yield from _table(file, options, by)
     else:
-        yield from _table_or_edges(file, options)
+        yield from _table(file, options, by)
+
+
+def _by_header(file: Attachment, options: TableOptions) -> Iterator[str]:
+    kind = town_table_in(file, options.sheet)
+    if kind and kind != "flows":
+        yield from _of_a_town(file, kind, None, options.sheet)
+        return
+    yield from _table_or_edges(file, options)
+    if kind == "flows":
+        yield "Note: To read it as a town's commuters, add --as flows --ids FILE, where FILE has the town's zones."
+
+
+def _of_a_town(file: Attachment, kind: str, ids: Attachment | None, sheet: str | None) -> list[str]:
+    lines, notes = describe_town_file(file, kind, ids, sheet)
+    return [*lines, *_noted(notes)]
 
 
 def _table(file: Attachment, options: TableOptions, by: str | None) -> list[str]:

@@ -33,9 +33,17 @@ Last = Annotated[str | None, typer.Option(metavar="DATE", help="The latest.")]
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Cases, weather, a network, a raster or a scenario.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Cases, weather, a network, a raster, a town's table or a scenario.")
+    ],
     kind: Annotated[
-        str | None, typer.Option("--as", metavar="table|network|raster|scenario", help="[default: by content]")
+        str | None,
+        typer.Option(
+            "--as",
+            metavar="KIND",
+            help="table, network, raster or scenario; or a town's places, people, links, zones, flows or "
+            "population (a raster). [default: by content]",
+        ),
     ] = None,
     column: Column = None,
     dates: Dates = None,
@@ -52,6 +60,9 @@ def inspect(
     ] = None,
     nodes: Annotated[Path | None, typer.Option(metavar="FILE", help="A table of the network's nodes.")] = None,
     weights: Annotated[str | None, typer.Option(metavar="NAME", help="The attribute or column of its weights.")] = None,
+    ids: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The places or zones that people, links or flows name.")
+    ] = None,
 ) -> None:
     """Show what is read from an input file."""
     options = inputs.TableOptions(
@@ -66,7 +77,7 @@ def inspect(
         last=last,
     )
     ends = columns and tuple(map(_name_or_number, columns))
-    lines = actions.describe(file, kind, options, by, ends, nodes, weights and _name_or_number(weights))
+    lines = actions.describe(file, kind, options, by, ends, nodes, weights and _name_or_number(weights), ids)
     print(*map(printable, lines), sep="\n")
 
 

@@ -65,3 +65,39 @@ def test_the_first_rows_are_shown_as_read(cli, tmp_path):
     out = cli("inspect", "a.csv", "--weeks", "iso", "--first", "2020", "--by", "serotype").out
     assert "2020-01-06 7 2 2" in " ".join(out.split())
     assert "can only be one" in cli("inspect", "a.csv", "--weeks", "iso", "--as", "network").err
+
+
+TOWN = {
+    "places.csv": "id,x,y,kind\n1,0,0,house\n2,20,0,house\n3,40,30,school",
+    "people.csv": "home,day_place\n1,3\n1,2\n2,3\n2,",
+    "links.csv": "source,target\n1,2\n2,1",
+    "zones.csv": "id,x,y,population\n1,0,0,70\n2,900,0,30\n3,0,500,5",
+    "flows.csv": "origin,destination,commuters\n1,2,9\n2,3,4",
+    "cases.csv": "id,lon,lat,date,cases\n1,110.1,-7.8,2020-01-01,4\n2,110.1,-7.8,2020-01-08,5",
+    "people.asc": "ncols 2\nnrows 1\ncellsize 50\n0 7",
+}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        ("places.csv", 0, "3 places over 40 by 30 m"),
+        ("places.csv --as places", 0, "house (2), school (1)"),
+        ("zones.csv", 0, "with 105 people"),
+        ("people.csv", 2, "add --as people --ids FILE"),
+        ("people.csv --as people --ids places.csv", 0, "4 people in 2 homes, of whom 3 spend the day elsewhere"),
+        ("links.csv --as links --ids places.csv", 0, "merged 1 repeated"),
+        ("flows.csv", 0, "add --as flows --ids FILE"),
+        ("flows.csv --as flows --ids zones.csv", 0, "9 from 1 to 2"),
+        ("people.asc --as population", 0, "7 people in 1 of 2 cells of 50.0 by 50.0 m"),
+        ("cases.csv", 0, "As cases: cases, 9 in all"),
+        ("places.csv --ids zones.csv", 2, "--ids goes with"),
+        ("places.csv --as places --sheet a", 2, "--sheet has no use"),
+    ],
+)
+def test_the_files_of_a_town_are_described(arguments, status, words, cli, tmp_path):
+    for name, text in TOWN.items():
+        (tmp_path / name).write_text(text)
+    outcome = cli("inspect", *arguments.split())
+    assert outcome.status == status
+    assert words in outcome.out + outcome.err
