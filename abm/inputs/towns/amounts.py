@@ -4,9 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from abm.inputs.cells import DASHES, Cells, distinct, matches, numbers, only
+from abm.inputs.cells import DASHES, Cells, distinct, is_empty, matches, numbers, only
 from abm.inputs.towns.sheets import Sheet
 
 _MAY_BE_THOUSANDS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -17,8 +18,8 @@ def measures_in(sheet: Sheet, column: str, *, may_be_thousands: bool = False) ->
     if may_be_thousands and sheet.body.separator != ",":
         _doubt_marks(sheet, column, "." if sheet.body.separator == ";" else ",")
     with suppress(pa.ArrowInvalid):  # Plain numbers need none of the patterns, which take far longer.
-        values = sheet[column].cast(pa.float64()).to_numpy()
-        if np.isfinite(values).all():
+        values = pc.if_else(is_empty(sheet[column]), "nan", sheet[column]).cast(pa.float64()).to_numpy()
+        if not np.isinf(values).any():
             return values
     if may_be_thousands and sheet.body.separator == ",":
         _doubt_marks(sheet, column, ",")

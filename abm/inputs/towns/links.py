@@ -59,7 +59,8 @@ def _is_header(grid: Grid, place: int, places: Index) -> bool:
     *above, row = grid.part(0, place + 1).rows()
     if any(_is_link(each, places) for each in above):
         return False
-    return row.filled == _ENDS or not _is_link(row, places)
+    headings = [row.cells[columns[0]] for columns in LINKS.columns_in(row.cells).values()]
+    return headings == _ENDS or not any(map(places.has, headings))
 
 
 def _is_link(row: Row, places: Index) -> bool:
@@ -87,7 +88,7 @@ def _without_header(file: Attachment, grid: Grid, places: Index) -> Sheet:
 
 
 def _is_title(row: Row, places: Index) -> bool:
-    return " ".join(row.filled).count(" ") >= len(row.filled) and not any(map(places.has, row.filled))
+    return len(row.filled) == 1 and " " in row.filled[0] and not places.has(row.filled[0])
 
 
 def _check_third_column(sheet: Sheet, filled: list[int], places: Index) -> None:

@@ -21,11 +21,12 @@ def town_table_in(file: Attachment, sheet: str | None) -> str | None:
 
 
 def _is_plainly(form: Form, header: list[str]) -> bool:
+    names = {squeezed(name) for name in header if name}
+    if form is PEOPLE and "dayplace" in names:
+        return True
     used = {places[0] for places in form.columns_in(header).values()}
     others = [words_of(name[:100]) for place, name in enumerate(header) if place not in used]
     if any(pattern.search(name) for pattern in CALENDAR.values() for name in others):
         return False
-    if form is not PEOPLE:
-        return True
-    names = {squeezed(name) for name in header if name}  # Home and work alone are also the ends of an edge list.
-    return "dayplace" in names or names == {"home"} or names >= {"home", "age"}
+    # Home and work, without more, are also the ends of an edge list.
+    return form is not PEOPLE or names == {"home"} or names >= {"home", "age"}

@@ -329,6 +329,11 @@ def test_a_header_alone_means_no_links():
     assert read_links(file("source,target\n"), ABC).pairs.shape == (0, 2)
 
 
+def test_ids_that_are_also_headings_make_no_header():
+    with refusal("no header"):
+        read_links(file("0,a,b\n1,b,c"), ABC)
+
+
 def test_a_link_that_looks_like_a_header_is_a_link():
     places = places_called("house1", "house2", "house3")
     assert read_links(file("house1,house2\nhouse2,house3"), places).pairs.tolist() == [[0, 1], [1, 2]]
@@ -342,6 +347,7 @@ def test_a_link_that_looks_like_a_header_is_a_link():
         ("1,2\n2,", "line 2 (2) has no target"),
         ("home,day_place\n1,2", "is no header with source and target"),
         ("1\n2", "single column"),
+        ("house 5,house 6\n1,2", "line 1 (house 5, house 6) is no header"),
         ("0,1,0,0\n1,0,1,0\n0,1,0,1\n0,0,1,0", "could be a matrix"),
         ("0 1 2\n1 2", "adjacency list"),
     ],
