@@ -39,7 +39,7 @@ def test_each_preset_plays_at_1024_pixels_with_a_guide_room_for_its_curves_and_n
         expect(page.get_by_role("button", name="Play")).to_be_visible()
         seek(page, 3 * speed)
         page.wait_for_function(HAS_A_TALL_CURVE)  # The chart arrives a moment after the clock.
-        if geography_of(abm.Scenario.load(name)).has_neighbours:
+        if geography_of(abm.Scenario.load(name)).has_map:
             assert width_of(page, "[data-chart=curves]") >= width_of(page, "[data-frame]") > 300
         else:
             expect(page.get_by_alt_text("Map of the agents")).to_have_count(0)
