@@ -24,6 +24,8 @@ Agents = NDArray[np.int64]
 NOBODY = -1
 """The infector of an infection that came from no agent."""
 
+_BLOCK = 2**18  # Agents at a time, so that no array of their numbers is as large as the space.
+
 
 class Origin(IntEnum):
     """Where an infection came from."""
@@ -74,15 +76,17 @@ def starting_populations(scenario: Scenario, laws: Laws, keys: Keys, is_host: ND
         return None
     agents = Population.naive(is_host)
     sites = is_host.shape[1]
-    if hosts_die:
-        hosts = np.flatnonzero(is_host)
-        age, steps_left = under_way(laws, Period.HOST_LIFESPAN, keys, sites, hosts)
-        agents.born.ravel()[hosts] = -age
-        agents.dies.ravel()[hosts] = steps_left
-    if vectors_die:
-        vectors = np.flatnonzero(~is_host)
-        _, steps_left = under_way(laws, Period.VECTOR_LIFESPAN, keys, sites, vectors)
-        agents.dies.ravel()[vectors] = steps_left
+    for start in range(0, is_host.size, _BLOCK):
+        block = is_host.ravel()[start : start + _BLOCK]
+        if hosts_die:
+            hosts = start + np.flatnonzero(block)
+            age, steps_left = under_way(laws, Period.HOST_LIFESPAN, keys, sites, hosts)
+            agents.born.ravel()[hosts] = -age
+            agents.dies.ravel()[hosts] = steps_left
+        if vectors_die:
+            vectors = start + np.flatnonzero(~block)
+            _, steps_left = under_way(laws, Period.VECTOR_LIFESPAN, keys, sites, vectors)
+            agents.dies.ravel()[vectors] = steps_left
     if scenario.initial:
         _set_initial_states(agents, scenario, laws, keys)
     return agents
@@ -198,15 +202,17 @@ def _at_random(
 ) -> tuple[Agents, NDArray[np.int64]]:
     """Return so many hosts of each replicate, those with the smallest draws, smallest first; and the rank of each."""
     sites = is_host.shape[1]
-    chances = draws_in_each(keys, purpose, sites, step=part)
+    width = sites - np.argmax(is_host.any(axis=0)[::-1])  # Up to the last host. In a town, most agents come after it.
+    is_host = is_host[:, :width]
+    chances = draws_in_each(keys, purpose, width, step=part)
     chances += ~is_host  # That puts the vectors behind all hosts.
-    last = min(max(counts.max(), 1), sites) - 1
+    last = min(max(counts.max(), 1), width) - 1
     likely = np.flatnonzero(is_host & (chances <= np.partition(chances, last)[:, [last]]))  # Only these need sorting.
-    row = likely // sites
-    likely = likely[np.lexsort([chances.take(likely), row])]
-    rank = np.arange(len(likely)) - np.searchsorted(row, np.arange(len(keys)))[row]
+    row = likely // width
+    site = likely[np.lexsort([chances.take(likely), row])] % width
+    rank = np.arange(len(site)) - np.searchsorted(row, np.arange(len(keys)))[row]
     is_chosen = rank < counts[row]
-    return likely[is_chosen], rank[is_chosen]
+    return (row * sites + site)[is_chosen], rank[is_chosen]
 
 
 def _poisson_times(rate: float, days: int, keys: Keys, part: int) -> NDArray[np.float64]:

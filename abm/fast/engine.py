@@ -102,8 +102,9 @@ class FastEngine(Access):
         sites.state[primed[agents.had[primed] > 0]] |= ENHANCED
         sites.phase_ends[:] = agents.phase_ends
         if has_lifespans(self.scenario):
-            sites.born[:] = agents.born
             sites.dies[:] = agents.dies
+            if agents.born.any():  # Pages that are never written to take no memory.
+                sites.born[:] = agents.born
         for part in self._parts:
             census.index_agents(part.world)
             part.make_room()

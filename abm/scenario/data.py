@@ -96,13 +96,15 @@ class File(Domain):
 
 @dataclass(frozen=True)
 class TableFile(File):
-    """A file, or a DataFrame that stands for one of some name."""
+    """A file, or a DataFrame that stands for one of some name. `headings` go in place of the columns 0, 1 and so on."""
 
     name: str
+    headings: tuple[str, ...] = ()
 
     def check(self, value: Any) -> Any:
         """Return the attachment, or raise a ValueError."""
         if hasattr(value, "columns"):
+            value = value.rename(columns=dict(enumerate(self.headings)))  # Or 0 and 1 could be taken for a row of ids.
             return Attachment(value.to_csv(index=any(value.index.names)).encode(), self.name)
         if not isinstance(value, str | Path | Attachment | None):
             raise ValueError(f"must be {self.allowed}, or a DataFrame")

@@ -204,7 +204,7 @@ class SpaceKeys(Section):
     ] = None
     links: Annotated[
         Attachment | None,
-        TableFile(MOST_BYTES_OF_A_SPACE, "links.csv"),
+        TableFile(MOST_BYTES_OF_A_SPACE, "links.csv", ("source", "target")),
         About("Table of links", "The pairs of places between which vectors fly", needs=TOWN),
     ] = None
     zones: Annotated[
@@ -228,7 +228,7 @@ class SpaceKeys(Section):
         About("Houses", "Number of houses; by default one for four people", needs=GENERATED),
     ] = None
     spacing: Annotated[
-        float, Number(0.1, 1e5), About("Spacing", "Distance between neighbouring places", "m", needs=GENERATED)
+        float, Number(1, 1e5), About("Spacing", "Distance between neighbouring places", "m", needs=GENERATED)
     ] = 20.0
     commuters: Annotated[
         float,

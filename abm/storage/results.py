@@ -28,7 +28,7 @@ _ASKED_FOR_BY = {
     "states": "some days in record.states",
     "vaccinated": "some interventions",
     "recorded": "an intervention of your own that calls today.record",
-    "districts": 'space.kind = "town"',
+    "districts": 'space.kind = "town", and to be run without --summaries-only',
     "places": 'space.kind = "town"',
 }
 

@@ -172,6 +172,6 @@ def _long_tables_of(scenario: Scenario, *, all_of_them: bool) -> list[str]:
         "states": all_of_them and scenario.record.states,
         "vaccinated": all_of_them and scenario.interventions,
         "recorded": has_own_interventions(scenario),  # It is a summary of the user's own.
-        "districts": has_places(scenario),
+        "districts": all_of_them and has_places(scenario),
     }
     return [name for name in LONG_TABLES if is_kept[name]]

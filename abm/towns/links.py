@@ -10,6 +10,8 @@ Pairs = NDArray[np.int64]
 
 _FLAT = 1e-7  # Points are in a row if they stray from it by less than this share of its length.
 _ROUNDING = 1e-9
+# A square on a grid has two triangulations. This leaves it one, so that rounding in Qhull does not choose.
+_SKEW = np.array([[1, 1e-6], [0, 1 + 0.7e-6]])
 
 
 def links_within(positions: Positions, metres: float) -> Rows:
@@ -55,7 +57,7 @@ def _triangulated(points: Positions) -> Pairs:
 
     from scipy.spatial import Delaunay  # noqa: PLC0415
 
-    triangulation = Delaunay(points)
+    triangulation = Delaunay(points @ _SKEW)
     corners = triangulation.simplices.astype(np.int64)
     sides = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2)
     too_close_to_tell = triangulation.coplanar[:, [0, 2]]  # Each with its nearest corner.

@@ -28,7 +28,7 @@ from abm.inputs import (
     town_table_in,
     unpacked,
 )
-from abm.scenario import data_of, geography_of
+from abm.scenario import FILE_KEYS, data_of, geography_of
 from runs.actions.table_inspection import ROWS_SHOWN, describe_table
 from runs.actions.town_inspection import SOURCES_OF_IDS, TOWN_KINDS, describe_town_file
 
@@ -39,8 +39,8 @@ Ends = tuple[int | str, ...] | None
 
 def describe_inputs(scenario: Scenario) -> Iterator[str]:
     """Yield a line on each file that a scenario reads."""
-    for key in ("space.file", "forcing.file"):
-        if scenario[key]:
+    for key in FILE_KEYS:
+        if scenario[key] and key != "space.nodes":  # That is a part of its network.
             yield f"{scenario[key]}: {data_of(scenario, key).summary}"
 
 

@@ -123,6 +123,17 @@ def test_places_in_a_row_or_at_one_point_are_ordinary(points, links):
     assert pairs(links_within(np.array(points, float), 100)) == set(links)
 
 
+def test_links_in_a_table_without_names_for_its_columns_are_all_that_it_has():
+    places = pd.DataFrame({"id": [0, 1, 2], "x": [0, 20, 40], "y": 0})
+    town = built(places=places, people=pd.DataFrame({"home": [0]}), links=pd.DataFrame([(1, 2)]))
+    assert town.links.tolist() == [[1, 2]]
+
+
+def test_the_squares_of_a_grid_all_get_the_same_diagonal():
+    points = 20.0 * np.indices((9, 9)).reshape(2, -1).T
+    assert set(np.diff(links_within(points, 100)).ravel()) == {1, 8, 9}
+
+
 def test_no_link_leaps_over_a_place_on_the_border_of_a_turned_grid():
     turned = (np.add.outer(np.arange(12), 1j * np.arange(12)).ravel() * 20 * np.exp(0.4j)) + 700_000 + 9e6j
     links = links_within(np.column_stack([turned.real, turned.imag]), 100)
