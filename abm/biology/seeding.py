@@ -202,7 +202,7 @@ def _at_random(
 ) -> tuple[Agents, NDArray[np.int64]]:
     """Return so many hosts of each replicate, those with the smallest draws, smallest first; and the rank of each."""
     sites = is_host.shape[1]
-    width = sites - np.argmax(is_host.any(axis=0)[::-1])  # Up to the last host. In a town, most agents come after it.
+    width = sites - np.flip(is_host.any(axis=0)).argmax()  # Up to the last host. In a town, most agents come after it.
     is_host = is_host[:, :width]
     chances = draws_in_each(keys, purpose, width, step=part)
     chances += ~is_host  # That puts the vectors behind all hosts.

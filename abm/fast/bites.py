@@ -4,24 +4,27 @@ The sources are kept as sets of bits, and so are taken in the order of their sit
 memory, which is what keeps a large city quick.
 """
 
-from abm.biology import BiteDraw, FlightDraw
+import numpy as np
+
+from abm.biology import BiteDraw
 from abm.fast.caught import pack, site_of
+from abm.fast.flights import fly
 from abm.fast.protection import factor_into, factor_out_of, target_at
-from abm.fast.rules import CHANCE, UTMOST_HOST
+from abm.fast.rules import CHANCE
 from abm.fast.town import OFF_SICK, TownState
-from abm.fast.whereabouts import is_kept_at_home, place_of_vector
+from abm.fast.town_lists import listed_ahead, listed_at, sift, vector_ahead
+from abm.fast.whereabouts import is_kept_at_home, place_of_vector, vectors_born_at
 from abm.fast.word import DEAD, PHASE, SEROTYPE, source_class
 from abm.fast.world import CAUGHT, WATCHING, World, has_measures, word_at
 from abm.numerics import (
-    Poisson,
     Purpose,
     branch,
     count_by,
     event_key,
     inlined,
-    may_have_events,
     outlined,
     poisson,
+    prefetch,
     signed,
     stream,
     uniform,
@@ -36,108 +39,76 @@ def expose_town(town: TownState | None, world: World, step: int) -> None:
     if town is None:
         return
     world.status[CAUGHT] = 0
-    flying = _fly(town, world.key, step) if town.flights > 0 else 0
+    flying = fly(town, world.key, step) if town.flights > 0 else 0
     sources = list_members(town.sources, town.listed)
-    first_vector = _let_hosts_be_bitten(town, world, sources, step)
-    _let_vectors_bite(town, world, first_vector, sources, step)
+    hosts = signed(np.searchsorted(town.listed[:sources], town.hosts))
+    _let_hosts_be_bitten(town, world, hosts, step)
+    _let_vectors_bite(town, world, hosts, sources, step)
     world.status[WATCHING] = flying + 5 * sources  # A measure of the work.
 
 
 @outlined
-def _fly(town: TownState, key: int, step: int) -> int:
-    """Move the infected vectors, and return how many there are."""
-    flying = list_members(town.flying, town.listed)
-    draws = stream(key, Purpose.FLIGHTS.value, step)
-    law = poisson(town.flights)
-    for index in range(_sift(town, 0, flying, law, draws)):
-        site = signed(town.listed[unsigned(index)])
-        own = branch(draws, site)
-        place = place_of_vector(town, site)
-        for attempt in range(count_by(law, own)):
-            place = _landing(town, place, event_key(own, attempt))
-        town.vector_places[unsigned(site - town.hosts)] = place
-    return flying
-
-
-@inlined
-def _sift(town: TownState, start: int, stop: int, law: Poisson, draws: int) -> int:
-    """Move those of a part of the list who do anything in this step to its front, and return their number."""
-    listed = town.listed
-    kept = 0
-    for index in range(start, stop):
-        site = listed[unsigned(index)]
-        listed[unsigned(kept)] = site  # It stays there only if the count grows. A branch could not be predicted.
-        kept += may_have_events(law, branch(draws, signed(site)))
-    return kept
-
-
-@inlined
-def _landing(town: TownState, place: int, attempt: int) -> int:
-    """Return the neighbour that an attempt to fly ends at, or the place itself."""
-    flyways = town.directory.flyways
-    around = flyways.vectors_around[unsigned(place)]
-    if around == 0:
-        return place
-    which = signed(uniform(attempt, FlightDraw.NEIGHBOUR.value) * around)
-    chosen = first = signed(flyways.first[unsigned(place)])
-    for link in range(first, signed(flyways.first[unsigned(place + 1)])):
-        which -= _vectors_born_at(town, signed(flyways.listed[unsigned(link)]))
-        chosen += which >= 0  # To go on past the chosen one is quicker than to mispredict where that is.
-    other = signed(flyways.listed[unsigned(chosen)])
-    lands = uniform(attempt, FlightDraw.LANDING.value) * flyways.vectors_around[unsigned(other)] < around
-    return other if lands else place
-
-
-@outlined
-def _let_hosts_be_bitten(town: TownState, world: World, sources: int, step: int) -> int:
-    """Do that for the infectious hosts, who are the first among the listed sources, and return their number."""
+def _let_hosts_be_bitten(town: TownState, world: World, hosts: int, step: int) -> None:
+    """Do that for so many infectious hosts at the start of the list."""
+    directory = town.directory
     at_home = stream(world.key, Purpose.BITES_AT_HOME.value, step)
     at_the_day_place = stream(world.key, Purpose.BITES_AT_THE_DAY_PLACE.value, step)
-    for index in range(sources):
-        site = signed(town.listed[unsigned(index)])
-        if site >= town.hosts:
-            return index
-        home = signed(town.directory.homes[unsigned(site)])
-        day_place = signed(town.directory.day_places[unsigned(site)])
+    held = 0
+    for index in range(hosts):
+        far = listed_ahead(town, index, 2, hosts)
+        prefetch(world.state, far)
+        prefetch(directory.homes, far)
+        prefetch(directory.day_places, far)
+        near = unsigned(listed_ahead(town, index, 1, hosts))
+        for place in (directory.homes[near], directory.day_places[near]):
+            prefetch(directory.first_vector, place)
+            prefetch(town.people[unsigned(place)], 0)
+        site = listed_at(town, index)
+        home = signed(directory.homes[unsigned(site)])
+        day_place = signed(directory.day_places[unsigned(site)])
         weight_at_home = 1.0
         if day_place != home and not is_kept_at_home(town, site, word_at(world, site)):
             weight_at_home = 1 - town.daytime
-            _bite_host(town, world, site, day_place, town.daytime, branch(at_the_day_place, site))
-        _bite_host(town, world, site, home, weight_at_home, branch(at_home, site))
-    return sources
+            held = _bite_host(town, world, site, day_place, town.daytime, branch(at_the_day_place, site), held)
+        held = _bite_host(town, world, site, home, weight_at_home, branch(at_home, site), held)
+    _transmit(town, world, held)
 
 
 @inlined
-def _bite_host(town: TownState, world: World, site: int, place: int, weight: float, draws: int) -> None:
+def _bite_host(town: TownState, world: World, site: int, place: int, weight: float, draws: int, held: int) -> int:
     if weight == 0:
-        return
-    vectors = _vectors_born_at(town, place)
+        return held
+    vectors = vectors_born_at(town, place)
     for number in range(count_by(poisson(town.bites * vectors * weight / _weight_of_all(town, place)), draws)):
         bite = event_key(draws, number)
         which = signed(uniform(bite, BiteDraw.TARGET.value) * vectors)
-        _transmit(town, world, site, town.directory.first_vector[unsigned(place)] + which, bite)
+        held = _hold(town, world, site, town.directory.first_vector[unsigned(place)] + which, bite, held)
+    return held
 
 
 @outlined
 def _let_vectors_bite(town: TownState, world: World, start: int, stop: int, step: int) -> None:
+    """Do that for the infectious vectors in a part of the list."""
+    directory = town.directory
     draws = stream(world.key, Purpose.BITES.value, step)
     law = poisson(town.bites)
-    for index in range(_sift(town, start, stop, law, draws)):
-        site = signed(town.listed[unsigned(index)])
+    biting = sift(town, start, stop, law, draws)
+    held = 0
+    for index in range(biting):
+        far, near = vector_ahead(town, index, biting)
+        prefetch(world.state, listed_ahead(town, index, 1, biting))
+        prefetch(town.people[unsigned(far)], 0)
+        prefetch(directory.first_member, group_of(far, BY_DAY))
+        prefetch(directory.members, directory.first_member[unsigned(group_of(near, BY_DAY))])
+        prefetch(directory.members, directory.first_member[unsigned(group_of(near, BY_NIGHT))])
+        site = listed_at(town, index)
         own = branch(draws, site)
         place = place_of_vector(town, site)
         if _weight_of_all(town, place) > 0:
             for number in range(count_by(law, own)):
                 bite = event_key(own, number)
-                if _may_transmit(world, site, bite):
-                    _transmit(town, world, site, _person_bitten(town, world, place, bite), bite)
-
-
-@inlined
-def _may_transmit(world: World, vector: int, bite: int) -> bool:
-    """Say False only if a bite infects nobody, whoever it falls on. That spares the search for its target."""
-    utmost = world.chances[CHANCE, UTMOST_HOST, unsigned(source_class(word_at(world, vector)))]
-    return has_measures(world) or uniform(bite, BiteDraw.TRANSMISSION.value) < utmost
+                held = _hold(town, world, site, _person_bitten(town, world, place, bite), bite, held)
+    _transmit(town, world, held)
 
 
 @inlined
@@ -147,12 +118,16 @@ def _person_bitten(town: TownState, world: World, place: int, bite: int) -> int:
     point = uniform(bite, BiteDraw.GROUP.value) * _weight_of_all(town, place)
     is_off_sick = point < town.daytime * town.people[unsigned(place), OFF_SICK]
     is_night = point >= town.daytime * town.people[unsigned(place), BY_DAY]
-    group = group_of(place, BY_NIGHT if is_off_sick | is_night else BY_DAY)
+    time = BY_NIGHT if is_off_sick | is_night else BY_DAY
+    group = group_of(place, time)
     first = signed(directory.first_member[unsigned(group)])
     listed = directory.first_member[unsigned(group + 1)] - first
+    is_everybody_there = town.people[unsigned(place), OFF_SICK] == 0 and town.people[unsigned(place), time] == listed
     attempt = BiteDraw.TARGET.value
     while True:
         host = signed(directory.members[unsigned(first + signed(uniform(bite, attempt) * listed))])
+        if is_everybody_there:  # That spares the wait for its word.
+            return host
         word = word_at(world, host)
         if not word & DEAD and is_night | (is_kept_at_home(town, host, word) == is_off_sick):
             return host
@@ -160,15 +135,35 @@ def _person_bitten(town: TownState, world: World, place: int, bite: int) -> int:
 
 
 @inlined
-def _transmit(town: TownState, world: World, source: int, target: int, bite: int) -> None:
-    """Let one bite pass the virus on by its own draw."""
-    word = word_at(world, source)
-    chance = world.chances[CHANCE, unsigned(target_at(world, target)), unsigned(source_class(word))]
-    if has_measures(world):
-        chance *= factor_into(world, target, word & SEROTYPE) * factor_out_of(world, source)
-    is_susceptible = word_at(world, target) & PHASE == 0
-    if is_susceptible & (uniform(bite, BiteDraw.TRANSMISSION.value) < chance):
-        _claim(town, world, target, pack(target, source, word & SEROTYPE), uniform(bite, BiteDraw.RANK.value))
+def _hold(town: TownState, world: World, source: int, target: int, bite: int, held: int) -> int:
+    """Put a bite by until the memory of its target has come, and return how many are held then."""
+    prefetch(world.state, target)
+    prefetch(town.claims, target)
+    entry = town.held[unsigned(held)]
+    entry["source"] = source
+    entry["target"] = target
+    entry["key"] = bite
+    if held + 1 < len(town.held):
+        return held + 1
+    _transmit(town, world, held + 1)
+    return 0
+
+
+@outlined
+def _transmit(town: TownState, world: World, held: int) -> None:
+    """Let each bite that is held pass the virus on by its own draw."""
+    for index in range(held):
+        entry = town.held[unsigned(index)]
+        source = entry["source"]
+        target = entry["target"]
+        word = word_at(world, source)
+        chance = world.chances[CHANCE, unsigned(target_at(world, target)), unsigned(source_class(word))]
+        if has_measures(world):
+            chance *= factor_into(world, target, word & SEROTYPE) * factor_out_of(world, source)
+        is_susceptible = word_at(world, target) & PHASE == 0
+        if is_susceptible & (uniform(entry["key"], BiteDraw.TRANSMISSION.value) < chance):
+            rank = uniform(entry["key"], BiteDraw.RANK.value)
+            _claim(town, world, target, pack(target, source, word & SEROTYPE), rank)
 
 
 @inlined
@@ -183,12 +178,6 @@ def _claim(town: TownState, world: World, target: int, entry: int, rank: float) 
     if is_first or rank < town.ranks[unsigned(index)]:
         world.caught[unsigned(index)] = entry
         town.ranks[unsigned(index)] = rank
-
-
-@inlined
-def _vectors_born_at(town: TownState, place: int) -> int:
-    first = town.directory.first_vector
-    return signed(first[unsigned(place + 1)] - first[unsigned(place)])
 
 
 @inlined

@@ -25,6 +25,7 @@ from abm.fast.reference import by_reference
 from abm.fast.rules import fill_chances, is_forced
 from abm.fast.transitions import begin_vector_life, end_life, end_phase, leave_phase, receive, replace_vector
 from abm.fast.turns import end_turn, take_turn
+from abm.fast.whereabouts import fetch_whereabouts
 from abm.fast.word import DEAD, ENHANCED, INFECTIOUS, PHASE, VECTOR
 from abm.fast.world import (
     AHEAD,
@@ -163,6 +164,7 @@ def _infect_caught(world: World, caught: int, step: int) -> None:
 def _fetch(world: World, site: int) -> None:
     prefetch(world.state, site)
     prefetch(world.phase_ends, site)
+    fetch_whereabouts(world.town, world, site)
 
 
 @outlined

@@ -14,6 +14,8 @@ from abm.space import Bits, Directory, Flyways, Sites, SiteSet, TownSpace
 from abm.storage import Snapshot
 
 OFF_SICK = 2  # The column of `TownState.people` after BY_DAY and BY_NIGHT.
+_BITE = np.dtype([("source", np.int64), ("target", np.int64), ("key", np.int64)], align=True)
+_BITES_HELD = 64
 
 
 class TownState(NamedTuple):
@@ -32,6 +34,7 @@ class TownState(NamedTuple):
         sources: The infectious agents.
         flying: The vectors that are latent or infectious. No other is moved.
         listed: Room for the members of either.
+        held: Room for some bites that have found their targets.
         claims: By site, where it is in `World.caught`, if it is there at all.
         ranks: For each of those, the rank of the bite that holds the claim.
         counts: Infections by district and by place.
@@ -48,6 +51,7 @@ class TownState(NamedTuple):
     sources: Bits
     flying: Bits
     listed: NDArray[np.uint32]
+    held: NDArray[np.void]
     claims: NDArray[np.uint32]
     ranks: NDArray[np.float64]
     counts: PlaceCounts
@@ -76,6 +80,7 @@ def town_state(scenario: Scenario, space: TownSpace, past: Snapshot | None) -> T
         sources=SiteSet(space.sites).bits,
         flying=SiteSet(space.sites).bits,
         listed=np.empty(space.sites, np.uint32),
+        held=np.empty(_BITES_HELD, _BITE),
         claims=np.zeros(space.sites, np.uint32),
         ranks=np.empty(space.sites),
         counts=PlaceCounts.start(scenario, past.place_counts if past else None),

@@ -8,7 +8,7 @@ from abm.biology import Illness, Origin
 from abm.fast.town import OFF_SICK, TownState
 from abm.fast.word import DEAD, INFECTIOUS, LATENT, STAYS_HOME, SYMPTOMATIC, VECTOR
 from abm.fast.world import DAY, LOGGED, World
-from abm.numerics import Purpose, draw, inlined, signed, unsigned
+from abm.numerics import Purpose, draw, inlined, prefetch, signed, unsigned
 from abm.results import CASES, INFECTIONS, LOG_COLUMNS, NOWHERE
 from abm.space import BY_DAY, BY_NIGHT, add, remove
 
@@ -91,3 +91,19 @@ def note_newborn_vector(town: TownState | None, site: int) -> None:
 def place_of_vector(town: TownState, site: int) -> int:
     """Return where a vector is."""
     return signed(town.vector_places[unsigned(site - town.hosts)])
+
+
+@inlined
+def vectors_born_at(town: TownState, place: int) -> int:
+    """Return V of a place."""
+    first = town.directory.first_vector
+    return signed(first[unsigned(place + 1)] - first[unsigned(place)])
+
+
+@inlined
+def fetch_whereabouts(town: TownState | None, world: World, site: int) -> None:
+    """Ask early for what else a change of an agent's phase needs."""
+    if town is not None:
+        prefetch(town.directory.homes, site)
+        prefetch(town.vector_places, site - town.hosts)
+        prefetch(world.dies, site)

@@ -51,7 +51,7 @@ def describe_town(scenario: Scenario) -> Iterator[str]:
     """Yield lines on its people, places and vectors."""
     town = geography_of(scenario).town
     width, height = np.ptp(town.positions, axis=0)
-    houses = np.count_nonzero(town.residents)
+    houses = int(np.count_nonzero(town.residents))
     yield (
         f"{town.hosts:,} people in {counted(houses, 'house')}, and {counted(town.places - houses, 'other place')}, "
         f"over {width:,.0f} by {height:,.0f} m in {counted(len(town.district_names), 'district')}"
