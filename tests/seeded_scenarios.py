@@ -13,10 +13,14 @@ import pandas as pd
 
 import abm
 from tests.support import ROOT
+from tests.towns import BY_TABLES, BY_ZONES, LINKS, TWO_RASTERS
 
 STORED = ROOT / "tests" / "stored"
 DIGESTS = STORED / "digests.json"
-TABLES = ("series", "mean", "replicates", "final_states", "seroprevalence", "states", "tree", "vaccinated", "recorded")
+TABLES = (
+    *("series", "mean", "replicates", "final_states", "seroprevalence", "states", "tree", "vaccinated", "recorded"),
+    *("districts", "places"),
+)
 
 COMMON = {
     "days": 40,
@@ -31,6 +35,7 @@ COMMON = {
 }
 LATTICE = {"space.size": 11}
 MIXED = {"space.kind": "mixed", "space.hosts": 70, "space.contacts": 2.5, "seeding.count": 3}
+TOWN = {"space.kind": "town", "vector.bites": 1, "vector.flights": 0.6, "seeding.count": 3}
 DIRECT = {"transmission.route": "direct"}
 WITH_AGES = {"host.lifespan": {"distribution": "gamma", "mean": 1500, "shape": 3}}
 CELLS = np.where(np.arange(120).reshape(10, 12) % 17 == 4, np.nan, np.arange(120).reshape(10, 12) % 3)
@@ -216,6 +221,20 @@ CHANGES = {
     "rules by site numbers": LATTICE | {"host.lifespan": 30, "interventions": [ByNumbers()]},
     "rules by site numbers in a mixed space": MIXED | {"host.lifespan": 30, "interventions": [ByNumbers()]},
     "a fixed lattice with named seeds": LATTICE | {"space.seed": 5, "space.shortcuts": 0.05, "seeding.sites": [3, 100]},
+    "a town of some size": TOWN
+    | {"space.hosts": 120, "space.houses": 40, "space.spacing": 25, "space.districts": 2, "space.seed": 3}
+    | {"space.commuters": 0.5, "space.day_place_size": 12, "space.commute": 60}
+    | {"space.daytime": 0.6, "space.vectors_per_host": 1.5, "host.stays_home": 0.5, "host.fatality": 0.1}
+    | {
+        "interventions": [
+            {"kind": "vector_control", "day": 3, "coverage": 0.3, "duration": 2, "ring": {"metres": 30, "delay": 2}},
+            {"kind": "vaccination", "day": 4, "coverage": 0.6, "region": {"districts": [1, 2, 4], "kinds": ["day_place"]}},
+            {"kind": "wolbachia", "day": 8, "coverage": 0.6, "region": {"x": [0, 60], "y": [20, 90]}},
+        ]
+    },
+    "a town of tables, with ages": TOWN | BY_TABLES | WITH_AGES | {"space.links": LINKS},
+    "a town of zones": TOWN | BY_ZONES | {"space.scale": 0.8, "space.flight_range": 50},
+    "a town on a raster": TOWN | {"space.file": TWO_RASTERS, "space.sheet": "a", "space.scale": 2},
     "weights, named nodes and dates": {
         "start_date": "2020-02-20",
         "space.edges": [(f"n{a}", f"n{(a * b + 1) % 80}", b / 4) for a in range(80) for b in (1, 3, 7)],
@@ -240,7 +259,7 @@ def digest(table):
         if pd.api.types.is_numeric_dtype(column):
             cells = [f"{value:.10g}" for value in column.to_numpy(float, na_value=np.nan)]
         else:
-            cells = column.astype(str).tolist()
+            cells = ["nan" if pd.isna(value) else str(value) for value in column]
         lines.append(" ".join([name, *cells]))
     return sha256("\n".join(lines).encode()).hexdigest()[:16]
 

@@ -1,4 +1,4 @@
-"""Small towns for tests."""
+"""Small towns for tests. The promised numbers of `seeded_scenarios` follow from these tables, so never change one."""
 
 import numpy as np
 import pandas as pd

@@ -81,6 +81,14 @@ def test_a_checkpoint_with_weights_factors_and_recorded_numbers_goes_on_to_its_s
     assert_holds(model.results(), abm.Results.load(folder / "run"))
 
 
+@pytest.mark.parametrize("model_class", [abm.DengueModel, abm.FastDengueModel])
+def test_a_checkpoint_of_a_town_goes_on_to_its_stored_run(model_class):
+    folder = STORED.with_name("format-3") / "town"
+    stored = abm.Results.load(folder / "run")
+    assert {"districts", "places"} <= set(stored._tables)
+    assert_holds(model_class(abm.Checkpoint.load(folder / "checkpoint.npz")).results(), stored)
+
+
 def test_a_sweep_opens_and_its_experiment_file_gives_it_again(cli, tmp_path):
     shutil.copy(STORED / "experiment.toml", tmp_path)
     assert cli("sweep", "experiment.toml", "--out", "again", "--no-figures").status == 0
