@@ -8,13 +8,22 @@ import pandas as pd
 from abm.running import worker_count
 from abm.storage import Report, writing_report
 from runs.progress import progress_bar
-from runs.validation import limits, theory
+from runs.validation import limits, theory, town_limits, town_theory
 from runs.validation.check import Bench, Check
 from runs.validation.counterparts import COUNTERPARTS, curves, endemic_levels
 from viz.figures import new_figure
 
 # Those that draw come first, and get a panel each.
 _OTHER_CHECKS = (limits.noise, limits.bias, limits.shortcuts, theory.final_size, theory.early_extinction)
+_TOWN_CHECKS = (
+    town_limits.one_place_as_mixed,
+    town_limits.ross_macdonald,
+    town_limits.commuters,
+    town_limits.commuters_and_flights,
+    town_theory.dispersal,
+    town_theory.first_cases,
+    town_theory.closed_houses,
+)
 
 
 def validate(
@@ -45,20 +54,23 @@ def validate_to_folder(quick: bool, workers: int | None, out: Path | None, *, fo
 def _run_checks(quick: bool, workers: int | None, report: Report | None) -> pd.DataFrame:
     overlays, overlay_panels = new_figure(3, 3, size=(13, 9))
     convergence, panels = new_figure(1, 3, size=(13, 4))
+    towns, town_panels = new_figure(2, 3, size=(13, 7.5))
     checks: list[Check] = []
-    with progress_bar("Validating", len(COUNTERPARTS) + len(_OTHER_CHECKS)) as advance:
+    with progress_bar("Validating", len(COUNTERPARTS) + len(_OTHER_CHECKS) + len(_TOWN_CHECKS)) as advance:
         for name, panel in zip(COUNTERPARTS, overlay_panels, strict=True):
             bench = Bench(quick, workers, panel)
             checks += curves(name, bench)
             checks += endemic_levels(name, bench)
             advance(1)
-        for check, panel in zip_longest(_OTHER_CHECKS, panels):
+        for check, panel in [*zip_longest(_OTHER_CHECKS, panels), *zip_longest(_TOWN_CHECKS, town_panels)]:
             checks += check(Bench(quick, workers, panel))
             advance(1)
     table = pd.DataFrame(checks).assign(passed=lambda table: table["error"] <= table["threshold"])
     if report:
         overlays.suptitle("Mean of the agents (colour) and the ODE model (dashed)")
+        towns.suptitle("Towns (colour) and what they should come to (dashed)")
         report.table("validation", table)
         report.figure("overlays", overlays)
         report.figure("convergence", convergence)
+        report.figure("towns", towns)
     return table
