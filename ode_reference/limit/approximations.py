@@ -41,9 +41,15 @@ def _of_a_town(scenario: Scenario) -> Iterator[str]:
     town = geography_of(scenario).town
     if town.hosts < _LARGE_PLACE * town.places:
         yield f"The ODE takes every place to be large. {FEWER_IN_SMALL_PLACES}"
-    if scenario.host.stays_home and scenario.host.reinfection and len(set(scenario.disease.symptomatic)) > 1:
-        yield "In the ODE a reinfected host stays at home as often as in its last new infection."
-    if scenario.host.stays_home and any(group.phase in ("latent", "infectious") for group in scenario.initial):
+    if not scenario.host.stays_home:
+        return
+    seeds_meet_immunity = scenario.seeding_place != "none" and any(group.history for group in scenario.initial)
+    if (scenario.host.reinfection or seeds_meet_immunity) and len(set(scenario.disease.symptomatic)) > 1:
+        yield (
+            "In the ODE a host that catches, or is seeded with, a serotype that it has had before stays at home as "
+            "often as in its last new infection."
+        )
+    if any(group.phase in ("latent", "infectious") for group in scenario.initial):
         yield "In the ODE some of the initial cases stay at home, and among the agents none does."
 
 

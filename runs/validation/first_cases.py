@@ -10,7 +10,7 @@ from ode_reference.town import NextGeneration
 _FIRST_DAYS = 150
 _LEFT_OVER = 0.001  # The infectious hosts and infected vectors that may remain at the end, for each case.
 _HOSTS_FOR_EACH_INFECTION = 200  # With so many, the cases of one replicate take about 0.25% from each other.
-_REPLICATES = (10, 2000)  # The least and the most.
+_LEAST_REPLICATES = 10  # The standard error comes from their spread.
 _BY_SEROTYPE = ("to_host", "to_vector", "ade_susceptibility", "ade_infectiousness")
 
 
@@ -32,8 +32,7 @@ def first_case_offspring(scenario: Scenario, *, cases: int = 4000, workers: int 
     """
     matrix = NextGeneration(scenario)
     seeds = max(1, int(scenario.expected_hosts / _HOSTS_FOR_EACH_INFECTION / (1 + matrix.mean_offspring())))
-    least, most = _REPLICATES
-    replicates = min(max(math.ceil(cases / seeds), least), most)
+    replicates = max(math.ceil(cases / seeds), _LEAST_REPLICATES)
     trial = _one_generation(scenario, matrix.serotype)
     trial = trial.replace({"seeding.count": seeds, "replicates": replicates, "days": _FIRST_DAYS})
     while True:

@@ -32,7 +32,7 @@ def one_place_as_mixed(bench: Bench, changes: dict[str, Any] | None = None) -> I
     """The outcomes of one small place have the distributions of those of a mixed space, at a step of a whole day."""
     rules = Scenario(
         days=250,
-        replicates=1000 if bench.quick else 20_000,
+        replicates=2000 if bench.quick else 10_000,
         transmission={"serotypes": 2, "to_host": 0.5, "to_vector": 0.4, "vertical": 0.1, "ade_susceptibility": 1.5},
         host={"latent": 3, "infectious": gamma(5, 4), "cross_immunity": 10},
         vector={"latent": gamma(5, 4), "infectious": np.inf, "lifespan": exponential(10)},

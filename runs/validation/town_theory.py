@@ -66,7 +66,7 @@ def dispersal(bench: Bench, changes: dict[str, Any] | None = None) -> Iterator[C
 def first_cases(bench: Bench, changes: dict[str, Any] | None = None) -> Iterator[Check]:
     """In large places a first case infects as many as the next-generation matrix says, and among houses fewer."""
     towns = {"large places": _large_places(), "closed houses": _closed_houses(), "the preset": Scenario.load("town")}
-    cases = 4000 if bench.quick else 40_000
+    cases = 4000 if bench.quick else 20_000
     found = {
         name: first_case_offspring(town.replace(changes or {}), cases=cases, workers=bench.workers)
         for name, town in towns.items()

@@ -6,6 +6,7 @@ import abm
 import ode_reference as ode
 from abm.scenario import geography_of
 from ode_reference.limit import limit_of
+from runs.validation.check import TWO_PERCENT, error_of_peak
 from runs.validation.made_towns import exponential, large_places
 
 RULES = abm.Scenario(
@@ -56,6 +57,31 @@ def test_two_places_that_are_alike_have_the_mean_field_of_the_mixed_space():
     pd.testing.assert_frame_equal(found, limit_of(mixed).mean(), rtol=1e-6)
 
 
+@pytest.mark.slow
+def test_the_agents_of_two_large_places_follow_their_mean_field_with_every_rule():
+    host = {"latent": exponential(3), "cross_immunity": exponential(4), "lasting_immunity": exponential(60)}
+    scenario = RULES.replace(
+        {
+            "days": 30,
+            "dt": 0.02,
+            "replicates": 8,
+            "space": large_places({(1, 1): 40_000, (2, 1): 60_000}, [90_000, 120_000], [(1, 2)]),
+            "transmission": {"serotypes": 2, "vertical": 0.2, "ade_susceptibility": 1.3, "ade_infectiousness": 1.5},
+            "transmission.season": {"amplitude": 0.2, "period": 20},
+            "host": host | {"lifespan": exponential(100), "fatality": 0.1, "boosting": True, "stays_home": 0.9},
+            "disease.symptomatic": [0.1, 1, 1],
+            "seeding": {"fraction": [0.5, 0.2], "interval": 10, "imports": 100},
+        }
+    )
+    model = limit_of(scenario)
+    assert not model.approximations
+    counts = ["hosts_susceptible", "hosts_infectious", "hosts_immune", "vectors_infectious"]
+    found, expected = (
+        table.pivot(index="day", columns="serotype")[counts] for table in (abm.simulate(scenario).mean, model.mean())
+    )
+    assert error_of_peak(found, expected) < TWO_PERCENT
+
+
 def test_many_places_are_pooled_by_district_and_it_says_so():
     scenario = RULES.replace({"space": {"kind": "town", "hosts": 2000, "districts": 2}})
     with pytest.warns(ode.ApproximationWarning, match="each of the 4 districts.*same few people"):
@@ -81,13 +107,13 @@ def test_too_many_districts_are_merged_with_their_neighbours():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"host.reinfection": 0.5}, "reinfected"),
+        ({"host.reinfection": 0.5}, "has had before"),
+        ({"initial": [{"share": 0.5, "had": [1]}]}, "has had before"),
         ({"initial": [{"share": 0.1, "had": [1], "phase": "infectious"}]}, "initial cases"),
     ],
 )
 def test_it_says_where_staying_home_is_not_exact(changes, words):
-    (sentence,) = limit_of(TWO_PLACES.replace({"host.stays_home": 0.5} | changes)).approximations
-    assert words in sentence
+    assert words in " ".join(limit_of(TWO_PLACES.replace({"host.stays_home": 0.5} | changes)).approximations)
 
 
 def test_the_model_of_one_population_refuses_a_town():

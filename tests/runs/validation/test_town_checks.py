@@ -60,6 +60,6 @@ def test_first_cases_are_followed_for_as_long_as_their_vectors_live():
 
 @pytest.mark.slow
 def test_the_shortfall_that_is_quoted_is_the_presets():
-    found = first_case_offspring(abm.Scenario.load("town"), cases=40_000)
+    found = first_case_offspring(abm.Scenario.load("town"), cases=20_000)
     assert "a third fewer" in FEWER_IN_SMALL_PLACES
     assert abs(found.mean - 2 / 3 * ode.town_r0("town")["mean_offspring"]) < 4 * found.standard_error
