@@ -21,6 +21,8 @@ OF_THE_WEATHER_FILE = {  # The ODE says that it leaves out the whole file.
     "forcing.last",
     "forcing.unit",
 }
+# The ODE says that it pools the places of a district, so these show only where there are several.
+BETWEEN_DISTRICTS = {"space.spacing", "space.commute", "vector.flights"}
 WITHOUT_A_TERM = OF_THE_RUN | OF_PLACES | OF_CASES | OF_THE_WEATHER_FILE
 
 
@@ -33,4 +35,6 @@ def described(scenario):
 def test_each_key_changes_the_mean_field_or_is_said_to_be_left_out(key):
     value, needs = CHANGES[key]
     base = SMALL.replace(needs)
+    if key in BETWEEN_DISTRICTS:
+        base = base.replace({"space.districts": 2})
     assert described(base) != described(base.replace({key: value}))
