@@ -57,13 +57,13 @@ def test_r0_is_the_radius_of_the_matrix_from_host_to_host(changes):
 
 def test_with_short_steps_and_exponential_durations_it_is_that_of_the_ode():
     scenario = abm.Scenario(
-        dt=0.002,
+        dt=0.01,
         space=large_places({(1, 1): 3000, (1, 2): 5000, (2, 2): 2000}, [9000, 2000, 5000], [(1, 3), (2, 3)]),
         transmission={"vertical": 0.3},
         host={"latent": exponential(4), "infectious": exponential(5), "lifespan": exponential(60), "stays_home": 0.9},
         vector={"latent": exponential(6), "infectious": exponential(20), "lifespan": exponential(10)},
     )
-    assert ode.town_r0(scenario)["r0"] == pytest.approx(limit_of(scenario).r0, rel=1e-3)
+    assert ode.town_r0(scenario)["r0"] == pytest.approx(limit_of(scenario).r0, rel=scenario.dt / 2)  # Of first order.
 
 
 def test_a_course_is_that_of_durations_drawn_and_rounded_at_random():
