@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     )
     from ode_reference.dynamics import Orbit
     from ode_reference.errors import AnalysisError
-    from ode_reference.limit import ApproximationWarning, MeanField, mean_field
+    from ode_reference.limit import ApproximationWarning, MeanField, TownMeanField, mean_field
     from ode_reference.model import Model, Parameter
     from ode_reference.models import (
         MODELS,
@@ -61,6 +61,7 @@ __all__ = [
     "Orbit",
     "Parameter",
     "SIRMortality",
+    "TownMeanField",
     "TwoStrain",
     "attractors",
     "bifurcation_curve",

@@ -6,8 +6,8 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from ode_reference.limit.approximations import ApproximationWarning
-    from ode_reference.limit.model import MeanField, limit_of, mean_field
+    from ode_reference.limit.model import MeanField, TownMeanField, limit_of, mean_field
 
-__all__ = ["ApproximationWarning", "MeanField", "limit_of", "mean_field"]
+__all__ = ["ApproximationWarning", "MeanField", "TownMeanField", "limit_of", "mean_field"]
 
 __getattr__ = door(__name__)

@@ -81,9 +81,17 @@ class MeanField(_OfScenario, MultiSerotype):
 
 
 class TownMeanField(_OfScenario, MultiPatch):
-    """What `mean_field` returns for a town: a `MultiPatch` model, with the attributes of `MeanField`."""
+    """What `mean_field` returns for a town: a `MultiPatch` model that starts as a scenario does.
+
+    Attributes:
+        scenario: The scenario.
+        hosts: Its number of hosts.
+        approximations: A sentence for each way in which the agents will differ, such as places that are pooled.
+    """
 
     def __init__(self, scenario: Scenario, **changes: Any) -> None:
+        if not geography_of(scenario).has_places:
+            raise InputError("The scenario's space is not a town. Use mean_field(scenario).")
         if not geography_of(scenario).town.vectors.any():
             raise InputError("A town without vectors has no mean-field model.")
         patches = Patches(scenario)
@@ -110,10 +118,7 @@ def limit_of(scenario: Scenario) -> MeanField | TownMeanField:
 
 
 def mean_field(scenario: ScenarioLike) -> MeanField | TownMeanField:
-    """Return the ODE model that matches a scenario, and warn if it is only an approximation.
-
-    That is a `MeanField`, or for a town a `MultiPatch` with the same `scenario`, `hosts`, `approximations` and `mean`.
-    """
+    """Return the ODE model that matches a scenario, and warn if it is only an approximation."""
     model = limit_of(as_scenario(scenario))
     if model.approximations:
         warnings.warn(" ".join(model.approximations), ApproximationWarning, stacklevel=2)

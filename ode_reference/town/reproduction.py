@@ -52,7 +52,7 @@ class NextGeneration:
 
     def __init__(self, scenario: Scenario) -> None:
         if not geography_of(scenario).has_places:
-            raise InputError(f'space.kind is "{scenario.space.kind}", and not "town". Use mean_field(scenario).r0.')
+            raise InputError("The scenario's space is not a town. Use mean_field(scenario).r0.")
         to_host = scenario.per_serotype("transmission.to_host")
         chances = np.multiply(to_host, scenario.per_serotype("transmission.to_vector"))
         self.serotype = int(chances.argmax()) + 1

@@ -116,6 +116,7 @@ def test_it_says_where_staying_home_is_not_exact(changes, words):
     assert words in " ".join(limit_of(TWO_PLACES.replace({"host.stays_home": 0.5} | changes)).approximations)
 
 
-def test_the_model_of_one_population_refuses_a_town():
+@pytest.mark.parametrize(("model", "scenario"), [(ode.MeanField, TWO_PLACES), (ode.TownMeanField, RULES)])
+def test_each_class_refuses_the_space_of_the_other(model, scenario):
     with pytest.raises(abm.InputError, match="Use mean_field"):
-        ode.MeanField(TWO_PLACES)
+        model(scenario)
