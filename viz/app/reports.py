@@ -64,7 +64,8 @@ def town_in(library: Library, run: Path) -> Report | None:
     """Draw the tables that a run has if it was in a town. Its maps of residents are shown if the folder has them."""
     if not table_path(run, "places").exists():
         return None
-    places, mean = library.table(run, "places"), library.table(run, "mean")
+    places = library.table(run, "places")
+    mean = library.table(run, "mean")
     start = mean["date"].iloc[0].date() if "date" in mean else None
     course = Course(mean, start, len(library.table(run, "replicates")))
     report = Report("where in the town")
@@ -72,11 +73,14 @@ def town_in(library: Library, run: Path) -> Report | None:
         library.require_inside(path)
         if path.is_file() and path.stat().st_size <= _MOST_BYTES:
             report.figures[path.stem] = pictures.png_address(path.read_bytes())
-    rows_of_a_run = len(course.days) * places["district"].nunique()
-    districts = library.table(run, "districts", max(_MOST_ROWS_OF_DISTRICTS // rows_of_a_run, 1))
     with _DRAWING:
         report.figures["places"] = _drawn(places_figure(places, course.basis))
-        if len(course.days) >= WEEK and len(districts):
+    if len(course.days) < WEEK or not table_path(run, "districts").exists():  # A sweep may keep only summaries.
+        return report
+    rows_of_a_run = len(course.days) * places["district"].nunique()
+    districts = library.table(run, "districts", max(_MOST_ROWS_OF_DISTRICTS // rows_of_a_run, 1))
+    if len(districts):  # The one replicate of a model may have a later number.
+        with _DRAWING:
             report.figures["districts"] = _drawn(districts_figure(districts, course))
     return report
 

@@ -72,7 +72,7 @@ def of_results(results: Results, limit: pd.DataFrame | None = None) -> Kinds:
         "districts": Kind(
             lambda panel: figures.draw_districts(panel, results.districts, course),
             lambda: figures.districts_figure(results.districts, course),
-            lacking=no_town or _why_no_weeks(course),
+            lacking=no_town or _why_no_weeks(course) or ("" if "districts" in tables else "It kept only summaries."),
         ),
         "seroprevalence": Kind(
             lambda panel: figures.draw_seroprevalence(panel, results),
