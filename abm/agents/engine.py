@@ -17,7 +17,7 @@ from abm.agents.host import Host
 from abm.agents.mixing import Mixing
 from abm.agents.own_rules import OwnRules, Role
 from abm.agents.protection import note_infection
-from abm.agents.town import Places
+from abm.agents.town import Whereabouts
 from abm.agents.unheeded import report_overruled_refusal, report_unheeded
 from abm.agents.vector import Vector
 from abm.agents.views import BY_SEROTYPE, BySerotype, Roster
@@ -64,7 +64,7 @@ class AgentEngine(Internals):
         edits: What a user has done to the agents.
         wiring: The contacts.
         mixing: During exposure in a mixed space, who meets whom.
-        town: In a town, its places.
+        town: In a town, who is where.
         site_being_filled: While the agents are made, the site of the next.
         follows_idle_vectors: Whether a subclass wants to see the deaths of vectors that carry nothing.
         culled: The vector that an intervention is killing just now, if any.
@@ -78,7 +78,7 @@ class AgentEngine(Internals):
         self.edits = Edits(journal, self.own_rules, self.is_host)
         self.agents: list[Carrier] = []
         self.mixing: Mixing | None = None
-        self.town = Places(model, self.space) if isinstance(self.space, TownSpace) else None
+        self.town = Whereabouts(model, self.space) if isinstance(self.space, TownSpace) else None
         self.site_being_filled = 0
         self.follows_idle_vectors = False
         self.culled: Vector | None = None

@@ -36,7 +36,7 @@ def events_of(agent: Agent, purpose: Purpose, mean: float) -> list[Event]:
     return [Event(agent, purpose, number) for number in range(count)]
 
 
-class Places:
+class Whereabouts:
     """The `town` of an `AgentEngine`. It reads the agents and the graph anew in each step, so edits count.
 
     Attributes:
