@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     )
     from abm.inputs.text import FORMULA, MEGABYTE, parse_value, read_text
     from abm.inputs.towns import (
+        MOST_PEOPLE,
         Flows,
         Links,
         People,
@@ -56,6 +57,7 @@ __all__ = [
     "MEGABYTE",
     "MOST_BYTES_OF_A_SPACE",
     "MOST_BYTES_OF_A_TABLE",
+    "MOST_PEOPLE",
     "UNSTATED",
     "VECTOR",
     "Attachment",

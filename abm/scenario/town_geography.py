@@ -107,8 +107,8 @@ class TownGeography(Geography):
     def _in_numbers(self) -> Iterator[str]:
         plan = self.plan
         people = plan.population
-        if not 0 < people <= towns.MOST_PEOPLE:
-            yield f"The town has {people:,} people, but must have from 1 to {towns.MOST_PEOPLE:,}."
+        if not 0 < people <= inputs.MOST_PEOPLE:
+            yield f"The town has {people:,} people, but must have from 1 to {inputs.MOST_PEOPLE:,}."
         elif plan.houses and plan.houses > people:
             yield f"space.houses is {plan.houses:,}, but the town has only {people:,} people to live in them."
         elif self._values["seeding.count"] > people:

@@ -7,9 +7,9 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.towns.building import town_of
     from abm.towns.links import reach_of
-    from abm.towns.plan import MOST_PEOPLE, Plan
+    from abm.towns.plan import Plan
     from abm.towns.town import Town
 
-__all__ = ["MOST_PEOPLE", "Plan", "Town", "reach_of", "town_of"]
+__all__ = ["Plan", "Town", "reach_of", "town_of"]
 
 __getattr__ = door(__name__)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from abm import inputs
 from abm.inputs import Attachment
 
-MOST_PEOPLE = 100_000_000
 _HOUSEHOLD = 4
 
 
