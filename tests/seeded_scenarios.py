@@ -228,7 +228,12 @@ CHANGES = {
     | {
         "interventions": [
             {"kind": "vector_control", "day": 3, "coverage": 0.3, "duration": 2, "ring": {"metres": 30, "delay": 2}},
-            {"kind": "vaccination", "day": 4, "coverage": 0.6, "region": {"districts": [1, 2, 4], "kinds": ["day_place"]}},
+            {
+                "kind": "vaccination",
+                "day": 4,
+                "coverage": 0.6,
+                "region": {"districts": [1, 2, 4], "kinds": ["day_place"]},
+            },
             {"kind": "wolbachia", "day": 8, "coverage": 0.6, "region": {"x": [0, 60], "y": [20, 90]}},
         ]
     },
@@ -259,7 +264,7 @@ def digest(table):
         if pd.api.types.is_numeric_dtype(column):
             cells = [f"{value:.10g}" for value in column.to_numpy(float, na_value=np.nan)]
         else:
-            cells = ["nan" if pd.isna(value) else str(value) for value in column]
+            cells = column.astype(str).where(column.notna(), "nan").tolist()
         lines.append(" ".join([name, *cells]))
     return sha256("\n".join(lines).encode()).hexdigest()[:16]
 
