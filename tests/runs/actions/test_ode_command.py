@@ -55,7 +55,7 @@ def test_bad_input_exits_with_2(arguments, message, cli):
 
 
 @pytest.mark.parametrize(
-    "name", [slow_if(name in ("serotypes", "two-strain"), name) for name in STUDIES if name != "sirc"]
+    "name", [slow_if(name in ("serotypes", "two-strain", "clustering"), name) for name in STUDIES if name != "sirc"]
 )
 def test_each_study_writes_figures_and_tables(name, cli, tmp_path):
     """`sirc` has a test of its own."""
