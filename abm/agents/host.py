@@ -8,7 +8,7 @@ from mesa.discrete_space import Cell
 from abm.agents.carrier import Carrier
 from abm.agents.guards import HOST_CHECKS, States, checked_infection
 from abm.agents.protocols import Model
-from abm.agents.town import events_of, place_by_day
+from abm.agents.town import place_by_day
 from abm.biology import CARRYING, LATER_ORDER, NOBODY, TO_HOST, Illness, Origin, Period, Phase, report_lost_seed
 from abm.errors import InputError
 from abm.numerics import Purpose
@@ -82,6 +82,7 @@ class Host(Carrier):
     def attract_bites(self) -> None:
         """In a town, be bitten while infectious: at each of its places, by its share of the weight of all there."""
         town = self._engine.town
+        town.require_biting_time(self, "attract_bites")
         daytime = self.model.parameters.space.daytime
         bites_of_a_vector = self.model.parameters.vector.bites * self.model.dt
         if place_by_day(self) == self.home:
@@ -94,7 +95,7 @@ class Host(Carrier):
         for place, weight, purpose in stays:
             if weight > 0:
                 mean = bites_of_a_vector * town.vectors_born_at(place) * weight / town.weight_of_all(place)
-                for bite in events_of(self, purpose, mean):
+                for bite in town.events_of(self, purpose, mean):
                     town.bites[town.vector_at(place, bite)].append(bite)
 
     # The course of an infection.

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from abm.agents.protocols import Agent, Model
 from abm.biology import CARRYING, BiteDraw, FlightDraw, Phase
+from abm.errors import InputError
 from abm.numerics import Purpose, event_count, event_draw
 from abm.space import BY_DAY, BY_NIGHT, TownSpace, group_of
 
@@ -21,19 +22,14 @@ class Event(NamedTuple):
     """One of the bites or flights of an agent in this step."""
 
     source: Any
+    stream: int
     purpose: Purpose
     number: int
 
     def draw(self, index: int) -> float:
         """Return one of its uniform numbers."""
         model = self.source.model
-        return event_draw(model.key, int(self.purpose), self.source.site, model.now, self.number, int(index))
-
-
-def events_of(agent: Agent, purpose: Purpose, mean: float) -> list[Event]:
-    """Return a Poisson number of them."""
-    count = event_count(agent.model.key, int(purpose), agent.site, agent.model.now, mean)
-    return [Event(agent, purpose, number) for number in range(count)]
+        return event_draw(model.key, int(self.purpose), self.stream, model.now, self.number, int(index))
 
 
 class Whereabouts:
@@ -51,6 +47,8 @@ class Whereabouts:
         self._by_day: Counter[int] = Counter()
         self._by_night: Counter[int] = Counter()
         self._off_sick: Counter[int] = Counter()
+        self._calls: Counter[tuple[int, Purpose]] = Counter()
+        self._is_gathering = False
         self.bites: dict[Any, list[Event]] = defaultdict(list)
 
     def start_of(self, site: int) -> dict[str, Any]:
@@ -64,6 +62,7 @@ class Whereabouts:
     def gather_bites(self, hosts: Sequence[Any], vectors: Sequence[Any]) -> None:
         """Let the infected vectors fly, and then the infectious bite and be bitten."""
         self.bites.clear()
+        self._calls.clear()
         for vector in vectors:
             if vector.phase in CARRYING:
                 vector.fly()
@@ -71,12 +70,31 @@ class Whereabouts:
         self._by_day = Counter(map(place_by_day, living))
         self._by_night = Counter(host.home for host in living)
         self._off_sick = Counter(host.home for host in living if _is_off_sick(host))
-        for host in living:
-            if host.phase is Phase.INFECTIOUS:
-                host.attract_bites()
-        for vector in vectors:
-            if vector.phase is Phase.INFECTIOUS:
-                vector.bite()
+        self._is_gathering = True
+        try:
+            for host in living:
+                if host.phase is Phase.INFECTIOUS:
+                    host.attract_bites()
+            for vector in vectors:
+                if vector.phase is Phase.INFECTIOUS:
+                    vector.bite()
+        finally:
+            self._is_gathering = False
+
+    def events_of(self, agent: Agent, purpose: Purpose, mean: float) -> list[Event]:
+        """Return a Poisson number of them. A subclass that asks again in the same step gets new ones."""
+        stream = agent.site + self._calls[agent.site, purpose] * len(self._model.internals.agents)
+        self._calls[agent.site, purpose] += 1
+        count = event_count(self._model.key, int(purpose), stream, self._model.now, mean)
+        return [Event(agent, stream, purpose, number) for number in range(count)]
+
+    def require_biting_time(self, source: Any, method: str) -> None:
+        """Refuse bites that could infect nobody."""
+        if not self._is_gathering or source.phase is not Phase.INFECTIOUS:
+            raise InputError(
+                f"{method}() is for an infectious agent, while a step gathers its bites. For more bites, override it "
+                "and call it again there. To infect an agent, call infect(serotype)."
+            )
 
     def vectors_born_at(self, place: int) -> int:
         """Return V of a place."""

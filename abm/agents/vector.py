@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from abm.agents.carrier import Carrier
 from abm.agents.guards import VECTOR_CHECKS, known_serotype
 from abm.agents.idle_vectors import die_if_due, end_of_present_life
-from abm.agents.town import events_of
 from abm.biology import CARRYING, NOBODY, TO_VECTOR, FlightDraw, Origin, Period, Phase
 from abm.numerics import Purpose
 
@@ -42,7 +41,7 @@ class Vector(Carrier):
         every place keeps its number, and vectors that carry nothing need not be moved.
         """
         town = self._engine.town
-        for attempt in events_of(self, Purpose.FLIGHTS, self.model.parameters.vector.flights * self.model.dt):
+        for attempt in town.events_of(self, Purpose.FLIGHTS, self.model.parameters.vector.flights * self.model.dt):
             if around := town.vectors_around(self.place):
                 other = town.neighbour_of(self.place, attempt)
                 if attempt.draw(FlightDraw.LANDING) * town.vectors_around(other) < around:
@@ -51,8 +50,9 @@ class Vector(Carrier):
     def bite(self) -> None:
         """In a town, bite while infectious: people at the place where it is, each drawn by weight."""
         town = self._engine.town
+        town.require_biting_time(self, "bite")
         if town.weight_of_all(self.place) > 0:
-            for bite in events_of(self, Purpose.BITES, self.model.parameters.vector.bites * self.model.dt):
+            for bite in town.events_of(self, Purpose.BITES, self.model.parameters.vector.bites * self.model.dt):
                 town.bites[town.person_at(self.place, bite)].append(bite)
 
     # The course of an infection.

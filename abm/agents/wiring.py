@@ -20,8 +20,8 @@ from abm.space import Edges, Space
 
 FIXED_SITES = (
     "A model has one agent on each site for the whole run, so none can be added, removed or moved. To take one out, "
-    'set host.phase = "dead" or agent.contacts = []; to put a newborn in its place, call agent.replace(). '
-    "The keys under space set how many there are."
+    'set host.phase = "dead", or on a lattice or network agent.contacts = []; to put a newborn in its place, call '
+    "agent.replace(). The keys under space set how many there are."
 )
 
 
