@@ -17,6 +17,11 @@ _REPLACED = (
     *("hosts", "houses", "spacing", "commuters", "day_place_size", "commute", "districts", "flight_range"),
     *("vectors_per_host", "file", "sheet", "zones", "flows", "scale"),
 )
+_WOULD_COUNT_WITHOUT = {
+    "space.vectors_per_host": "The column vectors of places.csv",
+    "space.districts": "The column district of places.csv",
+    "space.flight_range": "links.csv",
+}
 
 
 def write_town(scenario: Scenario, name: str, out: Path | None, *, force: bool) -> Path:
@@ -34,7 +39,8 @@ def write_town(scenario: Scenario, name: str, out: Path | None, *, force: bool) 
     defaults = {f"space.{key}": KEYS[f"space.{key}"].default for key in _REPLACED}
     from_tables = scenario.replace(defaults | tables)
     files = {table.name: table.content for table in tables.values()}
-    files["scenario.toml"] = as_toml(from_tables, portable=False).encode()
+    comments = "".join(f"# {line}\n" for line in _on_replaced_keys(scenario))
+    files["scenario.toml"] = (comments + as_toml(from_tables, portable=False)).encode()
 
     def is_free(folder: Path) -> bool:
         present = [name for name in files if (folder / name).exists()]
@@ -45,6 +51,13 @@ def write_town(scenario: Scenario, name: str, out: Path | None, *, force: bool) 
         for name, content in files.items():
             (folder / name).write_bytes(content)
     return folder
+
+
+def _on_replaced_keys(scenario: Scenario) -> Iterator[str]:
+    """Yield a line for each value that would count again, were a part of the tables taken out."""
+    for key, part in _WOULD_COUNT_WITHOUT.items():
+        if scenario[key] != KEYS[key].default:
+            yield f"{part} takes the place of {key} = {scenario[key]}. If you take it out, set that key again."
 
 
 def describe_town(scenario: Scenario) -> Iterator[str]:
@@ -65,3 +78,4 @@ def describe_town(scenario: Scenario) -> Iterator[str]:
         f"{counted(town.sites - town.hosts, 'vector')}; a place has {neighbours.mean():.1f} neighbours on average, "
         f"and {np.count_nonzero(neighbours == 0):,} have none"
     )
+    yield from _on_replaced_keys(scenario)

@@ -11,7 +11,7 @@ import pytest
 import abm
 import runs
 from abm.stepping import memory
-from tests.support import SMALL, assert_same_results, stepped
+from tests.support import SMALL, assert_binomial, assert_same_results, stepped
 from tests.towns import BY_ZONES, VILLAGE, from_tables, town_of
 
 MODELS = [abm.DengueModel, abm.FastDengueModel]
@@ -118,6 +118,12 @@ class Grounded(abm.Vector):
         pass
 
 
+class Greedy(abm.Vector):
+    def bite(self):
+        super().bite()
+        super().bite()
+
+
 def tree_with(**classes):
     return abm.DengueModel(VILLAGE, **classes, **{"record.tree": True}).results().tree.query("origin == 'contact'")
 
@@ -133,6 +139,13 @@ def test_a_subclass_decides_who_stays_home_where_bites_transmit_and_who_flies():
     assert tree_with(vector_class=Grounded).equals(
         abm.simulate(VILLAGE.replace({"vector.flights": 0, "record.tree": True})).tree.query("origin == 'contact'")
     )
+
+
+def test_a_vector_that_bites_twice_in_a_step_takes_new_bites():
+    space = {"kind": "town", "hosts": 2000, "houses": 1, "commuters": 0, "vectors_per_host": 0.25}
+    scenario = abm.Scenario(days=1, space=space, transmission={"serotypes": 1, "to_host": 1})
+    model = abm.DengueModel(scenario, vector_class=Greedy, **{"seeding.sites": list(range(2000, 2500))})
+    assert_binomial(model.results().replicates["infections"].item(), 2000, 1 - np.exp(-2 * 0.5 * 500 / 2000))
 
 
 def test_a_vector_that_is_moved_by_hand_bites_where_it_is_put():
@@ -155,6 +168,8 @@ def test_a_vector_that_is_moved_by_hand_bites_where_it_is_put():
         (lambda model: setattr(model.vectors[0], "place", 999), "the places 0 to"),
         (lambda model: model.hosts[0].contacts.append(model.vectors[0]), "no lasting contacts"),
         (lambda model: model.graph.add_edge(0, 200), "the places 0 to"),
+        (lambda model: model.vectors[0].bite(), "while a step gathers its bites"),
+        (lambda model: model.hosts[0].attract_bites(), "while a step gathers its bites"),
         (lambda model: model.grid[3].add_agent(model.hosts[0]), "none can be added"),
     ],
 )
@@ -236,6 +251,13 @@ def test_the_tables_that_the_command_writes_read_back_as_the_same_town(scenario,
     assert again.scenario.space.links.name == "links.csv"
     for name in results.internals.tables:
         pd.testing.assert_frame_equal(getattr(again, name), getattr(results, name), check_exact=True)
+
+
+def test_the_written_scenario_tells_of_the_keys_that_its_tables_stand_for(tmp_path):
+    runs.actions.write_town(VILLAGE.replace({"space.vectors_per_host": 5}), "", tmp_path, force=False)
+    comments = [line for line in (tmp_path / "scenario.toml").read_text().splitlines() if line.startswith("#")]
+    assert len(comments) == 1
+    assert "space.vectors_per_host = 5" in comments[0]
 
 
 def test_the_command_gives_r0_beside_what_first_cases_do_and_keeps_a_users_edits(cli, tmp_path):
