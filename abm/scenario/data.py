@@ -105,10 +105,24 @@ class TableFile(File):
         """Return the attachment, or raise a ValueError."""
         if hasattr(value, "columns"):
             value = value.rename(columns=dict(enumerate(self.headings)))  # Or 0 and 1 could be taken for a row of ids.
-            return Attachment(value.to_csv(index=any(value.index.names)).encode(), self.name)
+            return Attachment(_as_csv(value).encode(), self.name)
         if not isinstance(value, str | Path | Attachment | None):
             raise ValueError(f"must be {self.allowed}, or a DataFrame")
         return super().check(value)
+
+
+def _as_csv(table: Any) -> str:
+    """Return a DataFrame's text. Its index counts if it has a name, or is that of a matrix."""
+    is_matrix = 0 < len(table) <= len(table.columns) and set(map(str, table.index)) <= set(map(str, table.columns))
+    # pandas makes floats of whole numbers, which may be labels.
+    whole = {name: "Int64" for name, column in table.select_dtypes("floating").items() if _is_whole(column.dropna())}
+    if table.columns.is_unique:  # The reader says what is wrong with the others.
+        table = table.astype(whole)
+    return str(table.to_csv(index=any(table.index.names) or is_matrix))
+
+
+def _is_whole(numbers: Any) -> bool:
+    return bool((numbers.abs() < 1e15).all() and (numbers % 1 == 0).all())  # A float may have changed a longer one.
 
 
 class Column(Domain):

@@ -134,7 +134,10 @@ class Scenario(Section):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some dotted keys changed, as in `replace({"space.size": 51})`."""
         given = flatten({name: getattr(self, name) for name in self.model_fields_set}, KEYS)
-        flat = _spelled_out(flatten({name: value for name, value in changes.items() if name != THIS_RUN}, KEYS))
+        flat = flatten({name: value for name, value in changes.items() if name != THIS_RUN}, KEYS)
+        if "space.raster" in flat and geography_of(self).has_places:  # A town takes it for a raster of people.
+            flat.setdefault("space.kind", self.space.kind)
+        flat = _spelled_out(flat)
         for name in sorted(flat, key=lambda name: name.count(".")):  # A whole comes before any part of it.
             change(given, name, flat[name], KEYS)
         changed = type(self)(**given, **{THIS_RUN: changes.get(THIS_RUN)})
