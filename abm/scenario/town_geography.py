@@ -99,10 +99,8 @@ class TownGeography(Geography):
                 yield f"space.vectors_per_host is set, but {plan.places} states the vectors of every place."
             if plan.districts != 1 and places.districts is not None:
                 yield f"space.districts is set, but {plan.places} states the districts."
-        if plan.flows and plan.commuters != COMMUTERS:
-            flows = self.content_of("space.flows")
-            if (flows.origins == flows.destinations).any():
-                yield f"space.commuters is set, but {plan.flows} states who commutes, within the zones too."
+        if plan.flows and plan.commuters != COMMUTERS and self.content_of("space.flows").has_inner_flows:
+            yield f"space.commuters is set, but {plan.flows} states who commutes, within the zones too."
 
     def _in_numbers(self) -> Iterator[str]:
         plan = self.plan

@@ -50,7 +50,7 @@ def destinations_of(plan: Plan, people: Counts, key: int) -> Rows:
         return np.where(draws(key, Purpose.COMMUTER, len(own_zone)) < plan.commuters, own_zone, AT_HOME)
     flows = inputs.read_flows(plan.flows, plan.zones)
     # The hosts of each zone stand in a random queue: first those of its flows, then any who commute within it.
-    share = 0 if (flows.origins == flows.destinations).any() else plan.commuters
+    share = 0 if flows.has_inner_flows else plan.commuters
     queued = np.where(ranks_in(people) < np.round(share * people)[own_zone], own_zone, AT_HOME)
     order = np.lexsort([flows.destinations, flows.origins])
     commuters = apportion(round(plan.scale * flows.commuters.sum()), flows.commuters[order])

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm import inputs
-from abm.errors import InputError
+from abm.errors import InputError, listed
 from abm.numerics import Purpose, draws, replicate_key
 from abm.towns.commuting import AT_HOME, apportion, day_places_of, destinations_of, in_random_order
 from abm.towns.links import links_within, reach_of
@@ -27,6 +27,14 @@ class _Patches(NamedTuple):
     @property
     def points(self) -> Counts:
         return self.houses + self.day_places
+
+
+class _Room(NamedTuple):
+    """The middle of each cell or zone, the width and height that its patch may have, and any notes."""
+
+    centres: Positions
+    sizes: NDArray[np.float64] | float
+    notes: tuple[str, ...]
 
 
 def generate(plan: Plan) -> Town:
@@ -57,7 +65,7 @@ def generate(plan: Plan) -> Town:
         homes=homes,
         day_places=day_places_of(plan, positions, homes, people, destinations, np.flatnonzero(~is_house), day_places),
         ages=None,
-        notes=notes,
+        notes=(*notes, *_on_added_commuters(plan, people, destinations)),
     )
 
 
@@ -91,6 +99,17 @@ def _day_places_by_zone(plan: Plan, people: Counts, destinations: Rows) -> Count
     return counts if plan.flows else apportion(counts.item(), people)
 
 
+def _on_added_commuters(plan: Plan, people: Counts, destinations: Rows) -> tuple[str, ...]:
+    if not plan.flows or inputs.read_flows(plan.flows, plan.zones).has_inner_flows:
+        return ()
+    added = np.count_nonzero(destinations == np.repeat(np.arange(len(people)), people))
+    note = (
+        f"Its flows have nobody who commutes within a zone, so {added:,} more do, up to the share space.commuters. "
+        "With 0 there, the flows are all."
+    )
+    return (note,) if added else ()
+
+
 def _households(people: Counts, houses: Counts, key: int) -> Counts:
     """Return the size of each: one person, and any of the others of its zone who fall to it at random."""
     others = people - houses
@@ -101,26 +120,38 @@ def _households(people: Counts, houses: Counts, key: int) -> Counts:
 
 def _positions(plan: Plan, points: Counts) -> tuple[Positions, tuple[str, ...]]:
     """Return where the places are, and any notes. A patch is centred on its cell or zone."""
-    spacings = np.full(len(points), plan.spacing)
     if not (plan.file or plan.zones):
-        return patch_positions(points, np.zeros((1, 2)), spacings), ()
+        return patch_positions(points, np.zeros((1, 2)), np.array([plan.spacing])), ()
     sizes = extents(points)
-    notes: tuple[str, ...] = ()
-    if plan.zones:
-        centres = inputs.read_zones(plan.zones).positions
-    else:
-        raster = inputs.read_people_map(plan.file, plan.sheet)
-        centres = raster.centres
-        if raster.cell is None:
-            side = plan.spacing * sizes.max()
-            centres = centres * side
-            notes = (f"Its raster states no size of a cell, so one is {side:,.0f} m wide, which holds the fullest.",)
-        elif (fitting := (raster.cell / sizes).min(axis=1)).min() < plan.spacing:
-            spacings = np.minimum(spacings, fitting)
-            notes = (
-                f"To fit in their cells, some places are closer than space.spacing: down to {fitting.min():.3g} m.",
-            )
+    centres, room, notes = _room_of_zones(plan, points) if plan.zones else _room_of_cells(plan, sizes.max())
+    spacings = np.minimum(plan.spacing, (room / sizes).min(axis=1))
+    if (least := spacings[points > 1].min(initial=plan.spacing)) < plan.spacing:
+        within = "zones" if plan.zones else "cells"
+        notes += (f"To fit in their {within}, some places are closer than space.spacing: down to {least:.3g} m.",)
     return patch_positions(points, centres - (sizes - 1) / 2 * spacings[:, np.newaxis], spacings), notes
+
+
+def _room_of_cells(plan: Plan, largest_patch: float) -> _Room:
+    raster = inputs.read_people_map(plan.file, plan.sheet)
+    if raster.cell is not None:
+        return _Room(raster.centres, np.array(raster.cell), ())
+    side = plan.spacing * largest_patch
+    note = f"Its raster states no size of a cell, so one is {side:,.0f} m wide, which holds the fullest."
+    return _Room(raster.centres * side, np.inf, (note,))
+
+
+def _room_of_zones(plan: Plan, points: Counts) -> _Room:
+    """Give each zone the square that reaches halfway to the nearest other with places, so that none overlap."""
+    from scipy.spatial import KDTree  # noqa: PLC0415  # A heavy library, which a town on a lattice does without.
+
+    zones = inputs.read_zones(plan.zones)
+    has_places = points > 0
+    centres, own, counts = np.unique(zones.positions[has_places], axis=0, return_inverse=True, return_counts=True)
+    sides = np.full((len(points), 1), np.inf)
+    sides[has_places] = KDTree(centres).query(centres, [2], p=np.inf)[0][own.ravel()]
+    piled = zones.ids[has_places][counts[own.ravel()] > 1]
+    note = f"The zones {listed(piled)} each share their position with another, so their places lie among each other."
+    return _Room(zones.positions, sides, (note,) if len(piled) else ())
 
 
 def _districts(plan: Plan, positions: Positions, points: Counts) -> pd.Categorical:

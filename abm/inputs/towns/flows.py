@@ -28,6 +28,11 @@ class Flows:
     summary: str
     notes: list[str]
 
+    @property
+    def has_inner_flows(self) -> bool:
+        """Whether any commute within their zone. A 0 there says nothing, since a matrix has one if none was counted."""
+        return bool(self.commuters[self.origins == self.destinations].any())
+
 
 @lru_cache(4)
 def read_flows(file: Attachment, zones_file: Attachment) -> Flows:

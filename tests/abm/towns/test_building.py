@@ -183,6 +183,47 @@ def test_flows_with_a_row_within_a_zone_are_all_the_commuters():
     assert commuting(built(zones=ZONES, flows=flows)).to_numpy().tolist() == [[7, 0, 20], [10, 0, 0], [0, 4, 0]]
 
 
+def test_a_flow_of_0_within_a_zone_is_no_flow_and_a_note_tells_of_the_added_commuters():
+    matrix = FLOWS.pivot_table("commuters", "origin", "destination", fill_value=0)
+    unnamed = matrix.rename_axis(index=None, columns=None)
+    every_pair = matrix.melt(ignore_index=False, value_name="commuters").reset_index()
+    for flows in (FLOWS, matrix, unnamed, every_pair):
+        town = built(zones=ZONES, flows=flows)
+        assert commuting(town).to_numpy().tolist() == [[16, 0, 20], [10, 14, 0], [0, 4, 8]]
+        assert "so 38 more do" in town.notes[-1]
+        assert commuting(built(zones=ZONES, flows=flows, commuters=0)).to_numpy().sum() == 34
+    assert "more do" not in "".join(built(zones=ZONES, flows=FLOWS, commuters=0).notes)
+
+
+def test_zones_too_full_for_the_spacing_do_not_overlap_and_a_run_says_so():
+    zones = pd.DataFrame({"id": list("ABCDE"), "x": [0, 500, 1000, 1010, 9000], "y": 0, "people": [8000] * 3 + [0, 80]})
+    with pytest.warns(InputWarning, match="To fit in their zones, some places are closer"):
+        places = abm.simulate(Scenario(days=0, space={"kind": "town", "zones": zones})).places
+    spans = places.groupby("district", observed=True)["x"].agg(["min", "max"])
+    assert (spans["max"].to_numpy()[:-1] < spans["min"].to_numpy()[1:]).all()
+    assert (spans["max"] - spans["min"]).iloc[:3].between(480, 500).all()  # An empty zone takes no room.
+    far_zone = places.query("district == 'E'")[["x", "y"]]
+    assert KDTree(far_zone).query(far_zone, [2])[0] == pytest.approx(20)
+
+
+def test_zones_at_one_position_get_a_note():
+    assert "The zones a, b each share" in built(zones=ZONES.assign(x=[0, 0, 900], y=0)).notes[0]
+    assert not built(zones=ZONES.head(1)).notes
+
+
+def test_a_town_stays_one_when_it_is_given_a_raster_in_memory():
+    people = np.full((2, 2), 30)
+    assert town_of(Scenario.load("town").replace({"space.raster": people})).hosts == 120
+    assert Scenario().replace({"space.raster": people}).space.kind == "raster"
+
+
+def test_labels_that_pandas_holds_as_floats_are_whole_numbers():
+    places = pd.DataFrame({"id": [1.0, 2.0], "x": [0.5, 30], "y": 0, "district": [7.0, 8.0]})
+    town = built(places=places, people=pd.DataFrame({"home": [1, 2], "day_place": [2, None]}))
+    assert (town.ids.tolist(), list(town.district_names), town.day_places.tolist()) == ([1, 2], [7, 8], [1, 1])
+    assert town.positions[0, 0] == 0.5
+
+
 def test_without_flows_commuters_cross_to_near_zones_and_not_to_far_ones():
     found = commuting(built(zones=ZONES, scale=20, commute=200))
     assert found.loc["a", "b"] > 100
