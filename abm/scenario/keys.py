@@ -36,6 +36,7 @@ class About:
         needs: The settings under which it applies.
         usual: For a key that people often change, the range that they mostly stay in.
         parts: For a list of fixed length, the label of each entry.
+        unit_in_a_town: Its unit there, if that is another.
     """
 
     label: str
@@ -45,6 +46,11 @@ class About:
     needs: tuple[tuple[str, Container[Any]], ...] = ()
     usual: tuple[float, float] | None = None
     parts: tuple[str, ...] = ()
+    unit_in_a_town: str = ""
+
+    def unit_for(self, *, has_places: bool) -> str:
+        """Return its unit in some space."""
+        return (has_places and self.unit_in_a_town) or self.unit
 
 
 @dataclass(frozen=True)

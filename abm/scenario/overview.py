@@ -35,8 +35,9 @@ def scenario_line(scenario: Any, keys: Mapping[str, Key]) -> str:
 
 def scenario_html(scenario: Any, keys: Mapping[str, Key]) -> str:
     """Return the headline above a table of the departures."""
+    has_places = geography_of(scenario).has_places
     rows = [
-        [keys[name].about.label, name, text, keys[name].about.unit]
+        [keys[name].about.label, name, text, keys[name].about.unit_for(has_places=has_places)]
         for name, text in _departures(scenario, keys).items()
     ]
     parts: list[str | TextTable] = [TextTable(["Setting", "Key", "Value", "Unit"], rows, 4)] if rows else []

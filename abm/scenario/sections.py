@@ -27,7 +27,7 @@ from abm.scenario.town_geography import COMMUTERS, VECTORS_PER_HOST
 
 BySerotype = float | tuple[float, ...]
 
-DAILY = "per contact per day"  # In a town, for each bite.
+DAILY = "per contact per day"
 _ORDERS = ("First infection", "Second infection", "Later infections")
 SEROTYPE = Whole(1, MOST_SEROTYPES)
 AGENTS = Whole(0, 1_000_000_000)
@@ -281,7 +281,12 @@ class TransmissionKeys(Section):
         BySerotype,
         PerSerotype(PROBABILITY),
         About(
-            "Transmission to hosts", "Chance that a host is infected; in a town, by a bite", DAILY, "λ_VH", usual=(0, 1)
+            "Transmission to hosts",
+            "Chance that a host is infected; in a town, by a bite",
+            DAILY,
+            "λ_VH",
+            usual=(0, 1),
+            unit_in_a_town="per bite",
         ),
     ] = 0.1
     to_vector: Annotated[
@@ -294,6 +299,7 @@ class TransmissionKeys(Section):
             "λ_HV",
             VECTORS,
             usual=(0, 1),
+            unit_in_a_town="per bite",
         ),
     ] = 0.3
     vertical: Annotated[

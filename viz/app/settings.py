@@ -159,8 +159,8 @@ class Settings:
         return (key == "space.sheet" and not space.file) or (key == "space.scale" and not (space.file or space.zones))
 
     def _about(self, key: str) -> About:
-        is_by_bite = key in ("transmission.to_host", "transmission.to_vector") and has_places(self.scenario)
-        return replace(KEYS[key].about, unit="per bite") if is_by_bite else KEYS[key].about
+        about = KEYS[key].about
+        return replace(about, unit=about.unit_for(has_places=has_places(self.scenario)))
 
     def _domain_of(self, key: str) -> Any:
         """Leave out the choices that need a key which has no control yet."""

@@ -30,7 +30,8 @@ def key_label(key: str) -> str:
     if key not in KEYS:
         return literal(key)
     about = KEYS[key].about
-    return f"{about.label} ({key}, {about.unit})" if about.unit else f"{about.label} ({key})"
+    has_one_unit = about.unit and not about.unit_in_a_town  # A table of outcomes does not tell its space.
+    return f"{about.label} ({key}, {about.unit})" if has_one_unit else f"{about.label} ({key})"
 
 
 def outcome_label(outcome: str) -> str:

@@ -228,6 +228,12 @@ def test_each_point_of_a_sweep_has_its_own_town_and_its_tables(tmp_path):
     assert len(sweep.results(0).places) == 30
 
 
+def test_a_chance_of_transmission_is_shown_per_bite_only_in_a_town():
+    assert "per bite" in VILLAGE._repr_html_()
+    assert "per contact" not in VILLAGE._repr_html_()
+    assert "per contact per day" in SMALL.replace({"transmission.to_host": 0.6})._repr_html_()
+
+
 def test_the_memory_guard_counts_places_and_districts(monkeypatch):
     monkeypatch.setattr(memory, "available_memory", lambda: 50_000_000)
     scenario = abm.Scenario(space={"kind": "town"}, days=2000)
