@@ -96,29 +96,35 @@ class File(Domain):
 
 @dataclass(frozen=True)
 class TableFile(File):
-    """A file, or a DataFrame that stands for one of some name. `headings` go in place of the columns 0, 1 and so on."""
+    """A file, or a DataFrame that stands for one of some name."""
 
     name: str
-    headings: tuple[str, ...] = ()
 
     def check(self, value: Any) -> Any:
         """Return the attachment, or raise a ValueError."""
         if hasattr(value, "columns"):
-            value = value.rename(columns=dict(enumerate(self.headings)))  # Or 0 and 1 could be taken for a row of ids.
-            return Attachment(_as_csv(value).encode(), self.name)
+            return Attachment(self._as_csv(value).encode(), self.name)
         if not isinstance(value, str | Path | Attachment | None):
             raise ValueError(f"must be {self.allowed}, or a DataFrame")
         return super().check(value)
 
+    def _as_csv(self, table: Any) -> str:
+        return str(table.to_csv(index=any(table.index.names)))
 
-def _as_csv(table: Any) -> str:
-    """Return a DataFrame's text. Its index counts if it has a name, or is that of a matrix."""
-    is_matrix = 0 < len(table) <= len(table.columns) and set(map(str, table.index)) <= set(map(str, table.columns))
-    # pandas makes floats of whole numbers, which may be labels.
-    whole = {name: "Int64" for name, column in table.select_dtypes("floating").items() if _is_whole(column.dropna())}
-    if table.columns.is_unique:  # The reader says what is wrong with the others.
-        table = table.astype(whole)
-    return str(table.to_csv(index=any(table.index.names) or is_matrix))
+
+@dataclass(frozen=True)
+class TownTable(TableFile):
+    """One of a town's tables. `headings` go in place of a DataFrame's columns 0, 1 and so on."""
+
+    headings: tuple[str, ...] = ()
+
+    def _as_csv(self, table: Any) -> str:
+        table = table.rename(columns=dict(enumerate(self.headings)))  # Or 0 and 1 could be taken for a row of ids.
+        if table.columns.is_unique:  # The reader says what is wrong with the others.
+            floats = table.select_dtypes("floating")  # pandas makes them of whole numbers, which may be ids.
+            table = table.astype({name: "Int64" for name in floats if _is_whole(floats[name].dropna())})
+        is_matrix = 0 < len(table) <= len(table.columns) and set(map(str, table.index)) <= set(map(str, table.columns))
+        return str(table.to_csv()) if is_matrix else super()._as_csv(table)
 
 
 def _is_whole(numbers: Any) -> bool:

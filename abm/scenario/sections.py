@@ -6,7 +6,7 @@ from datetime import date
 from typing import Annotated, Any
 
 from abm.inputs import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
-from abm.scenario.data import NODES, SITES, ClassShares, Column, File, Period, TableFile
+from abm.scenario.data import NODES, SITES, ClassShares, Column, File, Period, TableFile, TownTable
 from abm.scenario.domains import (
     FLAG,
     MOST_SEROTYPES,
@@ -194,27 +194,27 @@ class SpaceKeys(Section):
     ] = None
     places: Annotated[
         Attachment | None,
-        TableFile(MOST_BYTES_OF_A_SPACE, "places.csv"),
+        TownTable(MOST_BYTES_OF_A_SPACE, "places.csv"),
         About("Table of places", "The id and position of each place", needs=TOWN),
     ] = None
     people: Annotated[
         Attachment | None,
-        TableFile(MOST_BYTES_OF_A_SPACE, "people.csv"),
+        TownTable(MOST_BYTES_OF_A_SPACE, "people.csv"),
         About("Table of people", "The home and day place of each person", needs=TOWN),
     ] = None
     links: Annotated[
         Attachment | None,
-        TableFile(MOST_BYTES_OF_A_SPACE, "links.csv", ("source", "target")),
+        TownTable(MOST_BYTES_OF_A_SPACE, "links.csv", ("source", "target")),
         About("Table of links", "The pairs of places between which vectors fly", needs=TOWN),
     ] = None
     zones: Annotated[
         Attachment | None,
-        TableFile(MOST_BYTES_OF_A_SPACE, "zones.csv"),
+        TownTable(MOST_BYTES_OF_A_SPACE, "zones.csv"),
         About("Table of zones", "The position and population of each district", needs=TOWN),
     ] = None
     flows: Annotated[
         Attachment | None,
-        TableFile(MOST_BYTES_OF_A_SPACE, "flows.csv"),
+        TownTable(MOST_BYTES_OF_A_SPACE, "flows.csv"),
         About("Table of flows", "The commuters between zones", needs=TOWN),
     ] = None
     scale: Annotated[
