@@ -24,12 +24,12 @@ def visit(browser):
     context, faults = browser.new_context(viewport={"width": 1440, "height": 900}), []
     context.set_default_timeout(90_000)
 
-    def open_page(address):
+    def open_page(address, query=""):
         page = context.new_page()
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda sent: sent.url.startswith((address, "data:", "blob:")) or faults.append(sent.url))
-        page.goto(address)
+        page.goto(address + query)
         return page
 
     yield open_page

@@ -60,9 +60,10 @@ def test_the_preset_is_played_read_seeded_and_passed_on(page):
     expect(control(page, "interventions.0.ring.metres")).to_have_value("60")
 
 
-def test_another_seed_gives_another_town_unless_the_space_has_its_own(page, address):
+def test_another_seed_gives_another_town_unless_the_space_has_its_own(visit, address):
     def picture(query):
-        page.goto(f"{address.rstrip('/')}/?scenario=town&space.hosts=400&seeding.count=0&{query}")
+        # Each gets a tab, since a page that is left while it loads logs that its connection is gone.
+        page = visit(address, f"?scenario=town&space.hosts=400&seeding.count=0&{query}")
         return page.get_attribute("[data-frame]", "src")
 
     assert picture("seed=5") != picture("seed=6") == picture("seed=5&space.seed=6")
