@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import ode_reference
+from abm.errors import gathering_notes
 from runs import actions, validation
 from runs.cli.options import Force, Out, ScenarioName, Settings, load_scenario
 
@@ -15,7 +16,8 @@ def town(source: ScenarioName, settings: Settings = None, out: Out = None, force
     print(f"The tables, and a scenario.toml that reads them, are in {folder}", flush=True)
     try:
         theory = ode_reference.town_r0(scenario)
-        measured = validation.first_case_offspring(scenario)
+        with gathering_notes():  # They would repeat the town's.
+            measured = validation.first_case_offspring(scenario)
     except ode_reference.AnalysisError as error:
         print(f"It has no R0. {error}")
         return
