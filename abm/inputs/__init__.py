@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         attach_graph,
         attach_matrix,
         is_network,
+        mutual_edges,
         read_network,
     )
     from abm.inputs.rasters import HostMap, attach_array, is_raster, read_host_map
@@ -83,6 +84,7 @@ __all__ = [
     "daily_of",
     "is_network",
     "is_raster",
+    "mutual_edges",
     "overview_of",
     "parse_value",
     "read_cases",

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from abm.numerics import compiled
 from abm.space.contacts import Contacts, Sites, contacts_along
-from abm.towns import Town
+from abm.towns import Town, ranks_in
 
 Numbers = NDArray[np.int32]
 
@@ -99,7 +99,7 @@ def _fill_groups(members: Numbers, next_member: Numbers, homes: Numbers, day_pla
 def _runs(first: Numbers, groups: Sites) -> Sites:
     """Return the numbers from `first[group]` up to `first[group + 1]`, for each of some groups in turn."""
     lengths = first[groups + 1] - first[groups]
-    return np.arange(lengths.sum()) + np.repeat(first[groups] - (lengths.cumsum() - lengths), lengths)
+    return np.repeat(first[groups], lengths) + ranks_in(lengths)
 
 
 def _starts(sizes: NDArray[np.integer]) -> Numbers:

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.numerics import pack, unpack
+from abm import inputs
+from abm.numerics import pack
 from abm.towns.town import Positions, Rows
 
 Pairs = NDArray[np.int64]
@@ -20,7 +21,7 @@ def links_within(positions: Positions, metres: float) -> Rows:
     Of several places at one point, each is linked to the one before it there, and to the first at each neighbouring
     point. To link them all with all would take the square of their number.
     """
-    points, first_at_point, point_of = np.unique(positions @ [1, 1j], return_index=True, return_inverse=True)
+    points, first_at_point, point_of = np.unique(_as_complex(positions), return_index=True, return_inverse=True)
     edges = _triangulated(np.column_stack([points.real, points.imag]))
     edges = edges[abs(points[edges[:, 0]] - points[edges[:, 1]]) <= reach_of(metres)]
     by_point = np.argsort(point_of, kind="stable")
@@ -32,7 +33,9 @@ def links_within(positions: Positions, metres: float) -> Rows:
     both_ways = np.concatenate([edges, edges[:, ::-1]])
     beside = coo_array((np.ones(len(both_ways), np.bool_), tuple(both_ways.T)), shape=(len(points), len(points)))
     places, neighbouring_points = beside.tocsr()[point_of].nonzero()
-    return _in_order(np.concatenate([at_one_point, np.column_stack([places, first_at_point[neighbouring_points]])]))
+    between_points = np.column_stack([places, first_at_point[neighbouring_points]])
+    links, _ = inputs.mutual_edges(np.concatenate([at_one_point, between_points]))
+    return links.astype(np.int32)
 
 
 def reach_of(metres: float) -> float:
@@ -40,10 +43,9 @@ def reach_of(metres: float) -> float:
     return metres * (1 + _ROUNDING)
 
 
-def _in_order(pairs: Pairs) -> Rows:
-    """Return pairs of places sorted, each once and with the lower first."""
-    packed = np.sort(pack(pairs.min(axis=1), pairs.max(axis=1)))
-    return np.column_stack(unpack(packed[np.diff(packed, prepend=-1) > 0])).astype(np.int32)
+def _as_complex(points: Positions) -> NDArray[np.complex128]:
+    """Return each x and y as one number, which can be sorted, and whose `abs` is its length."""
+    return np.asarray(points @ [1, 1j], np.complex128)
 
 
 def _triangulated(points: Positions) -> Pairs:
@@ -69,7 +71,7 @@ def _without_leaps(points: Positions, sides: Pairs) -> Pairs:
 
     Rounding bends a row of places on the border, which then gets flat triangles. The long side of one is no edge.
     """
-    steps = (points[sides[..., 1]] - points[sides[..., 0]]) @ [1, 1j]
+    steps = _as_complex(points[sides[..., 1]] - points[sides[..., 0]])
     lengths = abs(steps)
     twice_the_area = abs((steps[:, 0] * steps[:, 1].conj()).imag)
     flat = np.flatnonzero(twice_the_area <= _FLAT * lengths.max(axis=1) ** 2)

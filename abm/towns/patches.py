@@ -12,7 +12,7 @@ Counts = NDArray[np.int64]
 _ROW_HEIGHT = math.sqrt(3) / 2  # In spacings.
 
 
-def ranks_in(sizes: Counts) -> Counts:
+def ranks_in(sizes: NDArray[np.integer]) -> Counts:
     """Return 0, 1, 2 and so on for the members of each of some groups in turn."""
     return np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
 
