@@ -18,12 +18,17 @@ _LONGEST_NAME = 40
 
 
 class MapOfAgents:
-    """A space with one agent at each site. A click chooses a site."""
+    """A space with one agent at each site. A click chooses a site.
+
+    Attributes:
+        needs_links: Whether its links are drawn unasked, since no tiling shows who are neighbours.
+    """
 
     def __init__(self, scenario: Scenario, width: int) -> None:
         self._scenario = scenario
         self._space = space_of(scenario)
         self._canvas = Canvas.of(self._space, width)
+        self.needs_links = self._space.tiling is None
 
     def image(self, agents: Population, colouring: str) -> str:
         """Return the address of a picture."""
@@ -38,10 +43,8 @@ class MapOfAgents:
         ]
         return {"size": self._canvas.sites.shape[::-1], "legend": legend}
 
-    def links(self, space_key: int, *, with_shortcuts: bool) -> str:
+    def links(self, space_key: int) -> str:
         """Return an SVG path of the first few thousand edges of a network, or shortcuts."""
-        if self._space.tiling is not None and not with_shortcuts:
-            return ""
         links = self._canvas.links(self._space.far_contacts(space_key))
         return "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*pair.flat) for pair in links)
 
@@ -61,6 +64,8 @@ class MapOfAgents:
 
 class MapOfPlaces:
     """A town. A click chooses a spot, which is a place or a few that are too close to draw apart."""
+
+    needs_links = False
 
     def __init__(self, scenario: Scenario, width: int) -> None:
         self._scenario = scenario
@@ -85,7 +90,7 @@ class MapOfPlaces:
             "bar": {"pixels": metres / self._canvas.scale, "words": words},
         }
 
-    def links(self, space_key: int, *, with_shortcuts: bool) -> str:
+    def links(self, space_key: int) -> str:
         """Return none, since they would hide the houses."""
         return ""
 

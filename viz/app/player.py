@@ -178,8 +178,7 @@ class Player:
         timeline = Timeline(wish.scenario, wish.engine, wish.replicate)
         if geography_of(wish.scenario).has_map:
             self._map = map_of(wish.scenario, _WIDTH)
-            key = timeline.latest.internals.space_key
-            self._links = {wanted: self._map.links(key, with_shortcuts=wanted) for wanted in (False, True)}
+            self._links = self._map.links(timeline.latest.internals.space_key)
         self.timeline = timeline
         self._run = wish.run
 
@@ -221,7 +220,7 @@ class Player:
         assert self._map
         picture = self._map.frame(wish.colouring_in_use) | {
             "image": self._map.image(agents, wish.colouring_in_use),
-            "links": self._links[wish.shortcuts],
+            "links": self._links if wish.shortcuts or self._map.needs_links else "",
             "baseline": "",
             "marks": [],
             "agent": [],
