@@ -289,9 +289,12 @@ class AgentEngine(Internals):
 
     def _place_of_infection(self, agent: Carrier, origin: Origin, infector: int) -> int:
         """That is where the vector is: the one that is infected, or else the one that bites."""
-        vector = agent if isinstance(agent, Vector) or infector == NOBODY else self.agents[infector]
-        is_local = origin in (Origin.CONTACT, Origin.VERTICAL)
-        return vector.place if is_local and isinstance(vector, Vector) else NOWHERE
+        if origin not in (Origin.CONTACT, Origin.VERTICAL):
+            return NOWHERE
+        if isinstance(agent, Vector):
+            return agent.place
+        source = None if infector == NOBODY else self.agents[infector]
+        return source.place if isinstance(source, Vector) else NOWHERE
 
     def _count(self) -> None:
         self.edits.examine()

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from typing import Any
 
@@ -112,7 +112,8 @@ class Population:
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Return each array that it has by its name."""
-        return {name: values for name, values in vars(self).items() if values is not None}
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: values for name, values in arrays.items() if values is not None}
 
     def take(self, sites: NDArray[np.int64] | int) -> "Population":
         """Return the entries of some sites, or one row."""

@@ -129,7 +129,7 @@ def _person_bitten(town: TownState, world: World, place: int, bite: int) -> int:
         if is_everybody_there:  # That spares the wait for its word.
             return host
         word = word_at(world, host)
-        if not word & DEAD and is_night | (is_kept_at_home(town, host, word) == is_off_sick):
+        if not word & DEAD and (is_night or is_kept_at_home(town, host, word) == is_off_sick):
             return host
         attempt += 1
 

@@ -63,7 +63,9 @@ def note_host_infection(
     town.counts.by_district[CASES, day, district] += is_case
     if origin == _CONTACT:
         town.counts.by_place[unsigned(place_of_vector(town, infector))] += 1
-    word = word & ~(SYMPTOMATIC | STAYS_HOME) | SYMPTOMATIC * is_case
+    word &= ~(SYMPTOMATIC | STAYS_HOME)
+    if is_case:
+        word |= SYMPTOMATIC
     if town.stays_home > 0 and is_case and draw(world.key, Purpose.STAYING_HOME.value, site, step) < town.stays_home:
         word |= STAYS_HOME
     return word

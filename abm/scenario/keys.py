@@ -50,7 +50,9 @@ class About:
 
     def unit_for(self, *, has_places: bool) -> str:
         """Return its unit in some space."""
-        return (has_places and self.unit_in_a_town) or self.unit
+        if has_places and self.unit_in_a_town:
+            return self.unit_in_a_town
+        return self.unit
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,7 @@ class Patches:
         if len(sites):
             seeds = np.bincount(self._of_hosts[sites[sites < self._town.hosts]], minlength=len(groups))
             parameters["seeded"] = seeds / groups
-            parameters["seed_fraction"] = np.sign(parameters["seed_fraction"])
+            parameters["seed_fraction"] = np.sign(parameters["seed_fraction"])  # 1 for each serotype that is seeded.
         return parameters
 
     def seeded_vectors(self) -> NDArray[np.float64]:
