@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from abm.inputs.ages import Pyramid, read_pyramid, read_serosurvey
     from abm.inputs.archives import sheet_inside, unpacked
     from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
     from abm.inputs.cells import read_cells
@@ -74,6 +75,7 @@ __all__ = [
     "People",
     "PeopleMap",
     "Places",
+    "Pyramid",
     "Table",
     "TableOptions",
     "Zones",
@@ -100,7 +102,9 @@ __all__ = [
     "read_people",
     "read_people_map",
     "read_places",
+    "read_pyramid",
     "read_rain",
+    "read_serosurvey",
     "read_text",
     "read_zones",
     "sheet_inside",

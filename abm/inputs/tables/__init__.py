@@ -7,29 +7,38 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.inputs.tables.cases import cases_of, checked_cases, read_cases
     from abm.inputs.tables.faults import NoDatesError
+    from abm.inputs.tables.layout import Layout, layout_with_header, layout_without_header
     from abm.inputs.tables.options import TableOptions
     from abm.inputs.tables.overview import Overview, overview_of
     from abm.inputs.tables.rain import daily_rain_of, read_rain
     from abm.inputs.tables.rain_gauges import rain_columns
-    from abm.inputs.tables.table import Table
+    from abm.inputs.tables.spellings import is_year, parts_of
+    from abm.inputs.tables.table import MOST_ROWS, Table, attach_table
     from abm.inputs.tables.traps import catch_columns, catches_of, label_columns
     from abm.inputs.tables.weather import Daily, daily_of, read_daily
     from abm.inputs.tables.weather_rows import place_columns
 
 __all__ = [
+    "MOST_ROWS",
     "Daily",
+    "Layout",
     "NoDatesError",
     "Overview",
     "Table",
     "TableOptions",
+    "attach_table",
     "cases_of",
     "catch_columns",
     "catches_of",
     "checked_cases",
     "daily_of",
     "daily_rain_of",
+    "is_year",
     "label_columns",
+    "layout_with_header",
+    "layout_without_header",
     "overview_of",
+    "parts_of",
     "place_columns",
     "rain_columns",
     "read_cases",

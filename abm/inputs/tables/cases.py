@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError, report
-from abm.inputs.attachment import MOST_BYTES_OF_A_TABLE, Attachment
 from abm.inputs.tables.counts import counts_of
 from abm.inputs.tables.options import TableOptions
 from abm.inputs.tables.repeats import UNTYPED
-from abm.inputs.tables.table import Table
+from abm.inputs.tables.table import Table, attach_table
 
 
 def read_cases(
@@ -56,11 +55,7 @@ def read_cases(
         first=first,
         last=last,
     )
-    if isinstance(source, pd.DataFrame):
-        has_index = isinstance(source.index, pd.DatetimeIndex | pd.PeriodIndex) or any(source.index.names)
-        file = Attachment(source.to_csv(index=has_index).encode(), "the cases")
-    else:
-        file = Attachment.read(source, MOST_BYTES_OF_A_TABLE)
+    file = attach_table(source, "the cases")
     table = Table(file, options)
     cases = cases_of(table, by)
     report(file, table.notes)

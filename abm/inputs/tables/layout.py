@@ -45,12 +45,22 @@ def layout_of(grid: Grid) -> Layout:
         start = _start_of_data(head, grid.sample(min(_ROWS_SAMPLED, most_rows)).rows())
         main = _main_header(head[:start])
         if main is None:
-            nothing = [""] * len(grid.columns)
-            return Layout(_text_of(head[:start]), _names(nothing), nothing, grid.part(start), None)
-    top = main - 1 if main and _heads_groups(head[main - 1], head[main]) else main
+            return layout_without_header(grid, head, start)
     end = main + 1
     while end < min(len(head) - 1, main + 4) and _goes_on(head[end], head[main]):
         end += 1
+    return layout_with_header(grid, head, main, end)
+
+
+def layout_without_header(grid: Grid, head: list[Row], start: int) -> Layout:
+    """Return the layout of a table whose columns have no names. `head` holds its first rows."""
+    nothing = [""] * len(grid.columns)
+    return Layout(_text_of(head[:start]), _names(nothing), nothing, grid.part(start), None)
+
+
+def layout_with_header(grid: Grid, head: list[Row], main: int, end: int) -> Layout:
+    """Return the layout of a table that has its names in the row `main`, and its data from the row `end` on."""
+    top = main - 1 if main and _heads_groups(head[main - 1], head[main]) else main
     cells, remarks = _joined(head[top:end], main - top)
     return Layout(_text_of(head[:main]), _names(cells), remarks, grid.part(end), head[main])
 

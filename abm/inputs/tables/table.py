@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from abm.errors import InputError, did_you_mean, listed
 from abm.inputs.attachment import MOST_BYTES_OF_A_TABLE, Attachment
 from abm.inputs.cells import (
     CALENDAR,
     Cells,
+    Grid,
     Mask,
     Meaning,
     Row,
@@ -40,6 +43,14 @@ def _in_narrow_digits(text: bytes, _notes: list[str]) -> bytes:
     return re.sub(rb"\xef\xbc([\x8d-\x99])", lambda wide: bytes([wide[1][0] - 0x60]), text)
 
 
+def attach_table(source: str | Path | pd.DataFrame, name: str) -> Attachment:
+    """Return a file, or a DataFrame as if it were a file of that `name`."""
+    if not isinstance(source, pd.DataFrame):
+        return Attachment.read(source, MOST_BYTES_OF_A_TABLE)
+    has_index = isinstance(source.index, pd.DatetimeIndex | pd.PeriodIndex) or any(source.index.names)
+    return Attachment(source.to_csv(index=has_index).encode(), name)
+
+
 class Table:
     """The rows below a file's header, with a row for each period if it had a column for each.
 
@@ -65,16 +76,16 @@ class Table:
         self.added_up: list[str] = []
         self._samples: dict[str, list[str]] = {}
         with self.naming_the_file():
-            layout = layout_of(grid)
-            if len(layout.body) > MOST_ROWS:
-                raise InputError(f"it has {len(layout.body):,} rows, and the limit is {MOST_ROWS:,}")
-            self._check_widths(layout)
-            self.title, self.names, remarks, self.body, self._header = lengthened(layout, MOST_ROWS, self.notes)
+            self.title, self.names, remarks, self.body, self._header = self._laid_out(grid)
             self._remarks = dict(zip(self.names, remarks, strict=True))
             self._places = {name: place for place, name in enumerate(self.names)}
-            # A place may be called "Trinidad and Tobago".
-            for condition in filter(None, re.split(r" and (?=(?:(?! and ).)*=)", options.where or "")):
-                self._keep(condition.strip())
+            self.keep(options.where)
+
+    def keep(self, where: str | None) -> None:
+        """Keep the rows that meet some conditions, which are joined by "and"."""
+        # A place may be called "Trinidad and Tobago".
+        for condition in filter(None, re.split(r" and (?=(?:(?! and ).)*=)", where or "")):
+            self._keep(condition.strip())
 
     @contextmanager
     def naming_the_file(self) -> Iterator[None]:
@@ -152,6 +163,13 @@ class Table:
         if is_lone.any():
             is_lone &= matches(self.body.columns[0], r"\S+ \S+ \S+|:\s")
         return is_lone
+
+    def _laid_out(self, grid: Grid) -> Layout:
+        layout = layout_of(grid)
+        if len(layout.body) > MOST_ROWS:
+            raise InputError(f"it has {len(layout.body):,} rows, and the limit is {MOST_ROWS:,}")
+        self._check_widths(layout)
+        return lengthened(layout, MOST_ROWS, self.notes)
 
     def _check_widths(self, layout: Layout) -> None:
         """A comma inside a number pushes the rest of its row beyond the header."""

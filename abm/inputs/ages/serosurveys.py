@@ -1,0 +1,189 @@
+"""A serosurvey: by age, how many people were tested for antibodies, and how many had them."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abm.errors import InputError, listed, report
+from abm.inputs.ages.bands import Band, bands_of, without_subtotals
+from abm.inputs.ages.headings import Role
+from abm.inputs.ages.labels import OLDEST, Label, Shape
+from abm.inputs.ages.outcomes import Outcomes, outcome_columns, outcomes_of
+from abm.inputs.ages.table import AgeTable
+from abm.inputs.cells import words_of
+from abm.inputs.tables import attach_table
+
+AGES = ["age_from", "age_to"]
+COLUMNS = [*AGES, "tested", "positive"]
+
+_NAME = "the serosurvey"
+_WHERE = "the option where"
+_OF_A_SURVEY = re.compile(
+    r"((survey|study|site|sample|sampling) )?(name|survey|study|site|place|location|country|city|town|region|round"
+    r"|year|ano|tahun|pais|ciudad|cidade|sitio|lugar|local|localidade?|municipio|estudi?o|encuesta|lokasi|kota)( id)?"
+)
+
+
+def read_serosurvey(
+    source: str | Path | pd.DataFrame, *, where: str | None = None, sheet: str | None = None
+) -> pd.DataFrame:
+    """Return a table of `age_from`, `age_to`, `tested` and `positive`, with a row for each band of age.
+
+    A band runs from `age_from` up to, but without, `age_to`, in years. That is inf for an open band, and equals
+    `age_from` where only the middle is known. Whatever is left out or chosen gives an `InputWarning`.
+
+    Args:
+        source: A file of text, a workbook or Parquet, or a DataFrame that looks like one or like the result.
+        where: COLUMN=VALUE to take one of several surveys, or COLUMN=* to pool them.
+        sheet: The sheet of a workbook, or the file in a zip.
+    """
+    if isinstance(source, pd.DataFrame) and set(COLUMNS) <= set(source.columns) <= {*COLUMNS, "share", "fitted"}:
+        if where is not None:
+            raise InputError(f"where is {where}, but {_NAME} has no column that tells surveys apart.")
+        return _checked(source)
+    table = AgeTable(attach_table(source, _NAME), sheet)
+    survey = serosurvey_of(table, where)
+    report(table.file, table.notes)
+    return survey
+
+
+def serosurvey_of(table: AgeTable, where: str | None) -> pd.DataFrame:
+    """Return the survey in a table, and add to its notes."""
+    with table.naming_the_file():
+        if table.counts_by_band:
+            raise InputError("it has a column for each band of age. Save it with a row for each")
+        table.keep(where)
+        columns = outcome_columns(table)
+        table.keep_ages(columns.names)
+        if columns.result and columns.tested and _counts_rows(table.texts(columns.tested)):
+            columns = columns._replace(tested=None)
+        are_people = columns.result is not None and columns.tested is None
+        strata = table.added_up if are_people else table.strata()
+        _check_is_one_survey(table, columns, strata, are_people)
+        tested, positive = outcomes_of(table, columns)
+        rows = pd.DataFrame({"label": pd.Series(table.labels(), dtype=object), "tested": tested, "positive": positive})
+        if are_people:
+            table.note(f"Took each row as one person, with the result in {columns.result}.")
+            survey = _in_bands(rows, bands_of(set(rows["label"])))
+        else:
+            _note_columns(table, columns)
+            surveys = pd.factorize(
+                pd.Series(table.keys([name for name in table.added_up if name in table.other_names]))
+            )[0]
+            survey = pd.concat([_of_one_survey(table, own) for _, own in rows.groupby(surveys)])
+        if not tested.any():
+            raise InputError("nobody in it was tested")
+    if (tested == 0).any() and not are_people:
+        table.note(f"Left out the rows in which nobody was tested: lines {listed(table.body.lines[tested == 0])}.")
+    return _tidied(survey)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    return len(cells) > 3 and cells == sorted(set(cells), key=lambda cell: (len(cell), cell)) and cells[1] == "2"
+
+
+def _check_is_one_survey(table: AgeTable, columns: Outcomes, strata: list[str], are_people: bool) -> None:
+    for name in table.other_names:
+        if name in strata or not _OF_A_SURVEY.fullmatch(words_of(name)):
+            continue
+        kinds = len(set(table.texts(name)))
+        follows_strata = len(set(table.keys([*strata, name]))) == len(set(table.keys(strata)))
+        if not follows_strata and 1 < kinds <= len(table.body) / 2:
+            raise table.several(name, "surveys", _WHERE)
+    if are_people:
+        return
+    repeat = table.repeat([*strata, *filter(None, [columns.result])], columns.names)
+    if repeat is None:
+        return
+    first, second, differing = repeat
+    if differing:
+        raise table.several(differing, "surveys", _WHERE)
+    if not table.added_up:
+        names = [name for name in table.other_names if len(set(table.texts(name))) == 1]
+        or_pool = f', or pool them by adding "and {names[-1]}=*" to {_WHERE}' if names else ""
+        raise InputError(
+            f"lines {first} and {second} have the same ages, and no column says why. If they are of two surveys, "
+            f"add a column that names each{or_pool}"
+        )
+    table.note(f"Some rows have the same ages and name, as on lines {first} and {second}. They are added up too.")
+
+
+def _note_columns(table: AgeTable, columns: Outcomes) -> None:
+    taken = [f"{name} as {column}" for column, name in columns._asdict().items() if name and words_of(name) != column]
+    if taken:
+        table.note(f"Took the column {' and '.join(taken)}.")
+
+
+def _of_one_survey(table: AgeTable, rows: pd.DataFrame) -> pd.DataFrame:
+    survey = _in_bands(rows, _bands(table, set(rows["label"])))
+    bands = [Band(*ends) for ends in zip(survey["age_from"], survey["age_to"], strict=True)]
+    kept = without_subtotals(dict(zip(bands, survey["tested"], strict=True)), table.note)
+    return survey[[band in kept for band in bands]]
+
+
+def _bands(table: AgeTable, labels: set[Label]) -> dict[Label, Band]:
+    """Bare numbers may be years of age, or the middles or the starts of wider bands."""
+    name, role, partner = table.ages
+    ages = np.sort([label.low / label.unit for label in labels if label.shape is Shape.SINGLE])
+    if role is Role.LOW:
+        raise InputError(f"it has {name}, but not where each band ends. Add a column age_to")
+    if len(ages) < len(labels):
+        return bands_of(labels)
+    are_whole = not (ages.round(6) % 1).any()
+    follow_on = len(ages) > 2 and np.median(np.diff(ages)) < 1.5
+    if are_whole and (follow_on or (role is Role.LABEL and partner is None)):
+        if role is Role.MIDDLE:
+            table.note(f"{name} has whole years that follow each other, so 5 is taken as from 5 to under 6.")
+        elif len(ages) > 2 and np.diff(ages).min() > 1.5:
+            if ages[0] == 0:
+                raise InputError(
+                    f"the ages {listed(f'{age:g}' for age in ages)} seem to start bands. Write them as 0-4"
+                )
+            table.note(f"Took each age in {name} as a single year. If it is the middle of a band, call it mid_age.")
+        return bands_of(labels)
+    table.note(f"Took all the people of a row to have the age in {name}, since the edges of its band are not given.")
+    return {label: Band(label.low, label.low) for label in labels}
+
+
+def _in_bands(rows: pd.DataFrame, bands: dict[Label, Band]) -> pd.DataFrame:
+    ages = pd.DataFrame([bands[label] for label in rows["label"]], rows.index, AGES, dtype=float)
+    return ages.join(rows[["tested", "positive"]]).groupby(AGES, as_index=False).sum()
+
+
+def _tidied(survey: pd.DataFrame) -> pd.DataFrame:
+    survey = survey[survey["tested"] > 0].groupby(AGES, as_index=False).sum()
+    return survey.astype({"tested": int, "positive": int})
+
+
+def _checked(given: pd.DataFrame) -> pd.DataFrame:
+    """Give a table that has the form of the result the checks of a file."""
+    try:
+        survey = given[COLUMNS].astype(float).reset_index(drop=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{_NAME} needs numbers in {listed(COLUMNS)}: {error}.") from None
+    start, end, tested, positive = (survey[column] for column in COLUMNS)
+    for fault, is_faulty in (
+        ("a missing number. An open band has inf in age_to", survey.isna().any(axis=1)),
+        (f"an age_from above age_to, or not from 0 to {OLDEST}", (start < 0) | (start > end.clip(upper=OLDEST))),
+        ("a count that is no whole number from 0", ~((tested % 1 == 0) & (positive % 1 == 0) & (positive >= 0))),
+        ("more positive than tested", positive > tested),
+    ):
+        if is_faulty.any():
+            raise InputError(f"{_NAME}: row {given.index[is_faulty.argmax()]} has {fault}.")
+    if not tested.any():
+        raise InputError(f"{_NAME}: nobody in it was tested.")
+    notes = []
+    if (tested == 0).any():
+        notes.append("Left out the rows in which nobody was tested.")
+    if survey.duplicated(AGES).any():
+        notes.append("Added up the rows that have the same ages.")
+    survey = _tidied(survey)
+    gaps = survey["age_from"].to_numpy()[1:] - survey["age_to"].to_numpy()[:-1]
+    if len(gaps) and (gaps == 1).all() and not (start % 1).any():
+        notes.append("Each band ends a year before the next. If the people aged age_to are in it, add 1 to age_to.")
+    elif (gaps < 0).any():
+        notes.append("Some bands overlap. They are taken to hold different people.")
+    report(_NAME, notes)
+    return survey
