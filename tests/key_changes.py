@@ -33,6 +33,14 @@ FORCED = {
     "forcing": {"kind": "temperature", "column": "t", "dates": "day-first", "where": "town=a", "beyond": "average"},
     "start_date": "2020-01-01",
 }
+PYRAMIDS = weeks(
+    "town,year,age,people\n"
+    + "".join(
+        f"{town},{year},0,{infants}\n{town},{year},1-29,100\n{town},{year},30+,20\n"
+        for town, year, infants in (("a", 2010, 900), ("a", 2020, 50), ("b", 2010, 9), ("b", 2020, 4))
+    )
+)
+BY_A_PYRAMID = {"host.pyramid": PYRAMIDS, "host.pyramid_where": "town=a", "host.pyramid_year": 2010}
 # Each key's new value, and what the scenario needs for it to matter.
 CHANGES = {
     "days": (30, {}),
@@ -40,6 +48,7 @@ CHANGES = {
     "seed": (1, {}),
     "dt": (0.5, {}),
     "initial": ([{"share": 0.2, "had": [1]}], {}),
+    "initial_force": (2, {"host.lifespan": 400}),
     "interventions": ([{"kind": "wolbachia", "day": 3, "coverage": 0.5}], {}),
     "space.kind": ("mixed", {"space.size": 101}),
     "space.size": (13, {}),
@@ -64,6 +73,10 @@ CHANGES = {
     "host.cross_immunity": (6, {}),
     "host.lasting_immunity": (6, {}),
     "host.lifespan": (50, {}),
+    "host.pyramid": ({"0-1": 30, "1-2": 10}, {}),
+    "host.pyramid_where": ("town=b", BY_A_PYRAMID),
+    "host.pyramid_year": (2020, BY_A_PYRAMID),
+    "host.maternal": ({"protected": 3, "enhanced": 9}, {"host.lifespan": 15}),
     "host.fatality": (0.2, {}),
     "host.reinfection": (0.5, {}),
     "host.boosting": (True, {}),
@@ -78,6 +91,7 @@ CHANGES = {
     "seeding.count": (2, {"seeding.place": "random"}),
     "seeding.fraction": (0.1, {"seeding.place": "random"}),
     "seeding.imports": (0.5, {}),
+    "seeding.imports_from": (9, {"seeding.imports": 0.5}),
     "space.file": (nx.cycle_graph(40), GRAPH),
     "space.weights": (3, GRAPH | {"space.columns": [1, 2]}),
     "space.seed": (3, {}),

@@ -19,7 +19,7 @@ STORED = ROOT / "tests" / "stored"
 DIGESTS = STORED / "digests.json"
 TABLES = (
     *("series", "mean", "replicates", "final_states", "seroprevalence", "states", "tree", "vaccinated", "recorded"),
-    *("districts", "places", "abundance"),
+    *("districts", "places", "abundance", "by_age"),
 )
 
 COMMON = {
@@ -109,6 +109,18 @@ CHANGES = {
         "host.fatality": 0.1,
         "vector.lifespan": {"distribution": "exponential", "mean": 12},
         "transmission.vertical": 0.5,
+    },
+    "a start by age": LATTICE
+    | {
+        "host.pyramid": STORED / "inputs" / "pyramids.csv",
+        "host.pyramid_where": "town=a",
+        "host.pyramid_year": 2010,
+        "host.maternal": {"protected": 40, "enhanced": 100},
+        "initial_force": [0.02, 0.1, 0, 0.01],
+        "seeding.imports": 0.5,
+        "seeding.imports_from": [0, 0, 9, 20],
+        "record.ages": [0.5, 15],
+        "record.seroprevalence": [0, 10],
     },
     "fixed lives": LATTICE | {"host.lifespan": 20, "vector.lifespan": 9, "transmission.vertical": 0.3},
     "waning and boosting": LATTICE

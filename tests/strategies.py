@@ -14,6 +14,7 @@ from abm.inputs.attachment import Attachment
 from abm.scenario.geography import unconnected_pairs
 from abm.scenario.scenario import KEYS, settled
 from abm.scenario.sections import PERIOD_OF_PHASE
+from tests.key_changes import BY_A_PYRAMID
 from tests.support import zipped
 from tests.towns import BY_TABLES, BY_ZONES, LINKS, STORMY, TWO_RASTERS
 
@@ -305,14 +306,21 @@ def _keys_with(serotypes):
         "seeding.days": per_serotype(st.sampled_from([0, 3, 4, math.inf])),
         "seeding.fraction": per_serotype(st.sampled_from([0.1, 0, 1])),
         "seeding.imports": per_serotype(st.sampled_from([0.3, 0, 20])),
+        "seeding.imports_from": per_serotype(st.sampled_from([4, 0, math.inf])),
         "record.states": st.lists(st.integers(0, 10), max_size=2),
     }
-    return st.fixed_dictionaries(always), sometimes
+    with_ages = {
+        "initial_force": per_serotype(st.sampled_from([20, 0.05, 0, 1000])),
+        "host.maternal": st.sampled_from([{"protected": 2, "enhanced": 4.5}, {"protected": 0}, {}]),
+        "record.ages": st.sampled_from([[0.01, 0.02, 20], [0]]),
+        "record.seroprevalence": st.lists(st.integers(0, 10), max_size=2),
+    }
+    return st.fixed_dictionaries(always), sometimes, with_ages
 
 
 @st.composite
 def scenarios(draw, spaces=None):
-    always, sometimes = _keys_with(draw(st.sampled_from([4, 2, 3, 1])))
+    always, sometimes, with_ages = _keys_with(draw(st.sampled_from([4, 2, 3, 1])))
     if spaces is None:
         spaces = lattices() | mixed_spaces | lattices() | mixed_spaces.map(dict) | graphs() | rasters
     values = draw(spaces) | draw(always)
@@ -322,7 +330,12 @@ def scenarios(draw, spaces=None):
     values |= draw(st.just({}) | st.just({}).map(dict) | forcings)
     if "seeding.place" not in values and draw(st.integers(0, 3)) == 3:
         values["seeding.sites"] = [1, 0]
-    values["initial"] = draw(st.just([]) | initial_states(values))
+    if draw(st.integers(0, 5)) == 5:
+        values |= BY_A_PYRAMID | {"host.lifespan": math.inf}
+    if "host.pyramid" in values or values.get("host.lifespan", math.inf) != math.inf:
+        values |= {name: draw(strategy) for name, strategy in with_ages.items() if draw(st.booleans())}
+    if "initial_force" not in values:
+        values["initial"] = draw(st.just([]) | initial_states(values))
     values["interventions"] = draw(st.just([]) | st.lists(interventions(values), min_size=1, max_size=3))
     for one, other in (("seeding.days", "seeding.interval"), ("seeding.fraction", "seeding.count")):
         if one in values:

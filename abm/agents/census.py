@@ -86,6 +86,8 @@ def assign(agents: Sequence[Carrier], state: Population, now: int) -> None:
         agent.dies = int(state.dies[row])
         if isinstance(agent, Host):
             agent.born = int(state.born[row])
+            if state.maternal_antibodies is not None:
+                agent.maternal_antibodies = state.maternal_antibodies[row]
         if state.place is not None:
             _assign_whereabouts(agent, state, row)
 
@@ -108,6 +110,8 @@ def assign_start(agents: Sequence[Carrier], state: Population) -> None:
             agent.dies = int(state.dies[agent.site])
         if isinstance(agent, Host) and agent.born == 0:
             agent.born = int(state.born[agent.site])
+            if state.maternal_antibodies is not None and state.maternal_antibodies[agent.site]:
+                agent.maternal_antibodies = True
 
 
 def _assign_infection(agent: Carrier, state: Population, row: int, now: int) -> None:

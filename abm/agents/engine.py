@@ -16,6 +16,7 @@ from abm.agents.carrier import Carrier
 from abm.agents.edits import Edits
 from abm.agents.host import Host
 from abm.agents.mixing import Mixing
+from abm.agents.mothers import Mothers
 from abm.agents.own_rules import OwnRules, Role
 from abm.agents.protection import note_infection
 from abm.agents.surplus import Surplus
@@ -33,6 +34,7 @@ from abm.biology import (
     Population,
     forcing_of,
     laws_of,
+    maternal_steps,
     report_lost_seed,
     schedule,
     starting_population,
@@ -41,7 +43,18 @@ from abm.ecology import NO_ECOLOGY, ecology_of
 from abm.errors import InputError
 from abm.interventions import Programme
 from abm.numerics import replicate_key
-from abm.results import NOWHERE, Count, PlaceCounts, empty_counts, initial_rows, log_width
+from abm.results import (
+    NOWHERE,
+    AgeCounts,
+    Count,
+    PlaceCounts,
+    band_of,
+    empty_counts,
+    initial_rows,
+    log_width,
+    start_age_counts,
+    year_of,
+)
 from abm.scenario import Scenario
 from abm.space import Edges, Sites, TownSpace, space_of
 from abm.stepping import NEW_PARAMETERS, Internals, Journal
@@ -70,6 +83,9 @@ class AgentEngine(Internals):
         wiring: The contacts.
         mixing: During exposure in a mixed space, who meets whom.
         town: In a town, who is where.
+        mothers: Whose children the newborns are.
+        protected_until: The age in steps at which a mother's antibodies cease to protect.
+        enhanced_until: That at which they are gone.
         site_being_filled: While the agents are made, the site of the next.
         follows_idle_vectors: Whether a subclass wants to see the deaths of vectors that carry nothing.
         culled: The vector that an intervention is killing just now, if any.
@@ -85,6 +101,8 @@ class AgentEngine(Internals):
         self.surplus = Surplus(model)
         self.mixing: Mixing | None = None
         self.town = Whereabouts(model, self.space) if isinstance(self.space, TownSpace) else None
+        self.mothers = Mothers(model)
+        self.protected_until, self.enhanced_until = maternal_steps(model.parameters)
         self.site_being_filled = 0
         self.follows_idle_vectors = False
         self.culled: Vector | None = None
@@ -158,6 +176,7 @@ class AgentEngine(Internals):
             counts[:, : model.day + 1] = past.counts_with(ecology)
             arrivals = arrivals.only(arrivals.step > model.now)
         self._place_counts = PlaceCounts.start(parameters, past.place_counts if past else None) if self.town else None
+        self._age_counts = start_age_counts(parameters, past.age_counts if past else None)
         self._forcing = forcing_of(parameters)
         self.programme = programme
         programme.watch()
@@ -223,6 +242,8 @@ class AgentEngine(Internals):
             if self._is_forced:
                 model.season = self._forcing[model.now].tolist()
             self._show(now=model.now + 1)
+            if model.parameters.host.maternal:
+                self.mothers.choose(self._hosts)
             self._expose()
             for agent in self.all_agents:
                 agent.step()
@@ -323,6 +344,8 @@ class AgentEngine(Internals):
                 today[Count.SYMPTOMATIC_CASES] += 1
             if illness == Illness.SEVERE:
                 today[Count.SEVERE_CASES] += 1
+            if parameters.record.ages:
+                self._age_counts[year_of(day), band_of(parameters, model.now - agent.born), illness] += 1
             if parameters.interventions:
                 note_infection(model, agent.site, illness)
         row: tuple[int, ...] = (model.now, agent.site, agent.serotype, origin, infector, order, illness)
@@ -365,9 +388,15 @@ class AgentEngine(Internals):
     def population(self) -> Population:
         agents = self.kept_agents
         state = census.population(agents, self.model.now, in_a_town=self.town is not None)
+        if self.model.parameters.host.maternal:
+            antibodies = [isinstance(agent, Host) and agent.maternal_antibodies for agent in agents]
+            state = replace(state, maternal_antibodies=np.array(antibodies, np.bool_))
         if len(agents) > len(self.agents):
             return replace(state, site=np.array([agent.site for agent in agents], np.int64))
         return state
+
+    def age_counts(self) -> AgeCounts:
+        return self._age_counts
 
     def infection_log(self) -> NDArray[np.int32]:
         return np.array(self._infections, np.int32).reshape(-1, log_width(self.model.parameters))

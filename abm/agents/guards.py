@@ -181,6 +181,12 @@ def _flag(agent: Agent, name: str, value: Any) -> bool:
     return bool(value)
 
 
+def _maternal_antibodies(host: Agent, name: str, value: Any) -> bool:
+    if value and not host.model.parameters.host.maternal:
+        raise InputError(f"{name} would do nothing, since the scenario has no host.maternal.")
+    return bool(value)
+
+
 def _checked_in_a_town(agent: Any, name: str, value: Any) -> Any:
     engine = agent.model.internals
     is_host = engine.is_host[engine.town.usual_site(agent.site)]
@@ -216,6 +222,7 @@ HOST_CHECKS: Checks = {
     "had": _history,
     "immunity_timer": _timer,
     "born": _step,
+    "maternal_antibodies": _maternal_antibodies,
     "ade_multiplier": _multipliers,
 }
 WATCHED: dict[str, type[Watched]] = {"had": History, "ade_multiplier": Multipliers}

@@ -26,6 +26,7 @@ class Host(Carrier):
         ade_multiplier: By serotype, the factor by which its antibodies raise its chance of infection.
         enhanced: Whether it had another serotype before its latest one.
         born: The step of its birth.
+        maternal_antibodies: Under `host.maternal`, whether its mother was seropositive. Their effect ends with age.
         is_fatal: Within `die`, whether the disease is the cause.
         home: In a town, the node of `model.graph` where it lives. Only there does it have this and the next three.
         day_place: The node where it spends the day, which may be its home.
@@ -37,6 +38,7 @@ class Host(Carrier):
     immunity_timer: float
     ade_multiplier: dict[int, float]
     born: int
+    maternal_antibodies: bool = False
     is_fatal: bool = False
     _checks = HOST_CHECKS
     if TYPE_CHECKING:  # Declared for good, these could not be a user's own in another space.
@@ -66,6 +68,8 @@ class Host(Carrier):
     def receive(self, serotype: int, origin: Origin, infector: int = NOBODY) -> bool:
         """A new serotype infects. One already had may infect again, or else renew the immunity to all."""
         rules = self.model.parameters.host
+        if self._is_protected_by_its_mother():
+            return False
         if origin is Origin.IMPORT:  # For a contact, exposure has counted the vaccine already.
             passes_vaccine = self._happens(Purpose.PROTECTION, 1 - self._protection.against_infection(serotype))
             if not passes_vaccine:
@@ -127,6 +131,8 @@ class Host(Carrier):
         """The order of an infection sets the chance of symptoms, and of being severe given symptoms."""
         if self.primed:
             order = min(order + 1, LATER_ORDER)
+        if self._has_antibodies_of_its_mother():  # They no longer protect it, and act like an earlier infection.
+            order = max(order, 2)
         symptomatic = self.model.parameters.disease.symptomatic[order - 1]
         severe = self.model.parameters.disease.severe[order - 1]
         cases_left = 1 - self._protection.against_disease(self.serotype)
@@ -196,6 +202,12 @@ class Host(Carrier):
         """Whether a vaccine counts as one more infection that it has had."""
         return self._protection.is_primed
 
+    def _is_protected_by_its_mother(self) -> bool:
+        return self.maternal_antibodies and self.model.now - self.born < self._engine.protected_until
+
+    def _has_antibodies_of_its_mother(self) -> bool:
+        return self.maternal_antibodies and self.model.now - self.born < self._engine.enhanced_until
+
     def remember(self, had: set[int]) -> None:
         """Have antibodies against some serotypes, which enhance the others."""
         self._store_history(had)
@@ -229,6 +241,8 @@ class Host(Carrier):
 
     def replace(self) -> None:
         """Stand for a newborn, which has had nothing."""
+        if self.model.parameters.host.maternal:
+            self.maternal_antibodies = self._engine.mothers.passes_on_antibodies(self.site)
         self._set_unchecked("phase", Phase.SUSCEPTIBLE)  # Or a birth on an empty site would seem a return from death.
         self.forget()
         self._protection.end_with_life()

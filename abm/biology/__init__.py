@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from abm.biology.bites import BiteDraw, FlightDraw
     from abm.biology.forcing import TO_HOST, TO_VECTOR, forcing_of, per_step
     from abm.biology.illness import LATER_ORDER, Illness
+    from abm.biology.mothers import MOTHERS_TRIED, could_be_a_mother, maternal_steps, site_to_try
     from abm.biology.periods import (
         Laws,
         Period,
@@ -19,17 +20,7 @@ if TYPE_CHECKING:
         life_end,
         life_left,
     )
-    from abm.biology.population import (
-        CARRYING,
-        DAYS_A_YEAR,
-        NEVER,
-        Phase,
-        Population,
-        as_phase,
-        has_had,
-        history_of,
-        species_column,
-    )
+    from abm.biology.population import CARRYING, NEVER, Phase, Population, as_phase, has_had, history_of, species_column
     from abm.biology.seeding import (
         NOBODY,
         Arrivals,
@@ -45,8 +36,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CARRYING",
-    "DAYS_A_YEAR",
     "LATER_ORDER",
+    "MOTHERS_TRIED",
     "NEVER",
     "NOBODY",
     "TO_HOST",
@@ -62,6 +53,7 @@ __all__ = [
     "Population",
     "arrives_at_random",
     "as_phase",
+    "could_be_a_mother",
     "current_life_end",
     "forcing_of",
     "has_had",
@@ -72,10 +64,12 @@ __all__ = [
     "length",
     "life_end",
     "life_left",
+    "maternal_steps",
     "per_step",
     "report_lost_seed",
     "schedule",
     "schedules",
+    "site_to_try",
     "species_column",
     "starting_population",
     "starting_populations",

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from abm.biology.population import NEVER
 from abm.numerics import Purpose, branch, compiled, inlined, outlined, signed, stream, uniform, unsigned
-from abm.scenario import Drawn, Scenario, mean_of
+from abm.scenario import DAYS_A_YEAR, Drawn, Scenario, lives_of, mean_life, mean_of
 
 
 class Period(IntEnum):
@@ -25,8 +25,14 @@ class Period(IntEnum):
 
 
 DRAWN = -1
-LAW = np.dtype([("fixed", np.int64), ("mean", np.float64), ("shape", np.float64), ("scale", np.float64)])
-"""A period in steps: `fixed` unless that is DRAWN; then gamma if it has a `shape`, and otherwise geometric."""
+LISTED = -2
+LAW = np.dtype([("fixed", np.int64), *((name, np.float64) for name in ("mean", "shape", "scale", "born", "alive"))])
+"""A period in steps: `fixed` unless that is DRAWN; then gamma if it has a `shape`, and otherwise geometric.
+
+The life of a pyramid is LISTED. Each length that it can have is then a further law, after those of all periods. It has
+the share of lives that are no longer than itself, among those who are `born` and among those `alive` at one time.
+"""
+FIRST_LISTED = len(Period)
 
 Laws = NDArray[np.void]
 
@@ -45,7 +51,21 @@ def laws_of(scenario: Scenario) -> Laws:
             law["scale"] = mean / duration.shape
         elif isinstance(duration, Drawn) and mean > 1:  # With a scale of 0, it lasts one step.
             law["scale"] = -1 / math.log1p(-1 / mean)
-    return laws
+    if scenario.host.pyramid is None:
+        return laws
+    laws[Period.HOST_LIFESPAN]["fixed"] = LISTED
+    laws[Period.HOST_LIFESPAN]["mean"] = mean_life(scenario) * scenario.steps_a_day
+    return np.concatenate([laws, _listed_lives(scenario)])
+
+
+def _listed_lives(scenario: Scenario) -> Laws:
+    lives = lives_of(scenario)
+    listed = np.zeros(len(lives.years), LAW)
+    listed["fixed"] = np.clip(np.round(lives.years * DAYS_A_YEAR * scenario.steps_a_day), 1, NEVER - 1)
+    for name, weights in (("born", lives.chances), ("alive", lives.chances * listed["fixed"])):
+        so_far = np.cumsum(weights)
+        listed[name] = so_far / so_far[-1]  # The last is exactly 1, so every draw finds a length.
+    return listed
 
 
 def is_endless(laws: Laws, period: Period) -> bool:
@@ -57,13 +77,18 @@ def is_endless(laws: Laws, period: Period) -> bool:
 def length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
     """Return the steps of a period that an agent begins in a step, and NEVER if it is endless."""
     fixed = laws[period]["fixed"]
-    return _drawn_length(laws, period, key, site, step) if fixed == DRAWN else fixed
+    return _drawn_length(laws, period, key, site, step) if fixed < 0 else fixed
 
 
 @outlined
 def _drawn_length(laws: Laws, period: int, key: int, site: int, step: int) -> int:
     law = laws[period]
     draws = branch(stream(key, Purpose.DURATION.value + period, step), site)
+    if law["fixed"] == LISTED:
+        index = FIRST_LISTED
+        while laws[index]["born"] <= uniform(draws, 0):
+            index += 1
+        return laws[index]["fixed"]
     if law["shape"]:
         return _rounded(_gamma(law["shape"], draws) * law["scale"], draws)
     return _geometric(law["scale"], uniform(draws, 0))
@@ -117,7 +142,12 @@ def _past_and_left(laws: Laws, period: int, key: int, site: int, step: int) -> t
     law = laws[period]
     draws = branch(stream(key, Purpose.UNDER_WAY.value + period, step), site)
     # A moment at random is likelier to fall in a long period, in proportion to its length.
-    if law["fixed"] != DRAWN:
+    if law["fixed"] == LISTED:
+        index = FIRST_LISTED
+        while laws[index]["alive"] <= uniform(draws, 0):
+            index += 1
+        whole = laws[index]["fixed"]
+    elif law["fixed"] != DRAWN:
         whole = law["fixed"]
     elif law["shape"]:
         whole = max(1, _rounded(_gamma(law["shape"] + 1, draws) * law["scale"], draws))

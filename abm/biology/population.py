@@ -16,8 +16,6 @@ from abm.scenario import Scenario, may_release, shown
 NEVER = 2**31 - 1
 """The step at which something endless ends."""
 
-DAYS_A_YEAR = 365
-
 
 class Phase(IntEnum):
     """Where an agent stands in the course of an infection. DEAD is a site emptied by the disease."""
@@ -90,6 +88,7 @@ class Population:
         symptomatic: Whether a host is latent or infectious with an infection that has symptoms.
         stays_home: Whether it stays at home while it is infectious with that one.
         carries_wolbachia: Whether an infected vector does. It is None if none does.
+        maternal_antibodies: Whether a host was born with them. It is None without `host.maternal`.
         site: Each entry's site, if the infected surplus vectors of a town follow the usual sites; and else None.
     """
 
@@ -104,6 +103,7 @@ class Population:
     symptomatic: NDArray[np.bool_] | None = None
     stays_home: NDArray[np.bool_] | None = None
     carries_wolbachia: NDArray[np.bool_] | None = None
+    maternal_antibodies: NDArray[np.bool_] | None = None
     site: NDArray[np.int64] | None = None
 
     @classmethod
@@ -157,6 +157,8 @@ class Population:
             columns[f"had_{serotype}"] = has_had(self.had, serotype)
         if self.place is not None:
             columns |= {"place": self.place, "symptomatic": self.symptomatic, "stays_home": self.stays_home}
+        if self.maternal_antibodies is not None:
+            columns["maternal_antibodies"] = self.maternal_antibodies
         if may_release(scenario):
             columns["carries_wolbachia"] = False if self.carries_wolbachia is None else self.carries_wolbachia
         return pd.DataFrame(columns)

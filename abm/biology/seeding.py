@@ -5,12 +5,15 @@ small ones. An agent's number then runs through the rows.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.biology.mothers import antibodies_at_the_start
+from abm.biology.past_infections import set_past_infections
 from abm.biology.periods import Laws, Period, is_endless, under_way
 from abm.biology.population import Phase, Population
 from abm.biology.stated_ages import set_stated_ages, stated_ages
@@ -65,11 +68,15 @@ def starting_population(scenario: Scenario, laws: Laws, key: int, is_host: NDArr
     agents = rows.take(0)
     if ages is not None:
         set_stated_ages(agents, ages, scenario.steps_a_day, laws, key)
+    if scenario.initial_force is not None:
+        set_past_infections(agents, scenario, laws, key)
+    if scenario.host.maternal:
+        return replace(agents, maternal_antibodies=antibodies_at_the_start(agents, scenario, key))
     return agents
 
 
 def starting_populations(scenario: Scenario, laws: Laws, keys: Keys, is_host: NDArray[np.bool_]) -> Population | None:
-    """Return the same with a row for each replicate, but without the ages that a town may state."""
+    """Return the same with a row for each replicate, but without a town's stated ages or what follows from ages."""
     hosts_die = not is_endless(laws, Period.HOST_LIFESPAN)
     vectors_die = not is_endless(laws, Period.VECTOR_LIFESPAN)
     if not (hosts_die or vectors_die or scenario.initial):
@@ -164,10 +171,11 @@ def _imports(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_]) -> Iter
     if not host_counts.all():
         report("seeding.imports", ["There are no hosts to import an infection."])
     for index, rate in enumerate(rates):
+        first_day = scenario.per_serotype("seeding.imports_from")[index] or 0
         if rate:
             times = _poisson_times(rate, scenario.days, keys, index)
             places = draws_in_each(keys, Purpose.IMPORT_PLACE, times.shape[1], step=index)
-            happens = (times < scenario.days) & (host_counts > 0)[:, np.newaxis]
+            happens = (times >= first_day) & (times < scenario.days) & (host_counts > 0)[:, np.newaxis]
             row, _ = happens.nonzero()
             agents = hosts[first_hosts[row] + (places[happens] * host_counts[row]).astype(np.int64)]
             steps = np.floor(times[happens] * scenario.steps_a_day) + 1

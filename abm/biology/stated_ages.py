@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology.periods import DRAWN, Laws, Period
-from abm.biology.population import DAYS_A_YEAR, NEVER, Population
+from abm.biology.periods import DRAWN, FIRST_LISTED, LISTED, Laws, Period
+from abm.biology.population import NEVER, Population
 from abm.errors import report
 from abm.numerics import Purpose, draws
-from abm.scenario import Scenario, geography_of, has_ages
+from abm.scenario import DAYS_A_YEAR, NO_AGES, Scenario, geography_of, has_ages
 
 Steps = NDArray[np.float64]
 
@@ -19,7 +19,7 @@ def stated_ages(scenario: Scenario) -> NDArray[np.float64] | None:
     geography = geography_of(scenario)
     ages = geography.town.ages if geography.has_places else None
     if ages is not None and not has_ages(scenario):
-        report("space.people", ["Its ages are not used, since hosts have ages only with a finite host.lifespan."])
+        report("space.people", [f"Its ages are not used, since {NO_AGES}."])
         return None
     return ages
 
@@ -32,11 +32,21 @@ def set_stated_ages(agents: Population, years: NDArray[np.float64], steps_a_day:
         years = years + draws(key, Purpose.STATED_AGE, len(agents.born))[hosts]
     lived = np.minimum(np.floor(years * DAYS_A_YEAR * steps_a_day), NEVER)
     chances = 1 - draws(key, Purpose.LIFE_LEFT, len(agents.born))[hosts]
-    left = _steps_left(laws[Period.HOST_LIFESPAN], lived, chances)
+    law = laws[Period.HOST_LIFESPAN]
+    is_listed = law["fixed"] == LISTED
+    left = _listed_steps_left(laws[FIRST_LISTED:], lived, chances) if is_listed else _steps_left(law, lived, chances)
     if too_old := np.count_nonzero(left <= 0):
-        report("space.people", [f"{too_old:,} people are older than host.lifespan allows, and die in the first step."])
+        limit = "host.pyramid" if is_listed else "host.lifespan"
+        report("space.people", [f"{too_old:,} people are older than {limit} allows, and die in the first step."])
     agents.born[hosts] = -lived
     agents.dies[hosts] = np.clip(np.ceil(left), 1, NEVER)
+
+
+def _listed_steps_left(lives: Laws, lived: Steps, chances: NDArray[np.float64]) -> Steps:
+    """Return the same as `_steps_left` for the lives of a pyramid."""
+    have_died = np.append(0, lives["born"])[np.searchsorted(lives["fixed"], lived, side="right")]
+    which = np.searchsorted(lives["born"], 1 - chances * (1 - have_died), side="right")
+    return lives["fixed"].take(which, mode="clip") - lived
 
 
 def _steps_left(law: np.void, lived: Steps, chances: NDArray[np.float64]) -> Steps:

@@ -97,12 +97,19 @@ def newest(calendar: Calendar, bucket: int) -> tuple[int, int]:
 
 
 @inlined
+def older(calendar: Calendar, start: int) -> tuple[int, int]:
+    """Return the same for the chunk before the one with some start. If there is none, it ends at 0."""
+    end = signed(calendar.pool[start - 1]) * CHUNK
+    return end - CHUNK + 1, end
+
+
+@inlined
 def distance_to_older(calendar: Calendar, start: int) -> int:
     """Return what takes a place in the chunk with some start to the same place in the next older one, if any."""
-    older_end = signed(calendar.pool[start - 1]) * CHUNK
+    older_start, older_end = older(calendar, start)
     if older_end == 0:
         return 0
-    return (older_end - CHUNK + 1) - start
+    return older_start - start
 
 
 @inlined

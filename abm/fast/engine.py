@@ -16,6 +16,7 @@ from abm.biology import NEVER, Arrivals, Origin, Population, schedule, starting_
 from abm.ecology import Conditions, Ecology, ecology_of
 from abm.fast import census, kernel
 from abm.fast.access import Access
+from abm.fast.infants import ANTIBODIES
 from abm.fast.part import Part, site_arrays
 from abm.fast.setting import Setting
 from abm.fast.town import town_state, with_whereabouts
@@ -23,7 +24,7 @@ from abm.fast.word import ENHANCED, VECTOR, decode, encode
 from abm.fast.world import ARRIVED, DAY, EVENTS_HELD_BACK, NOTED, NOW, SPANNED, World
 from abm.interventions import Programme
 from abm.numerics import replicate_key
-from abm.results import empty_counts, initial_rows, log_width
+from abm.results import AgeCounts, empty_counts, initial_rows, log_width, start_age_counts
 from abm.scenario import has_lifespans
 from abm.space import NO_SITES, Sites, TownSpace, space_key_of
 from abm.storage import Snapshot
@@ -107,6 +108,7 @@ class FastEngine(Access):
         for counts in (self.counts, self._sites.counts):
             counts[:, : past.day + 1] = past.counts_with(self._ecology)
         self._earlier_log = past.log
+        self._sites.age_counts[:] = start_age_counts(self.scenario, past.age_counts)
 
     def _assign(self, agents: Population) -> None:
         """Give a new world's naive agents a state."""
@@ -119,6 +121,8 @@ class FastEngine(Access):
             sites.dies[:] = agents.dies
             if agents.born.any():  # Pages that are never written to take no memory.
                 sites.born[:] = agents.born
+        if agents.maternal_antibodies is not None:
+            sites.maternal[agents.maternal_antibodies] = ANTIBODIES
         for part in self._parts:
             census.index_agents(part.world)
             part.make_room()
@@ -267,6 +271,9 @@ class FastEngine(Access):
             dies = np.broadcast_to(np.int32(NEVER), len(phase_ends))
         words = chosen(world.state)
         agents = Population(*decode(words), phase_ends, born, dies)
+        if self.scenario.host.maternal:
+            maternal = world.maternal if sites is None else world.maternal.take(sites, mode="clip")  # As for `born`.
+            agents = replace(agents, maternal_antibodies=maternal == ANTIBODIES)
         return with_whereabouts(agents, words, world.town, sites) if world.town else agents
 
     def histories(self) -> NDArray[np.int64]:
@@ -274,6 +281,10 @@ class FastEngine(Access):
         histories = np.zeros(2**self.scenario.transmission.serotypes, np.int64)
         census.count_histories(self._sites.state[: self.space.sites], histories)
         return histories
+
+    def age_counts(self) -> AgeCounts:
+        """Return the infections so far by year and age."""
+        return np.sum([part.world.age_counts for part in self._parts], axis=0, dtype=np.int32)
 
     def infection_log(self) -> NDArray[np.int32]:
         """Return a row for each infection so far."""

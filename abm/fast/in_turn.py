@@ -25,6 +25,10 @@ def can_run_in_turn(setting: Setting) -> bool:
     """Say whether the replicates are small, share their contacts, are in no town, and need no Python on the way."""
     scenario = setting.scenario
     calls_python = scenario.interventions or scenario.record.tree or scenario.record.states
+    goes_by_age = scenario.host.maternal or scenario.initial_force is not None
+    records_ages = scenario.record.ages or scenario.record.seroprevalence
+    if goes_by_age or records_ages:  # A `Queue` has no room for those.
+        return False
     has_own_contacts = geography_of(scenario).shortcut_count > 0 and scenario.space.seed is None
     is_small = setting.space.sites <= _MOST_SITES and expected_imports(scenario) <= _MOST_IMPORTS
     return is_small and not calls_python and not has_own_contacts and not has_places(scenario)
@@ -50,13 +54,13 @@ def run_in_turn(setting: Setting, replicates: range, pause: Callable[[float], No
         before, done = done, part.status[TURN] + (part.status[NOW] + 1) / (last_step + 1)
         pause(float(done - before))
     part.report_lost_seeds()
-    by_age = histories_by_age(
-        scenario, lambda: Population(*decode(queue.state), queue.phase_ends, queue.born, queue.dies)
-    )
+    censuses = histories_by_age(
+        scenario, lambda: Population(*decode(queue.state), queue.phase_ends, queue.born, queue.dies), scenario.days
+    )[np.newaxis]
     vectors = space.sites - queue.hosts
     by_place = np.zeros(0, np.int64)
     summary = Summary.of(
-        replicates, queue.counts, queue.hosts, vectors, queue.spanned, queue.histories, by_age, by_place
+        replicates, queue.counts, queue.hosts, vectors, queue.spanned, queue.histories, censuses, by_place
     )
     return Batch(summary, queue.counts, details={})
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from abm.biology import Population
 from abm.fast.engine import FastEngine
 from abm.fast.setting import Setting
-from abm.results import PlaceCounts
+from abm.results import AgeCounts, PlaceCounts
 from abm.scenario import Scenario
 from abm.space import Edges, Sites
 from abm.stepping import Internals, Journal, RecordedModel
@@ -49,6 +49,9 @@ class FastInternals(Internals):
 
     def population(self) -> Population:
         return self.engine.population()
+
+    def age_counts(self) -> AgeCounts:
+        return self.engine.age_counts()
 
     def infection_log(self) -> NDArray[np.int32]:
         return self.engine.infection_log()

@@ -20,6 +20,7 @@ from abm.fast.caught import infector_of, serotype_of, site_of
 from abm.fast.crowds import expose_crowds, tell_neighbours
 from abm.fast.ecology import vectors_today
 from abm.fast.frontier import expose_frontier, watch
+from abm.fast.infants import choose_mothers, has_infants
 from abm.fast.mixing import expose_mixed
 from abm.fast.protection import unprotected
 from abm.fast.reference import by_reference
@@ -115,6 +116,8 @@ def _take_steps(
     while True:
         if halves & EXPOSE:  # This half changes nothing that a neighbour can see.
             _begin_step(world)
+            if has_infants(world):
+                choose_mothers(world, status[NOW])
             if status[NOW] == 0:  # Step 0 only takes the first seeds.
                 status[CAUGHT] = 0
             elif mixed is not None:

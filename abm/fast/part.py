@@ -34,7 +34,7 @@ from abm.fast.world import (
 )
 from abm.interventions import GROUP_COUNTS, SEROSTATUS, Effects, Events
 from abm.numerics import BITS, ROUGH_DRAWS, Repeated
-from abm.results import empty_counts, log_width
+from abm.results import empty_counts, log_width, start_age_counts
 from abm.scenario import MOST_SEROTYPES, Scenario, has_lifespans
 from abm.space import ROW_BELOW, Contacts, Sites
 
@@ -63,6 +63,7 @@ def site_arrays(
         "phase_ends": np.full(sites, NEVER, np.int32),
         "born": np.zeros(mortal, np.int32),
         "dies": np.full(mortal, NEVER, np.int32),
+        "maternal": np.zeros(sites if setting.scenario.host.maternal else 0, np.uint8),
         "crowd": np.zeros((species if is_crowded(contacts) else 0, sites), np.uint16),
         "measures": effects.measures,
         "town": town,
@@ -119,6 +120,7 @@ class Part:
             tally=np.zeros((TALLY_SIZE, MOST_SEROTYPES), np.int64),
             status=np.zeros(STATUS_SIZE, np.int64),
             counts=empty_counts(scenario),
+            age_counts=start_age_counts(scenario),
             log=np.empty((2 * events if keeps_tree else 0, log_width(scenario)), np.int32),
             events=np.empty(EVENTS_HELD_BACK + 2 * hosts + arriving if scenario.interventions else 0, np.int64),
         )

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.biology import LATER_ORDER, TO_HOST, TO_VECTOR, Laws, forcing_of, laws_of, per_step
+from abm.biology import LATER_ORDER, TO_HOST, TO_VECTOR, Laws, forcing_of, laws_of, maternal_steps, per_step
 from abm.fast.word import ALERT_COUNTS, CLASSES, ENHANCED, INFECTIOUS, NAIVE_HOST, VECTOR, VECTOR_TARGET
 from abm.numerics import ROUGH_DRAWS, inlined, outlined, signed
+from abm.results import band_limits
 from abm.scenario import MOST_SEROTYPES, Scenario, geography_of
 
 UTMOST_HOST = 3  # A target class that no agent has. Its row holds the highest chance of any host.
@@ -35,6 +36,9 @@ class Rules(NamedTuple):
     fatality: float
     reinfection: float
     boosting: bool
+    protected_until: float  # The age in steps at which a mother's antibodies cease to protect.
+    enhanced_until: float  # That at which they are gone.
+    band_limits: NDArray[np.float64]  # Those at which the bands of `record.ages` end.
     has_neighbours: bool  # If not, agents meet at the places of a town, or at random.
     is_mixed: bool  # Whether it is the latter, as the next two say.
     meetings: float  # Contacts in a step.
@@ -49,6 +53,7 @@ def tabulate(scenario: Scenario) -> Rules:
     other_species = VECTOR if scenario.transmission.route == "vector" else 0
     daily = _daily_chances(scenario, other_species, had_protects)
     symptomatic = np.array(scenario.disease.symptomatic)
+    protected_until, enhanced_until = maternal_steps(scenario)
     return Rules(
         daily=daily,
         reach=((daily > 0) << np.arange(CLASSES)).sum(axis=1),
@@ -64,6 +69,9 @@ def tabulate(scenario: Scenario) -> Rules:
         fatality=host.fatality,
         reinfection=host.reinfection,
         boosting=host.boosting,
+        protected_until=protected_until,
+        enhanced_until=enhanced_until,
+        band_limits=band_limits(scenario),
         has_neighbours=geography.has_neighbours,
         is_mixed=not geography.has_map,
         meetings=geography.mean_contacts * (1 / scenario.steps_a_day),

@@ -8,6 +8,7 @@ from abm.fast.calendar import DEATHS, HOST_IMMUNITIES, HOST_INFECTIONS, VECTOR_I
 from abm.fast.crowds import note_change
 from abm.fast.ecology import begin_surplus_life, latency_today, settle_fate
 from abm.fast.frontier import note_source, watch
+from abm.fast.infants import give_antibodies, has_antibodies_until
 from abm.fast.protection import change_row, dose_row, is_primed, note_event, unprotected
 from abm.fast.rules import CASE, SEVERE_CASE
 from abm.fast.whereabouts import log_place, note_host_infection, note_newborn_vector, note_phase
@@ -47,7 +48,7 @@ from abm.fast.world import (
 from abm.interventions import BIRTH, INFECTION, Against, clear_for_newborn, count_in_group
 from abm.numerics import Purpose, draw, inlined, outlined, signed, unsigned
 from abm.results import Count
-from abm.scenario import MOST_SEROTYPES
+from abm.scenario import DAYS_A_YEAR, MOST_SEROTYPES
 
 _CONTACT = Origin.CONTACT.value
 _VERTICAL = Origin.VERTICAL.value
@@ -62,6 +63,8 @@ def receive(world: World, site: int, serotype: int, origin: int, infector: int, 
     carrying = (word & ~SEROTYPE) | serotype
     if word & VECTOR:
         _infect_vector(world, site, carrying, origin, infector, step)
+    elif origin != _SEED and has_antibodies_until(world, site, rules.protected_until, step):
+        watch(world, site)
     elif (
         not word & had_bit(serotype)
         or origin == _SEED
@@ -102,6 +105,7 @@ def end_life(world: World, site: int, step: int) -> None:
         _forget(world, site, leave_phase(world, site))
         clear_for_newborn(world.measures.doses, dose_row(world, site))
         note_event(world, site, BIRTH, step)
+        give_antibodies(world, site)
         world.born[site] = step
         world.dies[site] = life_end(world.rules.laws, Period.HOST_LIFESPAN.value, world.key, site, step)
         file(world.calendar, bucket_of(world.dies[site], DEATHS), site)
@@ -149,15 +153,18 @@ def _infect_host(world: World, site: int, word: int, origin: int, infector: int,
     serotype = word & SEROTYPE
     order = world.rules.orders[had_of(word)]
     chance = draw(world.key, Purpose.DISEASE.value, site, step)
+    least_order = 2 if has_antibodies_until(world, site, world.rules.enhanced_until, step) else 1
     if has_doses(world):
-        illness = _illness_with_doses(world, site, serotype, order, chance)
+        illness = _illness_with_doses(world, site, serotype, order, least_order, chance)
         if is_primed(world, site):
             word |= ENHANCED
     else:
-        risks = world.rules.risks[unsigned(order - 1)]
+        risks = world.rules.risks[unsigned(max(order, least_order) - 1)]
         illness = _illness(chance, risks[CASE], risks[SEVERE_CASE])
     _note(world, site, word, origin, infector, order, illness, step)
     word = note_host_infection(world.town, world, site, word, origin, infector, illness, step)
+    if world.age_counts.shape[1]:
+        _count_by_age(world, site, illness, step)
 
     # These depend on chance, so a branch would often be mispredicted: a condition counts as 0 or 1.
     note_event(world, site, INFECTION + (illness != Illness.NONE.value), step)
@@ -174,6 +181,15 @@ def _infect_host(world: World, site: int, word: int, origin: int, infector: int,
         _host_turns_infectious(world, site, word, step)
 
 
+@outlined
+def _count_by_age(world: World, site: int, illness: int, step: int) -> None:
+    band = 0
+    for limit in world.rules.band_limits:
+        band += step - world.born[site] >= limit
+    year = max(world.status[DAY] - 1, 0) // DAYS_A_YEAR
+    world.age_counts[year, band, illness] += 1
+
+
 @inlined
 def _illness(chance: float, risk_of_case: float, risk_of_severe_case: float) -> int:
     illness = Illness.NONE.value
@@ -185,10 +201,10 @@ def _illness(chance: float, risk_of_case: float, risk_of_severe_case: float) -> 
 
 
 @outlined
-def _illness_with_doses(world: World, site: int, serotype: int, order: int, chance: float) -> int:
+def _illness_with_doses(world: World, site: int, serotype: int, order: int, least_order: int, chance: float) -> int:
     if is_primed(world, site):
         order = min(order + 1, LATER_ORDER)
-    risks = world.rules.risks[order - 1]
+    risks = world.rules.risks[max(order, least_order) - 1]
     case = unprotected(world, site, Against.DISEASE.value, serotype)
     severe = case * unprotected(world, site, Against.SEVERE.value, serotype)
     illness = _illness(chance, risks[CASE] * case, risks[SEVERE_CASE] * severe)

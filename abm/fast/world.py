@@ -44,6 +44,7 @@ class World(NamedTuple):
         phase_ends: The step at which each agent's phase ends. An entry in the calendar is stale if it differs.
         born: The step of each host's birth.
         dies: The step at which each agent's life ends.
+        maternal: Whether each host was born with its mother's antibodies, as `infants.py` writes it.
         calendar: The sites whose phases or lives end, by step and lane.
         frontier: Susceptible sites that may have a neighbour who can infect them.
         longest_kept: A frontier that is longer than this is found anew, in the order of the sites.
@@ -65,6 +66,7 @@ class World(NamedTuple):
             whether the border has been infected, whether the chances have been worked out, the place in a `Queue`,
             and whether a list needs room.
         counts: The daily record.
+        age_counts: The infections by year and age.
         log: Rows for the transmission tree.
         events: With interventions, the infections and births of hosts that their chronicle has yet to take.
         town: In a town, who is where; and else None.
@@ -82,6 +84,7 @@ class World(NamedTuple):
     phase_ends: NDArray[np.int32]
     born: NDArray[np.int32]
     dies: NDArray[np.int32]
+    maternal: NDArray[np.uint8]
     calendar: Calendar
     frontier: NDArray[np.uint32]
     longest_kept: int
@@ -100,6 +103,7 @@ class World(NamedTuple):
     tally: NDArray[np.int64]
     status: NDArray[np.int64]
     counts: NDArray[np.int32]
+    age_counts: NDArray[np.int32]
     log: NDArray[np.int32]
     events: Events
     town: TownState | None

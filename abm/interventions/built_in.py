@@ -9,12 +9,12 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from abm.biology import DAYS_A_YEAR
 from abm.display import counted
 from abm.errors import report
 from abm.interventions.today import Today
 from abm.interventions.view import in_blocks
 from abm.scenario import (
+    DAYS_A_YEAR,
     AtPlaces,
     Drawn,
     Duration,

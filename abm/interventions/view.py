@@ -19,7 +19,7 @@ from abm.interventions.effects import Effects
 from abm.interventions.engine import READINGS, Engine
 from abm.interventions.phases import Phases
 from abm.numerics import Purpose, draws, fill_draws
-from abm.scenario import Scenario, has_ages, shown
+from abm.scenario import NO_AGES, Scenario, has_ages, shown
 from abm.space import Sites, SiteSet, Space
 
 _ARRAYS = (*READINGS, "age", "case_day")
@@ -171,7 +171,7 @@ class View:
         low = number("low", low)
         high = number("high", high)
         if not has_ages(self.scenario):
-            raise InputError(f"{self._run.name} goes by age, but hosts have ages only with a finite host.lifespan.")
+            raise InputError(f"{self._run.name} goes by age, but {NO_AGES}.")
         if high <= low:
             report(self._run.name, ["aged(low, high) leaves out high itself, so it finds nobody unless low is lower."])
         return self._engine.aged(low, high, self._run.found)

@@ -55,6 +55,8 @@ class Purpose(IntEnum):
     SPRAYING = 33
     CLOCK_OF_LATENCY = 34
     CLOCK_OF_LIFE = 35
+    PAST_INFECTION = 36
+    MOTHER = 37
     DURATION = 100  # Plus a `Period`.
     UNDER_WAY = 200  # Plus a `Period`.
     INTERVENTION = 1000  # Plus a hash of its name.

@@ -5,6 +5,16 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from abm.results.ages import (
+        OLDEST,
+        AgeCounts,
+        Census,
+        band_limits,
+        band_of,
+        histories_by_age,
+        start_age_counts,
+        year_of,
+    )
     from abm.results.batch import Batch, Summary, final_state_masks, in_parts, stacked
     from abm.results.comparison import (
         EVERYONE,
@@ -32,7 +42,6 @@ if TYPE_CHECKING:
         Replicate,
         empty_counts,
         finish,
-        histories_by_age,
         outcome_names,
         outcomes,
     )
@@ -56,9 +65,12 @@ __all__ = [
     "INFECTIONS",
     "LOG_COLUMNS",
     "NOWHERE",
+    "OLDEST",
     "OUTCOMES",
+    "AgeCounts",
     "Arm",
     "Batch",
+    "Census",
     "Comparison",
     "Count",
     "Fit",
@@ -71,6 +83,8 @@ __all__ = [
     "Summary",
     "as_graph",
     "averted_in_each_pair",
+    "band_limits",
+    "band_of",
     "comparison_of",
     "comparison_overview",
     "empty_counts",
@@ -94,9 +108,11 @@ __all__ = [
     "run_overview",
     "series_columns",
     "stacked",
+    "start_age_counts",
     "summarise_outcomes",
     "sweep_overview",
     "table_as_text",
+    "year_of",
 ]
 
 __getattr__ = door(__name__)

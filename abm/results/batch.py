@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology import has_had, history_of
+from abm.biology import history_of
 from abm.numerics import compiled, inlined, signed, unsigned
+from abm.results.ages import seroprevalence_table
 from abm.results.places import NO_ADULTS, mean_adults
 from abm.results.record import CARRIERS, COUNTS, EVENTS, Count, Record, outcomes
 from abm.results.series import Counts
@@ -20,7 +21,8 @@ from abm.scenario import Scenario, geography_of
 # Table 4.5 of the thesis lists the triples in this order, which is not that of the singles and pairs.
 _TRIPLES_OF_FOUR = [(1, 2, 3), (2, 3, 4), (1, 3, 4), (1, 2, 4)]
 _CARRIERS = tuple(map(int, CARRIERS))
-SUMMED = ("totals", "by_age", "by_place", "last_adults")  # The arrays of a `Summary` that are sums over its replicates.
+# The arrays of a `Summary` that are sums over its replicates.
+SUMMED = ("totals", "censuses", "by_place", "last_adults")
 
 
 def final_state_order(serotypes: int) -> list[tuple[int, ...]]:
@@ -47,7 +49,7 @@ class Summary:
     """All but the daily series of some replicates. Each array but the first four has a row for each replicate."""
 
     totals: NDArray[np.int64]  # The daily counts summed over replicates, so exact in any order.
-    by_age: NDArray[np.int64]  # Summed too.
+    censuses: NDArray[np.int64]  # Summed too.
     by_place: NDArray[np.int64]  # And this, and the next.
     last_adults: NDArray[np.int64]
     replicate: NDArray[np.int64]
@@ -68,7 +70,7 @@ class Summary:
         vectors: NDArray[np.int64],
         spanned: NDArray[np.bool_],
         histories: NDArray[np.int64],
-        by_age: NDArray[np.int64],
+        censuses: NDArray[np.int64],
         by_place: NDArray[np.int64],
         last_adults: NDArray[np.int64] = NO_ADULTS,
     ) -> "Summary":
@@ -80,7 +82,7 @@ class Summary:
         first_quiet_day = np.zeros(runs, np.int64)
         _add_up(counts.reshape(runs, len(COUNTS), -1), totals.reshape(len(COUNTS), -1), events, peaks, first_quiet_day)
         numbers = np.arange(replicates.start, replicates.stop)
-        sums = totals, by_age, by_place, last_adults
+        sums = totals, censuses, by_place, last_adults
         return cls(*sums, numbers, hosts, vectors, events, peaks, first_quiet_day, spanned, histories)
 
     @classmethod
@@ -104,22 +106,13 @@ class Summary:
         if start := scenario.start_date:
             mean.insert(1, "date", (np.datetime64(start) + mean["day"].to_numpy()).astype("datetime64[s]"))
         tables = {"mean": mean, "replicates": self._replicates(), "final_states": self._final_states()}
-        if len(self.by_age):
-            tables["seroprevalence"] = self._seroprevalence()
+        if self.censuses.size:
+            tables["seroprevalence"] = seroprevalence_table(self.censuses, scenario, len(self.replicate))
         if len(self.by_place):
             places = geography_of(scenario).town.place_table()
             runs = len(self.replicate)
             tables["places"] = places.assign(infections=self.by_place / runs, **mean_adults(self.last_adults, runs))
         return tables
-
-    def _seroprevalence(self) -> pd.DataFrame:
-        ages = np.flatnonzero(self.by_age.any(axis=1))
-        hosts = self.by_age[ages]
-        histories = np.arange(2**self.serotypes)
-        groups = {"seropositive": histories > 0, "multitypic": np.bitwise_count(histories) > 1}
-        groups |= {f"had_{serotype}": has_had(histories, serotype) for serotype in range(1, self.serotypes + 1)}
-        shares = {name: hosts @ members / hosts.sum(axis=1) for name, members in groups.items()}
-        return pd.DataFrame({"age": ages, "hosts": hosts.sum(axis=1) / len(self.replicate), **shares})
 
     def _mean(self) -> pd.DataFrame:
         day, serotype = np.indices(self.totals.shape[1:]).reshape(2, -1)
@@ -205,7 +198,7 @@ class Batch:
             vectors=np.array([record.vectors for record in records]),
             spanned=np.array([record.spanned for record in records]),
             histories=np.array([record.histories for record in records]),
-            by_age=np.sum([record.by_age for record in records], axis=0),
+            censuses=np.sum([record.censuses for record in records], axis=0),
             by_place=np.sum([record.by_place for record in records], axis=0, dtype=np.int64),
             last_adults=np.sum([record.last_adults for record in records], axis=0),
         )

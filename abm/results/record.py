@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.biology import DAYS_A_YEAR, Population
+from abm.biology import Population
 from abm.interventions import Programme
+from abm.results.ages import AgeCounts, Census, by_age_table, census_days, histories_by_age
 from abm.results.places import NO_ADULTS, PlaceCounts, district_table, grains_of
 from abm.results.tree import tree_table
-from abm.scenario import Scenario, has_ages, has_own_interventions
+from abm.scenario import Scenario, has_own_interventions
 from abm.space import Space
 
 
@@ -39,7 +40,6 @@ class Count(IntEnum):
 COUNTS = tuple(count.name.lower() for count in Count)
 CARRIERS = [Count.HOSTS_LATENT, Count.HOSTS_INFECTIOUS, Count.VECTORS_LATENT, Count.VECTORS_INFECTIOUS]
 EVENTS = [Count.NEW_INFECTIONS, Count.SYMPTOMATIC_CASES, Count.SEVERE_CASES]  # Their totals are outcomes.
-OLDEST = 100  # The last age in years that seroprevalence tells apart.
 
 
 def empty_counts(scenario: Scenario, *replicates: int) -> NDArray[np.int32]:
@@ -57,7 +57,7 @@ class Record:
         hosts: Sites that hold a host.
         vectors: Sites that hold a vector.
         spanned: Whether a site on the border was infected.
-        by_age: The same hosts as `histories`, with a row for each year of age, or no rows if hosts have no ages.
+        censuses: A `Census` for each of the `census_days`.
         by_place: The infections of hosts at each place of a town. Any other space has no places.
         last_adults: With ecology, what `grains_of` gives for the last day; and else no places.
         details: The tables that the scenario asks to record, by name.
@@ -68,7 +68,7 @@ class Record:
     hosts: int
     vectors: int
     spanned: bool
-    by_age: NDArray[np.int64]
+    censuses: NDArray[np.int64]
     by_place: NDArray[np.int32]
     last_adults: NDArray[np.int64]
     details: dict[str, pd.DataFrame]
@@ -101,24 +101,36 @@ class Replicate(Protocol):
     def histories(self) -> NDArray[np.int64]:
         """Return the number of living hosts by the bit mask of the serotypes they have had."""
 
+    def age_counts(self) -> AgeCounts:
+        """Return the infections so far by year and age."""
+
     def infection_log(self) -> NDArray[np.int32]:
         """Return a row of `LOG_COLUMNS` for each infection so far."""
 
 
 def finish(
-    replicate: Replicate, pause: Callable[[float], None], past: Mapping[int, Population] | None = None
+    replicate: Replicate,
+    pause: Callable[[float], None],
+    past: Mapping[int, Population] | None = None,
+    past_censuses: Mapping[int, Census] | None = None,
 ) -> Record:
-    """Run a replicate to its end, and keep what its scenario asks for. `past` has its agents on days that are over."""
+    """Run a replicate to its end, and keep what its scenario asks for. The last two are for days that are over."""
     scenario = replicate.scenario
     states = []
-    for day in sorted(set(scenario.record.states)):
+    censuses = dict(past_censuses or {})
+    days_of_a_census = census_days(scenario)
+    for day in sorted({*scenario.record.states, *days_of_a_census}):
         replicate.run_to(day, pause)
-        agents = past[day] if past and day in past else replicate.population()
-        table = replicate.space.labelled(agents.to_frame(scenario, day))
-        table.insert(0, "day", day)
-        states.append(table)
-    replicate.run_to(scenario.days, pause)
+        if day in scenario.record.states:
+            agents = past[day] if past and day in past else replicate.population()
+            table = replicate.space.labelled(agents.to_frame(scenario, day))
+            table.insert(0, "day", day)
+            states.append(table)
+        if day in days_of_a_census and day not in censuses:
+            censuses[day] = histories_by_age(scenario, replicate.population, day)
     details = {}
+    if scenario.record.ages:
+        details["by_age"] = by_age_table(replicate.age_counts(), scenario)
     if states:
         details["states"] = pd.concat(states, ignore_index=True)
     if scenario.record.tree:
@@ -139,7 +151,7 @@ def finish(
         hosts=replicate.hosts,
         vectors=replicate.vectors,
         spanned=replicate.spanned,
-        by_age=histories_by_age(scenario, replicate.population),
+        censuses=np.array([censuses[day] for day in days_of_a_census]),
         by_place=place_counts.by_place if place_counts else np.zeros(0, np.int32),
         last_adults=grains_of(ecology) if ecology else NO_ADULTS,
         details=details,
@@ -152,19 +164,6 @@ def _tree_of(replicate: Replicate) -> pd.DataFrame:
     if "home" in tree:  # A vector's would only repeat the place.
         tree["home"] = tree["home"].where(tree["species"] == "host")
     return tree
-
-
-def histories_by_age(scenario: Scenario, population: Callable[[], Population]) -> NDArray[np.int64]:
-    """Return `Record.by_age`. The agents at the end are asked for only if hosts have ages."""
-    histories = 2**scenario.transmission.serotypes
-    if not has_ages(scenario):
-        return np.zeros((0, histories), np.int64)
-    agents = population()
-    living = agents.is_living_host
-    days_old = scenario.days - agents.born[living] / scenario.steps_a_day
-    years_old = np.minimum(days_old // DAYS_A_YEAR, OLDEST).astype(int)
-    cells = years_old * histories + agents.had[living]
-    return np.bincount(cells, minlength=(OLDEST + 1) * histories).reshape(-1, histories)
 
 
 def outcomes(

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from abm.scenario.ages import BY_AGE, DAYS_A_YEAR, NO_AGES, has_ages, lives_of, mean_life
     from abm.scenario.data import (
         FILE_KEYS,
         IN_MEMORY,
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     )
     from abm.scenario.derived import (
         expected_imports,
-        has_ages,
         has_lifespans,
         has_own_interventions,
         has_places,
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         interventions_in_days,
         may_release,
         seeded_sites,
+        starts_with_a_past,
         switched,
         unrecorded,
         with_seed_stated,
@@ -92,6 +93,8 @@ if TYPE_CHECKING:
     from abm.scenario.this_run import REPLICATES, THIS_RUN, ThisRun
 
 __all__ = [
+    "BY_AGE",
+    "DAYS_A_YEAR",
     "DURATION",
     "FILE_KEYS",
     "FLAG",
@@ -101,6 +104,7 @@ __all__ = [
     "MOST_MORTALITY",
     "MOST_RATIO",
     "MOST_SEROTYPES",
+    "NO_AGES",
     "PERIOD_OF_PHASE",
     "POSITIVE",
     "PROBABILITY",
@@ -163,7 +167,9 @@ __all__ = [
     "in_the_town_of",
     "interventions_in_days",
     "keys_of",
+    "lives_of",
     "may_release",
+    "mean_life",
     "mean_of",
     "parse_toml",
     "plain",
@@ -173,6 +179,7 @@ __all__ = [
     "read_source",
     "seeded_sites",
     "shown",
+    "starts_with_a_past",
     "stored",
     "switched",
     "unrecorded",

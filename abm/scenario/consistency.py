@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from abm.errors import InputError
+from abm.scenario.ages import age_faults
 from abm.scenario.data import weather_faults
 from abm.scenario.domains import PerSerotype, shown
 from abm.scenario.durations import Drawn
@@ -31,6 +32,7 @@ def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterat
     yield from _list_lengths(values, keys)
     yield from _times(values, keys)
     yield from _initial_states(values)
+    yield from age_faults(values)
     kind = geography.name
     if geography.needs_file and values["space.file"] is None:
         yield f'space.kind is "{kind}", so it needs a space.file, or in Python a space.{kind}.'
@@ -103,8 +105,9 @@ def _times(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterator[str]:
     for name, value in values.items():
         if keys[name].about.unit == "days" and name not in _NOT_IN_STEPS and value is not None:
             yield from _misfit_with_steps(name, value, dt)
-    if any(day > days for day in values["record.states"]):
-        yield f"record.states has day {max(values['record.states'])}, but the run ends on day {days}."
+    for name in ("record.states", "record.seroprevalence"):
+        if any(day > days for day in values[name]):
+            yield f"{name} has day {max(values[name])}, but the run ends on day {days}."
 
 
 def _misfit_with_steps(name: str, days: Any, dt: float) -> Iterator[str]:

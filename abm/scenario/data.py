@@ -12,6 +12,7 @@ import numpy as np
 from abm import inputs
 from abm.errors import InputError
 from abm.inputs import MEGABYTE, Attachment
+from abm.scenario.ages import lives_of
 from abm.scenario.domains import PROBABILITY, Domain, ListOf, Whole, as_python
 from abm.scenario.kinds import geography_of
 from abm.scenario.town_geography import TOWN_FILES
@@ -20,7 +21,7 @@ from abm.user_objects import is_graph
 if TYPE_CHECKING:
     from abm.inputs import Daily, TableOptions
 
-FILE_KEYS: tuple[str, ...] = ("space.file", "space.nodes", *TOWN_FILES, "forcing.file")
+FILE_KEYS: tuple[str, ...] = ("space.file", "space.nodes", *TOWN_FILES, "forcing.file", "host.pyramid")
 # In Python these stand for space.file, and set the kind.
 IN_MEMORY: dict[str, str] = {"space.graph": "graph", "space.edges": "graph", "space.raster": "raster"}
 
@@ -110,6 +111,19 @@ class TableFile(File):
 
     def _as_csv(self, table: Any) -> str:
         return str(table.to_csv(index=any(table.index.names)))
+
+
+@dataclass(frozen=True)
+class BandTable(TableFile):
+    """A table of people by age, which may also be given as the people in each band by its label."""
+
+    def check(self, value: Any) -> Any:
+        """Return the attachment, or raise a ValueError."""
+        if isinstance(value, Mapping) or (hasattr(value, "to_frame") and value.ndim == 1):
+            import pandas as pd  # noqa: PLC0415  # A heavy library, which a scenario does not otherwise need.
+
+            value = pd.DataFrame(list(value.items()), columns=["age", "people"])
+        return super().check(value)
 
 
 @dataclass(frozen=True)
@@ -267,6 +281,8 @@ def _table_options(values: Any) -> "TableOptions":
 
 def data_of(values: Any, key: str) -> Any:
     """Return what a file of `FILE_KEYS` holds, with `summary` and `notes`. A table of nodes is part of its network."""
+    if key == "host.pyramid":
+        return lives_of(values)
     if key != "forcing.file":
         return geography_of(values).content_of(key)
     rain = rain_of(values)

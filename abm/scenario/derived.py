@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.scenario.ages import has_ages
 from abm.scenario.ecology_keys import has_ecology
 from abm.scenario.interventions import Planned, ReleaseKeys
 from abm.scenario.kinds import geography_of
@@ -13,9 +14,9 @@ from abm.scenario.scenario import KEYS, Scenario, as_toml, settled
 from abm.user_objects import fingerprint, is_intervention
 
 
-def has_ages(scenario: Scenario) -> bool:
-    """Say whether hosts are born and die."""
-    return scenario.host.lifespan != math.inf
+def starts_with_a_past(scenario: Scenario) -> bool:
+    """Say whether any host may have had dengue before day 0."""
+    return any(group.history for group in scenario.initial) or any(scenario.per_serotype("initial_force"))
 
 
 def has_lifespans(scenario: Scenario) -> bool:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from abm.errors import InputError
+from abm.scenario.ages import NO_AGES, has_ages
 from abm.scenario.domains import shown
 from abm.scenario.geography import Geography
 from abm.scenario.interventions import AtPlaces, Planned, Region, Ring, VaccinationKeys, efficacy_for
@@ -47,8 +48,8 @@ def _in_time(planned: Planned, values: Mapping[str, Any]) -> Iterator[str]:
 def _in_agents(given: Mapping[str, Any], values: Mapping[str, Any]) -> Iterator[str]:
     if given["kind"] != "vaccination" and values["transmission.route"] == "direct":
         yield 'acts on vectors, but transmission.route is "direct"'
-    if ("age" in given or "ages" in given) and values["host.lifespan"] == math.inf:
-        yield "goes by age, but hosts have ages only with a finite host.lifespan"
+    if ("age" in given or "ages" in given) and not has_ages(values):
+        yield f"goes by age, but {NO_AGES}"
     if "age" in given and "ages" in given:
         yield "has both age and ages. Make the routine and the campaign two entries"
     if "ages" in given and given["ages"][0] >= given["ages"][1]:

@@ -17,6 +17,13 @@ class _WithRelease:
         return any(getattr(entry, "kind", None) == "release" for entry in entries)
 
 
+class _NotAllZero:
+    """Every number but 0, and every list with such a one."""
+
+    def __contains__(self, value: Any) -> bool:
+        return any(value) if isinstance(value, tuple | list) else value != 0
+
+
 LATTICE = (("space.kind", ("lattice",)),)
 GRID = (("space.kind", ("lattice", "raster")),)
 DRAWN_SPECIES = (("space.kind", ("lattice", "graph")),)
@@ -35,6 +42,8 @@ WITHOUT_ZONES = (*TOWN, ("space.zones", (None,)))
 WITHOUT_LINKS = (*TOWN, ("space.links", (None,)))
 BY_ITS_SIZE = (("space.kind", ("mixed", "town")), *((f"space.{key}", (None,)) for key in ("places", "file", "zones")))
 VECTORS = (("transmission.route", ("vector",)),)
+BY_A_PYRAMID = (("host.pyramid", _Given()),)
+IMPORTED = (("seeding.imports", _NotAllZero()),)
 SEEDED = (("seeding.place", ("centre", "random", "named")),)
 NAMED = (("seeding.place", ("named",)),)
 SCATTERED = (("seeding.place", ("random",)),)

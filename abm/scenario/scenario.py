@@ -13,7 +13,7 @@ from abm.errors import InputError, report
 from abm.inputs import Attachment
 from abm.scenario.consistency import contradictions
 from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of, with_weights
-from abm.scenario.domains import ListOf, Number, Table, Whole, plain
+from abm.scenario.domains import ListOf, Number, Optional, PerSerotype, Table, Whole, plain
 from abm.scenario.ecology_keys import EcologyKeys, StrainKeys
 from abm.scenario.files import FORMAT, beside, folder_of, read_source
 from abm.scenario.forcing_keys import ForcingKeys
@@ -22,6 +22,7 @@ from abm.scenario.keys import About, Key, Section, change, declared, flatten, ne
 from abm.scenario.kinds import GEOGRAPHIES, geography_of
 from abm.scenario.overview import scenario_html, scenario_line
 from abm.scenario.sections import (
+    BySerotype,
     DiseaseKeys,
     HostKeys,
     InitialState,
@@ -34,6 +35,7 @@ from abm.scenario.space_keys import SEEDS, SpaceKeys
 from abm.scenario.this_run import THIS_RUN, ThisRun
 
 _MOST_BASES = 5
+_IN_PLACE_OF = {"host.pyramid": "host.lifespan", "initial_force": "initial"}
 
 
 def settled(values: dict[str, Any]) -> dict[str, Any]:
@@ -82,6 +84,15 @@ class Scenario(Section):
         ListOf(Table(InitialState)),
         About("Hosts that are not naive", "Shares of hosts that do not start naive"),
     ] = ()
+    initial_force: Annotated[
+        BySerotype | None,
+        Optional(PerSerotype(Number(0, 1000))),
+        About(
+            "Past force of infection",
+            "Force of infection of each serotype before day 0, which gives immunity by age, in place of initial",
+            "per year",
+        ),
+    ] = None
     interventions: Annotated[
         tuple[Any, ...], ListOf(AnyIntervention()), About("Interventions", "What is done against the epidemic")
     ] = ()
@@ -140,9 +151,14 @@ class Scenario(Section):
         if "space.raster" in flat and geography_of(self).has_places:  # A town takes it for a raster of people.
             flat.setdefault("space.kind", self.space.kind)
         flat = _spelled_out(flat)
+        replaced = self._replaced_by(flat)
+        for old in replaced.values():
+            del given[old]
         for name in sorted(flat, key=lambda name: name.count(".")):  # A whole comes before any part of it.
             change(given, name, flat[name], KEYS)
         changed = type(self)(**given, **{THIS_RUN: changes.get(THIS_RUN)})
+        for new, old in replaced.items():
+            report(new, [f"It takes the place of the scenario's {old}."])
         if changed.space.weights != self.space.weights and changed.space.file is self.space.file:
             report(changed.space.file, data_of(changed, "space.file").notes)
         if THIS_RUN in changes or not self.this_run.table():
@@ -151,6 +167,16 @@ class Scenario(Section):
             return changed.replace({THIS_RUN: self.this_run.table()})
         self.this_run.report_left_behind()
         return changed
+
+    def _replaced_by(self, changes: Mapping[str, Any]) -> dict[str, str]:
+        """Return each key among some changes that says in another way what a key of this scenario does, and that."""
+        return {
+            new: old
+            for new, old in _IN_PLACE_OF.items()
+            if changes.get(new) is not None
+            and self[old] != KEYS[old].default
+            and not any(name == old or name.startswith(f"{old}.") for name in changes)
+        }
 
     def _asks_the_same_as(self, other: "Scenario") -> bool:
         """Say whether the two differ only in what is recorded, or in the Python objects that a file cannot keep."""

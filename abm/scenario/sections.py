@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
-from abm.scenario.data import NODES, SITES
+from abm.inputs import MOST_BYTES_OF_A_TABLE, Attachment
+from abm.scenario.data import NODES, SITES, BandTable
 from abm.scenario.domains import (
     FLAG,
     MOST_SEROTYPES,
@@ -16,10 +17,11 @@ from abm.scenario.domains import (
     PerSerotype,
     Table,
     Whole,
+    Words,
 )
 from abm.scenario.durations import DURATION, Duration
 from abm.scenario.keys import About, Section
-from abm.scenario.needs import GRAPH, NAMED, SCATTERED, SEEDED, TOWN, VECTORS
+from abm.scenario.needs import BY_A_PYRAMID, GRAPH, IMPORTED, NAMED, SCATTERED, SEEDED, TOWN, VECTORS
 from abm.scenario.space_keys import AGENTS
 
 BySerotype = float | tuple[float, ...]
@@ -42,6 +44,14 @@ class Season:
     amplitude: Annotated[float, PROBABILITY, About("Amplitude")]
     period: Annotated[float, Number(above=True), About("Period", unit="days")] = 365.0
     peak: Annotated[float, Number(-1e6, 1e6), About("Day of the peak")] = 0.0
+
+
+@dataclass(frozen=True)
+class Maternal:
+    """What a seropositive mother's antibodies do for a newborn. The defaults are those of Hladish et al.'s model."""
+
+    protected: Annotated[float, Number(0, 3650), About("Protected for", unit="days")] = 90.0
+    enhanced: Annotated[float, Number(0, 3650), About("Then ill as in a second infection for", unit="days")] = 180.0
 
 
 @dataclass(frozen=True)
@@ -149,6 +159,26 @@ class HostKeys(Section):
     lifespan: Annotated[
         Duration, DURATION, About("Host lifespan", "Time until a newborn host takes the site", "days")
     ] = math.inf
+    pyramid: Annotated[
+        Attachment | None,
+        BandTable(MOST_BYTES_OF_A_TABLE, "pyramid.csv"),
+        About("Age pyramid", "A table of people by age band, in place of lifespan"),
+    ] = None
+    pyramid_where: Annotated[
+        str | None,
+        Optional(Words()),
+        About("Rows of the pyramid", "COLUMN=VALUE, if that table has several places", needs=BY_A_PYRAMID),
+    ] = None
+    pyramid_year: Annotated[
+        int | None,
+        Optional(Whole(1000, 9000)),
+        About("Year of the pyramid", "Which year, if it has several", needs=BY_A_PYRAMID),
+    ] = None
+    maternal: Annotated[
+        Maternal | None,
+        Optional(Table(Maternal)),
+        About("Maternal antibodies", "A seropositive mother's newborn is protected, and then falls ill more easily"),
+    ] = None
     fatality: Annotated[float, PROBABILITY, About("Fatality", "Chance that an infection ends in death")] = 0.0
     reinfection: Annotated[
         float, PROBABILITY, About("Reinfection", "Chance that a serotype already had infects when passed on")
@@ -258,6 +288,11 @@ class SeedingKeys(Section):
         PerSerotype(Number(0, 1e6)),
         About("Imports", "Mean number of hosts exposed from outside", "per day"),
     ] = 0.0
+    imports_from: Annotated[
+        BySerotype | None,
+        Optional(PerSerotype(Number(0, 1e6, endless=True))),
+        About("First day of imports", "When each serotype's imports begin, if not on day 0", "days", needs=IMPORTED),
+    ] = None
 
 
 class RecordKeys(Section):
@@ -268,4 +303,14 @@ class RecordKeys(Section):
         tuple[int, ...],
         ListOf(Whole(0, 1_000_000)),
         About("Keep states on days", "Days on which to keep every agent's state"),
+    ] = ()
+    ages: Annotated[
+        tuple[float, ...],
+        ListOf(Number(0, 150)),
+        About("Count by age", "The edges of the age bands in which to count each year's infections and cases", "years"),
+    ] = ()
+    seroprevalence: Annotated[
+        tuple[int, ...],
+        ListOf(Whole(0, 1_000_000)),
+        About("Keep seroprevalence on days", "Days besides the last on which to keep the seroprevalence by age"),
     ] = ()

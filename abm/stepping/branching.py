@@ -22,14 +22,21 @@ from abm.scenario import (
 _FIXED = (
     "dt",
     "initial",
+    "initial_force",
     "transmission.serotypes",
     "transmission.route",
     "host.lifespan",
+    "host.pyramid",
+    "host.pyramid_where",
+    "host.pyramid_year",
+    "host.maternal",
     "vector.lifespan",
+    "record.ages",
     "record.tree",
 )
+_DAYS_KEPT = ("record.states", "record.seroprevalence")
 # Once checked, a change in these leaves the run what it would have been with them from the start.
-_TIMELESS = ("days", "replicates", "record.states", "seeding.days", "seeding.interval", "interventions")
+_TIMELESS = ("days", "replicates", *_DAYS_KEPT, "seeding.days", "seeding.interval", "interventions")
 _MANNER = ("seeding.place", "seeding.count", "seeding.fraction", "seeding.sites", "seeding.nodes")
 
 
@@ -53,8 +60,9 @@ def check_change(old: Scenario, new: Scenario, day: int, begun: list[Begun] | No
             raise InputError(f"{name} cannot change once a run has begun. Make a new model for that.")
     if new.days < day:
         raise InputError(f"days is {new.days}, but the run is already at day {day}.")
-    if missed := sorted(each for each in set(new.record.states) - set(old.record.states) if each < day):
-        raise InputError(f"record.states adds day {missed[0]}, but the run is already at day {day}.")
+    for name in _DAYS_KEPT:
+        if missed := sorted(each for each in set(new[name]) - set(old[name]) if each < day):
+            raise InputError(f"{name} adds day {missed[0]}, but the run is already at day {day}.")
     if day and old.forcing.kind == "ecology" and not has_ecology(new):
         raise InputError(
             'forcing.kind cannot leave "ecology" once a run has begun. For constant weather, drop its file.'

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from abm.biology import Population
 from abm.errors import report
 from abm.interventions import Programme
-from abm.results import PlaceCounts
+from abm.results import AgeCounts, PlaceCounts
 from abm.scenario import Scenario
 from abm.space import Edges, Sites, Space, space_key_of
 from abm.stepping.journal import Journal
@@ -67,6 +67,10 @@ class Internals(ABC):
     @abstractmethod
     def population(self) -> Population:
         """Return the state of every agent."""
+
+    @abstractmethod
+    def age_counts(self) -> AgeCounts:
+        """Return the infections so far by year and age."""
 
     @abstractmethod
     def infection_log(self) -> NDArray[np.int32]:

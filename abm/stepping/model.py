@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from abm.biology import Population
 from abm.display import one_line
 from abm.errors import InputError, listed, report
-from abm.results import Batch, Gathered, finish
+from abm.results import Batch, Census, Gathered, finish, histories_by_age, year_of
 from abm.scenario import KEYS, THIS_RUN, Scenario, ScenarioLike, ThisRun, as_scenario, in_the_town_of, with_seed_stated
 from abm.stepping.branching import check_change
 from abm.stepping.daily_row import DailyRow
@@ -65,6 +65,7 @@ class RecordedModel(mesa.Model):
     _past: Snapshot | None
     _own_attributes: OwnAttributes
     _states: dict[int, Population]
+    _censuses: dict[int, Census]
     _daily_row: DailyRow
     _row: dict[str, Any]
     _collector: mesa.DataCollector
@@ -98,6 +99,7 @@ class RecordedModel(mesa.Model):
         self._past = past
         self._journal = Journal(self.day, past.altered if past else ())
         self._states = dict(past.states) if past else {}
+        self._censuses = dict(past.censuses) if past else {}
         self._daily_row = DailyRow(parameters.transmission.serotypes)
         if past:
             changed = check_change(past.scenario, parameters, self.day, past.begun)
@@ -149,6 +151,8 @@ class RecordedModel(mesa.Model):
         self.internals.prepare_day()
         if self.day in self.parameters.record.states:
             self._states[self.day] = self.internals.population()
+        if self.day in self.parameters.record.seroprevalence:
+            self._censuses[self.day] = histories_by_age(self.parameters, self.internals.population, self.day)
         self._journal.is_stepping = True
         self.internals.simulate_day()
         self._journal.is_stepping = False
@@ -196,7 +200,7 @@ class RecordedModel(mesa.Model):
         scenario = with_seed_stated(self.parameters).replace(
             {"replicates": 1, "record.states": days, THIS_RUN: this_run.table()}
         )
-        record = finish(ModelReplicate(self, scenario), lambda days: None, self._states)
+        record = finish(ModelReplicate(self, scenario), lambda days: None, self._states, self._censuses)
         run = Gathered(scenario)
         run.add(Batch.of(range(self.replicate, self.replicate + 1), [record]))
         return results_of(scenario, self._engine_name, run)
@@ -286,6 +290,8 @@ class RecordedModel(mesa.Model):
             altered=self._journal.altered,
             place_counts=internals.place_counts.up_to(self.day) if internals.place_counts else None,
             ecology=internals.programme.ecology.saved() if internals.programme.ecology else {},
+            age_counts=internals.age_counts()[: year_of(self.day) + 1].copy() if self.parameters.record.ages else None,
+            censuses=dict(self._censuses),
         )
 
     def _start_collecting(self) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.biology import Population
+from abm.results import AgeCounts
 from abm.scenario import Scenario
 from abm.stepping.internals import Internals
 
@@ -39,6 +40,10 @@ class ModelReplicate:
     def population(self) -> Population:
         """Return the state of every agent."""
         return self._internals.population()
+
+    def age_counts(self) -> AgeCounts:
+        """Return the infections so far by year and age."""
+        return self._internals.age_counts()
 
     def infection_log(self) -> NDArray[np.int32]:
         """Return a row for each infection so far."""

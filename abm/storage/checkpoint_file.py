@@ -25,6 +25,7 @@ from abm.user_objects import Decoder, Encoder
 FORMAT = 3
 _EFFECT = "effect "
 _ECOLOGY = "ecology "
+_CENSUS = "census "
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
@@ -104,6 +105,9 @@ def _extras_as_arrays(snapshot: Snapshot) -> dict[str, Any]:
         arrays["edges"] = snapshot.edges.table
         if snapshot.edges.weights is not None:
             arrays["weights"] = snapshot.edges.weights
+    if snapshot.age_counts is not None:
+        arrays["age_counts"] = snapshot.age_counts
+    arrays |= {f"{_CENSUS}{day}": census for day, census in snapshot.censuses.items()}
     if snapshot.place_counts:
         arrays |= snapshot.place_counts._asdict()
     return arrays | {_ECOLOGY + name: values for name, values in snapshot.ecology.items()}
@@ -121,6 +125,8 @@ def _with_extras(snapshot: Snapshot, stored: Mapping[str, Any]) -> Snapshot:
         mesa_only=extras["mesa_only"],
         place_counts=PlaceCounts(stored["by_district"], stored["by_place"]) if "by_place" in stored else None,
         ecology=_beginning_with(_ECOLOGY, stored),
+        age_counts=stored.get("age_counts"),
+        censuses={int(day): census for day, census in _beginning_with(_CENSUS, stored).items()},
     )
 
 

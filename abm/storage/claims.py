@@ -24,7 +24,7 @@ _OWN_FILES = (
     *(f"{name}.csv" for name in ("mean", "replicates", "final_states", "seroprevalence", "mean_field")),
     *(f"{name}.csv" for name in ("points", "summary", "sensitivity")),
     *(f"{name}.png" for name in ("infectious", "cases", "sir", "recovered", "attack_rates", "final_states")),
-    *(f"{name}.png" for name in ("map", "seroprevalence", "reproduction", "sweep")),
+    *(f"{name}.png" for name in ("map", "seroprevalence", "by_age", "reproduction", "sweep")),
     *(f"{name}.png" for name in ("case_map", "places", "districts", "abundance", "wolbachia")),
 )
 

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 _ASKED_FOR_BY = {
     "series": "to be run without --summaries-only",
-    "seroprevalence": "a finite host.lifespan, so that hosts have ages",
+    "seroprevalence": "a finite host.lifespan or a host.pyramid, so that hosts have ages",
+    "by_age": "the edges of age bands in record.ages",
     "tree": "record.tree = true",
     "states": "some days in record.states",
     "vaccinated": "some interventions",
@@ -84,8 +85,13 @@ class Results:
 
     @property
     def seroprevalence(self) -> pd.DataFrame:
-        """The shares of hosts that have had dengue at the end, by year of age. Needs a `host.lifespan`."""
+        """The shares of hosts that have had dengue, by age: at the end, and on any days in `record.seroprevalence`."""
         return self._optional("seroprevalence")
+
+    @property
+    def by_age(self) -> pd.DataFrame:
+        """Each replicate's infections, cases and severe cases in each year, by the bands of `record.ages`."""
+        return self._optional("by_age")
 
     @property
     def states(self) -> pd.DataFrame:

@@ -174,5 +174,6 @@ def _long_tables_of(scenario: Scenario, *, all_of_them: bool) -> list[str]:
         "recorded": has_own_interventions(scenario),  # It is a summary of the user's own.
         "districts": all_of_them and has_places(scenario),
         "abundance": all_of_them and has_ecology(scenario),
+        "by_age": scenario.record.ages,  # It is a summary too.
     }
     return [name for name in LONG_TABLES if is_kept[name]]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from abm.biology import NEVER, Phase, Population
 from abm.ecology import Ecology
 from abm.interventions import Begun, Effects
-from abm.results import Count, PlaceCounts, log_width
+from abm.results import OLDEST, AgeCounts, Census, Count, PlaceCounts, log_width, start_age_counts, year_of
 from abm.scenario import Scenario, geography_of, has_ecology
 from abm.space import Edges, TownSpace
 
@@ -36,6 +36,8 @@ class Snapshot:
         mesa_only: Why the fast engine cannot go on from here, if it cannot.
         place_counts: What a town has counted besides.
         ecology: Its mosquitoes, as `Ecology.saved` returns them.
+        age_counts: What `record.ages` has counted, if it is set.
+        censuses: Those of the earlier days of `record.seroprevalence`.
     """
 
     scenario: Scenario
@@ -54,6 +56,8 @@ class Snapshot:
     mesa_only: str = ""
     place_counts: PlaceCounts | None = None
     ecology: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    age_counts: AgeCounts | None = None
+    censuses: Mapping[int, Census] = field(default_factory=dict)
 
     @property
     def day(self) -> int:
@@ -89,7 +93,18 @@ class Snapshot:
             and self.log.shape[1:] == (log_width(self.scenario),)
             and (self.edges is None or self.edges.fit(geography.nodes))
             and (not geography.has_places or self._fits_its_town())
+            and self._fits_its_ages()
         )
+
+    def _fits_its_ages(self) -> bool:
+        scenario = self.scenario
+        if (self.agents.maternal_antibodies is None) != (scenario.host.maternal is None):
+            return False
+        if any(each.shape != (OLDEST + 1, 2**scenario.transmission.serotypes) for each in self.censuses.values()):
+            return False
+        if self.age_counts is None:
+            return not scenario.record.ages
+        return self.age_counts.shape == start_age_counts(scenario)[: year_of(self.day) + 1].shape
 
     def _has_all_sites(self, agents: Population) -> bool:
         """Say whether they are one for each site, and then any infected surplus vectors in order."""

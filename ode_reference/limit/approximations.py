@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.scenario import AtPlaces, Drawn, Scenario, geography_of
+from abm.scenario import AtPlaces, Drawn, Scenario, geography_of, starts_with_a_past
 from ode_reference.ecology import has_weather, weather_of_the_run
 from ode_reference.limit.parameters import durations_of
 from ode_reference.town import FEWER_IN_SMALL_PLACES
@@ -23,6 +23,9 @@ def approximations_of(scenario: Scenario) -> Iterator[str]:
     inexact = [key for key in durations_of(scenario).values() if not _is_exponential(scenario[key])]
     if inexact:
         yield f"The ODE only approximates {', '.join(inexact)}, by exponential durations with the same means."
+    yield from _of_ages(scenario)
+    if scenario.seeding.imports_from is not None:
+        yield "The ODE leaves out seeding.imports_from: its imports begin on day 0."
     geography = geography_of(scenario)
     if geography.has_neighbours:
         yield f"The ODE ignores the {geography.name}: each agent meets {geography.mean_contacts:g} others a day."
@@ -42,13 +45,22 @@ def approximations_of(scenario: Scenario) -> Iterator[str]:
         yield "The agents cap a chance of transmission at 1, and the ODE does not."
 
 
+def _of_ages(scenario: Scenario) -> Iterator[str]:
+    if scenario.host.pyramid is not None:
+        yield "The ODE has no ages, and takes only the birth rate from host.pyramid."
+    if scenario.host.maternal:
+        yield "The ODE leaves out host.maternal."
+    if scenario.initial_force is not None:
+        yield "In the ODE the hosts of initial_force start past their cross-immunity, and none has lost its immunity."
+
+
 def _of_a_town(scenario: Scenario) -> Iterator[str]:
     town = geography_of(scenario).town
     if town.hosts < _LARGE_PLACE * town.places:
         yield f"The ODE takes every place to be large. {FEWER_IN_SMALL_PLACES}"
     if not scenario.host.stays_home:
         return
-    seeds_meet_immunity = scenario.seeding_place != "none" and any(group.history for group in scenario.initial)
+    seeds_meet_immunity = scenario.seeding_place != "none" and starts_with_a_past(scenario)
     if (scenario.host.reinfection or seeds_meet_immunity) and len(set(scenario.disease.symptomatic)) > 1:
         yield (
             "In the ODE a host that catches, or is seeded with, a serotype that it has had before stays at home as "

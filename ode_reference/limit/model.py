@@ -13,6 +13,7 @@ from abm.scenario import Scenario, ScenarioLike, as_scenario, geography_of
 from ode_reference.ecology import has_weather
 from ode_reference.equations import State, System
 from ode_reference.limit.approximations import ApproximationWarning, approximations_of
+from ode_reference.limit.immunity import histories_at_the_start
 from ode_reference.limit.parameters import parameters_of
 from ode_reference.limit.patches import Patches
 from ode_reference.limit.weather import in_weather
@@ -51,15 +52,19 @@ class _OfScenario(SerotypeModel):
         """Return the start, given the classes of one population of hosts and where each such population begins."""
         by_phase = {"latent": layout.E, "infectious": layout.I, "immune": layout.C}
         naive = self._naive()
+        shares = []
+        for group in self.scenario.initial:
+            if group.phase in by_phase:
+                shares.append((by_phase[group.phase][group.history, group.carried - 1], group.share))
+            else:
+                shares.append((layout.S[group.history], group.share))
+        if self.scenario.initial_force is not None:
+            shares += [(layout.S[had], share) for had, share in enumerate(histories_at_the_start(self.scenario))]
         y = naive.copy()
         for never_infected in populations:
-            for group in self.scenario.initial:
-                if group.phase in by_phase:
-                    place = by_phase[group.phase][group.history, group.carried - 1]
-                else:
-                    place = layout.S[group.history]
-                y[never_infected] -= group.share * naive[never_infected]
-                y[never_infected + place] += group.share * naive[never_infected]
+            for place, share in shares:
+                y[never_infected] -= share * naive[never_infected]
+                y[never_infected + place] += share * naive[never_infected]
         return dict(zip(self._layout.names, np.maximum(y, 0).tolist(), strict=True))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError
-from abm.scenario import Scenario, geography_of, mean_of, seeded_sites
+from abm.scenario import Scenario, geography_of, mean_life, mean_of, seeded_sites
 
 _HOST_RATES = {
     "sigma_h": "host.latent",
@@ -80,7 +80,7 @@ def _seeding(scenario: Scenario) -> dict[str, Any]:
 def _rates(scenario: Scenario) -> dict[str, float]:
     rates = {}
     for name, key in durations_of(scenario).items():
-        mean = mean_of(scenario[key])
+        mean = mean_life(scenario) if key == "host.lifespan" else mean_of(scenario[key])
         if mean == 0 and key.endswith("infectious"):
             raise InputError(f"{key} is 0, so nothing is ever passed on and there is no mean-field model.")
         rates[name] = 1 / mean if mean else math.inf

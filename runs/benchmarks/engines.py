@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm import Scenario, simulate
-from abm.biology import DAYS_A_YEAR
 from abm.fast import FastEngine, Setting
 from abm.results import CARRIERS, Count
 from abm.running import worker_count
+from abm.scenario import DAYS_A_YEAR
 from runs.benchmarks.measuring import Row, command_cost, command_seconds, in_fresh_process, peak_memory, quickest, timed
 from runs.benchmarks.plain_sweep import plain_sweep
 

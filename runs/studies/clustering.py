@@ -13,8 +13,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import abm
-from abm.biology import DAYS_A_YEAR
-from abm.scenario import geography_of
+from abm.scenario import DAYS_A_YEAR, geography_of
 from abm.storage import Report
 from runs.studies.endemic_town import endemic_town
 from viz.figures import GREY, INK, SCENARIO_COLOURS, new_figure

@@ -9,10 +9,9 @@ from matplotlib.figure import Figure
 
 import abm
 import runs
-from abm.biology import DAYS_A_YEAR
 from abm.interventions import SEROSTATUS
 from abm.results import averted_in_each_pair, means_with_intervals
-from abm.scenario import plain
+from abm.scenario import DAYS_A_YEAR, plain
 from abm.storage import Report
 from viz.figures import GREY, SCENARIO_COLOURS, draw_curve, new_figure
 

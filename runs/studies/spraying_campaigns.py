@@ -10,9 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import abm
-from abm.biology import DAYS_A_YEAR
 from abm.results import linearised_ratio, means_with_intervals
-from abm.scenario import day_of, geography_of
+from abm.scenario import DAYS_A_YEAR, day_of, geography_of
 
 YEARS = 20
 YEARS_AFTER = 3

@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 import abm
-from abm.biology import DAYS_A_YEAR
-from abm.scenario import day_of
+from abm.scenario import DAYS_A_YEAR, day_of
 from runs.studies.spraying_campaigns import COVERAGE, share_averted, yearly_rounds
 
 SEASONS = 3

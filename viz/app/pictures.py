@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from abm import Phase, Scenario
-from abm.biology import DAYS_A_YEAR, Population, has_had
+from abm.biology import Population, has_had
 from abm.results import final_state_masks
-from abm.scenario import MOST_SEROTYPES
+from abm.scenario import DAYS_A_YEAR, MOST_SEROTYPES
 from abm.space import Space
 from viz.figures import LEAST_SHARE_SHOWN, PALE, state_colours
 

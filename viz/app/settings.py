@@ -10,6 +10,7 @@ import numpy as np
 from abm import InputError, Scenario
 from abm.running import ENGINES
 from abm.scenario import (
+    BY_AGE,
     FILE_KEYS,
     KEYS,
     KINDS,
@@ -19,6 +20,7 @@ from abm.scenario import (
     PerSerotype,
     Table,
     geography_of,
+    has_ages,
     has_places,
     plain,
     switched,
@@ -57,6 +59,7 @@ _STARTS: dict[str, Any] = {
     "season": {"amplitude": 0.2},
     "screening": {"sensitivity": 0.9, "specificity": 0.95},
     "ring": {},
+    "maternal": {},
     "ages": [0, 15],
     "columns": [1, 2],
     "initial": {"share": 0.1, "had": [1]},
@@ -150,7 +153,7 @@ class Settings:
         parts = [
             Part(key, self._domain_of(key), self._about(key), plain(self.scenario[key]))
             for key in used_keys(self.scenario)
-            if not key.startswith(_WITHOUT_CONTROLS) and not self._lacks_its_file(key)
+            if not key.startswith(_WITHOUT_CONTROLS) and not self._lacks_its_file(key) and not self._lacks_ages(key)
         ]
         parts.append(Part(ENGINE, Choice(ENGINES), About("Engine", "Both give the same result"), self.engine))
         return {part.name: list(self._form.fields_of(part)) for part in parts}
@@ -168,6 +171,9 @@ class Settings:
     def _lacks_its_file(self, key: str) -> bool:
         space = self.scenario.space
         return (key == "space.sheet" and not space.file) or (key == "space.scale" and not (space.file or space.zones))
+
+    def _lacks_ages(self, key: str) -> bool:
+        return key in BY_AGE and not has_ages(self.scenario)
 
     def _about(self, key: str) -> About:
         about = KEYS[key].about
@@ -216,7 +222,7 @@ def _rank_at_places(control: Field) -> int:
 
 
 def _section_of(key: str) -> str:
-    section = key.partition(".")[0]
+    section = "initial" if key == "initial_force" else key.partition(".")[0]
     return section if section in _SECTIONS else "run"
 
 

@@ -7,8 +7,7 @@ from typing import Any
 import solara
 
 from abm import Scenario
-from abm.biology import DAYS_A_YEAR
-from abm.scenario import geography_of
+from abm.scenario import DAYS_A_YEAR, geography_of
 from viz.app.player import SPEEDS, Player, Wish
 from viz.app.widgets import Clock, Keys, Map, Menu, Text, Tick, box, button, parts
 from viz.figures import LONGEST_IN_DAYS, colourings_for

@@ -15,10 +15,9 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from abm import Results, Scenario
-from abm.biology import DAYS_A_YEAR
 from abm.display import counted
 from abm.results import COUNTS
-from abm.scenario import Planned, interventions_in_days
+from abm.scenario import DAYS_A_YEAR, Planned, interventions_in_days
 from viz.figures.style import INK
 
 if TYPE_CHECKING:

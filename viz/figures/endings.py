@@ -1,5 +1,7 @@
 """What a run leaves behind: attack rates, final states and seroprevalence."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from abm import Results
-from abm.biology import DAYS_A_YEAR
 from abm.display import counted, percent
+from abm.scenario import DAYS_A_YEAR
 from viz.figures.course import Course
 from viz.figures.style import GREY, INK, PALE, entitle, legend_beside, new_figure, serotype_colour
 
@@ -95,7 +97,10 @@ def draw_final_states(panel: Axes, results: Results) -> None:
 def draw_seroprevalence(panel: Axes, results: Results) -> None:
     """Draw the shares of hosts that have had dengue, by age. Ages that hardly anyone has are left out."""
     scenario = results.scenario
-    table = results.seroprevalence.set_index("age").iloc[:-1]  # The last row stands for all older ages.
+    table = results.seroprevalence
+    if "day" in table:
+        table = table[table["day"] == scenario.days].drop(columns="day")
+    table = table.set_index("age").iloc[:-1]  # The last row stands for all older ages.
     hosts = table["hosts"] * len(results.replicates)
     width = next((years for years in (1, 5, 10) if years * hosts.max() >= 4 * _FEWEST_OF_AN_AGE), 20)
     bands = table.index // width * width + width / 2
@@ -114,4 +119,19 @@ def draw_seroprevalence(panel: Axes, results: Results) -> None:
     panel.set(xlabel="Age (years)", ylabel="Share of hosts that have had it", xlim=0, ylim=(0, 1.02))
     panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     entitle(panel, f"Seroprevalence on day {scenario.days:,}, in bands of {counted(width, 'year')}")
+    legend_beside(panel)
+
+
+def draw_cases_by_age(panel: Axes, results: Results) -> None:
+    """Draw the infections, cases and severe cases of the whole run in each band of `record.ages`."""
+    counts = {"infections": "Infections", "symptomatic_cases": "Symptomatic cases", "severe_cases": "Severe cases"}
+    bands = results.by_age.groupby(["age_from", "age_to"])[list(counts)].sum()
+    means = bands / results.by_age["replicate"].nunique()
+    labels = [f"{low:g}+" if high == math.inf else f"{low:g} to {high:g}" for low, high in means.index]
+    for (count, label), colour in zip(counts.items(), (PALE, GREY, INK), strict=True):
+        panel.bar(labels, means[count], color=colour, label=label)
+    if len(labels) > 8:
+        panel.tick_params(axis="x", rotation=90)
+    panel.set(xlabel="Age at infection (years)", ylabel="Mean of a replicate")
+    entitle(panel, f"Infections and cases by age, in {counted(results.scenario.days, 'day')}")
     legend_beside(panel)

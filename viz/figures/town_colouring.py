@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from abm import Phase, Scenario
 from abm.biology import Population, has_had, history_of
-from abm.scenario import has_places, may_release
+from abm.scenario import has_places, may_release, starts_with_a_past
 from viz.figures.colouring import BY_HISTORY, COLOURINGS, HOST_COLOUR, history_colours, name_of_history
 from viz.figures.town_canvas import TownCanvas
 
@@ -76,8 +76,7 @@ def _attack_rate_meaning(scenario: Scenario) -> str:
     meaning = f"share of the living residents who {have_had(scenario)} dengue"
     if scenario.host.lasting_immunity != math.inf:
         return meaning.capitalize()
-    has_a_past = any(group.history for group in scenario.initial)
-    return f"Attack rate: {meaning}, even before day 0" if has_a_past else f"Attack rate: {meaning}"
+    return f"Attack rate: {meaning}, even before day 0" if starts_with_a_past(scenario) else f"Attack rate: {meaning}"
 
 
 def _attack_rate_colours(scenario: Scenario) -> dict[str, str]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import ode_reference as ode
 from abm import InputError, Results, Scenario
 from abm.results import COUNTS
-from abm.scenario import geography_of, has_places
+from abm.scenario import NO_AGES, geography_of, has_places
 from viz import figures
 from viz.figures import BY_ATTACK_RATE, BY_CASES, INFECTIOUS, RECOVERED, WEEK, Course, Quantity, TownColouring
 from viz.plotting import of_ecology
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 COUNTS_DRAWN = ("new_infections", "symptomatic_cases", *INFECTIOUS.counts, *RECOVERED.counts)
 """Those whose single runs `figures_of_a_run` needs."""
 
-_OF_A_WHOLE_RUN = ("attack_rates", "final_states", "seroprevalence", "reproduction")
+_OF_A_WHOLE_RUN = ("attack_rates", "final_states", "seroprevalence", "by_age", "reproduction")
 _OF_A_TOWNS_TABLES = ("places", "districts")
 _OF_A_TOWN = ("case_map", *_OF_A_TOWNS_TABLES, "abundance", "wolbachia")
 _WRITTEN = ("infectious", "cases", "sir", "recovered", "map", *_OF_A_WHOLE_RUN, *_OF_A_TOWN)
@@ -79,7 +79,11 @@ def of_results(results: Results, limit: pd.DataFrame | None = None) -> Kinds:
         ),
         "seroprevalence": Kind(
             lambda panel: figures.draw_seroprevalence(panel, results),
-            lacking="" if "seroprevalence" in tables else "Hosts have ages only with a finite host.lifespan.",
+            lacking="" if "seroprevalence" in tables else f"It goes by age, but {NO_AGES}.",
+        ),
+        "by_age": Kind(
+            lambda panel: figures.draw_cases_by_age(panel, results),
+            lacking="" if "by_age" in tables else "That needs the edges of age bands in record.ages.",
         ),
         "reproduction": Kind(
             lambda panel: figures.draw_reproduction(panel, results),

@@ -55,6 +55,7 @@ def assert_same_agents_every_day(scenario, replicate=0):
     assert_same_arrays(vars(split.population()), vars(slow.internals.population()))
     assert_same_arrays(split.programme.effects.saved(), slow.internals.programme.effects.saved())
     assert (split.spanned, split.counts.tolist()) == (slow.internals.spanned, slow.counts.tolist())
+    assert split.age_counts().tolist() == fast.internals.age_counts().tolist() == slow.internals.age_counts().tolist()
     for engine in [fast.internals.engine, split] * scenario.record.tree:
         logs = slow.internals.infection_log(), engine.infection_log()
         assert_same_table(*(tree_table(log, slow.internals.population().is_host, 1) for log in logs))
@@ -111,8 +112,9 @@ def test_edge_cases_give_the_same_agents(changes, replicate):
 RULES = {
     key: value
     for key, (value, needs) in CHANGES.items()
-    if key.startswith(("transmission.", "host.", "vector.", "disease.")) and not needs
+    if key.startswith(("transmission.", "host.", "vector.", "disease.")) and not needs and key != "host.pyramid"
 }
+BY_AGE = {"initial_force": 9, "host.maternal": {"protected": 2, "enhanced": 9}, "record.ages": [0.01, 0.05]}
 
 
 @pytest.mark.parametrize("left_out", [None, *RULES])
@@ -128,6 +130,14 @@ def test_all_rules_at_once_give_the_same_agents_in_a_town(left_out):
     ring = {"kind": "vector_control", "day": 9, "coverage": 0.2, "efficacy": 0.5, "ring": {"metres": 30, "delay": 2}}
     changes = {"seeding.imports": 0.5, "host.stays_home": 0.7, "interventions": [ring, Sower()], "record.tree": True}
     assert_same_agents_every_day(VILLAGE.replace(rules | changes))
+
+
+@pytest.mark.parametrize("lives", [{"host.lifespan": 20}, {"host.pyramid": {"0": 99, "1-59": 50}}], ids=str)
+@pytest.mark.parametrize("space", [SMALL, VILLAGE.replace(STORMY | {"days": 20})], ids=["lattice", "town"])
+def test_the_rules_that_go_by_age_give_the_same_agents_beside_all_others(space, lives):
+    rules = {key: value for key, value in RULES.items() if key != "host.lifespan"} | lives | BY_AGE
+    vaccine = {"kind": "vaccination", "day": 1, "coverage": 0.5, "every": 3}
+    assert_same_agents_every_day(space.replace(rules | {"seeding.imports": 1, "interventions": [vaccine]}))
 
 
 @pytest.mark.parametrize("dt", [1, 0.5])
@@ -149,6 +159,7 @@ def test_many_drawn_towns_give_the_same_agents(scenario):
 @pytest.mark.parametrize("workers", [1, 2])
 def test_simulate_gives_the_same_tables_on_both_engines(workers):
     scenario = SMALL.replace({"replicates": 3, "record": {"tree": True, "states": [0, 9]}, "host.lifespan": 900})
+    scenario = scenario.replace(BY_AGE | {"record.seroprevalence": [0, 7]})
     assert_same_results(abm.simulate(scenario, engine="mesa", workers=workers), abm.simulate(scenario))
 
 
