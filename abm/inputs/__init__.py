@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from abm.inputs.tables import (
         Daily,
         NoDatesError,
+        NoSerotypesError,
         Overview,
         Table,
         TableOptions,
@@ -71,6 +72,7 @@ __all__ = [
     "Links",
     "Network",
     "NoDatesError",
+    "NoSerotypesError",
     "Overview",
     "People",
     "PeopleMap",

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
         uniform,
     )
     from abm.numerics.room import with_room_for
-    from abm.numerics.sources import source_digest, sources_changed
+    from abm.numerics.sources import digest_of_sources, source_digest, sources_changed
     from abm.numerics.watching import watching_compiler
 
 __all__ = [
@@ -52,6 +52,7 @@ __all__ = [
     "compiled",
     "count_bits",
     "count_by",
+    "digest_of_sources",
     "draw",
     "draws",
     "draws_in_each",

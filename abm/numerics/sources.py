@@ -4,20 +4,22 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
+_ABM = Path(__file__).parents[1]
+
 
 @cache
 def source_digest() -> str:
     """Return a digest of the sources of `abm`, which decide every simulated number, whatever their line ends."""
-    return _digest_on_disk()
+    return digest_of_sources(_ABM)
 
 
 def sources_changed() -> bool:
     """Say whether the sources were edited under this process, which may then hold parts of both states."""
-    return source_digest() != _digest_on_disk()
+    return source_digest() != digest_of_sources(_ABM)
 
 
-def _digest_on_disk() -> str:
-    package = Path(__file__).parents[1]
+def digest_of_sources(package: Path) -> str:
+    """Return one of those that a package has on disk now."""
     digest = sha256()
     for path in sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts):
         # What editors and file managers leave, such as .#host.py, has a name that cannot be imported.

@@ -14,12 +14,14 @@ class Fit:
     """The result of `runs.fit`.
 
     Attributes:
-        samples: A row for each draw from the posterior, with its `weight`; in a mixed space also its `r0`.
+        samples: A row for each draw from the posterior, all of the same `weight`; in a mixed space also its `r0`.
         intervals: Each parameter's `median`, and the `low` and `high` ends of its 90% interval.
-        predictive: The `cases` in each period, and the same three numbers for what the fitted runs would report.
+        predictive: The `cases` in each period, and the same three numbers for what fresh runs would report.
         scenario: The scenario at the most central draw, from the fitted start to the end of the data.
         doubts: Sentences on what is not identified, sits at a bound or fits badly.
         bounds: The range in which each parameter was sought.
+        scores: For the `band` of the fit, the share of counts `held`, its mean `width` and its `interval_score`, of
+            which less is better. With three years of counts, the same for one made from the same weeks of other years.
     """
 
     samples: pd.DataFrame
@@ -28,6 +30,7 @@ class Fit:
     scenario: Scenario
     doubts: list[str]
     bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
+    scores: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         parameters = listed(self.intervals["parameter"])
@@ -36,15 +39,19 @@ class Fit:
 
     def _repr_html_(self) -> str:
         doubts = [f"Doubt: {doubt}" for doubt in self.doubts]
-        overview = fit_overview(self.intervals, self.predictive)
+        overview = fit_overview(self.intervals, self.predictive, self.scores)
         return as_html("Fit", [*overview, *doubts, "Tables: intervals, samples, predictive"])
 
 
-def fit_overview(intervals: pd.DataFrame, predictive: pd.DataFrame) -> list[str | TextTable]:
-    """Return each parameter's interval, and how many of the counts the band holds."""
+def fit_overview(intervals: pd.DataFrame, predictive: pd.DataFrame, scores: pd.DataFrame) -> list[str | TextTable]:
+    """Return each parameter's interval, and how good the band is."""
     rows = [[str(row.parameter), *map(rounded, (row.median, row.low, row.high))] for row in intervals.itertuples()]
     inside = predictive.eval("low <= cases <= high")
-    return [
+    parts: list[str | TextTable] = [
         TextTable(["Parameter", "Median", "5%", "95%"], rows),
         f"The 90% band holds {inside.sum()} of the {len(inside)} counts.",
     ]
+    if len(scores) > 1:
+        own, usual = map(rounded, scores["interval_score"])
+        parts.append(f"Its interval score is {own}, and that of the same weeks of other years {usual}. Less is better.")
+    return parts

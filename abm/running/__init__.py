@@ -7,13 +7,14 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.running.filling import fill, store_for
     from abm.running.pairs import check_pairs, compare_paired
-    from abm.running.parallel import StoppedError, for_each, worker_count
+    from abm.running.parallel import Check, StoppedError, for_each, worker_count
     from abm.running.processes import ProcessPool, can_start_processes
     from abm.running.simulation import ENGINES, check_engine, plan_workers, run_batches, simulate
     from abm.running.tasks import Compute, Pause, Task, Workers, computing, run_task
 
 __all__ = [
     "ENGINES",
+    "Check",
     "Compute",
     "Pause",
     "ProcessPool",

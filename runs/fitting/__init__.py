@@ -1,13 +1,14 @@
-"""Fitting the agent model to case counts, by approximate Bayesian computation."""
+"""Fitting the agent model to case counts and serosurveys, by approximate Bayesian computation."""
 
 from typing import TYPE_CHECKING
 
 from abm.lazy import door
 
 if TYPE_CHECKING:
+    from runs.fitting.evidence import read_evidence
     from runs.fitting.problem import Problem
-    from runs.fitting.procedure import fit, fit_to_folder
+    from runs.fitting.procedure import Effort, fit, fit_to_folder
 
-__all__ = ["Problem", "fit", "fit_to_folder"]
+__all__ = ["Effort", "Problem", "fit", "fit_to_folder", "read_evidence"]
 
 __getattr__ = door(__name__)

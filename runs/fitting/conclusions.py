@@ -7,44 +7,44 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
+from abm.errors import gathering_notes
 from abm.results import Fit
 from abm.scenario import geography_of
 from ode_reference import AnalysisError
 from ode_reference.limit import MeanField
-from runs.fitting.problem import Problem, Values
+from runs.fitting.evidence import Values
+from runs.fitting.problem import Problem
+from runs.fitting.scores import scores_of
+from runs.fitting.trials import Posterior
 
 _LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}
-_REPORTS_A_RUN = 20
-_FAR = 12  # A tolerance, in the units of `Problem.summarise`, at which curves differ to the eye.
+_FAR = 4  # Standard deviations of a summary among the fresh runs.
+_FEWEST_EFFECTIVE = 30
 
 
-def _quantiles(values: Values, weights: Values) -> dict[str, Values]:
-    found = np.quantile(values, list(_LEVELS.values()), axis=0, weights=weights, method="inverted_cdf")
-    return dict(zip(_LEVELS, found, strict=True))
+def _quantiles(values: Values) -> dict[str, Values]:
+    return dict(zip(_LEVELS, np.quantile(values, list(_LEVELS.values()), axis=0, method="inverted_cdf"), strict=True))
 
 
-def conclude(problem: Problem, samples: pd.DataFrame, cases: Values, tolerance: float) -> Fit:
-    """Sum up a posterior sample, given its runs' cases and the tolerance that they met."""
-    weights = samples["weight"].to_numpy()
-    draws = samples.drop(columns="weight").to_dict("records")
-    rng = np.random.default_rng(problem.scenario.seed)
-    reported = [
-        problem.observe(run, draw, rng) for run, draw in zip(cases, draws, strict=True) for _ in range(_REPORTS_A_RUN)
-    ]
-    predictive = problem.data.assign(**_quantiles(np.array(reported), np.repeat(weights, _REPORTS_A_RUN)))
+def conclude(problem: Problem, posterior: Posterior) -> Fit:
+    """Sum up a posterior sample and its fresh runs."""
+    draws = [problem.rounded(dict(zip(problem.bounds, row, strict=True))) for row in posterior.values]
+    values = pd.DataFrame(draws)
+    predictive = problem.data.assign(**_quantiles(np.concatenate(posterior.fresh.counts).astype(float)))
     geography = geography_of(problem.scenario)
     # A town's R0 can take seconds for each draw. `town_r0` gives that of the fitted scenario.
     if not geography.has_neighbours and not geography.has_places:
-        samples.insert(len(problem.bounds), "r0", [_r0(problem.scenario_for(draw)) for draw in draws])
-    values = samples.drop(columns="weight")
-    intervals = pd.DataFrame({"parameter": values.columns, **_quantiles(values.to_numpy(float), weights)})
+        with gathering_notes():  # The runs have given them.
+            values["r0"] = [_r0(problem.scenario_for(draw)) for draw in draws]
+    intervals = pd.DataFrame({"parameter": values.columns, **_quantiles(values.to_numpy(float))})
     # The medians need not go together where keys trade off against each other, so a real draw stands for the fit.
-    names = [*problem.keys, "start"]
-    centre = intervals.set_index("parameter")["median"][names]
-    deviations = (values[names] - centre) / values[names].std()
+    of_the_run = values[problem.of_the_run]
+    deviations = (of_the_run - of_the_run.median()) / of_the_run.std()
     central = draws[int(np.argmin((deviations**2).sum(axis=1)))]
-    doubts = list(_doubts(problem, samples, intervals, predictive, tolerance))
-    return Fit(samples, intervals, predictive, problem.scenario_for(central), doubts, dict(problem.bounds))
+    scores = scores_of(predictive)
+    doubts = [*_doubts_on_unknowns(problem, values, intervals, central), *_doubts_on_runs(problem, posterior, scores)]
+    samples = values.assign(weight=1 / len(values))
+    return Fit(samples, intervals, predictive, problem.scenario_for(central), doubts, dict(problem.bounds), scores)
 
 
 def _r0(scenario: Scenario) -> float:
@@ -54,30 +54,51 @@ def _r0(scenario: Scenario) -> float:
         return np.nan
 
 
-def _doubts(
-    problem: Problem, samples: pd.DataFrame, intervals: pd.DataFrame, predictive: pd.DataFrame, tolerance: float
+def _doubts_on_unknowns(
+    problem: Problem, values: pd.DataFrame, intervals: pd.DataFrame, central: dict[str, float]
 ) -> Iterator[str]:
     found = intervals.set_index("parameter")
     widths = found["high"] - found["low"]
     for name, (low, high) in problem.bounds.items():
-        is_noise = name == "noise"  # It is no fault if that is unknown, or none.
         if widths[name] > 0.7 * (high - low):
-            if not is_noise:
+            if name != "noise":  # It is no fault if that is unknown.
                 yield f"{name} is not identified: its interval covers most of its range."
             continue
-        ends = {"high": high} if is_noise else {"low": low, "high": high}
-        for end, bound in ends.items():
+        for end, bound, beyond in (("low", low, low - 1e-6), ("high", high, high + 1e-6)):
             # A tail that has room to fade is longer than this.
-            if abs(found[end][name] - bound) <= 0.2 * widths[name]:
+            if abs(found[end][name] - bound) <= 0.2 * widths[name] and _is_possible(problem, central, name, beyond):
                 yield f"{name} sits at its bound of {bound:g}, so the data may call for a value beyond it."
     for one, other in combinations([*problem.keys, "reporting"], 2):
-        if widths[one] and widths[other] and abs(samples[one].corr(samples[other], "spearman")) > 0.8:
+        if widths[one] and widths[other] and abs(values[one].corr(values[other], "spearman")) > 0.8:
             yield f"{one} and {other} are not identified apart: a change in one makes up for the other."
-    if tolerance > _FAR:
-        yield "The runs are still far from the data. Allow more simulations, widen the ranges, or change the scenario."
-    inside = predictive.eval("low <= cases <= high").mean()
-    if inside < 0.75:
-        yield f"The 90% band holds only {inside:.0%} of the counts, so the scenario may not suit these data."
-    effective = 1 / (samples["weight"] ** 2).sum()
-    if effective < len(samples) / 10:
-        yield f"The weights leave only {effective:.0f} effective samples, so the intervals are rough."
+
+
+def _is_possible(problem: Problem, central: dict[str, float], name: str, value: float) -> bool:
+    """Say whether a range could be widened to a value. A `reporting` above 1 is a sign of too few hosts."""
+    if name not in problem.keys:
+        return value > 0 or name == "start"
+    try:
+        with gathering_notes():
+            problem.scenario_for(central | {name: value})
+    except InputError:
+        return False
+    return True
+
+
+def _doubts_on_runs(problem: Problem, posterior: Posterior, scores: pd.DataFrame) -> Iterator[str]:
+    runs = posterior.fresh.summaries
+    observed = problem.summaries.observed
+    is_outside = (observed < runs.min(axis=0)) | (observed > runs.max(axis=0))
+    is_far = is_outside & (np.abs(observed - runs.mean(axis=0)) > _FAR * runs.std(axis=0))
+    if missed := dict.fromkeys(np.array(problem.summaries.groups)[is_far]):
+        yield (
+            f"The runs are still far from the data in {', '.join(missed)}. "
+            "Allow more simulations, widen the ranges, or change the scenario."
+        )
+    fit, *others = scores.itertuples()
+    if fit.held < 0.75:
+        yield f"The 90% band holds only {fit.held:.0%} of the counts, so the scenario may not suit these data."
+    if others and others[0].interval_score < fit.interval_score:
+        yield "The band has a worse interval score than one made from the same weeks of other years."
+    if posterior.effective < min(_FEWEST_EFFECTIVE, len(runs) / 2):
+        yield f"The draws are worth only {posterior.effective:.0f} effective samples, so the intervals are rough."

@@ -1,34 +1,36 @@
-"""What is fitted: the unknowns, a simulation of the reported counts, and their distance from the real ones."""
+"""What is fitted: the unknowns with their ranges, and the scenario that any values of them stand for."""
 
-from collections.abc import Mapping
+import math
+import re
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from itertools import product
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from abm import InputError, Scenario
-from abm.fast import FastEngine, Setting
-from abm.results import Count
-from abm.scenario import unrecorded
+from abm.scenario import DURATION, KEYS, PerSerotype, checked, mean_of, unrecorded
 from abm.stepping import require_memory
+from runs.fitting.evidence import Evidence
+from runs.fitting.summaries import Summaries
+from runs.fitting.surveillance import Surveillance
 from runs.sweeps import allowed_near, bounds_of, scenario_at
 
-Values = NDArray[np.float64]
-
-_QUANTILES = np.array([0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])
+MOST_FREE = 15
+_OWN = ("reporting", "start", "noise")
 _FIXED_BY_THE_FIT = ("days", "replicates", "seed", "start_date")
-_FEWEST_WEEKS = 8
-MOST_FREE = 10
+_MOST_CORNERS = 256
+_LONGEST_LEAD = 365
+_LONGEST_DELAY = 365
 
 
 class Problem:
-    """A scenario, counts, and the range of each unknown.
+    """A scenario, the evidence, and the range of each unknown.
 
-    Three unknowns are always there. `reporting` is the share of symptomatic cases that are counted. `start` is day 0
-    of the run, in days after the first date. `noise` is the coefficient of variation of a period's reporting.
+    `reporting` is the share of symptomatic cases that are counted, and `noise` the coefficient of variation of a
+    period's reporting. `start` is day 0 of the run, in days after the first date. It is known if the scenario says by
+    `initial_force` how the city stood on a date.
 
     Attributes:
         data: The counts by `date`, in periods of at least a week if there are enough.
@@ -36,45 +38,85 @@ class Problem:
         keys: The unknowns that are keys of the scenario.
     """
 
-    def __init__(self, scenario: Scenario, cases: pd.DataFrame, free: Mapping[str, Any]) -> None:
+    def __init__(self, scenario: Scenario, evidence: Evidence, free: Mapping[str, Any], delay: Any = 0) -> None:
         scenario.this_run.require_unaltered()
-        self.scenario = unrecorded(scenario)
-        self.first = cases["date"].iloc[0].date()
-        self._starts = (cases["date"] - cases["date"].iloc[0]).dt.days.to_numpy()
-        self._ends = self._starts + cases["days"].to_numpy()
-        self._period = _weeks(self._starts)
-        self.data = cases.groupby(self._period).agg({"date": "first", "days": "sum", "cases": "sum"})
-        if len(self.data) < 5 or self.data["cases"].sum() < 10:
-            raise InputError(
-                f"A fit needs 5 counts and 10 cases, but there are {len(self.data)} and {self.data['cases'].sum():g}."
-            )
-        first_rows = np.unique(self._period, return_index=True)[1]
-        self._edges = np.append(self._starts[first_rows], self._ends[-1])
-        day_by = dict(zip(_QUANTILES, self._times(self.data["cases"].to_numpy()), strict=True))
-        self._time_scale = max((day_by[0.88] - day_by[0.12]) / 25, 1)
-        lead = max(2 * (day_by[0.5] - day_by[0.03]), 30)  # How long an epidemic may have grown unseen.
-        earliest = round(min(day_by[0.03] - lead, 0))
-        latest = min([round(day_by[0.12]), *_dated_days(scenario, self.first)])
-        own = {"reporting": (0.0, 1.0), "start": (float(min(earliest, latest - 1)), float(latest)), "noise": (0.0, 0.6)}
-        self.keys = [name for name in free if name not in own]
-        ranges = dict(free) | {name: bounds for name, bounds in own.items() if name not in free}
-        self.bounds = {name: bounds_of(name, bounds) for name, bounds in ranges.items()}
-        self.observed = self.summarise(self.data["cases"].to_numpy())
+        self.evidence = evidence
+        self.delay = checked("delay", delay, DURATION)
+        if mean_of(self.delay) > _LONGEST_DELAY:
+            raise InputError(f"delay is {mean_of(self.delay):g} days, and the limit is {_LONGEST_DELAY}.")
+        self.data = evidence.periods()
+        self.surveillance = Surveillance(evidence, self.delay)
+        self.summaries = Summaries(evidence, self.surveillance)
+        self.keys = [name for name in free if name not in _OWN]
+        given = {name: bounds_of(name, bounds) for name, bounds in free.items()}
+        self.scenario = _with_lists_for(unrecorded(scenario), given)
+        self._first = evidence.first
+        self._known_start = ((scenario.start_date or self._first) - self._first).days
+        own = {"reporting": (0.0, 1.0), "start": self._range_of_start(), "noise": (0.0, 0.6)}
+        if self.summaries.is_long:  # The model's misses over many years count as noise too.
+            own["noise"] = (0.0, 1.2)
+        if scenario.initial_force is not None or any(name.startswith("initial_force") for name in free):
+            del own["start"]
+        self.bounds = given | {name: bounds for name, bounds in own.items() if name not in given}
         self._check()
+
+    def _range_of_start(self) -> tuple[float, float]:
+        first_few, first_some, _, half, *_ = self.summaries.days_by(self.surveillance.observed.counts)
+        lead = min(max(2 * (half - first_few), 30), _LONGEST_LEAD)  # How long an epidemic may have grown unseen.
+        earliest = round(min(first_few - lead, 0) - mean_of(self.delay))
+        latest = min([round(first_some), *self._dated_days(self._first)])
+        return float(min(earliest, latest - 1)), float(latest)
+
+    def _dated_days(self, start: date) -> list[int]:
+        """Return the days from a start until the serosurvey, and until each intervention that begins on a date."""
+        dates = [getattr(entry, "day", None) for entry in self.scenario.interventions]
+        if self.evidence.survey:
+            dates.append(self.evidence.survey.date)
+        return [(each - start).days for each in dates if isinstance(each, date)]
 
     def _check(self) -> None:
         if len(self.keys) > MOST_FREE:
             raise InputError(f"{len(self.keys)} keys are free, and the limit is {MOST_FREE}.")
         for name in self.keys:
-            if name in _FIXED_BY_THE_FIT:
-                raise InputError(f"{name} cannot be free. The start is fitted in any case, as start.")
+            if name in _FIXED_BY_THE_FIT or name.startswith("record."):
+                raise InputError(f"{name} cannot be free. To fit the date of day 0, give a range for start.")
         if self.bounds["reporting"][0] < 0 or self.bounds["reporting"][1] > 1 or self.bounds["noise"][0] < 0:
             raise InputError("reporting must lie from 0 to 1, and noise must not be negative.")
-        if self.bounds["start"][1] >= self._ends[-1]:
-            raise InputError(f"start must lie before day {self._ends[-1]} of the data, where they end.")
-        names = [*self.keys, "start"]
-        for corner in product(*(self.bounds[name] for name in names)):
-            require_memory(self.scenario_for(dict(zip(names, corner, strict=True))), "numba")
+        self._check_start()
+        for corner in self._corners():
+            require_memory(self.scenario_for(corner), "numba")
+
+    def _check_start(self) -> None:
+        end = self.surveillance.ends[-1]
+        if "start" in self.bounds:
+            latest = round(self.bounds["start"][1])
+            if latest >= end:
+                raise InputError(f"start must lie before day {end} of the data, where they end.")
+        else:
+            latest = self._known_start
+            if latest > 0:
+                raise InputError(
+                    f"start_date is {self.scenario.start_date}, but the cases begin on {self._first}. "
+                    "Give an earlier start_date, or fit only the later cases with first."
+                )
+        survey = self.evidence.survey
+        day_0 = self._first + timedelta(latest)
+        if survey and survey.date < day_0:
+            raise InputError(f"The serosurvey is of {survey.date}, but the run may start on {day_0}. Start it earlier.")
+
+    def _corners(self) -> Iterator[dict[str, float]]:
+        """Yield those of the ranges, or if there are very many, the lowest, the highest and some others."""
+        names = self.of_the_run
+        sides = np.array(list(product((0, 1), repeat=len(names))), int)
+        if len(sides) > _MOST_CORNERS:
+            sides = sides[[0, -1, *np.random.default_rng(0).choice(len(sides), _MOST_CORNERS)]]
+        for corner in sides:
+            yield {name: self.bounds[name][side] for name, side in zip(names, corner, strict=True)}
+
+    @property
+    def of_the_run(self) -> list[str]:
+        """The unknowns on which a run depends, and not only its reports."""
+        return [name for name in self.bounds if name not in ("reporting", "noise")]
 
     def rounded(self, values: Mapping[str, float]) -> dict[str, float]:
         """Return the values that are really used: some keys take only whole numbers or steps."""
@@ -83,65 +125,36 @@ class Problem:
             for name, value in values.items()
         }
 
-    def scenario_for(self, values: Mapping[str, float]) -> Scenario:
+    def scenario_for(self, values: Mapping[str, float], **more: Any) -> Scenario:
         """Return the scenario from `start` to the end of the data. A season keeps its place in the calendar."""
         scenario = self.scenario
         values = self.rounded(values)
-        start = self.first + timedelta(values["start"])
+        offset = values.get("start", self._known_start)
+        start = self._first + timedelta(offset)
+        changes: dict[str, Any] = {name: values[name] for name in self.keys}
         numbered = [entry.day for entry in scenario.interventions if isinstance(getattr(entry, "day", None), int)]
-        days = max([int(self._ends[-1] - values["start"]), *numbered, *_dated_days(scenario, start)])
-        changes: dict[str, Any] = {name: values[name] for name in self.keys} | {"start_date": start, "days": days}
+        numbered += [value for name, value in changes.items() if re.fullmatch(r"interventions\.\d+\.day", name)]
+        days = max([int(self.surveillance.ends[-1] - offset), *numbered, *self._dated_days(start)])
+        changes |= {"start_date": start, "days": days}
         if scenario.start_date and (season := scenario.transmission.season):
             peak = changes.get("transmission.season.peak", season.peak)
             changes["transmission.season.peak"] = peak - (start - scenario.start_date).days
-        return scenario_at(scenario, changes)
-
-    def simulate(self, values: Mapping[str, float], replicate: int) -> Values:
-        """Return the symptomatic cases of one run in each period."""
-        scenario = self.scenario_for(values)
-        engine = FastEngine(Setting(scenario), replicate)
-        engine.run_to(scenario.days)
-        so_far = np.append(0, engine.counts[Count.SYMPTOMATIC_CASES].sum(axis=1).cumsum())
-        start = round(values["start"])
-        before = so_far[np.maximum(self._starts - start, 0)]
-        after = so_far[np.maximum(self._ends - start, 0)]
-        return np.bincount(self._period, after - before).astype(float)
-
-    @staticmethod
-    def observe(cases: Values, values: Mapping[str, float], rng: np.random.Generator) -> Values:
-        """Draw how many of the cases in each period are counted."""
-        variance = max(values["noise"], 1e-6) ** 2
-        shares = np.minimum(values["reporting"] * rng.gamma(1 / variance, variance, len(cases)), 1)
-        return rng.binomial(cases.astype(int), shares).astype(float)
-
-    def summarise(self, counts: Values) -> Values:
-        """Return the size, the roughness and the timing of a curve, each in units of what matters."""
-        roots = np.sqrt(counts + 0.375)  # Anscombe's transform, after which all counts vary alike.
-        # Third differences ignore an epidemic's own bend.
-        roughness = np.sqrt(np.average(np.diff(roots, 3) ** 2, weights=(roots[1:-2] + roots[2:-1]) ** 2))
-        return np.array(
-            [np.log(counts.sum() + 1) / 0.07, np.log(roughness + 0.1) / 0.2, *self._times(counts) / self._time_scale]
-        )
-
-    def _times(self, counts: Values) -> Values:
-        """Return the days by which some shares of all cases had come."""
-        so_far = np.append(0, np.cumsum(counts + 1e-9))
-        return np.interp(_QUANTILES * so_far[-1], so_far, self._edges)
+        return scenario_at(scenario, changes | more)
 
 
-def _dated_days(scenario: Scenario, start: date) -> list[int]:
-    """Return the days from a start until each intervention that begins on a date."""
-    firsts = [getattr(entry, "day", None) for entry in scenario.interventions]
-    return [(first - start).days for first in firsts if isinstance(first, date)]
-
-
-def _weeks(starts: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Number the periods, joining days into weeks unless that leaves too few."""
-    firsts = [0]
-    for index, day in enumerate(starts):
-        if day - starts[firsts[-1]] >= 7:
-            firsts.append(index)
-    rows = np.arange(len(starts))
-    if len(firsts) < _FEWEST_WEEKS:
-        return rows
-    return np.searchsorted(firsts, rows, side="right") - 1
+def _with_lists_for(scenario: Scenario, free: Mapping[str, tuple[float, float]]) -> Scenario:
+    """Spell out as a list each key by serotype, of which one serotype's value is free."""
+    lists = {}
+    for name in free:
+        key, _, index = name.rpartition(".")
+        if index.isdecimal() and key in KEYS and isinstance(KEYS[key].domain.when_given, PerSerotype):
+            values = scenario.seeding_days if key == "seeding.days" else scenario.per_serotype(key)
+            if key == "seeding.fraction" and scenario[key] is None:
+                values = (scenario.seeding.count / math.ceil(scenario.expected_hosts),) * len(values)
+                lists["seeding.count"] = KEYS["seeding.count"].default
+            lists[key] = [value or 0.0 for value in values]
+    if "seeding.days" in lists:
+        lists["seeding.interval"] = KEYS["seeding.interval"].default
+    if "initial_force" in free:  # It takes the place of `initial` once, and not in each run.
+        lists["initial_force"] = free["initial_force"][0]
+    return scenario.replace(lists)

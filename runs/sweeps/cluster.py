@@ -15,8 +15,7 @@ from uuid import uuid4
 from abm import InputError
 from abm.errors import report
 from abm.numerics import source_digest
-from abm.results import Batch
-from abm.running import Compute, Pause, Task
+from abm.running import Pause, run_task
 from runs.extras import require_extra
 from runs.sweeps.parcel import pack
 
@@ -29,8 +28,13 @@ _SAME_CODE = "Install the same copy of dengue-abm on every machine, and start th
 
 
 @contextmanager
-def on_cluster(scheduler: Any) -> Iterator[tuple[Compute, int]]:
-    """Yield the way to run a task on the cluster of a client or an address, and how many to keep in flight."""
+def on_cluster(
+    scheduler: Any, run: Callable[[Any], Any] = run_task, work: str = "sweep"
+) -> Iterator[tuple[Callable[[Any, Pause], Any], int]]:
+    """Yield the way to run a task on the cluster of a client or an address, and how many to keep in flight.
+
+    A task is given to `run`, and has a `scenario`, an `engine` and `replicates`. Messages call them all `work`.
+    """
     require_extra("dask", "distributed", "A scheduler needs Dask")
     from distributed import Client  # noqa: PLC0415  # An optional library.
 
@@ -40,7 +44,7 @@ def on_cluster(scheduler: Any) -> Iterator[tuple[Compute, int]]:
             if not isinstance(scheduler, Client):
                 client = _answer(partial(Client, scheduler, timeout=0.8 * _SECONDS_TO_ANSWER, set_as_default=False))
                 stack.callback(_close, client)
-            cluster = _Cluster(client)
+            cluster = _Cluster(client, run, work)
         except Exception as error:  # Whatever listens there can make Dask raise anything.
             raise InputError(
                 f"Cannot reach a Dask scheduler at {scheduler}: {str(error).rstrip('.') or type(error).__name__}. "
@@ -57,10 +61,12 @@ def on_cluster(scheduler: Any) -> Iterator[tuple[Compute, int]]:
 class _Cluster:
     """A client, and a watch on its scheduler, which the threads that wait for results keep in turn."""
 
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Any, run: Callable[[Any], Any], work: str) -> None:
         if client.status != "running":
             raise ConnectionError(f"the client is {client.status}")
         self._client = client
+        self._run = run
+        self._work = work
         self._address = client.scheduler.address
         self._dask = _answer(partial(client.sync, client.scheduler.versions))["packages"]["distributed"]
         self.threads = sum(_answer(client.nthreads).values())
@@ -83,18 +89,18 @@ class _Cluster:
                 return f"The worker at {worker} lacks this copy of dengue-abm or has other code{detail}"
         return None
 
-    def compute(self, task: Task, pause: Pause) -> Batch:
+    def compute(self, task: Any, pause: Pause) -> Any:
         """Run a task on some worker.
 
         Raises:
-            ConnectionError: If the fault lies with the cluster and not with the task, so that the sweep stops.
+            ConnectionError: If the fault lies with the cluster and not with the task, so that the work stops.
         """
         from distributed import KilledWorker  # noqa: PLC0415  # An optional library.
 
         try:
             batch = self._result_of(self._submit(task), pause)
         except ImportError as error:
-            misfit = self.misfit() or f"A worker cannot run this sweep: {error}"
+            misfit = self.misfit() or f"A worker cannot run this {self._work}: {error}"
             raise ConnectionError(f"{misfit}. {_SAME_CODE}") from error
         except KilledWorker as error:
             raise ChildProcessError(
@@ -102,7 +108,7 @@ class _Cluster:
             ) from error
         except Exception as error:
             if isinstance(error, CancelledError) or self._client.status != "running":
-                raise self._lost("has gone, or has dropped the sweep") from error
+                raise self._lost(f"has gone, or has dropped the {self._work}") from error
             raise
         pause(len(task.replicates))
         return batch
@@ -111,8 +117,8 @@ class _Cluster:
         """Let the cluster free the input files."""
         self._upload.cache_clear()
 
-    def _submit(self, task: Task) -> Any:
-        parcel, files = pack(task)
+    def _submit(self, task: Any) -> Any:
+        parcel, files = pack(task, self._run)
         with self._uploading:
             uploaded = list(map(self._upload, files))
         return self._client.submit(pickle.loads, parcel, buffers=uploaded, key=f"replicates-{uuid4()}")
@@ -124,7 +130,7 @@ class _Cluster:
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
             return self._client.submit(bytes, content, key=f"input-{uuid4()}")
 
-    def _result_of(self, future: Any, pause: Pause) -> Batch:
+    def _result_of(self, future: Any, pause: Pause) -> Any:
         try:
             result = _in_background(future.result)
             while not wait([result], timeout=0.1).done:
@@ -152,10 +158,11 @@ class _Cluster:
             if self._silences >= _MOST_SILENCES:
                 raise self._lost("has stopped answering") from None
             if self._silences == 1:
-                report(self._address, ["The scheduler does not answer. The sweep waits a little longer."])
+                report(self._address, [f"The scheduler does not answer. The {self._work} waits a little longer."])
             return
         if self._had_workers and not has_workers:
-            report(self._address, [f"The scheduler has no workers. The sweep waits for one with Dask {self._dask}."])
+            note = f"The scheduler has no workers. The {self._work} waits for one with Dask {self._dask}."
+            report(self._address, [note])
         self._silences = 0
         self._had_workers = has_workers
 

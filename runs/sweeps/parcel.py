@@ -8,6 +8,7 @@ otherwise be shut down for a message that it cannot read.
 import io
 import pickle
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from types import CodeType
 from typing import Any
@@ -15,20 +16,19 @@ from typing import Any
 import cloudpickle
 
 from abm.numerics import source_digest, sources_changed
-from abm.results import Batch
-from abm.running import Task, check_engine, run_task
+from abm.running import check_engine, run_task
 from abm.scenario import attachments_of
 from abm.stepping import require_memory
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
-def pack(task: Task) -> tuple[bytes, list[bytes]]:
-    """Return the parcel of a task, and the content of its input files, which many tasks can share."""
+def pack(task: Any, run: Callable[[Any], Any] = run_task) -> tuple[bytes, list[bytes]]:
+    """Return the parcel that runs a task, and the content of its input files, which many tasks can share."""
     files = [file.content for file in attachments_of(task.scenario)]
     content = io.BytesIO()
     packer = _Packer(content, files)
-    packer.dump(task)
+    packer.dump((run, task))
     parcel = _Parcel(content.getvalue(), files, _PYTHON if packer.has_bytecode else None)
     return pickle.dumps(parcel, protocol=5, buffer_callback=lambda buffer: None), files
 
@@ -45,17 +45,17 @@ class _Parcel:
         return _run, (source_digest(), self.python, self.task, list(map(pickle.PickleBuffer, self.files)))
 
 
-def _run(digest: str, python: str | None, content: bytes, files: list[bytes]) -> Batch:
+def _run(digest: str, python: str | None, content: bytes, files: list[bytes]) -> Any:
     if digest != source_digest():
         raise ImportError("its copy of dengue-abm has other code")
     if sources_changed():
         raise ImportError("its copy of dengue-abm was edited while it ran")
     if python not in (None, _PYTHON):  # Bytecode of another Python would crash the worker.
         raise ImportError(f"it has Python {_PYTHON}, and what your own script defines needs Python {python}")
-    task = _Unpacker(io.BytesIO(content), files).load()
+    run, task = _Unpacker(io.BytesIO(content), files).load()
     check_engine(task.engine)
     require_memory(task.scenario, task.engine)
-    return run_task(task)
+    return run(task)
 
 
 class _Packer(cloudpickle.Pickler):

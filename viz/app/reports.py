@@ -133,9 +133,10 @@ def _fit(library: Library, folder: Path, bounds: dict[str, Any]) -> Report:
     doubts = ["This folder does not keep the fit's doubts. The same command prints them again."]
     if (folder / "doubts.csv").exists():
         doubts = [f"Doubt: {doubt}" for doubt in library.table(folder, "doubts")["doubt"]]
+    scores = library.table(folder, "scores") if (folder / "scores.csv").exists() else pd.DataFrame()
     with _DRAWING:
         figure = _drawn(fit_figure(predictive, samples, bounds))
-    return Report("a fit to case counts", [*fit_overview(intervals, predictive), *doubts], {"fit": figure})
+    return Report("a fit to case counts", [*fit_overview(intervals, predictive, scores), *doubts], {"fit": figure})
 
 
 def _files(library: Library, folder: Path) -> list[Path]:

@@ -6,7 +6,7 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.inputs.tables.cases import cases_of, checked_cases, read_cases
-    from abm.inputs.tables.faults import NoDatesError
+    from abm.inputs.tables.faults import NoDatesError, NoSerotypesError
     from abm.inputs.tables.layout import Layout, layout_with_header, layout_without_header
     from abm.inputs.tables.options import TableOptions
     from abm.inputs.tables.overview import Overview, overview_of
@@ -23,6 +23,7 @@ __all__ = [
     "Daily",
     "Layout",
     "NoDatesError",
+    "NoSerotypesError",
     "Overview",
     "Table",
     "TableOptions",

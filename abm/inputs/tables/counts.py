@@ -9,6 +9,7 @@ from abm.errors import InputError, listed
 from abm.inputs.cells import Meaning, words_of
 from abm.inputs.tables.choice import Values, choose, serotype_columns, values_of
 from abm.inputs.tables.date_columns import DateColumns, find_date_columns
+from abm.inputs.tables.faults import NoSerotypesError
 from abm.inputs.tables.line_lists import ROWS, check_dates_of_patients, is_line_list, note_doubts_on_patients
 from abm.inputs.tables.periods import in_range, likely_lengths, periods_of
 from abm.inputs.tables.repeats import (
@@ -174,7 +175,7 @@ def _from_serotype_columns(table: Table, found: DateColumns, rows: pd.DataFrame,
     if is_chosen_among_them:
         columns = {name: columns[name] for name in chosen.names}
     if not columns:
-        raise InputError(
+        raise NoSerotypesError(
             "it does not tell serotypes apart: "
             f"none of {listed(table.names, 12)} is called serotype, or DENV-1 or the like"
         )
@@ -209,7 +210,9 @@ def _patients(table: Table, found: DateColumns, by_serotype: bool) -> Counts:
     elif name := serotype_column(table, found):
         counts = _by_serotype(table, rows, name)
     else:
-        raise InputError(f"it does not tell serotypes apart: none of {listed(table.names, 12)} is called serotype")
+        raise NoSerotypesError(
+            f"it does not tell serotypes apart: none of {listed(table.names, 12)} is called serotype"
+        )
     return Counts(counts.reindex(pd.MultiIndex.from_frame(periods), fill_value=0.0), ROWS)
 
 

@@ -11,7 +11,7 @@ from abm.scenario import interventions_in_days
 from runs.fitting.problem import Problem
 from tests.support import shared_data
 
-pytest.importorskip("pyabc")
+pytest.importorskip("sklearn")
 
 TOWN = abm.Scenario.load("outbreak").replace(
     {"space.hosts": 1500, "space.vectors": 1500, "seeding.count": 10, "replicates": 1}

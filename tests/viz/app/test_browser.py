@@ -170,7 +170,7 @@ def test_a_folder_is_browsed_with_names_as_text_and_no_link_followed_out(visit, 
 
 
 def test_results_opens_every_kind_of_folder(visit, cli, tmp_path):
-    pytest.importorskip("pyabc")
+    pytest.importorskip("sklearn")
     few = SMALL.replace({"replicates": 4})
     comparison = runs.compare(few, {ODD_NAME: few.replace({"transmission.to_host": 0.05})}, out="all/comparison")
     (tmp_path / "all" / "comparison" / "comparison.png").unlink()

@@ -1,0 +1,85 @@
+"""From all runs so far to draws from the posterior: approximate Bayesian computation with a learned correction.
+
+The runs that look most like the data teach an emulator to tell the unknowns from the summaries. Of those, the runs
+about which it says much the same as about the data are kept. Each is then moved by what difference is left, as in
+Beaumont, Zhang and Balding (2002). So the spread is that of real runs about an emulator that has not seen them.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.kernel_approximation import Nystroem
+from sklearn.linear_model import Ridge, RidgeCV
+from sklearn.model_selection import KFold, cross_val_predict
+
+from runs.fitting.evidence import Values
+
+Runs = NDArray[np.intp]
+
+_FEWEST_TO_LEARN_FROM = 80
+_MOST_TO_LEARN_FROM = 2000
+_SHARES_KEPT = (0.75, 0.55)  # By raw distance, in two passes, since the second has a better sense of scale.
+_SHARE_OF_NEIGHBOURS = 0.4
+_RUNS_FOR_A_LANDMARK = 8
+_MOST_LANDMARKS = 200
+_PENALTIES = np.geomspace(0.01, 3000, 12)
+_FOLDS = 10
+_MODEL_ERRORS = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2)
+
+
+def most_alike(summaries: Values, observed: Values, groups: list[str], slack: float, fewest: int) -> Runs:
+    """Return the runs to learn from. Their totals are within some slack of the data's, if enough are."""
+    fewest = max(fewest, _FEWEST_TO_LEARN_FROM)
+    gaps = np.abs(summaries - observed)
+    runs = np.argsort(gaps[:, 0], kind="stable")[: max(np.count_nonzero(gaps[:, 0] <= slack), fewest)]
+    candidates = len(runs)
+    # Each group counts alike, however many numbers it has. The total has had its say.
+    weights = np.array([0, *(1 / groups.count(name) for name in groups[1:])])
+    for share in _SHARES_KEPT:
+        distances = gaps[runs] / (gaps[runs].mean(axis=0) + 1e-12) @ weights
+        runs = runs[np.argsort(distances, kind="stable")[: max(round(share * candidates), fewest)]]
+    return runs[: max(_MOST_TO_LEARN_FROM, fewest)]
+
+
+def corrected(
+    unknowns: Values, summaries: Values, observed: Values, fewest: int, rng: np.random.Generator
+) -> tuple[Runs, Values]:
+    """Return the nearest of some runs, and the values of the unknowns that each stands for."""
+    told, told_of_the_data = _emulated(unknowns, *_features(summaries, observed, rng))
+    gaps = (told - told_of_the_data) / ((unknowns - told).std(axis=0) + 1e-12)
+    count = max(round(_SHARE_OF_NEIGHBOURS * len(gaps)), fewest, _FEWEST_TO_LEARN_FROM // 2)
+    near = np.argsort(np.linalg.norm(gaps, axis=1), kind="stable")[:count]
+    line = Ridge(alpha=1).fit(gaps[near], unknowns[near])
+    residuals = unknowns[near] - line.predict(gaps[near])
+    left_free = max(len(near) - unknowns.shape[1] - 1, 1) / len(near)  # A line hugs the points that it was fitted to.
+    return near, line.intercept_ + residuals / np.sqrt(left_free)
+
+
+def _features(summaries: Values, observed: Values, rng: np.random.Generator) -> tuple[Values, Values]:
+    """Put summaries on one scale, and see that the data are like the runs, since an emulator cannot extrapolate.
+
+    Real data never follow a model quite. So the runs get as much error as makes the data pass for one of them.
+    """
+    low, high = np.quantile(summaries, [0.005, 0.995], axis=0)
+    both = np.clip(np.vstack([summaries, observed]), low, high)
+    both = (both - both[:-1].mean(axis=0)) / (both[:-1].std(axis=0) + 1e-9)
+    errors = rng.standard_normal(summaries.shape)
+    for size in _MODEL_ERRORS:
+        runs = both[:-1] + size * errors
+        covariance = np.cov(runs.T) + 1e-3 * np.eye(len(observed))
+        rows = np.vstack([runs, both[-1]])
+        oddness = np.sum(rows * np.linalg.solve(covariance, rows.T).T, axis=1)
+        if oddness[-1] <= np.quantile(oddness[:-1], 0.99):
+            break
+    return runs, both[-1]
+
+
+def _emulated(unknowns: Values, features: Values, of_the_data: Values) -> tuple[Values, Values]:
+    """Return what a kernel ridge regression makes of each run that it has not seen, and of the data."""
+    landmarks = min(len(features) // _RUNS_FOR_A_LANDMARK, _MOST_LANDMARKS)
+    kernel = Nystroem(gamma=0.25 / features.shape[1], n_components=landmarks, random_state=0).fit(features)
+    rows = np.vstack([features, of_the_data])
+    rows = np.hstack([rows, 10 * kernel.transform(rows)])
+    ridge = RidgeCV(_PENALTIES, alpha_per_target=True).fit(rows[:-1], unknowns)
+    folds = KFold(_FOLDS, shuffle=True, random_state=0)
+    unseen = cross_val_predict(Ridge(alpha=ridge.alpha_, solver="cholesky"), rows[:-1], unknowns, cv=folds)
+    return unseen, ridge.predict(rows[-1:])[0]

@@ -1,0 +1,111 @@
+"""The search: rounds of runs, each drawn about the posterior that all earlier ones give.
+
+An unknown is handled as the normal score of its place in its range, so the prior is a standard normal distribution.
+Every draw follows from the scenario's seed, and a larger budget only adds rounds.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from runs.fitting.evidence import Values
+from runs.fitting.problem import Problem
+from runs.fitting.sampling.emulator import corrected, most_alike
+from runs.fitting.trials import Outcomes, Posterior, Trials, slack_of_the_total
+
+Run = Callable[[Trials], Outcomes]
+
+_SMALLEST_ROUND = 200
+_GROWTH = 0.3  # A round has this share of the runs before it.
+_WIDENING = 2  # The squared scale of a round's draws, over the variance of the posterior.
+_DEGREES_OF_FREEDOM = 6
+_FIRST_OF_THE_SEARCH = 2**32  # Replicates, clear of any from which a user may have made the data.
+_FIRST_FRESH = 2**33
+
+
+def sample_posterior(problem: Problem, simulations: int, samples: int, run: Run) -> Posterior:
+    """Spend so many runs, of which `samples` are fresh ones at the end."""
+    search = _Search(problem)
+    for size in _sizes(simulations - samples):
+        search.add_round(size, run)
+    scores, weights = search.posterior(fewest=samples)
+    evenly_spaced = (np.arange(samples) + 0.5) / samples
+    values = search.values_at(scores[np.searchsorted(np.cumsum(weights), evenly_spaced)])
+    fresh = run(Trials(problem, range(_FIRST_FRESH, _FIRST_FRESH + samples), values, is_fresh=True))
+    return Posterior(values, 1 / (weights**2).sum(), fresh)
+
+
+def _sizes(runs: int) -> Iterator[int]:
+    done = 0
+    while done < runs:
+        size = min(_whole_round(done), runs - done)
+        yield size
+        done += size
+
+
+def _whole_round(done: int) -> int:
+    return max(_SMALLEST_ROUND, int(round(_GROWTH * done, -2)))
+
+
+class _Search:
+    """The runs so far. `reporting` is not drawn with the other unknowns, but for each run to suit its cases."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._low, self._high = np.array(list(problem.bounds.values())).T
+        self._reporting = list(problem.bounds).index("reporting")
+        self._drawn = np.arange(len(problem.bounds)) != self._reporting
+        self._prior = stats.multivariate_normal(np.zeros(self._drawn.sum()))
+        self._rounds: list[tuple[int, Any]] = []  # The size of each, and what it was drawn from.
+        self._scores = np.empty((0, len(problem.bounds)))
+        self._summaries = np.empty((0, len(problem.summaries.observed)))
+        self._reach = np.empty(0)
+
+    def values_at(self, scores: Values) -> Values:
+        """Return the unknowns that have some normal scores."""
+        return self._low + (self._high - self._low) * special.ndtr(scores)
+
+    def add_round(self, size: int, run: Run) -> None:
+        """Draw and run some more."""
+        done = len(self._scores)
+        source = self._about_the_posterior() if done else self._prior
+        scores = np.zeros((size, len(self._drawn)))
+        scores[:, self._drawn] = source.rvs(_whole_round(done), random_state=self._rng(0)).reshape(-1, source.dim)[:size]
+        first = _FIRST_OF_THE_SEARCH + done
+        outcomes = run(Trials(self._problem, range(first, first + size), self.values_at(scores)))
+        low, high = self._problem.bounds["reporting"]
+        scores[:, self._reporting] = special.ndtri(np.clip((outcomes.reporting - low) / (high - low), 1e-12, 1 - 1e-4))
+        self._rounds.append((size, source))
+        self._scores = np.vstack([self._scores, scores])
+        self._summaries = np.vstack([self._summaries, outcomes.summaries])
+        self._reach = np.append(self._reach, outcomes.reach)
+
+    def posterior(self, fewest: int = 0) -> tuple[Values, Values]:
+        """Return the scores of some draws, and weights that undo the way in which the runs were chosen."""
+        problem = self._problem
+        observed = problem.summaries.observed
+        runs = most_alike(self._summaries, observed, problem.summaries.groups, slack_of_the_total(problem), fewest)
+        near, scores = corrected(self._scores[runs], self._summaries[runs], observed, fewest, self._rng(1))
+        drawn = scores[:, self._drawn]
+        as_drawn = special.logsumexp([np.log(size) + source.logpdf(drawn) for size, source in self._rounds], axis=0)
+        log_weights = self._prior.logpdf(drawn) - as_drawn
+        weights = np.exp(log_weights - log_weights.max())
+        weights *= self._reach[runs[near]] * self.values_at(scores)[:, self._reporting]  # That was drawn in logarithms.
+        weights = np.minimum(weights, np.sqrt(len(weights)) * weights.mean())  # As in Ionides (2008).
+        return scores, weights / weights.sum()
+
+    def _about_the_posterior(self) -> Any:
+        """Return a distribution that is wider than it, with long tails, but in no direction much wider than the prior."""
+        scores, weights = self.posterior()
+        scores = scores[:, self._drawn]
+        covariance = np.atleast_2d(np.cov(scores.T, aweights=weights))
+        effective = 1 / (weights**2).sum()
+        doubt = len(covariance) / (len(covariance) + effective)  # Few draws show correlations that are not there.
+        variances, axes = np.linalg.eigh((1 - doubt) * covariance + doubt * np.diag(np.diag(covariance)))
+        shape = axes * np.clip(_WIDENING * variances, 1e-8, 1) @ axes.T
+        return stats.multivariate_t(weights @ scores, shape, df=_DEGREES_OF_FREEDOM)
+
+    def _rng(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self._problem.scenario.seed, len(self._scores), purpose])

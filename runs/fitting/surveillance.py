@@ -1,0 +1,163 @@
+"""From a run of the agents to what clinics and a serosurvey would have reported of it."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm import Scenario
+from abm.biology import Illness
+from abm.fast import FastEngine, Setting
+from abm.results import OLDEST, Count, histories_by_age
+from abm.scenario import Drawn, Duration
+from runs.fitting.evidence import Evidence, Values
+
+_HARDLY_ANY = 1e-4  # The share of delays that are longer than the longest that is drawn.
+
+
+class Truth(NamedTuple):
+    """What happened in a run.
+
+    Attributes:
+        cases: The symptomatic cases, by the period in which they would be reported and by serotype - 1.
+        ages: Those in each of the evidence's age groups, if it has any.
+        seropositive: The share in each band of the serosurvey, if there is one.
+    """
+
+    cases: NDArray[np.int64]
+    ages: Values
+    seropositive: Values
+
+
+class Reports(NamedTuple):
+    """The data, or data like them. What the evidence lacks is empty."""
+
+    counts: Values
+    typed: Values
+    ages: Values
+    positive: Values
+
+
+class Surveillance:
+    """How the evidence came about: which days were counted, how late, and how many cases were typed.
+
+    Attributes:
+        starts: The day on which each row of counts begins, from the first date.
+        ends: The day after its last.
+        observed: The real reports.
+    """
+
+    def __init__(self, evidence: Evidence, delay: Duration) -> None:
+        rows = evidence.rows
+        self._evidence = evidence
+        self._first = evidence.first
+        self.starts = (rows["date"] - rows["date"].iloc[0]).dt.days.to_numpy()
+        self.ends = self.starts + rows["days"].to_numpy()
+        self._first_rows = np.unique(evidence.period, return_index=True)[1]
+        self._delay = _chances_of(delay) if isinstance(delay, Drawn) else round(delay)
+        counts = evidence.periods()["cases"].to_numpy(float)
+        self.observed = Reports(
+            counts,
+            np.empty((len(counts), 0)) if evidence.typed is None else evidence.typed,
+            np.empty(0) if evidence.ages is None else evidence.ages["cases"].to_numpy(float),
+            np.empty(0) if evidence.survey is None else evidence.survey.bands["positive"].to_numpy(float),
+        )
+        with_cases = np.flatnonzero(counts)
+        shares = np.minimum(self.observed.typed.sum(axis=1)[with_cases] / counts[with_cases], 1)
+        self._share_typed = np.interp(np.arange(len(counts)), with_cases, shares)
+        self._tested = np.empty(0, int) if evidence.survey is None else evidence.survey.bands["tested"].to_numpy(int)
+        self._years_in_bands = _years_in_bands(evidence)
+
+    @property
+    def band_edges(self) -> list[float]:
+        """What a run needs for `record.ages`."""
+        ages = self._evidence.ages
+        if ages is None:
+            return []
+        return sorted({0, *ages["age_from"], min(ages["age_to"].iloc[-1], 150)})
+
+    def watch(self, scenario: Scenario, replicate: int, rng: np.random.Generator) -> Truth:
+        """Run a scenario that has a `start_date`, and records ages at `band_edges`."""
+        evidence = self._evidence
+        day_0: date = scenario.start_date  # type: ignore[assignment]
+        lead = (self._first - day_0).days
+        survey_day = (evidence.survey.date - day_0).days if evidence.survey else None
+        stops = [] if evidence.ages is None else [max(lead - 1, 0), lead + int(self.ends[-1]) - 1]
+        engine = FastEngine(Setting(scenario), replicate)
+        cases_by_age = []
+        seropositive = np.empty(0)
+        for day in sorted({*stops, scenario.days, survey_day or 0}):
+            engine.run_to(day)
+            if day in stops:
+                cases_by_age.append(engine.age_counts()[..., Illness.MILD :].sum(axis=(0, 2)))
+            if day == survey_day:
+                seropositive = self._seropositive(histories_by_age(scenario, engine.population, day))
+        daily = self._delayed(engine.counts[Count.SYMPTOMATIC_CASES], rng)
+        so_far = np.vstack([np.zeros_like(daily[:1]), daily.cumsum(axis=0)])
+        by_row = so_far[np.maximum(self.ends + lead, 0)] - so_far[np.maximum(self.starts + lead, 0)]
+        ages = np.empty(0)
+        if evidence.ages is not None:
+            bands = np.searchsorted(self.band_edges, evidence.ages["age_from"])
+            ages = (cases_by_age[-1] - cases_by_age[0])[bands].astype(float)
+        return Truth(np.add.reduceat(by_row, self._first_rows), ages, seropositive)
+
+    def _seropositive(self, census: NDArray[np.int64]) -> Values:
+        hosts = census.sum(axis=1)
+        ages = np.flatnonzero(hosts)
+        if not len(ages):
+            return np.zeros(len(self._tested))
+        shares = np.interp(np.arange(OLDEST + 1), ages, 1 - census[ages, 0] / hosts[ages])
+        weights = self._years_in_bands * (hosts + 1e-9)  # A band in which nobody is takes the nearest ages' share.
+        return weights @ shares / weights.sum(axis=1)
+
+    def _delayed(self, daily: NDArray[np.int32], rng: np.random.Generator) -> NDArray[np.int64]:
+        """Move each case from the day of its infection to that of its report."""
+        if isinstance(self._delay, int):
+            return np.pad(daily.astype(np.int64), [(self._delay, 0), (0, 0)])
+        days, serotypes = np.nonzero(daily)
+        by_delay = rng.multinomial(daily[days, serotypes], self._delay)
+        delayed = np.zeros((len(daily) + len(self._delay), daily.shape[1]), np.int64)
+        for delay, cases in enumerate(by_delay.T):
+            delayed[days + delay, serotypes] += cases
+        return delayed
+
+    def report(self, truth: Truth, reporting: float, noise: float, rng: np.random.Generator) -> Reports:
+        """Draw what is reported of a run."""
+        counts = count(truth.cases.sum(axis=1), reporting, noise, rng)
+        _, typed, ages, positive = self.observed
+        if typed.size:
+            shares = (truth.cases + 1e-12) / (truth.cases + 1e-12).sum(axis=1, keepdims=True)
+            typed = rng.multinomial(rng.binomial(counts, self._share_typed), shares)
+        if ages.size:
+            ages = rng.multinomial(round(ages.sum()), (truth.ages + 1e-12) / (truth.ages + 1e-12).sum())
+        if survey := self._evidence.survey:
+            chances = truth.seropositive * survey.sensitivity + (1 - truth.seropositive) * (1 - survey.specificity)
+            positive = rng.binomial(self._tested, np.clip(chances, 0, 1))
+        return Reports(*(part.astype(float) for part in (counts, typed, ages, positive)))
+
+
+def count(cases: NDArray[np.int64], reporting: float, noise: float, rng: np.random.Generator) -> NDArray[np.int64]:
+    """Draw how many of some cases are counted. The chance varies from period to period."""
+    variance = max(noise, 1e-6) ** 2
+    return rng.binomial(cases, np.minimum(reporting * rng.gamma(1 / variance, variance, cases.shape), 1))
+
+
+def _chances_of(delay: Drawn) -> Values:
+    """Return the chance of each whole number of days."""
+    from scipy import stats  # noqa: PLC0415  # A heavy library, which workers do without.
+
+    shape = delay.shape or 1
+    law = stats.gamma(shape, scale=delay.mean / shape)
+    chances = np.diff(law.cdf(np.arange(-0.5, law.isf(_HARDLY_ANY) + 1)))
+    return chances / chances.sum()
+
+
+def _years_in_bands(evidence: Evidence) -> Values:
+    """Return how much of each year of age lies in each band of the survey. A bare age is the year about it."""
+    if evidence.survey is None:
+        return np.empty((0, OLDEST + 1))
+    low, high = evidence.survey.bands[["age_from", "age_to"]].to_numpy(float).T[..., np.newaxis]
+    low, high = np.where(low == high, [low - 0.5, high + 0.5], [low, high])
+    years = np.arange(OLDEST + 1)
+    return np.maximum(np.minimum(high, years + 1) - np.maximum(np.minimum(low, OLDEST), years), 0)

@@ -1,0 +1,150 @@
+"""Runs of the agents at given values of the unknowns, and the summaries of what would be reported of them."""
+
+import math
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from abm import Scenario
+from abm.errors import gathering_notes
+from abm.numerics import digest_of_sources
+from runs.fitting.evidence import Values
+from runs.fitting.problem import Problem
+from runs.fitting.surveillance import Truth, count
+
+_REPORTS_OF_A_FRESH_RUN = 20
+_TAKEN_OFF = 0.1  # A share of the data's cases.
+_MOST_ATTEMPTS = 10
+_BETWEEN_ATTEMPTS = 2**34  # Replicates.
+
+
+class Trials(NamedTuple):
+    """Some runs for one worker.
+
+    Attributes:
+        problem: What is fitted.
+        replicates: The number of each run, which decides its chance.
+        values: A row for each, with a column for each unknown.
+        is_fresh: Whether they are draws from the posterior. If not, each gets a `reporting` that suits its cases.
+    """
+
+    problem: Problem
+    replicates: range
+    values: Values
+    is_fresh: bool = False
+
+    @property
+    def scenario(self) -> Scenario:
+        """That of the first run, by which a worker sees whether it has the memory."""
+        return self.problem.scenario_for(dict(zip(self.problem.bounds, self.values[0], strict=True)))
+
+    @property
+    def engine(self) -> str:
+        """Which engine runs them."""
+        return "numba"
+
+
+class Outcomes(NamedTuple):
+    """A row for each of some runs, and what the runs had to say.
+
+    Attributes:
+        summaries: Those of what is reported of it.
+        reporting: The share of cases that it was reported with.
+        reach: The width, in logarithms, of the range from which that was drawn evenly; 0 for a fresh run.
+        counts: For a fresh run, several draws of its reported counts, and else none.
+        notes: Each once.
+    """
+
+    summaries: Values
+    reporting: Values
+    reach: Values
+    counts: Values
+    notes: np.ndarray
+
+
+class Posterior(NamedTuple):
+    """Draws of equal weight, in a column for each unknown; how many distinct ones they are worth; their fresh runs."""
+
+    values: Values
+    effective: float
+    fresh: Outcomes
+
+
+def run_trials(trials: Trials) -> Outcomes:
+    """Run them here and now."""
+    with gathering_notes() as notes:
+        rows = [_run(trials, *each) for each in zip(trials.replicates, trials.values, strict=True)]
+    summaries, reporting, reach, counts = map(np.array, zip(*rows, strict=True))
+    return Outcomes(summaries, reporting, reach, counts, np.array(list(notes), str))
+
+
+@cache
+def fit_digest() -> str:
+    """Return a digest of the code that, beside that of `abm`, decides the outcomes."""
+    return digest_of_sources(Path(__file__).parent)
+
+
+def run_if_the_same(digest: str, trials: Trials) -> Outcomes:
+    """Run them on a machine of a cluster, which may have another copy of the code."""
+    if digest != fit_digest():
+        raise ImportError("its copy of dengue-abm has other code")
+    return run_trials(trials)
+
+
+def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, float, Values]:
+    problem = trials.problem
+    surveillance = problem.surveillance
+    values = dict(zip(problem.bounds, row, strict=True))
+    rng = np.random.default_rng([problem.scenario.seed, replicate])
+    is_one_wave = "start" in problem.bounds and not problem.summaries.is_long
+    watch = _watch_a_wave if trials.is_fresh and is_one_wave else _watch
+    truth = watch(problem, values, replicate, rng)
+    cases = truth.cases.sum(axis=1)
+    reporting = values["reporting"]
+    reach = 0.0
+    if not trials.is_fresh:
+        low, high = _likely_reporting(problem, cases.sum())
+        reporting = math.exp(rng.uniform(low, high))
+        reach = high - low
+    summaries = problem.summaries.of(surveillance.report(truth, reporting, values["noise"], rng))
+    repeated = np.tile(cases, (_REPORTS_OF_A_FRESH_RUN if trials.is_fresh else 0, 1))
+    return summaries, reporting, reach, count(repeated, reporting, values["noise"], rng).astype(np.int32)
+
+
+def _watch(problem: Problem, values: dict[str, float], replicate: int, rng: np.random.Generator) -> Truth:
+    scenario = problem.scenario_for(values, record={"ages": problem.surveillance.band_edges})
+    return problem.surveillance.watch(scenario, replicate, rng)
+
+
+def _watch_a_wave(problem: Problem, values: dict[str, float], replicate: int, rng: np.random.Generator) -> Truth:
+    """Return a run that takes off when the data do. Whether and when a few seeds do so is luck, which the data show."""
+    counts = problem.surveillance.observed.counts
+    for attempt in range(_MOST_ATTEMPTS):
+        lucky = replicate + attempt * _BETWEEN_ATTEMPTS
+        truth = _watch(problem, values, lucky, rng)
+        cases = truth.cases.sum(axis=1)
+        if values["reporting"] * cases.sum() >= _TAKEN_OFF * counts.sum():
+            late_by = problem.summaries.days_by(cases, _TAKEN_OFF) - problem.summaries.days_by(counts, _TAKEN_OFF)
+            start = float(np.clip(values["start"] - late_by, *problem.bounds["start"]))
+            return _watch(problem, values | {"start": start}, lucky, rng)
+    return truth
+
+
+def _likely_reporting(problem: Problem, cases: int) -> tuple[float, float]:
+    """Return the range, in logarithms, outside which so many cases would hardly give the data's total."""
+    least, most = problem.bounds["reporting"]
+    slack = slack_of_the_total(problem)
+    centre = float(np.clip(problem.surveillance.observed.counts.sum() / max(cases, 1), least, most))
+    lost_to_the_cap = 1 + problem.bounds["noise"][1] * centre  # No period can report more than all its cases.
+    low = max(centre * math.exp(-slack), least)
+    high = min(centre * math.exp(slack) * lost_to_the_cap, most)
+    return math.log(low), math.log(high)
+
+
+def slack_of_the_total(problem: Problem) -> float:
+    """Return three standard deviations of the logarithm of a total like the data's, at the highest noise."""
+    counts = problem.surveillance.observed.counts
+    variance = counts.sum() + problem.bounds["noise"][1] ** 2 * (counts**2).sum()
+    return float(min(3 * math.sqrt(variance) / counts.sum(), 1.5))
