@@ -42,6 +42,13 @@ def counted(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
+def ages_in_words(start: float, end: float) -> str:
+    """Spell the ages from `start` up to, but without, `end`. They are equal for one exact age."""
+    if end == math.inf:
+        return f"{start:.4g}+"
+    return f"{start:.4g}" if start == end else f"{start:.4g} to under {end:.4g}"
+
+
 def one_line(text: str) -> str:
     """Return a short `repr`, which cannot steer a terminal whatever users have put in it."""
     return f"<{_cut(' '.join(text.split()))}>"

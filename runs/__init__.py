@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.results import Comparison, Fit
+    from abm.results import Comparison, Fit, Serosurvey
     from abm.storage import Sweep
     from runs.actions import compare
     from runs.fitting import fit
+    from runs.serosurveys import force_of_infection
     from runs.sweeps import sweep
     from runs.validation import validate
 
-__all__ = ["Comparison", "Fit", "Sweep", "compare", "fit", "sweep", "validate"]
+__all__ = ["Comparison", "Fit", "Serosurvey", "Sweep", "compare", "fit", "force_of_infection", "sweep", "validate"]
 
 __getattr__ = door(__name__)

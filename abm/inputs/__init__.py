@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from abm.inputs.ages import Pyramid, read_pyramid, read_serosurvey
+    from abm.inputs.ages import (
+        AgeTable,
+        Pyramid,
+        age_table_in,
+        case_ages,
+        pyramid_of,
+        read_pyramid,
+        read_serosurvey,
+        serosurvey_of,
+    )
     from abm.inputs.archives import sheet_inside, unpacked
     from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
     from abm.inputs.cells import read_cells
@@ -64,6 +73,7 @@ __all__ = [
     "MOST_PEOPLE",
     "UNSTATED",
     "VECTOR",
+    "AgeTable",
     "Attachment",
     "Daily",
     "Flows",
@@ -79,10 +89,12 @@ __all__ = [
     "Table",
     "TableOptions",
     "Zones",
+    "age_table_in",
     "attach_array",
     "attach_edges",
     "attach_graph",
     "attach_matrix",
+    "case_ages",
     "cases_of",
     "checked_cases",
     "daily_of",
@@ -92,6 +104,7 @@ __all__ = [
     "mutual_edges",
     "overview_of",
     "parse_value",
+    "pyramid_of",
     "read_cases",
     "read_cells",
     "read_daily",
@@ -107,6 +120,7 @@ __all__ = [
     "read_serosurvey",
     "read_text",
     "read_zones",
+    "serosurvey_of",
     "sheet_inside",
     "town_table_in",
     "unpacked",

@@ -37,6 +37,14 @@ if TYPE_CHECKING:
         outcomes,
     )
     from abm.results.series import BYTES_A_ROW, Packed, Series, series_columns
+    from abm.results.serosurvey import (
+        Serosurvey,
+        by_whole_years,
+        mean_ages,
+        never_infected,
+        serosurvey_overview,
+        share_positive,
+    )
     from abm.results.tree import (
         LOG_COLUMNS,
         as_graph,
@@ -68,9 +76,11 @@ __all__ = [
     "PlaceCounts",
     "Replicate",
     "Series",
+    "Serosurvey",
     "Summary",
     "as_graph",
     "averted_in_each_pair",
+    "by_whole_years",
     "comparison_of",
     "comparison_overview",
     "empty_counts",
@@ -84,7 +94,9 @@ __all__ = [
     "initial_rows",
     "linearised_ratio",
     "log_width",
+    "mean_ages",
     "means_with_intervals",
+    "never_infected",
     "outcome_names",
     "outcomes",
     "packs_series",
@@ -93,6 +105,8 @@ __all__ = [
     "reproduction_numbers",
     "run_overview",
     "series_columns",
+    "serosurvey_overview",
+    "share_positive",
     "stacked",
     "summarise_outcomes",
     "sweep_overview",

@@ -19,6 +19,7 @@ from abm.inputs import (
     NoDatesError,
     Table,
     TableOptions,
+    age_table_in,
     is_network,
     is_raster,
     read_cells,
@@ -29,10 +30,11 @@ from abm.inputs import (
     unpacked,
 )
 from abm.scenario import FILE_KEYS, data_of, geography_of
+from runs.actions.age_inspection import AGE_KINDS, describe_age_file
 from runs.actions.table_inspection import ROWS_SHOWN, describe_table
 from runs.actions.town_inspection import SOURCES_OF_IDS, TOWN_KINDS, describe_town_file
 
-KINDS = ("table", "network", "raster", "scenario", *TOWN_KINDS)
+KINDS = ("table", *AGE_KINDS, "network", "raster", "scenario", *TOWN_KINDS)
 
 Ends = tuple[int | str, ...] | None
 
@@ -63,7 +65,11 @@ def describe(
         asked.add("scenario")
     if by is not None and rain is not None:
         raise InputError("--by is for cases and --rain for weather, so give only one.")
-    if by is not None or rain is not None or replace(options, sheet=None) != TableOptions():
+    is_for_dates = (
+        by is not None or rain is not None or replace(options, sheet=None, where=None, year=None) != TableOptions()
+    )
+    chooses_rows = options.where is not None or options.year is not None
+    if is_for_dates or (chooses_rows and kind not in AGE_KINDS):
         asked.add("table")
     if ends or nodes or weights:
         asked.add("network")
@@ -71,6 +77,7 @@ def describe(
         raise InputError(
             f"Some options are for a {' and some for a '.join(sorted(asked))}, but {path.name} can only be one."
         )
+    may_be_by_age = kind is None and chooses_rows and not is_for_dates
     kind = asked.pop() if asked else None
     if ids and kind not in SOURCES_OF_IDS:
         raise InputError("--ids goes with --as people, --as links or --as flows.")
@@ -81,6 +88,8 @@ def describe(
         yield from describe_inputs(scenario)
         return
     file = Attachment.read(path, MOST_BYTES_OF_A_SPACE)
+    if may_be_by_age:
+        kind = age_table_in(file, options) or kind
     if kind is None:
         sheet = sheet_inside(file, options.sheet)
         file = unpacked(file, MOST_BYTES_OF_A_SPACE, options.sheet)
@@ -90,6 +99,8 @@ def describe(
         yield from _by_header(file, options)
     elif kind in TOWN_KINDS:
         yield from _of_a_town(file, kind, Attachment.read(ids, MOST_BYTES_OF_A_SPACE) if ids else None, options.sheet)
+    elif kind in AGE_KINDS:
+        yield from _by_age(file, kind, options)
     elif kind == "raster":
         found = read_host_map(file, member=options.sheet)
         corner = (" ".join(f"{share:5.2f}" for share in row[:8]) for row in found.shares[:ROWS_SHOWN])
@@ -106,6 +117,9 @@ def _by_header(file: Attachment, options: TableOptions) -> Iterator[str]:
     if kind and kind != "flows":
         yield from _of_a_town(file, kind, None, options.sheet)
         return
+    if kind is None and (age_kind := age_table_in(file, options)):
+        yield from _by_age(file, age_kind, options)
+        return
     yield from _table_or_edges(file, options)
     if kind == "flows":
         yield "Note: To read it as a town's commuters, add --as flows --ids FILE, where FILE has the town's zones."
@@ -113,6 +127,11 @@ def _by_header(file: Attachment, options: TableOptions) -> Iterator[str]:
 
 def _of_a_town(file: Attachment, kind: str, ids: Attachment | None, sheet: str | None) -> list[str]:
     lines, notes = describe_town_file(file, kind, ids, sheet)
+    return [*lines, *_noted(notes)]
+
+
+def _by_age(file: Attachment, kind: str, options: TableOptions) -> list[str]:
+    lines, notes = describe_age_file(file, kind, options)
     return [*lines, *_noted(notes)]
 
 

@@ -34,15 +34,18 @@ Last = Annotated[str | None, typer.Option(metavar="DATE", help="The latest.")]
 
 def inspect(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="Cases, weather, a network, a raster, a town's table or a scenario.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help="Cases, weather, a table by age, a network, a raster, a town's table or a scenario."
+        ),
     ],
     kind: Annotated[
         str | None,
         typer.Option(
             "--as",
             metavar="KIND",
-            help="table, network, raster or scenario; or a town's places, people, links, zones, flows or "
-            "population (a raster). [default: by content]",
+            help="table, pyramid, serosurvey, network, raster or scenario; or a town's places, people, links, zones, "
+            "flows or population (a raster). [default: by content]",
         ),
     ] = None,
     column: Column = None,

@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from viz.figures.records import draw_records
     from viz.figures.replay import why_no_replay
     from viz.figures.reproduction import draw_reproduction, reproduction_figure
+    from viz.figures.serosurveys import draw_serosurvey
     from viz.figures.solutions import (
         AT_THE_FLOOR,
         FLOOR,
@@ -190,6 +191,7 @@ __all__ = [
     "draw_reported_cases",
     "draw_reproduction",
     "draw_seroprevalence",
+    "draw_serosurvey",
     "draw_shares",
     "draw_solution",
     "draw_spectrum",

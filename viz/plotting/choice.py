@@ -10,19 +10,19 @@ import abm.stepping
 import ode_reference as ode
 from abm import InputError, Results, Scenario
 from abm.errors import did_you_mean, printable
-from abm.results import Comparison, Fit
+from abm.results import Comparison, Fit, Serosurvey
 from abm.storage import Sweep
 from viz.plotting import of_experiments, of_odes, of_runs, of_tables
 from viz.plotting.kind import Kind, Kinds
 
 _TAKES = (
-    "It takes Results, a Sweep, a Comparison, a Fit, a model, a table of cases, or an ODE model, its solution or "
-    "the result of one of its analyses."
+    "It takes Results, a Sweep, a Comparison, a Fit, a Serosurvey, a model, a table of cases, or an ODE model, its "
+    "solution or the result of one of its analyses."
 )
 
 
 def plot(thing: Any, kind: str | None = None, *, ax: Axes | None = None) -> Figure:
-    """Draw results, a sweep, a comparison, a fit, a model, a table of cases or an ODE's solution.
+    """Draw results, a sweep, a comparison, a fit, a serosurvey, a model, a table of cases or an ODE's solution.
 
     Args:
         thing: What to draw. It is not changed, and a model is not stepped.
@@ -52,6 +52,8 @@ def _kinds_of(thing: Any) -> Kinds:
         return of_experiments.of_comparison(thing)
     if isinstance(thing, Fit):
         return of_experiments.of_fit(thing)
+    if isinstance(thing, Serosurvey):
+        return of_experiments.of_serosurvey(thing)
     if isinstance(thing, pd.DataFrame):
         return of_tables.of_table(thing)
     if isinstance(thing, pd.Series) and thing.name is not None:

@@ -1,8 +1,8 @@
-"""The figures of sweeps, comparisons and fits."""
+"""The figures of sweeps, comparisons, fits and serosurveys."""
 
 from functools import partial
 
-from abm.results import OUTCOMES, Comparison, Fit
+from abm.results import OUTCOMES, Comparison, Fit, Serosurvey
 from abm.storage import Sweep
 from viz import figures
 from viz.plotting.kind import Kind, Kinds
@@ -50,3 +50,8 @@ def of_fit(fit: Fit) -> Kinds:
     for name in figures.parameters_in(fit.samples):
         kinds[name] = Kind(partial(figures.draw_posterior, samples=fit.samples, bounds=fit.bounds, name=name))
     return kinds
+
+
+def of_serosurvey(survey: Serosurvey) -> Kinds:
+    """Return the shares positive by age, over the fitted curve."""
+    return {"serosurvey": Kind(partial(figures.draw_serosurvey, survey=survey))}

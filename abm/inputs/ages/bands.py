@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
+from abm.display import ages_in_words
 from abm.errors import InputError, listed
 from abm.inputs.ages.labels import OLDEST, Label, Shape, label_of, labels_behind_date
 
@@ -20,11 +21,7 @@ class Band(NamedTuple):
     end: float
 
     def __str__(self) -> str:
-        if self.end == math.inf:
-            return f"{self.start:.3g}+"
-        if self.start == self.end:
-            return f"{self.start:.3g}"
-        return f"{self.start:.3g} to under {self.end:.3g}"
+        return ages_in_words(self.start, self.end)
 
     def holds(self, other: "Band") -> bool:
         """Say whether another band lies within this one."""
@@ -43,19 +40,21 @@ def labels_of(cells: Iterable[str], unit: float, note: Note) -> dict[str, Label]
     if not labels or len(dates) > 12:
         return labels
     sure = [*labels.values(), *(readings[0] for readings in dates.values() if len(readings) == 1)]
-    mended = {}
+    likely = {}
     for cell, readings in dates.items():
         if len(readings) > 1:
             readings = [one for one in readings if not any(_cross(one, other) for other in sure)]
-        if len(readings) == 1 and any(_meet(readings[0], other) for other in sure):
-            mended[cell] = readings[0]
+        if len(readings) == 1:
+            likely[cell] = readings[0]
+    others = [*labels.values(), *likely.values()]
+    mended = {cell: label for cell, label in likely.items() if any(_meet(label, other) for other in others)}
     if mended:
         shown = listed(f"{cell} as {label.low:g}-{label.high:g}" for cell, label in mended.items())
         note(f"A spreadsheet has turned bands into dates. Took {shown}.")
     return labels | mended
 
 
-def bands_of(labels: Collection[Label]) -> dict[Label, Band]:
+def bands_of(labels: Collection[Label], note: Note) -> dict[Label, Band]:
     """Return each label's band. 5-9 ends at 10, but 5-10 ends at 10 too if another band starts there."""
     starts = {label.low for label in labels if label.shape is not Shape.OVER}
     shares_edge = {
@@ -64,6 +63,9 @@ def bands_of(labels: Collection[Label]) -> dict[Label, Band]:
         if label.shape is Shape.RANGE and (shares := _shares_edge(label, starts)) is not None
     }
     most_share = 2 * sum(shares_edge.values()) > len(shares_edge)
+    ranges = [label for label in labels if label.shape is Shape.RANGE and label.high < math.inf]
+    if ranges and not shares_edge and not any(label.shape is Shape.SINGLE for label in labels):
+        note("No band shows by its neighbour whether it includes its last age. Each is taken to include it.")
     bands = {}
     for label in labels:
         end = _end(label, shares_edge.get(label, most_share))

@@ -1,16 +1,19 @@
 """Which columns of a table hold the ages, and the label that they give each row."""
 
 import re
+from collections.abc import Collection
 from typing import NamedTuple
 
 from abm.errors import InputError, listed
 from abm.inputs.ages.headings import Role, role_of, unit_of
-from abm.inputs.ages.labels import label_of
+from abm.inputs.ages.labels import Label, Shape, label_of
 from abm.inputs.ages.layouts import is_a_band
-from abm.inputs.cells import DASHES, is_blank, is_number
+from abm.inputs.cells import DASHES, is_blank, is_number, words_of
 from abm.inputs.tables import Table
 
 _NO_END = re.compile(r"inf\w*|\+|-1(\.0)?|999?9(\.0)?|max|over|plus", re.IGNORECASE)
+_OF_GROUPS = re.compile(r"gr(ou)?p|band|class|cat|grupo|faixa|fx|rango|tramo|kelompok|golongan|etari")
+_MOST_GROUPS = 25
 
 
 class AgeColumns(NamedTuple):
@@ -34,13 +37,23 @@ class AgeColumns(NamedTuple):
         pairs = zip(firsts, table.cells(self.partner).to_pylist(), strict=True)
         return [_as_one_label(first, second, is_span) for first, second in pairs]
 
+    def refuse_codes(self, labels: Collection[Label]) -> None:
+        """Refuse 1, 2, 3 and so on under a heading such as age_group."""
+        are_bare = all(label.shape is Shape.SINGLE and label.low % 1 == 0 for label in labels)
+        ages = sorted({label.low for label in labels})
+        count_up = ages[0] <= 2 and ages[-1] <= min(_MOST_GROUPS, 2 * len(ages))
+        if are_bare and count_up and self.partner is None and _OF_GROUPS.search(words_of(self.name)):
+            raise InputError(
+                f"{self.name} seems to number its groups. Write them as 0-4, or if they are years, call it age"
+            )
+
 
 def age_columns(table: Table) -> AgeColumns | None:
     """Return the columns that say most of a table's ages."""
-    named: dict[Role | None, list[str]] = {role: [] for role in [*Role, None]}
+    named: dict[Role, list[str]] = {role: [] for role in Role}
     for name in table.names:
-        has_ages = any(map(label_of, table.sample(name))) if role_of(name) else False
-        named[role_of(name) if has_ages else None].append(name)
+        if (role := role_of(name)) and any(re.search(r"\d", cell) for cell in table.sample(name)):
+            named[role].append(name)
     lows, ends = named[Role.LOW], named[Role.SPAN] + named[Role.HIGH]
     if len(lows) == 1 and ends:
         return AgeColumns(lows[0], Role.LABEL, ends[0])

@@ -20,7 +20,7 @@ _PEOPLE = (
 )
 _ALL = (
     r"total|all|both|sexes|ambos|sexos?|sex|jenis|kelamin|jumlah|n|no|number|numero|count|values?|valor|obs|freq\w*"
-    r"|of|in|de|en|dan|and|by|age|x|thousands?|miles|mil|ribu|millions?|0+s?|estimated?|census|censo|casos"
+    r"|of|in|de|en|dan|and|by|age|x|thousands?|miles|mil|ribu|millions?|0+s?|estimated?|census|censo"
 )
 _SHARE = r"%|percent\w*|pct|porcent\w*|persen\w*|share|proportion|propor\w+|fraction"
 _NOT_PEOPLE = (Meaning.CASES, Meaning.DEATHS, Meaning.RATE, Meaning.RUNNING_TOTAL, Meaning.OTHER_COUNT)
@@ -31,7 +31,7 @@ def keep_year(table: AgeTable, year: int | None) -> list[str]:
     """Keep the rows of one year, and return the columns of numbers that are not of another."""
     names = [name for name in table.counts_by_band or table.other_names if table.holds_numbers(name)]
     in_heading = {name: int(found[0]) for name in names if (found := _YEAR.search(name))}
-    column = next((name for name in table.other_names if _holds_years(table, name)), None)
+    column = next((name for name in table.other_names if holds_years(table, name)), None)
     if in_heading:
         chosen = _chosen(set(in_heading.values()), year)
         return [name for name in in_heading if in_heading[name] == chosen]
@@ -47,7 +47,7 @@ def keep_year(table: AgeTable, year: int | None) -> list[str]:
 def headcount_columns(table: AgeTable, names: list[str]) -> list[str]:
     """Return the column of all people, or else one for each sex. Numbers go before percentages."""
     names = [name for name in names if meaning_of(name) not in (Meaning.ID, Meaning.POSITION)]
-    plain = [name for name in names if _says_only(name, f"{_PEOPLE}|{_ALL}") and words_of(name) != "casos"]
+    plain = [name for name in names if _says_only(name, f"{_PEOPLE}|{_ALL}")]
     shares = [name for name in names if _says_only(name, f"{_PEOPLE}|{_ALL}|{_SHARE}") and name not in plain]
     chosen = _of_both_sexes(plain) or _of_both_sexes(shares) or _without_a_name(table, names)
     others = [name for name in names if name not in chosen]
@@ -72,7 +72,13 @@ def headcounts(table: AgeTable, names: list[str]) -> NDArray[np.float64]:
     return abs(counts).sum(axis=1)
 
 
-def _holds_years(table: AgeTable, name: str) -> bool:
+def names_people(heading: str) -> bool:
+    """Say whether a heading could be that of a population: it has only words for people, sexes and years."""
+    return meaning_of(heading) is Meaning.POPULATION or _says_only(heading, f"{_PEOPLE}|{_ALL}|{_SHARE}")
+
+
+def holds_years(table: AgeTable, name: str) -> bool:
+    """Say whether a column gives each row's year."""
     words = words_of(name)
     is_named = CALENDAR["year"].search(words) or CALENDAR["date"].search(words) or words in ("period", "periodo")
     sample = table.sample(name)

@@ -56,6 +56,11 @@ def role_of(heading: str) -> Role | None:
     return next((role for role, words in _ROLES.items() if all(re.fullmatch(words, word) for word in rest)), None)
 
 
+def mentions_age(heading: str) -> bool:
+    """Say whether a heading has a word for age or for birth, whatever else it says."""
+    return bool(re.search(r"\b(ages?|edad|idade|umur|usia|birth\w*|dob|nasc\w*|nacim\w*|lahir)\b", words_of(heading)))
+
+
 def unit_of(heading: str) -> float:
     """Return the unit that the heading of a column of ages names, in years."""
     words = [word for word in words_of(heading[:100]).split() if len(word) > 1 or word == "m"]
@@ -86,6 +91,6 @@ def band_in(heading: str) -> tuple[str, str] | None:
         for band, beside in ((last, first), (first, last)):
             label = label_of(band)
             is_bare = label is not None and label.shape is Shape.SINGLE
-            if label and not re.search(r"\d", beside) and (not is_bare or not without_sexes(beside)):
+            if label and not re.search(r"\d", beside) and (not is_bare or not without_sexes(beside) or role_of(beside)):
                 return band, beside.strip("()")
     return None

@@ -90,7 +90,8 @@ def labels_behind_date(cell: str) -> list[Label]:
 
 def says_unknown(cell: str) -> bool:
     """Say whether a cell stands for an age that is not known."""
-    return is_blank(cell) or cell in DASHES or _UNKNOWN.search(simple(cell[:100])) is not None
+    is_a_code = re.fullmatch(r"(-1|-9+|9{2,3}[89])(\.0)?", cell) is not None
+    return is_a_code or is_blank(cell) or cell in DASHES or _UNKNOWN.search(simple(cell[:100])) is not None
 
 
 def says_all(cell: str) -> bool:

@@ -47,20 +47,25 @@ def names_positives(heading: str) -> bool:
     return bool(re.search(rf"\b(?:{_POSITIVE}|{_PREVALENCE})\b|{_RESULT}", _words(heading)))
 
 
+def names_tested(heading: str) -> bool:
+    """Say whether a heading is that of the number of people tested."""
+    return re.search(rf"\b(?:{_TESTED})\b", _words(heading)) is not None and "id" not in _words(heading).split()
+
+
 def outcome_columns(table: AgeTable) -> Outcomes:
     """Return the columns that say how the tests came out."""
-    names = [
-        name
-        for name in table.other_names
-        if not re.search(_OF_SOMETHING_ELSE, re.sub(r"\d+ % (ci|ic)", "", _words(name)))
-    ]
+    names = [name for name in table.other_names if not _is_of_something_else(name)]
     numeric = [name for name in names if table.holds_numbers(name)]
     negatives = [name for name in numeric if re.search(rf"\b(?:{_NEGATIVE})\b", _words(name))]
     positives = [name for name in numeric if names_positives(name) and name not in negatives]
     rest = [name for name in numeric if name not in positives + negatives and not re.search(_SHARE, _words(name))]
     tested = _one(
-        [name for name in rest if re.search(rf"\b(?:{_TESTED})\b", _words(name)) and "id" not in _words(name).split()]
-        or [name for name in rest if re.fullmatch(rf"(?:(?:{_AMOUNT}) ?)+", _words(name)) and _words(name) != "no"],
+        [name for name in rest if names_tested(name)]
+        or [
+            name
+            for name in rest
+            if re.fullmatch(rf"(?:(?:{_AMOUNT}) ?)+", _words(name)) and not _numbers_rows(table, name)
+        ],
         "tested",
     )
     negative = _one([name for name in negatives if not _is_a_share(table, name)], "negative")
@@ -113,6 +118,11 @@ def _words(heading: str) -> str:
 def _is_of_something_else(heading: str) -> bool:
     """An interval in brackets, as in "Prevalence (95% CI)", only follows the value."""
     return re.search(_OF_SOMETHING_ELSE, _words(re.sub(r"(?<=\S) ?[(\[]\W*(95|IC|CI).*", "", heading))) is not None
+
+
+def _numbers_rows(table: AgeTable, name: str) -> bool:
+    numbered = [int(cell) for cell in table.texts(name) if re.fullmatch("[0-9]{1,9}", cell)]
+    return _words(name) == "no" or (len(numbered) > 4 and bool((np.diff(numbered) == 1).all()))
 
 
 def _one(names: list[str], column: str) -> str | None:

@@ -15,6 +15,7 @@ from abm.inputs.ages.bands import Band, bands_of, without_subtotals
 from abm.inputs.ages.headcounts import headcount_columns, headcounts, keep_year
 from abm.inputs.ages.headings import Role
 from abm.inputs.ages.labels import Label, Shape
+from abm.inputs.ages.strata import choice_among, column_of_places, repeat_in, strata_of
 from abm.inputs.ages.table import AgeTable
 from abm.inputs.attachment import Attachment
 
@@ -39,7 +40,7 @@ def read_pyramid(file: Attachment, where: str | None = None, year: int | None = 
 
 
 def pyramid_of(table: AgeTable, where: str | None, year: int | None) -> Pyramid:
-    """Return the pyramid in a table."""
+    """Return the pyramid in a table, and add to its notes."""
     with table.naming_the_file():
         try:
             table.keep(where)
@@ -47,12 +48,12 @@ def pyramid_of(table: AgeTable, where: str | None, year: int | None) -> Pyramid:
             raise InputError(f'{WHERE} is "{where}", but {re.sub("^where is .*, but", "it", str(error))}') from None
         columns = headcount_columns(table, keep_year(table, year))
         table.keep_ages(columns)
-        strata = table.strata()
-        if repeat := table.repeat(strata, columns):
-            first, second, name = repeat
-            if name:
-                raise table.several(name, "populations", WHERE)
-            raise InputError(f"lines {first} and {second} have the same ages, and no column says why. Remove one")
+        strata = strata_of(table)
+        repeat = repeat_in(table, strata, columns)
+        if name := repeat.column if repeat else column_of_places(table, strata, columns):
+            raise choice_among(table, name, "populations", WHERE)
+        if repeat:
+            raise InputError(f"{repeat}, and no column says why. Remove one")
         people = _people_by_band(table, headcounts(table, columns), strata)
         bands = without_subtotals(people, table.note)
         _check_cover(table, bands)
@@ -87,7 +88,7 @@ def _bands(table: AgeTable, labels: list[Label]) -> dict[Label, Band]:
     ages = [label.low for label in closed]
     steps = np.diff(ages)
     if len(ages) < 2 or any(label.shape is not Shape.SINGLE for label in closed):
-        return bands_of(labels)
+        return bands_of(labels, table.note)
     if ages[0] == 0 and (table.ages.role is Role.LOW or np.median(steps) > 1):
         table.note(f"Took each age in {table.ages.name} as the start of a band, and the last band as open.")
         edges = [*(label.low for label in labels), math.inf]
@@ -97,7 +98,7 @@ def _bands(table: AgeTable, labels: list[Label]) -> dict[Label, Band]:
     elif table.ages.role is Role.MIDDLE and ages[0] > 0:
         raise InputError("its mid-ages are not those of equal bands from birth. Give the bands, as in 0-4")
     else:
-        return bands_of(labels)
+        return bands_of(labels, table.note)
     return {label: Band(*ends) for label, ends in zip(labels, pairwise(edges), strict=True)}
 
 

@@ -1,6 +1,5 @@
 """A serosurvey: by age, how many people were tested for antibodies, and how many had them."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,8 @@ from abm.inputs.ages.bands import Band, bands_of, without_subtotals
 from abm.inputs.ages.headings import Role
 from abm.inputs.ages.labels import OLDEST, Label, Shape
 from abm.inputs.ages.outcomes import Outcomes, outcome_columns, outcomes_of
+from abm.inputs.ages.patients import without_codes_for_unknown
+from abm.inputs.ages.strata import choice_among, column_of_places, repeat_in, strata_of
 from abm.inputs.ages.table import AgeTable
 from abm.inputs.cells import words_of
 from abm.inputs.tables import attach_table
@@ -20,10 +21,6 @@ COLUMNS = [*AGES, "tested", "positive"]
 
 _NAME = "the serosurvey"
 _WHERE = "the option where"
-_OF_A_SURVEY = re.compile(
-    r"((survey|study|site|sample|sampling) )?(name|survey|study|site|place|location|country|city|town|region|round"
-    r"|year|ano|tahun|pais|ciudad|cidade|sitio|lugar|local|localidade?|municipio|estudi?o|encuesta|lokasi|kota)( id)?"
-)
 
 
 def read_serosurvey(
@@ -39,7 +36,7 @@ def read_serosurvey(
         where: COLUMN=VALUE to take one of several surveys, or COLUMN=* to pool them.
         sheet: The sheet of a workbook, or the file in a zip.
     """
-    if isinstance(source, pd.DataFrame) and set(COLUMNS) <= set(source.columns) <= {*COLUMNS, "share", "fitted"}:
+    if isinstance(source, pd.DataFrame) and set(COLUMNS) <= set(source.columns) <= {*COLUMNS, "fitted"}:
         if where is not None:
             raise InputError(f"where is {where}, but {_NAME} has no column that tells surveys apart.")
         return _checked(source)
@@ -54,19 +51,25 @@ def serosurvey_of(table: AgeTable, where: str | None) -> pd.DataFrame:
     with table.naming_the_file():
         if table.counts_by_band:
             raise InputError("it has a column for each band of age. Save it with a row for each")
+        if table.ages.role is Role.LOW:
+            raise InputError(f"it has {table.ages.name}, but not where each band ends. Add a column age_to")
         table.keep(where)
         columns = outcome_columns(table)
         table.keep_ages(columns.names)
-        if columns.result and columns.tested and _counts_rows(table.texts(columns.tested)):
-            columns = columns._replace(tested=None)
+        if columns.result and columns.tested and len(set(table.labels())) == len(table.body):
+            raise InputError(
+                f"{columns.tested} could count the people of a row, or number them. If it numbers them, call it id"
+            )
         are_people = columns.result is not None and columns.tested is None
-        strata = table.added_up if are_people else table.strata()
+        if are_people:
+            _leave_out_codes_for_unknown(table)
+        strata = table.added_up if are_people else strata_of(table)
         _check_is_one_survey(table, columns, strata, are_people)
         tested, positive = outcomes_of(table, columns)
         rows = pd.DataFrame({"label": pd.Series(table.labels(), dtype=object), "tested": tested, "positive": positive})
         if are_people:
             table.note(f"Took each row as one person, with the result in {columns.result}.")
-            survey = _in_bands(rows, bands_of(set(rows["label"])))
+            survey = _in_bands(rows, _bands_of_people(table, rows["label"].tolist()))
         else:
             _note_columns(table, columns)
             surveys = pd.factorize(
@@ -80,34 +83,28 @@ def serosurvey_of(table: AgeTable, where: str | None) -> pd.DataFrame:
     return _tidied(survey)
 
 
-def _counts_rows(cells: list[str]) -> bool:
-    return len(cells) > 3 and cells == sorted(set(cells), key=lambda cell: (len(cell), cell)) and cells[1] == "2"
-
-
 def _check_is_one_survey(table: AgeTable, columns: Outcomes, strata: list[str], are_people: bool) -> None:
-    for name in table.other_names:
-        if name in strata or not _OF_A_SURVEY.fullmatch(words_of(name)):
-            continue
-        kinds = len(set(table.texts(name)))
-        follows_strata = len(set(table.keys([*strata, name]))) == len(set(table.keys(strata)))
-        if not follows_strata and 1 < kinds <= len(table.body) / 2:
-            raise table.several(name, "surveys", _WHERE)
-    if are_people:
-        return
-    repeat = table.repeat([*strata, *filter(None, [columns.result])], columns.names)
-    if repeat is None:
-        return
-    first, second, differing = repeat
-    if differing:
-        raise table.several(differing, "surveys", _WHERE)
-    if not table.added_up:
-        names = [name for name in table.other_names if len(set(table.texts(name))) == 1]
+    repeat = None if are_people else repeat_in(table, [*strata, *filter(None, [columns.result])], columns.names)
+    name = column_of_places(table, strata, columns.names, are_people=are_people)
+    if name := name or (repeat.column if repeat else None):
+        raise choice_among(table, name, "surveys", _WHERE)
+    if repeat and table.added_up:
+        table.note(f"Within one {table.added_up[-1]}, {repeat}. Such rows are added up too.")
+    elif repeat:
+        names = [name for name in table.other_names if name not in columns.names and len(set(table.texts(name))) == 1]
         or_pool = f', or pool them by adding "and {names[-1]}=*" to {_WHERE}' if names else ""
         raise InputError(
-            f"lines {first} and {second} have the same ages, and no column says why. If they are of two surveys, "
-            f"add a column that names each{or_pool}"
+            f"{repeat}, and no column says why. If they are of two surveys, add a column that names each{or_pool}"
         )
-    table.note(f"Some rows have the same ages and name, as on lines {first} and {second}. They are added up too.")
+
+
+def _leave_out_codes_for_unknown(table: AgeTable) -> None:
+    cells = pd.Series(table.ages.cells(table))
+    known = without_codes_for_unknown(dict(zip(cells, table.labels(), strict=True)), cells.value_counts())
+    is_known = cells.isin(list(known)).to_numpy()
+    if not is_known.all():
+        table.note(f"Took the ages {listed(cells[~is_known].unique())} to mean unknown, and left those people out.")
+        table.keep_rows(is_known)
 
 
 def _note_columns(table: AgeTable, columns: Outcomes) -> None:
@@ -127,10 +124,8 @@ def _bands(table: AgeTable, labels: set[Label]) -> dict[Label, Band]:
     """Bare numbers may be years of age, or the middles or the starts of wider bands."""
     name, role, partner = table.ages
     ages = np.sort([label.low / label.unit for label in labels if label.shape is Shape.SINGLE])
-    if role is Role.LOW:
-        raise InputError(f"it has {name}, but not where each band ends. Add a column age_to")
     if len(ages) < len(labels):
-        return bands_of(labels)
+        return bands_of(labels, table.note)
     are_whole = not (ages.round(6) % 1).any()
     follow_on = len(ages) > 2 and np.median(np.diff(ages)) < 1.5
     if are_whole and (follow_on or (role is Role.LABEL and partner is None)):
@@ -142,9 +137,17 @@ def _bands(table: AgeTable, labels: set[Label]) -> dict[Label, Band]:
                     f"the ages {listed(f'{age:g}' for age in ages)} seem to start bands. Write them as 0-4"
                 )
             table.note(f"Took each age in {name} as a single year. If it is the middle of a band, call it mid_age.")
-        return bands_of(labels)
+        return bands_of(labels, table.note)
     table.note(f"Took all the people of a row to have the age in {name}, since the edges of its band are not given.")
     return {label: Band(label.low, label.low) for label in labels}
+
+
+def _bands_of_people(table: AgeTable, labels: list[Label]) -> dict[Label, Band]:
+    """Where most ages have fractions, a whole one is exact too."""
+    fractions = sum(label.shape is Shape.SINGLE and label.unit == 1 and label.low % 1 > 0 for label in labels)
+    exact = {label: Band(label.low, label.low) for label in labels if label.shape is Shape.SINGLE}
+    are_exact = 2 * fractions > len(labels) or table.ages.role is Role.MIDDLE
+    return bands_of(set(labels), table.note) | (exact if are_exact else {})
 
 
 def _in_bands(rows: pd.DataFrame, bands: dict[Label, Band]) -> pd.DataFrame:
@@ -181,7 +184,7 @@ def _checked(given: pd.DataFrame) -> pd.DataFrame:
         notes.append("Added up the rows that have the same ages.")
     survey = _tidied(survey)
     gaps = survey["age_from"].to_numpy()[1:] - survey["age_to"].to_numpy()[:-1]
-    if len(gaps) and (gaps == 1).all() and not (start % 1).any():
+    if len(gaps) and (gaps == 1).all() and not (start % 1).any() and (end > start).any():
         notes.append("Each band ends a year before the next. If the people aged age_to are in it, add 1 to age_to.")
     elif (gaps < 0).any():
         notes.append("Some bands overlap. They are taken to hold different people.")

@@ -1,7 +1,6 @@
-"""A table by age: its rows with their labels, their numbers, and what tells rows of the same age apart."""
+"""A table by age: its rows with their labels and their numbers."""
 
 import re
-from collections import Counter
 
 import numpy as np
 import pyarrow.compute as pc
@@ -10,14 +9,13 @@ from numpy.typing import NDArray
 from abm.errors import InputError, listed
 from abm.inputs.ages.bands import labels_of
 from abm.inputs.ages.columns import AgeColumns, age_columns, unnamed_bands
-from abm.inputs.ages.headings import role_of, sex_in, without_sexes
+from abm.inputs.ages.headings import role_of
 from abm.inputs.ages.labels import Label, labels_behind_date, says_all, says_unknown
 from abm.inputs.ages.layouts import SECTION, is_a_band, layout_by_age, with_a_row_for_each_band, with_blocks_named
 from abm.inputs.attachment import Attachment
-from abm.inputs.cells import Cells, Grid, Mask, is_empty, is_number, joined, matches, numbers, words_of
+from abm.inputs.cells import Cells, Grid, Mask, is_empty, is_number, joined, matches, numbers
 from abm.inputs.tables import Layout, Table, TableOptions
 
-_COLUMN_OF_SEXES = re.compile(r"sexo?|sexes|gender|genero|jenis kelamin|kelamin|jk")
 _OPENS_A_FOOTNOTE = re.compile(r"(data )?(sources?|notes?|fuentes?|fontes?|notas?|sumber|catatan)\b|[*#]", re.I)
 _REMARK = r"\s*%$|\s*%?\s*[(\[].*[)\]]$"
 
@@ -68,6 +66,7 @@ class AgeTable(Table):
         is_kept = np.array([cell in labels for cell in cells])
         if not is_kept.any():
             raise InputError(f"it has no ages in {self.ages.name}, which holds {listed(dict.fromkeys(cells))}")
+        self.ages.refuse_codes(labels.values())
         unknown, others = [], []
         for row, cell, has_value in zip(
             self.body.keep(~is_kept).rows(), np.array(cells)[~is_kept].tolist(), has_values[~is_kept], strict=True
@@ -118,51 +117,9 @@ class AgeTable(Table):
         if is_faulty.any():
             raise InputError(f"{self.body.row(int(is_faulty.argmax()))} {fault}")
 
-    def strata(self) -> list[str]:
-        """Return the columns whose values are added up: that of sex, and those of `where`. Leave out their totals."""
-        sexes = [name for name in self.other_names if self._tells_sexes(name) and name not in self.added_up]
-        for name in sexes + self.added_up:
-            texts = self.texts(name)
-            parts = [text for text in dict.fromkeys(texts) if not _names_all(text, name in sexes)]
-            totals = [text for text in dict.fromkeys(texts) if text not in parts]
-            if totals and len(parts) > 1:
-                self.note(f"Left out the rows with {listed(totals)} in {name}, which add up others.")
-                self.keep_rows([text in parts for text in texts])
-            elif totals and parts:
-                self.note(f"Left out the rows with {parts[0]} in {name}, which are a part of {totals[0]}.")
-                self.keep_rows([text == totals[0] for text in texts])
-            if len(parts) > 1:
-                self.note(f"Added up the {len(parts):,} values of {name}: {listed(parts)}.")
-        return sexes + self.added_up
-
     def keys(self, names: list[str]) -> list[tuple[str, ...]]:
         """Return each row's cells in some columns."""
         return list(zip(*map(self.texts, names), strict=True)) if names else [()] * len(self.body)
-
-    def repeat(self, strata: list[str], values: list[str]) -> tuple[int, int, str | None] | None:
-        """Return the lines of two rows of the same ages and strata, if any, and the column that tells them apart."""
-        keys = list(zip(self.labels(), self.keys(strata), strict=True))
-        repeated = next((key for key, count in Counter(keys).items() if count > 1), None)
-        if repeated is None:
-            return None
-        first, second = [place for place, key in enumerate(keys) if key == repeated][:2]
-        differing = [
-            name
-            for name in self.other_names
-            if name not in values
-            and self.cells(name)[first] != self.cells(name)[second]
-            and 2 * len(set(self.texts(name))) <= len(keys)
-        ]
-        name = min(differing, key=self.holds_numbers, default=None)
-        return int(self.body.lines[first]), int(self.body.lines[second]), name
-
-    def several(self, name: str, things: str, option: str) -> InputError:
-        """Return the error for a table that holds several things, of which the `option` must choose."""
-        texts = sorted(filter(None, dict.fromkeys(self.texts(name))), key=lambda text: not says_all(text))
-        return InputError(
-            f"it holds several {things}, told apart by {name} ({listed(texts)}). "
-            f'Choose with {option}, as in "{name}={texts[0]}", or take them all together with "{name}=*"'
-        )
 
     def _laid_out(self, grid: Grid) -> Layout:
         layout, is_wide = layout_by_age(grid)
@@ -182,21 +139,6 @@ class AgeTable(Table):
             return True
         is_prose = cell.count(" ") > 2 and not any(re.match(r"\W*\d", row[self.names.index(name)]) for name in values)
         return is_prose or says_all(cell) or (says_unknown(cell) and any(map(says_all, row)))
-
-    def _tells_sexes(self, name: str) -> bool:
-        parts = {text for text in self.texts(name) if not _names_all(text, True) and not says_unknown(text)}
-        are_sexes = all(sex_in(text) and not without_sexes(text) for text in parts)
-        is_named = _COLUMN_OF_SEXES.fullmatch(words_of(name)) is not None
-        return 0 < len(parts) <= 2 and (is_named or (are_sexes and (len(parts) == 2 or name == SECTION)))
-
-
-def _names_all(text: str, is_of_sexes: bool) -> bool:
-    words = words_of(text[:100])
-    if is_of_sexes:
-        return (
-            says_all(text) or re.fullmatch(r"t|b|bt|mf|m f|l p|persons|laki laki (dan )?perempuan", words) is not None
-        )
-    return says_all(text) and len(words.split()) <= 3
 
 
 def _without_notes(layout: Layout, notes: list[str]) -> Layout:

@@ -67,7 +67,7 @@ def cases_of(table: Table, by: str | None = None) -> pd.DataFrame:
     if by not in (None, "serotype"):
         raise InputError(f"by is {by}, but must be serotype. The option where takes one place.")
     with table.naming_the_file():
-        counts, name = counts_of(table, by_serotype=by is not None)
+        counts, name, *_ = counts_of(table, by_serotype=by is not None)
     periods = counts.index.to_frame(index=False)
     totals = counts.sum(axis=1, skipna=False) if by else counts.iloc[:, 0]
     table.notes.extend(_running_total(totals.rename(name)))

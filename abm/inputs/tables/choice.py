@@ -66,7 +66,8 @@ def asked_columns(table: Table) -> list[str]:
     option = table.options.column or ""
     if option in table.names or ("+" not in option and table.find(option)):
         return [table.named(option)]
-    names = [table.named(name.strip()) for name in option.split("+")]
+    # A name may end in a plus of its own, as the band of ages 80+ does.
+    names = [table.named(name.strip()) for name in re.split(r"\+(?!\s*(?:\+|$))", option)]
     if len(set(names)) < len(names):
         raise InputError(f"column is {option}, which names a column twice")
     return names

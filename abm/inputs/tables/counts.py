@@ -28,11 +28,14 @@ from abm.inputs.tables.totals import check_own_total, says_total, without_total_
 class Counts(NamedTuple):
     """Counts by `date` and `days`, with NaN where one is unknown, and the name of what was counted.
 
-    There is a column for each serotype, or else a single one.
+    There is a column for each serotype, or else a single one. `rows` has the `date` and `value` of each row that was
+    counted, by its place in the table's body, and `columns` names those that were added up: none in a line list.
     """
 
     by_period: pd.DataFrame
     name: str
+    rows: pd.DataFrame
+    columns: list[str]
 
 
 def counts_of(table: Table, *, by_serotype: bool) -> Counts:
@@ -65,9 +68,9 @@ def counts_of(table: Table, *, by_serotype: bool) -> Counts:
     _note_sums(table, rows, strata, serotypes, by_serotype)
     if not by_serotype:
         _note_partial_sums(table, rows["date"][np.isnan(rows["value"]) & ~np.isnan(values.of_rows[rows.index])])
-        return Counts(_added_up(table, rows).to_frame(), " + ".join(values.names))
+        return Counts(_added_up(table, rows).to_frame(), " + ".join(values.names), rows, values.names)
     if serotypes:
-        return Counts(_by_serotype(table, rows, serotypes), " + ".join(values.names))
+        return Counts(_by_serotype(table, rows, serotypes), " + ".join(values.names), rows, values.names)
     return _from_serotype_columns(table, found, rows, values)
 
 
@@ -192,7 +195,7 @@ def _from_serotype_columns(table: Table, found: DateColumns, rows: pd.DataFrame,
     by_period = pd.DataFrame(
         {serotype: _added_up(table, rows.assign(value=counts[serotype])) for serotype in sorted(counts)}
     )
-    return Counts(by_period, " + ".join(chosen.names))
+    return Counts(by_period, " + ".join(chosen.names), rows, chosen.names)
 
 
 def _patients(table: Table, found: DateColumns, by_serotype: bool) -> Counts:
@@ -210,7 +213,7 @@ def _patients(table: Table, found: DateColumns, by_serotype: bool) -> Counts:
         counts = _by_serotype(table, rows, name)
     else:
         raise InputError(f"it does not tell serotypes apart: none of {listed(table.names, 12)} is called serotype")
-    return Counts(counts.reindex(pd.MultiIndex.from_frame(periods), fill_value=0.0), ROWS)
+    return Counts(counts.reindex(pd.MultiIndex.from_frame(periods), fill_value=0.0), ROWS, rows, [])
 
 
 def _every_period(rows: pd.DataFrame) -> pd.DataFrame:

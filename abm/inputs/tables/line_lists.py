@@ -29,6 +29,8 @@ def is_line_list(table: Table, found: DateColumns) -> bool:
     if counts:
         are_ones = all(_are_all_ones(table, name) for name in counts)
         return are_ones and (bool(patients) or _dates_repeat(found))
+    if sum(_counts_an_age(table, name) for name in value_columns(table, found)) > 1:
+        return False
     has_birth_dates = any(table.meaning(name) is Meaning.PERSON for name in found.rivals)
     if patients or has_birth_dates:
         return True
@@ -89,6 +91,12 @@ def _numbers_of_patients(table: Table, found: DateColumns) -> list[str]:
         return are_distinct and table.meaning(name) is Meaning.PATIENT
 
     return [name for name in table.names if name not in found.used and numbers_them(name)]
+
+
+def _counts_an_age(table: Table, name: str) -> bool:
+    """A column such as age_0_4 counts people, and is not the age of one, unless it only says yes or no."""
+    is_named_so = table.meaning(name) is Meaning.PERSON and re.search(r"\d", name) is not None
+    return is_named_so and not set(table.sample(name)) <= {"0", "1"}
 
 
 def _count_up(cells: list[str]) -> bool:
