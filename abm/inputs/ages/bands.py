@@ -11,6 +11,7 @@ from abm.inputs.ages.labels import OLDEST, Label, Shape, label_of, labels_behind
 Note = Callable[[str], None]
 
 _NEAR = 0.011  # Years. Four weeks and a month meet.
+_MOST_DATES = 12  # A date needs a month, so few bands can become one.
 _ROUNDING = 0.02
 
 
@@ -37,7 +38,7 @@ def labels_of(cells: Iterable[str], unit: float, note: Note) -> dict[str, Label]
     read = {cell: label_of(cell, unit) for cell in cells}
     labels = {cell: label for cell, label in read.items() if label}
     dates = {cell: readings for cell in read if cell not in labels and (readings := labels_behind_date(cell))}
-    if not labels or len(dates) > 12:
+    if len(dates) > _MOST_DATES:
         return labels
     sure = [*labels.values(), *(readings[0] for readings in dates.values() if len(readings) == 1)]
     likely = {}
@@ -72,6 +73,11 @@ def bands_of(labels: Collection[Label], note: Note) -> dict[Label, Band]:
         is_short = label.unit < 1 and end > label.low
         bands[label] = Band(label.low, next((start for start in starts if is_short and _are_near(start, end)), end))
     ends = {band.end for band in bands.values()}
+    last = max(labels, key=lambda label: (label.low, label.high), default=None)
+    singles = [label for label in labels if label.shape is Shape.SINGLE and label.low > 0]
+    if singles == [last] and len(ranges) > 1 and singles[0].low in ends:
+        note(f"Took the age {singles[0].low:g}, which follows wider bands, as {singles[0].low:g}+.")
+        bands[singles[0]] = Band(singles[0].low, math.inf)
     for label in labels:
         if label.shape is Shape.OVER and label.low + label.unit in ends and label.low not in ends:
             bands[label] = Band(label.low + label.unit, math.inf)

@@ -1,5 +1,6 @@
 """The ages of the cases in a file that `read_cases` reads."""
 
+import math
 from collections import defaultdict
 from itertools import combinations
 from pathlib import Path
@@ -9,10 +10,10 @@ import pandas as pd
 
 from abm.errors import InputError, listed, report
 from abm.inputs.ages.bands import Band, bands_of, labels_of, without_subtotals
+from abm.inputs.ages.codes import spelled_ages, without_codes_for_unknown
 from abm.inputs.ages.columns import AgeColumns, age_columns, unnamed_bands
 from abm.inputs.ages.headings import Role, band_in, mentions_age, role_of, sex_in, without_sexes
 from abm.inputs.ages.labels import Label, Shape, says_all, says_unknown
-from abm.inputs.ages.patients import spelled_ages, without_codes_for_unknown
 from abm.inputs.cells import Meaning, meaning_of, numbers
 from abm.inputs.tables import Table, TableOptions, attach_table, counts_of
 
@@ -106,6 +107,8 @@ def _in_rows(table: Table, rows: pd.DataFrame, *, are_patients: bool) -> Cases:
         raise InputError(f"{ages.name} holds {shown}, which are no ages in years or bands such as 5-9")
     ages.refuse_codes(labels.values())
     labels = without_codes_for_unknown(labels, by_cell)
+    if not labels:
+        raise InputError("none of its cases has a known age")
     unread = by_cell[~by_cell.index.isin(list(labels))]
     shown = listed(cell or "blank" for cell in unread.sort_values(ascending=False).index)
     if unread.sum():
@@ -116,7 +119,7 @@ def _in_rows(table: Table, rows: pd.DataFrame, *, are_patients: bool) -> Cases:
     for cell, band in band_of.items():
         cases[band] += by_cell[cell]
     if all(band.end - band.start == 1 for band in cases) and are_patients:
-        return {Band(age, age + 1): 0.0 for age in range(int(max(cases, default=(0,))[0]))} | cases
+        return {Band(age, age + 1): 0.0 for age in range(int(max(cases).start))} | cases
     if are_patients or not _overlap_on_a_date(rows, band_of):
         return _joined_where_they_overlap(table, cases)
     kept = {band: cases[band] for band in without_subtotals(cases, table.note)}
@@ -131,7 +134,7 @@ def _column_of_ages(table: Table, are_patients: bool) -> AgeColumns | None:
         return ages if ages and meaning_of(ages.name) is not Meaning.CALENDAR and ages.name in table.added_up else None
     if ages is None:
         names = listed(name for name in table.names if mentions_age(name))
-        raise InputError(f"no ages in years could be read from {names}. Give them in a column called age")
+        raise InputError(f"no ages in years could be read from {names}. They need numbers or bands, under age")
     # Beside a count, a mean or a range of ages describes the cases of a date, and is not the age of each.
     sorts_the_rows = are_patients or ages.name in table.added_up or len(set(table.sample(ages.name))) == 1
     is_a_band = ages.role is Role.LABEL and ages.partner is None and not table.is_numeric(ages.name)
@@ -149,7 +152,10 @@ def _bands(table: Table, ages: AgeColumns, labels: set[Label], are_patients: boo
         )
     if not are_patients and any(label.low % 1 for label in singles if label.unit == 1):
         raise InputError(f"{ages.name} has fractions, and no bands such as 5-9")
-    return bands_of(labels, table.note) | {label: Band(label.low // 1, label.low // 1 + 1) for label in singles}
+    return {
+        label: Band(label.low // 1, label.low // 1 + 1) if label in singles and band.end < math.inf else band
+        for label, band in bands_of(labels, table.note).items()
+    }
 
 
 def _overlap_on_a_date(rows: pd.DataFrame, band_of: dict[str, Band]) -> bool:

@@ -33,7 +33,7 @@ class AgeColumns(NamedTuple):
         firsts = table.cells(self.name).to_pylist()
         if self.partner is None:
             return firsts
-        is_span = role_of(self.partner) is Role.SPAN
+        is_span = _role_in(table, self.partner) is Role.SPAN
         pairs = zip(firsts, table.cells(self.partner).to_pylist(), strict=True)
         return [_as_one_label(first, second, is_span) for first, second in pairs]
 
@@ -52,7 +52,7 @@ def age_columns(table: Table) -> AgeColumns | None:
     """Return the columns that say most of a table's ages."""
     named: dict[Role, list[str]] = {role: [] for role in Role}
     for name in table.names:
-        if (role := role_of(name)) and any(re.search(r"\d", cell) for cell in table.sample(name)):
+        if (role := _role_in(table, name)) and any(re.search(r"\d", cell) for cell in table.sample(name)):
             named[role].append(name)
     lows, ends = named[Role.LOW], named[Role.SPAN] + named[Role.HIGH]
     if len(lows) == 1 and ends:
@@ -69,6 +69,10 @@ def unnamed_bands(table: Table) -> AgeColumns | None:
     """Return the one column that holds bands such as 0-4, whatever its heading."""
     names = [name for name in table.names if 2 * sum(map(is_a_band, table.sample(name))) > len(table.sample(name))]
     return AgeColumns(names[0], Role.LABEL) if len(names) == 1 else None
+
+
+def _role_in(table: Table, name: str) -> Role | None:
+    return role_of(name) or role_of(table.own_name(name))
 
 
 def _finest(table: Table, names: list[str]) -> str:

@@ -32,7 +32,8 @@ def keep_year(table: AgeTable, year: int | None) -> list[str]:
     names = [name for name in table.counts_by_band or table.other_names if table.holds_numbers(name)]
     in_heading = {name: int(found[0]) for name in names if (found := _YEAR.search(name))}
     column = next((name for name in table.other_names if holds_years(table, name)), None)
-    if in_heading:
+    undated = [name for name in names if name not in in_heading and meaning_of(name) is Meaning.POPULATION]
+    if in_heading and (not undated or any(map(names_people, in_heading))):
         chosen = _chosen(set(in_heading.values()), year)
         return [name for name in in_heading if in_heading[name] == chosen]
     if column:
@@ -50,6 +51,10 @@ def headcount_columns(table: AgeTable, names: list[str]) -> list[str]:
     plain = [name for name in names if _says_only(name, f"{_PEOPLE}|{_ALL}")]
     shares = [name for name in names if _says_only(name, f"{_PEOPLE}|{_ALL}|{_SHARE}") and name not in plain]
     chosen = _of_both_sexes(plain) or _of_both_sexes(shares) or _without_a_name(table, names)
+    title = table.title[:2000]
+    is_said = re.search(rf"\b({_PEOPLE})\b", words_of(" ".join([title, *chosen])))
+    if not is_said and (meaning := meaning_of(title)) in (Meaning.CASES, Meaning.DEATHS):
+        raise InputError(f"by its title it holds {meaning.value}. If it counts the population, say so in the title")
     others = [name for name in names if name not in chosen]
     if others:
         table.note(f"Took {' + '.join(chosen)} as the people, and not {listed(others, 4)}.")

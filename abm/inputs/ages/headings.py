@@ -82,7 +82,8 @@ def without_sexes(text: str) -> str:
 
 def band_in(heading: str) -> tuple[str, str] | None:
     """Return the band in a heading and the words beside it, as in "Males 0-4" or "pop_80_plus"."""
-    heading = re.sub(r"^X(\d+)\.(\d+)$", r"\1-\2", heading)  # As R writes 0-4.
+    heading = re.sub(r"^X(\d+)\.(\d*)$", r"\1 \2", heading).strip()  # R writes 0-4 as X0.4, and 80+ as X80.
+    heading = re.sub(r"^(\d\d?) (\d\d?)$", r"\1-\2", heading)
     if label_of(heading) or (labels_behind_date(heading) and len(heading) < 20):
         return heading, ""
     words = re.split(r"(?<=[ _:])|(?<=^[A-Za-z])(?=\d)|(?<=^pop)(?=\d)", heading[:80])

@@ -71,7 +71,7 @@ _UNKNOWN = re.compile(
 @lru_cache(2**12)
 def label_of(cell: str, unit: float = 1.0) -> Label | None:
     """Return what a cell says of age, or None. Its numbers are in the `unit` unless it names another."""
-    text = _plain(cell)
+    text = f"{float(cell):g}" if re.fullmatch(r"\d(\.\d+)?[eE][-+]\d+", cell) else _plain(cell)
     for shape, pattern in _PATTERNS:
         if found := pattern.fullmatch(text):
             return _label(shape, found.groupdict(), unit)

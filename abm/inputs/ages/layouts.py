@@ -34,7 +34,7 @@ def layout_by_age(grid: Grid) -> tuple[Layout, bool]:
         if any(map(is_a_band, row.cells)) and any(map(is_number, row.cells)):
             return _above_first_band(grid, head, place), False
     first = listed(max(head[:5], key=lambda row: len(row.filled)).filled, 12) if head else "nothing"
-    raise InputError(f"it has no column of ages, with a heading such as age, and no bands such as 0-4. It has: {first}")
+    raise InputError(f"it has no ages under a heading such as age, and no bands such as 0-4. It has: {first}")
 
 
 def is_a_band(cell: str) -> bool:
@@ -121,7 +121,9 @@ def _heads_bands(row: Row, below: list[Row]) -> bool:
 
 def _column_of_ages(row: Row, below: list[Row]) -> int | None:
     for column, cell in enumerate(row.cells):
-        if role_of(cell) and any(label_of(other.cells[column]) for other in below):
+        if role_of(cell) and any(
+            label_of(other.cells[column]) or labels_behind_date(other.cells[column]) for other in below
+        ):
             return column
     return None
 

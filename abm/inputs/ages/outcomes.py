@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import InputError, listed
+from abm.inputs.ages.headings import sex_in
 from abm.inputs.ages.labels import says_unknown
 from abm.inputs.ages.table import AgeTable
 from abm.inputs.cells import SEROTYPE, matches, simple, words_of
 
 _POSITIVE = r"(?:n|num|sero|soro|igg)?(?:pos|positi[vf]\w*|rea[ck]ti[vf]\w*|reagentes?)"
-_NEGATIVE = r"(?:n|num|sero|soro|igg)?(?:neg|negati[vf]\w*)|(?:non|no|nao|not) ?(?:rea[ck]ti[vf]\w*|reagentes?)"
+_NEGATIVE = (
+    r"(?:n|num|sero|soro|igg)?(?:neg|negati[vf]\w*)|(?:non|no|nao|not) ?(?:positi[vf]\w*|rea[ck]ti[vf]\w*|reagentes?)"
+)
 _PREVALENCE = r"(?:sero|soro)?prev(?:alen\w+)?"
 _PERCENT = r"%|\b(?:percent\w*|pct|perc|porcent\w*|persen\w*)\b"
 _SHARE = rf"{_PERCENT}|\b(?:{_PREVALENCE}|share|prop\w*|fraction|rate|mean|tasa|taxa|\w*positivi(?:ty|dade?|tas))\b"
@@ -21,8 +24,13 @@ _TESTED = (
     r"|analizad[oa]s|avaliad[oa]s|muestras?|amostras?|diperiksa|dites|sampel|denominator|denom"
 )
 _AMOUNT = r"n|no|num|number|numero|total|tot|ntot|ntotal|counts?|size|jumlah|subjects|people|persons|freq|of|de"
-_OF_SOMETHING_ELSE = r"\b(?:low|lower|lo|high|upper|hi|min|max|[lu]?c[il]|ic|se|sd|igm|ns1|pcr|fitted|expected)\b"
+_OF_SOMETHING_ELSE = (
+    r"\b(?:low|lower|lo|high|upper|hi|min|max|[lu]?c[il]|ic|se|sd|fitted|expected"
+    r"|igm|ns1|pcr|tit(?:re|er|ulo)s?|gmt|od|zik\w+|chik\w*|jev|malaria|covid\w*)\b"
+)
 _RESULT = r"\b(?:results?|resultados?|hasil|(?:sero)?status|igg|elisa|prnt\d*|serolog\w+|sorolog\w+|outcome)\b"
+_ONE_RESULT = r"(?:.* )?(?:result|resultado|hasil|(?:sero)?status|outcome)"
+_OF_AN_ID = re.compile(r"\b(id|code|date|year)\b|^(sample|participant|muestra|amostra|sampel)( no| number)?$")
 _YES = re.compile(rf"{_POSITIVE}|1|1 0|true|yes|y|si|sim|ya|p")
 _NO = re.compile(rf"{_NEGATIVE}|0|0 0|false|no|n|nao|tidak")
 _UNCLEAR = re.compile(r"equivo\w*|indeter\w*|inconclu\w*|borderline|dudoso|duvidoso|not (?:done|tested)")
@@ -49,29 +57,31 @@ def names_positives(heading: str) -> bool:
 
 def names_tested(heading: str) -> bool:
     """Say whether a heading is that of the number of people tested."""
-    return re.search(rf"\b(?:{_TESTED})\b", _words(heading)) is not None and "id" not in _words(heading).split()
+    words = _words(heading)
+    return re.search(rf"\b(?:{_TESTED})\b", words) is not None and not _OF_AN_ID.search(words)
 
 
 def outcome_columns(table: AgeTable) -> Outcomes:
     """Return the columns that say how the tests came out."""
     names = [name for name in table.other_names if not _is_of_something_else(name)]
+    by_sex = [name for name in names if sex_in(name) and len(_words(name).split()) > 1]
+    if any(map(names_positives, by_sex)) and not any(names_positives(name) for name in names if name not in by_sex):
+        raise InputError(f"it has columns for each sex ({listed(by_sex)}). Add them up, or give each sex its own rows")
+    names = [name for name in names if name not in by_sex]
     numeric = [name for name in names if table.holds_numbers(name)]
     negatives = [name for name in numeric if re.search(rf"\b(?:{_NEGATIVE})\b", _words(name))]
     positives = [name for name in numeric if names_positives(name) and name not in negatives]
     rest = [name for name in numeric if name not in positives + negatives and not re.search(_SHARE, _words(name))]
     tested = _one(
-        [name for name in rest if names_tested(name)]
-        or [
-            name
-            for name in rest
-            if re.fullmatch(rf"(?:(?:{_AMOUNT}) ?)+", _words(name)) and not _numbers_rows(table, name)
-        ],
-        "tested",
+        [name for name in rest if names_tested(name)] or [name for name in rest if _is_an_amount(table, name)], "tested"
     )
     negative = _one([name for name in negatives if not _is_a_share(table, name)], "negative")
-    results = [name for name in names if _holds_results(table, name) and not (name in numeric and (tested or negative))]
+    results = [name for name in names if _holds_results(table, name)]
+    if tested or negative:  # Then a column of positives that holds only 0 and 1 may well count them.
+        results = [name for name in results if name not in numeric or re.fullmatch(_ONE_RESULT, _words(name))]
     if results:
-        return Outcomes(tested, result=_one(results, "result"))
+        weights = _one([name for name in rest if _is_an_amount(table, name)], "n")
+        return Outcomes(weights, result=_one(results, "result"))
     positives = positives or [name for name in numeric if tested and re.fullmatch(_SHARE, _words(name))]
     positive = _one([name for name in positives if not _is_a_share(table, name)] or positives, "positive")
     if positive and (tested or negative):
@@ -120,9 +130,11 @@ def _is_of_something_else(heading: str) -> bool:
     return re.search(_OF_SOMETHING_ELSE, _words(re.sub(r"(?<=\S) ?[(\[]\W*(95|IC|CI).*", "", heading))) is not None
 
 
-def _numbers_rows(table: AgeTable, name: str) -> bool:
+def _is_an_amount(table: AgeTable, name: str) -> bool:
+    """Say whether a column has a name such as n, and does not just number the rows."""
     numbered = [int(cell) for cell in table.texts(name) if re.fullmatch("[0-9]{1,9}", cell)]
-    return _words(name) == "no" or (len(numbered) > 4 and bool((np.diff(numbered) == 1).all()))
+    numbers_rows = _words(name) == "no" or (len(numbered) > 4 and (np.diff(numbered) == 1).all())
+    return not numbers_rows and all(re.fullmatch(_AMOUNT, word) for word in _words(name).split() or [""])
 
 
 def _one(names: list[str], column: str) -> str | None:

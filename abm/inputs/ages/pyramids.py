@@ -89,7 +89,8 @@ def _bands(table: AgeTable, labels: list[Label]) -> dict[Label, Band]:
     steps = np.diff(ages)
     if len(ages) < 2 or any(label.shape is not Shape.SINGLE for label in closed):
         return bands_of(labels, table.note)
-    if ages[0] == 0 and (table.ages.role is Role.LOW or np.median(steps) > 1):
+    are_round = len(ages) > 2 and all(age % 5 == 0 or age == 1 for age in ages)
+    if ages[0] == 0 and (table.ages.role is Role.LOW or are_round):
         table.note(f"Took each age in {table.ages.name} as the start of a band, and the last band as open.")
         edges = [*(label.low for label in labels), math.inf]
     elif np.allclose(steps, steps[0]) and ages[0] > 0 and steps[0] - 2 * ages[0] in (0, 1):

@@ -7,13 +7,13 @@ import pandas as pd
 
 from abm.errors import InputError, listed, report
 from abm.inputs.ages.bands import Band, bands_of, without_subtotals
+from abm.inputs.ages.codes import spelled_ages, without_codes_for_unknown
 from abm.inputs.ages.headings import Role
 from abm.inputs.ages.labels import OLDEST, Label, Shape
 from abm.inputs.ages.outcomes import Outcomes, outcome_columns, outcomes_of
-from abm.inputs.ages.patients import without_codes_for_unknown
 from abm.inputs.ages.strata import choice_among, column_of_places, repeat_in, strata_of
 from abm.inputs.ages.table import AgeTable
-from abm.inputs.cells import words_of
+from abm.inputs.cells import SEROTYPE, Meaning, meaning_of, words_of
 from abm.inputs.tables import attach_table
 
 AGES = ["age_from", "age_to"]
@@ -56,15 +56,20 @@ def serosurvey_of(table: AgeTable, where: str | None) -> pd.DataFrame:
         table.keep(where)
         columns = outcome_columns(table)
         table.keep_ages(columns.names)
-        if columns.result and columns.tested and len(set(table.labels())) == len(table.body):
+        if columns.result and columns.tested and len(set(table.labels())) > 0.75 * len(table.body):
             raise InputError(
                 f"{columns.tested} could count the people of a row, or number them. If it numbers them, call it id"
             )
         are_people = columns.result is not None and columns.tested is None
         if are_people:
+            _refuse_counts(table, columns)
             _leave_out_codes_for_unknown(table)
         strata = table.added_up if are_people else strata_of(table)
         _check_is_one_survey(table, columns, strata, are_people)
+        if any(SEROTYPE.search(words_of(name)) for name in columns.names):
+            table.note(
+                "Its results seem to be of one serotype. If so, a force of infection from them is of that alone."
+            )
         tested, positive = outcomes_of(table, columns)
         rows = pd.DataFrame({"label": pd.Series(table.labels(), dtype=object), "tested": tested, "positive": positive})
         if are_people:
@@ -98,8 +103,18 @@ def _check_is_one_survey(table: AgeTable, columns: Outcomes, strata: list[str], 
         )
 
 
+def _refuse_counts(table: AgeTable, columns: Outcomes) -> None:
+    """A row for each age and result, with a number beside it, is no list of people."""
+    rows = list(zip(table.labels(), table.keys(columns.names), strict=True))
+    has_both_results = len(set(rows)) == len(rows) > 1.5 * len(set(table.labels()))
+    numeric = [name for name in table.other_names if table.holds_numbers(name) and name not in columns.names]
+    counts = [name for name in numeric if meaning_of(name) not in (Meaning.ID, Meaning.PATIENT, Meaning.CALENDAR)]
+    if has_both_results and len(rows) > 3 and counts:
+        raise InputError(f"it has a row for each age and result. If {counts[0]} counts their people, call it n")
+
+
 def _leave_out_codes_for_unknown(table: AgeTable) -> None:
-    cells = pd.Series(table.ages.cells(table))
+    cells = pd.Series(spelled_ages(table, table.ages))
     known = without_codes_for_unknown(dict(zip(cells, table.labels(), strict=True)), cells.value_counts())
     is_known = cells.isin(list(known)).to_numpy()
     if not is_known.all():

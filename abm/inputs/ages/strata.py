@@ -49,6 +49,8 @@ def strata_of(table: AgeTable) -> list[str]:
         elif totals and parts:
             table.note(f"Left out the rows with {parts[0]} in {name}, which are a part of {totals[0]}.")
             table.keep_rows([text == totals[0] for text in texts])
+        elif parts and name in sexes:
+            table.note(f"It counts only those with {parts[0]} in {name}.")
     return strata
 
 

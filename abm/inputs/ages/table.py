@@ -6,8 +6,10 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from abm.display import counted
 from abm.errors import InputError, listed
 from abm.inputs.ages.bands import labels_of
+from abm.inputs.ages.codes import spelled_ages
 from abm.inputs.ages.columns import AgeColumns, age_columns, unnamed_bands
 from abm.inputs.ages.headings import role_of
 from abm.inputs.ages.labels import Label, labels_behind_date, says_all, says_unknown
@@ -60,7 +62,7 @@ class AgeTable(Table):
 
     def keep_ages(self, values: list[str]) -> None:
         """Leave out totals, footnotes and unknown ages. Refuse any other row that has `values` but no age."""
-        cells = self.ages.cells(self)
+        cells = spelled_ages(self, self.ages)
         labels = labels_of(cells, self.ages.unit, self.note)
         has_values = np.logical_or.reduce([~is_empty(self.cells(name)) for name in values])
         is_kept = np.array([cell in labels for cell in cells])
@@ -81,14 +83,14 @@ class AgeTable(Table):
                     advice = "If a spreadsheet made a date of a band, write it as in 5 to 9"
                 raise InputError(f'{row} has "{cell[:40]}" in {self.ages.name}, which is no age. {advice}')
         if unknown:
-            self.note(f"Left out {len(unknown):,} rows of unknown age: {listed(unknown, 3)}.")
+            self.note(f"Left out {counted(len(unknown), 'row')} of unknown age: {listed(unknown, 3)}.")
         if others:
             self.note(f"Left out the totals, headings and notes: {listed(others, 3)}.")
         self.keep_rows(is_kept)
 
     def labels(self) -> list[Label]:
         """Return each row's label, once `keep_ages` has left only rows that have one."""
-        cells = self.ages.cells(self)
+        cells = spelled_ages(self, self.ages)
         labels = labels_of(cells, self.ages.unit, self.note)
         self.refuse(np.array([cell not in labels for cell in cells]), "has a date for its ages. Write them as 5 to 9")
         return [labels[cell] for cell in cells]

@@ -123,6 +123,14 @@ class Table:
         """Return all that the header says of a column: its name, and its unit or tag."""
         return f"{name} {self._remarks[name]}".strip()
 
+    def own_name(self, name: str) -> str:
+        """Return a column's name without that of the group which a header of two rows puts it in."""
+        return (
+            self._header.cells[self._places[name]]
+            if self._header and self._places[name] < len(self._header.cells)
+            else name
+        )
+
     def meaning(self, name: str) -> Meaning | None:
         """Return what a column's name says that it holds, or else what its unit or tag says."""
         own = meaning_of(name)

@@ -101,6 +101,7 @@ def test_overlapping_bands_are_counted_once(read):
         (weekly("0-4,5+,total", "4,4,7"), "add up to more than total"),
         (patients("age", "child", "adult"), "no ages in years could be read"),
         (patients("age", *["0-4", "5-14"] * 20, "adult"), "holds adult, which are no ages"),
+        (patients("age", 999, 130), "none of its cases has a known age"),
         (patients("age", 425, 430, 306), "which are no ages"),
         (patients("age_group", 1, 2, 3), "seems to number its groups"),
         (patients("age", 0, 5, 10, 15, 20), "seem to stand for bands"),

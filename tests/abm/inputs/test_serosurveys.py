@@ -45,6 +45,7 @@ def test_a_survey_reads_alike_in_every_form(read, form):
     ("heading", "ages", "bands"),
     [
         ("age", [5, 6, 9], [[5, 6], [6, 7], [9, 10]]),
+        ("age", ["4-Jan", "9-May", "14-Oct"], [[1, 5], [5, 10], [10, 15]]),
         ("mid_age", [5, 6, 7], [[5, 6], [6, 7], [7, 8]]),
         ("mid_age", [3, 8, 13], [[3, 3], [8, 8], [13, 13]]),
         ("age", [2.5, 7, 12], [[2.5, 2.5], [7, 7], [12, 12]]),
@@ -66,6 +67,19 @@ def test_people_are_counted_by_age(read, yes, no):
         assert read(text) == [[4, 5, 3, 1], [7, 8, 1, 1]]
     assert "2 rows of unknown age" in " ".join(notes)
     assert "2 people whose IgG is unclear" in " ".join(notes)
+
+
+@pytest.mark.parametrize("heading", ["sampled", "sample", "participant no"])
+@pytest.mark.parametrize(("yes", "no"), [("pos", "neg"), (1, 0)])
+def test_a_number_beside_a_person_is_no_count(read, heading, yes, no):
+    assert read(f"{heading},age,result / 43904,4,{yes} / 43910,5,{no}") == [[4, 5, 1, 1], [5, 6, 1, 0]]
+
+
+def test_a_column_may_give_the_unit_of_each_age(read):
+    assert read("age,age_unit,result / 9,years,pos / 6,months,neg") == [
+        [0.5, pytest.approx(7 / 12), 1, 0],
+        [9, 10, 1, 1],
+    ]
 
 
 def test_a_whole_age_among_exact_ones_is_exact(read):
@@ -101,6 +115,9 @@ def test_several_surveys_are_chosen_among_or_pooled(read):
         ("village,mid_age,n,pos / A,3,9,1 / A,8,9,2 / B,4,9,1 / B,9,9,2", "several surveys"),
         ("year,age,result / 2001,3,pos / 2001,4,neg / 2009,3,pos / 2009,5,neg", "several surveys"),
         ("number,age,result / 17,3.2,pos / 40,4.5,neg", "or number them"),
+        ("age,result,kids / 0-4,pos,3 / 0-4,neg,9 / 5-9,pos,7 / 5-9,neg,5", "If kids counts their people"),
+        ("age,male N,male pos,female N,female pos / 1-4,5,1,5,0", "columns for each sex"),
+        ("age,N,zika positive / 0-4,50,5 / 5-9,40,9", "needs the columns tested and positive"),
         ("age,result / 3,1 / 4,2 / 5,2 / 6,1", "write the result as 1 or 0"),
         ("age,result / " + "3,pos / " * 9 + "4,maybe", "has no result"),
     ],

@@ -1,4 +1,4 @@
-"""The codes in which registers of patients write an age."""
+"""The codes in which lists of people write an age: its unit, and that it is unknown."""
 
 import re
 
@@ -20,7 +20,7 @@ _COLUMN_OF_UNITS = re.compile(
 )
 
 
-def is_coded(cells: list[str]) -> bool:
+def _is_coded(cells: list[str]) -> bool:
     """Say whether ages are written as Brazil's SINAN does: 4025 is 25 years, 3006 six months and 2010 ten days."""
     return 2 * sum(re.fullmatch(r"[4A][01]\d\d(\.0)?", cell) is not None for cell in cells) > len(cells)
 
@@ -28,7 +28,7 @@ def is_coded(cells: list[str]) -> bool:
 def spelled_ages(table: Table, ages: AgeColumns) -> list[str]:
     """Return each row's age as a label, with the unit that its code or another column gives."""
     cells = ages.cells(table)
-    if is_coded(table.sample(ages.name)):
+    if _is_coded(table.sample(ages.name)):
         table.note(f"Took {ages.name} as coded by SINAN, where 4025 is 25 years and 3006 is 6 months.")
         spelled = {cell: _decoded(cell) for cell in set(cells)}
         return [spelled[cell] for cell in cells]
