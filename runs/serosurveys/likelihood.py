@@ -14,6 +14,8 @@ FORCES = np.geomspace(1e-10, 1e4, 281)
 """Where the peak is sought. With a test that errs there may be several."""
 
 _DROP = 1.920729410347062  # Half the 95th percentile of chi-squared with one degree of freedom.
+# If all tests agree, that drop would leave out forces at which they agree one time in seven.
+_DROP_IF_ALL_AGREE = -math.log(0.05)
 _LEAST_CHANCE = 1e-300
 _FLAT = 1e-9
 
@@ -54,10 +56,12 @@ class Likelihood:
         """Return the peak, and the lowest and the highest force that are within the 95% drop from it."""
         logs = self.log(FORCES)
         force = self._peak(logs)
-        least = float(self.log(force)) - _DROP
+        all_agree = self.positive.sum() in (0, self.tested.sum())
+        peak = float(self.log(force))
+        least = peak - (_DROP_IF_ALL_AGREE if all_agree else _DROP)
         place = int(np.searchsorted(FORCES, force))
         forces = np.concatenate([[0], np.insert(FORCES, place, min(force, FORCES[-1]))])
-        inside = np.flatnonzero(np.concatenate([[self.log(0)], np.insert(logs, place, least + _DROP)]) >= least)
+        inside = np.flatnonzero(np.concatenate([[self.log(0)], np.insert(logs, place, peak)]) >= least)
 
         def crossing(before: int) -> float:
             ends = forces[before : before + 2]

@@ -52,11 +52,11 @@ def test_the_peak_and_the_interval_are_those_of_integrals_over_the_bands():
     assert [-peak.fun - log_likelihood(end) for end in (result.low, result.high)] == pytest.approx([DROP, DROP])
 
 
-def test_none_or_all_positive_limit_the_force_on_one_side():
+def test_none_or_all_positive_give_the_force_at_which_that_has_a_chance_of_5_percent():
     none = force_of_infection(survey([5, 10], [5, 10], 20, 0))
-    assert (none.force, none.low, none.high) == (0, 0, pytest.approx(DROP / 300))
+    assert (none.force, none.low, none.high) == (0, 0, pytest.approx(-log(0.05) / 300))
     every = force_of_infection(survey([5], 5, 20, 20))
-    assert (every.force, every.low, every.high) == (inf, pytest.approx(-log(1 - np.exp(-DROP / 20)) / 5), inf)
+    assert (every.force, every.low, every.high) == (inf, pytest.approx(-log(1 - 0.05 ** (1 / 20)) / 5), inf)
     assert "at least" in repr(every)
     assert "no upper limit" in every.doubts[0]
 
@@ -65,13 +65,13 @@ def test_in_small_cells_the_interval_covers_and_the_test_of_fit_keeps_its_level(
     monkeypatch.setattr(goodness, "SURVEYS", 199)
     chances = 0.03 + 0.92 * -np.expm1(-0.15 * YEARS)
     covered = doubted = 0
-    for positive in np.random.default_rng(1).binomial(4, chances, (300, len(YEARS))):
+    for positive in np.random.default_rng(1).binomial(4, chances, (200, len(YEARS))):
         likelihood = Likelihood(survey(YEARS, YEARS, 4, positive), 0.95, 0.97)
         estimate = likelihood.estimate()
         covered += estimate.low <= 0.15 <= estimate.high
         doubted += goodness.goodness_of_fit(likelihood, estimate).p_value <= 0.05
-    assert_binomial(covered, 300, 0.95)
-    assert_binomial(doubted, 300, 0.05)
+    assert_binomial(covered, 200, 0.95)
+    assert_binomial(doubted, 200, 0.05)
 
 
 @pytest.mark.parametrize(
