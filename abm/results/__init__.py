@@ -46,6 +46,14 @@ if TYPE_CHECKING:
         outcomes,
     )
     from abm.results.series import BYTES_A_ROW, Packed, Series, series_columns
+    from abm.results.serosurvey import (
+        Serosurvey,
+        by_whole_years,
+        mean_ages,
+        never_infected,
+        serosurvey_overview,
+        share_positive,
+    )
     from abm.results.tree import (
         LOG_COLUMNS,
         as_graph,
@@ -80,11 +88,13 @@ __all__ = [
     "PlaceCounts",
     "Replicate",
     "Series",
+    "Serosurvey",
     "Summary",
     "as_graph",
     "averted_in_each_pair",
     "band_limits",
     "band_of",
+    "by_whole_years",
     "comparison_of",
     "comparison_overview",
     "empty_counts",
@@ -98,7 +108,9 @@ __all__ = [
     "initial_rows",
     "linearised_ratio",
     "log_width",
+    "mean_ages",
     "means_with_intervals",
+    "never_infected",
     "outcome_names",
     "outcomes",
     "packs_series",
@@ -107,6 +119,8 @@ __all__ = [
     "reproduction_numbers",
     "run_overview",
     "series_columns",
+    "serosurvey_overview",
+    "share_positive",
     "stacked",
     "start_age_counts",
     "summarise_outcomes",

@@ -71,7 +71,7 @@ _UNKNOWN = re.compile(
 @lru_cache(2**12)
 def label_of(cell: str, unit: float = 1.0) -> Label | None:
     """Return what a cell says of age, or None. Its numbers are in the `unit` unless it names another."""
-    text = _plain(cell)
+    text = f"{float(cell):g}" if re.fullmatch(r"\d(\.\d+)?[eE][-+]\d+", cell) else _plain(cell)
     for shape, pattern in _PATTERNS:
         if found := pattern.fullmatch(text):
             return _label(shape, found.groupdict(), unit)
@@ -90,7 +90,8 @@ def labels_behind_date(cell: str) -> list[Label]:
 
 def says_unknown(cell: str) -> bool:
     """Say whether a cell stands for an age that is not known."""
-    return is_blank(cell) or cell in DASHES or _UNKNOWN.search(simple(cell[:100])) is not None
+    is_a_code = re.fullmatch(r"(-1|-9+|9{2,3}[89])(\.0)?", cell) is not None
+    return is_a_code or is_blank(cell) or cell in DASHES or _UNKNOWN.search(simple(cell[:100])) is not None
 
 
 def says_all(cell: str) -> bool:
