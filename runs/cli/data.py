@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from abm import inputs, results
-from abm.errors import printable
-from runs import actions, fitting
+from abm.errors import InputError, printable
+from runs import actions, fitting, serosurveys
 from runs.cli.options import (
     Force,
     NoFigures,
     Out,
     ScenarioName,
+    Scheduler,
     Settings,
     Workers,
     load_scenario,
@@ -30,6 +31,8 @@ DateColumn = Annotated[str | None, typer.Option(metavar="NAME", help="Which of s
 Weeks = Annotated[str | None, typer.Option(metavar="mmwr|iso|plain", help="How week numbers are counted.")]
 First = Annotated[str | None, typer.Option(metavar="DATE", help="The earliest date, month or year to read.")]
 Last = Annotated[str | None, typer.Option(metavar="DATE", help="The latest.")]
+Sensitivity = Annotated[float, typer.Option(metavar="SHARE", help="Of the once infected, who test positive.")]
+Specificity = Annotated[float, typer.Option(metavar="SHARE", help="Of the never infected, who test negative.")]
 
 
 def inspect(
@@ -98,7 +101,23 @@ def fit(
         list[str] | None, typer.Option(metavar="KEY=LOW:HIGH", help="A key to fit, with its range. May be repeated.")
     ] = None,
     settings: Settings = None,
-    simulations: Annotated[int, typer.Option(metavar="N", help="The most runs to spend.")] = 40_000,
+    serosurvey: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Ages with the numbers tested and positive, to fit as well.")
+    ] = None,
+    serosurvey_date: Annotated[
+        str | None, typer.Option(metavar="DATE", help="When it was made. [default: the first date of the cases]")
+    ] = None,
+    serosurvey_where: Annotated[
+        str | None, typer.Option(metavar="COLUMN=VALUE", help="Take one of several surveys. COLUMN=* pools them.")
+    ] = None,
+    sensitivity: Sensitivity = 1.0,
+    specificity: Specificity = 1.0,
+    delay: Annotated[
+        str, typer.Option(metavar="DAYS", help="From infection to report: a number, or a table as for a duration.")
+    ] = "0",
+    simulations: Annotated[
+        int | None, typer.Option(metavar="N", help="The runs to spend. [default: 4000, or fewer if each is long]")
+    ] = None,
     samples: Annotated[int, typer.Option(metavar="N", help="The size of the posterior sample.")] = 200,
     column: Column = None,
     dates: Dates = None,
@@ -110,13 +129,13 @@ def fit(
     first: First = None,
     last: Last = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     out: Out = None,
     no_figures: NoFigures = False,
     force: Force = False,
 ) -> None:
-    """Fit a scenario to case counts. The same command resumes it."""
-    cases = inputs.read_cases(
-        file,
+    """Fit a scenario to case counts, and to any serosurvey. The same command resumes it."""
+    options = inputs.TableOptions(
         column=column,
         dates=dates,
         where=where,
@@ -127,12 +146,20 @@ def fit(
         first=first,
         last=last,
     )
-    period = " to ".join(f"{day:%Y-%m-%d}" for day in cases["date"].iloc[[0, -1]])
-    print(printable(f"{file.name}: {cases['cases'].sum():,.0f} cases in {cases.attrs['column']}, {period}"), flush=True)
-    problem = fitting.Problem(load_scenario(source, settings), cases, parse_settings(free, "--free", parse_bounds))
-    result, folder = fitting.fit_to_folder(
-        problem, simulations, samples, workers, out, force=force, draw=not no_figures
+    survey = None
+    if serosurvey:
+        test = {"sensitivity": sensitivity, "specificity": specificity}
+        survey = serosurveys.force_of_infection(serosurvey, where=serosurvey_where, **test)
+    elif serosurvey_where or (sensitivity, specificity) != (1, 1):
+        raise InputError("--serosurvey-where, --sensitivity and --specificity need a --serosurvey.")
+    scenario = load_scenario(source, settings)
+    evidence = fitting.read_evidence(scenario, file, options, survey, serosurvey_date)
+    print(printable(f"{file.name}: {evidence.summary()}"), flush=True)
+    problem = fitting.Problem(
+        scenario, evidence, parse_settings(free, "--free", parse_bounds), inputs.parse_value(delay)
     )
-    print_parts(results.fit_overview(result.intervals, result.predictive))
+    effort = fitting.Effort(simulations, samples, workers, scheduler)
+    result, folder = fitting.fit_to_folder(problem, effort, out, force=force, draw=not no_figures)
+    print_parts(results.fit_overview(result.intervals, result.predictive, result.scores))
     print(f"Day 0 is {result.scenario.start_date}.")
     print(f"The tables and the fitted scenario.toml are in {folder}")

@@ -29,6 +29,7 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key. May be repeated.")
 ]
 Engine = Annotated[str, typer.Option(metavar="numba|mesa", help="Both give the same result.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", callback=at_home, help="Where to write.  [default: a folder in results]")

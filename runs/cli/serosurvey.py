@@ -8,17 +8,15 @@ import typer
 
 from abm import results
 from runs import serosurveys
-from runs.cli.data import Sheet
+from runs.cli.data import Sensitivity, Sheet, Specificity
 from runs.cli.options import Force, NoFigures, Out
 from runs.cli.printing import print_parts
 
 
 def serosurvey(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Ages with the numbers tested and positive.")],
-    sensitivity: Annotated[float, typer.Option(metavar="SHARE", help="Of the once infected, who test positive.")] = 1.0,
-    specificity: Annotated[
-        float, typer.Option(metavar="SHARE", help="Of the never infected, who test negative.")
-    ] = 1.0,
+    sensitivity: Sensitivity = 1.0,
+    specificity: Specificity = 1.0,
     where: Annotated[
         str | None, typer.Option(metavar="COLUMN=VALUE", help="Take one of several surveys. COLUMN=* pools them.")
     ] = None,

@@ -1,5 +1,6 @@
 """A fit's data over its predictive band, and its posterior."""
 
+import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -12,6 +13,8 @@ from viz.figures.style import GREY, INK, SCENARIO_COLOURS, literal, one_above_ma
 
 Bounds = Mapping[str, tuple[float, float]]
 
+_MOST_IN_A_ROW = 6
+_MOST_LARGE_DOTS = 150
 _MEANINGS = {
     "reporting": "share of cases reported",
     "start": "days from the first count",
@@ -36,7 +39,8 @@ def draw_predictive(panel: Axes, predictive: pd.DataFrame) -> None:
         band, median = ("90% band", "Median") if number == 0 else (None, None)
         panel.fill_between(when, rows["low"], rows["high"], color=colour, alpha=0.22, lw=1, label=band)
         panel.plot(when, rows["median"], color=colour, label=median)
-    panel.plot(dates, table["cases"], "o", color=INK, ms=4, label="Data", clip_on=False)
+    dot = 4 if len(table) <= _MOST_LARGE_DOTS else 2
+    panel.plot(dates, table["cases"], "o", color=INK, ms=dot, label="Data", clip_on=False)
     panel.set(ylabel=f"Reported cases {period}", ylim=0)
     mark_dates(panel.xaxis)
     panel.legend(frameon=False)
@@ -52,10 +56,14 @@ def draw_posterior(panel: Axes, samples: pd.DataFrame, bounds: Bounds, name: str
 def fit_figure(predictive: pd.DataFrame, samples: pd.DataFrame, bounds: Bounds) -> Figure:
     """Return the counts over the band, above each parameter's posterior."""
     names = parameters_in(samples)
-    figure, above, below = one_above_many(len(names), size=(max(10, 2.2 * len(names)), 6.2), height_ratios=[2.4, 1])
+    rows = math.ceil(len(names) / _MOST_IN_A_ROW)
+    columns = math.ceil(len(names) / rows)
+    size = max(10, 2.4 * columns), 4.1 + 2.1 * rows
+    figure, above, below = one_above_many(len(names), rows, size=size, height_ratios=[2.4, *[1] * rows])
     draw_predictive(above, predictive)
     for panel, name in zip(below, names, strict=True):
         draw_posterior(panel, samples, bounds, name)
-    for panel in below[1:]:
-        panel.set_ylabel("")
+    for place, panel in enumerate(below):
+        if place % columns:
+            panel.set_ylabel("")
     return figure

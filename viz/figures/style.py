@@ -1,6 +1,7 @@
 """The colours and manner that all figures share."""
 
 import io
+import math
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -96,10 +97,11 @@ def alone(draw: Callable[[Axes], None], size: tuple[float, float] = (9, 4.5)) ->
     return figure
 
 
-def one_above_many(many: int, **options: Any) -> tuple[Figure, Axes, list[Axes]]:
-    """Return a figure, its wide panel, and the row of panels below that."""
-    figure, panels = new_figure(2, many, **options)
-    for panel in panels[1:many]:
+def one_above_many(many: int, rows: int = 1, **options: Any) -> tuple[Figure, Axes, list[Axes]]:
+    """Return a figure, its wide panel, and the panels in some rows below that."""
+    columns = math.ceil(many / rows)
+    figure, panels = new_figure(1 + rows, columns, **options)
+    for panel in [*panels[1:columns], *panels[columns + many :]]:
         panel.remove()
     panels[0].set_subplotspec(panels[0].get_gridspec()[0, :])
-    return figure, panels[0], list(panels[many:])
+    return figure, panels[0], list(panels[columns : columns + many])

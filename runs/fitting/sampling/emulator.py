@@ -18,12 +18,13 @@ Runs = NDArray[np.intp]
 _FEWEST_TO_LEARN_FROM = 80
 _MOST_TO_LEARN_FROM = 2000
 _SHARES_KEPT = (0.75, 0.55)  # By raw distance, in two passes, since the second has a better sense of scale.
-_SHARE_OF_NEIGHBOURS = 0.4
+_SHARE_OF_NEIGHBOURS = 0.5
 _RUNS_FOR_A_LANDMARK = 8
 _MOST_LANDMARKS = 200
 _PENALTIES = np.geomspace(0.01, 3000, 12)
 _FOLDS = 10
-_MODEL_ERRORS = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2)
+_LEAST_VARIANCE = 1e-3
+_USUAL_PULL = 1.5
 
 
 def most_alike(summaries: Values, observed: Values, groups: list[str], slack: float, fewest: int) -> Runs:
@@ -55,22 +56,31 @@ def corrected(
 
 
 def _features(summaries: Values, observed: Values, rng: np.random.Generator) -> tuple[Values, Values]:
-    """Put summaries on one scale, and see that the data are like the runs, since an emulator cannot extrapolate.
-
-    Real data never follow a model quite. So the runs get as much error as makes the data pass for one of them.
-    """
+    """Put summaries on one scale, and see that the data are like the runs, since an emulator cannot extrapolate."""
     low, high = np.quantile(summaries, [0.005, 0.995], axis=0)
     both = np.clip(np.vstack([summaries, observed]), low, high)
     both = (both - both[:-1].mean(axis=0)) / (both[:-1].std(axis=0) + 1e-9)
-    errors = rng.standard_normal(summaries.shape)
-    for size in _MODEL_ERRORS:
-        runs = both[:-1] + size * errors
-        covariance = np.cov(runs.T) + 1e-3 * np.eye(len(observed))
-        rows = np.vstack([runs, both[-1]])
-        oddness = np.sum(rows * np.linalg.solve(covariance, rows.T).T, axis=1)
-        if oddness[-1] <= np.quantile(oddness[:-1], 0.99):
+    runs, data = both[:-1], both[-1]
+    return runs + _model_errors(runs, data) * rng.standard_normal(runs.shape), data
+
+
+def _model_errors(runs: Values, data: Values) -> Values:
+    """Return the standard deviation of the error that each summary needs, for the data to pass for one of the runs.
+
+    Real data never follow a model quite. The summary that is oddest beside the others gets its error first, so those
+    that the model can reproduce keep their full say.
+    """
+    covariance = np.cov(runs.T) + _LEAST_VARIANCE * np.eye(len(data))
+    usual_oddness = np.quantile(np.sum(runs * np.linalg.solve(covariance, runs.T).T, axis=1), 0.95)
+    variances = np.zeros(len(data))
+    for _ in range(2 * len(data)):
+        precision = np.linalg.inv(covariance + np.diag(variances))
+        pulls = precision @ data / np.sqrt(np.diag(precision))  # How far each is from what the others suggest.
+        worst = np.argmax(np.abs(pulls))
+        if data @ precision @ data <= usual_oddness or abs(pulls[worst]) <= _USUAL_PULL:
             break
-    return runs, both[-1]
+        variances[worst] += (pulls[worst] ** 2 - 1) / precision[worst, worst]
+    return np.sqrt(variances)
 
 
 def _emulated(unknowns: Values, features: Values, of_the_data: Values) -> tuple[Values, Values]:

@@ -19,7 +19,7 @@ Run = Callable[[Trials], Outcomes]
 
 _SMALLEST_ROUND = 200
 _GROWTH = 0.3  # A round has this share of the runs before it.
-_WIDENING = 2  # The squared scale of a round's draws, over the variance of the posterior.
+_WIDENING = 2.5  # The squared scale of a round's draws, over the variance of the posterior.
 _DEGREES_OF_FREEDOM = 6
 _FIRST_OF_THE_SEARCH = 2**32  # Replicates, clear of any from which a user may have made the data.
 _FIRST_FRESH = 2**33
@@ -72,7 +72,8 @@ class _Search:
         done = len(self._scores)
         source = self._about_the_posterior() if done else self._prior
         scores = np.zeros((size, len(self._drawn)))
-        scores[:, self._drawn] = source.rvs(_whole_round(done), random_state=self._rng(0)).reshape(-1, source.dim)[:size]
+        whole = source.rvs(_whole_round(done), random_state=self._rng(0))  # However few the budget allows.
+        scores[:, self._drawn] = whole.reshape(-1, source.dim)[:size]
         first = _FIRST_OF_THE_SEARCH + done
         outcomes = run(Trials(self._problem, range(first, first + size), self.values_at(scores)))
         low, high = self._problem.bounds["reporting"]
@@ -97,7 +98,7 @@ class _Search:
         return scores, weights / weights.sum()
 
     def _about_the_posterior(self) -> Any:
-        """Return a distribution that is wider than it, with long tails, but in no direction much wider than the prior."""
+        """Return a distribution that is wider than it and has long tails, but is nowhere much wider than the prior."""
         scores, weights = self.posterior()
         scores = scores[:, self._drawn]
         covariance = np.atleast_2d(np.cov(scores.T, aweights=weights))
