@@ -14,7 +14,8 @@ class Fit:
     """The result of `runs.fit`.
 
     Attributes:
-        samples: A row for each draw from the posterior, all of the same `weight`; in a mixed space also its `r0`.
+        samples: A row for each draw from the posterior, all of the same `weight`; in a mixed space also its `r0`, and
+            with an `initial_force` the `force` of infection in its fresh run.
         intervals: Each parameter's `median`, and the `low` and `high` ends of its 90% interval.
         predictive: The `cases` in each period, and the same three numbers for what fresh runs would report.
         scenario: The scenario at the most central draw, from the fitted start to the end of the data.

@@ -20,6 +20,7 @@ from runs.fitting.trials import Posterior
 _LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}
 _FAR = 4  # Standard deviations of a summary among the fresh runs.
 _FEWEST_EFFECTIVE = 30
+_OTHER_FORCE = 2  # A ratio.
 
 
 def _quantiles(values: Values) -> dict[str, Values]:
@@ -36,6 +37,8 @@ def conclude(problem: Problem, posterior: Posterior) -> Fit:
     if not geography.has_neighbours and not geography.has_places:
         with gathering_notes():  # The runs have given them.
             values["r0"] = [_r0(problem.scenario_for(draw)) for draw in draws]
+    if problem.scenario.initial_force is not None:
+        values["force"] = posterior.fresh.force
     intervals = pd.DataFrame({"parameter": values.columns, **_quantiles(values.to_numpy(float))})
     # The medians need not go together where keys trade off against each other, so a real draw stands for the fit.
     of_the_run = values[problem.of_the_run]
@@ -43,8 +46,11 @@ def conclude(problem: Problem, posterior: Posterior) -> Fit:
     central = draws[int(np.argmin((deviations**2).sum(axis=1)))]
     scores = scores_of(predictive)
     doubts = [*_doubts_on_unknowns(problem, values, intervals, central), *_doubts_on_runs(problem, posterior, scores)]
+    fitted = problem.scenario_for(central)
+    if "force" in values:
+        doubts += _doubts_on_the_force(values["force"].median(), sum(fitted.per_serotype("initial_force")))
     samples = values.assign(weight=1 / len(values))
-    return Fit(samples, intervals, predictive, problem.scenario_for(central), doubts, dict(problem.bounds), scores)
+    return Fit(samples, intervals, predictive, fitted, doubts, dict(problem.bounds), scores)
 
 
 def _r0(scenario: Scenario) -> float:
@@ -83,6 +89,15 @@ def _is_possible(problem: Problem, central: dict[str, float], name: str, value: 
     except InputError:
         return False
     return True
+
+
+def _doubts_on_the_force(in_the_runs: float, before: float) -> Iterator[str]:
+    """Counts alone hardly tell many infections with few reports from few with many."""
+    if before and not 1 / _OTHER_FORCE <= in_the_runs / before <= _OTHER_FORCE:
+        yield (
+            f"The force of infection is {in_the_runs:.2g} a year in the fitted runs, but {before:.2g} before day 0. "
+            "Unless the city has changed so, narrow the range of reporting, or give a serosurvey from a later date."
+        )
 
 
 def _doubts_on_runs(problem: Problem, posterior: Posterior, scores: pd.DataFrame) -> Iterator[str]:

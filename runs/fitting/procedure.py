@@ -26,8 +26,8 @@ from runs.fitting.problem import Problem
 from runs.fitting.workers import Workers, computing
 from runs.progress import progress_bar
 
-# In agents times years, which a run's time follows: about two million a second.
-_WORK_OF_A_FIT = 1.6e10
+# In agents times years, which a run's time follows: a core does 10 to 40 million a second.
+_WORK_OF_A_FIT = 1.2e10
 _WORK_OF_A_BATCH = 2e7
 _FEWEST_RUNS, _MOST_RUNS = 1000, 4000  # Unless the user says otherwise.
 _LARGEST_BATCH = 25

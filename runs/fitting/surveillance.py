@@ -10,7 +10,7 @@ from abm import Scenario
 from abm.biology import Illness
 from abm.fast import FastEngine, Setting
 from abm.results import OLDEST, Count, histories_by_age
-from abm.scenario import Drawn, Duration
+from abm.scenario import DAYS_A_YEAR, Drawn, Duration
 from runs.fitting.evidence import Evidence, Values
 
 _HARDLY_ANY = 1e-4  # The share of delays that are longer than the longest that is drawn.
@@ -23,11 +23,13 @@ class Truth(NamedTuple):
         cases: The symptomatic cases, by the period in which they would be reported and by serotype - 1.
         ages: Those in each of the evidence's age groups, if it has any.
         seropositive: The share in each band of the serosurvey, if there is one.
+        force: The force of infection a year, of all serotypes together, from day 0 on.
     """
 
     cases: NDArray[np.int64]
     ages: Values
     seropositive: Values
+    force: float
 
 
 class Reports(NamedTuple):
@@ -100,7 +102,7 @@ class Surveillance:
         if evidence.ages is not None:
             bands = np.searchsorted(self.band_edges, evidence.ages["age_from"])
             ages = (cases_by_age[-1] - cases_by_age[0])[bands].astype(float)
-        return Truth(np.add.reduceat(by_row, self._first_rows), ages, seropositive)
+        return Truth(np.add.reduceat(by_row, self._first_rows), ages, seropositive, _force_in(engine.counts))
 
     def _seropositive(self, census: NDArray[np.int64]) -> Values:
         hosts = census.sum(axis=1)
@@ -141,6 +143,12 @@ def count(cases: NDArray[np.int64], reporting: float, noise: float, rng: np.rand
     """Draw how many of some cases are counted. The chance varies from period to period."""
     variance = max(noise, 1e-6) ** 2
     return rng.binomial(cases, np.minimum(reporting * rng.gamma(1 / variance, variance, cases.shape), 1))
+
+
+def _force_in(counts: NDArray[np.int32]) -> float:
+    """Return the infections for each year that a host spent without having had their serotype."""
+    years_at_risk = counts[Count.HOSTS_SUSCEPTIBLE].sum(axis=0) / DAYS_A_YEAR
+    return float((counts[Count.NEW_INFECTIONS].sum(axis=0) / np.maximum(years_at_risk, 1)).sum())
 
 
 def _chances_of(delay: Drawn) -> Values:

@@ -53,6 +53,7 @@ class Outcomes(NamedTuple):
         summaries: Those of what is reported of it.
         reporting: The share of cases that it was reported with.
         reach: The width, in logarithms, of the range from which that was drawn evenly; 0 for a fresh run.
+        force: Its force of infection a year, of all serotypes together.
         counts: For a fresh run, several draws of its reported counts, and else none.
         notes: Each once.
     """
@@ -60,6 +61,7 @@ class Outcomes(NamedTuple):
     summaries: Values
     reporting: Values
     reach: Values
+    force: Values
     counts: Values
     notes: np.ndarray
 
@@ -76,8 +78,8 @@ def run_trials(trials: Trials) -> Outcomes:
     """Run them here and now."""
     with gathering_notes() as notes:
         rows = [_run(trials, *each) for each in zip(trials.replicates, trials.values, strict=True)]
-    summaries, reporting, reach, counts = map(np.array, zip(*rows, strict=True))
-    return Outcomes(summaries, reporting, reach, counts, np.array(list(notes), str))
+    summaries, reporting, reach, force, counts = map(np.array, zip(*rows, strict=True))
+    return Outcomes(summaries, reporting, reach, force, counts, np.array(list(notes), str))
 
 
 @cache
@@ -93,7 +95,7 @@ def run_if_the_same(digest: str, trials: Trials) -> Outcomes:
     return run_trials(trials)
 
 
-def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, float, Values]:
+def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, float, float, Values]:
     problem = trials.problem
     surveillance = problem.surveillance
     values = dict(zip(problem.bounds, row, strict=True))
@@ -110,7 +112,7 @@ def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, fl
         reach = high - low
     summaries = problem.summaries.of(surveillance.report(truth, reporting, values["noise"], rng))
     repeated = np.tile(cases, (_REPORTS_OF_A_FRESH_RUN if trials.is_fresh else 0, 1))
-    return summaries, reporting, reach, count(repeated, reporting, values["noise"], rng).astype(np.int32)
+    return summaries, reporting, reach, truth.force, count(repeated, reporting, values["noise"], rng).astype(np.int32)
 
 
 def _watch(problem: Problem, values: dict[str, float], replicate: int, rng: np.random.Generator) -> Truth:

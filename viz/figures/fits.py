@@ -19,6 +19,7 @@ _MEANINGS = {
     "reporting": "share of cases reported",
     "start": "days from the first count",
     "noise": "spread of the reports",
+    "force": "of infection in the runs, a year",
 }
 
 
