@@ -291,7 +291,13 @@ class SeedingKeys(Section):
     imports_from: Annotated[
         BySerotype | None,
         Optional(PerSerotype(Number(0, 1e6, endless=True))),
-        About("First day of imports", "When each serotype's imports begin, if not on day 0", "days", needs=IMPORTED),
+        About(
+            "First day of imports",
+            "When each serotype's imports begin, if not on day 0",
+            "days",
+            needs=IMPORTED,
+            can_be_set_alone=True,  # Or the range of a sweep or a fit could not reach imports of 0.
+        ),
     ] = None
 
 

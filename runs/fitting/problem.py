@@ -78,7 +78,9 @@ class Problem:
         if len(self.keys) > MOST_FREE:
             raise InputError(f"{len(self.keys)} keys are free, and the limit is {MOST_FREE}.")
         for name in self.keys:
-            if name in _FIXED_BY_THE_FIT or name.startswith("record."):
+            if name.startswith("record."):
+                raise InputError(f"{name} cannot be free, since it changes no run.")
+            if name in _FIXED_BY_THE_FIT:
                 raise InputError(f"{name} cannot be free. To fit the date of day 0, give a range for start.")
         if self.bounds["reporting"][0] < 0 or self.bounds["reporting"][1] > 1 or self.bounds["noise"][0] < 0:
             raise InputError("reporting must lie from 0 to 1, and noise must not be negative.")

@@ -219,7 +219,6 @@ def test_a_key_that_takes_the_place_of_another_says_so():
         ({"host.lifespan": 900, "initial_force": 0.1, "initial": [{"share": 0.1, "had": [1]}]}, "give only one"),
         ({"host.lifespan": 900, "initial_force": [0.1, 0.2]}, "has 2 values"),
         ({"host.pyramid_year": 2000}, "no meaning"),
-        ({"seeding.imports_from": 5}, "no meaning"),
     ],
 )
 def test_a_key_that_could_not_be_honoured_is_refused(keys, words):

@@ -55,7 +55,7 @@ def test_a_sweep_without_a_figure_loads_no_matplotlib(tmp_path):
 
 def test_without_the_extra_fit_says_what_to_install(tmp_path):
     (tmp_path / "cases.csv").write_text("date,cases\n" + "".join(f"2020-0{month}-01,9\n" for month in range(1, 7)))
-    script = "import sys; sys.modules['pyabc'] = sys.modules['sqlalchemy'] = None; from runs.cli import main; main()"
+    script = "import sys; sys.modules['sklearn'] = None; from runs.cli import main; main()"
     command = [sys.executable, "-c", script, "fit", "host-vector", "cases.csv"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, '".[fit]"' in done.stderr) == (2, True)

@@ -7,8 +7,9 @@ from scipy import stats
 
 import abm
 import runs
+from abm.inputs import TableOptions
 from abm.scenario import interventions_in_days
-from runs.fitting.problem import Problem
+from runs.fitting import Problem, read_evidence
 from tests.support import shared_data
 
 pytest.importorskip("sklearn")
@@ -39,7 +40,8 @@ TRUTH = {"space.contacts": 1.5, "reporting": 0.5, "start": -10, "noise": 0.1}
 def test_an_intervention_on_a_date_stays_there_and_bounds_the_start():
     spray = {"kind": "vector_control", "day": "2020-01-08", "coverage": 1}
     town = TOWN.replace({"start_date": "2020-01-01", "interventions": [spray]})
-    problem = Problem(town, outbreak(TRUTH, 0).assign(days=7), {"space.contacts": (1, 2.5)})
+    evidence = read_evidence(town, outbreak(TRUTH, 0), TableOptions(), None, None)
+    problem = Problem(town, evidence, {"space.contacts": (1, 2.5)})
     assert problem.bounds["start"][1] == 3
     assert interventions_in_days(problem.scenario_for(TRUTH))[0].day == 13
 
