@@ -14,6 +14,7 @@ from runs.fitting.evidence import Values
 from runs.fitting.problem import Problem
 from runs.fitting.surveillance import Truth, count
 
+SLACK = 3  # Standard deviations by which a total may differ from the data's.
 _REPORTS_OF_A_FRESH_RUN = 20
 _TAKEN_OFF = 0.1  # A share of the data's cases.
 _MOST_ATTEMPTS = 10
@@ -137,7 +138,7 @@ def _watch_a_wave(problem: Problem, values: dict[str, float], replicate: int, rn
 def _likely_reporting(problem: Problem, cases: int) -> tuple[float, float]:
     """Return the range, in logarithms, outside which so many cases would hardly give the data's total."""
     least, most = problem.bounds["reporting"]
-    slack = slack_of_the_total(problem)
+    slack = SLACK * error_of_the_total(problem)
     centre = float(np.clip(problem.surveillance.observed.counts.sum() / max(cases, 1), least, most))
     lost_to_the_cap = 1 + problem.bounds["noise"][1] * centre  # No period can report more than all its cases.
     low = max(centre * math.exp(-slack), least)
@@ -145,8 +146,8 @@ def _likely_reporting(problem: Problem, cases: int) -> tuple[float, float]:
     return math.log(low), math.log(high)
 
 
-def slack_of_the_total(problem: Problem) -> float:
-    """Return three standard deviations of the logarithm of a total like the data's, at the highest noise."""
+def error_of_the_total(problem: Problem) -> float:
+    """Return the standard deviation of the logarithm of a total like the data's, at the highest noise."""
     counts = problem.surveillance.observed.counts
     variance = counts.sum() + problem.bounds["noise"][1] ** 2 * (counts**2).sum()
-    return float(min(3 * math.sqrt(variance) / counts.sum(), 1.5))
+    return float(min(math.sqrt(variance) / counts.sum(), 0.5))

@@ -42,16 +42,24 @@ def most_alike(summaries: Values, observed: Values, groups: list[str], slack: fl
 
 
 def corrected(
-    unknowns: Values, summaries: Values, observed: Values, fewest: int, rng: np.random.Generator
+    unknowns: Values,
+    summaries: Values,
+    observed: Values,
+    error_of_the_total: float,
+    fewest: int,
+    rng: np.random.Generator,
 ) -> tuple[Runs, Values]:
     """Return the nearest of some runs, and the values of the unknowns that each stands for."""
-    told, told_of_the_data = _emulated(unknowns, *_features(summaries, observed, rng))
-    gaps = (told - told_of_the_data) / ((unknowns - told).std(axis=0) + 1e-12)
+    # The data may pin down a mix of unknowns, and none of them alone. Along these axes, such a mix stands apart.
+    mixes = unknowns @ np.linalg.eigh(np.cov(unknowns.T)).eigenvectors
+    told, told_of_the_data = _emulated(mixes, *_features(summaries, observed, rng))
+    gaps = (told - told_of_the_data) / ((mixes - told).std(axis=0) + 1e-12)
+    gaps = np.column_stack([gaps, (summaries[:, 0] - observed[0]) / error_of_the_total])
     count = max(round(_SHARE_OF_NEIGHBOURS * len(gaps)), fewest, _FEWEST_TO_LEARN_FROM // 2)
     near = np.argsort(np.linalg.norm(gaps, axis=1), kind="stable")[:count]
     line = Ridge(alpha=1).fit(gaps[near], unknowns[near])
     residuals = unknowns[near] - line.predict(gaps[near])
-    left_free = max(len(near) - unknowns.shape[1] - 1, 1) / len(near)  # A line hugs the points that it was fitted to.
+    left_free = max(len(near) - gaps.shape[1] - 1, 1) / len(near)  # A line hugs the points that it was fitted to.
     return near, line.intercept_ + residuals / np.sqrt(left_free)
 
 

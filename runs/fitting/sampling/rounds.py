@@ -13,7 +13,7 @@ from scipy import special, stats
 from runs.fitting.evidence import Values
 from runs.fitting.problem import Problem
 from runs.fitting.sampling.emulator import corrected, most_alike
-from runs.fitting.trials import Outcomes, Posterior, Trials, slack_of_the_total
+from runs.fitting.trials import SLACK, Outcomes, Posterior, Trials, error_of_the_total
 
 Run = Callable[[Trials], Outcomes]
 
@@ -87,8 +87,9 @@ class _Search:
         """Return the scores of some draws, and weights that undo the way in which the runs were chosen."""
         problem = self._problem
         observed = problem.summaries.observed
-        runs = most_alike(self._summaries, observed, problem.summaries.groups, slack_of_the_total(problem), fewest)
-        near, scores = corrected(self._scores[runs], self._summaries[runs], observed, fewest, self._rng(1))
+        error = error_of_the_total(problem)
+        runs = most_alike(self._summaries, observed, problem.summaries.groups, SLACK * error, fewest)
+        near, scores = corrected(self._scores[runs], self._summaries[runs], observed, error, fewest, self._rng(1))
         drawn = scores[:, self._drawn]
         as_drawn = special.logsumexp([np.log(size) + source.logpdf(drawn) for size, source in self._rounds], axis=0)
         log_weights = self._prior.logpdf(drawn) - as_drawn
