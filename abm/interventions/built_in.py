@@ -30,6 +30,7 @@ from abm.scenario import (
     efficacy_for,
     geography_of,
     has_places,
+    lives_of,
     shown,
 )
 from abm.space import Sites
@@ -133,6 +134,8 @@ class Vaccination(_BuiltIn[VaccinationKeys]):
         lifespan = scenario.host.lifespan
         if youngest and not isinstance(lifespan, Drawn) and DAYS_A_YEAR * youngest >= lifespan:
             report("vaccination", [f"No host lives to be {youngest:g} years old. host.lifespan is {lifespan:g} days."])
+        elif youngest and scenario.host.pyramid and youngest >= lives_of(scenario).years[-1]:
+            report("vaccination", [f"No host lives to be {youngest:g} years old, since host.pyramid has none so old."])
         return super().days(scenario)
 
     def act(self, today: Today) -> None:

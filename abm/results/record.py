@@ -118,10 +118,11 @@ def finish(
     scenario = replicate.scenario
     states = []
     censuses = dict(past_censuses or {})
-    days_of_a_census = census_days(scenario)
-    for day in sorted({*scenario.record.states, *days_of_a_census}):
+    days_of_states = set(scenario.record.states)
+    days_of_a_census = set(census_days(scenario))
+    for day in sorted(days_of_states | days_of_a_census):
         replicate.run_to(day, pause)
-        if day in scenario.record.states:
+        if day in days_of_states:
             agents = past[day] if past and day in past else replicate.population()
             table = replicate.space.labelled(agents.to_frame(scenario, day))
             table.insert(0, "day", day)
@@ -151,7 +152,7 @@ def finish(
         hosts=replicate.hosts,
         vectors=replicate.vectors,
         spanned=replicate.spanned,
-        censuses=np.array([censuses[day] for day in days_of_a_census]),
+        censuses=np.array([censuses[day] for day in sorted(days_of_a_census)]),
         by_place=place_counts.by_place if place_counts else np.zeros(0, np.int32),
         last_adults=grains_of(ecology) if ecology else NO_ADULTS,
         details=details,

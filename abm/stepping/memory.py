@@ -2,7 +2,7 @@
 
 from abm.errors import InputError
 from abm.free_memory import available_memory
-from abm.results import BYTES_A_ROW, packs_series
+from abm.results import BYTES_A_ROW, packs_series, year_of
 from abm.scenario import (
     Scenario,
     VaccinationKeys,
@@ -30,6 +30,8 @@ _PER_PLACE_WITH_ECOLOGY = 400
 _PER_ROW_OF_DISTRICTS = 40
 _PER_PACKED_ROW = 8  # The thesis takes 10. A run that needs more is refused after its first replicates.
 _PER_SUMMARY = 800
+_PER_CENSUS = 13_000
+_PER_ROW_BY_AGE = 48
 _PER_ROW_OF_STATES = 40
 _PER_ROW_OF_TREE = 60
 _PER_STEP = 64
@@ -58,7 +60,9 @@ def _detail_bytes(scenario: Scenario) -> int:
     districts = len(geography.town.district_names) if geography.has_places else 0
     if has_ecology(scenario):
         districts *= 2  # For the table of abundance.
-    return per_site * geography.sites + _PER_ROW_OF_DISTRICTS * districts * (scenario.days + 1)
+    by_age = _PER_CENSUS * len(scenario.record.seroprevalence)
+    by_age += _PER_ROW_BY_AGE * len(scenario.record.ages) * (year_of(scenario.days) + 1)
+    return per_site * geography.sites + _PER_ROW_OF_DISTRICTS * districts * (scenario.days + 1) + by_age
 
 
 def _kept_bytes(scenario: Scenario, replicates: int) -> int:

@@ -148,8 +148,9 @@ def fit(
     )
     survey = None
     if serosurvey:
-        test = {"sensitivity": sensitivity, "specificity": specificity}
-        survey = serosurveys.force_of_infection(serosurvey, where=serosurvey_where, **test)
+        survey = serosurveys.force_of_infection(
+            serosurvey, where=serosurvey_where, sensitivity=sensitivity, specificity=specificity
+        )
     elif serosurvey_where or (sensitivity, specificity) != (1, 1):
         raise InputError("--serosurvey-where, --sensitivity and --specificity need a --serosurvey.")
     scenario = load_scenario(source, settings)

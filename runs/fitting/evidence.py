@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from abm.results import Serosurvey
 from abm.scenario import NO_AGES, CalendarDate, checked, has_ages
 
 Values = NDArray[np.float64]
-CaseSource = str | Path | pd.DataFrame
+CaseSource: TypeAlias = str | Path | pd.DataFrame
 
 _COUNTS = {"date", "days", "cases"}
 _FEWEST_WEEKS = 8
@@ -62,7 +62,7 @@ class Evidence:
 
     def digest(self) -> str:
         """Return a text that differs if any of it does."""
-        parts = [self.rows, self.typed, self.ages, *(self.survey or ())]
+        parts: list[Any] = [self.rows, self.typed, self.ages, *(self.survey or ())]
         texts = [str(part) if np.ndim(part) == 0 else pd.DataFrame(part).to_csv() for part in parts]
         return sha256("".join(texts).encode()).hexdigest()
 

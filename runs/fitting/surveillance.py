@@ -1,7 +1,7 @@
 """From a run of the agents to what clinics and a serosurvey would have reported of it."""
 
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,20 +129,25 @@ class Surveillance:
         counts = count(truth.cases.sum(axis=1), reporting, noise, rng)
         _, typed, ages, positive = self.observed
         if typed.size:
-            shares = (truth.cases + 1e-12) / (truth.cases + 1e-12).sum(axis=1, keepdims=True)
-            typed = rng.multinomial(rng.binomial(counts, self._share_typed), shares)
+            typed = rng.multinomial(rng.binomial(counts, self._share_typed), _shares_of(truth.cases)).astype(float)
         if ages.size:
-            ages = rng.multinomial(round(ages.sum()), (truth.ages + 1e-12) / (truth.ages + 1e-12).sum())
+            ages = rng.multinomial(round(ages.sum()), _shares_of(truth.ages)).astype(float)
         if survey := self._evidence.survey:
             chances = truth.seropositive * survey.sensitivity + (1 - truth.seropositive) * (1 - survey.specificity)
-            positive = rng.binomial(self._tested, np.clip(chances, 0, 1))
-        return Reports(*(part.astype(float) for part in (counts, typed, ages, positive)))
+            positive = rng.binomial(self._tested, np.clip(chances, 0, 1)).astype(float)
+        return Reports(counts.astype(float), typed, ages, positive)
 
 
 def count(cases: NDArray[np.int64], reporting: float, noise: float, rng: np.random.Generator) -> NDArray[np.int64]:
     """Draw how many of some cases are counted. The chance varies from period to period."""
     variance = max(noise, 1e-6) ** 2
     return rng.binomial(cases, np.minimum(reporting * rng.gamma(1 / variance, variance, cases.shape), 1))
+
+
+def _shares_of(counts: NDArray[Any]) -> Values:
+    """Return them along the last axis, and even ones where there is no count."""
+    never_zero = counts + 1e-12
+    return never_zero / never_zero.sum(axis=-1, keepdims=True)
 
 
 def _force_in(counts: NDArray[np.int32]) -> float:

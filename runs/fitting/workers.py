@@ -61,8 +61,8 @@ class Workers:
                 return Outcomes(*(stored[name] for name in Outcomes._fields))
         except (FileNotFoundError, zipfile.BadZipFile, ValueError, EOFError, KeyError):
             outcomes = self._compute(batch, lambda _: check())
-        with replacing(path) as draft, draft.open("wb") as file:
-            np.savez(file, **outcomes._asdict())
+        with replacing(path) as draft, draft.open("wb") as target:
+            np.savez(target, **outcomes._asdict())
         return outcomes
 
 
