@@ -163,6 +163,11 @@ def _seeds(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_], centre: i
 
 def _imports(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_]) -> Iterator[Arrivals]:
     rates = scenario.per_serotype("seeding.imports")
+    first_days = [day or 0 for day in scenario.per_serotype("seeding.imports_from")]
+    for serotype, (rate, day) in enumerate(zip(rates, first_days, strict=True), start=1):
+        if 0 < day < np.inf and (not rate or day >= scenario.days):
+            why = "the run has ended by then" if rate else "its seeding.imports is 0"
+            report("seeding.imports_from", [f"Serotype {serotype} is never imported, since {why}."])
     if not any(rates):
         return
     hosts = np.flatnonzero(is_host)
@@ -170,8 +175,7 @@ def _imports(scenario: Scenario, keys: Keys, is_host: NDArray[np.bool_]) -> Iter
     first_hosts = np.cumsum(host_counts) - host_counts
     if not host_counts.all():
         report("seeding.imports", ["There are no hosts to import an infection."])
-    for index, rate in enumerate(rates):
-        first_day = scenario.per_serotype("seeding.imports_from")[index] or 0
+    for index, (rate, first_day) in enumerate(zip(rates, first_days, strict=True)):
         if rate:
             times = _poisson_times(rate, scenario.days, keys, index)
             places = draws_in_each(keys, Purpose.IMPORT_PLACE, times.shape[1], step=index)

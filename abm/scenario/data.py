@@ -1,5 +1,6 @@
 """The keys that bring a user's own data into a scenario, and that data once it is read."""
 
+import csv
 import re
 from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, fields, replace
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 FILE_KEYS: tuple[str, ...] = ("space.file", "space.nodes", *TOWN_FILES, "forcing.file", "host.pyramid")
 # In Python these stand for space.file, and set the kind.
 IN_MEMORY: dict[str, str] = {"space.graph": "graph", "space.edges": "graph", "space.raster": "raster"}
+_BAND_COLUMNS = ["age", "people"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +124,16 @@ class BandTable(TableFile):
         if isinstance(value, Mapping) or (hasattr(value, "to_frame") and value.ndim == 1):
             import pandas as pd  # noqa: PLC0415  # A heavy library, which a scenario does not otherwise need.
 
-            value = pd.DataFrame(list(value.items()), columns=["age", "people"])
+            value = pd.DataFrame(list(value.items()), columns=_BAND_COLUMNS)
         return super().check(value)
+
+
+def inline_bands(file: Attachment | None) -> dict[str, Any] | None:
+    """Return the people in each band by its label, if they were given so and not in a file."""
+    if file is None or file.path or not file.content.startswith(",".join(_BAND_COLUMNS).encode()):
+        return None
+    header, *rows = csv.reader(file.content.decode().splitlines())
+    return {label: inputs.parse_value(people) for label, people in rows} if header == _BAND_COLUMNS else None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from abm.errors import InputError, did_you_mean, report
-from abm.scenario.domains import Domain, plain, shown
+from abm.scenario.domains import Domain, Table, plain, shown
 
 
 class Section(BaseModel):
@@ -130,6 +130,8 @@ def change(values: dict[str, Any], name: str, value: Any, keys: Mapping[str, Key
         return
     *path, leaf = name.removeprefix(f"{owner}.").split(".")
     values[owner] = plain(values.get(owner, keys[owner].default))
+    if values[owner] is None and isinstance(keys[owner].domain.when_given, Table):
+        values[owner] = {}
     place = values[owner]
     try:
         for part in path:

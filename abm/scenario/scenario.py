@@ -12,7 +12,7 @@ from pydantic import PrivateAttr, ValidationError
 from abm.errors import InputError, report
 from abm.inputs import Attachment
 from abm.scenario.consistency import contradictions
-from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of, with_weights
+from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of, inline_bands, with_weights
 from abm.scenario.domains import ListOf, Number, Optional, PerSerotype, Table, Whole, plain
 from abm.scenario.ecology_keys import EcologyKeys, StrainKeys
 from abm.scenario.files import FORMAT, beside, folder_of, read_source
@@ -150,7 +150,7 @@ class Scenario(Section):
         flat = flatten({name: value for name, value in changes.items() if name != THIS_RUN}, KEYS)
         if "space.raster" in flat and geography_of(self).has_places:  # A town takes it for a raster of people.
             flat.setdefault("space.kind", self.space.kind)
-        flat = _spelled_out(flat)
+        flat = self._lists_for(flat) | _spelled_out(flat)
         replaced = self._replaced_by(flat)
         for old in replaced.values():
             del given[old]
@@ -167,6 +167,18 @@ class Scenario(Section):
             return changed.replace({THIS_RUN: self.this_run.table()})
         self.this_run.report_left_behind()
         return changed
+
+    def _lists_for(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a list for each key by serotype that has none so far, and of which one serotype's value changes."""
+        lists: dict[str, Any] = {}
+        for key, _, index in (name.rpartition(".") for name in changes):
+            if not (index.isdecimal() and key in KEYS and isinstance(KEYS[key].domain.when_given, PerSerotype)):
+                continue
+            if key == "seeding.days" and self[key] is None:
+                lists |= {key: self.seeding_days, "seeding.interval": KEYS["seeding.interval"].default}
+            elif self[key] is not None or key != "seeding.fraction":  # No share stands for a count of seeds.
+                lists[key] = [value or 0.0 for value in self.per_serotype(key)]
+        return lists
 
     def _replaced_by(self, changes: Mapping[str, Any]) -> dict[str, str]:
         """Return each key among some changes that says in another way what a key of this scenario does, and that."""
@@ -279,6 +291,8 @@ def as_toml(scenario: Scenario, *, portable: bool) -> str:
     for key in values.keys() & FILE_KEYS:
         file = values[key]
         values[key] = file.stored_name if portable or file.path is None else str(file.path)
+    if not portable and (bands := inline_bands(scenario.host.pyramid)):
+        values["host.pyramid"] = bands
     tables = {"format": FORMAT} | nest({name: plain(value) for name, value in values.items()})
     if this_run := scenario.this_run.table():
         tables[THIS_RUN] = this_run

@@ -36,7 +36,15 @@ _FIXED = (
 )
 _DAYS_KEPT = ("record.states", "record.seroprevalence")
 # Once checked, a change in these leaves the run what it would have been with them from the start.
-_TIMELESS = ("days", "replicates", *_DAYS_KEPT, "seeding.days", "seeding.interval", "interventions")
+_TIMELESS = (
+    "days",
+    "replicates",
+    *_DAYS_KEPT,
+    "seeding.days",
+    "seeding.interval",
+    "seeding.imports_from",
+    "interventions",
+)
 _MANNER = ("seeding.place", "seeding.count", "seeding.fraction", "seeding.sites", "seeding.nodes")
 
 
@@ -69,6 +77,7 @@ def check_change(old: Scenario, new: Scenario, day: int, begun: list[Begun] | No
         )
     _check_dates(old, new, day)
     _check_seeding(old, new, day, [name for name in changed if name in _MANNER])
+    _check_imports(old, new, day)
     if _built_in_past(new, day) != _built_in_past(old, day):
         raise InputError(_only_later(day))
     return [name for name in changed if name not in _TIMELESS] + _check_own(new, day, begun)
@@ -105,6 +114,16 @@ def _check_seeding(old: Scenario, new: Scenario, day: int, manners: list[str]) -
         if not any(day < each < np.inf for each in days_affected):
             raise InputError(f"{listed(manners)} cannot change, since the seeding was over by day {day}.")
         report(listed(manners), [f"The change holds only for the serotypes that are seeded after day {day}."])
+
+
+def _check_imports(old: Scenario, new: Scenario, day: int) -> None:
+    before, after = ([first or 0 for first in each.per_serotype("seeding.imports_from")] for each in (old, new))
+    for serotype, (one, other) in enumerate(zip(before, after, strict=True), start=1):
+        if one != other and min(one, other) < day:
+            raise InputError(
+                f"The first day of imports of serotype {serotype} cannot move from {one:g} to {other:g}, since the run "
+                f"is at day {day}. To change them from today on, use seeding.imports."
+            )
 
 
 def _seeding_days(scenario: Scenario) -> tuple[float, ...]:

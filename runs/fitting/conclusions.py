@@ -9,7 +9,7 @@ import pandas as pd
 from abm import InputError, Scenario
 from abm.errors import gathering_notes
 from abm.results import Fit
-from abm.scenario import geography_of
+from abm.scenario import DAYS_A_YEAR, geography_of
 from ode_reference import AnalysisError
 from ode_reference.limit import MeanField
 from runs.fitting.evidence import Values
@@ -47,7 +47,9 @@ def conclude(problem: Problem, posterior: Posterior) -> Fit:
     scores = scores_of(predictive)
     doubts = [*_doubts_on_unknowns(problem, values, intervals, central), *_doubts_on_runs(problem, posterior, scores)]
     fitted = problem.scenario_for(central)
-    if "force" in values:
+    survey = problem.evidence.survey
+    has_a_later_survey = survey and (survey.date - problem.evidence.first).days >= DAYS_A_YEAR
+    if "force" in values and not has_a_later_survey:
         doubts += _doubts_on_the_force(values["force"].median(), sum(fitted.per_serotype("initial_force")))
     samples = values.assign(weight=1 / len(values))
     return Fit(samples, intervals, predictive, fitted, doubts, dict(problem.bounds), scores)
@@ -96,7 +98,7 @@ def _doubts_on_the_force(in_the_runs: float, before: float) -> Iterator[str]:
     if before and not 1 / _OTHER_FORCE <= in_the_runs / before <= _OTHER_FORCE:
         yield (
             f"The force of infection is {in_the_runs:.2g} a year in the fitted runs, but {before:.2g} before day 0. "
-            "Unless the city has changed so, narrow the range of reporting, or give a serosurvey from a later date."
+            "If no new serotype or other change explains that, narrow reporting's range, or give a later serosurvey."
         )
 
 

@@ -1,5 +1,6 @@
 """What a fit is given: counts of cases, perhaps with their serotypes and ages, and perhaps a serosurvey."""
 
+import re
 from dataclasses import asdict, dataclass
 from datetime import date
 from hashlib import sha256
@@ -11,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm import InputError, Scenario, inputs
-from abm.errors import gathering_notes, report, warn_of
+from abm.errors import gathering_notes, listed, report, warn_of
 from abm.results import Serosurvey
 from abm.scenario import NO_AGES, CalendarDate, checked, has_ages
 
@@ -19,9 +20,11 @@ Values = NDArray[np.float64]
 CaseSource: TypeAlias = str | Path | pd.DataFrame
 
 _COUNTS = {"date", "days", "cases"}
+_CHOOSES_A_SEROTYPE = re.compile(r"(den|dv|dengue|s[eo]rot|t[iy]p)[\w -]*!?=?[\w -]*[1-4]", re.IGNORECASE)
 _FEWEST_WEEKS = 8
 _FEWEST_TOLD_APART = 10  # Of the cases that have a serotype, or an age.
 _AGE_GROUPS = 4
+_OLD = 60  # Cases that reach this age are taken to be of all ages, as far as a note goes.
 
 
 class Survey(NamedTuple):
@@ -40,13 +43,15 @@ class Evidence:
     Attributes:
         rows: `date`, `days` and `cases`, as in the file.
         period: For each row, the number of its period. Days are joined into weeks if there are enough.
+        serotypes: Those that were counted, from 0: all of the scenario's, unless the user has chosen among them.
         typed: The cases by period and serotype - 1, if the file and the scenario both tell serotypes apart.
-        ages: `age_from`, `age_to` and `cases` in a few groups, if both have ages.
+        ages: `age_from`, `age_to`, `cases` and one of a few `group`s, if both have ages. No other age was counted.
         survey: Any serosurvey.
     """
 
     rows: pd.DataFrame
     period: NDArray[np.int64]
+    serotypes: list[int]
     typed: Values | None
     ages: pd.DataFrame | None
     survey: Survey | None
@@ -62,7 +67,7 @@ class Evidence:
 
     def digest(self) -> str:
         """Return a text that differs if any of it does."""
-        parts: list[Any] = [self.rows, self.typed, self.ages, *(self.survey or ())]
+        parts: list[Any] = [self.rows, self.serotypes, self.typed, self.ages, *(self.survey or ())]
         texts = [str(part) if np.ndim(part) == 0 else pd.DataFrame(part).to_csv() for part in parts]
         return sha256("".join(texts).encode()).hexdigest()
 
@@ -96,8 +101,9 @@ def read_evidence(
     if count < 5 or total < 10:
         raise InputError(f"A fit needs 5 counts and 10 cases, but there are {count} and {total:g}.")
     typed = None if by_serotype is None else _typed(by_serotype, rows, period, scenario)
+    serotypes = _serotypes_counted(by_serotype, options, scenario)
     survey = _survey(serosurvey, serosurvey_date, rows["date"].iloc[0].date(), scenario)
-    return Evidence(rows, period, typed, ages, survey)
+    return Evidence(rows, period, serotypes, typed, ages, survey)
 
 
 def _only_cuts(options: inputs.TableOptions) -> bool:
@@ -147,6 +153,21 @@ def _typed(by_serotype: pd.DataFrame, rows: pd.DataFrame, period: NDArray[np.int
     return typed[:, :serotypes]
 
 
+def _serotypes_counted(by_serotype: pd.DataFrame | None, options: inputs.TableOptions, scenario: Scenario) -> list[int]:
+    """A serotype that the file does not name had no cases, unless the user has left it out."""
+    serotypes = set(range(1, scenario.transmission.serotypes + 1))
+    named = set() if by_serotype is None else set(by_serotype["serotype"])
+    if named and named < serotypes:
+        if _CHOOSES_A_SEROTYPE.search(f"{options.column} {options.where}") and not str(options.where).endswith("*"):
+            report(
+                "The fit", [f"Only the runs' cases of serotype {listed(sorted(named))} are counted, as in the data."]
+            )
+            serotypes = named
+        else:
+            report("The fit", [f"Serotype {listed(sorted(serotypes - named))} is taken to have had no reported case."])
+    return [serotype - 1 for serotype in sorted(serotypes)]
+
+
 def _age_groups(ages: pd.DataFrame | None, scenario: Scenario) -> pd.DataFrame | None:
     """Join bands into a few groups with about as many cases each."""
     if ages is None or ages["cases"].sum() < _FEWEST_TOLD_APART:
@@ -155,9 +176,12 @@ def _age_groups(ages: pd.DataFrame | None, scenario: Scenario) -> pd.DataFrame |
         report("The fit", [f"The ages of the cases are not used, since {NO_AGES}."])
         return None
     ages = ages.sort_values("age_from")
-    groups = ages.groupby(even_groups(ages["cases"].to_numpy(), _AGE_GROUPS))
-    joined = groups.agg({"age_from": "first", "age_to": "last", "cases": "sum"})
-    return joined if len(joined) > 1 else None
+    follows_a_gap = ages["age_from"] > ages["age_to"].shift(fill_value=0)
+    if follows_a_gap.any() or ages["age_to"].max() < _OLD:
+        report("The fit", ["The cases are not of all ages. So reporting is the share counted at their ages."])
+    ages["group"] = even_groups(ages["cases"].to_numpy(), _AGE_GROUPS)
+    stretches = ages.groupby(ages["group"] + follows_a_gap.cumsum())
+    return stretches.agg({"age_from": "first", "age_to": "last", "cases": "sum", "group": "first"})
 
 
 def even_groups(sizes: Values, most: int) -> NDArray[np.int64]:
@@ -171,6 +195,10 @@ def _survey(source: Any, when: Any, first: date, scenario: Scenario) -> Survey |
         if when is not None:
             raise InputError("serosurvey_date is given, but no serosurvey.")
         return None
+    if not isinstance(source, CaseSource | Serosurvey):
+        raise InputError(
+            f"serosurvey is a file, a table or a result of force_of_infection, not {type(source).__name__}."
+        )
     if not has_ages(scenario):
         raise InputError(f"A serosurvey goes by age, but {NO_AGES}.")
     if when is None:

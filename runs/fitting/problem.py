@@ -1,6 +1,5 @@
 """What is fitted: the unknowns with their ranges, and the scenario that any values of them stand for."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
@@ -10,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from abm import InputError, Scenario
-from abm.scenario import DURATION, KEYS, PerSerotype, checked, mean_of, unrecorded
+from abm.scenario import DURATION, checked, mean_of, unrecorded
 from abm.stepping import require_memory
 from runs.fitting.evidence import Evidence
 from runs.fitting.summaries import Summaries
 from runs.fitting.surveillance import Surveillance
-from runs.sweeps import allowed_near, bounds_of, scenario_at
+from runs.sweeps import allowed_near, blaming, bounds_of, scenario_at
 
 MOST_FREE = 15
 _OWN = ("reporting", "start", "noise")
@@ -40,6 +39,8 @@ class Problem:
 
     def __init__(self, scenario: Scenario, evidence: Evidence, free: Mapping[str, Any], delay: Any = 0) -> None:
         scenario.this_run.require_unaltered()
+        if not isinstance(free, Mapping) or not all(isinstance(name, str) for name in free):
+            raise InputError('free must give each key its range, as {"space.contacts": (0.5, 3)} does.')
         self.evidence = evidence
         self.delay = checked("delay", delay, DURATION)
         if mean_of(self.delay) > _LONGEST_DELAY:
@@ -49,13 +50,16 @@ class Problem:
         self.summaries = Summaries(evidence, self.surveillance)
         self.keys = [name for name in free if name not in _OWN]
         given = {name: bounds_of(name, bounds) for name, bounds in free.items()}
-        self.scenario = _with_lists_for(unrecorded(scenario), given)
+        lowest = {name: low for name, (low, _) in given.items() if name.startswith("initial_force")}
+        self.scenario = scenario_at(
+            unrecorded(scenario), lowest
+        )  # It takes the place of `initial` once, not in each run.
         self._first = evidence.first
         self._known_start = ((scenario.start_date or self._first) - self._first).days
         own = {"reporting": (0.0, 1.0), "start": self._range_of_start(), "noise": (0.0, 0.6)}
         if self.summaries.is_long:  # The model's misses over many years count as noise too.
             own["noise"] = (0.0, 1.2)
-        if scenario.initial_force is not None or any(name.startswith("initial_force") for name in free):
+        if self.scenario.initial_force is not None:
             del own["start"]
         self.bounds = given | {name: bounds for name, bounds in own.items() if name not in given}
         self._check()
@@ -133,30 +137,13 @@ class Problem:
         values = self.rounded(values)
         offset = values.get("start", self._known_start)
         start = self._first + timedelta(offset)
-        changes: dict[str, Any] = {name: values[name] for name in self.keys}
+        point = {name: values[name] for name in self.keys}
         numbered = [entry.day for entry in scenario.interventions if isinstance(getattr(entry, "day", None), int)]
-        numbered += [value for name, value in changes.items() if re.fullmatch(r"interventions\.\d+\.day", name)]
+        numbered += [value for name, value in point.items() if re.fullmatch(r"interventions\.\d+\.day", name)]
         days = max([int(self.surveillance.ends[-1] - offset), *numbered, *self._dated_days(start)])
-        changes |= {"start_date": start, "days": days}
+        changes: dict[str, Any] = point | {"start_date": start, "days": days}
         if scenario.start_date and (season := scenario.transmission.season):
             peak = changes.get("transmission.season.peak", season.peak)
             changes["transmission.season.peak"] = peak - (start - scenario.start_date).days
-        return scenario_at(scenario, changes | more)
-
-
-def _with_lists_for(scenario: Scenario, free: Mapping[str, tuple[float, float]]) -> Scenario:
-    """Spell out as a list each key by serotype, of which one serotype's value is free."""
-    lists = {}
-    for name in free:
-        key, _, index = name.rpartition(".")
-        if index.isdecimal() and key in KEYS and isinstance(KEYS[key].domain.when_given, PerSerotype):
-            values = scenario.seeding_days if key == "seeding.days" else scenario.per_serotype(key)
-            if key == "seeding.fraction" and scenario[key] is None:
-                values = (scenario.seeding.count / math.ceil(scenario.expected_hosts),) * len(values)
-                lists["seeding.count"] = KEYS["seeding.count"].default
-            lists[key] = [value or 0.0 for value in values]
-    if "seeding.days" in lists:
-        lists["seeding.interval"] = KEYS["seeding.interval"].default
-    if "initial_force" in free:  # It takes the place of `initial` once, and not in each run.
-        lists["initial_force"] = free["initial_force"][0]
-    return scenario.replace(lists)
+        with blaming({name: values[name] for name in self.of_the_run}):
+            return scenario.replace(changes | more)

@@ -63,7 +63,7 @@ class Summaries:
             yield "the shape of the wave", self._shape(counts)
         if reports.typed.size:
             yield from self._of_serotypes(reports.typed)
-        if reports.ages.size:
+        if reports.ages.size > 1:
             yield "the ages of the cases", _spread_out(np.cumsum(reports.ages)[:-1] / reports.ages.sum())
         if reports.positive.size:
             groups = even_groups(self._tested, _SURVEY_GROUPS)

@@ -14,6 +14,7 @@ from abm.scenario import DAYS_A_YEAR, Drawn, Duration
 from runs.fitting.evidence import Evidence, Values
 
 _HARDLY_ANY = 1e-4  # The share of delays that are longer than the longest that is drawn.
+_PAST_ALL_AGES = 150
 
 
 class Truth(NamedTuple):
@@ -62,7 +63,7 @@ class Surveillance:
         self.observed = Reports(
             counts,
             np.empty((len(counts), 0)) if evidence.typed is None else evidence.typed,
-            np.empty(0) if evidence.ages is None else evidence.ages["cases"].to_numpy(float),
+            np.empty(0) if evidence.ages is None else np.bincount(evidence.ages["group"], evidence.ages["cases"]),
             np.empty(0) if evidence.survey is None else evidence.survey.bands["positive"].to_numpy(float),
         )
         with_cases = np.flatnonzero(counts)
@@ -77,7 +78,7 @@ class Surveillance:
         ages = self._evidence.ages
         if ages is None:
             return []
-        return sorted({0, *ages["age_from"], min(ages["age_to"].iloc[-1], 150)})
+        return sorted({0, *ages["age_from"], *np.minimum(ages["age_to"], _PAST_ALL_AGES)})
 
     def watch(self, scenario: Scenario, replicate: int, rng: np.random.Generator) -> Truth:
         """Run a scenario that has a `start_date`, and records ages at `band_edges`."""
@@ -98,11 +99,14 @@ class Surveillance:
         daily = self._delayed(engine.counts[Count.SYMPTOMATIC_CASES], rng)
         so_far = np.vstack([np.zeros_like(daily[:1]), daily.cumsum(axis=0)])
         by_row = so_far[np.maximum(self.ends + lead, 0)] - so_far[np.maximum(self.starts + lead, 0)]
+        cases = np.add.reduceat(by_row, self._first_rows) * np.isin(range(daily.shape[1]), evidence.serotypes)
         ages = np.empty(0)
         if evidence.ages is not None:
+            by_band = cases_by_age[-1] - cases_by_age[0]
             bands = np.searchsorted(self.band_edges, evidence.ages["age_from"])
-            ages = (cases_by_age[-1] - cases_by_age[0])[bands].astype(float)
-        return Truth(np.add.reduceat(by_row, self._first_rows), ages, seropositive, _force_in(engine.counts))
+            ages = np.bincount(evidence.ages["group"], by_band[bands])
+            cases = rng.binomial(cases, ages.sum() / max(by_band.sum(), 1))  # Other ages are not counted.
+        return Truth(cases, ages, seropositive, _force_in(engine.counts))
 
     def _seropositive(self, census: NDArray[np.int64]) -> Values:
         hosts = census.sum(axis=1)

@@ -6,10 +6,10 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from runs.sweeps.cluster import on_cluster
-    from runs.sweeps.design import allowed_near, bounds_of, scenario_at
+    from runs.sweeps.design import allowed_near, blaming, bounds_of, scenario_at
     from runs.sweeps.experiment import read_experiment
     from runs.sweeps.running import Plan, sweep
 
-__all__ = ["Plan", "allowed_near", "bounds_of", "on_cluster", "read_experiment", "scenario_at", "sweep"]
+__all__ = ["Plan", "allowed_near", "blaming", "bounds_of", "on_cluster", "read_experiment", "scenario_at", "sweep"]
 
 __getattr__ = door(__name__)

@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from hashlib import sha256
 from typing import Any
@@ -62,7 +62,7 @@ def _axis(name: str, values: Any) -> Any:
 
 def bounds_of(name: str, values: Any) -> tuple[float, float]:
     """Check that values are a lower and an upper bound."""
-    is_pair = len(values) == 2 and all(Number(-1e300).accept(value) is not None for value in values)
+    is_pair = isinstance(values, Collection) and len(values) == 2 and None not in map(Number(-1e300).accept, values)
     if not is_pair or values[0] >= values[1]:
         raise InputError(f"{name} needs a lower and a higher bound, but has {shown(values)}.")
     return float(values[0]), float(values[1])

@@ -138,6 +138,31 @@ def test_imports_begin_on_their_day_and_are_then_those_of_a_run_without_it():
     assert later["site"].tolist() == expected["site"].tolist()
 
 
+@pytest.mark.parametrize(("imports", "day", "words"), [(0, 5, "imports is 0"), (1, 60, "has ended")])
+def test_imports_that_never_begin_give_a_note(imports, day, words):
+    with pytest.warns(abm.InputWarning, match=f"Serotype 2 is never imported.*{words}"):
+        abm.simulate(SMALL.replace({"seeding.imports": imports, "seeding.imports_from.1": day}))
+
+
+def test_a_run_under_way_can_move_only_the_imports_that_are_yet_to_begin():
+    scenario = SMALL.replace({"seed": 1, "seeding.imports": 1, "seeding.imports_from": [0, 5, 30, 30]})
+    model = abm.FastDengueModel(scenario)
+    for _ in range(10):
+        model.step()
+    for moved in ({"seeding.imports_from.1": 20}, {"seeding.imports_from.2": 9}):
+        with pytest.raises(abm.InputError, match="cannot move"):
+            model.parameters = scenario.replace(moved)
+    model.parameters = scenario.replace({"seeding.imports_from.2": 10})
+    assert_same_results(model.results(), abm.simulate(model.parameters))
+
+
+def test_bands_and_parts_of_keys_that_were_given_in_python_are_in_the_scenarios_text(tmp_path):
+    city = CITY.replace({"host.maternal.protected": 30, "initial_force.1": 0.1})
+    (tmp_path / "city.toml").write_text(city.to_toml())
+    assert abm.Scenario.load(tmp_path / "city.toml") == city
+    assert (vars(city.host.maternal), city.initial_force) == ({"protected": 30, "enhanced": 180}, (0, 0.1, 0, 0))
+
+
 ENDEMIC = SMALL.replace(
     {
         "days": 800,

@@ -142,6 +142,25 @@ def test_the_ages_in_a_list_of_patients_are_compared_with_those_of_a_runs_cases(
     assert truth_of(problem, {}).ages.tolist() == by_age.groupby("age_from")["symptomatic_cases"].sum().tolist()
 
 
+def test_cases_of_some_ages_are_compared_with_a_runs_cases_of_those_ages(data):
+    bands = data[0][["date"]].assign(**{"0-4": 1, "5-14": 2, "15+": 3})
+    with pytest.warns(abm.InputWarning, match="not of all ages"):
+        problem = problem_of(bands, {}, column="0-4+15+")
+    by_age = run_of(problem, {}, ages=[5, 15]).by_age.groupby("age_from")["symptomatic_cases"].sum()
+    assert_binomial(truth_of(problem, {}).cases.sum(), by_age.sum(), 1 - by_age[5] / by_age.sum())
+
+
+@pytest.mark.parametrize("choice", [{"column": "denv3"}, {"where": "serotype=DENV3"}], ids=str)
+def test_cases_of_one_serotype_are_compared_with_a_runs_cases_of_it(data, choice):
+    cases = data[0]
+    if "where" in choice:
+        cases = cases.drop(columns="total_cases").melt("date", var_name="serotype", value_name="cases")
+    with pytest.warns(abm.InputWarning, match="cases of serotype 3 are counted"):
+        counted = truth_of(problem_of(cases, **choice)).cases
+    everything = truth_of(problem_of(data[0])).cases
+    assert counted.sum(axis=1).tolist() == everything[:, 2].tolist()
+
+
 def test_one_serotypes_value_can_be_free_where_the_scenario_has_one_for_all(data):
     seeded = CITY.replace({"seeding.place": "random", "seeding.interval": 20, "seeding.imports_from": None})
     free = {"seeding.days.2": (100, 900), "initial_force.2": (0, 0.1), "seeding.imports_from.2": (0, 99)}
@@ -158,6 +177,9 @@ def test_one_serotypes_value_can_be_free_where_the_scenario_has_one_for_all(data
         ({}, {"serosurvey_date": "soon"}, "serosurvey_date"),
         ({}, {"serosurvey": None, "serosurvey_date": SURVEY_DATE}, "no serosurvey"),
         ({"host.pyramid": None, "initial_force": None}, {}, "goes by age"),
+        ({}, {"serosurvey": 5}, "not int"),
+        ({}, {"free": ["noise"]}, "each key its range"),
+        ({}, {"free": {"noise": 1}}, "a lower and a higher bound"),
         ({}, {"delay": -1}, "delay"),
         ({}, {"delay": math.inf}, "the limit is 365"),
         ({}, {"first": 2030}, "leave no row"),
@@ -167,7 +189,7 @@ def test_one_serotypes_value_can_be_free_where_the_scenario_has_one_for_all(data
 )
 def test_what_a_fit_could_not_honour_is_refused_before_any_run(data, changes, options, words):
     with pytest.raises(abm.InputError, match=words):
-        runs.fit(CITY.replace(changes), data[0], {}, **{"serosurvey": data[1]} | options)
+        runs.fit(CITY.replace(changes), data[0], **{"free": {}, "serosurvey": data[1]} | options)
 
 
 def test_interval_scores_are_those_worked_out_by_hand():
