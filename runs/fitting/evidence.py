@@ -204,10 +204,13 @@ def _survey(source: Any, when: Any, first: date, scenario: Scenario) -> Survey |
     if when is None:
         report("The serosurvey", [f"It is taken to be of {first}, the first date of the cases. Give its own date."])
     day = checked("serosurvey_date", when or first, CalendarDate())
-    is_fitted = isinstance(source, Serosurvey)
-    bands = source.bands if is_fitted else inputs.read_serosurvey(source)
-    bands = bands.query("tested > 0").sort_values("age_from")[["age_from", "age_to", "tested", "positive"]]
-    return Survey(bands, day, source.sensitivity, source.specificity) if is_fitted else Survey(bands, day, 1.0, 1.0)
+    if isinstance(source, Serosurvey):
+        return Survey(_tested(source.bands), day, source.sensitivity, source.specificity)
+    return Survey(_tested(inputs.read_serosurvey(source)), day, sensitivity=1.0, specificity=1.0)
+
+
+def _tested(bands: pd.DataFrame) -> pd.DataFrame:
+    return bands.query("tested > 0").sort_values("age_from")[["age_from", "age_to", "tested", "positive"]]
 
 
 def _weeks(starts: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -4,7 +4,8 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from abm import Scenario
 from abm.biology import Illness
@@ -63,7 +64,7 @@ class Surveillance:
         self.observed = Reports(
             counts,
             np.empty((len(counts), 0)) if evidence.typed is None else evidence.typed,
-            np.empty(0) if evidence.ages is None else np.bincount(evidence.ages["group"], evidence.ages["cases"]),
+            np.empty(0) if evidence.ages is None else _by_group(evidence.ages, evidence.ages["cases"]),
             np.empty(0) if evidence.survey is None else evidence.survey.bands["positive"].to_numpy(float),
         )
         with_cases = np.flatnonzero(counts)
@@ -104,7 +105,7 @@ class Surveillance:
         if evidence.ages is not None:
             by_band = cases_by_age[-1] - cases_by_age[0]
             bands = np.searchsorted(self.band_edges, evidence.ages["age_from"])
-            ages = np.bincount(evidence.ages["group"], by_band[bands])
+            ages = _by_group(evidence.ages, by_band[bands])
             cases = rng.binomial(cases, ages.sum() / max(by_band.sum(), 1))  # Other ages are not counted.
         return Truth(cases, ages, seropositive, _force_in(engine.counts))
 
@@ -146,6 +147,10 @@ def count(cases: NDArray[np.int64], reporting: float, noise: float, rng: np.rand
     """Draw how many of some cases are counted. The chance varies from period to period."""
     variance = max(noise, 1e-6) ** 2
     return rng.binomial(cases, np.minimum(reporting * rng.gamma(1 / variance, variance, cases.shape), 1))
+
+
+def _by_group(ages: pd.DataFrame, cases: ArrayLike) -> Values:
+    return np.bincount(ages["group"], cases).astype(float)
 
 
 def _shares_of(counts: NDArray[Any]) -> Values:
