@@ -116,7 +116,7 @@ def fit(
         str, typer.Option(metavar="DAYS", help="From infection to report: a number, or a table as for a duration.")
     ] = "0",
     simulations: Annotated[
-        int | None, typer.Option(metavar="N", help="The runs to spend. [default: 4000, or fewer if each is long]")
+        int | None, typer.Option(metavar="N", help="The runs to spend. [default: 1000 to 4000, by their size]")
     ] = None,
     samples: Annotated[int, typer.Option(metavar="N", help="The size of the posterior sample.")] = 200,
     column: Column = None,

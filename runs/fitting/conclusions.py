@@ -19,7 +19,7 @@ from runs.fitting.trials import Posterior
 
 _LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}
 _FAR = 4  # Standard deviations of a summary among the fresh runs.
-_FEWEST_EFFECTIVE = 30
+_FEWEST_EFFECTIVE = 50
 _OTHER_FORCE = 2  # A ratio.
 
 
@@ -109,7 +109,7 @@ def _doubts_on_runs(problem: Problem, posterior: Posterior, scores: pd.DataFrame
     is_far = is_outside & (np.abs(observed - runs.mean(axis=0)) > _FAR * runs.std(axis=0))
     if missed := dict.fromkeys(np.array(problem.summaries.groups)[is_far]):
         yield (
-            f"The runs are still far from the data in {', '.join(missed)}. "
+            f"The runs are still far from the data in {', '.join(missed)}, so the intervals may be too narrow. "
             "Allow more simulations, widen the ranges, or change the scenario."
         )
     fit, *others = scores.itertuples()

@@ -29,7 +29,10 @@ from runs.progress import progress_bar
 # In agents times years, which a run's time follows: a core does 10 to 40 million a second.
 _WORK_OF_A_FIT = 1.2e10
 _WORK_OF_A_BATCH = 2e7
-_FEWEST_RUNS, _MOST_RUNS = 1000, 4000  # Unless the user says otherwise.
+# Unless the user says otherwise. One wave has few summaries, which take fewer runs to learn.
+_FEWEST_RUNS = 1000
+_MOST_RUNS_FOR_A_WAVE = 2500
+_MOST_RUNS_FOR_YEARS = 4000
 _LARGEST_BATCH = 25
 _RUNS_FOR_A_SAMPLE = 5
 _MOST_NOTES = 5
@@ -65,7 +68,8 @@ def fit(
         delay: The days from an infection to its report: a number, or a distribution as for a scenario's durations.
         first: The earliest date, month or year of the cases to fit.
         last: The latest.
-        simulations: The runs to spend. The default is 4,000, and down to 1,000 if each is long.
+        simulations: The runs to spend. The default is 2,500 for one wave and 4,000 for years, or down to 1,000 in a
+            large city.
         samples: The size of the posterior sample.
         workers: How many cores to use. The default is all.
         scheduler: The address of a Dask scheduler, or a client, to run there instead.
@@ -100,7 +104,7 @@ def fit_to_folder(problem: Problem, effort: Effort, out: Path | None, *, force: 
     middle = problem.scenario_for({name: (low + high) / 2 for name, (low, high) in problem.bounds.items()})
     work = middle.sites * max(middle.days * middle.steps_a_day / DAYS_A_YEAR, 1)
     cores = min(worker_count(effort.workers), require_memory(middle, "numba"))
-    simulations = _budget(effort.simulations, samples, work)
+    simulations = _budget(effort.simulations, samples, work, is_long=problem.summaries.is_long)
     batch = min(max(round(_WORK_OF_A_BATCH / work), 1), _LARGEST_BATCH)
     digest = sha256((identity_of(problem.scenario) + problem.evidence.digest()).encode()).hexdigest()
     request = {"fit": digest, "bounds": list(problem.bounds.items()), "samples": samples, "delay": plain(problem.delay)}
@@ -122,9 +126,10 @@ def fit_to_folder(problem: Problem, effort: Effort, out: Path | None, *, force: 
     return result, output.folder
 
 
-def _budget(simulations: int | None, samples: int, work: float) -> int:
+def _budget(simulations: int | None, samples: int, work: float, *, is_long: bool) -> int:
     """The default follows from the scenario's size and not from the clock, so that any machine gives the same fit."""
     fewest = _RUNS_FOR_A_SAMPLE * samples
     if simulations is not None:
         return checked("simulations", simulations, Whole(fewest, 10**9))
-    return max(int(min(round(_WORK_OF_A_FIT / work, -2), _MOST_RUNS)), _FEWEST_RUNS, fewest)
+    most = _MOST_RUNS_FOR_YEARS if is_long else _MOST_RUNS_FOR_A_WAVE
+    return max(int(min(round(_WORK_OF_A_FIT / work, -2), most)), _FEWEST_RUNS, fewest)

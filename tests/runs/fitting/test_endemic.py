@@ -301,7 +301,7 @@ def test_the_band_for_iquitos_holds_its_weeks_and_beats_that_of_other_years():
     }
     free |= {"initial_force.0": (0.02, 0.2), "initial_force.1": (0.02, 0.2)}
     free |= {"seeding.imports_from.2": (365, 1095), "seeding.imports_from.3": (2555, 3650)}
-    free |= {"seeding.imports.2": (0, 2), "seeding.imports.3": (0, 2), "reporting": (0, 0.05)}
+    free |= {"seeding.imports.2": (0, 2), "seeding.imports.3": (0, 2)}
     survey = {"serosurvey": shared_data("iquitos_serosurvey_morrison2010.csv"), "serosurvey_date": "1999-07-01"}
     fit, usual = runs.fit(city, shared_data("iquitos_training_data.csv"), free, **survey, delay=10).scores.itertuples()
     assert fit.held >= 0.8
