@@ -5,6 +5,8 @@ about which it says much the same as about the data are kept. Each is then moved
 Beaumont, Zhang and Balding (2002). So the spread is that of real runs about an emulator that has not seen them.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.kernel_approximation import Nystroem
@@ -23,6 +25,8 @@ _RUNS_FOR_A_LANDMARK = 8
 _MOST_LANDMARKS = 200
 _PENALTIES = np.geomspace(0.01, 3000, 12)
 _FOLDS = 10
+_SHARPNESS = 0.25
+_WEIGHT_OF_LIKENESS = 10  # So that it is penalised about as much as a summary.
 _LEAST_VARIANCE = 1e-3
 _USUAL_PULL = 1.5
 
@@ -93,11 +97,25 @@ def _model_errors(runs: Values, data: Values) -> Values:
 
 def _emulated(unknowns: Values, features: Values, of_the_data: Values) -> tuple[Values, Values]:
     """Return what a kernel ridge regression makes of each run that it has not seen, and of the data."""
-    landmarks = min(len(features) // _RUNS_FOR_A_LANDMARK, _MOST_LANDMARKS)
-    kernel = Nystroem(gamma=0.25 / features.shape[1], n_components=landmarks, random_state=0).fit(features)
-    rows = np.vstack([features, of_the_data])
-    rows = np.hstack([rows, 10 * kernel.transform(rows)])
-    ridge = RidgeCV(_PENALTIES, alpha_per_target=True).fit(rows[:-1], unknowns)
+    expand = _expansion(features)
+    rows = expand(features)
+    ridge = RidgeCV(_PENALTIES, alpha_per_target=True).fit(rows, unknowns)
     folds = KFold(_FOLDS, shuffle=True, random_state=0)
-    unseen = cross_val_predict(Ridge(alpha=ridge.alpha_, solver="cholesky"), rows[:-1], unknowns, cv=folds)
-    return unseen, ridge.predict(rows[-1:])[0]
+    unseen = cross_val_predict(Ridge(alpha=ridge.alpha_, solver="cholesky"), rows, unknowns, cv=folds)
+    return unseen, ridge.predict(expand(of_the_data[np.newaxis]))[0]
+
+
+def trend(inputs: Values, outputs: Values) -> Callable[[Values], Values]:
+    """Return the function that such a regression finds, from some rows to a number for each."""
+    centre = inputs.mean(axis=0)
+    spread = inputs.std(axis=0)
+    expand = _expansion((inputs - centre) / spread)
+    ridge = RidgeCV(_PENALTIES).fit(expand((inputs - centre) / spread), outputs)
+    return lambda rows: ridge.predict(expand((rows - centre) / spread))
+
+
+def _expansion(features: Values) -> Callable[[Values], Values]:
+    """Return the function that adds to rows like these their likeness to some of them, so that a line can bend."""
+    landmarks = min(len(features) // _RUNS_FOR_A_LANDMARK, _MOST_LANDMARKS)
+    kernel = Nystroem(gamma=_SHARPNESS / features.shape[1], n_components=landmarks, random_state=0).fit(features)
+    return lambda rows: np.hstack([rows, _WEIGHT_OF_LIKENESS * kernel.transform(rows)])

@@ -12,7 +12,7 @@ from scipy import special, stats
 
 from runs.fitting.evidence import Values
 from runs.fitting.problem import Problem
-from runs.fitting.sampling.emulator import corrected, most_alike
+from runs.fitting.sampling.emulator import corrected, most_alike, trend
 from runs.fitting.trials import SLACK, Outcomes, Posterior, Trials, error_of_the_total
 
 Run = Callable[[Trials], Outcomes]
@@ -30,9 +30,9 @@ def sample_posterior(problem: Problem, simulations: int, samples: int, run: Run)
     search = _Search(problem)
     for size in _sizes(simulations - samples):
         search.add_round(size, run)
-    scores, weights = search.posterior(fewest=samples)
+    scores, reporting, weights = search.posterior(fewest=samples)
     evenly_spaced = (np.arange(samples) + 0.5) / samples
-    values = search.values_at(scores[np.searchsorted(np.cumsum(weights), evenly_spaced)])
+    values = search.values_at(scores, reporting)[np.searchsorted(np.cumsum(weights), evenly_spaced)]
     fresh = run(Trials(problem, range(_FIRST_FRESH, _FIRST_FRESH + samples), values, is_fresh=True))
     return Posterior(values, 1 / (weights**2).sum(), fresh)
 
@@ -54,54 +54,61 @@ class _Search:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._low, self._high = np.array(list(problem.bounds.values())).T
-        self._reporting = list(problem.bounds).index("reporting")
-        self._drawn = np.arange(len(problem.bounds)) != self._reporting
-        self._prior = stats.multivariate_normal(np.zeros(self._drawn.sum()))
+        self._low, self._high = np.array([ends for name, ends in problem.bounds.items() if name != "reporting"]).T
+        self._prior = stats.multivariate_normal(np.zeros(len(self._low)))
         self._rounds: list[tuple[int, Any]] = []  # The size of each, and what it was drawn from.
-        self._scores = np.empty((0, len(problem.bounds)))
+        self._scores = np.empty((0, len(self._low)))
+        self._reporting = np.empty(0)
         self._summaries = np.empty((0, len(problem.summaries.observed)))
         self._reach = np.empty(0)
 
-    def values_at(self, scores: Values) -> Values:
-        """Return the unknowns that have some normal scores."""
-        return self._low + (self._high - self._low) * special.ndtr(scores)
+    def values_at(self, scores: Values, reporting: Values | float) -> Values:
+        """Return all unknowns, given the scores of those that are drawn."""
+        values = self._low + (self._high - self._low) * special.ndtr(scores)
+        return np.insert(values, list(self._problem.bounds).index("reporting"), reporting, axis=1)
 
     def add_round(self, size: int, run: Run) -> None:
         """Draw and run some more."""
         done = len(self._scores)
         source = self._about_the_posterior() if done else self._prior
-        scores = np.zeros((size, len(self._drawn)))
         whole = source.rvs(_whole_round(done), random_state=self._rng(0))  # However few the budget allows.
-        scores[:, self._drawn] = whole.reshape(-1, source.dim)[:size]
+        scores = whole.reshape(-1, source.dim)[:size]
         first = _FIRST_OF_THE_SEARCH + done
-        outcomes = run(Trials(self._problem, range(first, first + size), self.values_at(scores)))
-        low, high = self._problem.bounds["reporting"]
-        scores[:, self._reporting] = special.ndtri(np.clip((outcomes.reporting - low) / (high - low), 1e-12, 1 - 1e-4))
+        outcomes = run(Trials(self._problem, range(first, first + size), self.values_at(scores, np.nan)))
         self._rounds.append((size, source))
         self._scores = np.vstack([self._scores, scores])
         self._summaries = np.vstack([self._summaries, outcomes.summaries])
+        self._reporting = np.append(self._reporting, outcomes.reporting)
         self._reach = np.append(self._reach, outcomes.reach)
 
-    def posterior(self, fewest: int = 0) -> tuple[Values, Values]:
-        """Return the scores of some draws, and weights that undo the way in which the runs were chosen."""
+    def posterior(self, fewest: int = 0) -> tuple[Values, Values, Values]:
+        """Return the scores and the reporting of some draws, and weights that undo how the runs were chosen."""
         problem = self._problem
         observed = problem.summaries.observed
         error = error_of_the_total(problem)
         runs = most_alike(self._summaries, observed, problem.summaries.groups, SLACK * error, fewest)
-        near, scores = corrected(self._scores[runs], self._summaries[runs], observed, error, fewest, self._rng(1))
-        drawn = scores[:, self._drawn]
-        as_drawn = special.logsumexp([np.log(size) + source.logpdf(drawn) for size, source in self._rounds], axis=0)
-        log_weights = self._prior.logpdf(drawn) - as_drawn
-        weights = np.exp(log_weights - log_weights.max())
-        weights *= self._reach[runs[near]] * self.values_at(scores)[:, self._reporting]  # That was drawn in logarithms.
+        scores = self._scores[runs]
+        summaries = self._summaries[runs]
+        # More cases make up for less reporting, along a curve. So what is corrected is the total that the two give.
+        log_reporting = np.log(self._reporting[runs])
+        log_cases = trend(scores, summaries[:, 0] - log_reporting)
+        unknowns = np.column_stack([scores, log_reporting + log_cases(scores)])
+        near, unknowns = corrected(unknowns, summaries, observed, error, fewest, self._rng(1))
+        scores = unknowns[:, :-1]
+        reporting = np.clip(np.exp(unknowns[:, -1] - log_cases(scores)), *problem.bounds["reporting"])
+        return scores, reporting, self._weights(scores, self._reach[runs[near]] * reporting)
+
+    def _weights(self, scores: Values, of_reporting: Values) -> Values:
+        """Return the prior over the density of all rounds together. `reporting` was drawn evenly in logarithms."""
+        as_drawn = special.logsumexp([np.log(size) + source.logpdf(scores) for size, source in self._rounds], axis=0)
+        log_weights = self._prior.logpdf(scores) - as_drawn
+        weights = np.exp(log_weights - log_weights.max()) * of_reporting
         weights = np.minimum(weights, np.sqrt(len(weights)) * weights.mean())  # As in Ionides (2008).
-        return scores, weights / weights.sum()
+        return weights / weights.sum()
 
     def _about_the_posterior(self) -> Any:
         """Return a distribution that is wider than it and has long tails, but is nowhere much wider than the prior."""
-        scores, weights = self.posterior()
-        scores = scores[:, self._drawn]
+        scores, _, weights = self.posterior()
         covariance = np.atleast_2d(np.cov(scores.T, aweights=weights))
         effective = 1 / (weights**2).sum()
         doubt = len(covariance) / (len(covariance) + effective)  # Few draws show correlations that are not there.

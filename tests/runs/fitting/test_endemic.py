@@ -219,14 +219,11 @@ def test_the_posterior_of_imports_and_their_reporting_is_the_exact_one():
     rate, reporting = np.meshgrid(np.linspace(1, 10, 400), np.linspace(0, 1, 400))
     density = stats.poisson.pmf(counts.sum(), 70 * rate * reporting)
     drawn = samples["seeding.imports"], samples["reporting"], samples["seeding.imports"] * samples["reporting"]
-    ratios = []
     for found, grid in zip(drawn, (rate, reporting, rate * reporting), strict=True):
         mean = np.average(grid, weights=density)
         spread = np.average((grid - mean) ** 2, weights=density) ** 0.5
         assert abs(found.mean() - mean) < 4 * spread / 10  # The draws are worth some 100 independent ones.
-        ratios.append(found.std() / spread)
-    assert ratios[:2] == pytest.approx([1, 1], rel=4 / 200**0.5)
-    assert 1 - 4 / 200**0.5 < ratios[2] < 2  # A straight correction blurs a curved ridge, as the docs say.
+        assert found.std() == pytest.approx(spread, rel=4 / 200**0.5)
 
 
 SHORT = {"simulations": 120, "samples": 20, "last": 2010}

@@ -100,9 +100,7 @@ def test_90_percent_intervals_hold_the_truth_about_that_often():
     rng, held = np.random.default_rng(0), []
     for seed in range(30):
         truth = {name: rng.uniform(*bounds) for name, bounds in FREE.items()}
-        found = runs.fit(
-            TOWN.replace({"seed": 1000 + seed}), outbreak(truth, seed), FREE, simulations=5000, samples=100
-        ).intervals
+        found = runs.fit(TOWN.replace({"seed": 1000 + seed}), outbreak(truth, seed), FREE).intervals
         truth["start"] = round(truth["start"])
         held.append({row.parameter: row.low <= truth[row.parameter] <= row.high for row in found[:-1].itertuples()})
     held = pd.DataFrame(held)
