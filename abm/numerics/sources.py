@@ -19,7 +19,7 @@ def sources_changed() -> bool:
 
 
 def digest_of_sources(package: Path) -> str:
-    """Return one of those that a package has on disk now."""
+    """Return a digest of the sources that a package has on disk now."""
     digest = sha256()
     for path in sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts):
         # What editors and file managers leave, such as .#host.py, has a name that cannot be imported.

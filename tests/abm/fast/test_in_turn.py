@@ -31,7 +31,8 @@ def assert_same_in_turn(scenario, replicates):
 @settings(max_examples=120)
 @given(scenarios())
 def test_replicates_in_turn_are_those_that_run_alone(scenario):
-    scenario = scenario.replace({"interventions": [], "record": {"tree": False, "states": []}})
+    records = {"tree": False, "states": [], "ages": [], "seroprevalence": []}
+    scenario = scenario.replace({"interventions": [], "record": records, "host.maternal": None, "initial_force": None})
     if scenario["space.shortcuts"]:
         scenario = scenario.replace({"space.shortcuts": 0})
     assert_same_in_turn(scenario, range(3, 8))

@@ -20,7 +20,7 @@ def start(tmp_path, monkeypatch):
     (package := tmp_path / "abm").mkdir()
     (package / "factor.py").write_text("FACTOR = 3")
     (package / "times.py").write_text("def times(number):\n    return FACTOR * number")
-    monkeypatch.setattr(sources, "__file__", str(package / "numerics" / "sources.py"))
+    monkeypatch.setattr(sources, "_ABM", package)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
 
     def start(*, new_process=True):

@@ -130,7 +130,8 @@ def test_the_command_prints_the_force_and_writes_tables_that_read_back(cli, tmp_
     (tmp_path / "survey.csv").write_text("age,tested,positive\n1-4,40,10\n5-9,30,16\n10+,20,19")
     outcome = cli("serosurvey", "survey.csv", "--no-figures", "--out", "out")
     written = pd.read_csv(tmp_path / "out" / "force.csv")["force"].item()
-    assert f"is {written:.3g} a year" in outcome.out
-    assert f"a quarter of this, {written / 4:.3g}" in outcome.out
+    printed = " ".join(outcome.out.split())
+    assert f"is {written:.3g} a year" in printed
+    assert f"a quarter of this, {written / 4:.3g}" in printed
     assert force_of_infection(tmp_path / "out" / "bands.csv").force == pytest.approx(written)
     assert "--force" in cli("serosurvey", "survey.csv", "--sensitivity", 0.9, "--out", "out").err
