@@ -110,6 +110,21 @@ def test_a_runs_cases_fall_in_the_weeks_of_their_reports(data, delay):
     assert truth_of(problem).cases.tolist() == expected.to_numpy().tolist()
 
 
+@pytest.mark.parametrize("start", [-300, -20])
+def test_weather_keeps_its_dates_wherever_the_run_starts(data, tmp_path, start):
+    """Nothing is transmitted in 2011, and nothing is imported, so no host is infected in that year."""
+    days = pd.date_range("2009-01-01", "2014-12-31")
+    pd.DataFrame({"date": days, "multiplier": (days.year != 2011).astype(int)}).to_csv(tmp_path / "w.csv", index=False)
+    seeds = {"place": "random", "count": 20, "days": [0, -start + 330, -start + 340, -start + 740], "imports": 0}
+    city = CITY.replace({"forcing.file": tmp_path / "w.csv", "seeding": seeds})
+    problem = problem_of(data[0], {"start": (-300, -20)}, city)
+    cases = truth_of(problem, {"start": start}).cases.sum(axis=1)
+    dates = problem.data["date"]
+    assert cases[dates.between("2011-01-01", "2011-12-25")].sum() == 0
+    assert cases[dates == "2010-12-26"].sum() > 0
+    assert cases[dates.between("2012-02-01", "2012-03-31")].sum() > 0
+
+
 def test_a_drawn_delay_spreads_the_cases_of_one_day_as_its_law_says(data):
     seeds = {"place": "random", "count": 8000, "days": [0, *[math.inf] * 3], "imports": 0}
     sudden = CITY.replace({"seeding": seeds, "space.contacts": 0, "disease.symptomatic": [1, 1, 1]})
