@@ -6,12 +6,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from abm import InputError, Scenario
+from abm import InputError
 from abm.errors import gathering_notes
 from abm.results import Fit
-from abm.scenario import DAYS_A_YEAR, geography_of
-from ode_reference import AnalysisError
-from ode_reference.limit import MeanField
+from abm.scenario import DAYS_A_YEAR
 from runs.fitting.evidence import Values
 from runs.fitting.problem import Problem
 from runs.fitting.scores import scores_of
@@ -32,11 +30,8 @@ def conclude(problem: Problem, posterior: Posterior) -> Fit:
     draws = [problem.rounded(dict(zip(problem.bounds, row, strict=True))) for row in posterior.values]
     values = pd.DataFrame(draws)
     predictive = problem.data.assign(**_quantiles(np.concatenate(posterior.fresh.counts).astype(float)))
-    geography = geography_of(problem.scenario)
-    # A town's R0 can take seconds for each draw. `town_r0` gives that of the fitted scenario.
-    if not geography.has_neighbours and not geography.has_places:
-        with gathering_notes():  # The runs have given them.
-            values["r0"] = [_r0(problem.scenario_for(draw)) for draw in draws]
+    if problem.has_r0:
+        values["r0"] = posterior.fresh.r0
     if problem.scenario.initial_force is not None:
         values["force"] = posterior.fresh.force
     intervals = pd.DataFrame({"parameter": values.columns, **_quantiles(values.to_numpy(float))})
@@ -53,13 +48,6 @@ def conclude(problem: Problem, posterior: Posterior) -> Fit:
         doubts += _doubts_on_the_force(values["force"].median(), sum(fitted.per_serotype("initial_force")))
     samples = values.assign(weight=1 / len(values))
     return Fit(samples, intervals, predictive, fitted, doubts, dict(problem.bounds), scores)
-
-
-def _r0(scenario: Scenario) -> float:
-    try:
-        return MeanField(scenario).r0
-    except (AnalysisError, InputError):
-        return np.nan
 
 
 def _doubts_on_unknowns(

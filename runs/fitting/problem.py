@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from abm import InputError, Scenario
-from abm.scenario import DURATION, checked, mean_of, unrecorded
+from abm.scenario import DURATION, checked, geography_of, mean_of, unrecorded
 from abm.stepping import require_memory
 from runs.fitting.evidence import Evidence
 from runs.fitting.summaries import Summaries
@@ -51,9 +51,8 @@ class Problem:
         self.keys = [name for name in free if name not in _OWN]
         given = {name: bounds_of(name, bounds) for name, bounds in free.items()}
         lowest = {name: low for name, (low, _) in given.items() if name.startswith("initial_force")}
-        self.scenario = scenario_at(
-            unrecorded(scenario), lowest
-        )  # It takes the place of `initial` once, not in each run.
+        # A free `initial_force` takes the place of `initial` here, and not again in each run.
+        self.scenario = scenario_at(unrecorded(scenario), lowest)
         self._first = evidence.first
         self._known_start = ((scenario.start_date or self._first) - self._first).days
         own = {"reporting": (0.0, 1.0), "start": self._range_of_start(), "noise": (0.0, 0.6)}
@@ -123,6 +122,12 @@ class Problem:
     def of_the_run(self) -> list[str]:
         """The unknowns on which a run depends, and not only its reports."""
         return [name for name in self.bounds if name not in ("reporting", "noise")]
+
+    @property
+    def has_r0(self) -> bool:
+        """Whether each draw gets one. A town's can take seconds, and `town_r0` gives that of the fitted scenario."""
+        geography = geography_of(self.scenario)
+        return not geography.has_neighbours and not geography.has_places
 
     def rounded(self, values: Mapping[str, float]) -> dict[str, float]:
         """Return the values that are really used: some keys take only whole numbers or steps."""

@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from abm import Scenario
+import ode_reference
+from abm import InputError, Scenario
 from abm.errors import gathering_notes
 from abm.numerics import digest_of_sources
+from ode_reference import limit
 from runs.fitting.evidence import Values
 from runs.fitting.problem import Problem
 from runs.fitting.surveillance import Truth, count
@@ -55,6 +58,7 @@ class Outcomes(NamedTuple):
         reporting: The share of cases that it was reported with.
         reach: The width, in logarithms, of the range from which that was drawn evenly; 0 for a fresh run.
         force: Its force of infection a year, of all serotypes together.
+        r0: For a fresh run, that of its mean field if it has one, and else NaN.
         counts: For a fresh run, several draws of its reported counts, and else none.
         notes: Each once.
     """
@@ -63,7 +67,8 @@ class Outcomes(NamedTuple):
     reporting: Values
     reach: Values
     force: Values
-    counts: Values
+    r0: Values
+    counts: NDArray[np.int32]
     notes: np.ndarray
 
 
@@ -79,14 +84,14 @@ def run_trials(trials: Trials) -> Outcomes:
     """Run them here and now."""
     with gathering_notes() as notes:
         rows = [_run(trials, *each) for each in zip(trials.replicates, trials.values, strict=True)]
-    summaries, reporting, reach, force, counts = map(np.array, zip(*rows, strict=True))
-    return Outcomes(summaries, reporting, reach, force, counts, np.array(list(notes), str))
+    summaries, reporting, reach, force, r0, counts = map(np.array, zip(*rows, strict=True))
+    return Outcomes(summaries, reporting, reach, force, r0, counts, np.array(list(notes), str))
 
 
 @cache
 def fit_digest() -> str:
     """Return a digest of the code that, beside that of `abm`, decides the outcomes."""
-    return digest_of_sources(Path(__file__).parent)
+    return digest_of_sources(Path(__file__).parent) + digest_of_sources(Path(ode_reference.__file__).parent)
 
 
 def run_if_the_same(digest: str, trials: Trials) -> Outcomes:
@@ -96,7 +101,7 @@ def run_if_the_same(digest: str, trials: Trials) -> Outcomes:
     return run_trials(trials)
 
 
-def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, float, float, Values]:
+def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, float, float, float, NDArray[np.int32]]:
     problem = trials.problem
     surveillance = problem.surveillance
     values = dict(zip(problem.bounds, row, strict=True))
@@ -113,7 +118,16 @@ def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, fl
         reach = high - low
     summaries = problem.summaries.of(surveillance.report(truth, reporting, values["noise"], rng))
     repeated = np.tile(cases, (_REPORTS_OF_A_FRESH_RUN if trials.is_fresh else 0, 1))
-    return summaries, reporting, reach, truth.force, count(repeated, reporting, values["noise"], rng).astype(np.int32)
+    counts = count(repeated, reporting, values["noise"], rng).astype(np.int32)
+    r0 = _r0(problem.scenario_for(values)) if trials.is_fresh and problem.has_r0 else np.nan
+    return summaries, reporting, reach, truth.force, r0, counts
+
+
+def _r0(scenario: Scenario) -> float:
+    try:
+        return limit.MeanField(scenario, imports=0).r0  # Or it would spend half its time on finding what imports.
+    except (ode_reference.AnalysisError, InputError):
+        return np.nan
 
 
 def _watch(problem: Problem, values: dict[str, float], replicate: int, rng: np.random.Generator) -> Truth:

@@ -12,6 +12,7 @@ import runs
 from abm.inputs import TableOptions
 from runs.fitting import Problem, read_evidence
 from runs.fitting.scores import scores_of
+from runs.fitting.trials import Trials, run_trials
 from tests.support import COMMAND, assert_binomial, shared_data
 
 pytest.importorskip("sklearn")
@@ -205,6 +206,14 @@ def test_one_serotypes_value_can_be_free_where_the_scenario_has_one_for_all(data
 def test_what_a_fit_could_not_honour_is_refused_before_any_run(data, changes, options, words):
     with pytest.raises(abm.InputError, match=words):
         runs.fit(CITY.replace(changes), data[0], **{"free": {}, "serosurvey": data[1]} | options)
+
+
+def test_each_draw_has_the_r0_of_ross_and_macdonald(data):
+    """A host infects for 5 days, and a vector lives for 14 with a latency of 10. Few hosts die in so short a time."""
+    problem = problem_of(data[0], {"space.contacts": (0.8, 1.4)}, last=2010)
+    draws = np.array([[0.9, 0.5, 0.1], [1.3, 0.5, 0.1]])
+    r0 = run_trials(Trials(problem, range(2), draws, is_fresh=True)).r0
+    assert r0 == pytest.approx((0.6 * draws[:, 0] / 2) ** 2 * 5 * 14 * 14 / (14 + 10), rel=0.002)
 
 
 def test_interval_scores_are_those_worked_out_by_hand():
