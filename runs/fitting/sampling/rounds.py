@@ -49,6 +49,16 @@ def _whole_round(done: int) -> int:
     return max(_SMALLEST_ROUND, int(round(_GROWTH * done, -2)))
 
 
+def as_draws_of(law: Any, normal: Values, rng: np.random.Generator) -> Values:
+    """Turn standard normal rows into draws of a multivariate t.
+
+    Its own `rvs` goes by the axes of its shape. Where two are equally long, the last digits decide which they are, so
+    another processor would give another fit.
+    """
+    scales = np.sqrt(law.df / rng.chisquare(law.df, (len(normal), 1)))
+    return law.loc + scales * normal @ np.linalg.cholesky(law.shape).T
+
+
 class _Search:
     """The runs so far. `reporting` is not drawn with the other unknowns, but for each run to suit its cases."""
 
@@ -70,9 +80,13 @@ class _Search:
     def add_round(self, size: int, run: Run) -> None:
         """Draw and run some more."""
         done = len(self._scores)
-        source = self._about_the_posterior() if done else self._prior
-        whole = source.rvs(_whole_round(done), random_state=self._rng(0))  # However few the budget allows.
-        scores = whole.reshape(-1, source.dim)[:size]
+        rng = self._rng(0)
+        whole = rng.standard_normal((_whole_round(done), len(self._low)))  # However few the budget allows.
+        source = self._prior
+        if done:
+            source = self._about_the_posterior()
+            whole = as_draws_of(source, whole, rng)
+        scores = whole[:size]
         first = _FIRST_OF_THE_SEARCH + done
         outcomes = run(Trials(self._problem, range(first, first + size), self.values_at(scores, np.nan)))
         self._rounds.append((size, source))

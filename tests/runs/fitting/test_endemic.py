@@ -11,6 +11,7 @@ import abm
 import runs
 from abm.inputs import TableOptions
 from runs.fitting import Problem, read_evidence
+from runs.fitting.sampling.rounds import as_draws_of
 from runs.fitting.scores import scores_of
 from runs.fitting.trials import Trials, run_trials
 from tests.support import COMMAND, assert_binomial, shared_data
@@ -214,6 +215,17 @@ def test_each_draw_has_the_r0_of_ross_and_macdonald(data):
     draws = np.array([[0.9, 0.5, 0.1], [1.3, 0.5, 0.1]])
     r0 = run_trials(Trials(problem, range(2), draws, is_fresh=True)).r0
     assert r0 == pytest.approx((0.6 * draws[:, 0] / 2) ** 2 * 5 * 14 * 14 / (14 + 10), rel=0.002)
+
+
+def test_the_draws_of_a_round_follow_their_law_and_not_its_last_digits():
+    def draws(shape):
+        rng = np.random.default_rng(0)
+        return as_draws_of(stats.multivariate_t([1, 2, 3], shape, df=6), rng.standard_normal((5000, 3)), rng)
+
+    shape = np.eye(3) - 0.3  # Two of its axes are equally long.
+    assert draws(shape + np.diag([1e-14, 0, 0])) == pytest.approx(draws(shape + np.diag([0, 1e-14, 0])), abs=1e-9)
+    gaps = draws(shape) - [1, 2, 3]
+    assert stats.kstest(np.sum(gaps @ np.linalg.inv(shape) * gaps, axis=1) / 3, stats.f(3, 6).cdf).pvalue > 0.001
 
 
 def test_interval_scores_are_those_worked_out_by_hand():
