@@ -57,7 +57,7 @@ def _doubts_on_unknowns(
     widths = found["high"] - found["low"]
     for name, (low, high) in problem.bounds.items():
         if widths[name] > 0.7 * (high - low):
-            if name != "noise":  # It is no fault if that is unknown.
+            if name not in ("noise", "drift"):  # It is no fault if those are unknown.
                 yield f"{name} is not identified: its interval covers most of its range."
             continue
         for end, bound, beyond in (("low", low, low - 1e-6), ("high", high, high + 1e-6)):

@@ -13,11 +13,12 @@ from abm.scenario import DURATION, checked, geography_of, mean_of, unrecorded
 from abm.stepping import require_memory
 from runs.fitting.evidence import Evidence
 from runs.fitting.summaries import Summaries
-from runs.fitting.surveillance import Surveillance
+from runs.fitting.surveillance import Scatter, Surveillance
 from runs.sweeps import allowed_near, blaming, bounds_of, scenario_at
 
 MOST_FREE = 15
-_OWN = ("reporting", "start", "noise")
+_OF_THE_REPORTS = ("reporting", "noise", "drift")
+_OWN = (*_OF_THE_REPORTS, "start")
 _FIXED_BY_THE_FIT = ("days", "replicates", "seed", "start_date")
 _MOST_CORNERS = 256
 _LONGEST_LEAD = 365
@@ -28,8 +29,9 @@ class Problem:
     """A scenario, the evidence, and the range of each unknown.
 
     `reporting` is the share of symptomatic cases that are counted, and `noise` the coefficient of variation of a
-    period's reporting. `start` is day 0 of the run, in days after the first date. It is known if the scenario says by
-    `initial_force` how the city stood on a date.
+    period's reporting. `drift` is that of its level from quarter to quarter, which a series of years has. `start` is
+    day 0 of the run, in days after the first date. It is known if the scenario says by `initial_force` how the city
+    stood on a date.
 
     Attributes:
         data: The counts by `date`, in periods of at least a week if there are enough.
@@ -56,8 +58,8 @@ class Problem:
         self._first = evidence.first
         self._known_start = ((scenario.start_date or self._first) - self._first).days
         own = {"reporting": (0.0, 1.0), "start": self._range_of_start(), "noise": (0.0, 0.6)}
-        if self.summaries.is_long:  # The model's misses over many years count as noise too.
-            own["noise"] = (0.0, 1.2)
+        if self.summaries.is_long:  # The model's misses over many years count as noise and drift too.
+            own |= {"noise": (0.0, 1.2), "drift": (0.0, 1.0)}
         if self.scenario.initial_force is not None:
             del own["start"]
         self.bounds = given | {name: bounds for name, bounds in own.items() if name not in given}
@@ -85,8 +87,9 @@ class Problem:
                 raise InputError(f"{name} cannot be free, since it changes no run.")
             if name in _FIXED_BY_THE_FIT:
                 raise InputError(f"{name} cannot be free. To fit the date of day 0, give a range for start.")
-        if self.bounds["reporting"][0] < 0 or self.bounds["reporting"][1] > 1 or self.bounds["noise"][0] < 0:
-            raise InputError("reporting must lie from 0 to 1, and noise must not be negative.")
+        lowest = min(low for name, (low, _) in self.bounds.items() if name in _OF_THE_REPORTS)
+        if lowest < 0 or self.bounds["reporting"][1] > 1:
+            raise InputError("reporting must lie from 0 to 1, and noise and drift must not be negative.")
         self._check_start()
         for corner in self._corners():
             require_memory(self.scenario_for(corner), "numba")
@@ -121,7 +124,12 @@ class Problem:
     @property
     def of_the_run(self) -> list[str]:
         """The unknowns on which a run depends, and not only its reports."""
-        return [name for name in self.bounds if name not in ("reporting", "noise")]
+        return [name for name in self.bounds if name not in _OF_THE_REPORTS]
+
+    @property
+    def worst_scatter(self) -> Scatter:
+        """The highest `noise` and `drift`."""
+        return Scatter.of({name: high for name, (_, high) in self.bounds.items()})
 
     @property
     def has_r0(self) -> bool:

@@ -60,8 +60,8 @@ def fit(
     Args:
         scenario: A `Scenario`, a preset's name or a path. Any weather is its `forcing.file`.
         cases: A file, or a table such as `abm.read_cases` returns. Serotypes and ages are used where it has them.
-        free: The range of each dotted key to fit. `reporting` and `noise` are always fitted, and so is `start` unless
-            the scenario has an `initial_force`.
+        free: The range of each dotted key to fit. `reporting` and `noise` are always fitted, `drift` in a series of
+            years, and `start` unless the scenario has an `initial_force`.
         serosurvey: A table of those tested and positive by age. For an imperfect test, or one survey among several,
             give what `force_of_infection` returns.
         serosurvey_date: When it was made. The default is the first date of the cases.

@@ -1,7 +1,8 @@
 """From a run of the agents to what clinics and a serosurvey would have reported of it."""
 
+from collections.abc import Mapping
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from abm.results import OLDEST, Count, histories_by_age
 from abm.scenario import DAYS_A_YEAR, Drawn, Duration
 from runs.fitting.evidence import Evidence, Values
 
+QUARTER = DAYS_A_YEAR / 4
 _HARDLY_ANY = 1e-4  # The share of delays that are longer than the longest that is drawn.
 _PAST_ALL_AGES = 150
 
@@ -43,12 +45,25 @@ class Reports(NamedTuple):
     positive: Values
 
 
+class Scatter(NamedTuple):
+    """The coefficients of variation of reporting: from period to period, and of its level from quarter to quarter."""
+
+    noise: float
+    drift: float = 0
+
+    @classmethod
+    def of(cls, values: Mapping[str, float]) -> Self:
+        """Return those among some values of the unknowns."""
+        return cls(values["noise"], values.get("drift", 0))
+
+
 class Surveillance:
     """How the evidence came about: which days were counted, how late, and how many cases were typed.
 
     Attributes:
         starts: The day on which each row of counts begins, from the first date.
         ends: The day after its last.
+        middles: The day in the middle of each period.
         observed: The real reports.
     """
 
@@ -59,6 +74,7 @@ class Surveillance:
         self.starts = (rows["date"] - rows["date"].iloc[0]).dt.days.to_numpy()
         self.ends = self.starts + rows["days"].to_numpy()
         self._first_rows = np.unique(evidence.period, return_index=True)[1]
+        self.middles = self.starts[self._first_rows] + evidence.periods()["days"].to_numpy() / 2
         self._delay = _chances_of(delay) if isinstance(delay, Drawn) else round(delay)
         counts = evidence.periods()["cases"].to_numpy(float)
         self.observed = Reports(
@@ -129,9 +145,9 @@ class Surveillance:
             delayed[days + delay, serotypes] += cases
         return delayed
 
-    def report(self, truth: Truth, reporting: float, noise: float, rng: np.random.Generator) -> Reports:
+    def report(self, truth: Truth, reporting: float, scatter: Scatter, rng: np.random.Generator) -> Reports:
         """Draw what is reported of a run."""
-        counts = count(truth.cases.sum(axis=1), reporting, noise, rng)
+        counts = self.count(truth.cases.sum(axis=1), reporting, scatter, rng)
         _, typed, ages, positive = self.observed
         if typed.size:
             typed = rng.multinomial(rng.binomial(counts, self._share_typed), _shares_of(truth.cases)).astype(float)
@@ -142,11 +158,21 @@ class Surveillance:
             positive = rng.binomial(self._tested, np.clip(chances, 0, 1)).astype(float)
         return Reports(counts.astype(float), typed, ages, positive)
 
+    def count(
+        self, cases: NDArray[np.int64], reporting: float, scatter: Scatter, rng: np.random.Generator
+    ) -> NDArray[np.int64]:
+        """Draw how many of each period's cases are counted."""
+        chances = reporting * _factors(scatter.noise, len(cases), rng)
+        if scatter.drift:  # A level is drawn a quarter apart from the last, and straight lines join them.
+            days = np.arange(-rng.random() * QUARTER, self.middles[-1] + QUARTER, QUARTER)
+            chances *= np.interp(self.middles, days, _factors(scatter.drift, len(days), rng))
+        return rng.binomial(cases, np.minimum(chances, 1))
 
-def count(cases: NDArray[np.int64], reporting: float, noise: float, rng: np.random.Generator) -> NDArray[np.int64]:
-    """Draw how many of some cases are counted. The chance varies from period to period."""
-    variance = max(noise, 1e-6) ** 2
-    return rng.binomial(cases, np.minimum(reporting * rng.gamma(1 / variance, variance, cases.shape), 1))
+
+def _factors(spread: float, count: int, rng: np.random.Generator) -> Values:
+    """Draw some with a mean of 1 and a given coefficient of variation."""
+    variance = max(spread, 1e-6) ** 2
+    return rng.gamma(1 / variance, variance, count)
 
 
 def _by_group(ages: pd.DataFrame, cases: ArrayLike) -> Values:

@@ -15,7 +15,7 @@ from abm.numerics import digest_of_sources
 from ode_reference import limit
 from runs.fitting.evidence import Values
 from runs.fitting.problem import Problem
-from runs.fitting.surveillance import Truth, count
+from runs.fitting.surveillance import QUARTER, Scatter, Truth
 
 SLACK = 3  # Standard deviations by which a total may differ from the data's.
 _REPORTS_OF_A_FRESH_RUN = 20
@@ -116,9 +116,11 @@ def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, fl
         low, high = _likely_reporting(problem, cases.sum())
         reporting = math.exp(rng.uniform(low, high))
         reach = high - low
-    summaries = problem.summaries.of(surveillance.report(truth, reporting, values["noise"], rng))
-    repeated = np.tile(cases, (_REPORTS_OF_A_FRESH_RUN if trials.is_fresh else 0, 1))
-    counts = count(repeated, reporting, values["noise"], rng).astype(np.int32)
+    scatter = Scatter.of(values)
+    summaries = problem.summaries.of(surveillance.report(truth, reporting, scatter, rng))
+    counts = np.empty((_REPORTS_OF_A_FRESH_RUN if trials.is_fresh else 0, len(cases)), np.int32)
+    for report in counts:
+        report[:] = surveillance.count(cases, reporting, scatter, rng)
     r0 = _r0(problem.scenario_for(values)) if trials.is_fresh and problem.has_r0 else np.nan
     return summaries, reporting, reach, truth.force, r0, counts
 
@@ -154,14 +156,16 @@ def _likely_reporting(problem: Problem, cases: int) -> tuple[float, float]:
     least, most = problem.bounds["reporting"]
     slack = SLACK * error_of_the_total(problem)
     centre = float(np.clip(problem.surveillance.observed.counts.sum() / max(cases, 1), least, most))
-    lost_to_the_cap = 1 + problem.bounds["noise"][1] * centre  # No period can report more than all its cases.
+    lost_to_the_cap = 1 + math.hypot(*problem.worst_scatter) * centre  # No period can report more than all its cases.
     low = max(centre * math.exp(-slack), least)
     high = min(centre * math.exp(slack) * lost_to_the_cap, most)
     return math.log(low), math.log(high)
 
 
 def error_of_the_total(problem: Problem) -> float:
-    """Return the standard deviation of the logarithm of a total like the data's, at the highest noise."""
+    """Return the standard deviation of the logarithm of a total like the data's, at the worst scatter."""
     counts = problem.surveillance.observed.counts
-    variance = counts.sum() + problem.bounds["noise"][1] ** 2 * (counts**2).sum()
+    by_quarter = np.bincount((problem.surveillance.middles // QUARTER).astype(int), counts)
+    noise, drift = problem.worst_scatter
+    variance = counts.sum() + noise**2 * (counts**2).sum() + drift**2 * (by_quarter**2).sum()
     return float(min(math.sqrt(variance) / counts.sum(), 0.5))

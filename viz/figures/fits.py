@@ -19,6 +19,7 @@ _MEANINGS = {
     "reporting": "share of cases reported",
     "start": "days from the first count",
     "noise": "spread of the reports",
+    "drift": "of reporting, by quarter",
     "force": "of infection in the runs, a year",
 }
 

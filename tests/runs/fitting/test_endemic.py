@@ -13,6 +13,7 @@ from abm.inputs import TableOptions
 from runs.fitting import Problem, read_evidence
 from runs.fitting.sampling.rounds import as_draws_of
 from runs.fitting.scores import scores_of
+from runs.fitting.surveillance import Scatter
 from runs.fitting.trials import Trials, run_trials
 from tests.support import COMMAND, assert_binomial, shared_data
 
@@ -36,18 +37,21 @@ FREE = {
     "seeding.imports_from.3": (100, 1100),
     "reporting": (0.1, 0.7),
     "noise": (0, 0.6),
+    "drift": (0, 1),
 }
-TRUTH = dict(zip(FREE, (1.1, 0.2, 0.05, 600, 0.4, 0.2), strict=True))
+TRUTH = dict(zip(FREE, (1.1, 0.2, 0.05, 600, 0.4, 0.2, 0.1), strict=True))
 SURVEY_DATE = "2012-01-03"
 
 
 def city_data(truth, seed):
     """Weekly cases, of which six in ten are typed, and a survey of 50 of each age. The fit's code has no part in it."""
     rng = np.random.default_rng(seed)
-    keys = {name: value for name, value in truth.items() if name not in ("reporting", "noise")}
+    keys = {name: value for name, value in truth.items() if name not in ("reporting", "noise", "drift")}
     results = abm.simulate(CITY.replace(keys | {"seed": seed + 1, "record.seroprevalence": [730]}))
     daily = results.mean.pivot_table("symptomatic_cases", "day", "serotype").to_numpy(int)
     shares = truth["reporting"] * rng.gamma(truth["noise"] ** -2, truth["noise"] ** 2, (WEEKS, 1))
+    quarters = (np.arange(WEEKS) * 7 + 3.5) / 91.25 + rng.random()
+    shares[:, 0] *= np.interp(quarters, range(18), rng.gamma(truth["drift"] ** -2, truth["drift"] ** 2, 18))
     reported = rng.binomial(daily[:-1].reshape(WEEKS, 7, 4).sum(axis=1), shares.clip(0, 1))
     cases = pd.DataFrame(rng.binomial(reported, 0.6), columns=[f"denv{serotype}" for serotype in range(1, 5)])
     cases.insert(0, "date", pd.date_range(CITY.start_date, periods=WEEKS, freq="7D"))
@@ -144,9 +148,21 @@ def test_a_run_is_surveyed_on_the_surveys_date_with_the_errors_of_its_test(data)
     ages = run_of(problem, seroprevalence=[730]).seroprevalence.query("day == 730")
     band = pd.cut(ages["age"], [1, 4, 9, 100], labels=False)
     shares = (ages["hosts"] * ages["seropositive"]).groupby(band).sum() / ages["hosts"].groupby(band).sum()
-    reports = problem.surveillance.report(truth_of(problem), 0.5, 0, np.random.default_rng(0))
+    reports = problem.surveillance.report(truth_of(problem), 0.5, Scatter(0), np.random.default_rng(0))
     for positive, share in zip(reports.positive, shares, strict=True):
         assert_binomial(positive, 10**5, 0.9 * share + 0.2 * (1 - share))
+
+
+def test_drift_keeps_the_mean_of_reporting_and_is_forgotten_in_two_quarters(data):
+    """At a random point of a line between two independent levels, the variance is on average two thirds of theirs."""
+    surveillance, rng = problem_of(data[0]).surveillance, np.random.default_rng(0)
+    counts = [surveillance.count(np.full(WEEKS, 10**10), 0.01, Scatter(0, drift=0.3), rng) for _ in range(4000)]
+    levels = np.array(counts) / 10**8
+    assert levels[:, [0, 100, -1]].mean(axis=0) == pytest.approx(1, abs=4 * 0.3 / 4000**0.5)
+    assert levels[:, [0, 100, -1]].var(axis=0) == pytest.approx(0.09 * 2 / 3, rel=4 * (3 / 4000) ** 0.5)
+    likeness = np.corrcoef(levels.T)[100]
+    assert likeness[101] > 0.95
+    assert abs(likeness[127]) < 4 / 4000**0.5
 
 
 def test_the_ages_in_a_list_of_patients_are_compared_with_those_of_a_runs_cases():
@@ -197,6 +213,7 @@ def test_one_serotypes_value_can_be_free_where_the_scenario_has_one_for_all(data
         ({}, {"serosurvey": 5}, "not int"),
         ({}, {"free": ["noise"]}, "each key its range"),
         ({}, {"free": {"noise": 1}}, "a lower and a higher bound"),
+        ({}, {"free": {"drift": (-1, 1)}}, "must not be negative"),
         ({}, {"delay": -1}, "delay"),
         ({}, {"delay": math.inf}, "the limit is 365"),
         ({}, {"first": 2030}, "leave no row"),
