@@ -239,3 +239,11 @@ def test_the_example_for_solara_viz_steps_a_subclass(visit, tmp_path):
             page.close()
         finally:
             server.kill()
+
+
+def test_a_page_that_is_left_with_a_frame_on_its_way_logs_no_error(page):
+    seek(page, 3)
+    page.evaluate("() => { window.held = []; window.requestAnimationFrame = (draw) => held.push(draw); }")
+    press(page, "Step")
+    page.wait_for_function("document.querySelector('[data-day]').innerText == 4 && held.length", polling=50)
+    page.evaluate("() => { dispatchEvent(new Event('beforeunload')); held.forEach((draw) => draw(0)); }")

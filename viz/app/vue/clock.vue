@@ -8,13 +8,18 @@
 
 <script>
 module.exports = {
-  data: () => ({ held: null }),
-  mounted() { this.report(); },
+  data: () => ({ held: null, isLeft: false }),
+  mounted() {
+    addEventListener("beforeunload", this.leave);
+    this.report();
+  },
+  beforeDestroy() { removeEventListener("beforeunload", this.leave); },
   watch: { number() { this.report(); } },
   methods: {
+    leave() { this.isLeft = true; },  // Solara has then closed the connection.
     report() {
       const number = this.number;
-      if (number) requestAnimationFrame(() => this.drawn(number));
+      if (number) requestAnimationFrame(() => this.isLeft || this.drawn(number));
     },
   },
 };

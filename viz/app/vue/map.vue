@@ -40,17 +40,22 @@
 
 <script>
 module.exports = {
-  data: () => ({ cross: [0.5, 0.5] }),
+  data: () => ({ cross: [0.5, 0.5], isLeft: false }),
   computed: {
     plain() { return this.legend.filter((column) => !column[0].heading); },
     serotypes() { return this.legend.filter((column) => column[0].heading); },
   },
-  mounted() { this.report(); },
+  mounted() {
+    addEventListener("beforeunload", this.leave);
+    this.report();
+  },
+  beforeDestroy() { removeEventListener("beforeunload", this.leave); },
   watch: { number() { this.$nextTick(this.report); } },
   methods: {
+    leave() { this.isLeft = true; },  // Solara has then closed the connection.
     // The server waits for this report, so frames do not queue up.
     report() {
-      const number = this.number, done = () => requestAnimationFrame(() => this.drawn(number));
+      const number = this.number, done = () => requestAnimationFrame(() => this.isLeft || this.drawn(number));
       if (number) this.$el.querySelector("[data-frame]").decode().then(done, done);
     },
     press(event) {
