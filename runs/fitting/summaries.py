@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from abm.scenario import DAYS_A_YEAR
 from runs.fitting.evidence import Evidence, Values, even_groups
-from runs.fitting.surveillance import QUARTER, Reports, Surveillance
+from runs.fitting.surveillance import Reports, Surveillance
 
 _SHARES = np.array([0.03, 0.12, 0.3, 0.5, 0.7, 0.88, 0.97])
 _SHARES_OF_A_SEROTYPE = np.array([0.05, 0.25, 0.6])
@@ -28,14 +28,13 @@ class Summaries:
 
     def __init__(self, evidence: Evidence, surveillance: Surveillance) -> None:
         data = surveillance.observed
-        first_rows = np.unique(evidence.period, return_index=True)[1]
-        self._edges = np.append(surveillance.starts[first_rows], surveillance.ends[-1])
+        self._edges = surveillance.edges
         self._days = evidence.periods()["days"].to_numpy()
         self.is_long = self._days.sum() >= _FEWEST_DAYS_OF_A_LONG_SERIES
         middles = surveillance.middles
         self._years = _years_of(middles)
         self._days_in_years = np.bincount(self._years, self._days)
-        quarters, self._quarters = np.unique(middles // QUARTER, return_inverse=True)
+        quarters, self._quarters = np.unique(surveillance.quarters, return_inverse=True)
         self._time_of_year = np.unique(quarters % 4, return_inverse=True)[1]
         angles = 2 * np.pi * middles / DAYS_A_YEAR
         self._harmonics = np.array([np.cos(angles), np.sin(angles), np.cos(2 * angles), np.sin(2 * angles)])
@@ -91,11 +90,16 @@ class Summaries:
         yield "the season", np.concatenate([season, of_cases, [np.hypot(*season[:2])]])
         smooth = np.convolve(roots, np.ones(5) / 5, "valid")
         yield "the peaks and troughs", np.append(np.quantile(smooth, [0.1, 0.5, 0.9]), np.mean(counts == 0))
-        quarterly = np.log(np.bincount(self._quarters, counts) / np.bincount(self._quarters, self._days) / usual + 0.05)
-        as_usual = np.bincount(self._time_of_year, quarterly) / np.bincount(self._time_of_year)
-        unusual = quarterly - as_usual[self._time_of_year]
+        yield "the changes from quarter to quarter", self._of_quarters(counts, usual)
+
+    def _of_quarters(self, counts: Values, usual: float) -> Values:
+        """Return how much the level of cases steps and bends between quarters, once the season is taken out."""
+        daily = np.bincount(self._quarters, counts) / np.bincount(self._quarters, self._days)
+        levels = np.log(daily / usual + 0.05)
+        season = np.bincount(self._time_of_year, levels) / np.bincount(self._time_of_year)
+        unusual = levels - season[self._time_of_year]
         steps = [_mean_step(unusual), _mean_step(np.diff(unusual))]
-        yield "the changes from quarter to quarter", np.log(np.array(steps) + 0.05)
+        return np.log(np.array(steps) + 0.05)
 
     def _of_serotypes(self, typed: Values) -> Iterator[tuple[str, Values]]:
         yield "the shares of the serotypes", _spread_out(typed.sum(axis=0) / (typed.sum() + 1))

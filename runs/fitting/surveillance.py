@@ -15,7 +15,7 @@ from abm.results import OLDEST, Count, histories_by_age
 from abm.scenario import DAYS_A_YEAR, Drawn, Duration
 from runs.fitting.evidence import Evidence, Values
 
-QUARTER = DAYS_A_YEAR / 4
+_QUARTER = DAYS_A_YEAR / 4
 _HARDLY_ANY = 1e-4  # The share of delays that are longer than the longest that is drawn.
 _PAST_ALL_AGES = 150
 
@@ -63,7 +63,9 @@ class Surveillance:
     Attributes:
         starts: The day on which each row of counts begins, from the first date.
         ends: The day after its last.
+        edges: The day on which each period begins, and the day after the last.
         middles: The day in the middle of each period.
+        quarters: The quarter of a year in which that lies, counted from the first date.
         observed: The real reports.
     """
 
@@ -74,9 +76,12 @@ class Surveillance:
         self.starts = (rows["date"] - rows["date"].iloc[0]).dt.days.to_numpy()
         self.ends = self.starts + rows["days"].to_numpy()
         self._first_rows = np.unique(evidence.period, return_index=True)[1]
-        self.middles = self.starts[self._first_rows] + evidence.periods()["days"].to_numpy() / 2
+        periods = evidence.periods()
+        self.edges = np.append(self.starts[self._first_rows], self.ends[-1])
+        self.middles = self.edges[:-1] + periods["days"].to_numpy() / 2
+        self.quarters = (self.middles // _QUARTER).astype(int)
         self._delay = _chances_of(delay) if isinstance(delay, Drawn) else round(delay)
-        counts = evidence.periods()["cases"].to_numpy(float)
+        counts = periods["cases"].to_numpy(float)
         self.observed = Reports(
             counts,
             np.empty((len(counts), 0)) if evidence.typed is None else evidence.typed,
@@ -164,7 +169,7 @@ class Surveillance:
         """Draw how many of each period's cases are counted."""
         chances = reporting * _factors(scatter.noise, len(cases), rng)
         if scatter.drift:  # A level is drawn a quarter apart from the last, and straight lines join them.
-            days = np.arange(-rng.random() * QUARTER, self.middles[-1] + QUARTER, QUARTER)
+            days = np.arange(-rng.random() * _QUARTER, self.middles[-1] + _QUARTER, _QUARTER)
             chances *= np.interp(self.middles, days, _factors(scatter.drift, len(days), rng))
         return rng.binomial(cases, np.minimum(chances, 1))
 

@@ -15,7 +15,7 @@ from abm.numerics import digest_of_sources
 from ode_reference import limit
 from runs.fitting.evidence import Values
 from runs.fitting.problem import Problem
-from runs.fitting.surveillance import QUARTER, Scatter, Truth
+from runs.fitting.surveillance import Scatter, Truth
 
 SLACK = 3  # Standard deviations by which a total may differ from the data's.
 _REPORTS_OF_A_FRESH_RUN = 20
@@ -165,7 +165,7 @@ def _likely_reporting(problem: Problem, cases: int) -> tuple[float, float]:
 def error_of_the_total(problem: Problem) -> float:
     """Return the standard deviation of the logarithm of a total like the data's, at the worst scatter."""
     counts = problem.surveillance.observed.counts
-    by_quarter = np.bincount((problem.surveillance.middles // QUARTER).astype(int), counts)
+    by_quarter = np.bincount(problem.surveillance.quarters, counts)
     noise, drift = problem.worst_scatter
     variance = counts.sum() + noise**2 * (counts**2).sum() + drift**2 * (by_quarter**2).sum()
     return float(min(math.sqrt(variance) / counts.sum(), 0.5))
