@@ -13,11 +13,12 @@ from abm.biology import NEVER
 from abm.ecology import Ecology
 from abm.errors import InputError, report
 from abm.interventions.arguments import Sieve, Unchecked
-from abm.interventions.built_in import BUILT_IN, Responsive, choice_of
+from abm.interventions.built_in import BUILT_IN, Responsive
 from abm.interventions.copies import Copies
 from abm.interventions.effects import Effects
 from abm.interventions.engine import Engine
 from abm.interventions.own import Begun, Own
+from abm.interventions.rounds import choice_of
 from abm.interventions.today import Intervention, PlaceboDay, Today
 from abm.interventions.view import Run
 from abm.scenario import CalendarDate, Planned, Scenario, Unstored, Whole, day_of, interventions_in_days, shown

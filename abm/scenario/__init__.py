@@ -71,7 +71,6 @@ if TYPE_CHECKING:
         VectorControlKeys,
         WolbachiaKeys,
         day_of,
-        efficacy_for,
         keys_of,
         stored,
     )
@@ -91,6 +90,7 @@ if TYPE_CHECKING:
     )
     from abm.scenario.sections import PERIOD_OF_PHASE
     from abm.scenario.this_run import REPLICATES, THIS_RUN, ThisRun
+    from abm.scenario.vaccines import efficacy_for
 
 __all__ = [
     "BY_AGE",

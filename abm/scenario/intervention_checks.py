@@ -9,7 +9,8 @@ from abm.errors import InputError
 from abm.scenario.ages import NO_AGES, has_ages
 from abm.scenario.domains import shown
 from abm.scenario.geography import Geography
-from abm.scenario.interventions import AtPlaces, Planned, Region, Ring, VaccinationKeys, efficacy_for
+from abm.scenario.interventions import AtPlaces, Planned, Region, Ring, VaccinationKeys
+from abm.scenario.vaccines import efficacy_for
 
 
 def misfits(values: Mapping[str, Any], geography: Geography) -> Iterator[str]:

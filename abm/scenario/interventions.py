@@ -20,7 +20,6 @@ from abm.scenario.domains import (
     ListOf,
     Number,
     Optional,
-    PerSerotype,
     Table,
     Whole,
     Words,
@@ -31,7 +30,7 @@ from abm.scenario.durations import DURATION, Duration
 from abm.scenario.geography import Geography
 from abm.scenario.keys import About, Key
 from abm.scenario.needs import TOWN
-from abm.scenario.sections import BySerotype
+from abm.scenario.vaccines import EFFICACY, Efficacy, Screening
 from abm.user_objects import is_intervention
 
 DAY = Whole(0, 1_000_000)
@@ -39,25 +38,8 @@ DAYS = Whole(1, 1_000_000)
 MOST_MORTALITY = 100  # A day. No vector outlives that.
 MOST_RATIO = 100
 _DAY_OR_DATE = Either(DAY, CalendarDate())
-SHARES = PerSerotype(PROBABILITY)
 _SPAN = ListOf(Whole(0, 10**9), 2)
 _METRES = ListOf(Number(-1e9, 1e9), 2)
-
-
-@dataclass(frozen=True)
-class BySerostatus:
-    """An efficacy for those who have had no dengue when they are vaccinated, and one for those who have."""
-
-    seronegative: Annotated[BySerotype, SHARES, About("If seronegative")]
-    seropositive: Annotated[BySerotype, SHARES, About("If seropositive")]
-
-
-@dataclass(frozen=True)
-class Screening:
-    """A test for an earlier infection."""
-
-    sensitivity: Annotated[float, PROBABILITY, About("Sensitivity")]
-    specificity: Annotated[float, PROBABILITY, About("Specificity")]
 
 
 @dataclass(frozen=True)
@@ -108,8 +90,6 @@ class Ring:
     metres: Annotated[float | None, Number(0, 1e9), About("Radius in metres", unit="m", needs=TOWN)] = None
 
 
-Efficacy = BySerotype | BySerostatus
-_EFFICACY = Either(SHARES, Table(BySerostatus))
 _REGION = Annotated[
     Region | None,
     Optional(Table(Region)),
@@ -152,7 +132,7 @@ class VaccinationKeys(Planned):
 
     against_infection: Annotated[
         Efficacy,
-        _EFFICACY,
+        EFFICACY,
         About(
             "Efficacy against infection",
             "Share of transmissions stopped, contact by contact, so repeated ones get through",
@@ -160,10 +140,10 @@ class VaccinationKeys(Planned):
         ),
     ] = 0.8
     against_disease: Annotated[
-        Efficacy, _EFFICACY, About("Efficacy against disease", "Share of the remaining cases stopped")
+        Efficacy, EFFICACY, About("Efficacy against disease", "Share of the remaining cases stopped")
     ] = 0.0
     against_severe: Annotated[
-        Efficacy, _EFFICACY, About("Efficacy against severe disease", "Share of the remaining severe cases made mild")
+        Efficacy, EFFICACY, About("Efficacy against severe disease", "Share of the remaining severe cases made mild")
     ] = 0.0
     duration: Annotated[Duration, DURATION, About("Protection lasts", "Time until a host loses all three", "days")] = (
         math.inf
@@ -297,13 +277,6 @@ def day_of(when: date, start: date | None) -> Any:
     if when < start:
         raise InputError(f"has the date {when}, which is before the start_date, {start}")
     return (when - start).days
-
-
-def efficacy_for(efficacy: Efficacy, *, seropositive: bool) -> BySerotype:
-    """Return an efficacy in the hosts of one serostatus."""
-    if isinstance(efficacy, BySerostatus):
-        return efficacy.seropositive if seropositive else efficacy.seronegative
-    return efficacy
 
 
 def keys_of(kind: str, prefix: str) -> list[Key]:

@@ -8,7 +8,7 @@ import pytest
 
 import abm
 from abm.fast import FastEngine, Setting
-from abm.interventions.built_in import _first_age_past
+from abm.interventions.vaccination import _first_age_past
 from abm.numerics import room
 from tests.support import SMALL, Acting, assert_same_results, stepped
 
