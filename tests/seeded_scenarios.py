@@ -19,7 +19,7 @@ STORED = ROOT / "tests" / "stored"
 DIGESTS = STORED / "digests.json"
 TABLES = (
     *("series", "mean", "replicates", "final_states", "seroprevalence", "states", "tree", "vaccinated", "recorded"),
-    *("districts", "places", "abundance", "by_age"),
+    *("districts", "places", "abundance", "by_age", "spending"),
 )
 
 COMMON = {
@@ -263,6 +263,19 @@ CHANGES = {
             {"kind": "spraying", "mortality": 0.2, "duration": 6} | IN_RINGS,
             {"kind": "larval_control", "efficacy": 0.8, "duration": 9} | IN_RINGS,
             {"kind": "release", "ratio": 1.5} | IN_RINGS,
+        ]
+    },
+    "a course of doses, and costs": BREEDING
+    | WITH_AGES
+    | {
+        "interventions": [
+            {"kind": "vaccination", "day": 1, "coverage": 0.9, "age": 1, "catch_up": {"ages": [0, 9], "coverage": 0.7}}
+            | {"schedule": [0, 4, 9], "completion": 0.7, "protection": [0.4, 0.9, 1], "half_life": 6, "cost": 3}
+            | {"boosters": {"every": 7, "coverage": 0.8, "count": 2}, "stock": 250, "capacity": 9},
+            *(
+                {"kind": kind, "day": 20, "coverage": 0.2, "cost": 0.7}
+                for kind in ("vector_control", "wolbachia", "spraying", "larval_control", "release")
+            ),
         ]
     },
     "weights, named nodes and dates": {

@@ -228,6 +228,13 @@ class Tracer:
             today.record(f"{name} {own}", near @ today.look(name, at=near))
 
 
+COURSES = [
+    {},
+    {"schedule": [0, 2, 5], "completion": 0.6, "stock": 40, "capacity": 4, "cost": 0.1},
+    {"boosters": {"every": 3, "coverage": 0.5}, "protection": [0.7]},
+]
+
+
 @st.composite
 def interventions(draw, values):
     kinds = ["vaccination", "own", "own"] + ["vector_control", "wolbachia"] * (
@@ -241,7 +248,7 @@ def interventions(draw, values):
     options = {
         "vaccination": dict.fromkeys(["against_infection", "against_disease", "against_severe"], efficacy)
         | {"duration": durations, "silent_infection": st.just(True), "every": st.sampled_from([1, 4])}
-        | {"screening": st.just({"sensitivity": 0.8, "specificity": 0.6})},
+        | {"screening": st.just({"sensitivity": 0.8, "specificity": 0.6}), "half_life": st.sampled_from([2, 0.3])},
         "vector_control": {"efficacy": shares, "duration": st.sampled_from([2, 0, 1.5, math.inf]), "every": st.just(3)},
         "wolbachia": {"efficacy": shares},
     }[kind]
@@ -258,7 +265,12 @@ def interventions(draw, values):
         if kind == "vector_control":
             options["ring"] |= st.just({"metres": 35, "delay": 0})
     entry = {"kind": kind, "day": draw(st.sampled_from([1, 0, 5])), "coverage": draw(st.sampled_from([0.5, 1, 0.2]))}
-    return entry | {name: draw(strategy) for name, strategy in options.items() if draw(st.booleans())}
+    entry |= {name: draw(strategy) for name, strategy in options.items() if draw(st.booleans())}
+    if kind == "vaccination":
+        entry |= draw(st.sampled_from(COURSES))
+        if "age" in entry and draw(st.booleans()):
+            entry["catch_up"] = {"ages": [0, 1]}
+    return entry
 
 
 @cache

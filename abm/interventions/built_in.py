@@ -116,6 +116,7 @@ class VectorControl(Responsive[VectorControlKeys]):
     def _keep_down(self, today: Today, vectors: Sites) -> None:
         keys = self.keys
         today.change_transmission(vectors, into=1 - keys.efficacy, out_of=1 - keys.efficacy, days=keys.duration)
+        self.pay_for_vectors(today, vectors)
 
 
 class Wolbachia(BuiltIn[WolbachiaKeys]):
@@ -126,17 +127,23 @@ class Wolbachia(BuiltIn[WolbachiaKeys]):
         for sites in self.everywhere(today):
             chosen = _vectors_among(today, self.reached(today, sites))
             today.change_transmission(chosen, out_of=1 - self.keys.efficacy)
+            self.pay_for_vectors(today, chosen)
 
 
 class _OfPlaces(Responsive[PlaceKeys]):
     """What acts on the number of vectors at a share of some places, which is drawn anew in each round."""
 
     def places_reached(self, today: Today) -> Sites:
-        """Return those of today's round."""
+        """Return those of today's round, and pay for them."""
+        places = self.reached(today, self._places_on_offer(today))
+        self.pay_for(today, len(places))
+        return places
+
+    def _places_on_offer(self, today: Today) -> Sites:
         ring = self.keys.ring
         if ring:
             cases = self.detected(today, ring)
-            return self.reached(today, self.places_around(today, cases, ring) if len(cases) else cases)
+            return self.places_around(today, cases, ring) if len(cases) else cases
         places = self.places_of_region(today) if self._region else np.arange(geography_of(today.scenario).nodes)
         if len(places) < _FEW_PLACES and 0 < self.keys.coverage < 1:
             note = (
@@ -144,7 +151,7 @@ class _OfPlaces(Responsive[PlaceKeys]):
                 f"{counted(len(places), 'place')}. Runs will differ widely. To treat a part of one, weaken the effect."
             )
             report(self.keys.kind, [note])
-        return self.reached(today, places)
+        return places
 
 
 class Spraying(_OfPlaces[SprayingKeys]):

@@ -45,14 +45,16 @@ class Doses:
         self._used = _enrol(self.rows, self.table, self._used, hosts, had)
 
     def give(
-        self, hosts: Sites, efficacy: NDArray[np.float32], until: NDArray[np.int64], now: int
+        self, hosts: Sites, efficacy: NDArray[np.float32], until: NDArray[np.int64], halvings: float, now: int
     ) -> tuple[bool, bool]:
         """Protect enrolled hosts until one step for all, or one for each. `efficacy` is by `Against` and serotype.
+
+        It halves so many times in each step as `halvings` says.
 
         Returns:
             Whether any of them was protected better so far, and whether any was protected for longer.
         """
-        return _give(self.rows, self.table, self.groups, hosts, efficacy, until, now)
+        return _give(self.rows, self.table, self.groups, hosts, efficacy, until, halvings, now)
 
     def prime(self, hosts: Sites) -> None:
         """Let the dose of some hosts count as an infection."""
@@ -112,6 +114,7 @@ def _give(
     hosts: Sites,
     efficacy: NDArray[np.float32],
     until: NDArray[np.int64],
+    halvings: float,
     now: int,
 ) -> tuple[bool, bool]:
     was_better = was_longer = False
@@ -119,13 +122,16 @@ def _give(
         own = table[rows[site]]
         groups[own["group"] - SERONEGATIVE, DOSES] += 1
         is_protected = own["until"] > now
+        left = np.exp2(own["halvings"] * (own["given"] - now)) if own["halvings"] else 1.0
         for against in range(efficacy.shape[0]):
             for serotype in range(efficacy.shape[1]):
-                was_better |= is_protected and own["efficacy"][against, serotype] > efficacy[against, serotype]
+                was_better |= is_protected and left * own["efficacy"][against, serotype] > efficacy[against, serotype]
                 own["efficacy"][against, serotype] = efficacy[against, serotype]
         last_step = until[min(index, len(until) - 1)]
         was_longer |= is_protected and own["until"] > last_step
         own["until"] = last_step
+        own["given"] = now
+        own["halvings"] = halvings
     return was_better, was_longer
 
 

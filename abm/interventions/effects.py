@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.interventions.appointments import Books
 from abm.interventions.changes import Changes
 from abm.interventions.chronicle import Chronicle
 from abm.interventions.doses import Doses
 from abm.interventions.measures import Measures
 from abm.interventions.recorded import Recorded
+from abm.interventions.spending import Spending
 from abm.scenario import Scenario, has_ages
 
 
 class Effects:
-    """The changes to transmission, the doses, the infections that can be asked for, and the user's own numbers."""
+    """Changes to transmission, doses given and due, costs, the infections to ask for, and the user's own numbers."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -37,6 +39,12 @@ class Effects:
         if has_ages(scenario):
             self.chronicle.expect_births()
         self.recorded = Recorded()
+        self.spending = Spending()
+        self.books = Books(self._sites)
+
+    @property
+    def _parts(self) -> tuple[Changes, Doses, Chronicle, Recorded, Spending, Books]:
+        return self.changes, self.doses, self.chronicle, self.recorded, self.spending, self.books
 
     @property
     def measures(self) -> Measures:
@@ -46,7 +54,7 @@ class Effects:
 
     def saved(self) -> dict[str, NDArray[Any]]:
         """Return copies of all arrays, by name."""
-        return self.changes.saved() | self.doses.saved() | self.chronicle.saved() | self.recorded.saved()
+        return {name: values for part in self._parts for name, values in part.saved().items()}
 
     def restore(self, saved: Mapping[str, NDArray[Any]]) -> None:
         """Take what `saved` returned. Arrays that do not fit raise a ValueError or an IndexError."""
@@ -55,5 +63,5 @@ class Effects:
             # Compiled code would not check.
             if sites.dtype != np.int64 or (np.diff(sites, prepend=-1, append=self._sites) <= 0).any():
                 raise ValueError("The sites are not in order, or not in the space.")
-        for part in (self.changes, self.doses, self.chronicle, self.recorded):
+        for part in self._parts:
             part.restore(saved)

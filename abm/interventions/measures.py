@@ -38,6 +38,8 @@ DOSE = np.dtype(
     [
         ("efficacy", np.float32, (len(Against), 4)),  # By serotype - 1.
         ("until", np.int32),  # The last step of the protection.
+        ("given", np.int32),  # The step of the dose.
+        ("halvings", np.float32),  # How often the efficacy halves in a step.
         ("group", np.uint8),  # NO_GROUP until the host's first dose.
         ("primed", np.bool_),  # Whether it counts as having had one more infection.
     ],
@@ -80,7 +82,12 @@ class Measures(NamedTuple):
 def efficacy(doses: Table, row: int, against: int, serotype: int, step: int) -> float:
     """Return the share of a risk from a serotype, counted from 0, that a host's protection stops."""
     own = doses[row]
-    return np.float64(own["efficacy"][against, serotype]) if step <= own["until"] else 0.0
+    if step > own["until"]:
+        return 0.0
+    at_first = np.float64(own["efficacy"][against, serotype])
+    if own["halvings"] == 0:
+        return at_first
+    return at_first * np.exp2(np.float64(own["halvings"]) * (own["given"] - step))
 
 
 @compiled
@@ -115,5 +122,7 @@ def clear_for_newborn(doses: Table, row: int) -> None:
         own = doses[row]
         own["efficacy"][:] = 0
         own["until"] = 0
+        own["given"] = 0
+        own["halvings"] = 0
         own["group"] = NO_GROUP
         own["primed"] = False

@@ -15,13 +15,24 @@ from abm.errors import InputError, report
 from abm.interventions.arguments import Sieve, Unchecked
 from abm.interventions.built_in import BUILT_IN, Responsive
 from abm.interventions.copies import Copies
+from abm.interventions.courses import Course
 from abm.interventions.effects import Effects
 from abm.interventions.engine import Engine
 from abm.interventions.own import Begun, Own
-from abm.interventions.rounds import choice_of
+from abm.interventions.rounds import BuiltIn, choice_of
 from abm.interventions.today import Intervention, PlaceboDay, Today
 from abm.interventions.view import Run
-from abm.scenario import CalendarDate, Planned, Scenario, Unstored, Whole, day_of, interventions_in_days, shown
+from abm.scenario import (
+    CalendarDate,
+    Planned,
+    Scenario,
+    Unstored,
+    VaccinationKeys,
+    Whole,
+    day_of,
+    interventions_in_days,
+    shown,
+)
 from abm.space import SiteSet, Space
 from abm.user_objects import restore
 
@@ -56,7 +67,13 @@ def as_intervention(entry: Any) -> Intervention:
             f"The intervention {entry.name} was written in Python, and a file keeps only its name. "
             'Put it back with scenario.replace({"interventions": [...]}).'
         )
+    if isinstance(entry, VaccinationKeys) and entry.has_appointments:
+        return Course(entry)
     return BUILT_IN[entry.kind](entry) if isinstance(entry, Planned) else deepcopy(entry)
+
+
+def _real(intervention: Intervention) -> Intervention:
+    return intervention.real if isinstance(intervention, Placebo) else intervention
 
 
 def names_of(interventions: Sequence[Intervention]) -> list[str]:
@@ -67,10 +84,10 @@ def names_of(interventions: Sequence[Intervention]) -> list[str]:
     names: list[str] = []
     seen: Counter[str] = Counter()
     for intervention in interventions:
-        real = intervention.real if isinstance(intervention, Placebo) else intervention
+        real = _real(intervention)
         name = str(getattr(real, "name", type(real).__name__))
         seen[name] += 1
-        is_chosen = "name" in getattr(real, "__dict__", ()) and type(real) not in BUILT_IN.values()
+        is_chosen = "name" in getattr(real, "__dict__", ()) and not isinstance(real, BuiltIn)
         if seen[name] > 1 and is_chosen:
             report(name, ["Interventions with this one name pick the same agents, and replace each other's changes."])
         names.append(name if seen[name] == 1 or is_chosen else f"{name} ({seen[name]})")
@@ -126,6 +143,8 @@ class Programme:
         for (name, intervention, days), given in zip(entries, scenario.interventions, strict=True):
             if not isinstance(given, Planned | Placebo):
                 self._own.append(Own(name, given, intervention, days))
+            if isinstance(course := _real(intervention), Course):
+                course.keep_book_in(self.effects, name)
             sieve = (Unchecked if isinstance(given, Planned) else Sieve)(space.sites, name)
             run = Run(name, scenario, steps_a_day, key, space, self.effects, found, sieve, Copies(), ecology)
             call = Call(intervention, PlaceboDay if isinstance(intervention, Placebo) else Today, run)

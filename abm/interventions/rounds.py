@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.interventions.today import Today
 from abm.interventions.view import in_blocks
-from abm.scenario import Planned, Scenario, geography_of, shown
+from abm.scenario import Planned, Scenario, geography_of, has_places, shown
 from abm.space import Sites
 
 Keys = TypeVar("Keys", bound=Planned)
@@ -24,6 +24,9 @@ _EFFECTS = (
     "duration",
     "mortality",
     "ratio",
+    "half_life",
+    "protection",
+    "cost",
 )
 
 
@@ -41,6 +44,7 @@ class BuiltIn(Generic[Keys]):
         self.name = shown({name: given[name] for name in _TARGETING if name in given})
         is_daily = "age" in given or "ring" in given
         self.every: int = given.get("every", 1 if is_daily else _ONLY_ONCE)
+        self.cost: float = given.get("cost", 0)
         self._until = given.get("until")
         self._region: Any = given.get("region")
         self._region_sites: Sites | None = None
@@ -73,6 +77,19 @@ class BuiltIn(Generic[Keys]):
     def reached(self, today: Today, sites: Sites) -> Sites:
         """Return those of some sites, or places, that its coverage reaches today."""
         return sites.compress(today.random("coverage", at=sites) < self.keys.coverage)
+
+    def pay_for(self, today: Today, count: float) -> None:
+        """Spend its cost so many times."""
+        if self.cost:
+            today.spend(self.cost * count)
+
+    def pay_for_vectors(self, today: Today, vectors: Sites) -> None:
+        """Spend it for each of their sites. In a town, a vector is its share of those of its place."""
+        if self.cost and has_places(today.scenario):
+            usual = geography_of(today.scenario).town.vectors
+            self.pay_for(today, (1 / usual[today.look("home", at=vectors)]).sum())
+        else:
+            self.pay_for(today, len(vectors))
 
     def _sites_of_region(self, today: Today) -> Sites:
         region = self._region

@@ -14,7 +14,7 @@ from abm.errors import InputError, report
 from abm.interventions.arguments import efficacies, number
 from abm.interventions.layers import Factors
 from abm.interventions.places import TownView
-from abm.scenario import MOST_MORTALITY, MOST_RATIO, Scenario, highest_chance, shown
+from abm.scenario import HALF_LIFE, MOST_COST, MOST_MORTALITY, MOST_RATIO, Scenario, checked, highest_chance, shown
 from abm.space import NO_SITES, Sites
 
 _IS_FREE = np.array([phase not in (Phase.LATENT, Phase.INFECTIOUS) for phase in Phase])
@@ -97,13 +97,15 @@ class Today(TownView):
         against_disease: ArrayLike = 0,
         against_severe: ArrayLike = 0,
         days: ArrayLike = np.inf,
+        half_life: float = np.inf,
         silent_infection: bool = False,
     ) -> None:
         """Give each living host there a dose, whose protection replaces any earlier one.
 
         An efficacy is one number, or one for each serotype. `days` is one number, or one for each site that is given,
-        or for each site of the space.
+        or for each site of the space. Until they are over, all three efficacies halve every `half_life` days.
         """
+        halvings = _halvings(half_life, self._run.steps_a_day)
         efficacy = efficacies(self.scenario.transmission.serotypes, against_infection, against_disease, against_severe)
         lasting = self._run.sieve.numbers("days", days, where, math.inf, by_site=True)
         is_alike = isinstance(days, int | float) or np.ndim(days) == 0
@@ -112,7 +114,7 @@ class Today(TownView):
             return
         until = self._last_step_of_all(lasting.item()) if is_alike else self._last_step_of_each(lasting, is_host)
         doses = self._run.effects.doses
-        was_better, was_longer = doses.give(hosts, efficacy, until, self.day * self._run.steps_a_day)
+        was_better, was_longer = doses.give(hosts, efficacy, until, halvings, self.day * self._run.steps_a_day)
         if was_better or (was_longer and is_alike):
             report(
                 self._run.name, ["A dose replaces the last one, which in some hosts protected better or for longer."]
@@ -148,6 +150,10 @@ class Today(TownView):
     def record(self, name: str, value: float) -> None:
         """Keep a number of your own for today, which becomes a row of `Results.recorded`."""
         self._run.effects.recorded.add(self.day, name, value)
+
+    def spend(self, cost: float) -> None:
+        """Add to what the interventions cost today, in the currency of the scenario's `burden`."""
+        self._run.effects.spending.add(self.day, _at_most("cost", cost, MOST_COST))
 
     @property
     def _ecology(self) -> Ecology:
@@ -203,14 +209,21 @@ class PlaceboDay(Today):
     def _nothing(self, *_: Any, **__: Any) -> None:
         pass
 
-    infect = replace_vectors = change_transmission = spray = control_larvae = release = record = _nothing
+    infect = replace_vectors = change_transmission = spray = control_larvae = release = record = spend = _nothing
 
 
 def _at_most(name: str, value: Any, highest: float) -> float:
     found = number(name, value, lowest=0)
     if found > highest:
-        raise InputError(f"{name} is {shown(value)}, but must be from 0 to {highest}.")
+        raise InputError(f"{name} is {shown(value)}, but must be from 0 to {highest:g}.")
     return found
+
+
+def _halvings(half_life: Any, steps_a_day: int) -> float:
+    """Return how often an efficacy halves in a step."""
+    if type(half_life) is float and half_life == math.inf:  # The check would take as long as a small round.
+        return 0.0
+    return 1 / (checked("half_life", half_life, HALF_LIFE) * steps_a_day)
 
 
 def _whole_days(value: Any) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.errors import report
 from abm.interventions.rounds import BuiltIn
@@ -23,10 +24,11 @@ class Vaccination(BuiltIn[VaccinationKeys]):
             self._ages = DAYS_A_YEAR * keys.age, _first_age_past(DAYS_A_YEAR * keys.age, self.every)
         elif keys.ages:
             self._ages = DAYS_A_YEAR * keys.ages[0], DAYS_A_YEAR * keys.ages[1]
-        self._seronegative, self._seropositive = (
-            {name: efficacy_for(each, seropositive=status) for name, each in keys.efficacies().items()}
-            for status in (False, True)
-        )
+        shares = keys.protection or [(dose + 1) / keys.doses for dose in range(keys.doses)]
+        self._by_dose = [
+            (_efficacies(keys, share, seropositive=False), _efficacies(keys, share, seropositive=True))
+            for share in shares
+        ]
 
     def days(self, scenario: Scenario) -> Iterable[int]:
         """Return the days of its rounds."""
@@ -40,33 +42,60 @@ class Vaccination(BuiltIn[VaccinationKeys]):
 
     def act(self, today: Today) -> None:
         """Give one round."""
-        if self._ages:
-            self._offer(today, self.in_region(today, today.aged(*self._ages)))
+        for sites in self.eligible(today):
+            chosen = self.reached(today, sites)
+            self.give(today, chosen[self.pass_the_test(today, chosen)] if self.keys.screening else chosen, dose=0)
+
+    def eligible(self, today: Today) -> Iterable[Sites]:
+        """Return the sites that today's round may reach, some at a time."""
+        return [self.in_region(today, today.aged(*self._ages))] if self._ages else self.everywhere(today)
+
+    def pass_the_test(self, today: Today, sites: Sites) -> NDArray[np.bool_]:
+        """Say which of some sites test positive, and pay for that. Without screening, all pass."""
+        test = self.keys.screening
+        if test is None:
+            return np.ones(len(sites), np.bool_)
+        if test.cost:
+            today.spend(test.cost * _hosts_among(today, sites))
+        tests_positive = np.where(today.look("had", at=sites) > 0, test.sensitivity, 1 - test.specificity)
+        return today.random("test", at=sites) < tests_positive
+
+    def give(self, today: Today, sites: Sites, dose: int) -> None:
+        """Give the hosts at some sites a dose, counted from 0. A booster protects as the last of the course does."""
+        if_seronegative, if_seropositive = self._by_dose[min(dose, len(self._by_dose) - 1)]
+        if if_seronegative == if_seropositive:
+            self._protect(today, sites, if_seronegative)
         else:
-            for sites in self.everywhere(today):
-                self._offer(today, sites)
+            seropositive = today.look("had", at=sites) > 0
+            self._protect(today, sites[~seropositive], if_seronegative)
+            self._protect(today, sites[seropositive], if_seropositive)
+        if self.cost:
+            self.pay_for(today, _hosts_among(today, sites))
+
+    def _protect(self, today: Today, sites: Sites, efficacies: dict[str, Any]) -> None:
+        keys = self.keys
+        if len(sites):
+            days = _lengths(keys.duration, today, sites)
+            half_life = keys.half_life or math.inf
+            today.protect(sites, days=days, half_life=half_life, silent_infection=keys.silent_infection, **efficacies)
 
     def _sites_of_places(self, today: Today, places: Sites) -> Sites:
         """A district means those who live there. A kind of place, such as schools, means those who go there too."""
         residents = today.residents_of(places)
         return np.union1d(residents, today.present_at(places)) if self._region.kinds else residents
 
-    def _offer(self, today: Today, sites: Sites) -> None:
-        chosen = self.reached(today, sites)
-        if test := self.keys.screening:
-            tests_positive = np.where(today.look("had", at=chosen) > 0, test.sensitivity, 1 - test.specificity)
-            chosen = chosen[today.random("test", at=chosen) < tests_positive]
-        if self._seronegative == self._seropositive:
-            self._give(today, chosen, self._seronegative)
-        else:
-            seropositive = today.look("had", at=chosen) > 0
-            self._give(today, chosen[~seropositive], self._seronegative)
-            self._give(today, chosen[seropositive], self._seropositive)
 
-    def _give(self, today: Today, sites: Sites, efficacies: dict[str, Any]) -> None:
-        if len(sites):
-            days = _lengths(self.keys.duration, today, sites)
-            today.protect(sites, days=days, silent_infection=self.keys.silent_infection, **efficacies)
+def _efficacies(keys: VaccinationKeys, share: float, *, seropositive: bool) -> dict[str, Any]:
+    """Return a share of each of the three, by their keys."""
+    whole = {name: efficacy_for(each, seropositive=seropositive) for name, each in keys.efficacies().items()}
+    return {
+        name: (tuple(share * one for one in each) if isinstance(each, tuple) else share * each)
+        for name, each in whole.items()
+    }
+
+
+def _hosts_among(today: Today, sites: Sites) -> int:
+    return int(np.count_nonzero(today.look("is_host", at=sites)))
 
 
 def _first_age_past(age: float, days: int) -> float:

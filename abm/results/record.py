@@ -14,7 +14,7 @@ from abm.interventions import Programme
 from abm.results.ages import AgeCounts, Census, by_age_table, census_days, histories_by_age
 from abm.results.places import NO_ADULTS, PlaceCounts, district_table, grains_of
 from abm.results.tree import tree_table
-from abm.scenario import Scenario, has_own_interventions
+from abm.scenario import Scenario, has_own_interventions, may_spend
 from abm.space import Space
 
 
@@ -140,6 +140,8 @@ def finish(
         details["vaccinated"] = replicate.programme.effects.doses.counts()
     if has_own_interventions(scenario):
         details["recorded"] = replicate.programme.effects.recorded.table()
+    if may_spend(scenario):
+        details["spending"] = replicate.programme.effects.spending.table()
     place_counts = replicate.place_counts
     if place_counts:
         details["districts"] = district_table(place_counts, replicate.space.geography.town)

@@ -6,6 +6,7 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.scenario.ages import BY_AGE, DAYS_A_YEAR, NO_AGES, has_ages, lives_of, mean_life
+    from abm.scenario.burden_keys import MOST_COST, YEARS_BETWEEN_AGES, BurdenKeys
     from abm.scenario.data import (
         FILE_KEYS,
         IN_MEMORY,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
         in_the_town_of,
         interventions_in_days,
         may_release,
+        may_spend,
         seeded_sites,
         starts_with_a_past,
         switched,
@@ -76,6 +78,7 @@ if TYPE_CHECKING:
     )
     from abm.scenario.keys import About, flatten
     from abm.scenario.kinds import geography_of
+    from abm.scenario.needs import has_a_cost
     from abm.scenario.overview import headline
     from abm.scenario.scenario import (
         KEYS,
@@ -90,7 +93,7 @@ if TYPE_CHECKING:
     )
     from abm.scenario.sections import PERIOD_OF_PHASE
     from abm.scenario.this_run import REPLICATES, THIS_RUN, ThisRun
-    from abm.scenario.vaccines import efficacy_for
+    from abm.scenario.vaccines import HALF_LIFE, efficacy_for
 
 __all__ = [
     "BY_AGE",
@@ -98,9 +101,11 @@ __all__ = [
     "DURATION",
     "FILE_KEYS",
     "FLAG",
+    "HALF_LIFE",
     "IN_MEMORY",
     "KEYS",
     "KINDS",
+    "MOST_COST",
     "MOST_MORTALITY",
     "MOST_RATIO",
     "MOST_SEROTYPES",
@@ -110,8 +115,10 @@ __all__ = [
     "PROBABILITY",
     "REPLICATES",
     "THIS_RUN",
+    "YEARS_BETWEEN_AGES",
     "About",
     "AtPlaces",
+    "BurdenKeys",
     "CalendarDate",
     "Choice",
     "ClassShares",
@@ -156,6 +163,7 @@ __all__ = [
     "expected_imports",
     "flatten",
     "geography_of",
+    "has_a_cost",
     "has_ages",
     "has_ecology",
     "has_lifespans",
@@ -169,6 +177,7 @@ __all__ = [
     "keys_of",
     "lives_of",
     "may_release",
+    "may_spend",
     "mean_life",
     "mean_of",
     "parse_toml",

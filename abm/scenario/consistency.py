@@ -6,6 +6,7 @@ from typing import Any
 
 from abm.errors import InputError
 from abm.scenario.ages import age_faults
+from abm.scenario.burden_keys import burden_faults
 from abm.scenario.data import weather_faults
 from abm.scenario.domains import PerSerotype, shown
 from abm.scenario.durations import Drawn
@@ -33,6 +34,7 @@ def contradictions(values: Mapping[str, Any], keys: Mapping[str, Key]) -> Iterat
     yield from _times(values, keys)
     yield from _initial_states(values)
     yield from age_faults(values)
+    yield from burden_faults(values)
     kind = geography.name
     if geography.needs_file and values["space.file"] is None:
         yield f'space.kind is "{kind}", so it needs a space.file, or in Python a space.{kind}.'

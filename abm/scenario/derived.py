@@ -10,6 +10,7 @@ from abm.scenario.ages import has_ages
 from abm.scenario.ecology_keys import has_ecology
 from abm.scenario.interventions import Planned, ReleaseKeys
 from abm.scenario.kinds import geography_of
+from abm.scenario.needs import has_a_cost
 from abm.scenario.scenario import KEYS, Scenario, as_toml, settled
 from abm.user_objects import fingerprint, is_intervention
 
@@ -53,6 +54,11 @@ def expected_imports(scenario: Scenario) -> int:
 def has_own_interventions(scenario: Scenario) -> bool:
     """Say whether any intervention was written in Python, whether the object is here or only its name."""
     return any(not isinstance(entry, Planned) for entry in scenario.interventions)
+
+
+def may_spend(scenario: Scenario) -> bool:
+    """Say whether any intervention has a cost, or was written in Python and so could have one."""
+    return has_own_interventions(scenario) or any(map(has_a_cost, scenario.interventions))
 
 
 def may_release(scenario: Scenario) -> bool:

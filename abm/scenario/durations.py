@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from abm.scenario.domains import Choice, Domain, Number, Table
+from abm.scenario.domains import Choice, Domain, Number, Table, Whole
 
+DAY = Whole(0, 1_000_000)
+DAYS = Whole(1, 1_000_000)
 _FIXED = Number(0, 1e5, endless=True)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any
 
 from abm.errors import InputError
@@ -21,6 +22,7 @@ def misfits(values: Mapping[str, Any], geography: Geography) -> Iterator[str]:
             faults = [*_in_time(planned, values), *_in_agents(given, values), *_in_space(given, geography)]
             if isinstance(planned, VaccinationKeys):
                 faults += _in_efficacies(planned, values["transmission.serotypes"])
+                faults += _in_course(planned)
             if isinstance(planned, AtPlaces):
                 faults += _at_places(given)
             for fault in faults:
@@ -41,7 +43,7 @@ def _in_time(planned: Planned, values: Mapping[str, Any]) -> Iterator[str]:
     if "until" in given:
         if days["until"] < days["day"]:
             yield f"has until = {given['until']}, which is before its day"
-        is_repeated = "every" in given or "age" in given or "ring" in given
+        is_repeated = any(name in given for name in ("every", "age", "ring", "capacity"))
         if not is_repeated:
             yield "has until, but is not repeated. Give it every as well"
 
@@ -52,7 +54,7 @@ def _in_agents(given: Mapping[str, Any], values: Mapping[str, Any]) -> Iterator[
     if ("age" in given or "ages" in given) and not has_ages(values):
         yield f"goes by age, but {NO_AGES}"
     if "age" in given and "ages" in given:
-        yield "has both age and ages. Make the routine and the campaign two entries"
+        yield "has both age and ages. For a campaign beside the routine, use catch_up"
     if "ages" in given and given["ages"][0] >= given["ages"][1]:
         yield f"has the ages {shown(given['ages'])}, but the first must be the lower"
 
@@ -127,3 +129,19 @@ def _in_efficacies(keys: VaccinationKeys, serotypes: int) -> Iterator[str]:
         parts = [efficacy_for(efficacy, seropositive=status) for status in (False, True)]
         if any(isinstance(part, tuple) and len(part) != serotypes for part in parts):
             yield f"needs one value in {name}, or one for each of {serotypes} serotypes"
+
+
+def _in_course(keys: VaccinationKeys) -> Iterator[str]:
+    schedule = keys.schedule
+    if schedule is not None and (schedule[:1] != (0,) or any(one >= other for one, other in pairwise(schedule))):
+        yield f"has the schedule {shown(schedule)}, but it must begin with 0 and rise, as [0, 90] does"
+    if keys.completion not in (None, 1) and keys.doses == 1:
+        yield "has a completion, but only one dose. Give it a schedule such as [0, 90]"
+    if keys.protection is not None and len(keys.protection) != keys.doses:
+        yield f"needs one value in protection for each dose of its schedule, and so {keys.doses}"
+    if keys.catch_up and keys.age is None:
+        yield "has a catch_up, but no routine. Give it an age, or for a campaign alone use ages"
+    if keys.catch_up and keys.catch_up.ages[0] >= keys.catch_up.ages[1]:
+        yield f"has a catch_up with the ages {shown(keys.catch_up.ages)}, but the first must be the lower"
+    if keys.stock and keys.stock < keys.doses:
+        yield f"has a stock of {keys.stock}, which is too little for one course"

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.errors import InputError, did_you_mean
+from abm.scenario.burden_keys import COST
 from abm.scenario.data import NODES, SITES, CalendarDate, Label, Some
 from abm.scenario.domains import (
     FLAG,
@@ -26,15 +27,13 @@ from abm.scenario.domains import (
     plain,
     shown,
 )
-from abm.scenario.durations import DURATION, Duration
+from abm.scenario.durations import DAY, DAYS, DURATION, Duration
 from abm.scenario.geography import Geography
 from abm.scenario.keys import About, Key
 from abm.scenario.needs import TOWN
-from abm.scenario.vaccines import EFFICACY, Efficacy, Screening
+from abm.scenario.vaccines import AGES, EFFICACY, HALF_LIFE, Boosters, CatchUp, Efficacy, Screening
 from abm.user_objects import is_intervention
 
-DAY = Whole(0, 1_000_000)
-DAYS = Whole(1, 1_000_000)
 MOST_MORTALITY = 100  # A day. No vector outlives that.
 MOST_RATIO = 100
 _DAY_OR_DATE = Either(DAY, CalendarDate())
@@ -105,6 +104,13 @@ _EVERY = Annotated[
 _LASTING = Annotated[
     float, Number(0, 1e6, endless=True), About("Effect lasts", "Time until a treated place is as before", "days")
 ]
+_COST_OF_A_SITE = Annotated[
+    float | None,
+    Optional(COST),
+    About("Cost of a place", "Cost of treating all vectors of a site, or of a town's place"),
+]
+_COST_OF_A_PLACE = Annotated[float | None, Optional(COST), About("Cost of a place", "Cost of treating one place once")]
+_DOSES = Optional(Whole(0, 10**15))
 _KIND_NAMES = ("vaccination", "vector_control", "wolbachia", "spraying", "larval_control", "release")
 
 
@@ -159,7 +165,7 @@ class VaccinationKeys(Planned):
     ] = None
     ages: Annotated[
         tuple[float, float] | None,
-        Optional(ListOf(Number(0, 1000), 2)),
+        Optional(AGES),
         About(
             "Only some ages",
             "In a campaign, only from the first age up to the second",
@@ -172,6 +178,50 @@ class VaccinationKeys(Planned):
         int | None, Optional(DAYS), About("Repeat every", "Time between rounds; with an age, 1 if not given", "days")
     ] = None
     until: _UNTIL = None
+    half_life: Annotated[
+        float | None,
+        Optional(HALF_LIFE),
+        About("Half-life", "Time from the latest dose in which all three efficacies halve", "days"),
+    ] = None
+    schedule: Annotated[
+        tuple[int, ...] | None,
+        Optional(ListOf(DAY)),
+        About("Schedule", "When each dose of a course is due, such as [0, 90]", "days"),
+    ] = None
+    completion: Annotated[
+        float | None,
+        Optional(PROBABILITY),
+        About("Completion", "Chance that a host who begins the course finishes it; 1 if not given"),
+    ] = None
+    protection: Annotated[
+        tuple[float, ...] | None,
+        Optional(ListOf(PROBABILITY)),
+        About("Protection by dose", "Share of the efficacies after each dose; even steps up to 1 if not given"),
+    ] = None
+    boosters: Annotated[
+        Boosters | None, Optional(Table(Boosters)), About("Boosters", "Further doses for those who finish the course")
+    ] = None
+    catch_up: Annotated[
+        CatchUp | None, Optional(Table(CatchUp)), About("Catch-up campaign", "A campaign on a routine's first day")
+    ] = None
+    stock: Annotated[int | None, _DOSES, About("Stock", "The most that are given in all", "doses")] = None
+    capacity: Annotated[int | None, _DOSES, About("Capacity", "The most that are given on a day", "doses")] = None
+    cost: Annotated[float | None, Optional(COST), About("Cost of a dose", "Cost of one dose, with giving it")] = None
+
+    @property
+    def doses(self) -> int:
+        """How many a course has, without boosters."""
+        return len(self.schedule) if self.schedule else 1
+
+    @property
+    def begins_once(self) -> bool:
+        """Whether it passes over the hosts that it has picked before."""
+        return self.doses > 1 or bool(self.boosters or self.catch_up)
+
+    @property
+    def has_appointments(self) -> bool:
+        """Whether any dose may come later than the round that picks its host."""
+        return self.begins_once or self.stock is not None or self.capacity is not None
 
     def efficacies(self) -> dict[str, Efficacy]:
         """Return the three efficacies by their keys."""
@@ -196,6 +246,7 @@ class VectorControlKeys(Planned):
     region: _REGION = None
     every: _EVERY = None
     until: _UNTIL = None
+    cost: _COST_OF_A_SITE = None
 
 
 @dataclass(frozen=True)
@@ -206,6 +257,7 @@ class WolbachiaKeys(Planned):
         0.7
     )
     region: _REGION = None
+    cost: _COST_OF_A_SITE = None
 
 
 @dataclass(frozen=True)
@@ -229,6 +281,7 @@ class SprayingKeys(AtPlaces):
         About("Added mortality", "Rate at which it kills the vectors at a place", "per day", usual=(0, 1)),
     ] = 0.15
     duration: _LASTING = 90.0
+    cost: _COST_OF_A_PLACE = None
 
 
 @dataclass(frozen=True)
@@ -239,6 +292,7 @@ class LarvalControlKeys(AtPlaces):
         float, PROBABILITY, About("Efficacy", "Share of a place's breeding sites that are lost", usual=(0, 1))
     ] = 0.5
     duration: _LASTING = 30.0
+    cost: _COST_OF_A_PLACE = None
 
 
 @dataclass(frozen=True)
@@ -250,6 +304,7 @@ class ReleaseKeys(AtPlaces):
         Number(0, MOST_RATIO),
         About("Ratio", "Carriers released at a place for each of its usual vectors", usual=(0, 5)),
     ] = 0.5
+    cost: Annotated[float | None, Optional(COST), About("Cost of a release", "Cost of one release at one place")] = None
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from abm.user_objects import is_intervention
+
 
 class _Given:
     """Every value of a key but None."""
@@ -15,6 +17,21 @@ class _WithRelease:
 
     def __contains__(self, entries: Any) -> bool:
         return any(getattr(entry, "kind", None) == "release" for entry in entries)
+
+
+def has_a_cost(entry: Any) -> bool:
+    """Say whether a built-in intervention, or its test, has one."""
+    if is_intervention(entry) or not hasattr(entry, "given"):
+        return False
+    given = entry.given()
+    return "cost" in given or ("screening" in given and given["screening"].cost is not None)
+
+
+class _WithCost:
+    """Every list of interventions of which one has a cost."""
+
+    def __contains__(self, entries: Any) -> bool:
+        return any(map(has_a_cost, entries))
 
 
 class _NotAllZero:
@@ -35,6 +52,7 @@ WARMED = (*FORCED, ("forcing.kind", ("temperature", "ecology")))
 BREEDING = (*FORCED, ("forcing.kind", ("ecology",)))
 RAINED_ON = (("forcing.rain", _Given()),)
 RELEASED = (("interventions", _WithRelease()),)
+COSTED = (("interventions", _WithCost()),)
 MIXED = (("space.kind", ("mixed",)),)
 TOWN = (("space.kind", ("town",)),)
 GENERATED = (*TOWN, ("space.places", (None,)))

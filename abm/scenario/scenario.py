@@ -11,6 +11,7 @@ from pydantic import PrivateAttr, ValidationError
 
 from abm.errors import InputError, report
 from abm.inputs import Attachment
+from abm.scenario.burden_keys import BurdenKeys
 from abm.scenario.consistency import contradictions
 from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, as_space_file, data_of, inline_bands, with_weights
 from abm.scenario.domains import ListOf, Number, Optional, PerSerotype, Table, Whole, plain
@@ -78,6 +79,7 @@ class Scenario(Section):
     wolbachia: StrainKeys = StrainKeys()
     disease: DiseaseKeys = DiseaseKeys()
     seeding: SeedingKeys = SeedingKeys()
+    burden: BurdenKeys = BurdenKeys()
     record: RecordKeys = RecordKeys()
     initial: Annotated[
         tuple[InitialState, ...],
@@ -191,10 +193,12 @@ class Scenario(Section):
         }
 
     def _asks_the_same_as(self, other: "Scenario") -> bool:
-        """Say whether the two differ only in what is recorded, or in the Python objects that a file cannot keep."""
+        """Say whether the two differ only in what is recorded or valued, or in objects that a file cannot keep."""
         if tuple(map(stored, self.interventions)) != tuple(map(stored, other.interventions)):
             return False
-        return all(self[name] == other[name] for name in KEYS if not name.startswith(("record.", "interventions")))
+        return all(
+            self[name] == other[name] for name in KEYS if not name.startswith(("record.", "burden.", "interventions"))
+        )
 
     def __getitem__(self, name: str) -> Any:
         """Return the value of a dotted key."""

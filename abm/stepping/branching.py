@@ -44,6 +44,7 @@ _TIMELESS = (
     "seeding.interval",
     "seeding.imports_from",
     "interventions",
+    *(name for name in KEYS if name.startswith("burden.")),
 )
 _MANNER = ("seeding.place", "seeding.count", "seeding.fraction", "seeding.sites", "seeding.nodes")
 

@@ -20,7 +20,8 @@ _PER_GIVEN_EDGE = {"numba": 65, "mesa": 800}
 _PER_IMPORT = {"numba": 130, "mesa": 300}
 _PER_SITE_TO_START = 50  # For ages, initial states and random seeds.
 _PER_SITE_TO_INTERVENE = 30
-_PER_DOSED_HOST = 130  # While their table grows.
+_PER_DOSED_HOST = 150  # While their table grows.
+_PER_SITE_WITH_APPOINTMENTS = 70  # While a campaign is put in order.
 _PER_SITE_FOR_OWN_RULES = 40  # A few whole arrays. The tables that such rules fill are checked as they grow.
 _PER_WEIGHT = 25
 _PER_STORED_SITE = 200
@@ -114,6 +115,8 @@ def _running_bytes(scenario: Scenario, engine: str) -> int:
         per_site += _PER_SITE_TO_START
     if scenario.interventions:
         per_site += _PER_SITE_TO_INTERVENE
+    if any(isinstance(entry, VaccinationKeys) and entry.has_appointments for entry in scenario.interventions):
+        per_site += _PER_SITE_WITH_APPOINTMENTS
     if has_own_interventions(scenario):
         per_site += _PER_SITE_FOR_OWN_RULES
     return (

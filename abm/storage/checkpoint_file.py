@@ -18,11 +18,11 @@ from abm.results import PlaceCounts
 from abm.scenario import FILE_KEYS, KEYS, Scenario, as_toml, attachments_of, flatten, parse_toml, with_seed_stated
 from abm.space import Edges
 from abm.storage.snapshot import Snapshot
-from abm.storage.upgrades import from_format_1, from_format_2
+from abm.storage.upgrades import from_format_1, from_format_2, from_format_3
 from abm.storage.writing import make_writable, replacing
 from abm.user_objects import Decoder, Encoder
 
-FORMAT = 3
+FORMAT = 4
 _EFFECT = "effect "
 _ECOLOGY = "ecology "
 _CENSUS = "census "
@@ -85,7 +85,9 @@ def _snapshot_in(stored: Mapping[str, Any], path: str | Path) -> Snapshot:
         effects=_beginning_with(_EFFECT, stored),
     )
     snapshot = from_format_1(snapshot) if version == 1 else _with_extras(snapshot, stored)
-    return from_format_2(snapshot) if version <= 2 else snapshot
+    if version <= 2:
+        snapshot = from_format_2(snapshot)
+    return from_format_3(snapshot) if version <= 3 else snapshot
 
 
 def _extras_as_arrays(snapshot: Snapshot) -> dict[str, Any]:

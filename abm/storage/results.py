@@ -29,6 +29,7 @@ _ASKED_FOR_BY = {
     "states": "some days in record.states",
     "vaccinated": "some interventions",
     "recorded": "an intervention of your own that calls today.record",
+    "spending": "an intervention with a cost",
     "districts": 'space.kind = "town", and to be run without --summaries-only',
     "abundance": 'a town with forcing.kind = "ecology", spraying, larval_control or a release, and no --summaries-only',
     "places": 'space.kind = "town"',
@@ -112,6 +113,11 @@ class Results:
     def recorded(self) -> pd.DataFrame:
         """What your own interventions gave to `Today.record`, by replicate, day and name."""
         return self._optional("recorded")
+
+    @property
+    def spending(self) -> pd.DataFrame:
+        """What the interventions cost, by replicate and day. It is not discounted."""
+        return self._optional("spending")
 
     @property
     def districts(self) -> pd.DataFrame:

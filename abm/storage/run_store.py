@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from abm.errors import InputError
 from abm.numerics import source_digest
 from abm.results import COUNTS, Batch, Packed, Summary, empty_counts, in_parts, series_columns
-from abm.scenario import Scenario, has_ecology, has_own_interventions, has_places
+from abm.scenario import Scenario, has_ecology, has_own_interventions, has_places, may_spend
 from abm.storage.claims import PARTS, holds_scenario
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
 from abm.storage.results import Results
@@ -172,6 +172,7 @@ def _long_tables_of(scenario: Scenario, *, all_of_them: bool) -> list[str]:
         "states": all_of_them and scenario.record.states,
         "vaccinated": all_of_them and scenario.interventions,
         "recorded": has_own_interventions(scenario),  # It is a summary of the user's own.
+        "spending": may_spend(scenario),  # So is this.
         "districts": all_of_them and has_places(scenario),
         "abundance": all_of_them and has_ecology(scenario),
         "by_age": scenario.record.ages,  # It is a summary too.

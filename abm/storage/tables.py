@@ -17,7 +17,7 @@ from abm.errors import InputError
 from abm.inputs import FORMULA
 from abm.storage.writing import replacing
 
-LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "districts", "abundance", "by_age")
+LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "spending", "districts", "abundance", "by_age")
 PARQUET_TABLES = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
 _FORMULA = re.compile(FORMULA)
 _COLUMN_TYPES = {"extinction_day": "Int64"}

@@ -21,6 +21,7 @@ _MEASURE = np.dtype(
         ("primed", np.bool_),
     ]
 )
+_DOSE_FIELDS = ("efficacy", "until", "group", "primed")  # Those up to format 3.
 
 
 def from_format_1(snapshot: Snapshot) -> Snapshot:
@@ -50,9 +51,21 @@ def from_format_2(snapshot: Snapshot) -> Snapshot:
         "changed": changed,
         **{name: layer[changed] for name, layer in layers.items()},
         "dosed": dosed,
-        "doses": measures[list(DOSE.names or ())][dosed].astype(DOSE),
+        "doses": measures[list(_DOSE_FIELDS)][dosed],
         "groups": old["groups"],
         "infections": event.py_func(case_days, cases, CASE),  # type: ignore[attr-defined]
         "known since": np.append(snapshot.day + 1, old.get("cases_since", 0)),
     }
     return replace(snapshot, effects=effects)
+
+
+def from_format_3(snapshot: Snapshot) -> Snapshot:
+    """That format has no doses that wane, no appointments and no costs."""
+    old = snapshot.effects
+    if not old:
+        return snapshot
+    doses = np.zeros(len(old["doses"]), DOSE)
+    for name in _DOSE_FIELDS:
+        doses[name] = old["doses"][name]
+    none = Effects(snapshot.scenario)
+    return replace(snapshot, effects=old | {"doses": doses} | none.spending.saved() | none.books.saved())

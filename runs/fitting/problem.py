@@ -83,7 +83,7 @@ class Problem:
         if len(self.keys) > MOST_FREE:
             raise InputError(f"{len(self.keys)} keys are free, and the limit is {MOST_FREE}.")
         for name in self.keys:
-            if name.startswith("record."):
+            if name.startswith(("record.", "burden.")) or name.endswith(".cost"):
                 raise InputError(f"{name} cannot be free, since it changes no run.")
             if name in _FIXED_BY_THE_FIT:
                 raise InputError(f"{name} cannot be free. To fit the date of day 0, give a range for start.")

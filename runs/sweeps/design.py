@@ -23,7 +23,10 @@ MOST_RUNS = 100_000_000
 DESIGNS = ("grid", "lhs", "sobol")
 
 _WHOLE_INPUTS = (*FILE_KEYS, *IN_MEMORY)
-_WHOLE_PARTS = ("day", "every", "until", "delay", "radius", "serotype", "had", "rows", "columns", "sites")
+_WHOLE_PARTS = (
+    *("day", "every", "until", "delay", "radius", "serotype", "had", "rows", "columns", "sites"),
+    *("schedule", "count", "stock", "capacity"),
+)
 
 Point = dict[str, Any]
 
@@ -51,6 +54,8 @@ def points_of(scenario: Scenario, vary: Mapping[str, Any], design: str, samples:
 
 
 def _axis(name: str, values: Any) -> Any:
+    if str(name).partition(".")[0] == "burden":
+        raise InputError(f"{name} changes no run, so a sweep cannot vary it. It counts in a comparison.")
     is_one_input = name in _WHOLE_INPUTS and (is_graph(values) or getattr(values, "ndim", 0) == 2)
     if isinstance(values, str | Mapping | pd.DataFrame) or not isinstance(values, Iterable) or is_one_input:
         raise InputError(f"{name} needs a list of values to vary over, but has {shown(values)}.")

@@ -26,6 +26,7 @@ def test_a_seed_keeps_its_numbers(name, engine):
 def test_each_key_is_changed_in_some_scenario():
     scenarios = [scenario(name) for name in CHANGES]
     unchanged = [name for name, key in KEYS.items() if all(each[name] == key.default for each in scenarios)]
+    unchanged = [name for name in unchanged if not name.startswith("burden.")]  # Those change no run.
     assert not unchanged, "Add a scenario with these keys to tests/seeded_scenarios.py."
     assert {each.space.kind for each in scenarios} == set(KEYS["space.kind"].domain.options)
 

@@ -59,6 +59,14 @@ GUIDES = {
         f"{_CITY} From year 30, 6-year-olds get a vaccine that prevents illness but not infection. So the curves of "
         "the infectious do not change, while cases are averted."
     ),
+    "qdenga-course": Guide(
+        f"{_CITY} From year 30, children get two doses of a vaccine against illness, with a catch-up campaign at the "
+        "start. Its protection wanes, and the curves of the infectious do not change."
+    ),
+    "dengvaxia-course": Guide(
+        f"{_CITY} From year 30, 9-year-olds who test positive get three doses of a vaccine that acts like a silent "
+        "infection. Untick the screening to vaccinate the seronegative too."
+    ),
     "host-vector": Guide(
         "The simplest model with mosquitoes: one serotype, random meetings and no latency. Tick the mean-field ODE to "
         "see how closely so many agents follow the equations."

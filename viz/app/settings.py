@@ -47,6 +47,7 @@ _SECTIONS = {
     "forcing": "Weather",
     "ecology": "Breeding",
     "wolbachia": "Released Wolbachia",
+    "burden": "Burden and cost",
     "initial": "Immunity at the start",
     "run": "Run",
 }
@@ -59,6 +60,8 @@ _STARTS: dict[str, Any] = {
     "season": {"amplitude": 0.2},
     "screening": {"sensitivity": 0.9, "specificity": 0.95},
     "ring": {},
+    "boosters": {"every": 1825},
+    "catch_up": {"ages": [0, 15]},
     "maternal": {},
     "ages": [0, 15],
     "columns": [1, 2],

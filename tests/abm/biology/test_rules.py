@@ -89,7 +89,7 @@ def test_counts_add_up_to_the_agents():
 
 
 @pytest.mark.parametrize(
-    "key", [key for key in KEYS if not key.startswith(("record.", "forcing.beyond", "forcing.sheet"))]
+    "key", [key for key in KEYS if not key.startswith(("record.", "burden.", "forcing.beyond", "forcing.sheet"))]
 )
 def test_every_key_changes_the_result(key):
     value, needs = CHANGES[key]

@@ -166,16 +166,26 @@ OTHER_VALUES = {
     "day": 9, "coverage": 0.9, "efficacy": 0.4, "duration": 3, "every": 2, "silent_infection": True, "age": 0.5,
     "against_infection": 0.2, "against_disease": 0.9, "against_severe": 1, "ages": [0, 0.5], "until": 12,
     "screening": {"sensitivity": 0.9, "specificity": 0.9}, "region": {"rows": [0, 9], "columns": [0, 19]}, "ring": {},
-    "mortality": 0.6, "ratio": 2,
+    "mortality": 0.6, "ratio": 2, "half_life": 3, "schedule": [0, 9], "completion": 0.2, "protection": [0.3],
+    "stock": 9, "capacity": 1, "boosters": {"every": 9}, "catch_up": {"ages": [0, 2]}, "cost": 2,
 }  # fmt: skip
+NEEDED = {
+    "until": {"every": 5},
+    "completion": {"schedule": [0, 2]},
+    "boosters": {"duration": 3},
+    "catch_up": {"age": 1},
+}
 
 
 @pytest.mark.parametrize(("kind", "key"), [(kind, f.name) for kind, form in KINDS.items() for f in fields(form)[1:]])
 def test_every_key_of_an_intervention_changes_the_result(kind, key):
     base = TOWN if kind in IN_TOWNS else BASE.replace({"disease.severe": [0.5] * 3})
-    base = plan(base, kind, 5, 0.3, **({"every": 5} if key == "until" else {}))
+    base = plan(base, kind, 5, 0.3, **NEEDED.get(key, {}), cost=1)
     value = {"kinds": ["house"]} if kind in IN_TOWNS and key == "region" else OTHER_VALUES[key]
-    assert not abm.simulate(base).series.equals(abm.simulate(base.replace({f"interventions.0.{key}": value})).series)
+    before, after = abm.simulate(base), abm.simulate(base.replace({f"interventions.0.{key}": value}))
+    assert before.series.equals(after.series) == (key == "cost")
+    if key == "cost":
+        assert after.spending["cost"].sum() == 2 * before.spending["cost"].sum() > 0
 
 
 @pytest.mark.parametrize(
@@ -191,6 +201,16 @@ def test_every_key_of_an_intervention_changes_the_result(kind, key):
         (SMALL, "vaccination", {"age": 9}, "host.lifespan"),
         (BASE, "vaccination", {"against_disease": [0.5, 0.5]}, "each of 4 serotypes"),
         (BASE, "vaccination", {"until": 9}, "not repeated"),
+        (BASE, "vaccination", {"schedule": [90]}, "must begin with 0 and rise"),
+        (BASE, "vaccination", {"schedule": []}, "must begin with 0 and rise"),
+        (BASE, "vaccination", {"schedule": [0, 9, 9]}, "must begin with 0 and rise"),
+        (BASE, "vaccination", {"completion": 0.8}, "only one dose"),
+        (BASE, "vaccination", {"schedule": [0, 9], "protection": [1]}, "each dose of its schedule, and so 2"),
+        (BASE, "vaccination", {"catch_up": {"ages": [1, 2]}}, "no routine"),
+        (BASE, "vaccination", {"age": 1, "catch_up": {"ages": [2, 2]}}, "the first must be the lower"),
+        (BASE, "vaccination", {"schedule": [0, 9], "stock": 1}, "too little for one course"),
+        (BASE, "vaccination", {"half_life": 0}, "half_life that is 0"),
+        (BASE, "wolbachia", {"cost": -1}, "cost that is -1"),
     ],
 )
 def test_bad_input_names_its_cause(base, kind, keys, words):

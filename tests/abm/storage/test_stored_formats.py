@@ -90,6 +90,12 @@ def test_a_checkpoint_of_a_town_goes_on_to_its_stored_run(model_class, name, tab
     assert_holds(model_class(abm.Checkpoint.load(folder / "checkpoint.npz")).results(), stored)
 
 
+@pytest.mark.parametrize("model_class", [abm.DengueModel, abm.FastDengueModel])
+def test_a_checkpoint_with_appointments_and_costs_goes_on_as_its_scenario_does(model_class):
+    model = model_class(abm.Checkpoint.load(STORED.with_name("format-4") / "course.npz"))
+    assert_same_results(model.results(), abm.simulate(model.parameters))
+
+
 def test_a_sweep_opens_and_its_experiment_file_gives_it_again(cli, tmp_path):
     shutil.copy(STORED / "experiment.toml", tmp_path)
     assert cli("sweep", "experiment.toml", "--out", "again", "--no-figures").status == 0
