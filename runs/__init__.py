@@ -7,7 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.results import Comparison, Fit, Serosurvey
     from abm.storage import Sweep
-    from runs.actions import compare
+    from runs.comparing import compare
     from runs.fitting import fit
     from runs.serosurveys import force_of_infection
     from runs.sweeps import sweep

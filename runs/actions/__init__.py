@@ -1,11 +1,10 @@
-"""What the commands do, apart from their arguments: run, compare, inspect and analyse."""
+"""What the commands do, apart from their arguments: run, inspect and analyse."""
 
 from typing import TYPE_CHECKING
 
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from runs.actions.comparing import by_name, compare, compare_to_folder
     from runs.actions.inspection import describe, describe_inputs
     from runs.actions.mean_field import mean_field_of
     from runs.actions.ode_analyses import analysis_named, check_flags, check_timing
@@ -16,11 +15,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Request",
     "analysis_named",
-    "by_name",
     "check_flags",
     "check_timing",
-    "compare",
-    "compare_to_folder",
     "describe",
     "describe_inputs",
     "describe_town",

@@ -6,7 +6,7 @@ import typer
 
 from abm import results
 from abm.errors import InputError
-from runs import actions
+from runs import comparing
 from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, load_scenario, parse_settings
 from runs.cli.printing import print_parts
 
@@ -23,13 +23,15 @@ def compare(
 ) -> None:
     """Say what other scenarios avert, from paired replicates. --set changes all of them."""
     first = load_scenario(baseline, settings)
-    named = actions.by_name(others)
+    named = comparing.by_name(others)
     for name, scenario in named.items():
         try:
             named[name] = scenario.replace(parse_settings(settings))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    comparison, report = actions.compare_to_folder(first, named, engine, workers, out, force=force, draw=not no_figures)
+    comparison, report = comparing.compare_to_folder(
+        first, named, engine, workers, out, force=force, draw=not no_figures
+    )
     print_parts(results.comparison_overview(comparison))
     if first.replicates == 1:
         print("One pair gives no intervals. Add --set replicates=20 or more.")

@@ -12,7 +12,7 @@ import pytest
 import abm
 import runs
 from abm.inputs.tables.cases import checked_cases
-from runs.actions.comparing import compare_to_folder
+from runs.comparing import compare_to_folder
 
 CERTAIN = abm.Scenario(days=20, transmission={"serotypes": 1, "route": "direct", "to_host": 1})
 TINY = abm.Scenario(days=30, space={"size": 5})
