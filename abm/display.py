@@ -1,7 +1,7 @@
 """Numbers and tables as people read them, in a terminal, a notebook or the app."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -19,10 +19,15 @@ class TextTable(NamedTuple):
     numbers_from: int = 1
     title: str = ""
 
+    @classmethod
+    def of(cls, columns: Mapping[str, Iterable[str]], *, numbers_from: int = 1, title: str = "") -> "TextTable":
+        """Take columns by their headings."""
+        return cls(list(columns), list(zip(*columns.values(), strict=True)), numbers_from, title)
+
 
 def label_of(column: str) -> str:
     """Spell out a column's name."""
-    return column.replace("_", " ").capitalize()
+    return "DALYs" if column == "dalys" else column.replace("_", " ").capitalize()
 
 
 def rounded(number: float) -> str:

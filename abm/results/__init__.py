@@ -15,21 +15,25 @@ if TYPE_CHECKING:
         start_age_counts,
         year_of,
     )
+    from abm.results.arm import AT_STOPS, EVERYONE, OUTCOMES, WEEK, Arm, running_totals
+    from abm.results.averted import averted_in_each_pair, linearised_ratio
     from abm.results.batch import Batch, Summary, final_state_masks, in_parts, stacked
-    from abm.results.comparison import (
-        EVERYONE,
-        OUTCOMES,
-        Arm,
-        Comparison,
-        Pair,
-        averted_in_each_pair,
-        comparison_of,
+    from abm.results.comparison import COMPARISON_TABLES, Comparison, Pair, comparison_of
+    from abm.results.comparison_text import (
+        Basis,
+        averted_overview,
+        basis_in_words,
         comparison_overview,
+        costs_overview,
+        day_in_words,
         group_name,
-        linearised_ratio,
+        has_parts,
+        outbreaks_overview,
         peopled,
+        with_intervals,
     )
-    from abm.results.fit import Fit, fit_overview
+    from abm.results.cost_effectiveness import gains_and_costs
+    from abm.results.fit import Asked, Fit, fit_overview
     from abm.results.gathered import Gathered, packs_series
     from abm.results.intervals import means_with_intervals, summarise_outcomes
     from abm.results.overview import ranking_overview, run_overview, sweep_overview, table_as_text
@@ -39,6 +43,7 @@ if TYPE_CHECKING:
         COUNTS,
         EVENTS,
         Count,
+        Record,
         Replicate,
         empty_counts,
         finish,
@@ -54,6 +59,7 @@ if TYPE_CHECKING:
         serosurvey_overview,
         share_positive,
     )
+    from abm.results.terms import USUAL_AGES, Terms
     from abm.results.tree import (
         LOG_COLUMNS,
         as_graph,
@@ -64,9 +70,11 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "AT_STOPS",
     "BYTES_A_ROW",
     "CARRIERS",
     "CASES",
+    "COMPARISON_TABLES",
     "COUNTS",
     "EVENTS",
     "EVERYONE",
@@ -75,8 +83,12 @@ __all__ = [
     "NOWHERE",
     "OLDEST",
     "OUTCOMES",
+    "USUAL_AGES",
+    "WEEK",
     "AgeCounts",
     "Arm",
+    "Asked",
+    "Basis",
     "Batch",
     "Census",
     "Comparison",
@@ -86,23 +98,31 @@ __all__ = [
     "Packed",
     "Pair",
     "PlaceCounts",
+    "Record",
     "Replicate",
     "Series",
     "Serosurvey",
     "Summary",
+    "Terms",
     "as_graph",
     "averted_in_each_pair",
+    "averted_overview",
     "band_limits",
     "band_of",
+    "basis_in_words",
     "by_whole_years",
     "comparison_of",
     "comparison_overview",
+    "costs_overview",
+    "day_in_words",
     "empty_counts",
     "final_state_masks",
     "finish",
     "fit_overview",
+    "gains_and_costs",
     "generation_intervals",
     "group_name",
+    "has_parts",
     "histories_by_age",
     "in_parts",
     "initial_rows",
@@ -111,6 +131,7 @@ __all__ = [
     "mean_ages",
     "means_with_intervals",
     "never_infected",
+    "outbreaks_overview",
     "outcome_names",
     "outcomes",
     "packs_series",
@@ -118,6 +139,7 @@ __all__ = [
     "ranking_overview",
     "reproduction_numbers",
     "run_overview",
+    "running_totals",
     "series_columns",
     "serosurvey_overview",
     "share_positive",
@@ -126,6 +148,7 @@ __all__ = [
     "summarise_outcomes",
     "sweep_overview",
     "table_as_text",
+    "with_intervals",
     "year_of",
 ]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import date
 from functools import reduce
 from itertools import combinations
 from typing import Any
@@ -102,9 +103,7 @@ class Summary:
 
     def tables(self, scenario: Scenario) -> dict[str, pd.DataFrame]:
         """Return the tables of a scenario's replicates that need no series, by name."""
-        mean = self._mean()
-        if start := scenario.start_date:
-            mean.insert(1, "date", (np.datetime64(start) + mean["day"].to_numpy()).astype("datetime64[s]"))
+        mean = mean_table(self.totals, len(self.replicate), scenario.start_date)
         tables = {"mean": mean, "replicates": self._replicates(), "final_states": self._final_states()}
         if self.censuses.size:
             tables["seroprevalence"] = seroprevalence_table(self.censuses, scenario, len(self.replicate))
@@ -113,11 +112,6 @@ class Summary:
             runs = len(self.replicate)
             tables["places"] = places.assign(infections=self.by_place / runs, **mean_adults(self.last_adults, runs))
         return tables
-
-    def _mean(self) -> pd.DataFrame:
-        day, serotype = np.indices(self.totals.shape[1:]).reshape(2, -1)
-        means = self.totals.reshape(len(COUNTS), -1) / len(self.replicate)
-        return pd.DataFrame({"day": day, "serotype": serotype + 1, **dict(zip(COUNTS, means, strict=True))})
 
     def _replicates(self) -> pd.DataFrame:
         has_not_ended = self.first_quiet_day == self.totals.shape[1]
@@ -132,6 +126,16 @@ class Summary:
         return pd.DataFrame(
             {"k": range(len(states)), "state": list(states), "hosts": hosts.mean(), "share": shares.mean()}
         )
+
+
+def mean_table(totals: NDArray[np.int64], runs: int, start: date | None) -> pd.DataFrame:
+    """Return `Results.mean`, given the counts summed over some runs."""
+    day, serotype = np.indices(totals.shape[1:]).reshape(2, -1)
+    means = totals.reshape(len(COUNTS), -1) / runs
+    table = pd.DataFrame({"day": day, "serotype": serotype + 1, **dict(zip(COUNTS, means, strict=True))})
+    if start:
+        table.insert(1, "date", (np.datetime64(start) + day).astype("datetime64[s]"))
+    return table
 
 
 @compiled

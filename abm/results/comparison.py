@@ -1,38 +1,64 @@
-"""The arithmetic of a comparison: what other scenarios avert beside a baseline, from pairs of replicates."""
+"""The tables of a comparison: what other scenarios avert beside a baseline, from pairs of runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from abm.display import TextTable, as_html, counted, label_of, one_line, percent, rounded
+from abm.display import as_html, counted, one_line
 from abm.errors import listed
-from abm.interventions import GROUP_COUNTS
+from abm.interventions import GROUP_COUNTS, SEROSTATUS
+from abm.results.arm import COSTED, EVERYONE, OF_DISTRICTS, OUTCOMES, WITH_DEATHS, Arm, Share
+from abm.results.averted import averted_columns, central_range, ratio_columns
 from abm.results.batch import stacked
-from abm.results.gathered import Gathered
-from abm.results.intervals import means_with_intervals
+from abm.results.comparison_text import Basis, comparison_overview
+from abm.results.cost_effectiveness import BASELINE, best_buy_table, cost_effectiveness_table
+from abm.results.intervals import chance_with_interval, means_with_intervals
+from abm.results.terms import Terms
+from abm.scenario import Scenario, geography_of
 
-OUTCOMES = [name for name in GROUP_COUNTS if name != "doses"]
-EVERYONE = "everyone"
+COMPARISON_TABLES = (
+    *("table", "replicates", "mean", "recorded", "outbreaks", "by_year", "by_age", "by_district"),
+    *("cost_effectiveness", "best_buy", "histories"),
+)
+_OF_MONEY = [*COSTED, "programme_cost"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The result of `runs.compare`.
+    """The result of `runs.compare`. A table that does not apply is empty.
 
     Attributes:
-        table: What each scenario averts, by group and outcome, with 95% confidence intervals.
+        table: What each scenario averts, by group and outcome, with 95% intervals.
         replicates: The totals of each pair of runs behind it.
         mean: Each scenario's mean counts by day and serotype, the baseline's first.
         recorded: What the user's own interventions recorded in each scenario, the baseline's first too.
+        outbreaks: Each scenario's chance of an outbreak, and the height and day of the peak in the runs that have one.
+        by_year: What is averted in each year.
+        by_age: The same in each band of age, if hosts have ages.
+        by_district: The same in each district of a town.
+        cost_effectiveness: If anything has a cost, that of each DALY averted, and which scenarios are dominated.
+        best_buy: The chance that each scenario is the best buy, by the willingness to pay for a DALY.
+        histories: Over a fit, the draw behind each pair, and the cases that its baseline reports where there are data.
+        doubts: Sentences on what may mislead.
     """
 
     table: pd.DataFrame
     replicates: pd.DataFrame
     mean: pd.DataFrame
     recorded: pd.DataFrame = field(default_factory=lambda: _all_recorded({}))
+    outbreaks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    by_year: pd.DataFrame = field(default_factory=pd.DataFrame)
+    by_age: pd.DataFrame = field(default_factory=pd.DataFrame)
+    by_district: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cost_effectiveness: pd.DataFrame = field(default_factory=pd.DataFrame)
+    best_buy: pd.DataFrame = field(default_factory=pd.DataFrame)
+    histories: pd.DataFrame = field(default_factory=pd.DataFrame)
+    doubts: list[str] = field(default_factory=list)
+    internals: Basis = field(default_factory=Basis)
 
     def __repr__(self) -> str:
         names = listed(self.table["scenario"].unique())
@@ -40,141 +66,99 @@ class Comparison:
         return one_line(f"Comparison of {names} with a baseline, over {pairs} of runs; see .table")
 
     def _repr_html_(self) -> str:
-        return as_html("Comparison", [*comparison_overview(self), "Tables: table, replicates, mean, recorded"])
-
-
-def comparison_overview(comparison: Comparison) -> list[str | TextTable]:
-    """Return a table for each scenario and group, of what is averted."""
-    pairs = comparison.replicates["replicate"].nunique()
-    parts: list[str | TextTable] = [f"Means over {counted(pairs, 'pair')} of runs. A negative number is harm."]
-    for (name, group), rows in peopled(comparison.table).groupby(["scenario", "group"], sort=False):
-        columns = {
-            "Outcome": rows["outcome"].map(label_of),
-            "Baseline": rows["baseline"].map(rounded),
-            "Averted (95% interval)": _with_intervals(rows, "averted"),
-            "Share": rows["share_averted"].map(percent),
-        }
-        if rows["per_dose"].notna().any():
-            columns["Per 1,000 doses"] = _with_intervals(rows, "per_dose", factor=1000)
-        parts.append(TextTable(list(columns), list(zip(*columns.values(), strict=True)), title=group_name(name, group)))
-    return parts
-
-
-def peopled(table: pd.DataFrame) -> pd.DataFrame:
-    """Return a comparison's table without the groups that nobody is in."""
-    return table[(table["group"] == EVERYONE) | (table["doses"] > 0)]
-
-
-def group_name(scenario: object, group: str) -> str:
-    """Name a group in a scenario."""
-    return str(scenario) if group == EVERYONE else f"{scenario}: vaccinated while {group}"
-
-
-def _with_intervals(rows: pd.DataFrame, column: str, factor: int = 1) -> list[str]:
-    numbers = factor * rows[[column, f"{column}_low", f"{column}_high"]]
-    spelled = numbers.map(rounded).itertuples(index=False)
-    return [mean if low == "-" else f"{mean} ({low} to {high})" for mean, low, high in spelled]
-
-
-class Arm(NamedTuple):
-    """What a comparison keeps of one scenario's run.
-
-    Attributes:
-        totals: `GROUP_COUNTS` by group and replicate. A group is everyone, or the vaccinated of one serostatus.
-        mean: The mean counts by day and serotype.
-        recorded: The user's own numbers, if it has an intervention that could record any.
-    """
-
-    totals: pd.DataFrame
-    mean: pd.DataFrame
-    recorded: pd.DataFrame | None = None
-
-    @classmethod
-    def of(cls, run: Gathered) -> "Arm":
-        """Take what is needed of one run."""
-        tables = run.tables()
-        totals = tables["replicates"].assign(group=EVERYONE, doses=0)
-        if "vaccinated" in tables:
-            groups = tables["vaccinated"].rename(columns={"serostatus": "group"})
-            totals["doses"] = groups.groupby("replicate")["doses"].sum().to_numpy()
-            totals = pd.concat([totals, groups])
-        totals = totals.astype({"group": str}).set_index(["group", "replicate"])
-        return cls(totals[list(GROUP_COUNTS)], tables["mean"], tables.get("recorded"))
+        tables = ", ".join(name for name in COMPARISON_TABLES if len(getattr(self, name)))
+        doubts = [f"Doubt: {doubt}" for doubt in self.doubts]
+        return as_html("Comparison", [*comparison_overview(self), *doubts, f"Tables: {tables}"])
 
 
 class Pair(NamedTuple):
-    """A scenario's run and the baseline's. `has_placebos` says whether their groups hold the same hosts."""
+    """A scenario's runs and the baseline's. `has_placebos` says whether their groups hold the same hosts."""
 
     baseline: Arm
     other: Arm
     has_placebos: bool
 
-    def totals(self) -> pd.DataFrame:
-        """Return the totals of both, in a row for each group and replicate that can be compared."""
-        before = self.baseline.totals[[*OUTCOMES, "doses"]].add_prefix("baseline_")
-        both = self.other.totals.join(before, how="inner").reset_index()
-        if self.has_placebos and both["doses"].any():
-            return both
-        return both[both["group"] == EVERYONE]
+
+def comparison_of(
+    pairs: Mapping[str, Pair], terms: Terms, *, is_costed: bool, reporting: pd.Series | None = None
+) -> Comparison:
+    """Return what each of some scenarios averts.
+
+    Args:
+        pairs: By name.
+        terms: What was counted.
+        is_costed: Whether anything is known to have a cost. A user's own rule may have had one besides.
+        reporting: By replicate, the share of symptomatic cases that are reported, if that is known.
+    """
+    joined = cache(Arm.joined)  # Pairs may share their baseline.
+    shares = {name: (joined(pair.baseline), joined(pair.other)) for name, pair in pairs.items()}
+    totals = {name: _totals(*shares[name], reporting, has_groups=pair.has_placebos) for name, pair in pairs.items()}
+    replicates = stacked(totals, "scenario")
+    is_costed = is_costed or bool(replicates[["programme_cost", "baseline_programme_cost"]].any(axis=None))
+    if not is_costed:
+        replicates = replicates.drop(columns=[prefix + name for prefix in ("", "baseline_") for name in _OF_MONEY])
+    arms = {BASELINE: next(iter(pairs.values())).baseline} | {name: pair.other for name, pair in pairs.items()}
+    baseline = arms[BASELINE].scenario
+    tables = _breakdowns(shares, terms, baseline, is_costed=is_costed)
+    if is_costed:
+        of_everyone = replicates[replicates["group"] == EVERYONE]
+        tables["cost_effectiveness"] = cost_effectiveness_table(of_everyone, over_a_fit=terms.is_over_a_fit)
+        tables["best_buy"] = best_buy_table(of_everyone)
+    return Comparison(
+        table=_table(replicates, over_a_fit=terms.is_over_a_fit),
+        replicates=replicates,
+        mean=stacked({name: arm.mean() for name, arm in arms.items()}, "scenario"),
+        recorded=_all_recorded({name: joined(arm).recorded for name, arm in arms.items()}),
+        outbreaks=_outbreaks({name: joined(arm).totals for name, arm in arms.items()}, terms, baseline),
+        internals=Basis(terms.first, terms.is_over_a_fit, terms.burden.money, terms.burden.discount_rate),
+        **tables,
+    )
 
 
-def comparison_of(pairs: Mapping[str, Pair]) -> Comparison:
-    """Return what each of some scenarios averts, given their pairs by name."""
-    replicates = stacked({name: pair.totals() for name, pair in pairs.items()}, "scenario")
+def _totals(baseline: Share, other: Share, reporting: pd.Series | None, *, has_groups: bool) -> pd.DataFrame:
+    """Return the totals of both, in a row for each group and replicate that can be compared."""
+    has_groups = has_groups and other.totals["doses"].any()
+    before, after = (_by_group(share, reporting, has_groups=has_groups) for share in (baseline, other))
+    both = after.join(before.add_prefix("baseline_"))
+    foremost = [*GROUP_COUNTS, *(f"baseline_{name}" for name in [*OUTCOMES, "doses"])]
+    return both[[*foremost, *both.columns.drop(foremost)]].reset_index()
+
+
+def _by_group(share: Share, reporting: pd.Series | None, *, has_groups: bool) -> pd.DataFrame:
+    tables = {EVERYONE: share.totals}
+    if reporting is not None:
+        tables[EVERYONE] = share.totals.assign(reported_cases=reporting * share.totals["symptomatic_cases"])
+    if has_groups:
+        for number, status in enumerate(SEROSTATUS):
+            tables[status] = pd.DataFrame(share.groups[:, number], share.totals.index, list(GROUP_COUNTS))
+    return pd.concat(tables, names=["group"])
+
+
+def _table(replicates: pd.DataFrame, *, over_a_fit: bool) -> pd.DataFrame:
+    of_everyone = [name for name in [*WITH_DEATHS, "reported_cases", *COSTED] if name in replicates]
     rows = [
-        {"scenario": name, "group": group, "outcome": outcome, **_averted(totals, outcome)}
+        {"scenario": name, "group": group, "outcome": outcome, **_averted(totals, outcome, over_a_fit=over_a_fit)}
         for (name, group), totals in replicates.groupby(["scenario", "group"], sort=False)
-        for outcome in OUTCOMES
+        for outcome in (of_everyone if group == EVERYONE else OUTCOMES)
     ]
-    arms = {}
-    for name, pair in pairs.items():
-        arms["baseline"] = pair.baseline
-        arms[name] = pair.other
-    mean = stacked({name: arm.mean for name, arm in arms.items()}, "scenario")
-    return Comparison(pd.DataFrame(rows), replicates, mean, _all_recorded(arms))
+    return pd.DataFrame(rows)
 
 
-def _all_recorded(arms: Mapping[str, Arm]) -> pd.DataFrame:
-    tables = {name: arm.recorded for name, arm in arms.items() if arm.recorded is not None}
-    if not tables:
-        return pd.DataFrame(columns=["scenario", "replicate", "day", "name", "value"])
-    return stacked(tables, "scenario")
-
-
-def averted_in_each_pair(totals: pd.DataFrame, outcome: str) -> pd.Series:
-    """Return how much of an outcome is averted in each row of `Comparison.replicates`."""
-    return totals[f"baseline_{outcome}"] - totals[outcome]
-
-
-def _averted(totals: pd.DataFrame, outcome: str) -> dict[str, Any]:
+def _averted(totals: pd.DataFrame, outcome: str, *, over_a_fit: bool = False) -> dict[str, Any]:
     before = totals[f"baseline_{outcome}"]
     after = totals[outcome]
-    averted = averted_in_each_pair(totals, outcome)
-    columns = {
-        "averted": averted,
-        "share_averted": linearised_ratio(averted, before),
-        "per_dose": linearised_ratio(averted, _added_doses(totals)),
+    as_columns = [each.to_frame().to_numpy(float) for each in (before, after, before - after, _added_doses(totals))]
+    columns = averted_columns(*as_columns[:2], over_a_fit=over_a_fit)
+    columns |= ratio_columns("per_dose", *as_columns[2:], over_a_fit=over_a_fit)
+    return {
+        "baseline": before.mean(),
+        "other": after.mean(),
+        "doses": totals["doses"].mean(),
+        **{name: values.item() for name, values in columns.items()},
+        "paired_variance": (before - after).var(),
+        "unpaired_variance": before.var() + after.var(),
+        "baseline_doses": totals["baseline_doses"].mean(),
     }
-    row = {"baseline": before.mean(), "other": after.mean(), "doses": totals["doses"].mean()}
-    for found in means_with_intervals(pd.DataFrame(columns)).itertuples():
-        row[found.outcome] = found.mean
-        row[f"{found.outcome}_low"] = found.low
-        row[f"{found.outcome}_high"] = found.high
-    if row["averted"] == 0:  # The linearised ratios would leave the noise of rounding in place of 0.
-        row |= {ratio: 0.0 for ratio in ("share_averted", "per_dose") if not np.isnan(row[ratio])}
-    row["share_averted_high"] = np.minimum(row["share_averted_high"], 1)
-    row["paired_variance"] = averted.var()
-    row["unpaired_variance"] = before.var() + after.var()
-    row["baseline_doses"] = totals["baseline_doses"].mean()
-    return row
-
-
-def linearised_ratio(dividend: pd.Series, divisor: pd.Series) -> pd.Series:
-    """Return values whose mean is the ratio of two means, and whose interval is its own to first order."""
-    mean = divisor.mean()
-    if mean == 0:
-        mean = np.nan
-    return (dividend - dividend.mean() / mean * (divisor - mean)) / mean
 
 
 def _added_doses(totals: pd.DataFrame) -> pd.Series:
@@ -185,3 +169,56 @@ def _added_doses(totals: pd.DataFrame) -> pd.Series:
         if found["mean"] <= 0 or found["low"] <= 0:
             return pd.Series(0, added.index)
     return added
+
+
+def _breakdowns(
+    shares: Mapping[str, tuple[Share, Share]], terms: Terms, baseline: Scenario, *, is_costed: bool
+) -> dict[str, Any]:
+    """Return the tables by year, by age and by district, as far as there are such."""
+
+    def table_of(name: str, cells: pd.DataFrame, outcomes: Sequence[str]) -> pd.DataFrame:
+        labels = cells.merge(pd.DataFrame({"outcome": outcomes}), how="cross")
+        tables = {}
+        for scenario, both in shares.items():
+            before, after = (getattr(each, name)[..., : len(outcomes)].reshape(-1, len(labels)) for each in both)
+            tables[scenario] = labels.assign(**averted_columns(before, after, over_a_fit=terms.is_over_a_fit))
+        return stacked(tables, "scenario")
+
+    starts = terms.year_starts
+    years = pd.DataFrame({"year": np.arange(len(starts)) + 1, "days": np.diff(starts, append=terms.last + 1)})
+    if baseline.start_date:
+        years.insert(1, "date", _dates(baseline, starts))
+    tables = {"by_year": table_of("by_year", years, [*WITH_DEATHS, *COSTED] if is_costed else WITH_DEATHS)}
+    if terms.ages:
+        bands = pd.DataFrame({"age_from": terms.shown_starts, "age_to": np.append(terms.shown_starts[1:], np.inf)})
+        tables["by_age"] = table_of("by_age", bands, WITH_DEATHS)
+    geography = geography_of(baseline)
+    if geography.has_places:
+        districts = pd.DataFrame({"district": geography.town.district_names})
+        tables["by_district"] = table_of("by_district", districts, OF_DISTRICTS)
+    return tables
+
+
+def _dates(scenario: Scenario, days: Any) -> Any:
+    return (np.datetime64(scenario.start_date, "D") + np.asarray(days).astype("timedelta64[D]")).astype("datetime64[s]")
+
+
+def _outbreaks(totals: Mapping[str, pd.DataFrame], terms: Terms, baseline: Scenario) -> pd.DataFrame:
+    rows = []
+    for name, runs in totals.items():
+        with_one = runs[runs["outbreak"] == 1]
+        chance, low, high = chance_with_interval(len(with_one), len(runs))
+        row = {"scenario": name, "threshold": terms.outbreak, "chance": chance, "chance_low": low, "chance_high": high}
+        for column in ("peak_cases", "peak_day"):
+            low, high = central_range(with_one[column].to_numpy(float))
+            row |= {column: with_one[column].median(), f"{column}_low": low, f"{column}_high": high}
+        rows.append(row)
+    table = pd.DataFrame(rows)
+    return table.assign(date=_dates(baseline, np.floor(table["peak_day"]))) if baseline.start_date else table
+
+
+def _all_recorded(recorded: Mapping[str, pd.DataFrame | None]) -> pd.DataFrame:
+    tables = {name: table for name, table in recorded.items() if table is not None}
+    if not tables:
+        return pd.DataFrame(columns=["scenario", "replicate", "day", "name", "value"])
+    return stacked(tables, "scenario")

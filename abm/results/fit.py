@@ -1,12 +1,29 @@
 """What a fit to case counts comes to."""
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from abm.display import TextTable, as_html, counted, one_line, rounded
 from abm.errors import listed
 from abm.scenario import Scenario
+
+
+class Asked(NamedTuple):
+    """What a fit was given, so that its draws can be run again.
+
+    Attributes:
+        scenario: The one before any value was fitted.
+        evidence: The data, as plain lists and numbers.
+        delay: From an infection to its report, as a scenario's file has a duration.
+        simulations: The runs that it was to spend.
+    """
+
+    scenario: Scenario
+    evidence: dict[str, Any]
+    delay: Any
+    simulations: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +49,7 @@ class Fit:
     doubts: list[str]
     bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
     scores: pd.DataFrame = field(default_factory=pd.DataFrame)
+    internals: Asked | None = None  # A folder of 0.1.0 does not have it.
 
     def __repr__(self) -> str:
         parameters = listed(self.intervals["parameter"])

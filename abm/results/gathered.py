@@ -25,19 +25,17 @@ def packs_series(scenario: Scenario, replicates: int) -> bool:
 
 
 class Gathered:
-    """Takes batches in any order and from any thread, and keeps their daily counts too if `series` is set."""
+    """Takes batches in any order and from any thread."""
 
-    def __init__(self, scenario: Scenario, *, series: bool = True) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._to_come = scenario.replicates
-        self._keeps_series = series
         self._packs = packs_series(scenario, scenario.replicates)
         self._lock = Lock()
         self._sums = dict.fromkeys(SUMMED, _NOTHING)
         # Each of these is by the first replicate of a batch.
         self._summaries: dict[int, Summary] = {}
         self._details: dict[int, dict[str, pd.DataFrame]] = {}
-        self._notes: dict[int, tuple[str, ...]] = {}
         self._counts: dict[int, Counts | Packed] = {}
 
     def add(self, batch: Batch) -> None:
@@ -53,9 +51,7 @@ class Gathered:
             self._sums = {name: so_far + getattr(summary, name) for name, so_far in self._sums.items()}
             self._summaries[first] = replace(summary, **dict.fromkeys(SUMMED, _NOTHING))
             self._details[first] = batch.details
-            self._notes[first] = batch.notes
-        if self._keeps_series:
-            self._counts[first] = self._packed(batch.counts) if self._packs else batch.counts
+        self._counts[first] = self._packed(batch.counts) if self._packs else batch.counts
 
     def _packed(self, counts: Counts) -> Packed:
         packed = Packed.of(counts)
@@ -67,11 +63,6 @@ class Gathered:
                 "dengue-abm run, which writes as it goes."
             )
         return packed
-
-    @property
-    def notes(self) -> list[str]:
-        """What the replicates had to say, each once."""
-        return list(dict.fromkeys(note for first in sorted(self._notes) for note in self._notes[first]))
 
     def summary(self) -> Summary:
         """Return that of all replicates."""

@@ -16,14 +16,17 @@ def means_with_intervals(table: pd.DataFrame, level: float = 0.95) -> pd.DataFra
     return pd.DataFrame(columns).rename_axis("outcome").reset_index()
 
 
+def chance_with_interval(count: int, runs: int) -> tuple[float, float, float]:
+    """Return a share of runs, and Clopper and Pearson's 95% interval, which holds even where all runs agree."""
+    low = stats.beta.ppf(0.025, count, runs - count + 1) if count else 0
+    high = stats.beta.ppf(0.975, count + 1, runs - count) if count < runs else 1
+    return count / runs, low, high
+
+
 def summarise_outcomes(replicates: pd.DataFrame) -> pd.DataFrame:
     """Return the same for the outcomes of some replicates, each with the interval that suits it."""
     table = means_with_intervals(replicates.drop(columns="replicate")).set_index("outcome")
-    runs = len(replicates)
-    spanned = int(replicates["spanned"].sum())
-    # Clopper and Pearson's interval holds even where all runs agree.
-    table.loc["spanned", "low"] = stats.beta.ppf(0.025, spanned, runs - spanned + 1) if spanned else 0
-    table.loc["spanned", "high"] = stats.beta.ppf(0.975, spanned + 1, runs - spanned) if spanned < runs else 1
+    table.loc["spanned", ["mean", "low", "high"]] = chance_with_interval(replicates["spanned"].sum(), len(replicates))
     for name in table.index[table.index.str.startswith("attack_rate")]:
         highest = 1 if replicates[name].max() <= 1 else math.inf  # Births and reinfections can take it above 1.
         table.loc[name, ["low", "high"]] = table.loc[name, ["low", "high"]].clip(0, highest)

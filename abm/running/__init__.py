@@ -6,9 +6,10 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.running.filling import fill, store_for
-    from abm.running.pairs import check_pairs, compare_paired
+    from abm.running.pairs import Draw, compare_draws, compare_paired
     from abm.running.parallel import Check, StoppedError, for_each, worker_count
     from abm.running.processes import ProcessPool, can_start_processes
+    from abm.running.question import Question, one_value
     from abm.running.simulation import ENGINES, check_engine, plan_workers, run_batches, simulate
     from abm.running.tasks import Compute, Pause, Task, Workers, computing, run_task
 
@@ -16,18 +17,21 @@ __all__ = [
     "ENGINES",
     "Check",
     "Compute",
+    "Draw",
     "Pause",
     "ProcessPool",
+    "Question",
     "StoppedError",
     "Task",
     "Workers",
     "can_start_processes",
     "check_engine",
-    "check_pairs",
+    "compare_draws",
     "compare_paired",
     "computing",
     "fill",
     "for_each",
+    "one_value",
     "plan_workers",
     "run_batches",
     "run_task",

@@ -1,8 +1,10 @@
 """Running the replicates of a scenario on either engine."""
 
+from collections.abc import Callable, Iterable
+
 from abm.errors import InputError, warn_of
 from abm.numerics import require_compiler
-from abm.results import Gathered
+from abm.results import Batch, Gathered
 from abm.running.parallel import Check, for_each, worker_count
 from abm.running.tasks import Pause, Task, Workers, checked, computing, split
 from abm.scenario import Scenario, ScenarioLike, as_scenario
@@ -47,16 +49,24 @@ def plan_workers(scenario: Scenario, engine: str, workers: int | None, *, kept: 
     return Workers(at_once, max(1, threads))
 
 
-def run_batches(
-    scenario: Scenario, engine: str, workers: Workers, progress: Pause = lambda done: None, *, series: bool = True
-) -> Gathered:
-    """Run all replicates of a scenario, and keep them with or without their series."""
-    run = Gathered(scenario, series=series)
+def run_batches(scenario: Scenario, engine: str, workers: Workers, progress: Pause = lambda done: None) -> Gathered:
+    """Run all replicates of a scenario, and keep them."""
+    run = Gathered(scenario)
+    run_tasks(split(scenario, engine), engine, workers, progress, run.add)
+    return run
+
+
+def run_tasks(
+    tasks: Iterable[Task], engine: str, workers: Workers, progress: Pause, take: Callable[[Batch], None]
+) -> None:
+    """Hand over the batch of each task as it ends, on any thread, and then give their notes, each once."""
+    notes: dict[int, tuple[str, ...]] = {}
     with computing(engine, workers) as compute:
 
         def handle(task: Task, check: Check) -> None:
-            run.add(compute(task, checked(progress, check)))
+            batch = compute(task, checked(progress, check))
+            notes[task.replicates.start] = batch.notes
+            take(batch)
 
-        for_each(split(scenario, engine), handle, workers.at_once)
-    warn_of(run.notes)
-    return run
+        for_each(tasks, handle, workers.at_once)
+    warn_of(dict.fromkeys(note for first in sorted(notes) for note in notes[first]))

@@ -7,9 +7,12 @@ from functools import partial
 from threading import Event, Lock
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from abm import agents, fast, stepping
 from abm.errors import gathering_notes
-from abm.results import Batch, Replicate, finish, in_parts
+from abm.results import AT_STOPS, Batch, Record, Replicate, finish, in_parts, running_totals
 from abm.running.parallel import Check
 from abm.running.processes import ProcessPool, can_start_processes
 from abm.running.python_bound import Turns, is_python_bound
@@ -38,12 +41,13 @@ class Workers(NamedTuple):
 
 
 class Task(NamedTuple):
-    """Some replicates of a scenario, for one worker to run."""
+    """Some replicates of a scenario, for one worker to run. At the end of the days in `stops`, totals are noted."""
 
     scenario: Scenario
     engine: str
     replicates: range
     threads: int = 1
+    stops: tuple[int, ...] = ()
 
 
 Compute = Callable[[Task, Pause], Batch]
@@ -134,7 +138,7 @@ def run_task(task: Task, pause: Pause = lambda done: None, settings: Settings | 
 
 
 def _run_on_numba(task: Task, pause: Pause, setting: "Setting") -> Batch:
-    if fast.can_run_in_turn(setting):
+    if fast.can_run_in_turn(setting) and not task.stops:
         return fast.run_in_turn(setting, task.replicates, pause)
     return _run_each(task, pause, partial(fast.FastEngine, setting, threads=task.threads))
 
@@ -146,8 +150,21 @@ def _on_mesa(scenario: Scenario, replicate: int) -> Replicate:
 def _run_each(task: Task, pause: Pause, start: Callable[[int], Replicate]) -> Batch:
     days = max(task.scenario.days, 1)
     # No name holds on to one replicate's arrays while those of the next are made.
-    records = [finish(start(replicate), lambda done: pause(done / days)) for replicate in task.replicates]
+    records = [_finish(start(replicate), task.stops, lambda done: pause(done / days)) for replicate in task.replicates]
     return Batch.of(task.replicates, records)
+
+
+def _finish(replicate: Replicate, stops: tuple[int, ...], pause: Pause) -> Record:
+    totals = []
+    for day in stops:
+        if day >= 0:
+            replicate.run_to(day, pause)
+        so_far = running_totals(replicate)
+        totals.append(so_far if day >= 0 else np.zeros_like(so_far))
+    record = finish(replicate, pause)
+    if stops:
+        record.details[AT_STOPS] = pd.DataFrame(np.array(totals))
+    return record
 
 
 def _run_in_pool(pool: ProcessPool, task: Task, pause: Pause) -> Batch:

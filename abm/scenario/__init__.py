@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from abm.scenario.files import beside, parse_toml, preset_names, preset_text, read_source
     from abm.scenario.geography import GraphGeography, LatticeGeography, RasterGeography, decides_the_agents
     from abm.scenario.interventions import (
+        DAY_OR_DATE,
         KINDS,
         MOST_MORTALITY,
         MOST_RATIO,
@@ -98,6 +99,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BY_AGE",
     "DAYS_A_YEAR",
+    "DAY_OR_DATE",
     "DURATION",
     "FILE_KEYS",
     "FLAG",

@@ -36,7 +36,7 @@ from abm.user_objects import is_intervention
 
 MOST_MORTALITY = 100  # A day. No vector outlives that.
 MOST_RATIO = 100
-_DAY_OR_DATE = Either(DAY, CalendarDate())
+DAY_OR_DATE = Either(DAY, CalendarDate())
 _SPAN = ListOf(Whole(0, 10**9), 2)
 _METRES = ListOf(Number(-1e9, 1e9), 2)
 
@@ -95,7 +95,7 @@ _REGION = Annotated[
     About("Only in a region", "Only in these rows and columns, or at these sites, nodes or places"),
 ]
 _UNTIL = Annotated[
-    int | date | None, Optional(_DAY_OR_DATE), About("Until day", "The last day on which it may be repeated")
+    int | date | None, Optional(DAY_OR_DATE), About("Until day", "The last day on which it may be repeated")
 ]
 _RING = Annotated[Ring | None, Optional(Table(Ring)), About("Rings around cases", "Only around detected cases")]
 _EVERY = Annotated[
@@ -119,7 +119,7 @@ class Planned:
     """What all built-in interventions have."""
 
     kind: Annotated[str, Choice(_KIND_NAMES), About("Kind", "What is done")]
-    day: Annotated[Any, _DAY_OR_DATE, About("First day", "The day at whose end it first acts")]
+    day: Annotated[Any, DAY_OR_DATE, About("First day", "The day at whose end it first acts")]
     coverage: Annotated[float, PROBABILITY, About("Coverage", "Chance that an eligible agent is reached", usual=(0, 1))]
 
     def given(self) -> dict[str, Any]:

@@ -6,9 +6,12 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.storage.checkpoint import Checkpoint
-    from abm.storage.claims import claiming, default_folder, is_free_for
+    from abm.storage.claims import PAGE, claiming, default_folder, is_free_for
+    from abm.storage.comparison_folder import ITS_FIT, read_comparison, scenario_file, write_comparison
+    from abm.storage.fit_folder import EVIDENCE, GIVEN, holds_fit, read_evidence_file, read_fit, write_fit
     from abm.storage.manifests import (
         as_json,
+        finished_manifest,
         has_a_manifest,
         holds_report,
         holds_sweep,
@@ -26,6 +29,10 @@ if TYPE_CHECKING:
     from abm.storage.writing import make_writable, replacing
 
 __all__ = [
+    "EVIDENCE",
+    "GIVEN",
+    "ITS_FIT",
+    "PAGE",
     "Checkpoint",
     "Report",
     "Results",
@@ -37,7 +44,9 @@ __all__ = [
     "claiming",
     "csv_text",
     "default_folder",
+    "finished_manifest",
     "has_a_manifest",
+    "holds_fit",
     "holds_report",
     "holds_sweep",
     "is_complete",
@@ -45,11 +54,17 @@ __all__ = [
     "make_writable",
     "manifest_of",
     "point_folder",
+    "read_comparison",
+    "read_evidence_file",
+    "read_fit",
     "read_manifest",
     "read_table",
     "replacing",
     "results_of",
+    "scenario_file",
     "table_path",
+    "write_comparison",
+    "write_fit",
     "write_scenario",
     "writing_report",
 ]

@@ -10,12 +10,13 @@ from filelock import FileLock, Timeout
 
 from abm.errors import InputError
 from abm.scenario import KEYS, Scenario, stored
-from abm.storage.manifests import MANIFEST, REPORT_MANIFEST, SWEEP_MANIFEST, holds_sweep, read_manifest
+from abm.storage.manifests import MANIFEST, REPORT_MANIFEST, SWEEP_MANIFEST, holds_sweep, manifest_of, read_manifest
 from abm.storage.tables import PARQUET_TABLES
 from abm.storage.writing import make_writable
 
 PARTS = ".parts"
 POINTS = "points"
+PAGE = "report.html"
 _LOCK = ".lock"
 _UNASKED = (".DS_Store", ".localized", ".directory", "desktop.ini", "Thumbs.db", ".gitkeep", ".keep", ".gitignore")
 _OWN_FILES = (
@@ -97,6 +98,8 @@ def _clear(folder: Path) -> None:
     if was_sweep or (folder / MANIFEST).exists():
         for name in _OWN_FILES:
             (folder / name).unlink(missing_ok=True)
+    if manifest_of(folder).exists():
+        (folder / PAGE).unlink(missing_ok=True)
     shutil.rmtree(folder / PARTS, ignore_errors=True)
     if was_sweep:
         shutil.rmtree(folder / POINTS, ignore_errors=True)

@@ -90,3 +90,11 @@ def write_scenario(folder: Path, scenario: Scenario, name: str = "scenario.toml"
 def as_json(value: Any) -> Any:
     """Return a value as it reads back from a manifest. JSON has no infinite number, so that becomes text."""
     return json.loads(json.dumps(value, default=str), parse_constant=str)
+
+
+def finished_manifest(folder: Path) -> dict[str, Any]:
+    """Return the content of the manifest of a run, a sweep or a report, unless its work did not finish."""
+    manifest = read_manifest(folder, manifest_of(folder).name)
+    if not manifest.get("complete"):
+        raise InputError(f"The work in {folder} did not finish. The command that began it resumes it.")
+    return manifest

@@ -19,10 +19,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Report:
-    """Where tables and figures go. The command may print those in `gist` too."""
+    """Where tables and figures go. The command may print those in `gist` too, and the manifest keeps the `facts`."""
 
     folder: Path
     gist: list[TextTable] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
 
     def table(self, name: str, table: pd.DataFrame) -> None:
         """Write NAME.csv."""
@@ -49,5 +50,6 @@ def writing_report(out: Path | None, name: str, request: dict[str, Any], *, forc
     folder = out or default_folder(name, is_free)
     with claiming(folder, lambda: is_free(folder), force=force):
         write_manifest(folder / REPORT_MANIFEST, {"request": request}, complete=False)
-        yield Report(folder)
-        write_manifest(folder / REPORT_MANIFEST, {"request": request}, complete=True)
+        report = Report(folder)
+        yield report
+        write_manifest(folder / REPORT_MANIFEST, {"request": request, **as_json(report.facts)}, complete=True)

@@ -21,6 +21,7 @@ LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "spending",
 PARQUET_TABLES = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
 _FORMULA = re.compile(FORMULA)
 _COLUMN_TYPES = {"extinction_day": "Int64"}
+_NAMES = dict.fromkeys(("scenario", "district", "dominated_by", "doubt"), str)  # Such as "007" or "NA".
 # Before 3.1, pandas misreads the last digit of some floats unless it is told not to.
 _PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
 _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
@@ -106,7 +107,9 @@ def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
             is_whole = replicates is None or path.stem not in LONG_TABLES
             with path.open("rb") as file:
                 return pd.read_parquet(file, filters=None if is_whole else [("replicate", "<", replicates)])
-        table = _map_text(pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, **_EXACT_FLOATS), _unescaped)
+        table = _map_text(
+            pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, converters=_NAMES, **_EXACT_FLOATS), _unescaped
+        )
         return table.astype({"date": "datetime64[s]"}) if "date" in table else table
 
 

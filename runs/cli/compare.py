@@ -1,38 +1,60 @@
 """The command that compares scenarios."""
 
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import abm.scenario
 from abm import results
 from abm.errors import InputError
-from runs import comparing
-from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, load_scenario, parse_settings
+from abm.inputs import parse_value
+from runs import actions, comparing
+from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, parse_settings
 from runs.cli.printing import print_parts
 
 
 def compare(
-    baseline: Annotated[str, typer.Argument(metavar="BASELINE", help="A preset's name, or a TOML file.")],
-    others: Annotated[list[str], typer.Argument(metavar="OTHER...", help="The scenarios to set beside it.")],
+    baseline: Annotated[
+        str, typer.Argument(metavar="BASELINE", help="A preset's name, a TOML file or a fit's folder.")
+    ],
+    others: Annotated[
+        list[str], typer.Argument(metavar="OTHER...", help="The scenarios to set beside it. NAME=FILE names one.")
+    ],
     settings: Settings = None,
+    first: Annotated[
+        str, typer.Option(metavar="DAY|DATE", help="The first that is counted, and to which all is discounted.")
+    ] = "0",
+    outbreak: Annotated[
+        float | None,
+        typer.Option(metavar="CASES", help="So many within a year make one.  [default: 1% of the hosts, at least 10]"),
+    ] = None,
     engine: Engine = "numba",
     workers: Workers = None,
     out: Out = None,
     no_figures: NoFigures = False,
     force: Force = False,
 ) -> None:
-    """Say what other scenarios avert, from paired replicates. --set changes all of them."""
-    first = load_scenario(baseline, settings)
-    named = comparing.by_name(others)
+    """Say what other scenarios avert and cost, from paired runs. --set changes all of them."""
+    changes = parse_settings(settings)
+    named = comparing.by_name([_with_name(other) for other in others])
     for name, scenario in named.items():
         try:
-            named[name] = scenario.replace(parse_settings(settings))
+            named[name] = scenario.replace(changes)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    comparison, report = comparing.compare_to_folder(
-        first, named, engine, workers, out, force=force, draw=not no_figures
-    )
+    plan = comparing.Plan(baseline, named, changes, first=parse_value(first), outbreak=outbreak)
+    if abm.scenario.attachments_of(plan.question.baseline):
+        print(*actions.describe_inputs(plan.question.baseline), sep="\n", file=sys.stderr)
+    comparison, folder = plan.run_to_folder(engine, workers, out, force=force, draw=not no_figures)
     print_parts(results.comparison_overview(comparison))
-    if first.replicates == 1:
+    if comparison.replicates["replicate"].nunique() == 1:
         print("One pair gives no intervals. Add --set replicates=20 or more.")
-    print(f"The tables are in {report.folder}")
+    print(f"The tables are in {folder}")
+
+
+def _with_name(argument: str) -> str | dict[str, str]:
+    """Read NAME=FILE, unless a file has just that path."""
+    name, equals, source = argument.rpartition("=")
+    return {name: source} if equals and not Path(argument).expanduser().exists() else argument

@@ -154,7 +154,7 @@ def fit(
     elif serosurvey_where or (sensitivity, specificity) != (1, 1):
         raise InputError("--serosurvey-where, --sensitivity and --specificity need a --serosurvey.")
     scenario = load_scenario(source, settings)
-    evidence = fitting.read_evidence(scenario, file, options, survey, serosurvey_date)
+    evidence = fitting.evidence_from(scenario, file, options, survey, serosurvey_date)
     print(printable(f"{file.name}: {evidence.summary()}"), flush=True)
     problem = fitting.Problem(
         scenario, evidence, parse_settings(free, "--free", parse_bounds), inputs.parse_value(delay)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from runs.comparing.procedure import by_name, compare, compare_to_folder
+    from runs.comparing.names import by_name
+    from runs.comparing.procedure import Plan, compare
 
-__all__ = ["by_name", "compare", "compare_to_folder"]
+__all__ = ["Plan", "by_name", "compare"]
 
 __getattr__ = door(__name__)

@@ -1,103 +1,126 @@
-"""Paired comparisons of scenarios, with their folder."""
+"""A comparison from start to end, with its folder."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
+from datetime import date
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-import viz
-from abm.results import Comparison
-from abm.running import check_pairs, compare_paired
-from abm.scenario import Scenario, ScenarioLike, as_scenario, identity_of
-from abm.storage import Report, write_scenario, writing_report
+from abm.errors import report
+from abm.results import Comparison, Fit
+from abm.running import Question, compare_paired
+from abm.scenario import Scenario, ScenarioLike, as_scenario, identity_of, preset_names
+from abm.storage import ITS_FIT, Report, holds_fit, read_fit, write_comparison, write_fit, writing_report
+from runs.comparing.names import Others, by_name
+from runs.comparing.over_a_fit import OverAFit, on_equal_terms
 from runs.progress import progress_bar
-
-Others = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
+from viz import plotting
 
 
 def compare(
-    baseline: ScenarioLike,
+    baseline: ScenarioLike | Fit,
     *others: Others,
+    first: int | date | str = 0,
+    outbreak: float | None = None,
     engine: str = "numba",
     workers: int | None = None,
     out: str | Path | None = None,
     force: bool = False,
 ) -> Comparison:
-    """Run scenarios in pairs of replicates with a baseline, and say what each averts.
+    """Run scenarios in pairs with a baseline, or with each draw of a fit, and say what each averts and costs.
 
     Args:
-        baseline: A `Scenario`, a preset's name or a path.
-        *others: More of them, or a dict of them by name. They need the baseline's seed, replicates, days and space.
+        baseline: A `Scenario`, a preset's name or a path; or a `Fit` or its folder.
+        *others: More scenarios, or a dict of them by name. They need the baseline's seed, replicates, days and space.
+            Beside a fit, each is `fit.scenario` with changes, and more `days` in any carry all on past the data.
+        first: The first day or date that is counted, and to which costs and DALYs are discounted.
+        outbreak: The symptomatic cases within a year that make one. The default is 1% of the hosts, and at least 10.
         engine: "numba" or "mesa".
         workers: How many cores to use. The default is all.
-        out: A folder for the tables and the figure.
+        out: A folder for the tables and the figures.
         force: Write to `out` even if it holds something else.
     """
-    baseline = as_scenario(baseline)
-    named = by_name(others)
+    plan = Plan(baseline, by_name(others), first=first, outbreak=outbreak)
     if out is None:
-        return _run(baseline, named, engine, workers)
-    comparison, _ = compare_to_folder(baseline, named, engine, workers, Path(out).expanduser(), force=force, draw=True)
+        return plan.run(engine, workers)
+    comparison, _ = plan.run_to_folder(engine, workers, Path(out).expanduser(), force=force, draw=True)
     return comparison
 
 
-def by_name(others: Sequence[Others]) -> dict[str, Scenario]:
-    """Name each scenario by its key, its file, or its kinds of intervention. A name that is taken gets a number."""
-    named: dict[str, Scenario] = {}
-    for key, source in _with_keys(others):
-        scenario = as_scenario(source)
-        name = str(key) if key else _own_name(source, scenario)
-        if name in named or name == "baseline":
-            name = f"{name} ({len(named) + 1})"
-        named[name] = scenario
-    return named
+class Plan:
+    """A comparison that has been checked. `changes` are for the baseline, as the others have had them."""
 
+    def __init__(
+        self,
+        baseline: ScenarioLike | Fit,
+        others: Mapping[str, Scenario],
+        changes: Mapping[str, Any] | None = None,
+        *,
+        first: Any = 0,
+        outbreak: float | None = None,
+    ) -> None:
+        self._fit = _fit_in(baseline)
+        scenario = self._fit.scenario if self._fit else as_scenario(baseline)  # type: ignore[arg-type]
+        scenarios = {"baseline": scenario.replace(changes) if changes else scenario, **others}
+        if self._fit:
+            scenarios = on_equal_terms(self._fit, scenarios)
+        self.question = Question(scenarios.pop("baseline"), scenarios, first, outbreak)
+        self._over_a_fit = self._fit and OverAFit(self._fit, self.question)
+        self._options = {"first": self.question.terms.first, "outbreak": outbreak}
 
-def _with_keys(others: Sequence[Others]) -> Iterator[tuple[str | None, Any]]:
-    for given in others:
-        if isinstance(given, Mapping):
-            yield from given.items()
-        elif isinstance(given, list | tuple):
-            yield from ((None, source) for source in given)
+    def run(self, engine: str, workers: int | None) -> Comparison:
+        """Compare, and warn of each doubt."""
+        if self._over_a_fit:
+            comparison = self._over_a_fit.run(engine, workers)
         else:
-            yield None, given
+            with progress_bar("Comparing", 1) as advance:
+                comparison = compare_paired(self.question, engine, workers, advance)
+        report("The comparison", comparison.doubts)
+        return comparison
+
+    def run_to_folder(
+        self, engine: str, workers: int | None, out: Path | None, *, force: bool, draw: bool
+    ) -> tuple[Comparison, Path]:
+        """Do that, and write the scenarios, the tables and the figures."""
+        with writing_report(out, "compare", self._request(), force=force) as output:
+            comparison = self.run(engine, workers)
+            write_comparison(output, comparison, self.question.scenarios)
+            if self._fit:
+                _keep_a_copy(self._fit, output, force=force)
+            for name in plotting.FIGURES_OF_A_COMPARISON:
+                (output.folder / f"{name}.png").unlink(missing_ok=True)
+            for name, figure in plotting.figures_of_a_comparison(comparison) if draw else ():
+                output.figure(name, figure)
+        return comparison, output.folder
+
+    def _request(self) -> dict[str, Any]:
+        digests = {name: _digest(identity_of(scenario)) for name, scenario in self.question.scenarios.items()}
+        request: dict[str, Any] = {"compare": digests, **{name: each for name, each in self._options.items() if each}}
+        if self._fit:
+            request["draws"] = _digest_of(self._fit)
+        return request
 
 
-def _own_name(source: ScenarioLike, scenario: Scenario) -> str:
-    if isinstance(source, str | Path):
-        return Path(source).stem
-    kinds = [getattr(entry, "kind", type(entry).__name__) for entry in scenario.interventions]
-    return " + ".join(kinds) or "other"
+def _fit_in(source: ScenarioLike | Fit) -> Fit | None:
+    if isinstance(source, Fit):
+        return source
+    is_a_path = isinstance(source, Path) or (isinstance(source, str) and source not in preset_names())
+    if is_a_path and holds_fit(folder := Path(source).expanduser()):  # type: ignore[arg-type]
+        return read_fit(folder)
+    return None
 
 
-def compare_to_folder(
-    baseline: Scenario,
-    others: dict[str, Scenario],
-    engine: str,
-    workers: int | None,
-    out: Path | None,
-    *,
-    force: bool,
-    draw: bool,
-) -> tuple[Comparison, Report]:
-    """Compare, and write the scenarios, the tables and the figure."""
-    check_pairs(baseline, others)
-    scenarios = {"baseline": baseline, **others}
-    digests = {name: sha256(identity_of(scenario).encode()).hexdigest() for name, scenario in scenarios.items()}
-    with writing_report(out, "compare", {"compare": digests}, force=force) as report:
-        comparison = _run(baseline, others, engine, workers)
-        for number, scenario in enumerate(scenarios.values()):
-            write_scenario(report.folder, scenario, f"scenario-{number}.toml")
-        report.table("comparison", comparison.table)
-        report.table("replicates", comparison.replicates)
-        report.table("mean", comparison.mean)
-        if len(comparison.recorded):
-            report.table("recorded", comparison.recorded)
-        if draw:
-            report.figure("comparison", viz.plot(comparison))
-    return comparison, report
+def _keep_a_copy(fit: Fit, output: Report, *, force: bool) -> None:
+    """With it, the folder has all that its report shows, and all that is needed to repeat it."""
+    delay = fit.internals.delay if fit.internals else 0
+    request = {"fit": _digest_of(fit), "bounds": list(fit.bounds.items()), "samples": len(fit.samples), "delay": delay}
+    with writing_report(output.folder / ITS_FIT, "fit", request, force=force) as copy:
+        write_fit(copy, fit)
 
 
-def _run(baseline: Scenario, others: dict[str, Scenario], engine: str, workers: int | None) -> Comparison:
-    with progress_bar("Comparing", 1) as advance:
-        return compare_paired(baseline, others, engine, workers, advance)
+def _digest_of(fit: Fit) -> str:
+    return _digest(fit.samples.to_csv() + fit.predictive.to_csv() + identity_of(fit.scenario))
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()

@@ -8,9 +8,10 @@ import pandas as pd
 
 from abm import InputError
 from abm.errors import gathering_notes
-from abm.results import Fit
-from abm.scenario import DAYS_A_YEAR
+from abm.results import Asked, Fit
+from abm.scenario import DAYS_A_YEAR, plain
 from runs.fitting.evidence import Values
+from runs.fitting.kept_evidence import as_plain_data
 from runs.fitting.problem import Problem
 from runs.fitting.scores import scores_of
 from runs.fitting.trials import Posterior
@@ -25,7 +26,7 @@ def _quantiles(values: Values) -> dict[str, Values]:
     return dict(zip(_LEVELS, np.quantile(values, list(_LEVELS.values()), axis=0, method="inverted_cdf"), strict=True))
 
 
-def conclude(problem: Problem, posterior: Posterior) -> Fit:
+def conclude(problem: Problem, posterior: Posterior, simulations: int) -> Fit:
     """Sum up a posterior sample and its fresh runs."""
     draws = [problem.rounded(dict(zip(problem.bounds, row, strict=True))) for row in posterior.values]
     values = pd.DataFrame(draws)
@@ -47,7 +48,8 @@ def conclude(problem: Problem, posterior: Posterior) -> Fit:
     if "force" in values and not has_a_later_survey:
         doubts += _doubts_on_the_force(values["force"].median(), sum(fitted.per_serotype("initial_force")))
     samples = values.assign(weight=1 / len(values))
-    return Fit(samples, intervals, predictive, fitted, doubts, dict(problem.bounds), scores)
+    asked = Asked(problem.scenario, as_plain_data(problem.evidence), plain(problem.delay), simulations)
+    return Fit(samples, intervals, predictive, fitted, doubts, dict(problem.bounds), scores, asked)
 
 
 def _doubts_on_unknowns(

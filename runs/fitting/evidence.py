@@ -35,6 +35,10 @@ class Survey(NamedTuple):
     sensitivity: float
     specificity: float
 
+    def chances_to_test_positive(self, seropositive: Values) -> Values:
+        """Return them, given the shares that are truly so."""
+        return seropositive * self.sensitivity + (1 - seropositive) * (1 - self.specificity)
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -60,6 +64,11 @@ class Evidence:
     def first(self) -> date:
         """The first date of the counts."""
         return self.rows["date"].iloc[0].date()
+
+    @property
+    def is_of_all_ages(self) -> bool:
+        """Whether no age is known to have gone uncounted."""
+        return self.ages is None or _has_all_ages(self.ages)
 
     def periods(self) -> pd.DataFrame:
         """Return the `date`, `days` and `cases` of each period."""
@@ -176,12 +185,19 @@ def _age_groups(ages: pd.DataFrame | None, scenario: Scenario) -> pd.DataFrame |
         report("The fit", [f"The ages of the cases are not used, since {NO_AGES}."])
         return None
     ages = ages.sort_values("age_from")
-    follows_a_gap = ages["age_from"] > ages["age_to"].shift(fill_value=0)
-    if follows_a_gap.any() or ages["age_to"].max() < _OLD:
+    if not _has_all_ages(ages):
         report("The fit", ["The cases are not of all ages. So reporting is the share counted at their ages."])
     ages["group"] = even_groups(ages["cases"].to_numpy(), _AGE_GROUPS)
-    stretches = ages.groupby(ages["group"] + follows_a_gap.cumsum())
+    stretches = ages.groupby(ages["group"] + _follows_a_gap(ages).cumsum())
     return stretches.agg({"age_from": "first", "age_to": "last", "cases": "sum", "group": "first"})
+
+
+def _follows_a_gap(ages: pd.DataFrame) -> pd.Series:
+    return ages["age_from"] > ages["age_to"].shift(fill_value=0)
+
+
+def _has_all_ages(ages: pd.DataFrame) -> bool:
+    return not _follows_a_gap(ages).any() and ages["age_to"].max() >= _OLD
 
 
 def even_groups(sizes: Values, most: int) -> NDArray[np.int64]:

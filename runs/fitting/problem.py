@@ -132,6 +132,11 @@ class Problem:
         return Scatter.of({name: high for name, (_, high) in self.bounds.items()})
 
     @property
+    def is_one_wave(self) -> bool:
+        """Whether the data are of a wave from some seeds, of which it is luck whether and when it takes off."""
+        return "start" in self.bounds and not self.summaries.is_long
+
+    @property
     def has_r0(self) -> bool:
         """Whether each draw gets one. A town's can take seconds, and `town_r0` gives that of the fitted scenario."""
         geography = geography_of(self.scenario)

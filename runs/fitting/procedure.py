@@ -17,11 +17,11 @@ from abm.results import Fit, Serosurvey
 from abm.running import worker_count
 from abm.scenario import DAYS_A_YEAR, ScenarioLike, Whole, as_scenario, checked, identity_of, plain
 from abm.stepping import require_memory
-from abm.storage import write_scenario, writing_report
+from abm.storage import write_fit, writing_report
 from runs.extras import require_extra
 from runs.fitting import sampling
 from runs.fitting.conclusions import conclude
-from runs.fitting.evidence import read_evidence
+from runs.fitting.kept_evidence import evidence_from
 from runs.fitting.problem import Problem
 from runs.fitting.workers import Workers, computing
 from runs.progress import progress_bar
@@ -77,7 +77,7 @@ def fit(
         force: Start afresh in `out`, even if it holds something else.
     """
     scenario = as_scenario(scenario)
-    evidence = read_evidence(scenario, cases, TableOptions(first=first, last=last), serosurvey, serosurvey_date)
+    evidence = evidence_from(scenario, cases, TableOptions(first=first, last=last), serosurvey, serosurvey_date)
     problem = Problem(scenario, evidence, free, delay)
     effort = Effort(simulations, samples, workers, scheduler)
     with ExitStack() as stack:
@@ -114,11 +114,9 @@ def fit_to_folder(problem: Problem, effort: Effort, out: Path | None, *, force: 
     ):
         with progress_bar("Fitting", simulations) as advance:
             workers = Workers(compute, at_once, batch, output.work_in_progress("runs"), advance)
-            result = conclude(problem, sampling.sample_posterior(problem, simulations, samples, workers.run))
-        for name in ("samples", "intervals", "predictive", "scores"):
-            output.table(name, getattr(result, name))
-        output.table("doubts", pd.DataFrame({"doubt": result.doubts}))
-        write_scenario(output.folder, result.scenario)
+            posterior = sampling.sample_posterior(problem, simulations, samples, workers.run)
+            result = conclude(problem, posterior, simulations)
+        write_fit(output, result)
         if draw:
             output.figure("fit", viz.plot(result))
     warn_of(f"In some runs of the fit: {note}" for note in list(workers.notes)[:_MOST_NOTES])

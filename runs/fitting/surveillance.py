@@ -159,7 +159,7 @@ class Surveillance:
         if ages.size:
             ages = rng.multinomial(round(ages.sum()), _shares_of(truth.ages)).astype(float)
         if survey := self._evidence.survey:
-            chances = truth.seropositive * survey.sensitivity + (1 - truth.seropositive) * (1 - survey.specificity)
+            chances = survey.chances_to_test_positive(truth.seropositive)
             positive = rng.binomial(self._tested, np.clip(chances, 0, 1)).astype(float)
         return Reports(counts.astype(float), typed, ages, positive)
 

@@ -21,7 +21,7 @@ SLACK = 3  # Standard deviations by which a total may differ from the data's.
 _REPORTS_OF_A_FRESH_RUN = 20
 _TAKEN_OFF = 0.1  # A share of the data's cases.
 _MOST_ATTEMPTS = 10
-_BETWEEN_ATTEMPTS = 2**34  # Replicates.
+BETWEEN_ATTEMPTS = 2**34  # Replicates.
 
 
 class Trials(NamedTuple):
@@ -106,8 +106,7 @@ def _run(trials: Trials, replicate: int, row: Values) -> tuple[Values, float, fl
     surveillance = problem.surveillance
     values = dict(zip(problem.bounds, row, strict=True))
     rng = np.random.default_rng([problem.scenario.seed, replicate])
-    is_one_wave = "start" in problem.bounds and not problem.summaries.is_long
-    watch = _watch_a_wave if trials.is_fresh and is_one_wave else _watch
+    watch = _watch_a_wave if trials.is_fresh and problem.is_one_wave else _watch
     truth = watch(problem, values, replicate, rng)
     cases = truth.cases.sum(axis=1)
     reporting = values["reporting"]
@@ -139,16 +138,23 @@ def _watch(problem: Problem, values: dict[str, float], replicate: int, rng: np.r
 
 def _watch_a_wave(problem: Problem, values: dict[str, float], replicate: int, rng: np.random.Generator) -> Truth:
     """Return a run that takes off when the data do. Whether and when a few seeds do so is luck, which the data show."""
-    counts = problem.surveillance.observed.counts
     for attempt in range(_MOST_ATTEMPTS):
-        lucky = replicate + attempt * _BETWEEN_ATTEMPTS
+        lucky = replicate + attempt * BETWEEN_ATTEMPTS
         truth = _watch(problem, values, lucky, rng)
-        cases = truth.cases.sum(axis=1)
-        if values["reporting"] * cases.sum() >= _TAKEN_OFF * counts.sum():
-            late_by = problem.summaries.days_by(cases, _TAKEN_OFF) - problem.summaries.days_by(counts, _TAKEN_OFF)
-            start = float(np.clip(values["start"] - late_by, *problem.bounds["start"]))
+        start = start_in_step(problem, values, truth)
+        if start is not None:
             return _watch(problem, values | {"start": start}, lucky, rng)
     return truth
+
+
+def start_in_step(problem: Problem, values: dict[str, float], truth: Truth) -> float | None:
+    """Return the `start` with which a run would take off when the data do, or None if it does not take off."""
+    counts = problem.surveillance.observed.counts
+    cases = truth.cases.sum(axis=1)
+    if values["reporting"] * cases.sum() < _TAKEN_OFF * counts.sum():
+        return None
+    late_by = problem.summaries.days_by(cases, _TAKEN_OFF) - problem.summaries.days_by(counts, _TAKEN_OFF)
+    return float(np.clip(values["start"] - late_by, *problem.bounds["start"]))
 
 
 def _likely_reporting(problem: Problem, cases: int) -> tuple[float, float]:
@@ -162,10 +168,10 @@ def _likely_reporting(problem: Problem, cases: int) -> tuple[float, float]:
     return math.log(low), math.log(high)
 
 
-def error_of_the_total(problem: Problem) -> float:
-    """Return the standard deviation of the logarithm of a total like the data's, at the worst scatter."""
+def error_of_the_total(problem: Problem, scatter: Scatter | None = None) -> float:
+    """Return the standard deviation of the logarithm of a total like the data's, by default at the worst scatter."""
     counts = problem.surveillance.observed.counts
     by_quarter = np.bincount(problem.surveillance.quarters, counts)
-    noise, drift = problem.worst_scatter
+    noise, drift = scatter or problem.worst_scatter
     variance = counts.sum() + noise**2 * (counts**2).sum() + drift**2 * (by_quarter**2).sum()
     return float(min(math.sqrt(variance) / counts.sum(), 0.5))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from abm import Results, Scenario
 from abm.results import Comparison, comparison_overview, series_columns
-from abm.running import compare_paired, plan_workers, run_batches
+from abm.running import Question, compare_paired, plan_workers, run_batches
 from abm.scenario import geography_of, has_ecology, unrecorded
 from abm.storage import csv_text, results_of
 from ode_reference.limit import limit_of
@@ -204,9 +204,9 @@ def Averted(scenario: Scenario) -> None:
         Text(text="What do the interventions avert on average?", kind="title")
         show_request(job, _COMPARISON_LABELS)
         if job.value:
-            show_parts(comparison_overview(job.value))
+            show_parts([*comparison_overview(job.value), *(f"Doubt: {doubt}" for doubt in job.value.doubts)])
 
 
 def _compare(scenario: Scenario, pairs: int, advance: Callable[[float], None]) -> Comparison:
     scenario = scenario.replace({"replicates": pairs})
-    return compare_paired(baseline_of(scenario), {"With the interventions": scenario}, "numba", None, advance)
+    return compare_paired(Question(baseline_of(scenario), {"With the interventions": scenario}), "numba", None, advance)

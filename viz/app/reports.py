@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from abm import InputError
 from abm.display import TextTable, counted, rounded
-from abm.results import Comparison, comparison_overview, fit_overview
-from abm.storage import table_path
+from abm.results import comparison_overview, fit_overview
+from abm.storage import read_comparison, table_path
 from viz.app import pictures
 from viz.app.library import Library
 from viz.figures import (
@@ -20,12 +20,12 @@ from viz.figures import (
     Abundance,
     Course,
     abundance_figure,
-    comparison_figure,
     districts_figure,
     fit_figure,
     places_figure,
     wolbachia_figure,
 )
+from viz.plotting import figures_of_a_comparison
 
 _MOST_FILES = 40
 _MOST_ROWS = 30
@@ -121,11 +121,11 @@ def _title_of(request: dict[str, Any]) -> str:
 
 
 def _comparison(library: Library, folder: Path) -> Report:
-    tables = (library.table(folder, name).astype({"scenario": str}) for name in ("comparison", "replicates", "mean"))
-    comparison = Comparison(*tables)
+    comparison = read_comparison(folder, library.require_inside)
     with _DRAWING:
-        figure = _drawn(comparison_figure(comparison))
-    return Report("a comparison with a baseline", comparison_overview(comparison), {"comparison": figure})
+        figures = {name: _drawn(figure) for name, figure in figures_of_a_comparison(comparison)}
+    doubts = [f"Doubt: {doubt}" for doubt in comparison.doubts]
+    return Report("a comparison with a baseline", [*comparison_overview(comparison), *doubts], figures)
 
 
 def _fit(library: Library, folder: Path, bounds: dict[str, Any]) -> Report:

@@ -14,9 +14,11 @@ if TYPE_CHECKING:
         draw_branch,
         trace_curve,
     )
+    from viz.figures.breakdowns import breakdown_figure, draw_breakdown, draw_peaks
     from viz.figures.canvas import Canvas
     from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
     from viz.figures.comparisons import comparison_figure, draw_compared_records, draw_shares, draw_totals
+    from viz.figures.costs import best_buy_figure, draw_best_buy, draw_cost_plane
     from viz.figures.course import LONGEST_IN_DAYS, Course, first_days
     from viz.figures.curves import (
         COUNTS_OF_STATES,
@@ -151,6 +153,8 @@ __all__ = [
     "alone",
     "attack_rates_figure",
     "attractors_figure",
+    "best_buy_figure",
+    "breakdown_figure",
     "by_spot",
     "by_week",
     "close_up_of",
@@ -166,11 +170,14 @@ __all__ = [
     "draw_attack_rates",
     "draw_attractor",
     "draw_basins",
+    "draw_best_buy",
     "draw_bifurcation_curve",
     "draw_branch",
+    "draw_breakdown",
     "draw_cases_by_age",
     "draw_classes",
     "draw_compared_records",
+    "draw_cost_plane",
     "draw_curve",
     "draw_curves",
     "draw_diagram",
@@ -183,6 +190,7 @@ __all__ = [
     "draw_means",
     "draw_midway",
     "draw_model",
+    "draw_peaks",
     "draw_phase_portrait",
     "draw_places",
     "draw_posterior",

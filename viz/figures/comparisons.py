@@ -1,5 +1,6 @@
 """What scenarios avert."""
 
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -12,29 +13,42 @@ from viz.figures.course import Course
 from viz.figures.records import draw_record
 from viz.figures.style import GREY, entitle, legend_beside, literal, new_figure, nth_line
 
+_MOST_HARM_DRAWN = -1.0  # A pair whose baseline has few cases can have a share without end. An arrow stands for it.
 _BASELINE = {"color": "#C4C8CE", "linewidth": 4}  # Wide, so that a scenario which changes nothing does not hide it.
 
 
-def _looks(comparison: Comparison) -> dict[str, dict[str, Any]]:
+def looks_of(comparison: Comparison) -> dict[str, dict[str, Any]]:
+    """Return the look of each scenario's lines, the baseline's first."""
     names = comparison.table["scenario"].unique()
     return {"baseline": _BASELINE} | {name: nth_line(index) for index, name in enumerate(names)}
 
 
+def _start_of(comparison: Comparison) -> date | None:
+    """Return the date of day 0, if all scenarios have the same."""
+    dates = comparison.mean.query("day == 0").get("date")
+    return None if dates is None or dates.isna().any() or dates.nunique() > 1 else dates.iloc[0].date()
+
+
 def _courses(comparison: Comparison) -> dict[str, Course]:
-    return {name: Course(rows) for name, rows in comparison.mean.groupby("scenario", sort=False)}
+    start = _start_of(comparison)
+    return {name: Course(rows, start) for name, rows in comparison.mean.groupby("scenario", sort=False)}
 
 
 def _mark_time(panel: Axes, comparison: Comparison) -> None:
     """Show the days on which anything changes in any scenario."""
     in_all = comparison.mean.groupby(["day", "serotype"], as_index=False).sum(numeric_only=True)
-    Course(in_all).mark_time(panel, ticks=6, is_small=True)
+    course = Course(in_all, _start_of(comparison))
+    course.mark_time(panel, ticks=6, is_small=True, is_whole=bool(comparison.internals.first))
+    if course.days[-1] > comparison.internals.first:
+        panel.set_xlim(left=course.times([comparison.internals.first])[0])
 
 
 def _draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
-    looks = _looks(comparison)
+    looks = looks_of(comparison)
+    first = comparison.internals.first
     for name, course in _courses(comparison).items():
         daily = course.means("new_infections" if outcome == "infections" else outcome).sum(axis=1)
-        panel.plot(course.times(), daily.cumsum(), label=literal(name), **looks[name])
+        panel.plot(course.times()[first:], daily[first:].cumsum(), label=literal(name), **looks[name])
     _mark_time(panel, comparison)
     panel.set_ylim(bottom=0)
     panel.yaxis.set_major_formatter("{x:,.10g}")
@@ -52,12 +66,15 @@ def draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
 
 def draw_shares(panel: Axes, comparison: Comparison, outcome: str) -> None:
     """Draw the share of an outcome that is averted in each scenario and group."""
-    looks = _looks(comparison)
+    looks = looks_of(comparison)
     table = peopled(comparison.table)
     rows = list(table[table["outcome"] == outcome].itertuples())
+    lowest = min([_MOST_HARM_DRAWN, *(2 * row.share_averted for row in rows if pd.notna(row.share_averted))])
     for place, row in enumerate(rows):
         colour = looks[row.scenario]["color"]
-        panel.plot([row.share_averted_low, row.share_averted_high], [place, place], color=colour)
+        panel.plot([max(row.share_averted_low, lowest), row.share_averted_high], [place, place], color=colour)
+        if row.share_averted_low < lowest:
+            panel.plot(lowest, place, "<", color=colour)
         panel.plot(row.share_averted, place, "o", color=colour)
         if pd.isna(row.share_averted):
             panel.annotate("none in the baseline", (0, place), (4, 0), textcoords="offset points", va="center", size=8)
@@ -71,7 +88,7 @@ def draw_shares(panel: Axes, comparison: Comparison, outcome: str) -> None:
 
 def comparison_figure(comparison: Comparison) -> Figure:
     """Return each outcome's running total, above the share of it that is averted."""
-    lines = len(peopled(comparison.table)) // len(OUTCOMES)
+    lines = (peopled(comparison.table)["outcome"] == OUTCOMES[0]).sum()
     figure, panels = new_figure(2, 3, size=(13, 4.9 + 0.35 * lines), height_ratios=[3.2, 0.6 + 0.35 * lines])
     for outcome, above, below in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
         _draw_totals(above, comparison, outcome)
@@ -83,7 +100,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
 
 def draw_compared_records(panel: Axes, comparison: Comparison, name: str) -> None:
     """Draw what the scenarios' own rules recorded under a name."""
-    looks = _looks(comparison)
+    looks = looks_of(comparison)
     courses = _courses(comparison)
     recorded = comparison.recorded
     for scenario, rows in recorded[recorded["name"] == name].groupby("scenario", sort=False):

@@ -10,10 +10,10 @@ from matplotlib.dates import date2num
 from numpy.typing import NDArray
 
 from abm.display import counted
+from abm.results import WEEK
 from viz.figures.course import Course, mark_dates
 from viz.figures.style import GREY, INK, PALE, entitle, legend_beside, literal, serotype_colour
 
-WEEK = 7
 _MOST_IN_A_RANGE = 1000
 _MOST_VALUES_IN_A_RANGE = 20_000_000
 _FEWEST_IN_A_RANGE = 20  # Of fewer runs, the middle 90% are all of them.

@@ -1,11 +1,22 @@
 """The figures of sweeps, comparisons, fits and serosurveys."""
 
+from collections.abc import Iterator
 from functools import partial
 
-from abm.results import OUTCOMES, Comparison, Fit, Serosurvey
+from matplotlib.figure import Figure
+
+from abm.results import OUTCOMES, Comparison, Fit, Serosurvey, has_parts
+from abm.scenario import NO_AGES
 from abm.storage import Sweep
 from viz import figures
 from viz.plotting.kind import Kind, Kinds
+
+FIGURES_OF_A_COMPARISON = ("comparison", "best_buy", "by_year", "by_age", "by_district")
+_BREAKDOWNS = {
+    "by_year": "",
+    "by_age": f"It goes by age, but {NO_AGES}.",
+    "by_district": 'That needs space.kind = "town".',
+}
 
 
 def of_sweep(sweep: Sweep) -> Kinds:
@@ -29,14 +40,35 @@ def _of_outcome(sweep: Sweep, outcome: str) -> Kind:
 
 
 def of_comparison(comparison: Comparison) -> Kinds:
-    """Return the overview, the running total of each outcome, and what the user's rules recorded."""
+    """Return the overview, the running totals, the parts, the costs, and what the user's rules recorded."""
     shares = partial(figures.draw_shares, comparison=comparison, outcome="infections")
     kinds = {"comparison": Kind(shares, lambda: figures.comparison_figure(comparison))}
     for outcome in OUTCOMES:
         kinds[outcome] = Kind(partial(figures.draw_totals, comparison=comparison, outcome=outcome))
+    lacking = "" if len(comparison.outbreaks) else "A comparison of 0.1.0 has no such table."
+    kinds["peaks"] = Kind(partial(figures.draw_peaks, comparison=comparison), lacking=lacking)
+    for by, needs in _BREAKDOWNS.items():
+        kinds[by] = Kind(
+            partial(figures.draw_breakdown, comparison=comparison, by=by),
+            partial(figures.breakdown_figure, comparison, by),
+            lacking=lacking or ("" if len(getattr(comparison, by)) else needs),
+        )
+    no_costs = "" if len(comparison.best_buy) else "Nothing in it has a cost."
+    kinds["cost_plane"] = Kind(partial(figures.draw_cost_plane, comparison=comparison), lacking=no_costs)
+    kinds["best_buy"] = Kind(
+        partial(figures.draw_best_buy, comparison=comparison), partial(figures.best_buy_figure, comparison), no_costs
+    )
     for name in comparison.recorded["name"].unique():
         kinds[f"recorded.{name}"] = Kind(partial(figures.draw_compared_records, comparison=comparison, name=name))
     return kinds
+
+
+def figures_of_a_comparison(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
+    """Yield the name and figure of each that its folder gets. One year or district alone would show nothing new."""
+    kinds = of_comparison(comparison)
+    for name in FIGURES_OF_A_COMPARISON:
+        if not kinds[name].lacking and (name not in _BREAKDOWNS or has_parts(getattr(comparison, name))):
+            yield name, kinds[name].figure()
 
 
 def of_fit(fit: Fit) -> Kinds:

@@ -86,7 +86,7 @@ def test_the_baseline_runs_once_for_each_choice_of_hosts_and_each_row_is_as_if_a
     named = {f"other {number}": with_interventions(*entries) for number, entries in enumerate(others)}
     alone = pd.concat([runs.compare(baseline, {name: other}).table for name, other in named.items()], ignore_index=True)
     started = []
-    real = pairs.run_batches
-    monkeypatch.setattr(pairs, "run_batches", lambda *given, **more: started.append(given) or real(*given, **more))
+    real = pairs.run_tasks
+    monkeypatch.setattr(pairs, "run_tasks", lambda *given, **more: started.append(given) or real(*given, **more))
     pd.testing.assert_frame_equal(runs.compare(baseline, named).table, alone)
     assert len(started) == len(others) + baseline_runs

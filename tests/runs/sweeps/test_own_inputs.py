@@ -12,7 +12,7 @@ import pytest
 import abm
 import runs
 from abm.inputs.tables.cases import checked_cases
-from runs.comparing import compare_to_folder
+from runs.comparing import Plan
 
 CERTAIN = abm.Scenario(days=20, transmission={"serotypes": 1, "route": "direct", "to_host": 1})
 TINY = abm.Scenario(days=30, space={"size": 5})
@@ -111,8 +111,8 @@ def test_a_comparison_and_saved_results_are_not_overwritten_for_another_object(t
     three, four = (STILL.replace({"interventions": [Arrivals(count)]}) for count in (3, 4))
     for write in (
         lambda scenario: abm.simulate(scenario).save(tmp_path / "run"),
-        lambda scenario: compare_to_folder(
-            STILL, {"a": scenario}, "numba", 1, tmp_path / "compare", force=False, draw=False
+        lambda scenario: Plan(STILL, {"a": scenario}).run_to_folder(
+            "numba", 1, tmp_path / "compare", force=False, draw=False
         ),
     ):
         write(three)

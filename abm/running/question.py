@@ -1,0 +1,139 @@
+"""Whether scenarios can be compared, and the terms on which they are."""
+
+import math
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from abm.errors import InputError, listed
+from abm.results import USUAL_AGES, Terms
+from abm.scenario import (
+    DAY_OR_DATE,
+    KEYS,
+    POSITIVE,
+    Planned,
+    Scenario,
+    checked,
+    day_of,
+    decides_the_agents,
+    has_a_cost,
+    has_ages,
+    interventions_in_days,
+    shown,
+)
+
+# With these and the agents the same, a replicate has the same clock and the same random numbers.
+_SHARED = ("seed", "replicates", "days", "dt", "transmission.route")
+_OUTBREAK_SHARE = 0.01  # Of the hosts, as cases within a year.
+_SMALLEST_OUTBREAK = 10
+
+
+class Question:
+    """A baseline and other scenarios by name, which have been checked and given one burden.
+
+    Attributes:
+        terms: What is counted.
+        is_costed: Whether a built-in intervention has a cost, or the burden says what anything is worth.
+        doubts: Sentences on what may mislead.
+    """
+
+    def __init__(
+        self, baseline: Scenario, others: Mapping[str, Scenario], first: Any = 0, outbreak: float | None = None
+    ) -> None:
+        _check_pairs(baseline, others)
+        scenarios = {"baseline": baseline, **others}
+        burden = _one_burden(scenarios)
+        if burden:
+            scenarios = {name: scenario.replace(burden) for name, scenario in scenarios.items()}
+        self.scenarios = scenarios
+        if outbreak is None:
+            outbreak = max(math.ceil(_OUTBREAK_SHARE * baseline.expected_hosts), _SMALLEST_OUTBREAK)
+        self.terms = Terms(
+            first=_first_day(first, baseline),
+            last=baseline.days,
+            ages=_ages(scenarios),
+            outbreak=checked("outbreak", outbreak, POSITIVE),
+            burden=self.baseline.burden,
+        )
+        has_costs = any(has_a_cost(entry) for scenario in scenarios.values() for entry in scenario.interventions)
+        self.is_costed = has_costs or bool(burden.keys() - {"burden.case_fatality"})
+        self.doubts = list(self._doubts())
+
+    @property
+    def baseline(self) -> Scenario:
+        """What the others are set beside."""
+        return self.scenarios["baseline"]
+
+    @property
+    def others(self) -> dict[str, Scenario]:
+        """By name."""
+        return {name: scenario for name, scenario in self.scenarios.items() if name != "baseline"}
+
+    def _doubts(self) -> Iterator[str]:
+        shared = interventions_in_days(self.baseline)
+        for name, other in self.others.items():
+            own = [
+                entry for entry in interventions_in_days(other) if isinstance(entry, Planned) and entry not in shared
+            ]
+            if self.is_costed and (free := [entry.kind for entry in own if "cost" not in entry.given()]):
+                yield f"In {name}, {listed(dict.fromkeys(free))} has no cost, and so counts as free."
+            if any(entry.day < self.terms.first for entry in own):
+                yield f"{name} begins before the first day that is counted, so some of what it does is left out."
+
+
+def _check_pairs(baseline: Scenario, others: Mapping[str, Scenario]) -> None:
+    """Refuse scenarios whose replicates do not correspond."""
+    if not others:
+        raise InputError("A comparison needs at least one scenario besides the baseline.")
+    if "baseline" in others:
+        raise InputError("Only the baseline can be called baseline.")
+    for name, other in others.items():
+        for key in KEYS:
+            is_shared = key in _SHARED or decides_the_agents(key)
+            if is_shared and other[key] != baseline[key]:
+                raise InputError(
+                    f"{name} cannot be paired with the baseline: its {key} is {shown(other[key])}, "
+                    f"and the baseline's is {shown(baseline[key])}."
+                )
+
+
+def _one_burden(scenarios: Mapping[str, Scenario]) -> dict[str, Any]:
+    """Return the keys of the burden that any scenario states. A case cannot count for more in one than in another."""
+    burden = {}
+    for key in (key for key in KEYS if key.startswith("burden.")):
+        field = key.removeprefix("burden.")
+        stated = {name: each[key] for name, each in scenarios.items() if field in each.burden.model_fields_set}
+        if stated:
+            burden[key] = one_value(key, stated)
+    return burden
+
+
+def one_value(key: str, by_scenario: Mapping[str, Any]) -> Any:
+    """Return the value that some scenarios give a key which holds for all, unless they differ."""
+    (first, value), *others = by_scenario.items()
+    for name, other in others:
+        if other != value:
+            raise InputError(
+                f"{key} holds for the whole comparison, but is {shown(value)} in {first} and {shown(other)} in {name}."
+            )
+    return value
+
+
+def _ages(scenarios: Mapping[str, Scenario]) -> tuple[float, ...]:
+    stated = {name: scenario.record.ages for name, scenario in scenarios.items() if scenario.record.ages}
+    if not all(map(has_ages, scenarios.values())):
+        return ()
+    return tuple(sorted({edge for edges in stated.values() for edge in edges})) or USUAL_AGES
+
+
+def _first_day(first: Any, baseline: Scenario) -> int:
+    day = checked("first", first, DAY_OR_DATE)
+    if isinstance(day, date):
+        try:
+            day = day_of(day, baseline.start_date)
+        except InputError as error:
+            raise InputError(f"first {error}.") from None
+    if day > baseline.days:
+        hint = " For a year, give its first date." if isinstance(first, int) and baseline.start_date else ""
+        raise InputError(f"first is day {day:,}, but the runs end on day {baseline.days:,}.{hint}")
+    return day
