@@ -9,10 +9,22 @@ if TYPE_CHECKING:
     from abm.storage import Sweep
     from runs.comparing import compare
     from runs.fitting import fit
+    from runs.reports import report
     from runs.serosurveys import force_of_infection
     from runs.sweeps import sweep
     from runs.validation import validate
 
-__all__ = ["Comparison", "Fit", "Serosurvey", "Sweep", "compare", "fit", "force_of_infection", "sweep", "validate"]
+__all__ = [
+    "Comparison",
+    "Fit",
+    "Serosurvey",
+    "Sweep",
+    "compare",
+    "fit",
+    "force_of_infection",
+    "report",
+    "sweep",
+    "validate",
+]
 
 __getattr__ = door(__name__)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from abm.results.arm import AT_STOPS, EVERYONE, OUTCOMES, WEEK, Arm, running_totals
     from abm.results.averted import averted_in_each_pair, linearised_ratio
     from abm.results.batch import Batch, Summary, final_state_masks, in_parts, stacked
+    from abm.results.burden import AGE_WITHOUT_AGES
     from abm.results.comparison import COMPARISON_TABLES, Comparison, Pair, comparison_of
     from abm.results.comparison_text import (
         Basis,
@@ -70,6 +71,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "AGE_WITHOUT_AGES",
     "AT_STOPS",
     "BYTES_A_ROW",
     "CARRIERS",

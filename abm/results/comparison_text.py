@@ -110,7 +110,7 @@ def costs_overview(comparison: Any) -> Parts:
         "Scenario": rows["scenario"],
         "DALYs averted": rows["dalys_averted"].map(rounded),
         "Programme's cost": rows["programme_cost"].map(rounded),
-        "Less care saved": rows["added_cost"].map(rounded),
+        "Net of care saved": rows["added_cost"].map(rounded),
         "For each DALY (95% interval)": with_intervals(rows, "cost_per_daly", _price),
         "Verdict": [_verdict(row) for row in rows.itertuples()],
     }

@@ -1,4 +1,4 @@
-"""The keys that turn cases into deaths, DALYs and money. docs/decisions.md has the source of each default."""
+"""The keys that turn cases into deaths, DALYs and money. docs/comparing.md has the source of each default."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

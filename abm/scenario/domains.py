@@ -1,10 +1,12 @@
 """The sets of values that a key can take. Each one checks a value and says in words what it allows."""
 
+import json
 import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields, is_dataclass
+from datetime import date
 from numbers import Integral, Real
 from typing import Any
 
@@ -67,6 +69,20 @@ def shown(value: Any, most: int | None = 8) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return str(value)[:60]
+
+
+def as_typed(value: Any) -> str:
+    """Spell a value exactly, as it can be typed after --set; or return "" if it cannot be."""
+    value = plain(value)
+    if isinstance(value, list):
+        items = [as_typed(item) for item in value]
+        return "" if "" in items else f"[{', '.join(items)}]"
+    if isinstance(value, dict):
+        parts = {json.dumps(str(name)): as_typed(item) for name, item in value.items()}
+        return "" if "" in parts.values() else "{" + ", ".join(f"{name} = {item}" for name, item in parts.items()) + "}"
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False)
+    return str(value) if isinstance(value, int | float | date) else ""
 
 
 def _is_number(value: Any) -> bool:

@@ -112,12 +112,17 @@ class Sweep:
 
 
 class SweepStore:
-    """The folder of a sweep under way. `request` is all that tells it from another sweep of the scenario."""
+    """The folder of a sweep under way.
 
-    def __init__(self, folder: Path, scenario: Scenario, engine: str, request: dict[str, Any]) -> None:
+    `request` is all that tells it from another sweep of the scenario, and `flags` give its points to the command.
+    """
+
+    def __init__(
+        self, folder: Path, scenario: Scenario, engine: str, request: dict[str, Any], flags: list[str] | None
+    ) -> None:
         self.folder = folder
         self._scenario = scenario
-        self._manifest = {"engine": engine, "request": request}
+        self._manifest = {"engine": engine, "request": request, "flags": flags}
 
     def is_free(self) -> bool:
         """Say whether the folder is empty or holds this same sweep."""

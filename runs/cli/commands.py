@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from abm.errors import InputError, InputWarning, printable
-from runs.cli import bench, browse, compare, data, ode, run, serosurvey, study, sweep, town, validate
+from runs.cli import bench, browse, compare, data, ode, report, run, serosurvey, study, sweep, town, validate
 
 app = typer.Typer(
     help="Agent-based simulation of multi-serotype dengue. Try: dengue-abm run thesis",
@@ -29,6 +29,7 @@ for command in (
     sweep.sweep,
     compare.compare,
     data.fit,
+    report.report,
     serosurvey.serosurvey,
     data.inspect,
     town.town,

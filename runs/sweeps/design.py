@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario
-from abm.scenario import FILE_KEYS, IN_MEMORY, KEYS, Choice, Number, Whole, plain, shown
+from abm.scenario import FILE_KEYS, IN_MEMORY, KEYS, Choice, Number, Whole, as_typed, plain, shown
 from abm.storage import as_json
 from abm.user_objects import fingerprint, is_graph, is_intervention
 
@@ -35,9 +35,7 @@ def points_of(scenario: Scenario, vary: Mapping[str, Any], design: str, samples:
     """Return the values of the varied keys at each point."""
     if Choice(DESIGNS).accept(design) is None:
         raise InputError(f"design is {shown(design)}, but must be {Choice(DESIGNS).allowed}.")
-    if not isinstance(vary, Mapping) or not vary:
-        raise InputError("A sweep needs at least one key to vary, with its values.")
-    axes = {name: _axis(name, values) for name, values in vary.items()}
+    axes = axes_of(vary)
     if design == "grid":
         if samples is not None:
             raise InputError("samples is for the designs lhs and sobol. A grid has the points that its lists give.")
@@ -51,6 +49,29 @@ def points_of(scenario: Scenario, vary: Mapping[str, Any], design: str, samples:
         {name: allowed_near(scenario, name, value) for name, value in zip(axes, row, strict=True)}
         for row in rows.tolist()
     ]
+
+
+def axes_of(vary: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values of each key in a form that can be read more than once."""
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError("A sweep needs at least one key to vary, with its values.")
+    return {name: _axis(name, values) for name, values in vary.items()}
+
+
+def as_flags(axes: Mapping[str, Any], design: str, samples: int | None) -> list[str] | None:
+    """Return the flags of `dengue-abm sweep` for the same points, unless a value is a file or a Python object."""
+    flags = [] if design == "grid" else ["--design", design]
+    if samples is not None:
+        flags += ["--samples", str(samples)]
+    for name, values in axes.items():
+        if isinstance(values, range) and design == "grid":
+            texts = [f"{values[0]}:{values[-1]}:{values.step}"]
+        else:
+            texts = [as_typed(value) for value in values]
+        if name in _WHOLE_INPUTS or "" in texts:
+            return None
+        flags += ["--vary", f"{name}={(',' if design == 'grid' else ':').join(texts)}"]
+    return flags
 
 
 def _axis(name: str, values: Any) -> Any:

@@ -19,7 +19,7 @@ from abm.stepping import require_memory
 from abm.storage import Report, RunStore, Sweep, SweepStore
 from runs.progress import progress_bar
 from runs.sweeps.cluster import on_cluster
-from runs.sweeps.design import MOST_RUNS, Inputs, blaming, cells_of, describe, points_of, scenario_at
+from runs.sweeps.design import MOST_RUNS, Inputs, as_flags, axes_of, blaming, cells_of, describe, points_of, scenario_at
 from runs.sweeps.statistics import sensitivity
 
 
@@ -84,7 +84,9 @@ class Plan:
         self.scenario = given.replace({THIS_RUN: None})
         self.engine = engine
         self.scheduler = scheduler
+        vary = axes_of(vary)
         self.points = points_of(self.scenario, vary, design, samples)
+        self._flags = as_flags(vary, design, samples)
         self.workers = worker_count(workers)
         self.failures: dict[int, str] = {}
         self._point_of_folder: dict[Path, int] = {}
@@ -149,7 +151,7 @@ class Plan:
                 yield on_workers
 
     def _store(self, folder: Path) -> SweepStore:
-        return SweepStore(folder, self.scenario, self.engine, self.request)
+        return SweepStore(folder, self.scenario, self.engine, self.request, self._flags)
 
     def _stores_of_points(self, store: SweepStore) -> Iterator[RunStore]:
         long_tables = not self.request["summaries_only"]

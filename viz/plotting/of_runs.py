@@ -30,15 +30,19 @@ _WRITTEN = ("infectious", "cases", "sir", "recovered", "map", *_OF_A_WHOLE_RUN, 
 
 def figures_of_a_run(results: Results, limit: pd.DataFrame | None) -> Iterator[tuple[str, Figure]]:
     """Yield the name and figure of each that a run's folder gets. One that would show nothing is left out."""
+    for name, kind in kinds_of_a_run(results, limit).items():
+        yield name, kind.figure()
+
+
+def kinds_of_a_run(results: Results, limit: pd.DataFrame | None = None) -> Kinds:
+    """Return those that show something."""
     kinds = of_results(results, limit)
     has_nothing = {
         "recovered": not results.mean[list(RECOVERED.counts)].any(axis=None),
         "attack_rates": len(results.replicates) == 1,
         "wolbachia": not of_ecology.has_carriers(results),
     }
-    for name in _WRITTEN:
-        if not kinds[name].lacking and not has_nothing.get(name):
-            yield name, kinds[name].figure()
+    return {name: kinds[name] for name in _WRITTEN if not kinds[name].lacking and not has_nothing.get(name)}
 
 
 def of_results(results: Results, limit: pd.DataFrame | None = None) -> Kinds:
