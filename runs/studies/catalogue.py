@@ -18,6 +18,7 @@ STUDIES = {
     "dengvaxia": "Ferguson et al.: severe cases among the vaccinated, by serostatus, transmission and screening",
     "clustering": "Yogyakarta's trial: how much likelier cases in a town are to share a serotype, by distance",
     "spraying": "Hladish et al. and Mérida's trial: yearly indoor residual spraying, its erosion and the rebound",
+    "yogyakarta": "The AWED trial of Wolbachia: its efficacy in a town, and how commuting and flight dilute that",
     "traps": "Your files, or those of Caldwell et al.: abundance predicted from the weather, beside catches in traps",
     "two-strain": "Aguiar and Stollenwerk: cycles, chaos and bifurcations of two dengue strains",
     "sirc": "Casagrandi et al.: prevalence with cross-immunity, and bifurcation curves and coexistence under seasons",
