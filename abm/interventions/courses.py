@@ -48,6 +48,8 @@ class Course(Vaccination):
             self._pick(today, book)
         if len(due := book.due(today.day)):
             self._recall(today, book, due)
+        if not any(map(len, book.queues)):
+            return
         if self._until is not None and today.day > self._until:
             for queue in _OF_FIRST_DOSES:
                 book.close(queue)

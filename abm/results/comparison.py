@@ -117,7 +117,7 @@ def comparison_of(
 
 def _totals(baseline: Share, other: Share, reporting: pd.Series | None, *, has_groups: bool) -> pd.DataFrame:
     """Return the totals of both, in a row for each group and replicate that can be compared."""
-    has_groups = has_groups and other.totals["doses"].any()
+    has_groups = has_groups and bool(other.groups.any())
     before, after = (_by_group(share, reporting, has_groups=has_groups) for share in (baseline, other))
     both = after.join(before.add_prefix("baseline_"))
     foremost = [*GROUP_COUNTS, *(f"baseline_{name}" for name in [*OUTCOMES, "doses"])]

@@ -126,7 +126,7 @@ def _verdict(row: Any) -> str:
     if row.dominated:
         return f"Dominated by {row.dominated_by}"
     if not math.isnan(row.incremental_cost_per_daly):
-        return f"Worth it from {rounded(row.incremental_cost_per_daly)} a DALY"
+        return f"Best buy from {rounded(row.incremental_cost_per_daly)} a DALY"
     return "Cheapest" if row.scenario == BASELINE or row.added_cost <= 0 else "Equal to another"
 
 

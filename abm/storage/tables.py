@@ -20,8 +20,8 @@ from abm.storage.writing import replacing
 LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "spending", "districts", "abundance", "by_age")
 PARQUET_TABLES = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
 _FORMULA = re.compile(FORMULA)
-_COLUMN_TYPES = {"extinction_day": "Int64"}
-_NAMES = dict.fromkeys(("scenario", "district", "dominated_by", "doubt"), str)  # Such as "007" or "NA".
+_COLUMN_TYPES = {"extinction_day": "Int64"} | dict.fromkeys(("scenario", "district", "dominated_by"), "str")
+_ONLY_BLANKS: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}  # A name may be "NA", or "007".
 # Before 3.1, pandas misreads the last digit of some floats unless it is told not to.
 _PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
 _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
@@ -108,7 +108,7 @@ def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
             with path.open("rb") as file:
                 return pd.read_parquet(file, filters=None if is_whole else [("replicate", "<", replicates)])
         table = _map_text(
-            pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, converters=_NAMES, **_EXACT_FLOATS), _unescaped
+            pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, **_ONLY_BLANKS, **_EXACT_FLOATS), _unescaped
         )
         return table.astype({"date": "datetime64[s]"}) if "date" in table else table
 

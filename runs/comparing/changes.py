@@ -56,10 +56,14 @@ class Changes:
 
     def fitted_keys_set(self) -> Iterator[str]:
         """Yield the fitted keys that it gives a value of its own. An intervention that is dropped is not among them."""
+        central = {key: self._central[key] for key in KEYS} | {"interventions": interventions_in_days(self._central)}
+        option = {key: self._option[key] for key in KEYS}
+        kept = dict(self._entries_with_origin())
+        option["interventions"] = [kept.get(number) for number in range(len(self._central.interventions))]
         for name in self._problem.keys:
             key = next(key for key in KEYS if f"{name}.".startswith(f"{key}."))
             path = name.removeprefix(key).split(".")[1:]
-            before, after = (_part_of(plain(each[key]), path) for each in (self._central, self._option))
+            before, after = (_part_of(plain(values[key]), path) for values in (central, option))
             if after is not None and after != before:
                 yield name
 

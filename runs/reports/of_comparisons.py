@@ -20,7 +20,7 @@ from abm.results import (
     outbreaks_overview,
     with_intervals,
 )
-from abm.scenario import KEYS, Scenario, has_ages, headline
+from abm.scenario import KEYS, Scenario, has_ages
 from abm.storage import ITS_FIT, read_comparison, read_fit, scenario_file
 from runs.reports import of_fits
 from runs.reports.assumptions import as_doubts, assumptions_of, command_for, doubts_on, interventions_of, keys_table
@@ -75,8 +75,8 @@ def of_comparison(folder: Path, manifest: dict[str, Any]) -> Page:
     sections["Assumptions"] = [*_burden(comparison, baseline), *assumptions_of(baseline, "The baseline", open_keys)]
     sections["To repeat it"] = command_for(_words(request, is_over_a_fit=bool(fit)), scenarios.values())
     span = " to ".join(day_in_words(comparison, day) for day in (comparison.internals.first, baseline.days))
-    size = headline(baseline).rpartition(",")[0]
-    method = [f"Each option is set beside a baseline of {size}. Outcomes count from {span}."]
+    people = f"{baseline.expected_hosts:,.0f} people"
+    method = [f"Each option is set beside a baseline, in a simulation of {people}. Outcomes count from {span}."]
     if fit:
         method.append(of_fits.data_in_words(fit))
     question = f"What would each option avert{', and at what cost' if costs else ''}: {listed(list(scenarios)[1:])}?"
@@ -86,12 +86,23 @@ def of_comparison(folder: Path, manifest: dict[str, Any]) -> Page:
 def _in_short(comparison: Comparison) -> Iterator[str]:
     table = comparison.table
     rows = table[(table["group"] == EVERYONE) & (table["outcome"] == "symptomatic_cases")]
+    prices = dict(_prices(comparison))
     yield f"The baseline has {rounded(rows['baseline'].iloc[0])} symptomatic cases on average."
     for row, averted in zip(rows.itertuples(), with_intervals(rows, "averted"), strict=True):
         words = f"{row.scenario}: {averted} cases averted"
         if row.baseline:
             words += f", which is {percent(row.share_averted)}"
+        words += prices.get(row.scenario, "")
         yield f"{words}. That may be chance, or harm." if row.averted_low < 0 < row.averted_high else f"{words}."
+
+
+def _prices(comparison: Comparison) -> Iterator[tuple[str, str]]:
+    """Yield the end of the sentence on each option that averts any DALY."""
+    for row in comparison.cost_effectiveness.itertuples():
+        if row.cost_per_daly > 0:
+            yield row.scenario, f", for {rounded(row.cost_per_daly)} {comparison.internals.money} a DALY"
+        elif row.cost_per_daly < 0:
+            yield row.scenario, ", and it saves more than it costs"
 
 
 def _breakdown(table: pd.DataFrame) -> TextTable:

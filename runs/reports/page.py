@@ -20,7 +20,7 @@ NOTICE = (
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _MOST_ROWS = 200
 _ROWS_KEPT_TOGETHER = 15
-_LONGEST_WORD = 30
+_LONGEST_WORD = 40
 
 
 class Picture(NamedTuple):

@@ -16,6 +16,7 @@ STUDIES = {
     "serotypes": "The thesis, Figures 5.1 to 5.6: three and four serotypes, by the interval between them",
     "competition": "The thesis's future work: how ADE, shortcuts and the share of hosts decide who succeeds",
     "dengvaxia": "Ferguson et al.: severe cases among the vaccinated, by serostatus, transmission and screening",
+    "qdenga": "Takeda's trial: the efficacy of two doses in each year, by serostatus",
     "clustering": "Yogyakarta's trial: how much likelier cases in a town are to share a serotype, by distance",
     "spraying": "Hladish et al. and Mérida's trial: yearly indoor residual spraying, its erosion and the rebound",
     "yogyakarta": "The AWED trial of Wolbachia: its efficacy in a town, and how commuting and flight dilute that",

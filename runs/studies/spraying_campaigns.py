@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import abm
-from abm.results import linearised_ratio, means_with_intervals
+from abm.results import means_with_intervals
 from abm.scenario import DAYS_A_YEAR, day_of, geography_of
+from runs.studies.shares import share_averted
 
 YEARS = 20
 YEARS_AFTER = 3
@@ -97,12 +98,6 @@ def by_year(daily: NDArray[np.int64], day: int, years: int) -> pd.Series:
     totals = daily[:, day + 1 : day + 1 + DAYS_A_YEAR * years].reshape(-1, years, DAYS_A_YEAR).sum(axis=2)
     index = pd.MultiIndex.from_product([range(len(daily)), range(1, years + 1)], names=["replicate", "year"])
     return pd.Series(totals.ravel(), index)
-
-
-def share_averted(without: pd.Series, with_it: pd.Series) -> dict[str, float]:
-    """Return the `mean` over all pairs together, and its 95% interval from `low` to `high`."""
-    found = means_with_intervals(linearised_ratio(without - with_it, without).to_frame()).iloc[0]
-    return {"mean": found["mean"], "low": found["low"], "high": np.minimum(found["high"], 1)}
 
 
 def averted(cases: pd.DataFrame, years: int) -> pd.DataFrame:

@@ -12,7 +12,8 @@ import pandas as pd
 
 import abm
 from abm.scenario import DAYS_A_YEAR, day_of
-from runs.studies.spraying_campaigns import COVERAGE, share_averted, yearly_rounds
+from runs.studies.shares import share_averted
+from runs.studies.spraying_campaigns import COVERAGE, yearly_rounds
 
 SEASONS = 3
 DAYTIMES = (0, 0.25, 0.5, 0.76)  # `space.daytime`: the share of a commuter's time that is spent away, by its bites.

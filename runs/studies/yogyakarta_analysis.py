@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from runs.studies.spraying_campaigns import share_averted
+from runs.studies.shares import share_averted
 
 
 class Efficacy(NamedTuple):

@@ -59,7 +59,7 @@ def test_bad_input_exits_with_2(arguments, message, cli):
     [
         slow_if(name in ("serotypes", "two-strain", "clustering", "spraying"), name)
         for name in STUDIES
-        if name not in ("sirc", "traps")
+        if name not in ("sirc", "traps", "qdenga")
     ],
 )
 def test_each_study_writes_figures_and_tables(name, cli, tmp_path):
