@@ -16,6 +16,7 @@ from tests.support import ROOT, slow_if
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RULES = ROOT / "docs" / "rules.md"
+TUTORIAL = ROOT / "docs" / "decision.md"
 
 
 def examples(page):
@@ -29,12 +30,27 @@ def run_examples(page, folder):
 
 @pytest.mark.parametrize(
     "page",
-    [slow_if(page.name == "fitting.md", page) for page in PAGES if examples(page) and page != RULES],
+    [slow_if(page.name == "fitting.md", page) for page in PAGES if examples(page) and page not in (RULES, TUTORIAL)],
     ids=lambda page: page.name,
 )
 def test_the_python_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run_examples(page, tmp_path)
+
+
+@pytest.mark.slow
+def test_the_tutorial_leads_from_the_data_to_a_report_on_three_options(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = run_examples(TUTORIAL, tmp_path)
+    comparison = found["comparison"]
+    total = found["weekly"].to_numpy().sum()
+    assert comparison.histories["reported_cases"].mean() == pytest.approx(total, rel=0.05)
+    assert comparison.by_year["year"].max() == 10
+    page = (tmp_path / "results" / "options" / "report.html").read_text()
+    for row in found["cases"].itertuples():
+        assert row.averted_low > 0
+        assert f"{row.scenario}: {row.averted:,.0f} (" in page
+    assert comparison.cost_effectiveness["cost_per_daly"].notna().sum() == 3
 
 
 def test_the_examples_of_rules_agree_with_theory(tmp_path):

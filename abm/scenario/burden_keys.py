@@ -20,7 +20,7 @@ class OneOrEach(ListOf):
     @property
     def allowed(self) -> str:
         """The set, in words."""
-        return f"{self.each.allowed}, or a list of {self.length or 'some'}"
+        return f"{self.each.allowed}, or a list of {self.length or 'them'}"
 
     def accept(self, value: Any) -> tuple[Any, ...] | None:
         """Return the list, or None if the value is none."""
@@ -65,8 +65,8 @@ class BurdenKeys(Section):
     discount_rate: Annotated[
         float, PROBABILITY, _about("Discount rate", "By which later costs and DALYs count less", "per year")
     ] = 0.03
-    currency: Annotated[str, Words(), _about("Currency", "That of all costs")] = "US$"
-    price_year: Annotated[int, Whole(1000, 9000), _about("Year of the prices", "That of all costs")] = 2017
+    currency: Annotated[str, Words(), _about("Currency", "The currency of all costs")] = "US$"
+    price_year: Annotated[int, Whole(1000, 9000), _about("Year of the prices", "The year whose prices they are")] = 2017
 
     @property
     def money(self) -> str:

@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from abm import Scenario, Today
 from abm.scenario import KEYS, PerSerotype, Planned, interventions_in_days, plain, weather_of
-from runs.fitting import Problem
+
+if TYPE_CHECKING:
+    from runs.fitting import Problem
 
 _IN_DAYS = ("seeding.days", "seeding.imports_from")
 _SEASON = "transmission.season"
@@ -48,7 +50,7 @@ class Changes:
         keys: The changed keys, but for the interventions and the length and number of the runs.
     """
 
-    def __init__(self, problem: Problem, central: Scenario, option: Scenario) -> None:
+    def __init__(self, problem: "Problem", central: Scenario, option: Scenario) -> None:
         self._problem = problem
         self._central = central
         self._option = option

@@ -15,8 +15,8 @@ from abm.interventions import entries_of
 from abm.results import Comparison, Fit
 from abm.running import Check, Draw, Question, compare_draws, for_each, one_value, plan_workers
 from abm.scenario import has_own_interventions, in_the_town_of
+from runs import fitting
 from runs.comparing.changes import Changes, can_wait, days_between
-from runs.fitting import History, find_history, problem_of
 from runs.progress import progress_bar
 
 _MOST_PAIRS = 100_000
@@ -51,7 +51,7 @@ class OverAFit:
         self._question = question
         central = fit.scenario
         with gathering_notes():  # The fit has given them.
-            self._problem = problem = problem_of(fit)
+            self._problem = problem = fitting.problem_of(fit)
         self._changes = {name: Changes(problem, central, each) for name, each in question.scenarios.items()}
         replicates = question.baseline.replicates
         pairs = len(fit.samples) if replicates == central.replicates else replicates
@@ -64,7 +64,7 @@ class OverAFit:
         self._end_of_data = first_date + int(problem.surveillance.ends[-1])
         self._latest_start = round(fit.samples["start"].max()) if "start" in problem.bounds else -first_date
         self._lead = self._lead_for(first_date + self._latest_start)
-        self._draw(History(self._values(0), 0, 0, 0))  # Most refusals then come before the first run.
+        self._draw(fitting.History(self._values(0), 0, 0, 0))  # Most refusals then come before the first run.
 
     def _lead_for(self, latest: int) -> int:
         """Return the idle days by which all interventions fall within a run that begins as late as some day."""
@@ -86,7 +86,7 @@ class OverAFit:
     def _values(self, number: int) -> dict[str, float]:
         return self._fit.samples.iloc[self._rows[number]][list(self._problem.bounds)].to_dict()
 
-    def _draw(self, history: History) -> Draw:
+    def _draw(self, history: "fitting.History") -> Draw:
         last = self._question.terms.last
         scenarios = {}
         for name, changes in self._changes.items():
@@ -122,17 +122,17 @@ class OverAFit:
         doubts = [*comparison.doubts, *self._doubts(len(found))]
         return replace(comparison, histories=histories, doubts=doubts, internals=basis)
 
-    def _histories(self, engine: str, workers: int | None) -> dict[int, History]:
+    def _histories(self, engine: str, workers: int | None) -> "dict[int, fitting.History]":
         """Return those that there are, by their place among the draws."""
         count = len(self._rows)
         plan = plan_workers(self._question.baseline.replace({"replicates": count}), engine, workers, kept=0)
         baseline = partial(self._changes["baseline"].done_to, lead=self._lead, last=self._end_of_data)
-        found: dict[int, History | None] = {}
+        found: dict[int, fitting.History | None] = {}
         with progress_bar("Matching the past", count) as advance:
 
             def handle(number: int, check: Check) -> None:
                 with gathering_notes():  # The pairs give them.
-                    found[number] = find_history(
+                    found[number] = fitting.find_history(
                         self._problem, self._values(number), number, baseline, self._latest_start
                     )
                 advance(1)

@@ -125,7 +125,9 @@ class Settings:
         key = KEYS["interventions"]
         part = Part(key.name, key.domain, key.about, entries, depth=-2).entry(index, Table(KINDS[kind]), key.about)
         _kind, *controls = self._form.parts_of(part)
-        moot = _moot_parts(entries[index]) if has_places(self.scenario) else ()
+        moot = _waiting_parts(entries[index])
+        if has_places(self.scenario):
+            moot += _moot_parts(entries[index])
         if issubclass(KINDS[kind], AtPlaces):
             controls.sort(key=_rank_at_places)
         return [control for control in controls if not control.name.endswith(moot)]
@@ -206,6 +208,12 @@ def _starts_in_space(scenario: Scenario) -> dict[str, Any]:
     east, north = np.ceil(positions.max(axis=0)).tolist()
     x = [west, (west + east) / 2]
     return {"region": {"x": x}, "x": x, "y": [south, north], "ring": {"metres": _METRES_OF_A_RING}}
+
+
+def _waiting_parts(entry: dict[str, Any]) -> tuple[str, ...]:
+    """Return how the names end of a vaccination's controls that mean nothing until another is set."""
+    needs = {"catch_up": "age", "completion": "schedule", "protection": "schedule"}
+    return tuple(f".{name}" for name, other in needs.items() if name not in entry and other not in entry)
 
 
 def _moot_parts(entry: dict[str, Any]) -> tuple[str, ...]:

@@ -45,7 +45,7 @@ def test_a_branch_and_a_comparison_take_a_date_for_its_day():
         abm.FastDengueModel(past, interventions=[dose | {"day": 4}, SPRAY | {"day": "2020-03-01"}])
     others = {"date": plan(DATED, dose | {"day": "2020-02-24"}), "day": plan(DATED, dose | {"day": 4})}
     table = runs.compare(DATED.replace({"start_date": None}), others, workers=1).table.set_index("scenario")
-    assert len(table.loc["date"]) == 9
+    assert len(table.loc["date"]) == 10
     np.testing.assert_array_equal(table.loc["date", "averted"], table.loc["day", "averted"])
 
 

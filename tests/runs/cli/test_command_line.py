@@ -44,7 +44,7 @@ def test_help_loads_not_even_what_a_scenario_needs(tmp_path):
 
 
 def test_the_code_of_run_and_compare_loads_neither_figures_nor_a_solver(tmp_path):
-    code = "from runs.actions import compare, run_to_folder"
+    code = "from runs import compare; from runs.actions import run_to_folder"
     assert loaded_by(code, {"numba", "matplotlib", "mesa", "ode_reference"}, tmp_path) == ["numba"]
 
 
