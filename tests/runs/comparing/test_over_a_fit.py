@@ -223,3 +223,26 @@ def test_over_the_fit_to_yap_the_baseline_reports_its_978_cases():
     print(len(reported), reported.mean(), reported.quantile([0.025, 0.975]).tolist())
     assert len(reported) > 180
     assert reported.mean() == pytest.approx(978, rel=0.05)
+
+
+@pytest.mark.slow
+def test_95_percent_intervals_hold_what_a_campaign_truly_averts():
+    """The truth is drawn from the prior. Out of 24, 19 or fewer would come by chance once in 170 times."""
+    rng = np.random.default_rng(22)
+    town = TOWN.replace({"seeding.count": 3})
+    held = []
+    while len(held) < 24:
+        contacts = rng.uniform(0.9, 2)
+        truth = town.replace({"space.contacts": contacts, "start_date": "2024-01-07", "days": 209, "replicates": 1})
+        truth = truth.replace({"seed": int(rng.integers(1, 10**6))})
+        cases = weekly_cases(truth, rng.uniform(0.2, 1))
+        if cases["cases"].sum() < 30:
+            continue
+        tenth = cases["date"][cases["cases"].cumsum() >= cases["cases"].sum() / 10].iloc[0].date()
+        campaign = {"interventions": [{"kind": "vector_control", "day": tenth, "coverage": 0.5, "duration": 365}]}
+        averted = of_everyone(runs.compare(truth, truth.replace(campaign))).loc["symptomatic_cases", "averted"]
+        fit = runs.fit(town, cases, {"space.contacts": (0.9, 2)}, simulations=1000, samples=80, workers=1)
+        row = of_everyone(runs.compare(fit, fit.scenario.replace(campaign), workers=1)).loc["symptomatic_cases"]
+        held.append(row.averted_low <= averted <= row.averted_high)
+        print(f"{averted:.0f} beside {row.averted:.0f} ({row.averted_low:.0f} to {row.averted_high:.0f})")
+    assert sum(held) > 19
