@@ -141,7 +141,9 @@ class _Reckoning:
         return groups, at_least_so_ill
 
     def _deaths(self, outcomes: burden.Outcomes) -> Values:
-        return burden.deaths_of(outcomes, self._terms.burden, self._scenario.host.fatality)
+        if self._terms.has_fatality:
+            return self._scenario.host.fatality * outcomes[..., OUTCOMES.index("infections")]
+        return burden.deaths_of(outcomes, self._terms.burden)
 
     def _by_year(self, daily: burden.Outcomes, by_band: burden.Outcomes) -> tuple[Values, Values]:
         """Return that part of a `Share`, and how much of each run's cost is that of the interventions."""

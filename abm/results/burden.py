@@ -22,10 +22,8 @@ def _by_severity(outcomes: Outcomes, of_a_mild_case: float, of_a_severe_case: fl
     return of_a_mild_case * (cases - severe) + of_a_severe_case * severe
 
 
-def deaths_of(outcomes: Outcomes, burden: BurdenKeys, fatality: float) -> Values:
-    """Return those to be expected. A `host.fatality` takes the place of the case fatality."""
-    if fatality:
-        return fatality * outcomes[..., 0]
+def deaths_of(outcomes: Outcomes, burden: BurdenKeys) -> Values:
+    """Return those to be expected of the cases."""
     return _by_severity(outcomes, *burden.case_fatality)
 
 

@@ -1,6 +1,6 @@
 """The tables of a comparison: what other scenarios avert beside a baseline, from pairs of runs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ COMPARISON_TABLES = (
     *("table", "replicates", "mean", "recorded", "outbreaks", "by_year", "by_age", "by_district"),
     *("cost_effectiveness", "best_buy", "histories"),
 )
+_CATCHING_UP = 1.5  # Times the baseline's infected hosts on the last day.
 _OF_MONEY = [*COSTED, "programme_cost"]
 
 
@@ -104,15 +105,42 @@ def comparison_of(
         of_everyone = replicates[replicates["group"] == EVERYONE]
         tables["cost_effectiveness"] = cost_effectiveness_table(of_everyone, over_a_fit=terms.is_over_a_fit)
         tables["best_buy"] = best_buy_table(of_everyone)
+    means = {name: arm.mean() for name, arm in arms.items()}
+    doubts = list(_cut_short(means, arms))
+    if replicates["replicate"].nunique() == 1:
+        doubts.append(
+            "One pair of runs gives no intervals, and any difference may be chance. Set replicates to 20 or more."
+        )
     return Comparison(
         table=_table(replicates, over_a_fit=terms.is_over_a_fit),
         replicates=replicates,
-        mean=stacked({name: arm.mean() for name, arm in arms.items()}, "scenario"),
+        mean=stacked(means, "scenario"),
+        doubts=doubts,
         recorded=_all_recorded({name: joined(arm).recorded for name, arm in arms.items()}),
         outbreaks=_outbreaks({name: joined(arm).totals for name, arm in arms.items()}, terms, baseline),
         internals=Basis(terms.first, terms.is_over_a_fit, terms.burden.money, terms.burden.discount_rate),
         **tables,
     )
+
+
+def _cut_short(means: Mapping[str, pd.DataFrame], arms: Mapping[str, Arm]) -> Iterator[str]:
+    """Yield a doubt if cases that seem averted may still come. Where imports keep dengue going, that needs a sign."""
+
+    def infected_at_the_end(mean: pd.DataFrame) -> float:
+        return mean.loc[mean["day"] == mean["day"].max(), ["hosts_latent", "hosts_infectious"]].to_numpy().sum()
+
+    baseline = means[BASELINE]
+    names = []
+    for name, mean in means.items():
+        is_endemic = any(arms[name].scenario.per_serotype("seeding.imports"))
+        usual = _CATCHING_UP * infected_at_the_end(baseline) if is_endemic else 0
+        if mean["new_infections"].sum() < baseline["new_infections"].sum() and infected_at_the_end(mean) >= usual + 1:
+            names.append(name)
+    if names:
+        yield (
+            f"The epidemic is still going on the last day in {listed(names)}, so cases that are only delayed may count "
+            "as averted. Allow more days to see."
+        )
 
 
 def _totals(baseline: Share, other: Share, reporting: pd.Series | None, *, has_groups: bool) -> pd.DataFrame:

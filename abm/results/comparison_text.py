@@ -108,7 +108,7 @@ def costs_overview(comparison: Any) -> Parts:
         return []
     columns = {
         "Scenario": rows["scenario"],
-        "DALYs averted": rows["dalys_averted"].map(rounded),
+        "DALYs averted": rows["dalys_averted"].round(4).map(rounded),
         "Programme's cost": rows["programme_cost"].map(rounded),
         "Net of care saved": rows["added_cost"].map(rounded),
         "For each DALY (95% interval)": with_intervals(rows, "cost_per_daly", _price),
@@ -149,6 +149,6 @@ def with_intervals(rows: pd.DataFrame, column: str, spell: Callable[[float], str
     """Spell a column of some rows, each with its interval if it has one."""
     numbers = rows[[column, f"{column}_low", f"{column}_high"]].itertuples(index=False)
     return [
-        spell(middle) if math.isnan(low) else f"{spell(middle)} ({spell(low)} to {spell(high)})"
+        spell(middle) if math.isnan(middle) or math.isnan(low) else f"{spell(middle)} ({spell(low)} to {spell(high)})"
         for middle, low, high in numbers
     ]

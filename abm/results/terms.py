@@ -22,6 +22,7 @@ class Terms:
         ages: The edges of the bands that are shown, or none if hosts have no ages.
         outbreak: The symptomatic cases within a year that make an outbreak.
         burden: What a case counts for.
+        has_fatality: Whether any scenario has a `host.fatality`, which then decides the deaths in all.
         is_over_a_fit: Whether each pair of runs has its own parameters.
     """
 
@@ -30,6 +31,7 @@ class Terms:
     ages: tuple[float, ...]
     outbreak: float
     burden: BurdenKeys
+    has_fatality: bool
     is_over_a_fit: bool = False
 
     @property

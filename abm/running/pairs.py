@@ -58,7 +58,7 @@ def compare_paired(question: Question, engine: str, workers: int | None, progres
         name: Pair(arms[id(controls[name].scenario)], arms[id(other)], controls[name].has_placebos)
         for name, other in others.items()
     }
-    return replace(comparison_of(pairs, terms, is_costed=question.is_costed), doubts=question.doubts)
+    return _concluded(question, pairs, terms)
 
 
 def _run(given: Scenario, terms: Terms, engine: str, workers: int | None, progress: Pause) -> Arm:
@@ -106,8 +106,14 @@ def compare_draws(
 
         for_each(range(len(draws)), handle, plan.at_once)
     warn_of(list(dict.fromkeys(note for number in sorted(notes) for note in notes[number]))[:_MOST_NOTES])
+    return _concluded(question, pairs, terms, reporting)
+
+
+def _concluded(
+    question: Question, pairs: Mapping[str, Pair], terms: Terms, reporting: pd.Series | None = None
+) -> Comparison:
     comparison = comparison_of(pairs, terms, is_costed=question.is_costed, reporting=reporting)
-    return replace(comparison, doubts=question.doubts)
+    return replace(comparison, doubts=[*question.doubts, *comparison.doubts])
 
 
 def _runs_of(draw: Draw, pairs: Mapping[str, Pair], terms: Terms) -> list[tuple[Scenario, list[Arm]]]:

@@ -13,6 +13,7 @@ from abm.scenario import (
     POSITIVE,
     Planned,
     Scenario,
+    VaccinationKeys,
     checked,
     day_of,
     decides_the_agents,
@@ -54,6 +55,7 @@ class Question:
             ages=_ages(scenarios),
             outbreak=checked("outbreak", outbreak, POSITIVE),
             burden=self.baseline.burden,
+            has_fatality=any(scenario.host.fatality for scenario in scenarios.values()),
         )
         has_costs = any(has_a_cost(entry) for scenario in scenarios.values() for entry in scenario.interventions)
         self.is_costed = has_costs or bool(burden.keys() - {"burden.case_fatality"})
@@ -71,6 +73,9 @@ class Question:
 
     def _doubts(self) -> Iterator[str]:
         shared = interventions_in_days(self.baseline)
+        entries = [entry for scenario in self.scenarios.values() for entry in scenario.interventions]
+        if self.terms.has_fatality and any(map(_softens_illness, entries)):
+            yield "With a host.fatality, deaths follow infections. A vaccine's efficacy against illness averts none."
         for name, other in self.others.items():
             own = [
                 entry for entry in interventions_in_days(other) if isinstance(entry, Planned) and entry not in shared
@@ -79,6 +84,10 @@ class Question:
                 yield f"In {name}, {listed(dict.fromkeys(free))} has no cost, and so counts as free."
             if any(entry.day < self.terms.first for entry in own):
                 yield f"{name} begins before the first day that is counted, so some of what it does is left out."
+
+
+def _softens_illness(entry: Any) -> bool:
+    return isinstance(entry, VaccinationKeys) and (entry.against_disease, entry.against_severe) != (0, 0)
 
 
 def _check_pairs(baseline: Scenario, others: Mapping[str, Scenario]) -> None:
@@ -103,8 +112,9 @@ def _one_burden(scenarios: Mapping[str, Scenario]) -> dict[str, Any]:
     for key in (key for key in KEYS if key.startswith("burden.")):
         field = key.removeprefix("burden.")
         stated = {name: each[key] for name, each in scenarios.items() if field in each.burden.model_fields_set}
-        if stated:
-            burden[key] = one_value(key, stated)
+        own = {name: value for name, value in stated.items() if value != KEYS[key].default}
+        if stated:  # A file that was saved with a cost states every default, and those give way.
+            burden[key] = one_value(key, own or stated)
     return burden
 
 

@@ -49,8 +49,6 @@ def compare(
         print(*actions.describe_inputs(plan.question.baseline), sep="\n", file=sys.stderr)
     comparison, folder = plan.run_to_folder(engine, workers, out, force=force, draw=not no_figures)
     print_parts(results.comparison_overview(comparison))
-    if comparison.replicates["replicate"].nunique() == 1:
-        print("One pair gives no intervals. Add --set replicates=20 or more.")
     print(f"The tables are in {folder}")
 
 

@@ -4,13 +4,13 @@ Each draw has its own day 0. The days that an option names are those of the fit'
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from abm import Scenario, Today
-from abm.scenario import KEYS, PerSerotype, Planned, interventions_in_days, plain, weather_of
+from abm.scenario import KEYS, PerSerotype, Planned, interventions_in_days, plain, stored, weather_of
 
 if TYPE_CHECKING:
     from runs.fitting import Problem
@@ -55,6 +55,17 @@ class Changes:
         self._central = central
         self._option = option
         self.keys = [key for key in KEYS if key not in _SET_FOR_EACH_DRAW and option[key] != central[key]]
+
+    def interventions_lost(self) -> list[str]:
+        """Return the kinds of those of the fit that it does not have as they were. Their cost may be another."""
+
+        def without_costs(scenario: Scenario) -> list[Any]:
+            entries = interventions_in_days(scenario)
+            return [replace(each, cost=None) if isinstance(each, Planned) else each for each in entries]  # type: ignore[call-arg]
+
+        kept = without_costs(self._option)
+        lost = [entry for entry in without_costs(self._central) if entry not in kept]
+        return [entry.kind if isinstance(entry, Planned) else stored(entry).name for entry in lost]
 
     def fitted_keys_set(self) -> Iterator[str]:
         """Yield the fitted keys that it gives a value of its own. An intervention that is dropped is not among them."""

@@ -14,20 +14,20 @@ from abm.errors import gathering_notes, listed
 from abm.interventions import entries_of
 from abm.results import Comparison, Fit
 from abm.running import Check, Draw, Question, compare_draws, for_each, one_value, plan_workers
-from abm.scenario import has_own_interventions, in_the_town_of
+from abm.scenario import KEYS, Planned, has_own_interventions, in_the_town_of
 from runs import fitting
 from runs.comparing.changes import Changes, can_wait, days_between
 from runs.progress import progress_bar
 
 _MOST_PAIRS = 100_000
-_OF_ALL = ("days", "replicates", "seed")
-_OF_NO_RUN = ("burden.", "record.")
+_OF_ALL = ("days", "replicates", "seed", "forcing.beyond", *(key for key in KEYS if key.startswith("burden.")))
+_OF_NO_PAST = (*_OF_ALL, "space.seed", *(key for key in KEYS if key.startswith("record.")))
 _FEWEST_FOR_INTERVALS = 40  # With fewer pairs, an interval is their whole range.
-_TOO_MANY_LEFT_OUT = 0.1
+_TOO_MANY_LEFT_OUT = 0.05
 
 
 def on_equal_terms(fit: Fit, scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
-    """Give all scenarios the length, the number of runs and the seed that any of them has changed."""
+    """Give all scenarios what any of them has changed of the length, the runs, the seed and the burden."""
     central = fit.scenario
     for name, scenario in scenarios.items():
         if scenario.start_date != central.start_date:
@@ -40,21 +40,28 @@ def on_equal_terms(fit: Fit, scenarios: Mapping[str, Scenario]) -> dict[str, Sce
     for key in _OF_ALL:
         if changed := {name: each[key] for name, each in scenarios.items() if each[key] != central[key]}:
             shared[key] = one_value(key, changed)
-    return {name: in_the_town_of(central, scenario.replace(shared)) for name, scenario in scenarios.items()}
+    alike = {}
+    for name, scenario in scenarios.items():
+        try:
+            alike[name] = in_the_town_of(central, scenario.replace(shared))
+        except InputError as error:
+            raise InputError(f"{name}, with the {listed(shared)} of the others: {error}") from None
+    return alike
 
 
 class OverAFit:
-    """A question whose scenarios are a fit's with changes, checked for all of its draws."""
+    """A question whose scenarios are a fit's with changes. `has_replicates` says that the user has stated those."""
 
-    def __init__(self, fit: Fit, question: Question) -> None:
+    def __init__(self, fit: Fit, question: Question, *, has_replicates: bool) -> None:
         self._fit = fit
         self._question = question
         central = fit.scenario
         with gathering_notes():  # The fit has given them.
             self._problem = problem = fitting.problem_of(fit)
         self._changes = {name: Changes(problem, central, each) for name, each in question.scenarios.items()}
-        replicates = question.baseline.replicates
-        pairs = len(fit.samples) if replicates == central.replicates else replicates
+        pairs = question.baseline.replicates
+        if pairs == central.replicates and not has_replicates:
+            pairs = max(pairs, len(fit.samples))
         if pairs > _MOST_PAIRS:
             raise InputError(f"replicates is {pairs:,}, and over a fit the limit is {_MOST_PAIRS:,}.")
         weights = fit.samples["weight"].cumsum() / fit.samples["weight"].sum()
@@ -146,15 +153,30 @@ class OverAFit:
             yield f"{count - matched} of {count} draws are left out, since none of their runs has the data's total."
         if matched < _FEWEST_FOR_INTERVALS:
             yield f"With only {matched} pairs, the intervals are rough, and hold less than they say."
-        of_all = self._changes["baseline"].keys
-        for name, changes in self._changes.items():
-            is_baseline = name == "baseline"
-            own = [key for key in changes.keys if not key.startswith(_OF_NO_RUN) and key not in of_all]
-            if own:
-                yield f"{name} changes {listed(own)} from day 0 on, so its past is not that of the data."
-            if fitted := list(changes.fitted_keys_set()):
-                title = "The baseline" if is_baseline else name
-                yield f"{title} sets {listed(fitted)} alike for all draws, in place of the fitted values."
+        yield from self._doubts_on_the_past()
+        numbered = [entry for entry in self._problem.scenario.interventions if isinstance(entry, Planned)]
+        if "start" in self._problem.bounds and any(isinstance(entry.day, int) for entry in numbered):
+            yield (
+                "In the fit, its own interventions moved with each draw's start, and here they keep their dates in "
+                "fit.scenario. For the two to agree, give them dates and fit again."
+            )
         if "start" in self._problem.bounds and any(map(has_own_interventions, self._question.scenarios.values())):
             yield "Your own rule acts on the same dates in each draw, but today.day counts from that draw's start_date."
         yield from (f"Of the fit: {doubt}" for doubt in self._fit.doubts)
+
+    def _doubts_on_the_past(self) -> Iterator[str]:
+        said: set[str] = set()
+        for name, changes in self._changes.items():
+            sentences = []
+            if keys := [key for key in changes.keys if key not in _OF_NO_PAST]:
+                sentences.append(f"changes {listed(keys)} from day 0 on, so its past is not that of the fit.")
+            if kinds := changes.interventions_lost():
+                sentences.append(
+                    f"drops or changes the fit's {listed(kinds)}, also in the past. To add to the fit's interventions, "
+                    "list them too."
+                )
+            if fitted := list(changes.fitted_keys_set()):
+                sentences.append(f"sets {listed(fitted)} alike for all draws, in place of the fitted values.")
+            yield from (f"{name} {sentence}" for sentence in sentences if sentence not in said)
+            if name == "baseline":  # The options have its changes too.
+                said = set(sentences)

@@ -9,7 +9,7 @@ from typing import Any
 from abm.errors import report
 from abm.results import Comparison, Fit
 from abm.running import Question, compare_paired
-from abm.scenario import Scenario, ScenarioLike, as_scenario, identity_of, preset_names
+from abm.scenario import FILE_KEYS, Scenario, ScenarioLike, as_scenario, as_typed, identity_of, preset_names
 from abm.storage import ITS_FIT, Report, holds_fit, read_fit, write_comparison, write_fit, writing_report
 from runs.comparing.names import Others, by_name
 from runs.comparing.over_a_fit import OverAFit, on_equal_terms
@@ -59,14 +59,22 @@ class Plan:
         first: Any = 0,
         outbreak: float | None = None,
     ) -> None:
+        changes = changes or {}
         self._fit = _fit_in(baseline)
         scenario = self._fit.scenario if self._fit else as_scenario(baseline)  # type: ignore[arg-type]
         scenarios = {"baseline": scenario.replace(changes) if changes else scenario, **others}
         if self._fit:
             scenarios = on_equal_terms(self._fit, scenarios)
         self.question = Question(scenarios.pop("baseline"), scenarios, first, outbreak)
-        self._over_a_fit = self._fit and OverAFit(self._fit, self.question)
-        self._options = {"first": self.question.terms.first, "outbreak": outbreak}
+        self._options: dict[str, Any] = {"first": self.question.terms.first, "outbreak": outbreak}
+        self._over_a_fit = None
+        if self._fit:
+            self._over_a_fit = OverAFit(self._fit, self.question, has_replicates="replicates" in changes)
+            # The command that repeats it names the fit, and not the baseline's file.
+            self._options["set"] = {key: self._typed(key, value) for key, value in changes.items()}
+
+    def _typed(self, key: str, value: Any) -> str:
+        return as_typed(self.question.baseline[key].stored_name if key in FILE_KEYS else value)
 
     def run(self, engine: str, workers: int | None) -> Comparison:
         """Compare, and warn of each doubt."""

@@ -43,7 +43,7 @@ _OF_COSTS = (
     "dominated if another, or a mix of two, averts as many for less. The others are each set beside the next "
     "cheaper one. An interval has no limit where it is not sure that any DALY is averted. A negative cost is a saving."
 )
-_SET_FOR_EACH_DRAW = {"replicates": "one for each draw of the fit"}
+_LONGEST_NAMES = 100  # Together, in the title.
 
 
 def of_comparison(folder: Path, manifest: dict[str, Any]) -> Page:
@@ -71,15 +71,17 @@ def of_comparison(folder: Path, manifest: dict[str, Any]) -> Page:
     sections["The options"] = [
         part for name in list(scenarios)[1:] for part in _option(name, scenarios[name], baseline)
     ]
-    open_keys = of_fits.fitted_keys(fit) | _SET_FOR_EACH_DRAW if fit else {}
-    sections["Assumptions"] = [*_burden(comparison, baseline), *assumptions_of(baseline, "The baseline", open_keys)]
+    open_keys = of_fits.fitted_keys(fit) | {"replicates": str(len(comparison.histories))} if fit else {}
+    sections["Assumptions"] = [*_burden(comparison, scenarios), *assumptions_of(baseline, "The baseline", open_keys)]
     sections["To repeat it"] = command_for(_words(request, is_over_a_fit=bool(fit)), scenarios.values())
     span = " to ".join(day_in_words(comparison, day) for day in (comparison.internals.first, baseline.days))
     people = f"{baseline.expected_hosts:,.0f} people"
     method = [f"Each option is set beside a baseline, in a simulation of {people}. Outcomes count from {span}."]
     if fit:
         method.append(of_fits.data_in_words(fit))
-    question = f"What would each option avert{', and at what cost' if costs else ''}: {listed(list(scenarios)[1:])}?"
+    names = ", ".join(list(scenarios)[1:])
+    question = "What would each option avert, and at what cost" if costs else "What would each option avert"
+    question += f": {names}?" if len(names) <= _LONGEST_NAMES else "?"
     return Page(question, [" ".join(method), " ".join(basis_in_words(comparison))], sections)
 
 
@@ -102,7 +104,7 @@ def _prices(comparison: Comparison) -> Iterator[tuple[str, str]]:
         if row.cost_per_daly > 0:
             yield row.scenario, f", for {rounded(row.cost_per_daly)} {comparison.internals.money} a DALY"
         elif row.cost_per_daly < 0:
-            yield row.scenario, ", and it saves more than it costs"
+            yield row.scenario, ", and on average it saves more than it costs"
 
 
 def _breakdown(table: pd.DataFrame) -> TextTable:
@@ -131,14 +133,15 @@ def _option(name: str, scenario: Scenario, baseline: Scenario) -> list[Part]:
     return parts or [f"The file of {name} is that of the baseline."]
 
 
-def _burden(comparison: Comparison, baseline: Scenario) -> list[Part]:
+def _burden(comparison: Comparison, scenarios: dict[str, Scenario]) -> list[Part]:
+    baseline = scenarios["baseline"]
     if not len(comparison.outbreaks):  # That of 0.1.0 has no deaths.
         return []
     is_costed = len(comparison.cost_effectiveness) > 0
     keys = [key for key in KEYS if key.startswith("burden.")] if is_costed else ["burden.case_fatality"]
     remarks = ["Deaths are those to be expected of the cases. A pair of numbers is for a mild and a severe case."]
-    if baseline.host.fatality:
-        remarks.append("In the baseline they follow from host.fatality instead.")
+    if any(scenario.host.fatality for scenario in scenarios.values()):
+        remarks.append("Here they follow from the infections and host.fatality instead.")
     if is_costed and not has_ages(baseline):
         remarks.append(f"The people have no ages, so a death is taken to be at {AGE_WITHOUT_AGES}.")
     if is_costed and baseline.burden.case_cost == KEYS["burden.case_cost"].default:
@@ -148,6 +151,7 @@ def _burden(comparison: Comparison, baseline: Scenario) -> list[Part]:
 
 def _words(request: dict[str, Any], *, is_over_a_fit: bool) -> list[str]:
     flags = [word for name in ("first", "outbreak") if name in request for word in (f"--{name}", str(request[name]))]
+    flags += [word for key, value in request.get("set", {}).items() for word in ("--set", f"{key}={value}")]
     others = [f"{name}={scenario_file(number)}" for number, name in enumerate(request["compare"]) if number]
     if any(other.startswith("-") for other in others):
         flags.append("--")

@@ -75,7 +75,7 @@ class FollowUp:
         for status, children in self._groups.items():
             serotypes = today.look("serotype", at=np.intersect1d(cases, children, assume_unique=True))
             for serotype in SEROTYPES:
-                today.record(f"{status} {year} {serotype}", np.count_nonzero(serotypes == serotype))
+                today.record(f"{status} {year} {serotype}", int(np.count_nonzero(serotypes == serotype)))
 
 
 def study(report: Report, quick: bool) -> None:

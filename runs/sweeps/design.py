@@ -75,8 +75,8 @@ def as_flags(axes: Mapping[str, Any], design: str, samples: int | None) -> list[
 
 
 def _axis(name: str, values: Any) -> Any:
-    if str(name).partition(".")[0] == "burden":
-        raise InputError(f"{name} changes no run, so a sweep cannot vary it. It counts in a comparison.")
+    if str(name).partition(".")[0] == "burden" or str(name).endswith(".cost"):
+        raise InputError(f"{name} changes no epidemic, so a sweep cannot vary it. It counts in a comparison.")
     is_one_input = name in _WHOLE_INPUTS and (is_graph(values) or getattr(values, "ndim", 0) == 2)
     if isinstance(values, str | Mapping | pd.DataFrame) or not isinstance(values, Iterable) or is_one_input:
         raise InputError(f"{name} needs a list of values to vary over, but has {shown(values)}.")

@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from abm.display import ages_in_words
 from abm.results import EVERYONE, Comparison
-from viz.figures.comparisons import looks_of
-from viz.figures.style import GREY, entitle, legend_beside, literal, new_figure
+from viz.figures.comparisons import looks_of, marker_of
+from viz.figures.style import GREY, entitle, legend_above, legend_beside, literal, new_figure
 
 _OUTCOME = "symptomatic_cases"
 _MOST_LABELS = 30
@@ -48,7 +48,7 @@ def _draw_averted(panel: Axes, comparison: Comparison, by: str) -> None:
         places = np.arange(1, len(rows) + 1) + _SPREAD * ((index + 0.5) / len(tables) - 0.5)
         colour = looks[name]["color"]
         panel.vlines(places, rows["averted_low"], rows["averted_high"], color=colour, lw=1, ls=looks[name]["linestyle"])
-        panel.plot(places, rows["averted"], "o", ms=4, color=colour, label=literal(name))
+        panel.plot(places, rows["averted"], marker_of(looks[name]), ms=4, color=colour, label=literal(name))
     panel.axhline(0, color=GREY, lw=1)
     _mark_cells(panel, rows)
     entitle(panel, "Symptomatic cases averted, with 95% interval")
@@ -70,11 +70,13 @@ def breakdown_figure(comparison: Comparison, by: str) -> Figure:
     cases.bar(places, first["baseline"], color=looks["baseline"]["color"], label="baseline")
     for name, rows in tables.items():
         line = {} if by == "by_year" else {"linestyle": ""}
-        cases.plot(places, rows["other"], marker="o", ms=4, label=literal(name), **looks[name] | line)
+        cases.plot(
+            places, rows["other"], marker=marker_of(looks[name]), ms=4, label=literal(name), **looks[name] | line
+        )
     _mark_cells(cases, first)
     entitle(cases, "Symptomatic cases, on average")
     _draw_averted(averted, comparison, by)
-    figure.legend(*cases.get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    legend_above(figure, cases)
     return figure
 
 
@@ -87,7 +89,9 @@ def draw_peaks(panel: Axes, comparison: Comparison) -> None:
     peaks = {"baseline": next(iter(tables.values()))[["baseline_peak_day", "baseline_peak_cases"]]}
     peaks |= {name: rows[["peak_day", "peak_cases"]] for name, rows in tables.items()}
     for name, rows in peaks.items():
-        panel.plot(*rows.to_numpy().T, "o", ms=4, alpha=0.7, color=looks[name]["color"], label=literal(name))
+        panel.plot(
+            *rows.to_numpy().T, marker_of(looks[name]), ms=4, alpha=0.7, color=looks[name]["color"], label=literal(name)
+        )
     panel.set(xlabel="Day in the middle of that week", ylabel="Symptomatic cases in the peak week", ylim=0)
     entitle(panel, "The peak of each run")
     legend_beside(panel)

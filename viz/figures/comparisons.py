@@ -11,9 +11,10 @@ from abm.display import counted, label_of
 from abm.results import OUTCOMES, Comparison, group_name, peopled
 from viz.figures.course import Course
 from viz.figures.records import draw_record
-from viz.figures.style import GREY, entitle, legend_beside, literal, new_figure, nth_line
+from viz.figures.style import GREY, entitle, legend_above, legend_beside, literal, new_figure, nth_line
 
 _MOST_HARM_DRAWN = -1.0  # A pair whose baseline has few cases can have a share without end. An arrow stands for it.
+_LONGEST_NAME = 40
 _BASELINE = {"color": "#C4C8CE", "linewidth": 4}  # Wide, so that a scenario which changes nothing does not hide it.
 
 
@@ -21,6 +22,11 @@ def looks_of(comparison: Comparison) -> dict[str, dict[str, Any]]:
     """Return the look of each scenario's lines, the baseline's first."""
     names = comparison.table["scenario"].unique()
     return {"baseline": _BASELINE} | {name: nth_line(index) for index, name in enumerate(names)}
+
+
+def marker_of(look: dict[str, Any]) -> str:
+    """Return the dot that goes with a look, so that scenarios of one colour differ where there are no lines."""
+    return {"--": "s", ":": "^", "-.": "v"}.get(look.get("linestyle", ""), "o")
 
 
 def _start_of(comparison: Comparison) -> date | None:
@@ -78,12 +84,18 @@ def draw_shares(panel: Axes, comparison: Comparison, outcome: str) -> None:
         panel.plot(row.share_averted, place, "o", color=colour)
         if pd.isna(row.share_averted):
             panel.annotate("none in the baseline", (0, place), (4, 0), textcoords="offset points", va="center", size=8)
-    panel.set_yticks(range(len(rows)), [literal(group_name(row.scenario, row.group)) for row in rows])
+    panel.set_yticks(range(len(rows)), [group_name(literal(_shortened(row.scenario)), row.group) for row in rows])
     label = f"{label_of(outcome)} averted, with 95% interval\n(below 0 is harm)"
     panel.set(ylim=(len(rows) - 0.5, -0.5), xlabel=label)
     panel.axvline(0, color=GREY, lw=1)
     panel.locator_params(axis="x", nbins=5)
     panel.xaxis.set_major_formatter(lambda share, _: f"{round(100 * share, 9):zg}%")
+
+
+def _shortened(name: str) -> str:
+    """Long names mostly differ at one of their ends."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}...{name[-half:]}"
 
 
 def comparison_figure(comparison: Comparison) -> Figure:
@@ -94,7 +106,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
         _draw_totals(above, comparison, outcome)
         draw_shares(below, comparison, outcome)
         below.tick_params(labelleft=outcome == OUTCOMES[0])
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    legend_above(figure, panels[0])
     return figure
 
 

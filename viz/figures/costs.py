@@ -4,8 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm.results import EVERYONE, Comparison, gains_and_costs
-from viz.figures.comparisons import looks_of
-from viz.figures.style import GREY, entitle, legend_beside, literal, new_figure
+from viz.figures.comparisons import looks_of, marker_of
+from viz.figures.style import GREY, entitle, legend_above, legend_beside, literal, new_figure
 
 _MOST_DOTS = 500
 
@@ -17,13 +17,13 @@ def _draw_plane(panel: Axes, comparison: Comparison) -> None:
         colour = looks[name]["color"]
         panel.plot(gains[name].head(_MOST_DOTS), costs[name].head(_MOST_DOTS), ".", alpha=0.35, color=colour)
         mean = gains[name].mean(), costs[name].mean()
-        panel.plot(*mean, "D", color=colour, ms=8, mec="white", zorder=3, label=literal(name))
+        panel.plot(*mean, marker_of(looks[name]), color=colour, ms=10, mec="white", zorder=3, label=literal(name))
     panel.axhline(0, color=GREY, lw=1)
     panel.axvline(0, color=GREY, lw=1)
     panel.set(xlabel="DALYs averted", ylabel=f"Cost added ({literal(comparison.internals.money)})")
     panel.locator_params(axis="x", nbins=6)
     for axis in (panel.xaxis, panel.yaxis):
-        axis.set_major_formatter("{x:,.10g}")
+        axis.set_major_formatter(lambda value, _: f"{round(value, 9):z,.10g}")
     entitle(panel, "Each pair of runs, and their mean")
 
 
@@ -57,5 +57,5 @@ def best_buy_figure(comparison: Comparison) -> Figure:
     figure, (plane, chances) = new_figure(1, 2, size=(12, 4.6))
     _draw_plane(plane, comparison)
     _draw_chances(chances, comparison)
-    figure.legend(*chances.get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    legend_above(figure, chances)
     return figure

@@ -20,6 +20,8 @@ PALE = "#E3E5E8"
 
 _DASHES = ("-", "--", ":", "-.")
 _LONGEST_LABEL = 80
+_LETTERS_AN_INCH = 12
+_LETTERS_OF_A_HANDLE = 10
 
 
 class NotebookFigure(Figure):
@@ -75,6 +77,13 @@ def legend_beside(panel: Axes, **options: Any) -> None:
         panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9, **options)
     else:  # Nothing would make room beside a user's panel.
         panel.legend(loc="best", fontsize=8, **options)
+
+
+def legend_above(figure: Figure, panel: Axes) -> None:
+    """Name the lines of a panel above a whole figure, in as many columns as fit."""
+    handles, labels = panel.get_legend_handles_labels()
+    fitting = _LETTERS_AN_INCH * figure.get_figwidth() // (max(map(len, labels)) + _LETTERS_OF_A_HANDLE)
+    figure.legend(handles, labels, loc="outside upper center", ncols=int(min(max(fitting, 1), 4)), frameon=False)
 
 
 def new_figure(

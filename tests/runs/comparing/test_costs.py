@@ -121,8 +121,14 @@ def test_a_case_cannot_count_for_more_in_one_scenario_nor_can_a_sweep_vary_that(
     one, other = (ALL_FALL_ILL.replace({"burden.case_cost": cost}) for cost in (1, 2))
     with pytest.raises(abm.InputError, match=r"is \[1, 1\] in baseline and \[2, 2\] in other"):
         runs.compare(one, other)
-    with pytest.raises(abm.InputError, match="changes no run"):
+    with pytest.raises(abm.InputError, match="changes no epidemic"):
         runs.sweep(one, {"burden.case_cost": [1, 2]})
+
+
+def test_the_defaults_that_a_saved_file_states_give_way(tmp_path):
+    ALL_FALL_ILL.replace({"interventions": [DOSES]}).save(tmp_path / "saved.toml")
+    comparison = runs.compare(tmp_path / "saved.toml", ALL_FALL_ILL.replace({"burden.case_cost": 0}))
+    assert of_everyone(comparison).loc["cost", "baseline"] == 400_000
 
 
 def pairs_of(**options):

@@ -111,6 +111,23 @@ def test_a_host_fatality_decides_the_deaths():
     assert deaths == pytest.approx(0.3 * results.replicates["infections"].mean())
 
 
+def test_a_host_fatality_in_one_scenario_decides_them_in_all_and_a_vaccine_against_illness_is_doubted():
+    comparison = runs.compare(SMALL, SMALL.replace({"host.fatality": 1e-5, "interventions": [DOSES | {"day": 0}]}))
+    deaths = comparison.table.query("outcome == 'deaths'").iloc[0]
+    assert deaths.baseline == 0 < deaths.other
+    assert "averts none" in comparison.doubts[0]
+    assert "One pair of runs" in comparison.doubts[-1]
+
+
+@pytest.mark.parametrize(("days", "is_doubted"), [(100, True), (900, False)])
+def test_an_epidemic_that_the_last_day_cuts_short_is_doubted(days, is_doubted):
+    town = abm.Scenario.load("outbreak").replace(
+        {"space": {"hosts": 500, "vectors": 500}, "replicates": 5, "days": days}
+    )
+    delayed = town.replace({"interventions": [{"kind": "vector_control", "day": 20, "coverage": 0.7, "duration": 60}]})
+    assert any("only delayed" in doubt for doubt in runs.compare(town, delayed).doubts) == is_doubted
+
+
 def test_both_engines_give_the_same_tables():
     base = SMALL.replace({"replicates": 2, "host.lifespan": 3000})
     other = base.replace({"interventions": [DOSES | {"day": 9, "schedule": [0, 5], "cost": 2}]})

@@ -17,7 +17,7 @@ from tests.fits import fit_with, weekly_cases
 from tests.support import ROOT, Acting, shared_data
 
 TOWN = abm.Scenario.load("outbreak").replace(
-    {"space.hosts": 1000, "space.vectors": 1000, "space.contacts": 1.3, "seeding.count": 1}
+    {"space.hosts": 1000, "space.vectors": 1000, "space.contacts": 1.3, "seeding.count": 1, "replicates": 1}
 )
 # Nobody infects anybody, so the cases are a Poisson process.
 IMPORTS = abm.Scenario(
@@ -61,7 +61,7 @@ def test_the_baseline_reports_the_total_of_the_data_although_many_plain_runs_die
     assert row[["averted", "averted_low", "averted_high"]].tolist() == [0, 0, 0]
     reported = comparison.replicates["baseline_reported_cases"]
     assert comparison.histories["reported_cases"].tolist() == pytest.approx(reported.tolist(), rel=0.02)
-    plain = abm.simulate(fit.scenario).replicates["symptomatic_cases"]
+    plain = abm.simulate(fit.scenario.replace({"replicates": 100})).replicates["symptomatic_cases"]
     assert (plain < 10).mean() > 0.1
     assert comparison.outbreaks["chance"].tolist() == [1, 1]
     peak_of_the_data = fit.predictive.set_index("date")["cases"].rolling(3, center=True).sum().idxmax()
@@ -157,9 +157,33 @@ def test_a_change_of_the_past_or_of_a_fitted_value_is_honoured_and_doubted():
     comparison = runs.compare(fit, {"closed": fit.scenario.replace({"seeding.imports": 0})})
     assert of_everyone(comparison).loc["infections", "other"] == 0
     assert comparison.doubts[1:] == [
-        "closed changes seeding.imports from day 0 on, so its past is not that of the data.",
+        "closed changes seeding.imports from day 0 on, so its past is not that of the fit.",
         "closed sets seeding.imports alike for all draws, in place of the fitted values.",
     ]
+
+
+def test_dropping_the_fits_interventions_or_pinning_their_days_is_doubted():
+    fit = of_many_keys()
+    kept = [*fit.scenario.interventions, ALL_PROTECTED]
+    options = {"kept": fit.scenario.replace({"interventions": kept, "interventions.0.cost": 1})}
+    options["lost"] = fit.scenario.replace({"interventions": [ALL_PROTECTED]})
+    doubts = runs.compare(replace(fit, samples=fit.samples.assign(noise=0.6)), options).doubts
+    assert [doubt.split(",")[0] for doubt in doubts if "drops" in doubt] == [
+        "lost drops or changes the fit's wolbachia"
+    ]
+    assert any("give them dates and fit again" in doubt for doubt in doubts)
+
+
+def test_the_weather_past_its_end_and_the_burden_of_one_option_hold_for_all(tmp_path):
+    (tmp_path / "weather.csv").write_text("date,factor\n2023-01-01,1\n2024-04-01,1")
+    given = IMPORTS.replace({"forcing.file": tmp_path / "weather.csv", "burden.case_cost": 5, "replicates": 3})
+    fit = fit_with(given, weekly_cases(IMPORTS, 0.5), reporting=[0.5] * 2)
+    comparison = runs.compare(
+        fit, fit.scenario.replace({"days": 600, "forcing.beyond": "average", "burden.case_cost": 0})
+    )
+    assert of_everyone(comparison).loc["cost", "baseline"] == 0
+    assert comparison.histories["draw"].tolist() == [0, 0, 1]
+    assert len(comparison.doubts) == 1
 
 
 def test_draws_count_by_their_weight_and_those_that_cannot_give_the_data_are_left_out():

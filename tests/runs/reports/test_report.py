@@ -102,6 +102,13 @@ def test_a_comparison_over_a_fit_has_the_fit_and_repeats_without_its_folder(cli,
     assert "Of the fit: =It is <made> up." in page.texts["li"]
     assert "fitted between 5.5 and 6.5" in page.texts["td"]
     assert_same_files(repeated(cli, monkeypatch, "compared"), "comparison.csv", "histories.csv")
+    Path("weather.csv").write_text("date,factor\n2023-01-01,1.1\n2025-01-01,1.1")
+    changes = ["disease.severe=[0.5, 0.5, 0.5]", "burden.case_cost=7", "forcing.file=weather.csv", "replicates=3"]
+    flags = [word for change in changes for word in ("--set", change)]
+    outcome = cli("compare", "fit", "scenario-1.toml", *flags, "--no-figures", "--out", "changed")
+    assert "baseline changes forcing.file, disease.severe from day 0 on" in outcome.err
+    runs.report("changed")
+    assert_same_files(repeated(cli, monkeypatch, "changed"), "comparison.csv")
 
 
 @pytest.mark.parametrize(
