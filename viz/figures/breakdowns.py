@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from abm.display import ages_in_words
 from abm.results import EVERYONE, Comparison
-from viz.figures.comparisons import looks_of, marker_of
+from viz.figures.comparisons import looks_of, marker_of, name_of
 from viz.figures.style import GREY, entitle, legend_above, legend_beside, literal, new_figure
 
 _OUTCOME = "symptomatic_cases"
@@ -48,7 +48,7 @@ def _draw_averted(panel: Axes, comparison: Comparison, by: str) -> None:
         places = np.arange(1, len(rows) + 1) + _SPREAD * ((index + 0.5) / len(tables) - 0.5)
         colour = looks[name]["color"]
         panel.vlines(places, rows["averted_low"], rows["averted_high"], color=colour, lw=1, ls=looks[name]["linestyle"])
-        panel.plot(places, rows["averted"], marker_of(looks[name]), ms=4, color=colour, label=literal(name))
+        panel.plot(places, rows["averted"], marker_of(looks[name]), ms=4, color=colour, label=name_of(name))
     panel.axhline(0, color=GREY, lw=1)
     _mark_cells(panel, rows)
     entitle(panel, "Symptomatic cases averted, with 95% interval")
@@ -71,7 +71,7 @@ def breakdown_figure(comparison: Comparison, by: str) -> Figure:
     for name, rows in tables.items():
         line = {} if by == "by_year" else {"linestyle": ""}
         cases.plot(
-            places, rows["other"], marker=marker_of(looks[name]), ms=4, label=literal(name), **looks[name] | line
+            places, rows["other"], marker=marker_of(looks[name]), ms=4, label=name_of(name), **looks[name] | line
         )
     _mark_cells(cases, first)
     entitle(cases, "Symptomatic cases, on average")
@@ -90,7 +90,7 @@ def draw_peaks(panel: Axes, comparison: Comparison) -> None:
     peaks |= {name: rows[["peak_day", "peak_cases"]] for name, rows in tables.items()}
     for name, rows in peaks.items():
         panel.plot(
-            *rows.to_numpy().T, marker_of(looks[name]), ms=4, alpha=0.7, color=looks[name]["color"], label=literal(name)
+            *rows.to_numpy().T, marker_of(looks[name]), ms=4, alpha=0.7, color=looks[name]["color"], label=name_of(name)
         )
     panel.set(xlabel="Day in the middle of that week", ylabel="Symptomatic cases in the peak week", ylim=0)
     entitle(panel, "The peak of each run")

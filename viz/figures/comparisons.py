@@ -15,6 +15,7 @@ from viz.figures.style import GREY, entitle, legend_above, legend_beside, litera
 
 _MOST_HARM_DRAWN = -1.0  # A pair whose baseline has few cases can have a share without end. An arrow stands for it.
 _LONGEST_NAME = 40
+_INCHES_A_LETTER = 0.075
 _BASELINE = {"color": "#C4C8CE", "linewidth": 4}  # Wide, so that a scenario which changes nothing does not hide it.
 
 
@@ -22,6 +23,12 @@ def looks_of(comparison: Comparison) -> dict[str, dict[str, Any]]:
     """Return the look of each scenario's lines, the baseline's first."""
     names = comparison.table["scenario"].unique()
     return {"baseline": _BASELINE} | {name: nth_line(index) for index, name in enumerate(names)}
+
+
+def name_of(scenario: str) -> str:
+    """Spell a scenario's name. A long one loses its middle, since such names mostly differ at one of their ends."""
+    half = _LONGEST_NAME // 2
+    return literal(scenario if len(scenario) <= _LONGEST_NAME else f"{scenario[:half]}...{scenario[-half:]}")
 
 
 def marker_of(look: dict[str, Any]) -> str:
@@ -54,7 +61,7 @@ def _draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
     first = comparison.internals.first
     for name, course in _courses(comparison).items():
         daily = course.means("new_infections" if outcome == "infections" else outcome).sum(axis=1)
-        panel.plot(course.times()[first:], daily[first:].cumsum(), label=literal(name), **looks[name])
+        panel.plot(course.times()[first:], daily[first:].cumsum(), label=name_of(name), **looks[name])
     _mark_time(panel, comparison)
     panel.set_ylim(bottom=0)
     panel.yaxis.set_major_formatter("{x:,.10g}")
@@ -84,7 +91,7 @@ def draw_shares(panel: Axes, comparison: Comparison, outcome: str) -> None:
         panel.plot(row.share_averted, place, "o", color=colour)
         if pd.isna(row.share_averted):
             panel.annotate("none in the baseline", (0, place), (4, 0), textcoords="offset points", va="center", size=8)
-    panel.set_yticks(range(len(rows)), [group_name(literal(_shortened(row.scenario)), row.group) for row in rows])
+    panel.set_yticks(range(len(rows)), [group_name(name_of(row.scenario), row.group) for row in rows])
     label = f"{label_of(outcome)} averted, with 95% interval\n(below 0 is harm)"
     panel.set(ylim=(len(rows) - 0.5, -0.5), xlabel=label)
     panel.axvline(0, color=GREY, lw=1)
@@ -92,16 +99,11 @@ def draw_shares(panel: Axes, comparison: Comparison, outcome: str) -> None:
     panel.xaxis.set_major_formatter(lambda share, _: f"{round(100 * share, 9):zg}%")
 
 
-def _shortened(name: str) -> str:
-    """Long names mostly differ at one of their ends."""
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}...{name[-half:]}"
-
-
 def comparison_figure(comparison: Comparison) -> Figure:
     """Return each outcome's running total, above the share of it that is averted."""
     lines = (peopled(comparison.table)["outcome"] == OUTCOMES[0]).sum()
-    figure, panels = new_figure(2, 3, size=(13, 4.9 + 0.35 * lines), height_ratios=[3.2, 0.6 + 0.35 * lines])
+    width = 12.5 + _INCHES_A_LETTER * max(len(name_of(name)) for name in comparison.table["scenario"].unique())
+    figure, panels = new_figure(2, 3, size=(width, 4.9 + 0.35 * lines), height_ratios=[3.2, 0.6 + 0.35 * lines])
     for outcome, above, below in zip(OUTCOMES, panels[:3], panels[3:], strict=True):
         _draw_totals(above, comparison, outcome)
         draw_shares(below, comparison, outcome)
@@ -116,5 +118,5 @@ def draw_compared_records(panel: Axes, comparison: Comparison, name: str) -> Non
     courses = _courses(comparison)
     recorded = comparison.recorded
     for scenario, rows in recorded[recorded["name"] == name].groupby("scenario", sort=False):
-        draw_record(panel, rows, courses[scenario], label=literal(scenario), **looks[scenario])
+        draw_record(panel, rows, courses[scenario], label=name_of(scenario), **looks[scenario])
     legend_beside(panel)

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm.results import EVERYONE, Comparison, gains_and_costs
-from viz.figures.comparisons import looks_of, marker_of
+from viz.figures.comparisons import looks_of, marker_of, name_of
 from viz.figures.style import GREY, entitle, legend_above, legend_beside, literal, new_figure
 
 _MOST_DOTS = 500
@@ -17,7 +17,7 @@ def _draw_plane(panel: Axes, comparison: Comparison) -> None:
         colour = looks[name]["color"]
         panel.plot(gains[name].head(_MOST_DOTS), costs[name].head(_MOST_DOTS), ".", alpha=0.35, color=colour)
         mean = gains[name].mean(), costs[name].mean()
-        panel.plot(*mean, marker_of(looks[name]), color=colour, ms=10, mec="white", zorder=3, label=literal(name))
+        panel.plot(*mean, marker_of(looks[name]), color=colour, ms=10, mec="white", zorder=3, label=name_of(name))
     panel.axhline(0, color=GREY, lw=1)
     panel.axvline(0, color=GREY, lw=1)
     panel.set(xlabel="DALYs averted", ylabel=f"Cost added ({literal(comparison.internals.money)})")
@@ -30,7 +30,7 @@ def _draw_plane(panel: Axes, comparison: Comparison) -> None:
 def _draw_chances(panel: Axes, comparison: Comparison) -> None:
     looks = looks_of(comparison)
     for name, rows in comparison.best_buy.groupby("scenario", sort=False):
-        panel.plot(rows["willingness_to_pay"], rows["chance"], label=literal(name), clip_on=False, **looks[name])
+        panel.plot(rows["willingness_to_pay"], rows["chance"], label=name_of(name), clip_on=False, **looks[name])
     label = f"Willingness to pay for a DALY ({literal(comparison.internals.money)})"
     panel.set(xlabel=label, ylabel="Share of the pairs of runs", ylim=(0, 1))
     panel.margins(x=0)
