@@ -120,7 +120,8 @@ def test_an_intervention_is_shown_beside_its_baseline_and_compared(page):
     expect(page.locator("[data-value=Symptomatic]")).to_have_text(f"{cases[0] - cases[1]:.0f}")
     press(page, "Compare")
     averted = runs.compare(*(each.replace({"replicates": 100}) for each in (SCENARIO, sprayed))).table["share_averted"]
-    expect(page.locator(".abm-table td:nth-child(4)")).to_have_text([f"{share:.1%}" for share in averted])
+    shares = page.locator("table", has=page.get_by_text("Averted (95% interval)")).locator("td:nth-child(4)")
+    expect(shares).to_have_text([f"{share:.1%}" for share in averted])
     press(page, "Remove")
     expect(page.get_by_alt_text("Map of the baseline")).to_have_count(0)
 
@@ -192,12 +193,13 @@ def test_results_opens_every_kind_of_folder(visit, cli, tmp_path):
             expect(page.get_by_text(f"{name}: ").first).to_be_visible()
         for figure in ("comparison", "fit", "eigenvalues", "solutions"):
             assert page.get_by_alt_text(f"Figure: {figure}").evaluate("img => img.decode().then(() => img.width)") > 300
-        shares = page.locator("table", has=page.get_by_text(ODD_NAME)).locator("td:nth-child(4)")
+        shares = page.locator("table", has=page.get_by_text(ODD_NAME)).first.locator("td:nth-child(4)")
         expect(shares).to_have_text([f"{share:.1%}" for share in comparison.table["share_averted"]])
         expect(page.get_by_role("row", name="transmission.to_host").last).to_contain_text(
             f"{fit.intervals['median'][0]:.4g}"
         )
-        expect(page.get_by_text("Doubt: ")).to_have_text([f"Doubt: {doubt}" for doubt in fit.doubts])
+        doubts = [*comparison.doubts, *fit.doubts]
+        expect(page.get_by_text("Doubt: ")).to_have_text([f"Doubt: {doubt}" for doubt in doubts])
         expect(page.get_by_text("lhs: the keys by their influence")).to_be_visible()
         expect(page.get_by_role("alert")).to_have_count(0)
         page.close()
