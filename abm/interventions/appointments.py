@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.biology import NEVER
 from abm.space import Sites
 
 # Checkpoints store these fields.
@@ -83,6 +84,11 @@ class Book:
         """Keep some for a later day."""
         if len(appointments):
             self._later.setdefault(day, []).append(appointments)
+
+    @property
+    def next_day(self) -> int:
+        """The first for which any is kept."""
+        return min(self._later, default=NEVER)
 
     def due(self, day: int) -> Appointments:
         """Take out those that were kept for a day."""

@@ -1,5 +1,6 @@
 """A vaccination whose doses come by appointment: courses, boosters, a catch-up, and a limited stock or capacity."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,6 +15,7 @@ from abm.scenario import DAYS_A_YEAR, Scenario, VaccinationKeys
 from abm.space import NO_SITES, Sites
 
 _PLENTY = 2**62
+_QUEUES = tuple(Queue)
 _OF_FIRST_DOSES = (Queue.FIRST_DOSES, Queue.CATCH_UP)
 
 
@@ -21,11 +23,16 @@ class Course(Vaccination):
     """Each round puts the hosts that it reaches in a queue, and each day serves as many as there is room for.
 
     A course begins only if the stock has all its doses. Those of a host who drops out or dies go to others.
+
+    Attributes:
+        idle_until: No day before this one has anything to do.
     """
+
+    idle_until = 0
 
     def __init__(self, keys: VaccinationKeys) -> None:
         super().__init__(keys)
-        self._rounds: Iterable[int] = ()
+        self._rounds: list[int] = []
         self._stock = _PLENTY if keys.stock is None else keys.stock
         self._capacity = _PLENTY if keys.capacity is None else keys.capacity
         completion = 1 if keys.completion is None else keys.completion
@@ -38,23 +45,30 @@ class Course(Vaccination):
 
     def days(self, scenario: Scenario) -> Iterable[int]:
         """Return every day from its first on."""
-        self._rounds = super().days(scenario)
+        self._rounds = list(super().days(scenario))
         return range(self.keys.day, max(scenario.days, self.keys.day) + 1)
 
     def act(self, today: Today) -> None:
         """Take in those who are due today, and serve the queues in their order."""
         book = self._effects.books.of(self._title)
-        if today.day in self._rounds:
+        rounds_so_far = bisect_right(self._rounds, today.day)
+        if self._rounds[rounds_so_far - 1] == today.day:
             self._pick(today, book)
         if len(due := book.due(today.day)):
             self._recall(today, book, due)
-        if not any(map(len, book.queues)):
-            return
+        if any(map(len, book.queues)):
+            self._serve_queues(today, book)
+        if not any(
+            len(waiting) and self._stock_for(book, queue) for queue, waiting in zip(_QUEUES, book.queues, strict=True)
+        ):
+            self.idle_until = min([book.next_day, *self._rounds[rounds_so_far : rounds_so_far + 1]])
+
+    def _serve_queues(self, today: Today, book: Book) -> None:
         if self._until is not None and today.day > self._until:
             for queue in _OF_FIRST_DOSES:
                 book.close(queue)
         given_before = book.given
-        for queue in Queue:
+        for queue in _QUEUES:
             while len(book.queues[queue]):
                 room = min(self._capacity - (book.given - given_before), self._stock_for(book, queue))
                 if not room:

@@ -137,9 +137,9 @@ class Programme:
         self._own: list[Own] = []
         found = SiteSet(space.sites if scenario.interventions else 0)
         entries = entries_of(scenario)
-        # Only where it is alone can the days be skipped on which a ring has nothing to answer.
-        is_alone = len(entries) == 1 and isinstance(entries[0].intervention, Responsive)
-        self._ring: Any = entries[0].intervention if is_alone else None
+        # Only where it is alone can the days be skipped on which a ring or a course has nothing to do.
+        is_alone = len(entries) == 1 and isinstance(_real(entries[0].intervention), Responsive | Course)
+        self._alone: Any = _real(entries[0].intervention) if is_alone else None
         for (name, intervention, days), given in zip(entries, scenario.interventions, strict=True):
             if not isinstance(given, Planned | Placebo):
                 self._own.append(Own(name, given, intervention, days))
@@ -193,7 +193,7 @@ class Programme:
                 intervention.act(kind(step // self._steps_a_day, run, engine))
                 run.copies.report_edits(run.name)
             self._steps.pop()
-            while self._ring and self._steps[-1] < min(self._ring.idle_until * self._steps_a_day, NEVER):
+            while self._alone and self._steps[-1] < min(self._alone.idle_until * self._steps_a_day, NEVER):
                 self._steps.pop()
         self._look_ahead()
 

@@ -107,14 +107,11 @@ def _check_pairs(baseline: Scenario, others: Mapping[str, Scenario]) -> None:
 
 
 def _one_burden(scenarios: Mapping[str, Scenario]) -> dict[str, Any]:
-    """Return the keys of the burden that any scenario states. A case cannot count for more in one than in another."""
+    """Return the keys of the burden that any scenario changes. A case cannot count for more in one than in another."""
     burden = {}
     for key in (key for key in KEYS if key.startswith("burden.")):
-        field = key.removeprefix("burden.")
-        stated = {name: each[key] for name, each in scenarios.items() if field in each.burden.model_fields_set}
-        own = {name: value for name, value in stated.items() if value != KEYS[key].default}
-        if stated:  # A file that was saved with a cost states every default, and those give way.
-            burden[key] = one_value(key, own or stated)
+        if changed := {name: each[key] for name, each in scenarios.items() if each[key] != KEYS[key].default}:
+            burden[key] = one_value(key, changed)
     return burden
 
 

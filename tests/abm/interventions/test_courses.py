@@ -130,6 +130,16 @@ def test_an_ample_stock_and_capacity_change_nothing():
     assert plain.series.equals(ample.series)
 
 
+def test_skipping_idle_days_changes_nothing():
+    """They are skipped only where the course is the only intervention."""
+    base = QUIET.replace({"space.hosts": 500, "host.lifespan": 300, "days": 200})
+    keys = {"schedule": [0, 9], "completion": 0.6, "boosters": {"every": 31}, "stock": 700, "capacity": 40}
+    keys |= {"coverage": 0.4, "every": 25, "until": 110}
+    alone = doses_by_day(vaccinating(base, **keys))
+    assert alone == doses_by_day(vaccinating(base, Acting(print, on=[]), **keys))
+    assert 20 < len(alone) < 100
+
+
 def test_a_repeated_campaign_begins_no_course_twice():
     doses = doses_by_day(vaccinating(coverage=0.5, every=10, until=10, schedule=[0, 1]))
     assert_binomial(doses[10], HOSTS, 0.25)

@@ -86,7 +86,7 @@ def test_a_death_loses_what_is_left_at_its_age():
 
 
 def test_without_any_cost_there_is_no_word_of_one():
-    comparison = compared(DOSES | {"cost": None})
+    comparison = compared(DOSES | {"cost": None}, burden={"discount_rate": 0.03, "case_fatality": 0.1})
     assert of_everyone(comparison).index.tolist() == ["infections", "symptomatic_cases", "severe_cases", "deaths"]
     assert comparison.cost_effectiveness.empty
     assert "DALY" not in comparison._repr_html_()
