@@ -164,5 +164,7 @@ def _are_in(book: Book, today: Today, hosts: Sites) -> NDArray[np.bool_]:
 
 def _were_there(today: Today, sites: Sites, days: NDArray[np.int32]) -> NDArray[np.bool_]:
     """Say at which sites the host of some earlier day still lives. Hosts without an age are never replaced."""
+    if (days == today.day).all():  # To ask for ages takes longer than the rest of a small day.
+        return np.ones(len(sites), np.bool_)
     is_born_since = today.look("age", at=sites) < today.day - days
     return today.look("is_host", at=sites) & ~is_born_since
