@@ -20,9 +20,9 @@ class TextTable(NamedTuple):
     title: str = ""
 
     @classmethod
-    def of(cls, columns: Mapping[str, Iterable[str]], *, numbers_from: int = 1, title: str = "") -> "TextTable":
+    def of(cls, columns: Mapping[str, Iterable[str]], *, title: str = "") -> "TextTable":
         """Take columns by their headings."""
-        return cls(list(columns), list(zip(*columns.values(), strict=True)), numbers_from, title)
+        return cls(list(columns), list(zip(*columns.values(), strict=True)), title=title)
 
 
 def label_of(column: str) -> str:

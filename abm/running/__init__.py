@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from abm.running.pairs import Draw, compare_draws, compare_paired
     from abm.running.parallel import Check, StoppedError, for_each, worker_count
     from abm.running.processes import ProcessPool, can_start_processes
-    from abm.running.question import Question, one_value
+    from abm.running.question import Question, changes_for_all
     from abm.running.simulation import ENGINES, check_engine, plan_workers, run_batches, simulate
     from abm.running.tasks import Compute, Pause, Task, Workers, computing, run_task
 
@@ -25,13 +25,13 @@ __all__ = [
     "Task",
     "Workers",
     "can_start_processes",
+    "changes_for_all",
     "check_engine",
     "compare_draws",
     "compare_paired",
     "computing",
     "fill",
     "for_each",
-    "one_value",
     "plan_workers",
     "run_batches",
     "run_task",

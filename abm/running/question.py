@@ -8,6 +8,7 @@ from typing import Any
 from abm.errors import InputError, listed
 from abm.results import USUAL_AGES, Terms
 from abm.scenario import (
+    BURDEN_KEYS,
     DAY_OR_DATE,
     KEYS,
     POSITIVE,
@@ -43,7 +44,8 @@ class Question:
     ) -> None:
         _check_pairs(baseline, others)
         scenarios = {"baseline": baseline, **others}
-        burden = _one_burden(scenarios)
+        # A case cannot count for more in one scenario than in another.
+        burden = changes_for_all(scenarios, {key: KEYS[key].default for key in BURDEN_KEYS})
         if burden:
             scenarios = {name: scenario.replace(burden) for name, scenario in scenarios.items()}
         self.scenarios = scenarios
@@ -106,16 +108,16 @@ def _check_pairs(baseline: Scenario, others: Mapping[str, Scenario]) -> None:
                 )
 
 
-def _one_burden(scenarios: Mapping[str, Scenario]) -> dict[str, Any]:
-    """Return the keys of the burden that any scenario changes. A case cannot count for more in one than in another."""
-    burden = {}
-    for key in (key for key in KEYS if key.startswith("burden.")):
-        if changed := {name: each[key] for name, each in scenarios.items() if each[key] != KEYS[key].default}:
-            burden[key] = one_value(key, changed)
-    return burden
+def changes_for_all(scenarios: Mapping[str, Scenario], usual: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what any scenario changes of some usual values. Two that change one must agree."""
+    changes = {}
+    for key, value in usual.items():
+        if changed := {name: each[key] for name, each in scenarios.items() if each[key] != value}:
+            changes[key] = _one_value(key, changed)
+    return changes
 
 
-def one_value(key: str, by_scenario: Mapping[str, Any]) -> Any:
+def _one_value(key: str, by_scenario: Mapping[str, Any]) -> Any:
     """Return the value that some scenarios give a key which holds for all, unless they differ."""
     (first, value), *others = by_scenario.items()
     for name, other in others:
@@ -127,10 +129,10 @@ def one_value(key: str, by_scenario: Mapping[str, Any]) -> Any:
 
 
 def _ages(scenarios: Mapping[str, Scenario]) -> tuple[float, ...]:
-    stated = {name: scenario.record.ages for name, scenario in scenarios.items() if scenario.record.ages}
+    stated = {edge for scenario in scenarios.values() for edge in scenario.record.ages or ()}
     if not all(map(has_ages, scenarios.values())):
         return ()
-    return tuple(sorted({edge for edges in stated.values() for edge in edges})) or USUAL_AGES
+    return tuple(sorted(stated)) or USUAL_AGES
 
 
 def _first_day(first: Any, baseline: Scenario) -> int:

@@ -83,6 +83,7 @@ if TYPE_CHECKING:
     from abm.scenario.needs import has_a_cost
     from abm.scenario.overview import headline
     from abm.scenario.scenario import (
+        BURDEN_KEYS,
         KEYS,
         Scenario,
         ScenarioLike,
@@ -98,6 +99,7 @@ if TYPE_CHECKING:
     from abm.scenario.vaccines import HALF_LIFE, efficacy_for
 
 __all__ = [
+    "BURDEN_KEYS",
     "BY_AGE",
     "DAYS_A_YEAR",
     "DAY_OR_DATE",

@@ -268,6 +268,7 @@ class Scenario(Section):
 
 
 KEYS: dict[str, Key] = {key.name: key for key in declared(Scenario)}
+BURDEN_KEYS: tuple[str, ...] = tuple(name for name in KEYS if name.startswith("burden."))
 
 
 def values_of(scenario: Scenario) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from abm.biology import forcing_of
 from abm.errors import InputError, listed, report
 from abm.interventions import Begun, entries_of, objects_of, settings_of
 from abm.scenario import (
+    BURDEN_KEYS,
     KEYS,
     Planned,
     Scenario,
@@ -44,7 +45,7 @@ _TIMELESS = (
     "seeding.interval",
     "seeding.imports_from",
     "interventions",
-    *(name for name in KEYS if name.startswith("burden.")),
+    *BURDEN_KEYS,
 )
 _MANNER = ("seeding.place", "seeding.count", "seeding.fraction", "seeding.sites", "seeding.nodes")
 

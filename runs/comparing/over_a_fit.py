@@ -13,14 +13,14 @@ from abm import InputError, Scenario
 from abm.errors import gathering_notes, listed
 from abm.interventions import entries_of
 from abm.results import Comparison, Fit
-from abm.running import Check, Draw, Question, compare_draws, for_each, one_value, plan_workers
-from abm.scenario import KEYS, Planned, has_own_interventions, in_the_town_of
+from abm.running import Check, Draw, Question, changes_for_all, compare_draws, for_each, plan_workers
+from abm.scenario import BURDEN_KEYS, KEYS, Planned, has_own_interventions, in_the_town_of
 from runs import fitting
 from runs.comparing.changes import Changes, can_wait, days_between
 from runs.progress import progress_bar
 
 _MOST_PAIRS = 100_000
-_OF_ALL = ("days", "replicates", "seed", "forcing.beyond", *(key for key in KEYS if key.startswith("burden.")))
+_OF_ALL = ("days", "replicates", "seed", "forcing.beyond", *BURDEN_KEYS)
 _OF_NO_PAST = (*_OF_ALL, "space.seed", *(key for key in KEYS if key.startswith("record.")))
 _FEWEST_FOR_INTERVALS = 40  # With fewer pairs, an interval is their whole range.
 _TOO_MANY_LEFT_OUT = 0.05
@@ -36,10 +36,7 @@ def on_equal_terms(fit: Fit, scenarios: Mapping[str, Scenario]) -> dict[str, Sce
                 f"fit's is {central.start_date}. Make it with fit.scenario.replace, or begin its file with "
                 'base = "FIT_FOLDER/scenario.toml".'
             )
-    shared = {}
-    for key in _OF_ALL:
-        if changed := {name: each[key] for name, each in scenarios.items() if each[key] != central[key]}:
-            shared[key] = one_value(key, changed)
+    shared = changes_for_all(scenarios, {key: central[key] for key in _OF_ALL})
     alike = {}
     for name, scenario in scenarios.items():
         try:

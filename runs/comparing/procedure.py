@@ -97,8 +97,9 @@ class Plan:
                 _keep_a_copy(self._fit, output, force=force)
             for name in plotting.FIGURES_OF_A_COMPARISON:
                 (output.folder / f"{name}.png").unlink(missing_ok=True)
-            for name, figure in plotting.figures_of_a_comparison(comparison) if draw else ():
-                output.figure(name, figure)
+            if draw:
+                for name, figure in plotting.figures_of_a_comparison(comparison):
+                    output.figure(name, figure)
         return comparison, output.folder
 
     def _request(self) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from abm.results import (
     outbreaks_overview,
     with_intervals,
 )
-from abm.scenario import KEYS, Scenario, has_ages
+from abm.scenario import BURDEN_KEYS, KEYS, Scenario, has_ages
 from abm.storage import ITS_FIT, read_comparison, read_fit, scenario_file
 from runs.reports import of_fits
 from runs.reports.assumptions import as_doubts, assumptions_of, command_for, doubts_on, interventions_of, keys_table
@@ -138,7 +138,7 @@ def _burden(comparison: Comparison, scenarios: dict[str, Scenario]) -> list[Part
     if not len(comparison.outbreaks):  # That of 0.1.0 has no deaths.
         return []
     is_costed = len(comparison.cost_effectiveness) > 0
-    keys = [key for key in KEYS if key.startswith("burden.")] if is_costed else ["burden.case_fatality"]
+    keys = BURDEN_KEYS if is_costed else ("burden.case_fatality",)
     remarks = ["Deaths are those to be expected of the cases. A pair of numbers is for a mild and a severe case."]
     if any(scenario.host.fatality for scenario in scenarios.values()):
         remarks.append("Here they follow from the infections and host.fatality instead.")

@@ -79,7 +79,9 @@ def of_sweep(folder: Path, manifest: dict[str, Any]) -> Page:
     points = sweep.points
     failed = points.dropna(subset="error")
     results: list[Part] = []
-    for outcome in _OF_A_SWEEP if len(failed) < len(points) else ():
+    has_results = len(failed) < len(points)
+    outcomes = _OF_A_SWEEP if has_results else ()
+    for outcome in outcomes:
         label = figures.outcome_label(outcome)
         results.append(Picture.of(viz.plot(sweep, outcome), f"{label}, over the sweep."))
         if sweep.design == "grid":
