@@ -1,11 +1,10 @@
-"""What the commands do, apart from their arguments: run, inspect and analyse."""
+"""What the commands do, apart from their arguments: run, write a town and analyse."""
 
 from typing import TYPE_CHECKING
 
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from runs.actions.inspection import describe, describe_inputs
     from runs.actions.mean_field import mean_field_of
     from runs.actions.ode_analyses import analysis_named, check_flags, check_timing
     from runs.actions.ode_request import Request
@@ -17,8 +16,6 @@ __all__ = [
     "analysis_named",
     "check_flags",
     "check_timing",
-    "describe",
-    "describe_inputs",
     "describe_town",
     "mean_field_of",
     "run_to_folder",

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 import abm.scenario
-from abm import results
+from abm import inspection, results
 from abm.errors import InputError
 from abm.inputs import parse_value
-from runs import actions, comparing
+from runs import comparing
 from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, parse_settings
 from runs.cli.printing import print_parts
 
@@ -46,7 +46,7 @@ def compare(
             raise InputError(f"{name}: {error}") from None
     plan = comparing.Plan(baseline, named, changes, first=parse_value(first), outbreak=outbreak)
     if abm.scenario.attachments_of(plan.question.baseline):
-        print(*actions.describe_inputs(plan.question.baseline), sep="\n", file=sys.stderr)
+        print(*inspection.describe_inputs(plan.question.baseline), sep="\n", file=sys.stderr)
     comparison, folder = plan.run_to_folder(engine, workers, out, force=force, draw=not no_figures)
     print_parts(results.comparison_overview(comparison))
     print(f"The tables are in {folder}")

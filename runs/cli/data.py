@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from abm import inputs, results
+from abm import inputs, inspection, results
 from abm.errors import InputError, printable
-from runs import actions, fitting, serosurveys
+from runs import fitting, serosurveys
 from runs.cli.options import (
     Force,
     NoFigures,
@@ -86,7 +86,7 @@ def inspect(
         last=last,
     )
     ends = columns and tuple(map(_name_or_number, columns))
-    lines = actions.describe(file, kind, options, by, ends, nodes, weights and _name_or_number(weights), ids, rain)
+    lines = inspection.describe(file, kind, options, by, ends, nodes, weights and _name_or_number(weights), ids, rain)
     print(*map(printable, lines), sep="\n")
 
 

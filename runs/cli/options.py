@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import typer
 
 import abm.scenario
+from abm import inspection
 from abm.errors import InputError, report
 from abm.inputs import parse_value
-from runs import actions
 
 _LONGEST_RANGE = 1_000_000
 
@@ -111,5 +111,5 @@ def load_scenario(source: str, settings: list[str] | None) -> "abm.Scenario":
     """Read a scenario and apply every --set."""
     scenario = abm.scenario.Scenario.load(source).replace(parse_settings(settings))
     if abm.scenario.attachments_of(scenario):
-        print(*actions.describe_inputs(scenario), sep="\n", file=sys.stderr)
+        print(*inspection.describe_inputs(scenario), sep="\n", file=sys.stderr)
     return scenario

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from abm import InputError, Scenario
-from abm.errors import listed
+from abm.errors import InputError, listed
 from abm.inputs import (
     HOST,
     MEGABYTE,
@@ -29,10 +28,10 @@ from abm.inputs import (
     town_table_in,
     unpacked,
 )
-from abm.scenario import FILE_KEYS, data_of, geography_of
-from runs.actions.age_inspection import AGE_KINDS, describe_age_file
-from runs.actions.table_inspection import ROWS_SHOWN, describe_table
-from runs.actions.town_inspection import SOURCES_OF_IDS, TOWN_KINDS, describe_town_file
+from abm.inspection.ages import AGE_KINDS, describe_age_file
+from abm.inspection.tables import ROWS_SHOWN, describe_table
+from abm.inspection.towns import SOURCES_OF_IDS, TOWN_KINDS, describe_town_file
+from abm.scenario import FILE_KEYS, Scenario, data_of, geography_of
 
 KINDS = ("table", *AGE_KINDS, "network", "raster", "scenario", *TOWN_KINDS)
 

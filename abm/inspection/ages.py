@@ -1,7 +1,7 @@
 """What the readers make of a pyramid or a serosurvey, in words."""
 
-from abm import InputError
 from abm.display import ages_in_words, counted
+from abm.errors import InputError
 from abm.inputs import AgeTable, Attachment, TableOptions, pyramid_of, serosurvey_of
 
 AGE_KINDS = ("pyramid", "serosurvey")

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from abm import InputError
-from abm.errors import listed
+from abm.errors import InputError, listed
 from abm.inputs import Daily, Table, cases_of, daily_of, daily_rain_of, overview_of
 
 ROWS_SHOWN = 4

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abm import InputError, inputs
-from abm.errors import listed
+from abm import inputs
+from abm.errors import InputError, listed
 from abm.inputs import Attachment
-from runs.actions.table_inspection import ROWS_SHOWN
+from abm.inspection.tables import ROWS_SHOWN
 
 TOWN_KINDS = ("places", "people", "links", "zones", "flows", "population")
 SOURCES_OF_IDS = {"people": "places", "links": "places", "flows": "zones"}
