@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     )
     from abm.inputs.archives import sheet_inside, unpacked
     from abm.inputs.attachment import MOST_BYTES_OF_A_SPACE, MOST_BYTES_OF_A_TABLE, Attachment
+    from abm.inputs.candidates import classes_in, first_row_of, sheets_in, town_tables_in, values_in
     from abm.inputs.cells import read_cells
     from abm.inputs.networks import (
         HOST,
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
         TableOptions,
         cases_of,
         checked_cases,
+        conditions_in,
         daily_of,
         daily_rain_of,
         overview_of,
@@ -47,7 +49,7 @@ if TYPE_CHECKING:
         read_daily,
         read_rain,
     )
-    from abm.inputs.text import FORMULA, MEGABYTE, parse_value, read_text
+    from abm.inputs.text import FORMULA, MEGABYTE, decode, parse_value, read_bytes, read_text
     from abm.inputs.towns import (
         MOST_PEOPLE,
         Flows,
@@ -99,14 +101,19 @@ __all__ = [
     "case_ages",
     "cases_of",
     "checked_cases",
+    "classes_in",
+    "conditions_in",
     "daily_of",
     "daily_rain_of",
+    "decode",
+    "first_row_of",
     "is_network",
     "is_raster",
     "mutual_edges",
     "overview_of",
     "parse_value",
     "pyramid_of",
+    "read_bytes",
     "read_cases",
     "read_cells",
     "read_daily",
@@ -124,8 +131,11 @@ __all__ = [
     "read_zones",
     "serosurvey_of",
     "sheet_inside",
+    "sheets_in",
     "town_table_in",
+    "town_tables_in",
     "unpacked",
+    "values_in",
 ]
 
 __getattr__ = door(__name__)

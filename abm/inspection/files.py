@@ -6,13 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from abm.errors import InputError, listed
+from abm.errors import InputError
 from abm.inputs import (
-    HOST,
     MEGABYTE,
     MOST_BYTES_OF_A_SPACE,
     MOST_BYTES_OF_A_TABLE,
-    VECTOR,
     Attachment,
     Network,
     NoDatesError,
@@ -29,6 +27,7 @@ from abm.inputs import (
     unpacked,
 )
 from abm.inspection.ages import AGE_KINDS, describe_age_file
+from abm.inspection.spaces import describe_network, describe_raster
 from abm.inspection.tables import ROWS_SHOWN, describe_table
 from abm.inspection.towns import SOURCES_OF_IDS, TOWN_KINDS, describe_town_file
 from abm.scenario import FILE_KEYS, Scenario, data_of, geography_of
@@ -102,8 +101,7 @@ def describe(
         yield from _by_age(file, kind, options)
     elif kind == "raster":
         found = read_host_map(file, member=options.sheet)
-        corner = (" ".join(f"{share:5.2f}" for share in row[:8]) for row in found.shares[:ROWS_SHOWN])
-        yield from [f"A raster of {found.summary}", "Shares of hosts at the top left:", *corner, *_noted(found.notes)]
+        yield from [*describe_raster(found), *_noted(found.notes)]
     elif kind == "network":
         node_table = Attachment.read(nodes, MOST_BYTES_OF_A_SPACE) if nodes else None
         yield from _network(read_network(file, ends, options.sheet, node_table, weights))
@@ -166,24 +164,8 @@ def _table_or_edges(file: Attachment, options: TableOptions) -> Iterator[str]:
     yield "Note: Read as a network, since it is no table of dates. --as table says why."
 
 
-def _network(network: Network) -> Iterator[str]:
-    from scipy.sparse import coo_array, csgraph  # noqa: PLC0415  # A heavy library, for networks only.
-
-    nodes = len(network.labels)
-    degrees = np.bincount(network.edges.ravel(), minlength=nodes)
-    matrix = coo_array((np.ones(len(network.edges)), tuple(network.edges.T)), shape=(nodes, nodes))
-    sizes = np.bincount(csgraph.connected_components(matrix, directed=False)[1])
-    yield f"A network of {network.summary}"
-    yield f"Highest degree {degrees.max():,}, and {np.sum(degrees == 0):,} isolated nodes"
-    yield f"Components: {len(sizes):,}, the largest of {sizes.max():,} nodes"
-    hosts = np.sum(network.species == HOST)
-    vectors = np.sum(network.species == VECTOR)
-    yield f"Stated: {hosts:,} hosts, {vectors:,} vectors, {len(network.positions):,} positions"
-    if (weights := network.weights) is not None and len(weights):
-        yield f"Weights from {weights.min():g} to {weights.max():g}, with a mean of {weights.mean():g}"
-    pairs = network.labels[network.edges[: ROWS_SHOWN + 1]]
-    yield f"Edges: {listed((f'{source} - {target}' for source, target in pairs), ROWS_SHOWN) or 'none'}"
-    yield from _noted(network.notes)
+def _network(network: Network) -> list[str]:
+    return [*describe_network(network), *_noted(network.notes)]
 
 
 def _noted(notes: list[str]) -> list[str]:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+import pandas as pd
+
 from abm.errors import InputError, listed
-from abm.inputs import Daily, Table, cases_of, daily_of, daily_rain_of, overview_of
+from abm.inputs import Daily, Overview, Table, cases_of, daily_of, daily_rain_of, overview_of
 
 ROWS_SHOWN = 4
 _MOST_COLUMNS_OF_RAIN = 3
@@ -13,17 +15,7 @@ _MOST_COLUMNS_OF_RAIN = 3
 def describe_table(table: Table, by: str | None, rain: str | None) -> Iterator[str]:
     """Yield lines on its dates and columns, and on what it gives as cases and as weather. Its notes grow."""
     found = overview_of(table)
-    period = f": {found.dates.min():%Y-%m-%d} to {found.dates.max():%Y-%m-%d}" if found.is_dated else ""
-    yield f"A table of {len(found.dates):,} rows ({table.body.form})"
-    yield f"Dates from {found.dating}{period}"
-    yield f"Days between rows: {listed(f'{step} ({count:,} times)' for step, count in found.steps.items()) or 'none'}"
-    for name, values in found.columns.items():
-        if isinstance(values, InputError):
-            yield f"  {name}: {values}"
-        else:
-            total, lowest, highest = (f"{number:.10g}" for number in (values.sum(), values.min(), values.max()))
-            missing = values.isna().sum()
-            yield f"  {name}: total {total}, mean {values.mean():.3f}, {lowest} to {highest}, {missing} missing"
+    yield from describe_columns(table, found)
     if rain is not None:
         of_rain = list(_as_rain(table, rain))  # A wrong column is the likelier fault, so it is told first.
         yield from _as_temperature(table, rain)
@@ -47,8 +39,27 @@ def describe_table(table: Table, by: str | None, rain: str | None) -> Iterator[s
     yield from refusals
 
 
+def describe_columns(table: Table, found: Overview) -> Iterator[str]:
+    """Yield lines on its dates, and on each column of numbers."""
+    period = f": {found.dates.min():%Y-%m-%d} to {found.dates.max():%Y-%m-%d}" if found.is_dated else ""
+    yield f"A table of {len(found.dates):,} rows ({table.body.form})"
+    yield f"Dates from {found.dating}{period}"
+    yield f"Days between rows: {listed(f'{step} ({count:,} times)' for step, count in found.steps.items()) or 'none'}"
+    for name, values in found.columns.items():
+        if isinstance(values, InputError):
+            yield f"  {name}: {values}"
+        else:
+            total, lowest, highest = (f"{number:.10g}" for number in (values.sum(), values.min(), values.max()))
+            missing = values.isna().sum()
+            yield f"  {name}: total {total}, mean {values.mean():.3f}, {lowest} to {highest}, {missing} missing"
+
+
 def _as_cases(table: Table, by: str | None) -> Iterator[str]:
-    cases = cases_of(table, by)
+    yield from describe_cases(cases_of(table, by))
+
+
+def describe_cases(cases: pd.DataFrame) -> Iterator[str]:
+    """Yield their total, and the first rows."""
     yield f"As cases: {cases.attrs['column']}, {cases['cases'].sum():.10g} in all"
     yield from (
         f"  {line}" for line in cases.head(ROWS_SHOWN).to_string(index=False, float_format="{:g}".format).split("\n")

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     )
     from abm.inputs.cells.numerals import DASHES, Numbers, are_blank, is_blank, is_number, is_numeric, numbers
     from abm.inputs.cells.reading import read_cells
+    from abm.inputs.cells.workbooks import is_workbook, sheet_names
 
 __all__ = [
     "CALENDAR",
@@ -52,12 +53,14 @@ __all__ = [
     "is_empty",
     "is_number",
     "is_numeric",
+    "is_workbook",
     "joined",
     "matches",
     "meaning_of",
     "numbers",
     "only",
     "read_cells",
+    "sheet_names",
     "simple",
     "text_cells",
     "words_of",

@@ -28,13 +28,17 @@ def is_workbook(file: Attachment) -> bool:
     return file.content.startswith((ZIP_MARK, _OLD_EXCEL_MARK))
 
 
+def sheet_names(file: Attachment) -> list[str]:
+    """Return them all, hidden ones too."""
+    found, _ = _run_calamine(file, None)
+    return found["names"]
+
+
 def read_workbook(file: Attachment, sheet: str | None, likely: str | None, advice: str | None) -> Grid:
     """Read the `sheet`, or else the one whose name fits the pattern `likely`, or else the longest that is shown.
 
     With `advice`, the name is the user's way to choose, so a single sheet that fits needs no note.
     """
-    if file.content.startswith(ZIP_MARK):
-        check_unpacked_size(file, MOST_BYTES_OF_A_SPACE)
     in_either_case = f"(?i){likely}" if likely else None
     found, text = _run_calamine(file, in_either_case if sheet is None else re.escape(sheet))
     if sheet is not None and sheet not in found["names"]:
@@ -58,6 +62,8 @@ def read_workbook(file: Attachment, sheet: str | None, likely: str | None, advic
 
 @lru_cache(2)
 def _run_calamine(file: Attachment, pattern: str | None) -> tuple[dict[str, Any], bytes]:
+    if file.content.startswith(ZIP_MARK):
+        check_unpacked_size(file, MOST_BYTES_OF_A_SPACE)
     command = [sys.executable, "-P", str(_SCRIPT), json.dumps([MOST_CELLS_OF_A_SHEET, pattern])]
     done = subprocess.run(command, input=file.content, capture_output=True, check=False)
     if done.returncode:

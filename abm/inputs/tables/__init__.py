@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from abm.inputs.tables.rain import daily_rain_of, read_rain
     from abm.inputs.tables.rain_gauges import rain_columns
     from abm.inputs.tables.spellings import is_year, parts_of
-    from abm.inputs.tables.table import MOST_ROWS, Table, attach_table
+    from abm.inputs.tables.table import MOST_ROWS, Table, attach_table, conditions_in
     from abm.inputs.tables.traps import catch_columns, catches_of, label_columns
     from abm.inputs.tables.weather import Daily, daily_of, read_daily
     from abm.inputs.tables.weather_rows import place_columns
@@ -34,6 +34,7 @@ __all__ = [
     "catch_columns",
     "catches_of",
     "checked_cases",
+    "conditions_in",
     "counts_of",
     "daily_of",
     "daily_rain_of",

@@ -43,6 +43,16 @@ def _in_narrow_digits(text: bytes, _notes: list[str]) -> bytes:
     return re.sub(rb"\xef\xbc([\x8d-\x99])", lambda wide: bytes([wide[1][0] - 0x60]), text)
 
 
+def conditions_in(where: str | None) -> Iterator[tuple[str, str, str]]:
+    """Yield the column, the sign and the value of each condition in the option `where`."""
+    # A place may be called "Trinidad and Tobago".
+    for condition in filter(None, re.split(r" and (?=(?:(?! and ).)*=)", where or "")):
+        found = _CONDITION.fullmatch(condition.strip())
+        if not found:
+            raise InputError(f"where is {condition.strip()}, but must be COLUMN=VALUE")
+        yield found["name"], found["sign"], found["value"]
+
+
 def attach_table(source: str | Path | pd.DataFrame, name: str) -> Attachment:
     """Return a file, or a DataFrame as if it were a file of that `name`."""
     if not isinstance(source, pd.DataFrame):
@@ -83,9 +93,8 @@ class Table:
 
     def keep(self, where: str | None) -> None:
         """Keep the rows that meet some conditions, which are joined by "and"."""
-        # A place may be called "Trinidad and Tobago".
-        for condition in filter(None, re.split(r" and (?=(?:(?! and ).)*=)", where or "")):
-            self._keep(condition.strip())
+        for condition in conditions_in(where):
+            self._keep(*condition)
 
     @contextmanager
     def naming_the_file(self) -> Iterator[None]:
@@ -195,15 +204,11 @@ class Table:
                 "in it, put it in quotation marks. If not, give each column a name."
             )
 
-    def _keep(self, condition: str) -> None:
-        found = _CONDITION.fullmatch(condition)
-        if not found:
-            raise InputError(f"where is {condition}, but must be COLUMN=VALUE")
-        name = self.named(found["name"])
-        wanted = found["value"]
+    def _keep(self, column: str, sign: str, wanted: str) -> None:
+        name = self.named(column)
         cells, places = distinct(self.cells(name))
         texts = cells.to_pylist()
-        if wanted == "*" and found["sign"] == "=" and wanted not in texts:
+        if wanted == "*" and sign == "=" and wanted not in texts:
             self.added_up.append(name)
             return
         alike = [text for text in texts if text == wanted or simple(text) == simple(wanted) != ""]
@@ -212,6 +217,6 @@ class Table:
         if wanted in alike and len(alike) > 1:
             self.note(f"{name} also holds {listed(text for text in alike if text != wanted)}, which is not {wanted}.")
         chosen = [texts.index(text) for text in ([wanted] if wanted in alike else alike)]
-        self.body = self.body.keep(np.isin(places, chosen, invert=found["sign"] == "!="))
+        self.body = self.body.keep(np.isin(places, chosen, invert=sign == "!="))
         if not len(self.body):
-            raise InputError(f"no row is left by {condition}")
+            raise InputError(f"no row is left by {column}{sign}{wanted}")

@@ -6,7 +6,7 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.inputs.towns.flows import Flows, read_flows
-    from abm.inputs.towns.forms import MOST_PEOPLE
+    from abm.inputs.towns.forms import FORMS, MOST_PEOPLE
     from abm.inputs.towns.links import Links, read_links
     from abm.inputs.towns.people import People, read_people
     from abm.inputs.towns.people_maps import PeopleMap, read_people_map
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from abm.inputs.towns.zones import Zones, read_zones
 
 __all__ = [
+    "FORMS",
     "MOST_PEOPLE",
     "Flows",
     "Links",

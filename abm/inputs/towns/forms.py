@@ -123,3 +123,4 @@ FLOWS = Form(
         "commuters": ["flows?|workers|people", "trips|count|n|weight|value|freq"],
     },
 )
+FORMS = (PLACES, PEOPLE, LINKS, ZONES, FLOWS)
