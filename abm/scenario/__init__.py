@@ -49,6 +49,7 @@ if TYPE_CHECKING:
         PerSerotype,
         Table,
         Whole,
+        Words,
         as_typed,
         checked,
         plain,
@@ -56,7 +57,8 @@ if TYPE_CHECKING:
     )
     from abm.scenario.durations import DURATION, Drawn, Duration, mean_of
     from abm.scenario.ecology_keys import StrainKeys, has_ecology
-    from abm.scenario.files import beside, parse_toml, preset_names, preset_text, read_source
+    from abm.scenario.files import beside, parse_toml, preset_names, preset_text, read_source, read_toml
+    from abm.scenario.from_elsewhere import Unopened, read_unopened
     from abm.scenario.geography import GraphGeography, LatticeGeography, RasterGeography, decides_the_agents
     from abm.scenario.interventions import (
         DAY_OR_DATE,
@@ -78,7 +80,7 @@ if TYPE_CHECKING:
         keys_of,
         stored,
     )
-    from abm.scenario.keys import About, flatten
+    from abm.scenario.keys import About, Key, flatten
     from abm.scenario.kinds import geography_of
     from abm.scenario.needs import has_a_cost
     from abm.scenario.overview import headline
@@ -91,6 +93,7 @@ if TYPE_CHECKING:
         as_scenario,
         as_toml,
         attachments_of,
+        settled,
         used_keys,
         write_with_inputs,
     )
@@ -132,6 +135,7 @@ __all__ = [
     "Duration",
     "Either",
     "GraphGeography",
+    "Key",
     "LarvalControlKeys",
     "LatticeGeography",
     "ListOf",
@@ -150,11 +154,13 @@ __all__ = [
     "StrainKeys",
     "Table",
     "ThisRun",
+    "Unopened",
     "Unstored",
     "VaccinationKeys",
     "VectorControlKeys",
     "Whole",
     "WolbachiaKeys",
+    "Words",
     "anchored",
     "as_scenario",
     "as_toml",
@@ -192,7 +198,10 @@ __all__ = [
     "preset_text",
     "rain_of",
     "read_source",
+    "read_toml",
+    "read_unopened",
     "seeded_sites",
+    "settled",
     "shown",
     "starts_with_a_past",
     "stored",
