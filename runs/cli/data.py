@@ -110,6 +110,9 @@ def fit(
     serosurvey_where: Annotated[
         str | None, typer.Option(metavar="COLUMN=VALUE", help="Take one of several surveys. COLUMN=* pools them.")
     ] = None,
+    serosurvey_sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its sheet of a workbook, or its file in a zip.")
+    ] = None,
     sensitivity: Sensitivity = 1.0,
     specificity: Specificity = 1.0,
     delay: Annotated[
@@ -149,10 +152,10 @@ def fit(
     survey = None
     if serosurvey:
         survey = serosurveys.force_of_infection(
-            serosurvey, where=serosurvey_where, sensitivity=sensitivity, specificity=specificity
+            serosurvey, where=serosurvey_where, sheet=serosurvey_sheet, sensitivity=sensitivity, specificity=specificity
         )
-    elif serosurvey_where or (sensitivity, specificity) != (1, 1):
-        raise InputError("--serosurvey-where, --sensitivity and --specificity need a --serosurvey.")
+    elif serosurvey_where or serosurvey_sheet or (sensitivity, specificity) != (1, 1):
+        raise InputError("--serosurvey-where, --serosurvey-sheet, --sensitivity and --specificity need a --serosurvey.")
     scenario = load_scenario(source, settings)
     evidence = fitting.evidence_from(scenario, file, options, survey, serosurvey_date)
     print(printable(f"{file.name}: {evidence.summary()}"), flush=True)
