@@ -13,10 +13,15 @@ from rich.progress import BarColumn, Progress, Task, TaskProgressColumn, TextCol
 
 from abm import numerics
 
-_SECONDS_BETWEEN_LINES = 10
 _SECONDS_BETWEEN_RENEWALS = 0.25
 _SECONDS_BEFORE_COMPILING_IS_NEWS = 0.5
 _PERCENT_TO_FORECAST_FROM = 1
+
+
+class Lines:
+    """How this process tells of its progress where there is no bar."""
+
+    seconds_between: float = 10
 
 
 @contextmanager
@@ -89,7 +94,7 @@ class _Display:
     def advance(self, amount: float) -> None:
         with self._lock:
             self._bar.advance(self._task, amount)
-            if self._compiling_since is None and time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES:
+            if self._compiling_since is None and time.monotonic() - self._last_line > Lines.seconds_between:
                 self._print(_so_far(self._bar.tasks[0]))
 
     def note_compiling(self, is_compiling: bool) -> None:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from abm.running.filling import fill, store_for
     from abm.running.pairs import Draw, compare_draws, compare_paired
     from abm.running.parallel import Check, StoppedError, for_each, worker_count
-    from abm.running.processes import ProcessPool, can_start_processes
+    from abm.running.processes import ProcessPool, can_start_processes, exit_after
     from abm.running.question import Question, changes_for_all
     from abm.running.simulation import ENGINES, check_engine, plan_workers, run_batches, simulate
     from abm.running.tasks import Compute, Pause, Task, Workers, computing, run_task
@@ -30,6 +30,7 @@ __all__ = [
     "compare_draws",
     "compare_paired",
     "computing",
+    "exit_after",
     "fill",
     "for_each",
     "plan_workers",

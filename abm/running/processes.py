@@ -96,10 +96,11 @@ class ProcessPool(Executor):
 def _serve(owner: int) -> None:
     """Make a new process leave Ctrl-C to the pool's owner, and end when that does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=_exit_after, args=[owner], daemon=True).start()
+    Thread(target=exit_after, args=[owner], daemon=True).start()
 
 
-def _exit_after(pid: int) -> None:
+def exit_after(pid: int) -> None:
+    """Wait for another process to end, and then end this one."""
     with suppress(psutil.NoSuchProcess):
         owner = psutil.Process(pid)
         while owner.is_running() and owner.status() != psutil.STATUS_ZOMBIE:

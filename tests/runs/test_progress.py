@@ -8,7 +8,7 @@ from runs import progress
 
 
 def test_the_time_left_is_not_forecast_from_the_first_moments(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", -1)
+    monkeypatch.setattr(progress.Lines, "seconds_between", -1)
     with progress.progress_bar("Simulating", 1000) as advance:
         for amount in (1, 1, 498):
             time.sleep(0.01)
@@ -19,7 +19,7 @@ def test_the_time_left_is_not_forecast_from_the_first_moments(monkeypatch, capsy
 
 
 def test_a_long_compile_is_announced_once_and_left_out_of_the_forecast(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", -1)
+    monkeypatch.setattr(progress.Lines, "seconds_between", -1)
     monkeypatch.setattr(progress, "_SECONDS_BEFORE_COMPILING_IS_NEWS", -1)
     clock = [0.0]
     monkeypatch.setattr(progress, "Progress", partial(progress.Progress, get_time=lambda: clock[0]))
