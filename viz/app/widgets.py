@@ -64,7 +64,7 @@ def Keys(event_toggled: Callable[[None], None], event_stepped: Callable[[int], N
 
 @solara.component_vue("vue/address.vue")
 def Address(part: str, query: dict[str, str]) -> None:
-    """Keeps one part of the page's address up to date: that of the "view", the "ode" or the "scenario"."""
+    """Keeps one part of the page's address up to date: that of the "view", "visit", "ode" or "scenario"."""
 
 
 @solara.component_vue("vue/figure.vue")
@@ -90,6 +90,27 @@ def Ticks(names: list[str], ticked: list[str], event_toggled: Callable[[str], No
 @solara.component_vue("vue/text.vue")
 def Text(text: str, kind: str = "note") -> None:
     """A "title", a "note", a "warning" or an "error"."""
+
+
+@solara.component_vue("vue/lines.vue")
+def Lines(lines: list[str]) -> None:
+    """Text whose columns line up."""
+
+
+@solara.component_vue("vue/upload.vue")
+def Upload(
+    name: str,
+    label: str,
+    hint: str,
+    held: str,
+    wanted: Data | None,
+    event_chosen: Callable[[list[Any]], None],
+    event_sent: Callable[[list[Any]], None],
+) -> None:
+    """A place for a file. It tells the name and size of one that is chosen, and sends each piece that is `wanted`.
+
+    Solara's own takes only a dropped file, which leaves out those who use a keyboard.
+    """
 
 
 @solara.component
