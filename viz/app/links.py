@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from hashlib import sha256
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -25,7 +24,6 @@ from abm.scenario import (
     Domain,
     attachments_of,
     checked,
-    identity_of,
     plain,
     preset_names,
 )
@@ -42,6 +40,8 @@ Query = Mapping[str, str]
 FROM_A_LINK = "from a link"
 ODE = "ode"  # It begins the names of that view.
 VIEW = "view"
+VISIT = "visit"
+STEP = "step"
 
 _WHOLE = "own-"  # The link has every value that is not the default, so any server can open it.
 _BY_DIGEST = "file-"  # Only a server that was started with the same scenario can.
@@ -89,7 +89,7 @@ def settings_named(name: str, launch: Launch) -> Settings:
     """Return the settings of an entry in the menu of scenarios."""
     if name == launch.name and not _is_a_preset(launch):
         return Settings(name, launch.scenario, replicate=launch.scenario.this_run.replicate)
-    return Settings(name, _preset(name), replicate=GUIDES[name].replicate)
+    return Settings(name, preset(name), replicate=GUIDES[name].replicate)
 
 
 def is_of_a_preset(settings: Settings, launch: Launch) -> bool:
@@ -101,9 +101,9 @@ def link_to(settings: Settings, looks: Mapping[str, Any], launch: Launch) -> dic
     """Return the query that `opening_of` turns back into these settings and looks."""
     scenario = settings.scenario
     if is_of_a_preset(settings, launch):
-        query = {"scenario": settings.name, **_changes(_preset(settings.name), scenario)}
+        query = {"scenario": settings.name, **_changes(preset(settings.name), scenario)}
     else:
-        digest = _digest(launch) if settings.name == launch.name else ""
+        digest = launch.digest if settings.name == launch.name else ""
         query = {"scenario": _WHOLE + digest, **_changes(Scenario(), scenario)}
         if attachments_of(scenario) or (digest and len(urlencode(query)) > _LONGEST_WHOLE):
             query = {"scenario": _BY_DIGEST + digest, **_changes(launch.scenario, scenario)}
@@ -116,7 +116,7 @@ def link_to(settings: Settings, looks: Mapping[str, Any], launch: Launch) -> dic
 
 def opening_of(query: Query, launch: Launch) -> Opening:
     """Return what a link asks for. One with any fault is refused as a whole."""
-    own = {name: text for name, text in query.items() if name != VIEW and not name.startswith(ODE)}
+    own = {name: text for name, text in query.items() if name not in (VIEW, VISIT, STEP) and not name.startswith(ODE)}
     try:
         looks = {name: checked(name, typed(own.pop(name)), domain) for name, domain in LOOKS.items() if name in own}
         settings = _settings_in(own, launch)
@@ -146,10 +146,10 @@ def _base_of(name: str, launch: Launch) -> Settings:
     """Return the settings that a link's values are changes to."""
     if name in preset_names():
         is_shadowed = name == launch.name and not _is_a_preset(launch)
-        return Settings(FROM_A_LINK if is_shadowed else name, _preset(name), replicate=GUIDES[name].replicate)
+        return Settings(FROM_A_LINK if is_shadowed else name, preset(name), replicate=GUIDES[name].replicate)
     if name.startswith(_WHOLE):
-        return Settings(launch.name if name == _WHOLE + _digest(launch) else FROM_A_LINK, Scenario())
-    if name == _BY_DIGEST + _digest(launch):
+        return Settings(launch.name if name == _WHOLE + launch.digest else FROM_A_LINK, Scenario())
+    if name == _BY_DIGEST + launch.digest:
         return settings_named(launch.name, launch)
     if name.startswith(_BY_DIGEST):
         raise InputError("Its scenario has files or long lists, so the app must be started with that same scenario.")
@@ -162,14 +162,10 @@ def _changes(base: Scenario, scenario: Scenario) -> dict[str, str]:
 
 
 @cache
-def _preset(name: str) -> Scenario:
+def preset(name: str) -> Scenario:
+    """Return one, which is read once."""
     return Scenario.load(name)
 
 
 def _is_a_preset(launch: Launch) -> bool:
-    return launch.name in preset_names() and launch.scenario == _preset(launch.name)
-
-
-@cache
-def _digest(launch: Launch) -> str:
-    return sha256(identity_of(launch.scenario).encode()).hexdigest()[:10]
+    return launch.name in preset_names() and launch.scenario == preset(launch.name)

@@ -76,12 +76,17 @@ def ResultsView(folder: Path) -> None:
             for name, report in opened.reports.items():
                 with box("card"):
                     Text(text=f"{name}: {report.title}", kind="title")
-                    show_parts(report.parts)
-                    for figure, image in report.figures.items():
-                        Picture(image=image, name=figure)
-                    for table in report.tables:
-                        with folded(table.title):
-                            show_parts([table._replace(title="")])
+                    show_report(report)
+
+
+def show_report(report: Report) -> None:
+    """Show its gist, its figures, and its tables folded."""
+    show_parts(report.parts)
+    for figure, image in report.figures.items():
+        Picture(image=image, name=figure)
+    for table in report.tables:
+        with folded(table.title):
+            show_parts([table._replace(title="")])
 
 
 def _open(library: Library, folders: list[str], ticks: dict[str, bool], advance: Callable[[float], None]) -> _Opened:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import solara
@@ -37,12 +38,6 @@ def Sidebar(launch: Launch, settings: Settings, settle: Callable[[Settings], Non
             loaded = settings_named(name, launch)
             settle(replace(loaded.with_text(ENGINE, settings.engine), faults={}))
 
-    def change(typed: list[str]) -> None:
-        settle(settings.with_text(*typed))
-
-    def show(controls: list[Field]) -> None:
-        Controls(items=as_items(controls, settings.faults), event_changed=change)
-
     names = list(dict.fromkeys([launch.name, *_FIRST, *preset_names(), settings.name]))
     with box("card side"):
         with box("row"):
@@ -50,22 +45,35 @@ def Sidebar(launch: Launch, settings: Settings, settle: Callable[[Settings], Non
             if settings.name == launch.name or settings.name in preset_names():
                 is_changed = settings.faults or settings.scenario != settings_named(settings.name, launch).scenario
                 button("Undo changes", partial(load, settings.name), text=True, disabled=not is_changed)
-        for heading, controls in settings.sections().items():
-            if heading:
-                with folded(heading).key(heading):
-                    show(controls)
-            else:
-                show(controls)
-                Plans(settings, settle, show)
+        Sections(settings, settle)
 
 
 @solara.component
-def Plans(settings: Settings, settle: Callable[[Settings], None], show: Callable[[list[Field]], None]) -> None:
-    """Each intervention's controls, and the buttons that add one."""
+def Sections(settings: Settings, settle: Callable[[Settings], None], hidden: tuple[str, ...] = ()) -> None:
+    """The common keys and the interventions, and under their headings the others, but for some keys."""
+    prefixes = tuple(f"{key}." for key in hidden)
+    with parts():
+        for heading, controls in settings.sections().items():
+            shown = [control for control in controls if not f"{control.name}.".startswith(prefixes)]
+            if not heading:
+                _show(shown, settings, settle)
+                Plans(settings, settle, settings.scenario.days // 10)
+            elif shown:
+                with folded(heading).key(heading):
+                    _show(shown, settings, settle)
+
+
+def _show(controls: list[Field], settings: Settings, settle: Callable[[Settings], None]) -> None:
+    Controls(items=as_items(controls, settings.faults), event_changed=lambda typed: settle(settings.with_text(*typed)))
+
+
+@solara.component
+def Plans(settings: Settings, settle: Callable[[Settings], None], first_day: int | date) -> None:
+    """Each intervention's controls, and the buttons that add one from some day."""
     entries = list(settings.scenario.interventions)
 
     def add(kind: str) -> None:
-        entry = {"kind": kind, "day": settings.scenario.days // 10, "coverage": 0.5}
+        entry = {"kind": kind, "day": first_day, "coverage": 0.5}
         settle(settings.with_interventions([*entries, entry]))
 
     def remove(index: int) -> None:
@@ -78,9 +86,9 @@ def Plans(settings: Settings, settle: Callable[[Settings], None], show: Callable
                 controls = settings.intervention_controls(index)
                 tops = [place for place, control in enumerate(controls) if control.depth == 0]
                 main = tops[_MAIN_PARTS_OF_A_PLAN] if len(tops) > _MAIN_PARTS_OF_A_PLAN else len(controls)
-                show(controls[:main])
+                _show(controls[:main], settings, settle)
                 with folded("More"):
-                    show(controls[main:])
+                    _show(controls[main:], settings, settle)
                 button("Remove", partial(remove, index))
         with folded("Add an intervention").key("add"), box("row"):
             for kind in settings.kinds_on_offer():
