@@ -1,11 +1,12 @@
 """A vaccination whose doses come by appointment: courses, boosters, a catch-up, and a limited stock or capacity."""
 
-from bisect import bisect_right
+from bisect import bisect_left
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.biology import NEVER
 from abm.errors import report
 from abm.interventions.appointments import Appointments, Book, Queue
 from abm.interventions.effects import Effects
@@ -51,17 +52,23 @@ class Course(Vaccination):
     def act(self, today: Today) -> None:
         """Take in those who are due today, and serve the queues in their order."""
         book = self._effects.books.of(self._title)
-        rounds_so_far = bisect_right(self._rounds, today.day)
-        if self._rounds[rounds_so_far - 1] == today.day:
+        if self._first_round_from(today.day) == today.day:
             self._pick(today, book)
         if len(due := book.due(today.day)):
             self._recall(today, book, due)
         if any(map(len, book.queues)):
             self._serve_queues(today, book)
-        if not any(
-            len(waiting) and self._stock_for(book, queue) for queue, waiting in zip(_QUEUES, book.queues, strict=True)
-        ):
-            self.idle_until = min([book.next_day, *self._rounds[rounds_so_far : rounds_so_far + 1]])
+        if not self._can_serve_more(book):
+            self.idle_until = min(book.next_day, self._first_round_from(today.day + 1))
+
+    def _first_round_from(self, day: int) -> int:
+        """Return the day of the first round on or after a day, or `NEVER`."""
+        earlier_rounds = bisect_left(self._rounds, day)
+        return self._rounds[earlier_rounds] if earlier_rounds < len(self._rounds) else NEVER
+
+    def _can_serve_more(self, book: Book) -> bool:
+        """Say whether anybody still waits for whom there is stock, and who thus lacks only the day's capacity."""
+        return any(len(book.queues[queue]) and self._stock_for(book, queue) for queue in _QUEUES)
 
     def _serve_queues(self, today: Today, book: Book) -> None:
         if self._until is not None and today.day > self._until:
