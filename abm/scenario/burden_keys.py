@@ -74,11 +74,13 @@ class BurdenKeys(Section):
         return f"{self.currency} of {self.price_year}"
 
 
+_USUAL = BurdenKeys()
+
+
 def burden_faults(values: Mapping[str, Any]) -> Iterator[str]:
     """Yield a sentence for each key of the burden that does not fit the others."""
-    usual = BurdenKeys()
-    is_other_money = (values["burden.currency"], values["burden.price_year"]) != (usual.currency, usual.price_year)
-    if is_other_money and values["burden.case_cost"] == usual.case_cost:
-        yield f"The default of burden.case_cost is in {usual.money}. For another currency or year, give your own."
-    if values["host.fatality"] and values["burden.case_fatality"] != usual.case_fatality:
+    is_other_money = (values["burden.currency"], values["burden.price_year"]) != (_USUAL.currency, _USUAL.price_year)
+    if is_other_money and values["burden.case_cost"] == _USUAL.case_cost:
+        yield f"The default of burden.case_cost is in {_USUAL.money}. For another currency or year, give your own."
+    if values["host.fatality"] and values["burden.case_fatality"] != _USUAL.case_fatality:
         yield "With a host.fatality, that decides the deaths, so burden.case_fatality has no meaning."
