@@ -80,15 +80,14 @@ class Changes:
             if after is not None and after != before:
                 yield name
 
-    def done_to(self, values: dict[str, float], lead: int, last: int) -> Scenario:
+    def done_to(self, draw: Scenario, lead: int, last: int) -> Scenario:
         """Return the scenario of a draw with these changes.
 
         Args:
-            values: The draw.
+            draw: Its scenario as the fit ran it.
             lead: How many idle days come before its own day 0.
             last: The day of the central scenario up to which it runs, or that of its last intervention if later.
         """
-        draw = self._problem.scenario_for(values)
         late = days_between(self._central, draw)
         day_0 = late - lead
         entries = [self._entry(entry, number, draw, late, day_0) for number, entry in self._entries_with_origin()]

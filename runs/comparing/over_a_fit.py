@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -93,12 +92,13 @@ class OverAFit:
     def _draw(self, history: "fitting.History") -> Draw:
         last = self._question.terms.last
         scenarios = {}
-        for name, changes in self._changes.items():
-            try:
-                with gathering_notes():  # The user's own scenario has given them.
-                    scenarios[name] = changes.done_to(history.values, self._lead, last)
-            except InputError as error:
-                raise InputError(f"{name}, at one draw of the fit: {error}") from None
+        with gathering_notes():  # The user's own scenario has given them.
+            as_fitted = self._problem.scenario_for(history.values)
+            for name, changes in self._changes.items():
+                try:
+                    scenarios[name] = changes.done_to(as_fitted, self._lead, last)
+                except InputError as error:
+                    raise InputError(f"{name}, at one draw of the fit: {error}") from None
         day_0 = days_between(self._fit.scenario, scenarios["baseline"])
         if any(scenario.days != last - day_0 for scenario in scenarios.values()):
             raise InputError(f"At one draw of the fit, an intervention begins after day {last}. Allow more days.")
@@ -130,19 +130,22 @@ class OverAFit:
         """Return those that there are, by their place among the draws."""
         count = len(self._rows)
         plan = plan_workers(self._question.baseline.replace({"replicates": count}), engine, workers, kept=0)
-        baseline = partial(self._changes["baseline"].done_to, lead=self._lead, last=self._end_of_data)
         found: dict[int, fitting.History | None] = {}
         with progress_bar("Matching the past", count) as advance:
 
             def handle(number: int, check: Check) -> None:
                 with gathering_notes():  # The pairs give them.
                     found[number] = fitting.find_history(
-                        self._problem, self._values(number), number, baseline, self._latest_start
+                        self._problem, self._values(number), number, self._past_of, self._latest_start
                     )
                 advance(1)
 
             for_each(range(count), handle, plan.at_once)
         return {number: history for number, history in sorted(found.items()) if history}
+
+    def _past_of(self, values: dict[str, float]) -> Scenario:
+        """Return the baseline at a draw, up to the end of the data."""
+        return self._changes["baseline"].done_to(self._problem.scenario_for(values), self._lead, self._end_of_data)
 
     def _doubts(self, matched: int) -> Iterator[str]:
         count = len(self._rows)

@@ -120,8 +120,10 @@ def of_many_keys():
 
 def second_draw(changes, lead=0):
     fit = of_many_keys()
-    option = Changes(problem_of(fit), fit.scenario, fit.scenario.replace(changes))
-    return option.done_to(fit.samples.drop(columns="weight").iloc[1].to_dict(), lead, last=300), option
+    problem = problem_of(fit)
+    option = Changes(problem, fit.scenario, fit.scenario.replace(changes))
+    draw = problem.scenario_for(fit.samples.drop(columns="weight").iloc[1].to_dict())
+    return option.done_to(draw, lead, last=300), option
 
 
 def test_only_what_an_option_changes_is_changed_in_a_draw():
