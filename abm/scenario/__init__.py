@@ -56,7 +56,7 @@ if TYPE_CHECKING:
         shown,
     )
     from abm.scenario.durations import DURATION, Drawn, Duration, mean_of
-    from abm.scenario.ecology_keys import StrainKeys, has_ecology
+    from abm.scenario.ecology_keys import has_ecology
     from abm.scenario.files import beside, parse_toml, preset_names, preset_text, read_source, read_toml
     from abm.scenario.from_elsewhere import Unopened, read_unopened
     from abm.scenario.geography import GraphGeography, LatticeGeography, RasterGeography, decides_the_agents
@@ -68,7 +68,6 @@ if TYPE_CHECKING:
         AtPlaces,
         LarvalControlKeys,
         Planned,
-        Region,
         ReleaseKeys,
         Ring,
         SprayingKeys,
@@ -144,14 +143,12 @@ __all__ = [
     "PerSerotype",
     "Planned",
     "RasterGeography",
-    "Region",
     "ReleaseKeys",
     "Ring",
     "Scenario",
     "ScenarioLike",
     "Some",
     "SprayingKeys",
-    "StrainKeys",
     "Table",
     "ThisRun",
     "Unopened",

@@ -10,7 +10,8 @@ from scipy import stats
 import abm
 import runs
 from abm.inputs import TableOptions
-from runs.fitting import Problem, read_evidence
+from runs.fitting import Problem
+from runs.fitting.evidence import read_evidence
 from runs.fitting.sampling.rounds import as_draws_of
 from runs.fitting.scores import scores_of
 from runs.fitting.surveillance import Scatter

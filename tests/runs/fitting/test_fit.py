@@ -9,7 +9,8 @@ import abm
 import runs
 from abm.inputs import TableOptions
 from abm.scenario import interventions_in_days
-from runs.fitting import Problem, read_evidence
+from runs.fitting import Problem
+from runs.fitting.evidence import read_evidence
 from tests.support import shared_data
 
 pytest.importorskip("sklearn")
