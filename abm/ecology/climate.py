@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from abm.biology import traits_at
 from abm.display import counted
 from abm.ecology.clocks import DAYS_AHEAD
+from abm.ecology.habitat import Values
 from abm.errors import report
 from abm.scenario import MOST_MORTALITY, Scenario, mean_of, rain_of, weather_of, weather_start
 
 if TYPE_CHECKING:
     from abm.inputs import Daily
 
-Values = NDArray[np.float64]
 
 DAYS_TO_SETTLE = 365
 RATES = np.dtype(

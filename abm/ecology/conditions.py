@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.ecology.dynamics import ALL_ADULTS, row_of
-from abm.ecology.habitat import CARRIERS, Singles
+from abm.ecology.habitat import CARRIERS, Singles, Values
 from abm.numerics import compiled, inlined, prefetch, unsigned
-
-Values = NDArray[np.float64]
 
 
 class Conditions(NamedTuple):

@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 
 from abm.ecology.flights import Routes
 
+Values = NDArray[np.float64]
 Singles = NDArray[np.float32]
 # A plain number in a loop would turn it to double precision, and so each is a `single`.
 single: Callable[[float], float] = np.float32  # type: ignore[assignment]
+ZERO = single(0)
+ONE = single(1)
 
 STOCKS = 4
 WILD, CARRIERS, IMMATURE_WILD, IMMATURE_CARRIERS = range(STOCKS)

@@ -13,14 +13,24 @@ from abm.ecology.climate import DAYS_TO_SETTLE, climate_of
 from abm.ecology.conditions import NO_ECOLOGY, Conditions
 from abm.ecology.dynamics import ALL_ADULTS, Course, advance, row_of
 from abm.ecology.flights import NO_ROUTES, Routes, fill_net_flows, in_pairs
-from abm.ecology.habitat import CARRIERS, DORMANT, IMMATURE_WILD, LEAST_ROOM, STOCKS, WILD, Habitat, Singles, Strain
+from abm.ecology.habitat import (
+    CARRIERS,
+    DORMANT,
+    IMMATURE_WILD,
+    LEAST_ROOM,
+    STOCKS,
+    WILD,
+    Habitat,
+    Singles,
+    Strain,
+    Values,
+)
 from abm.ecology.stages import BLOCK
 from abm.ecology.treatments import Treatment
 from abm.errors import InputError, listed, report
 from abm.scenario import KEYS, Scenario, has_ecology, may_release
 from abm.space import Edges, Sites, Space, TownSpace
 
-Values = NDArray[np.float64]
 Saved = Mapping[str, NDArray[Any]]
 
 _MOST_SITES = 2**31 - 1

@@ -15,8 +15,10 @@ from abm.ecology.habitat import (
     IMMATURE_CARRIERS,
     IMMATURE_WILD,
     LEAST_ROOM,
+    ONE,
     STOCKS,
     WILD,
+    ZERO,
     Habitat,
     Singles,
     Strain,
@@ -47,8 +49,6 @@ _ONWARD = single((1 - _STAGE) / _STAGE)
 _LEAST_KEPT = single(1e-3)  # Of what the first stage left. The second may overshoot a collapse.
 NEGLIGIBLE = single(1e-18)  # Less is taken for 0, long before arithmetic on it turns slow.
 _MOST_CROWDING = single(1 / LEAST_ROOM)
-_NONE = single(0)
-_ONE = single(1)
 
 
 class Stage(NamedTuple):
@@ -112,7 +112,7 @@ def _load(block: Any, habitat: Habitat, stage: Stage, first: int, count: int) ->
             place = unsigned(first + index)
             dying = stage.deaths[kind] + stage.days * habitat.mortality[place]
             block["dying"][kind, at] = dying
-            block["surviving"][kind, at] = _ONE / (_ONE + dying)
+            block["surviving"][kind, at] = ONE / (ONE + dying)
             block["arriving"][kind, at] = stage.days * habitat.flows[kind, place]
     for at in range(count):
         block["crowding"][unsigned(at)] = min(stage.crowding * habitat.crowding[unsigned(first + at)], _MOST_CROWDING)
@@ -127,7 +127,7 @@ def _lay_eggs(block: Any, stage: Stage, start: Singles, count: int) -> None:
         carriers = _arrived(block, start, CARRIERS, at) + stage.development * start[IMMATURE_CARRIERS, at]
         wild *= block["surviving"][WILD, at]
         carriers *= block["surviving"][CARRIERS, at]
-        viable = _ONE - stage.incompatibility * carriers / max(wild + carriers, NEGLIGIBLE)
+        viable = ONE - stage.incompatibility * carriers / max(wild + carriers, NEGLIGIBLE)
         wild_eggs = (stage.wild_eggs * wild + stage.wild_eggs_of_a_carrier * carriers) * viable
         block["young"][WILD, at] = start[IMMATURE_WILD, at] + wild_eggs
         block["young"][CARRIERS, at] = start[IMMATURE_CARRIERS, at] + stage.carrying_eggs_of_a_carrier * carriers
@@ -160,7 +160,7 @@ def _grown(block: Any, stage: Stage, start: Singles, at: int) -> Stock:
     young_wild = block["young"][WILD, at]
     young_carriers = block["young"][CARRIERS, at]
     half = stage.half_leaving
-    staying = _ONE / (half + math.sqrt(half * half + block["crowding"][at] * (young_wild + young_carriers)))
+    staying = ONE / (half + math.sqrt(half * half + block["crowding"][at] * (young_wild + young_carriers)))
     young_wild *= staying
     young_carriers *= staying
     return (
@@ -173,7 +173,7 @@ def _grown(block: Any, stage: Stage, start: Singles, at: int) -> Stock:
 
 @inlined
 def _arrived(block: Any, start: Singles, kind: int, at: int) -> float:
-    return max(start[kind, at] + block["arriving"][kind, at], _NONE)
+    return max(start[kind, at] + block["arriving"][kind, at], ZERO)
 
 
 @inlined

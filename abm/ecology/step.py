@@ -7,8 +7,10 @@ from abm.ecology.habitat import (
     CARRIERS,
     IMMATURE_CARRIERS,
     IMMATURE_WILD,
+    ONE,
     STOCKS,
     WILD,
+    ZERO,
     Habitat,
     Singles,
     Strain,
@@ -19,8 +21,6 @@ from abm.numerics import inlined, outlined, unsigned
 
 _MUCH = single(0.1)  # As a share of what was there.
 _VERY_MUCH = single(0.3)
-_NONE = single(0)
-_ONE = single(1)
 
 
 @outlined
@@ -36,8 +36,8 @@ def foresee_flows(habitat: Habitat, strain: Strain, today: Any, days: float) -> 
         at = unsigned(place)
         wild = stock[WILD, at] + half * (emerging * stock[IMMATURE_WILD, at] + flows[WILD, at])
         carriers = stock[CARRIERS, at] + half * (emerging * stock[IMMATURE_CARRIERS, at] + flows[CARRIERS, at])
-        halfway[at]["wild"] = wild / (_ONE + half * (wild_death + habitat.mortality[at]))
-        halfway[at]["carriers"] = carriers / (_ONE + half * (carriers_death + habitat.mortality[at]))
+        halfway[at]["wild"] = wild / (ONE + half * (wild_death + habitat.mortality[at]))
+        halfway[at]["carriers"] = carriers / (ONE + half * (carriers_death + habitat.mortality[at]))
     fill_net_flows(flows, habitat.routes, halfway)
 
 
@@ -103,11 +103,11 @@ def _keep_dormant(stock: Singles, least: float, count: int) -> None:
     """Raise the immatures to their least number, in the proportion that the two kinds have."""
     for place in range(count):
         at = unsigned(place)
-        factor = max(_ONE, least / (stock[IMMATURE_WILD, at] + stock[IMMATURE_CARRIERS, at]))
+        factor = max(ONE, least / (stock[IMMATURE_WILD, at] + stock[IMMATURE_CARRIERS, at]))
         stock[IMMATURE_WILD, at] *= factor
         stock[IMMATURE_CARRIERS, at] *= factor
 
 
 @inlined
 def _unless_negligible(number: float) -> float:
-    return number if number > NEGLIGIBLE else _NONE
+    return number if number > NEGLIGIBLE else ZERO
