@@ -11,10 +11,10 @@ from scipy import interpolate, linalg, optimize
 
 from ode_reference.continuation.curve import Point
 from ode_reference.continuation.solutions import Cycles
+from ode_reference.dynamics import JUMP
 from ode_reference.equations import Spectrum
 from ode_reference.errors import AnalysisError
 
-_JUMP = 1e-3  # A test that is left with this share of its size at its "zero" has jumped.
 _EQUAL = 1e-7  # Eigenvalues that are so close are one, which a symmetry repeats.
 _PRECISION = 1e-9  # Along the curve.
 _CLEAR = 3e-3  # So far along the curve from a crossing, Newton's method is sure of its branch.
@@ -158,7 +158,7 @@ def locate(
 
     precision = _PRECISION / linalg.norm(after.place - before.place)
     point = at(optimize.brentq(lambda share: test(at(share)), 0, 1, xtol=precision))
-    return point if abs(test(point)) <= _JUMP * max(abs(test(before)), abs(test(after))) else None
+    return point if abs(test(point)) <= JUMP * max(abs(test(before)), abs(test(after))) else None
 
 
 def _locate_crossing(before: Point, after: Point, test: Test) -> Point | None:

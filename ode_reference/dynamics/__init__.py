@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from abm.lazy import door
 
 if TYPE_CHECKING:
-    from ode_reference.dynamics.branches import Branch, zero_of
+    from ode_reference.dynamics.branches import JUMP, Branch, zero_of
     from ode_reference.dynamics.census import Census, Sighting, sight
     from ode_reference.dynamics.equilibria import eigenvalues_at, endemic_equilibrium
     from ode_reference.dynamics.orbits import Cycle, Orbit, cycle_ahead, round_trip, shoot
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "JUMP",
     "LONG_RUN_RTOL",
     "LOOK_LONGER",
     "LYAPUNOV_WINDOWS",

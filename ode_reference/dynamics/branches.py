@@ -9,7 +9,7 @@ from ode_reference.dynamics.orbits import Cycle, Orbit, shoot
 from ode_reference.equations import Spectrum, System
 from ode_reference.errors import AnalysisError
 
-_JUMP = 1e-3  # A function that is left with this share of its size at its "zero" has jumped.
+JUMP = 1e-3  # A function that is left with this share of its size at its "zero" has jumped.
 _FEWEST_STEPS = 20  # Across a bracket.
 _SHORTEST_STEP = 1e-4  # Of the longest.
 _OTHER_CYCLE = 0.3  # An orbit is another one if the logarithm of a class is further than this from the guess.
@@ -18,7 +18,7 @@ _OTHER_CYCLE = 0.3  # An orbit is another one if the logarithm of a class is fur
 def zero_of(function: Callable[[float], float], low: float, high: float, *, tolerance: float, failure: str) -> float:
     """Return where a function that changes sign between two values passes through zero."""
     root = optimize.brentq(function, low, high, xtol=tolerance * abs(high - low))
-    if abs(function(root)) > _JUMP * max(abs(function(low)), abs(function(high))):
+    if abs(function(root)) > JUMP * max(abs(function(low)), abs(function(high))):
         raise AnalysisError(f"{failure}: the test jumps at {root:.6g} and does not pass through zero.")
     return float(root)
 

@@ -12,12 +12,11 @@ from ode_reference.dynamics.tangents import check_tangents
 from ode_reference.dynamics.trajectories import extrema_ahead
 from ode_reference.equations import Matrix, Spectrum, State, System, conserved_sums, totals, within
 from ode_reference.errors import AnalysisError
-from ode_reference.solver import Flow
+from ode_reference.solver import TINY, Flow
 
 _SAME = 1e-3  # States are the same if the logarithm of no class differs by more.
 _FEWEST_RETURNS = 4  # Forcing periods or extrema. In fewer, no repetition can be seen.
 _NEGLIGIBLE = 1e-30  # Of the largest class.
-_TINY = np.finfo(float).tiny
 _MOST_SHOTS = 15
 _CLOSED = 1e-8  # An orbit closes if the logarithm of no class changes by more over a period.
 _CLOSED_BESIDE_MOTION = 1e-6  # Nor by more than this share of its motion, or it could be a slow spiral to rest.
@@ -55,7 +54,7 @@ def cycle_ahead(flow: Flow, window: float) -> Cycle | None:
     if returns is None:
         return None
     times, states = returns
-    has_died_out = (states[-1, system.is_infected] == _TINY).all()
+    has_died_out = (states[-1, system.is_infected] == TINY).all()
     if has_died_out:
         return None
     # A class that only drains, or a strain that dies out, never repeats but soon stops mattering.
@@ -73,7 +72,7 @@ def shortest_repeat(
     system: System, times: NDArray[np.float64], states: Matrix, tolerance: float
 ) -> tuple[int, float] | None:
     """Return after how many returns, and what time, their logarithms repeat throughout, if they do."""
-    logs = np.log(states + _TINY)
+    logs = np.log(states + TINY)
     lags = np.arange(1, len(times) // 2 + 1)
     last_repeats = abs(logs[-1 - lags] - logs[-1]).max(axis=1) < tolerance  # This rules out most lags at once.
     for lag in lags[last_repeats].tolist():

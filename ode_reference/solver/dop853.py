@@ -32,7 +32,7 @@ _SUNK = 1e-150  # A strain that is smaller is lifted.
 _RISEN = 1e-90  # A lifted strain that is larger is lowered.
 _LIFTED_TANGENT, _LOWERED_TANGENT = 1e-80, 1e-30  # A tangent goes with its strain only if it is smaller.
 _NEGLIGIBLE = 1e-280
-_TINY = np.finfo(float).tiny
+TINY = np.finfo(float).tiny  # A strain that has sunk further is given as this.
 _COMPLEX_STEP = 1e-30
 STEPS_BETWEEN_PAUSES = 20_000
 NO_STRAIN = -1
@@ -174,7 +174,7 @@ def _error(run: Run, n: int, h: float) -> float:
         if i < n and fifth > worst:
             worst = fifth
             run.progress[CULPRIT] = i
-    return h * high / np.sqrt((high + 0.01 * low) * n + _TINY) / run.rtol
+    return h * high / np.sqrt((high + 0.01 * low) * n + TINY) / run.rtol
 
 
 @_inlined
@@ -200,7 +200,7 @@ def _true_values(problem: Problem, run: Run, z: Floats, out: Floats) -> None:
         strain = problem.strain_of[i]
         out[i] = max(z[i], 0.0)
         if strain != NO_STRAIN and run.depth[strain] and z[i] > 0:
-            out[i] = max(z[i] * LIFT ** -float(run.depth[strain]), _TINY)
+            out[i] = max(z[i] * LIFT ** -float(run.depth[strain]), TINY)
 
 
 @_inlined
@@ -318,7 +318,7 @@ def integrate(problem: Problem, run: Run, stops: Floats, out: Floats) -> int:
         deep = _largest(run.depth) > 0
         for i in range(len(run.z)):
             deep |= 0 < run.trial[i] < _SUNK
-            run.z[i] = 0 if i < n and run.trial[i] < _TINY else run.trial[i]
+            run.z[i] = 0 if i < n and run.trial[i] < TINY else run.trial[i]
             rates[i] = run.stages[STAGES, i]
         if deep and _keep_afloat(problem, run):
             _rates(problem, run, clock[TIME], run.z, rates)
