@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 import abm
 from abm.scenario import DAYS_A_YEAR, geography_of
 from abm.storage import Report
+from runs.studies import yogyakarta_analysis as trial
 from runs.studies.endemic_town import endemic_town
+from runs.studies.yogyakarta_town import PEOPLE
 from viz.figures import GREY, INK, SCENARIO_COLOURS, new_figure
 
 EDGES = np.array([0, 50, 100, 200, 300, 400])  # Metres.
@@ -23,9 +25,8 @@ WITHIN_DAYS = 30
 # The AWED trial (Utarini et al. 2021), as analysed by Dufault et al. (doi:10.1101/2021.08.24.21261920).
 WHOLE_TOWN, WITHIN_DISTRICTS, CASES_ONLY = "whole town", "within districts", "dengue cases only"
 YOGYAKARTA = {WHOLE_TOWN: (10.5, 4.7, 2.4, 2.3, 1.3), WITHIN_DISTRICTS: (4.7, 1.6, 1.5, 1.2, 0.4)}
-OTHER_FEVERS_FOR_A_CASE = 5921 / 385
+OTHER_FEVERS_FOR_A_CASE = trial.CONTROLS_ENROLLED / trial.CASES_ENROLLED
 TRIAL_DAYS = 810
-PEOPLE = 312_000
 YEARS_BEFORE = 40
 CASES_ENROLLED = 2000  # More than the trial's 385, which makes tau less noisy and no different.
 RUNS = 20
