@@ -7,17 +7,7 @@ from abm.lazy import door
 if TYPE_CHECKING:
     from abm.scenario.ages import BY_AGE, DAYS_A_YEAR, NO_AGES, has_ages, lives_of, mean_life
     from abm.scenario.burden_keys import MOST_COST, YEARS_BETWEEN_AGES, BurdenKeys
-    from abm.scenario.data import (
-        FILE_KEYS,
-        IN_MEMORY,
-        CalendarDate,
-        ClassShares,
-        Some,
-        data_of,
-        rain_of,
-        weather_of,
-        weather_start,
-    )
+    from abm.scenario.data import FILE_KEYS, IN_MEMORY, CalendarDate, ClassShares, Some, data_of
     from abm.scenario.derived import (
         expected_imports,
         has_lifespans,
@@ -99,6 +89,7 @@ if TYPE_CHECKING:
     from abm.scenario.sections import PERIOD_OF_PHASE
     from abm.scenario.this_run import REPLICATES, THIS_RUN, ThisRun
     from abm.scenario.vaccines import HALF_LIFE, efficacy_for
+    from abm.scenario.weather import rain_of, weather_of, weather_start
 
 __all__ = [
     "BURDEN_KEYS",

@@ -7,7 +7,6 @@ from typing import Any
 from abm.errors import InputError
 from abm.scenario.ages import age_faults
 from abm.scenario.burden_keys import burden_faults
-from abm.scenario.data import weather_faults
 from abm.scenario.domains import PerSerotype, shown
 from abm.scenario.durations import Drawn
 from abm.scenario.ecology_keys import ecology_faults, outside_a_town
@@ -16,6 +15,7 @@ from abm.scenario.intervention_checks import misfits
 from abm.scenario.keys import Key
 from abm.scenario.kinds import geography_of
 from abm.scenario.sections import PERIOD_OF_PHASE
+from abm.scenario.weather import weather_faults
 
 MOST_STEPS = 20_000_000
 _NOT_IN_STEPS = ("dt", "ecology.rain_memory")

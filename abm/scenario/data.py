@@ -2,11 +2,11 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Mapping, Set
-from dataclasses import dataclass, fields, replace
-from datetime import date, datetime, timedelta
+from collections.abc import Callable, Mapping, Set
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +17,8 @@ from abm.scenario.ages import lives_of
 from abm.scenario.domains import PROBABILITY, Domain, ListOf, Whole, as_python
 from abm.scenario.kinds import geography_of
 from abm.scenario.town_geography import TOWN_FILES
+from abm.scenario.weather import described_weather
 from abm.user_objects import is_graph
-
-if TYPE_CHECKING:
-    from abm.inputs import Daily, TableOptions
 
 FILE_KEYS: tuple[str, ...] = ("space.file", "space.nodes", *TOWN_FILES, "forcing.file", "host.pyramid")
 # In Python these stand for space.file, and set the kind.
@@ -272,55 +270,10 @@ class ClassShares(Domain):
         return _Shares(shares) if shares and None not in shares.values() else None  # type: ignore[arg-type]
 
 
-def weather_of(values: Any) -> "Daily":
-    """Return the table that drives the transmission of a scenario, or of its values by key."""
-    file, kind, unit, rain = (values[f"forcing.{name}"] for name in ("file", "kind", "unit", "rain"))
-    return inputs.read_daily(file, kind, _table_options(values), unit, rain)
-
-
-def rain_of(values: Any) -> "Daily | None":
-    """Return the rain of each day in that table, if a column is named for it."""
-    if values["forcing.rain"] is None:
-        return None
-    return inputs.read_rain(values["forcing.file"], _table_options(values), values["forcing.rain"])
-
-
-def _table_options(values: Any) -> "TableOptions":
-    return inputs.TableOptions(**{each.name: values[f"forcing.{each.name}"] for each in fields(inputs.TableOptions)})
-
-
 def data_of(values: Any, key: str) -> Any:
     """Return what a file of `FILE_KEYS` holds, with `summary` and `notes`. A table of nodes is part of its network."""
     if key == "host.pyramid":
         return lives_of(values)
-    if key != "forcing.file":
-        return geography_of(values).content_of(key)
-    rain = rain_of(values)
-    table = weather_of(values)
-    if rain is None:
-        return table
-    return table._replace(summary=f"{table.summary}; {rain.summary}", notes=[*dict.fromkeys(table.notes + rain.notes)])
-
-
-def weather_start(values: Any) -> date:
-    """Return the date in the forcing table that is day 0."""
-    table = weather_of(values)
-    return values["start_date"] if values["start_date"] and table.is_dated else table.first
-
-
-def weather_faults(values: Mapping[str, Any]) -> Iterator[str]:
-    """Yield a sentence if the forcing table does not fit the run. Its rain is of the same days."""
-    table = data_of(values, "forcing.file")
-    last_given = table.first + timedelta(len(table.values) - 1)
-    start = weather_start(values)
-    end = start + timedelta(max(values["days"] - 1, 0))
-    is_covered = table.first <= start and end <= last_given
-    if values["forcing.beyond"] == "refuse" and not is_covered:
-        if table.is_dated:
-            covered = f"{table.first} to {last_given}, but the run needs {start} to {end}"
-        else:
-            covered = f"only {len(table.values):,} days"
-        yield (
-            f"{values['forcing.file']} covers {covered}. "
-            'Change start_date or days, or set forcing.beyond = "average" for the mean of each day of the year.'
-        )
+    if key == "forcing.file":
+        return described_weather(values)
+    return geography_of(values).content_of(key)
