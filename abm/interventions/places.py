@@ -49,10 +49,10 @@ class TownView(View):
         ecology = self._run.ecology
         return ecology.wolbachia() if ecology else np.zeros(self._town.town.places)
 
-    def look(self, name: str, at: ArrayLike | None = None) -> NDArray[Any]:
+    def look(self, name: str, *, at: ArrayLike | None = None) -> NDArray[Any]:
         """Return one of the arrays by its name, such as "phase", or only its entries at some sites."""
         if name not in TOWN_ARRAYS or at is None:
-            return super().look(name, at)
+            return super().look(name, at=at)
         sites = self._run.sieve.given(at)
         homes = self._town.directory.homes
         if name == "home":

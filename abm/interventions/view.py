@@ -108,7 +108,7 @@ class View:
 
     # The same for all sites, or only at some, in the order in which those are given.
 
-    def look(self, name: str, at: ArrayLike | None = None) -> NDArray[Any]:
+    def look(self, name: str, *, at: ArrayLike | None = None) -> NDArray[Any]:
         """Return one of the arrays by its name, such as "phase", or only its entries at some sites."""
         if name not in _ARRAYS and name not in TOWN_ARRAYS:
             known = (*_ARRAYS, *TOWN_ARRAYS) if self._run.space.geography.has_places else _ARRAYS
@@ -129,7 +129,7 @@ class View:
             values = self._engine.look(name, sites)
         return values if sites is at else shaped_like(at, values)
 
-    def random(self, purpose: str = "", at: ArrayLike | None = None) -> NDArray[np.float64]:
+    def random(self, purpose: str = "", *, at: ArrayLike | None = None) -> NDArray[np.float64]:
         """Return a uniform number for each site, fixed by the replicate, the intervention, the day and the purpose."""
         run = self._run
         if type(purpose) is not str and isinstance(purpose, np.ndarray | list | range):
@@ -142,7 +142,9 @@ class View:
         fill_draws(values, run.key, stream, self.day, sites)
         return values if sites is at else shaped_like(at, values)
 
-    def within(self, rows: tuple[int, int], columns: tuple[int, int], at: ArrayLike | None = None) -> NDArray[np.bool_]:
+    def within(
+        self, rows: tuple[int, int], columns: tuple[int, int], *, at: ArrayLike | None = None
+    ) -> NDArray[np.bool_]:
         """Say which sites lie from a first to a last row and column."""
         space = self._run.space
         rows = first_and_last("rows", rows)

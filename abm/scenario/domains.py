@@ -5,7 +5,7 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields, is_dataclass
+from dataclasses import KW_ONLY, MISSING, dataclass, fields, is_dataclass
 from datetime import date
 from numbers import Integral, Real
 from typing import Any
@@ -131,6 +131,7 @@ class Number(Domain):
 
     low: float = 0
     high: float = math.inf
+    _: KW_ONLY
     endless: bool = False
     above: bool = False
 
