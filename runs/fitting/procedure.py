@@ -46,6 +46,13 @@ def fit(
     serosurvey: str | Path | pd.DataFrame | Serosurvey | None = None,
     serosurvey_date: date | str | None = None,
     delay: float | Mapping[str, Any] = 0,
+    column: str | None = None,
+    dates: str | None = None,
+    where: str | None = None,
+    year: int | None = None,
+    sheet: str | None = None,
+    date_column: str | None = None,
+    weeks: str | None = None,
     first: date | str | int | None = None,
     last: date | str | int | None = None,
     simulations: int | None = None,
@@ -66,6 +73,13 @@ def fit(
             give what `force_of_infection` returns.
         serosurvey_date: When it was made. The default is the first date of the cases.
         delay: The days from an infection to its report: a number, or a distribution as for a scenario's durations.
+        column: Which holds the cases. This and the next eight say how to read them, as in `abm.read_cases`.
+        dates: "day-first" or "month-first".
+        where: Which rows to keep, as in "town=Iquitos".
+        year: The first year of a table that has none.
+        sheet: The sheet of a workbook, or the file in a zip.
+        date_column: Which of several columns of dates.
+        weeks: "mmwr", "iso" or "plain".
         first: The earliest date, month or year of the cases to fit.
         last: The latest.
         simulations: The runs to spend. The default is 2,500 for one wave and 4,000 for years, or down to 1,000 in a
@@ -77,7 +91,18 @@ def fit(
         force: Start afresh in `out`, even if it holds something else.
     """
     scenario = as_scenario(scenario)
-    evidence = evidence_from(scenario, cases, TableOptions(first=first, last=last), serosurvey, serosurvey_date)
+    options = TableOptions(
+        column=column,
+        dates=dates,
+        where=where,
+        year=year,
+        sheet=sheet,
+        date_column=date_column,
+        weeks=weeks,
+        first=first,
+        last=last,
+    )
+    evidence = evidence_from(scenario, cases, options, serosurvey, serosurvey_date)
     problem = Problem(scenario, evidence, free, delay)
     effort = Effort(simulations, samples, workers, scheduler)
     with ExitStack() as stack:
