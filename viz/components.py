@@ -19,14 +19,15 @@ _FILL = "width: 100%; min-width: 300px"
 def AgentMap(model: "DengueModel | FastDengueModel", colouring: str | None = None) -> None:
     """The agents in their true geometry, or the places of a town.
 
-    The `colouring` is "Phase" or "History", and in a town "Attack rate", "Cases today" or "History". The first is the
-    default. With a release there is also "Wolbachia".
+    The `colouring` is "phase" or "history", and in a town "attack_rate", "cases_today" or "history". The first is the
+    default. With a release there is also "wolbachia".
     """
     update_counter.get()
     scenario = model.parameters
     drawn = solara.use_memo(lambda: map_of(scenario, 700), [scenario])
-    offered = colourings_for(scenario)
-    chosen = offered[0] if colouring is None else checked("colouring", colouring, Choice(tuple(offered)))
+    labels = {label.lower().replace(" ", "_"): label for label in colourings_for(scenario)}
+    names = tuple(labels)
+    chosen = labels[names[0] if colouring is None else checked("colouring", colouring, Choice(names))]
     with solara.Div(style=_FILL):
         solara.Style(STYLE)
         image = drawn.image(model.internals.population(), chosen, model.internals.programme.ecology)
