@@ -25,7 +25,7 @@ class Lines:
 
 
 @contextmanager
-def progress_bar(label: str, total: float, *, done: int = 0) -> Iterator[Callable[[float], None]]:
+def progress_bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
     """Yield a function, safe to call from any thread, that is told how much more of the total is done."""
     console = Console(stderr=True)
     description = TextColumn("{task.description}", markup=False)
@@ -36,7 +36,7 @@ def progress_bar(label: str, total: float, *, done: int = 0) -> Iterator[Callabl
         bar = Progress(*columns, console=console, transient=True, disable=not is_live)
         if is_live:
             stack.enter_context(bar)
-        display = _Display(bar, label, total, done, prints=not is_live and not console.is_jupyter)
+        display = _Display(bar, label, total, prints=not is_live and not console.is_jupyter)
         if console.is_jupyter:
             stack.enter_context(_in_a_cell(bar.tasks[0]))
         stack.enter_context(numerics.watching_compiler(display.note_compiling))
@@ -81,11 +81,11 @@ def _so_far(task: Task) -> str:
 class _Display:
     """The one task of a bar. Where no bar can be shown, it `prints` lines."""
 
-    def __init__(self, bar: Progress, label: str, total: float, done: int, *, prints: bool) -> None:
+    def __init__(self, bar: Progress, label: str, total: float, *, prints: bool) -> None:
         self._bar = bar
         self._prints = prints
         self._label = label
-        self._task = bar.add_task(label, total=total, completed=done)
+        self._task = bar.add_task(label, total=total)
         self._lock = Lock()
         self._last_line = time.monotonic()
         self._compiling_since: float | None = None

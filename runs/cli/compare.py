@@ -1,17 +1,15 @@
 """The command that compares scenarios."""
 
-import sys
-from pathlib import Path
+import os
 from typing import Annotated
 
 import typer
 
-import abm.scenario
-from abm import inspection, results
+from abm import results
 from abm.errors import InputError
 from abm.inputs import parse_value
 from runs import comparing
-from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, parse_settings
+from runs.cli.options import Engine, Force, NoFigures, Out, Settings, Workers, parse_settings, print_inputs
 from runs.cli.printing import print_parts
 
 
@@ -45,14 +43,13 @@ def compare(
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     plan = comparing.Plan(baseline, named, changes, first=parse_value(first), outbreak=outbreak)
-    if abm.scenario.attachments_of(plan.question.baseline):
-        print(*inspection.describe_inputs(plan.question.baseline), sep="\n", file=sys.stderr)
+    print_inputs(plan.question.baseline)
     comparison, folder = plan.run_to_folder(engine, workers, out, force=force, draw=not no_figures)
     print_parts(results.comparison_overview(comparison))
     print(f"The tables are in {folder}")
 
 
 def _with_name(argument: str) -> str | dict[str, str]:
-    """Read NAME=FILE, unless a file has just that path."""
+    """Read NAME=FILE, unless a file has just that path. pathlib would raise an error for a name such as ~80%."""
     name, equals, source = argument.rpartition("=")
-    return {name: source} if equals and not Path(argument).expanduser().exists() else argument
+    return {name: source} if equals and not os.path.exists(os.path.expanduser(argument)) else argument  # noqa: PTH110, PTH111

@@ -10,7 +10,7 @@ import typer
 
 import abm.scenario
 from abm import inspection
-from abm.errors import InputError, report
+from abm.errors import InputError, printable, report
 from abm.inputs import parse_value
 
 _LONGEST_RANGE = 1_000_000
@@ -110,6 +110,11 @@ def _parse_numbers(text: str, count: int, form: str) -> list[Any]:
 def load_scenario(source: str, settings: list[str] | None) -> "abm.Scenario":
     """Read a scenario and apply every --set."""
     scenario = abm.scenario.Scenario.load(source).replace(parse_settings(settings))
-    if abm.scenario.attachments_of(scenario):
-        print(*inspection.describe_inputs(scenario), sep="\n", file=sys.stderr)
+    print_inputs(scenario)
     return scenario
+
+
+def print_inputs(scenario: "abm.Scenario") -> None:
+    """Say what was read from each of its files."""
+    if abm.scenario.attachments_of(scenario):  # Or the readers would be loaded for nothing.
+        print(*map(printable, inspection.describe_inputs(scenario)), sep="\n", file=sys.stderr)
