@@ -14,12 +14,18 @@ from tests.support import ROOT
 PAGE = ROOT / "docs" / "api.md"
 HEAD = """# API reference
 
-These names, the [scenario keys](scenarios.md#keys), the commands' flags and the [tables' columns](outputs.md) keep
-working in later releases. Everything else, submodules included, is private. `help()` tells more about each name.
+These names, the [scenario keys](scenarios.md#keys), the commands' flags, and the columns that the docs give for the
+tables of [runs](outputs.md), sweeps, fits, serosurveys, comparisons and ODE analyses keep working in later releases.
+`help()` tells more about each name.
+
+Everything else is private: submodules, any attribute `internals`, the files of `study` and `bench`, and what a folder's
+`.json` files hold. Results are made by the functions that return them, and not by their constructors.
 """
 # What the packages need of each other, and steps of the agents' rules that a subclass has no need to call.
 INTERNAL = {"meet", "let_in", "let_out", "remember", "note_infection", "this_run", "model_config", "model_post_init"}
-INTERNAL |= {"internals", "when_given", "check"}
+INTERNAL |= {"internals", "when_given", "check", "accept", "allowed"}
+# Mesa's own, which we override only to guard them.
+INTERNAL |= {"reset_rng", "reset_randomizer", "register_agent", "deregister_agent", "remove_all_agents"}
 
 
 def signature(thing, name):
