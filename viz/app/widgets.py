@@ -137,7 +137,7 @@ def show_parts(shown: Iterable[str | TextTable]) -> None:
     """Show lines and tables."""
     for part in shown:
         if isinstance(part, str):
-            Text(text=part)
+            Text(text=part, kind="warning" if part.startswith("Doubt:") else "note")
         else:
             Table(header=list(part.header), rows=list(map(list, part.rows)), title=part.title)
 

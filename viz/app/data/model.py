@@ -67,6 +67,7 @@ def ModelStep(desk: Desk, model: Job, watch: Callable[[Scenario], None]) -> None
             elif settings:
                 with box("card model"):
                     Text(text=headline(settings.scenario), kind="title")
+                    Text(text=f"Hosts, who stand for your population: {settings.scenario.expected_hosts:,.0f}")
                     for line in tried(lambda: list(describe_inputs(settings.scenario))).value or ():
                         Text(text=line)
                     for note in model.notes:

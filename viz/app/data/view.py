@@ -27,6 +27,7 @@ from viz.visits import SLOTS, Future, Given, Reading, Visit, Visitor, fit_work, 
 
 _STEPS = ("Files", "Model", "Fit", "Options", "Report")
 _FIRST_PRESETS = ("outbreak", "endemic-city", "town")
+_OF_NO_MODEL = ("cases", "serosurvey")
 _WATCHED = "watched.toml"
 _NEW = "a new one"
 _SECONDS_BETWEEN_LOOKS = 0.3
@@ -108,9 +109,8 @@ def Steps(
         )
     else:
         report, subject = None, ""
-    has_a_fault = model.error and not any(each.error for each in readings.values())
     steps = {
-        "Files": lambda: FilesStep(desk, readings, model.error if has_a_fault else ""),
+        "Files": lambda: FilesStep(desk, readings, "" if _refused(readings, but=_OF_NO_MODEL) else model.error),
         "Model": lambda: ModelStep(desk, model, watch),
         "Fit": lambda: FitStep(desk, scenario, fit),
         "Options": lambda: OptionsStep(desk, future, comparison),
@@ -205,15 +205,15 @@ def _offered(launch: Launch) -> dict[str, Scenario]:
     return {launch.name: launch.scenario} | {name: each for name, each in presets.items() if name != launch.name}
 
 
-def _refused(readings: dict[str, Reading], names: list[str]) -> str:
-    labels = [SLOTS[name].label for name in names if readings[name].error]
+def _refused(readings: dict[str, Reading], but: tuple[str, ...] = ()) -> str:
+    labels = [SLOTS[name].label for name, reading in readings.items() if reading.error and name not in but]
     return f"First settle these under Files: {listed(labels)}." if labels else ""
 
 
 def _model(given: Given, readings: dict[str, Reading] | None) -> Job:
     if readings is None:
         return Job()
-    if refusal := _refused(readings, [name for name in readings if name not in ("cases", "serosurvey")]):
+    if refusal := _refused(readings, but=_OF_NO_MODEL):
         return Job(error=refusal)
     return tried(lambda: Settings(given.start_name, given.scenario()).checked())
 
@@ -223,7 +223,7 @@ def _fit(given: Given, readings: dict[str, Reading] | None, scenario: Scenario |
         return Job(error="The files are being read.")
     if "cases" not in readings:
         return Job(error="First choose a file of cases, under Files.")
-    if refusal := _refused(readings, list(readings)):
+    if refusal := _refused(readings):
         return Job(error=refusal)
     if scenario is None:
         return Job(error="First mend the model, under Model.")

@@ -103,7 +103,7 @@ def Progress(desk: Desk) -> None:
 @solara.component
 def ReportStep(desk: Desk, report: Work | None, subject: str) -> None:
     """The question, and the file to hand over."""
-    with box("view whole"), box("column"):
+    with box("view alone"), box("column"):
         with box("card guide"):
             Text(text="The report", kind="title")
             Text(text=f"One file to hand over or print, with figures, tables, doubts and every assumption. {subject}")
