@@ -22,8 +22,8 @@ def executed(notebook, folder):
     return Client(notebook, resources={"metadata": {"path": folder}}).execute()
 
 
-def test_both_are_valid_and_stored_without_output():
-    assert len(NOTEBOOKS) == 2
+def test_all_are_valid_and_stored_without_output():
+    assert len(NOTEBOOKS) == 3
     for path in NOTEBOOKS:
         notebook = nbformat.read(path, 4)
         nbformat.validate(notebook)
