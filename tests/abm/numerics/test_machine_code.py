@@ -10,6 +10,7 @@ import pytest
 from numba.core.caching import IndexDataCacheFile
 
 import abm
+from abm.fast.town import TownState
 from abm.numerics import machine_code, sources
 from tests.support import COMMAND
 
@@ -128,3 +129,20 @@ def test_a_new_process_finds_the_engine_in_the_cache():
     abm.simulate(abm.Scenario(days=1))
     program = "import abm; abm.simulate(abm.Scenario(days=1)); print(len(abm.fast.kernel.advance.stats.cache_hits))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "1\n"
+
+
+@pytest.mark.slow
+def test_a_run_on_the_lattice_compiles_nothing_for_a_town(tmp_path):
+    program = """
+import abm
+from numba.core import event
+
+with event.install_recorder("numba:compile") as compiled:
+    abm.simulate(abm.Scenario(days=1))
+for _, each in compiled.buffer:
+    print(each.data["dispatcher"].py_func.__module__, *each.data["args"])
+"""
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    compiled = subprocess.check_output([sys.executable, "-c", program], env=env, text=True)
+    assert "abm.fast.kernel World(" in compiled
+    assert [word for word in (TownState.__name__, "abm.ecology", "abm.towns") if word in compiled] == []
