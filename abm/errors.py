@@ -1,5 +1,6 @@
 """The error that bad input raises, and help for wording it."""
 
+import inspect
 import re
 import warnings
 from collections.abc import Iterable, Iterator
@@ -8,6 +9,7 @@ from contextvars import ContextVar
 from difflib import get_close_matches
 from itertools import islice
 
+_NOT_THE_USERS = ("abm", "ode_reference", "viz", "runs", "pydantic", "contextlib", "functools")
 _GATHERED: ContextVar[dict[str, None] | None] = ContextVar("gathered notes", default=None)
 
 
@@ -29,9 +31,18 @@ def warn_of(notes: Iterable[str]) -> None:
     gathered = _GATHERED.get()
     for note in notes:
         if gathered is None:
-            warnings.warn(note, InputWarning, stacklevel=3)
+            warnings.warn(note, InputWarning, stacklevel=_level_of_the_user())
         else:
             gathered[note] = None
+
+
+def _level_of_the_user() -> int:
+    """Return the `stacklevel` at which the caller's warning shows a line of the user's, and none of ours."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame and (frame := frame.f_back) and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS:
+        level += 1
+    return level
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from abm.interventions.effects import Effects
 from abm.interventions.engine import READINGS, Engine
 from abm.interventions.phases import Phases
 from abm.numerics import Purpose, draws, fill_draws
-from abm.scenario import NO_AGES, Scenario, has_ages, shown
+from abm.scenario import DAYS_A_YEAR, NO_AGES, Scenario, has_ages, mean_life, shown
 from abm.space import Sites, SiteSet, Space
 
 _ARRAYS = (*READINGS, "age", "case_day")
@@ -41,6 +41,9 @@ class Run:
     sieve: Sieve
     copies: Copies
     ecology: Ecology | None
+
+
+_OLDEST_IN_YEARS = 100  # An age up to this was probably meant in years.
 
 
 class View:
@@ -176,6 +179,8 @@ class View:
             raise InputError(f"{self._run.name} goes by age, but {NO_AGES}.")
         if high <= low:
             report(self._run.name, ["aged(low, high) leaves out high itself, so it finds nobody unless low is lower."])
+        elif high <= _OLDEST_IN_YEARS and mean_life(self.scenario) > 10 * DAYS_A_YEAR:
+            report(self._run.name, [f"aged takes days, so it finds only infants below {high:g} days."])
         return self._engine.aged(low, high, self._run.found)
 
     def near(self, sites: ArrayLike, steps: int) -> Sites:

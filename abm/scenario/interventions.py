@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.errors import InputError, did_you_mean
+from abm.errors import InputError, did_you_mean, report
 from abm.scenario.burden_keys import COST
 from abm.scenario.data import NODES, SITES, CalendarDate, Label, Some
 from abm.scenario.domains import (
@@ -111,6 +111,7 @@ _COST_OF_A_SITE = Annotated[
 ]
 _COST_OF_A_PLACE = Annotated[float | None, Optional(COST), About("Cost of a place", "Cost of treating one place once")]
 _DOSES = Optional(Whole(0, 10**15))
+_AGAINST_ILLNESS = {"against_disease", "against_severe"}
 _KIND_NAMES = ("vaccination", "vector_control", "wolbachia", "spraying", "larval_control", "release")
 
 
@@ -360,6 +361,9 @@ class AnyIntervention(Domain):
         if kind != "python" and (not isinstance(kind, str) or kind not in KINDS):
             found = "no kind" if kind is None else f"the unknown kind {shown(kind)}"
             raise ValueError(f"has {found}.{did_you_mean(str(kind), KINDS)} The kinds are {', '.join(KINDS)}")
+        if kind == "vaccination" and "against_infection" not in table and table.keys() & _AGAINST_ILLNESS:
+            usual = VaccinationKeys.against_infection
+            report(kind, [f"It also has the default against_infection of {usual}. Against illness alone, set it to 0."])
         return Table(KINDS.get(kind, Unstored)).accept(table)
 
 

@@ -32,6 +32,7 @@ from abm.scenario.sections import (
     TransmissionKeys,
     VectorKeys,
 )
+from abm.scenario.side_effects import report_side_effects
 from abm.scenario.space_keys import SEEDS, SpaceKeys
 from abm.scenario.this_run import THIS_RUN, ThisRun
 
@@ -161,6 +162,7 @@ class Scenario(Section):
         changed = type(self)(**given, **{THIS_RUN: changes.get(THIS_RUN)})
         for new, old in replaced.items():
             report(new, [f"It takes the place of the scenario's {old}."])
+        report_side_effects(self, changed, flat)
         if changed.space.weights != self.space.weights and changed.space.file is self.space.file:
             report(changed.space.file, data_of(changed, "space.file").notes)
         if THIS_RUN in changes or not self.this_run.table():

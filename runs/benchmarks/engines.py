@@ -168,7 +168,7 @@ def hundred_million(quick: bool) -> Iterator[Row]:
 
 def _run_alone(scenario: Scenario) -> tuple[float, float, int]:
     """Return the seconds of a run, its attack rate, and the peak of memory."""
-    simulate(scenario.replace({"days": 1, "space.hosts": 100}))
+    simulate(scenario.replace({"days": 1, "space.hosts": 100, "space.vectors": 100}))
     seconds, results = timed(lambda: simulate(scenario))
     return seconds, results.replicates["attack_rate_1"].iloc[0], peak_memory()
 
