@@ -21,7 +21,7 @@ def describe_table(table: Table, by: str | None, rain: str | None) -> Iterator[s
         yield from _as_temperature(table, rain)
         yield from of_rain
         return
-    refusals = []
+    refusals = {}
     readings = {"cases": _as_cases(table, by)}
     if found.has_temperature and table.options.column is None:
         readings["temperature"] = _as_temperature(table)
@@ -33,10 +33,11 @@ def describe_table(table: Table, by: str | None, rain: str | None) -> Iterator[s
         except InputError as error:
             if by or (table.options.column and not table.find(table.options.column)):
                 raise
-            refusals.append(f"Not as {name}: {error}")
+            refusals[name] = error
     if len(refusals) == len(readings):
         yield "I do not know what this is: it has dates, but without an option it gives neither cases nor weather."
-    yield from refusals
+    is_weather = "temperature" in readings and "temperature" not in refusals
+    yield from (f"Not as {name}: {error}" for name, error in refusals.items() if not (is_weather and name == "cases"))
 
 
 def describe_columns(table: Table, found: Overview) -> Iterator[str]:

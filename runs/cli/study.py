@@ -31,4 +31,6 @@ def study(
     with storage.writing_report(out, f"study-{name}", request | {"quick": quick}, force=force) as report:
         run(report, quick)
     print_parts(report.gist)
+    if quick:
+        print("With --quick the runs are too small and too few for these numbers to mean anything.")
     print(f"Tables and figures are in {report.folder}")

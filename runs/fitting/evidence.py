@@ -83,7 +83,7 @@ class Evidence:
     def summary(self) -> str:
         """Say in a line what it holds."""
         rows = self.rows
-        column = f" in {rows.attrs['column']}" if "column" in rows.attrs else ""
+        column = f" in the column {rows.attrs['column']}" if "column" in rows.attrs else ""
         parts = [f"{rows['cases'].sum():,.0f} cases{column}, {self.first} to {rows['date'].iloc[-1]:%Y-%m-%d}"]
         if self.typed is not None:
             parts.append(f"{self.typed.sum():,.0f} with a serotype")

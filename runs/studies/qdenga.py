@@ -83,7 +83,8 @@ def study(report: Report, quick: bool) -> None:
     city = abm.Scenario.load("qdenga-course").replace({"replicates": 16})
     first_dose = city.interventions[0].day
     if quick:
-        city = city.replace({"replicates": 2, "space": {"hosts": 5000, "vectors": 5000}, "seeding.imports": 1})
+        small = {"replicates": 2, "space": {"hosts": 5000, "vectors": 5000}, "seeding.imports": 1}
+        city = city.replace(small | {"initial": [], "initial_force": 0.04})  # So that some children are seropositive.
         first_dose = 0
     table = efficacies(simulated_cases(city, first_dose))
     report.table("efficacy", table)

@@ -19,7 +19,7 @@ def read_geotiff(file: Attachment) -> Raster:
     try:
         import rasterio  # noqa: PLC0415  # An extra.
     except ImportError:
-        raise InputError(f'{file} is a GeoTIFF, which needs: pip install "dengue-abm[geotiff]"') from None
+        raise InputError(f'{file} is a GeoTIFF. In the project\'s folder, run: pip install ".[geotiff]"') from None
     try:
         # With one driver and a file in memory, nothing that the file names is opened.
         with (

@@ -170,7 +170,7 @@ def _without_a_name(
         name = (amounts or candidates)[0]
         if objection := _objection(table, name, wanted):
             table.file.doubt(
-                f'{objection}, and not {wanted.value}. If it is the one to use, set the option column to "{name}".'
+                f'{objection}, and not {wanted.value}. Only if that is mistaken, set the option column to "{name}".'
             )
         elif len(name) > 3 and table.meaning(name) is None and wanted is not Meaning.MULTIPLIER:
             table.note(f"Took {name} as {wanted.value}, though its name does not say so, since nothing else is there.")

@@ -102,7 +102,8 @@ def _check_counts(table: Table, values: Values, rows: pd.DataFrame) -> None:
         name = values.names[0]
         if "incid" in words_of(name):
             raise InputError(
-                f'{name} has fractions, so it is a rate. If it is the one to use, set the option column to "{name}"'
+                f"{name} has fractions, so it is a rate, and counts are needed. "
+                f'Only if that is mistaken, set the option column to "{name}"'
             )
         table.note(f"Most numbers in {name} are not whole. Are they cases?")
 

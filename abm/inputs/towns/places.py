@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.display import counted
 from abm.inputs.attachment import Attachment
 from abm.inputs.towns.amounts import counts_in
 from abm.inputs.towns.forms import PLACES
@@ -53,7 +54,7 @@ def read_places(file: Attachment) -> Places:
     if kinds is not None:
         facts.append(f"{len(set(kinds)):,} kinds")
     if districts is not None:
-        facts.append(f"{len(set(districts.tolist())):,} districts")
+        facts.append(counted(len(set(districts.tolist())), "district"))
     if stated := np.count_nonzero(~np.isnan(vectors)):
         facts.append(f"{np.nansum(vectors):,.0f} vectors stated at {stated:,} places")
     return Places(ids, positions, vectors, kinds, districts, ", ".join(facts), sheet.notes)

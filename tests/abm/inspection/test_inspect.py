@@ -108,3 +108,10 @@ def test_rain_is_shown_by_the_day(cli, tmp_path):
     assert "As rain: rain as rain, from 0 to 2 a day" in cli("inspect", "a.csv").out
     assert "As rain: pp as rain, from 0 to 3 a day" in cli("inspect", "a.csv", "--rain", "pp").out
     assert "not rain" in cli("inspect", "a.csv", "--rain", "temp").err
+
+
+def test_good_weather_is_not_said_to_be_bad_cases(cli, tmp_path):
+    (tmp_path / "weather.csv").write_text("date,celsius,rain\n2020-01-01,25,0\n2020-01-02,26,4\n2020-01-03,27,1\n")
+    said = cli("inspect", "weather.csv").out
+    assert "As weather" in said
+    assert "Not as" not in said
