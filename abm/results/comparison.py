@@ -12,7 +12,7 @@ from abm.display import as_html, counted, one_line
 from abm.errors import listed
 from abm.interventions import GROUP_COUNTS, SEROSTATUS
 from abm.results.arm import COSTED, EVERYONE, OF_DISTRICTS, OUTCOMES, WITH_DEATHS, Arm, Share
-from abm.results.averted import averted_columns, central_range, ratio_columns
+from abm.results.averted import Values, averted_columns, central_range, ratio_columns
 from abm.results.batch import stacked
 from abm.results.comparison_text import Basis, comparison_overview
 from abm.results.cost_effectiveness import BASELINE, best_buy_table, cost_effectiveness_table
@@ -175,18 +175,23 @@ def _table(replicates: pd.DataFrame, *, over_a_fit: bool) -> pd.DataFrame:
 def _averted(totals: pd.DataFrame, outcome: str, *, over_a_fit: bool = False) -> dict[str, Any]:
     before = totals[f"baseline_{outcome}"]
     after = totals[outcome]
-    as_columns = [each.to_frame().to_numpy(float) for each in (before, after, before - after, _added_doses(totals))]
-    columns = averted_columns(*as_columns[:2], over_a_fit=over_a_fit)
-    columns |= ratio_columns("per_dose", *as_columns[2:], over_a_fit=over_a_fit)
+    averted = before - after
+    columns = averted_columns(_column(before), _column(after), over_a_fit=over_a_fit)
+    columns |= ratio_columns("per_dose", _column(averted), _column(_added_doses(totals)), over_a_fit=over_a_fit)
     return {
         "baseline": before.mean(),
         "other": after.mean(),
         "doses": totals["doses"].mean(),
         **{name: values.item() for name, values in columns.items()},
-        "paired_variance": (before - after).var(),
+        "paired_variance": averted.var(),
         "unpaired_variance": before.var() + after.var(),
         "baseline_doses": totals["baseline_doses"].mean(),
     }
+
+
+def _column(values: pd.Series) -> Values:
+    """Return an array with a row for each pair, and one column."""
+    return values.to_frame().to_numpy(float)
 
 
 def _added_doses(totals: pd.DataFrame) -> pd.Series:

@@ -27,9 +27,9 @@ def gains_and_costs(totals: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 def cost_effectiveness_table(totals: pd.DataFrame, *, over_a_fit: bool) -> pd.DataFrame:
     """Return `Comparison.cost_effectiveness`."""
     gains, costs = gains_and_costs(totals)
-    spent = averted_in_each_pair(totals, "programme_cost").groupby(totals["scenario"]).mean()
+    spent = (totals["programme_cost"] - totals["baseline_programme_cost"]).groupby(totals["scenario"]).mean()
     table = pd.DataFrame({"dalys_averted": gains.mean(), "added_cost": costs.mean()})
-    table.insert(1, "programme_cost", 0 - spent.reindex(table.index, fill_value=0))
+    table.insert(1, "programme_cost", spent.reindex(table.index, fill_value=0))
     table["cost_per_daly"] = (table["added_cost"] / table["dalys_averted"]).where(table["dalys_averted"] > 0)
     interval = _range_of_ratios if over_a_fit else _fieller
     ends = [interval(costs[name].to_numpy(), gains[name].to_numpy()) for name in table.index]
