@@ -1,8 +1,9 @@
 """A fit's folder."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -25,6 +26,17 @@ from abm.storage.writing import replacing
 GIVEN = "given.toml"
 EVIDENCE = "evidence.json"
 _TABLES = ("samples", "intervals", "predictive")
+
+
+class Findings(NamedTuple):
+    """The parts of a `Fit` that need no scenario. A scenario's file may name others, anywhere."""
+
+    samples: pd.DataFrame
+    intervals: pd.DataFrame
+    predictive: pd.DataFrame
+    scores: pd.DataFrame
+    doubts: list[str]
+    bounds: dict[str, tuple[float, float]]
 
 
 def holds_fit(folder: Path) -> bool:
@@ -50,18 +62,28 @@ def write_fit(report: Report, fit: Fit) -> None:
 def read_fit(folder: Path) -> Fit:
     """Open a folder of any release."""
     manifest = finished_manifest(folder)
-    request = manifest["request"]
-    samples, intervals, predictive = (read_table(folder / f"{name}.csv") for name in _TABLES)
-    scores = read_table(folder / "scores.csv") if (folder / "scores.csv").exists() else pd.DataFrame()
-    doubts = ["Its folder does not keep the doubts about the fit. The command that made it prints them again."]
-    if (folder / "doubts.csv").exists():
-        doubts = read_table(folder / "doubts.csv")["doubt"].tolist()
+    findings = read_findings(folder)
     asked = None
     if "simulations" in manifest:
         evidence = read_evidence_file(folder / EVIDENCE)
-        asked = Asked(Scenario.load(folder / GIVEN), evidence, request["delay"], manifest["simulations"])
-    bounds = {name: (low, high) for name, (low, high) in request["bounds"]}
-    return Fit(samples, intervals, predictive, Scenario.load(folder), doubts, bounds, scores, asked)
+        asked = Asked(Scenario.load(folder / GIVEN), evidence, manifest["request"]["delay"], manifest["simulations"])
+    return Fit(**findings._asdict(), scenario=Scenario.load(folder), internals=asked)
+
+
+def read_findings(folder: Path, check: Callable[[Path], None] = lambda path: None) -> Findings:
+    """Read the tables of a folder of any release. `check` may refuse a file."""
+
+    def table(name: str) -> pd.DataFrame:
+        check(path := folder / f"{name}.csv")
+        return read_table(path)
+
+    bounds = {name: (low, high) for name, (low, high) in finished_manifest(folder)["request"]["bounds"]}
+    samples, intervals, predictive = map(table, _TABLES)
+    scores = table("scores") if (folder / "scores.csv").exists() else pd.DataFrame()
+    doubts = ["Its folder does not keep the doubts about the fit. The command that made it prints them again."]
+    if (folder / "doubts.csv").exists():
+        doubts = table("doubts")["doubt"].tolist()
+    return Findings(samples, intervals, predictive, scores, doubts, bounds)
 
 
 def read_evidence_file(path: Path) -> dict[str, Any]:

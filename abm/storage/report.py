@@ -16,6 +16,8 @@ from abm.storage.tables import write_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PNG = b"\x89PNG\r\n\x1a\n"
+
 
 @dataclass(frozen=True)
 class Report:
@@ -53,3 +55,26 @@ def writing_report(out: Path | None, name: str, request: dict[str, Any], *, forc
         report = Report(folder)
         yield report
         write_manifest(folder / REPORT_MANIFEST, {"request": request, **as_json(report.facts)}, complete=True)
+
+
+def kind_in_words(request: dict[str, Any]) -> str:
+    """Say what the folder of a request holds."""
+    if "compare" in request:
+        return "a comparison with a baseline"
+    if "fit" in request:
+        return "a fit to case counts"
+    if "serosurvey" in request:
+        return "the force of infection from a serosurvey"
+    if "study" in request:
+        return f"the study {request['study']}{', in its quick form' if request.get('quick') else ''}"
+    if "analysis" in request:
+        return f"the analysis {request['analysis']} of {request['model']}"
+    return "the checks against theory" if "validate" in request else "other tables and figures"
+
+
+def stored_figure(path: Path) -> bytes | None:
+    """Return the content of a PNG, or None if it is missing or something else."""
+    if not path.is_file():
+        return None
+    content = path.read_bytes()
+    return content if content.startswith(_PNG) else None

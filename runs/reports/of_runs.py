@@ -11,14 +11,13 @@ from abm.errors import listed
 from abm.results import ranking_overview, run_overview, summarise_outcomes, sweep_overview
 from abm.scenario import Scenario, has_ecology, headline
 from abm.stepping import record_bytes
-from abm.storage import Results, Sweep, read_table, table_path
+from abm.storage import Results, Sweep, read_table, stored_figure, table_path
 from runs.reports.assumptions import as_doubts, assumptions_of, command_for, doubts_on
 from runs.reports.page import Page, Part, Picture
 from viz import figures, plotting
 
 _MOST_RUNS_READ = 200
 _MEMORY_FOR_FIGURES = 200_000_000
-_PNG = b"\x89PNG\r\n\x1a\n"
 _CAPTIONS = {
     "cases": "Symptomatic cases by week.",
     "infectious": "Infectious people and mosquitoes, by serotype.",
@@ -65,8 +64,7 @@ def _pictures_of(results: Results, folder: Path) -> list[Part]:
     kinds = plotting.kinds_of_a_run(results)
     pictures: list[Part] = []
     for name, caption in _CAPTIONS.items():
-        path = folder / f"{name}.png"
-        if name in kinds and path.is_file() and (content := path.read_bytes()).startswith(_PNG):
+        if name in kinds and (content := stored_figure(folder / f"{name}.png")):
             pictures.append(Picture(content, caption))
         elif name in kinds and name != "map":
             pictures.append(Picture.of(kinds[name].figure(), caption))

@@ -4,7 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from abm.errors import InputError, gathering_notes
-from abm.storage import PAGE, finished_manifest, holds_report, holds_sweep, make_writable, manifest_of, replacing
+from abm.storage import (
+    PAGE,
+    finished_manifest,
+    holds_report,
+    holds_sweep,
+    kind_in_words,
+    make_writable,
+    manifest_of,
+    replacing,
+)
 from runs.reports.of_comparisons import of_comparison
 from runs.reports.of_fits import of_fit
 from runs.reports.of_runs import of_run, of_sweep
@@ -33,7 +42,9 @@ def report(
     folder = Path(folder).expanduser()
     path = folder / PAGE if out is None else Path(out).expanduser()
     if not manifest_of(folder).is_file():
-        raise InputError(f"{folder} is not the folder of {_KINDS}.")
+        has_a_scenario = (folder / "scenario.toml").is_file()
+        advice = " It has a scenario.toml, which dengue-abm run makes a run of." if has_a_scenario else ""
+        raise InputError(f"{folder} is not the folder of {_KINDS}.{advice}")
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a report is one file, such as {path / PAGE}.")
     if path.exists() and not force and not _is_a_report(path):
@@ -69,4 +80,7 @@ def _page_of(folder: Path, manifest: dict[str, Any]) -> Page:
             return of_fit(folder)
     except KeyError as error:
         raise InputError(f"A file in {folder} is damaged or was edited: it lacks {error}.") from None
-    raise InputError(f"A report is of {_KINDS}, and {folder} holds another kind of result.")
+    raise InputError(
+        f"A report is of {_KINDS}, and {folder} holds {kind_in_words(request)}. "
+        "dengue-abm browse shows its tables and figures."
+    )

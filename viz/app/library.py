@@ -9,12 +9,12 @@ import pandas as pd
 
 from abm import InputError
 from abm.storage import (
+    finished_manifest,
     has_a_manifest,
     holds_report,
     holds_sweep,
     manifest_of,
     point_folder,
-    read_manifest,
     read_table,
     table_path,
 )
@@ -49,17 +49,14 @@ class Library:
         return holds_sweep(self.found[name])
 
     def is_report(self, name: str) -> bool:
-        """Say whether a name is that of a comparison, a fit, a study, a validation or an ODE's analysis."""
+        """Say whether a name is that of a comparison, a fit or any other folder but a run's and a sweep's."""
         return holds_report(self.found[name])
 
     def request_of(self, name: str) -> dict[str, Any]:
         """Return what was asked for in a folder whose work has finished."""
-        path = manifest_of(self.found[name])
-        self.require_inside(path)
-        manifest = read_manifest(path.parent, path.name)
-        if not manifest.get("complete"):
-            raise InputError(f"{name} did not finish. The command that began it resumes it.")
-        return dict(manifest.get("request") or {})
+        folder = self.found[name]
+        self.require_inside(manifest_of(folder))
+        return dict(finished_manifest(folder).get("request") or {})
 
     def runs_of(self, name: str) -> dict[str, Path]:
         """Return a run's folder, or those of a sweep's points, each under a name to show."""

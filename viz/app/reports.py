@@ -1,18 +1,17 @@
-"""What the Results view shows of a comparison, a fit, a study, a validation, an ODE's analysis or a town."""
+"""What the Results view shows of a comparison, a fit, a serosurvey, a town, or any other tables and figures."""
 
 import io
 from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Lock
-from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from abm import InputError
 from abm.display import TextTable, counted, rounded
-from abm.results import comparison_overview, fit_overview
-from abm.storage import read_comparison, table_path
+from abm.results import comparison_overview, fit_overview, serosurvey_overview
+from abm.storage import kind_in_words, read_comparison, read_findings, read_serosurvey_folder, stored_figure, table_path
 from viz.app import pictures
 from viz.app.library import Library
 from viz.figures import (
@@ -25,14 +24,13 @@ from viz.figures import (
     places_figure,
     wolbachia_figure,
 )
-from viz.plotting import figures_of_a_comparison
+from viz.plotting import figures_of_a_comparison, plot
 
 _MOST_FILES = 40
 _MOST_ROWS = 30
 _MOST_COLUMNS = 20
 _MOST_BYTES = 20_000_000
 _MOST_ROWS_OF_DISTRICTS = 4_000_000
-_PNG = b"\x89PNG\r\n\x1a\n"
 _DRAWING = Lock()  # Each tab has its own threads, and Matplotlib's text layout is not made for that.
 
 
@@ -47,20 +45,23 @@ class Report:
 
 
 def report_in(library: Library, name: str) -> Report:
-    """Read a folder. Comparisons and fits are drawn anew, since they may have been stored without figures."""
+    """Read a folder. Comparisons, fits and serosurveys are drawn anew, since they may have no figures stored."""
     request = library.request_of(name)
     folder = library.found[name]
+    title = kind_in_words(request)
     if "compare" in request:
-        return _comparison(library, folder)
+        return _comparison(library, folder, title)
     if "fit" in request:
-        return _fit(library, folder, dict(request["bounds"]))
-    report = Report(_title_of(request))
+        return _fit(library, folder, title)
+    if "serosurvey" in request:
+        return _serosurvey(library, folder, title)
+    report = Report(title)
     for path in _files(library, folder):
         if path.stat().st_size > _MOST_BYTES:
             report.parts.append(f"{path.name} is too large to show here.")
         elif path.suffix == ".csv":
             report.tables.append(_first_rows(path.name, library.table(folder, path.stem)))
-        elif (content := path.read_bytes()).startswith(_PNG):
+        elif content := stored_figure(path):
             report.figures[path.stem] = pictures.png_address(content)
         else:
             report.parts.append(f"{path.name} is damaged.")
@@ -81,8 +82,8 @@ def town_in(library: Library, run: Path) -> Report | None:
     report = Report("where in the town")
     for path in (run / "map.png", run / "case_map.png"):
         library.require_inside(path)
-        if path.is_file() and path.stat().st_size <= _MOST_BYTES:
-            report.figures[path.stem] = pictures.png_address(path.read_bytes())
+        if path.is_file() and path.stat().st_size <= _MOST_BYTES and (content := stored_figure(path)):
+            report.figures[path.stem] = pictures.png_address(content)
     with _DRAWING:
         report.figures["places"] = _drawn(places_figure(places, course.basis))
     runs = max(_MOST_ROWS_OF_DISTRICTS // (len(course.days) * places["district"].nunique()), 1)
@@ -112,31 +113,29 @@ def _ecology_figures(places: pd.DataFrame, table: pd.DataFrame | None, course: C
     return figures
 
 
-def _title_of(request: dict[str, Any]) -> str:
-    if "study" in request:
-        return f"the study {request['study']}{', in its quick form' if request.get('quick') else ''}"
-    if "analysis" in request:
-        return f"{request['analysis']} of {request['model']}"
-    return "the checks against theory" if "validate" in request else "tables and figures"
-
-
-def _comparison(library: Library, folder: Path) -> Report:
+def _comparison(library: Library, folder: Path, title: str) -> Report:
     comparison = read_comparison(folder, library.require_inside)
     with _DRAWING:
         figures = {name: _drawn(figure) for name, figure in figures_of_a_comparison(comparison)}
-    doubts = [f"Doubt: {doubt}" for doubt in comparison.doubts]
-    return Report("a comparison with a baseline", [*comparison_overview(comparison), *doubts], figures)
+    return Report(title, [*comparison_overview(comparison), *_marked(comparison.doubts)], figures)
 
 
-def _fit(library: Library, folder: Path, bounds: dict[str, Any]) -> Report:
-    intervals, predictive, samples = (library.table(folder, name) for name in ("intervals", "predictive", "samples"))
-    doubts = ["This folder does not keep the fit's doubts. The same command prints them again."]
-    if (folder / "doubts.csv").exists():
-        doubts = [f"Doubt: {doubt}" for doubt in library.table(folder, "doubts")["doubt"]]
-    scores = library.table(folder, "scores") if (folder / "scores.csv").exists() else pd.DataFrame()
+def _fit(library: Library, folder: Path, title: str) -> Report:
+    fit = read_findings(folder, library.require_inside)
     with _DRAWING:
-        figure = _drawn(fit_figure(predictive, samples, bounds))
-    return Report("a fit to case counts", [*fit_overview(intervals, predictive, scores), *doubts], {"fit": figure})
+        figures = {"fit": _drawn(fit_figure(fit.predictive, fit.samples, fit.bounds))}
+    return Report(title, [*fit_overview(fit.intervals, fit.predictive, fit.scores), *_marked(fit.doubts)], figures)
+
+
+def _serosurvey(library: Library, folder: Path, title: str) -> Report:
+    survey = read_serosurvey_folder(folder, library.require_inside)
+    with _DRAWING:
+        figures = {"serosurvey": _drawn(plot(survey))}
+    return Report(title, [*serosurvey_overview(survey), *_marked(survey.doubts)], figures)
+
+
+def _marked(doubts: list[str]) -> list[str]:
+    return [f"Doubt: {doubt}" for doubt in doubts]
 
 
 def _files(library: Library, folder: Path) -> list[Path]:

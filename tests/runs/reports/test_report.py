@@ -189,6 +189,6 @@ def test_a_folder_that_has_no_report_says_why(cli, tmp_path):
     assert "mean.csv is missing or damaged" in cli("report", "broken").err
     manifest = tmp_path / "broken" / "report.json"
     manifest.write_text(manifest.read_text().replace('"compare"', '"study"'))
-    assert "another kind of result" in cli("report", "broken").err
+    assert "holds the study" in cli("report", "broken").err
     manifest.write_text(manifest.read_text().replace("true", "false"))
     assert "did not finish" in cli("report", "broken").err
