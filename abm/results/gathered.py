@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.display import counted
 from abm.errors import InputError
 from abm.free_memory import available_memory
 from abm.results.batch import SUMMED, Batch, Summary
@@ -15,6 +16,7 @@ from abm.results.series import Counts, Packed, Series
 from abm.scenario import Scenario
 
 _MOST_BYTES_UNPACKED = 250_000_000  # Packing adds about a fifteenth to the time of a run like the thesis.
+_BYTES_WORTH_A_CHECK = 50_000_000
 _NOTHING: Any = np.zeros((), np.int64)
 
 
@@ -31,6 +33,7 @@ class Gathered:
         self._scenario = scenario
         self._to_come = scenario.replicates
         self._packs = packs_series(scenario, scenario.replicates)
+        self._bytes_of_details = 0
         self._lock = Lock()
         self._sums = dict.fromkeys(SUMMED, _NOTHING)
         # Each of these is by the first replicate of a batch.
@@ -42,16 +45,31 @@ class Gathered:
         """Keep a batch.
 
         Raises:
-            InputError: If the counts of the replicates that are still to come would not fit in memory.
+            InputError: If the counts or the tables of the replicates that are still to come would not fit in memory.
         """
         summary = batch.summary
         first = int(summary.replicate[0])
+        size = sum(int(table.memory_usage().sum()) for table in batch.details.values())
         with self._lock:
             self._to_come -= len(summary.replicate)
             self._sums = {name: so_far + getattr(summary, name) for name, so_far in self._sums.items()}
             self._summaries[first] = replace(summary, **dict.fromkeys(SUMMED, _NOTHING))
             self._details[first] = batch.details
+            self._bytes_of_details += size
+            self._require_room_for_details()
         self._counts[first] = self._packed(batch.counts) if self._packs else batch.counts
+
+    def _require_room_for_details(self) -> None:
+        """Only a run shows how long a tree gets, or what a user's rule records. To join tables is to copy them."""
+        replicates = self._scenario.replicates
+        of_all = self._bytes_of_details * replicates / (replicates - self._to_come)
+        needed = 2 * of_all - self._bytes_of_details
+        if needed > _BYTES_WORTH_A_CHECK and needed > (available := available_memory()):
+            raise InputError(
+                f"The tables of {counted(replicates, 'replicate')} need about {needed / 1e9:,.1f} GB more of memory, "
+                f"and {available / 1e9:,.1f} GB is available. Lower replicates or days, record less, or use "
+                "dengue-abm run, which writes as it goes."
+            )
 
     def _packed(self, counts: Counts) -> Packed:
         packed = Packed.of(counts)

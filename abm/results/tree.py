@@ -7,6 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.biology import LATER_ORDER, NOBODY, Illness, Origin, Population, species_column
+from abm.errors import InputError
+from abm.free_memory import available_memory
 from abm.results.places import NOWHERE
 from abm.scenario import Scenario, has_places
 
@@ -15,6 +17,9 @@ if TYPE_CHECKING:
 
 LOG_COLUMNS = ("step", "site", "serotype", "origin", "infector_site", "order", "illness")
 Numbers = NDArray[np.int64]
+
+_BYTES_AN_INFECTION = 230  # At the peak while its table is made, as measured.
+_INFECTIONS_WORTH_A_CHECK = 200_000
 
 
 def log_width(scenario: Scenario) -> int:
@@ -43,6 +48,7 @@ def initial_rows(agents: Population, scenario: Scenario) -> NDArray[np.int32]:
 
 def tree_table(log: NDArray[np.int32], is_host: NDArray[np.bool_], steps_a_day: int) -> pd.DataFrame:
     """Return the infections of one replicate, numbered by time and site. A missing infector is -1."""
+    _require_room_for(len(log))
     step, site, *_ = log.T
     log = log[np.lexsort((site, step))]  # Stable, so those of one agent in one step keep their order.
     step, site, serotype, origin, infector_site, order, illness, *place = log.T.astype(np.int64)
@@ -64,6 +70,16 @@ def tree_table(log: NDArray[np.int32], is_host: NDArray[np.bool_], steps_a_day: 
         }
     )
     return table.assign(place=place[0]) if place else table
+
+
+def _require_room_for(infections: int) -> None:
+    """Where agents are born or lose their immunity, a tree can grow far beyond what was guessed before the run."""
+    needed = _BYTES_AN_INFECTION * infections
+    if infections > _INFECTIONS_WORTH_A_CHECK and needed > (available := available_memory()):
+        raise InputError(
+            f"A tree of {infections:,} infections needs about {needed / 1e9:,.1f} GB of memory, and "
+            f"{available / 1e9:,.1f} GB is available. Lower days, make the space smaller, or drop record.tree."
+        )
 
 
 def _infectors(step: Numbers, site: Numbers, origin: Numbers, infector_site: Numbers) -> Numbers:

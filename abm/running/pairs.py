@@ -14,6 +14,7 @@ from abm.running.question import Question
 from abm.running.simulation import plan_workers, run_tasks
 from abm.running.tasks import Pause, Task, Workers, checked, computing, split
 from abm.scenario import Planned, Scenario, VaccinationKeys, has_ages, interventions_in_days, unrecorded
+from abm.stepping import require_memory_for_pairs
 
 _MOST_NOTES = 5  # Those of the draws may differ in their numbers alone.
 
@@ -49,7 +50,8 @@ def compare_paired(question: Question, engine: str, workers: int | None, progres
     controls = _controls(question.baseline, others)
     distinct = {id(each): each for each in [*others.values(), *(control.scenario for control in controls.values())]}
     for scenario in distinct.values():
-        plan_workers(scenario, engine, workers, kept=0)  # Any refusal comes before the first run.
+        plan_workers(_as_run(scenario, terms), engine, workers, kept=0)  # Any refusal comes before the first run.
+    require_memory_for_pairs(question.baseline, terms, len(others) * question.baseline.replicates)
     runs = len(distinct) * question.baseline.replicates
     arms = {
         key: _run(each, terms, engine, workers, lambda count: progress(count / runs)) for key, each in distinct.items()
@@ -84,8 +86,9 @@ def compare_draws(
         name: Pair(Arm(question.baseline, terms), Arm(question.others[name], terms), control.has_placebos)
         for name, control in _controls(question.baseline, question.others).items()
     }
-    all_draws = {"replicates": len(draws)}
-    plans = [plan_workers(each.replace(all_draws), engine, workers, kept=0) for each in question.scenarios.values()]
+    as_run = [_as_run(each, terms).replace({"replicates": len(draws)}) for each in question.scenarios.values()]
+    plans = [plan_workers(each, engine, workers, kept=0) for each in as_run]
+    require_memory_for_pairs(question.baseline, terms, len(pairs) * len(draws))
     plan = Workers(min(each.at_once for each in plans))
     notes: dict[int, list[str]] = {}
     with computing(engine, plan) as compute:

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from abm.stepping.arguments import settle_arguments
     from abm.stepping.internals import Internals
     from abm.stepping.journal import Journal
-    from abm.stepping.memory import record_bytes, require_memory
+    from abm.stepping.memory import record_bytes, require_memory, require_memory_for_pairs
     from abm.stepping.model import COMMON_ADVICE, NEW_PARAMETERS, RecordedModel
     from abm.stepping.patches import report_patched_agents
     from abm.stepping.replicate import ModelReplicate
@@ -23,6 +23,7 @@ __all__ = [
     "record_bytes",
     "report_patched_agents",
     "require_memory",
+    "require_memory_for_pairs",
     "settle_arguments",
 ]
 

@@ -2,7 +2,7 @@
 
 from abm.errors import InputError
 from abm.free_memory import available_memory
-from abm.results import BYTES_A_ROW, packs_series, year_of
+from abm.results import BYTES_A_ROW, Terms, packs_series, year_of
 from abm.scenario import (
     Scenario,
     VaccinationKeys,
@@ -33,9 +33,13 @@ _PER_PACKED_ROW = 8  # The thesis takes 10. A run that needs more is refused aft
 _PER_SUMMARY = 800
 _PER_CENSUS = 13_000
 _PER_ROW_BY_AGE = 48
-_PER_ROW_OF_STATES = 40
+_PER_ROW_OF_STATES = 50
+_PER_ROW_OF_LABELS = 40  # In a table by site: a node, a cell, or a home and a place.
 _PER_ROW_OF_TREE = 60
 _PER_STEP = 64
+_PER_DAY = {"numba": 0, "mesa": 2000}  # In the data collector.
+_PER_PAIR = 3000  # Of the runs of a comparison.
+_PER_PART_OF_A_PAIR = 250  # A year, a band of age or a district.
 _PER_PROCESS = 300_000_000  # Replicates of the Mesa engine that run at once each have a Python of their own.
 _MOST_STORED_CONTACTS = 2**32 - 1
 
@@ -52,18 +56,25 @@ def _rows_of_series(scenario: Scenario) -> int:
 def _detail_bytes(scenario: Scenario) -> int:
     """Return the size of a town's districts, and of what `record` asks for.
 
-    A tree is guessed at one infection an agent and serotype.
+    A tree is guessed at one infection an agent and serotype. A longer one is checked once it is known.
     """
-    per_site = _PER_ROW_OF_STATES * len(scenario.record.states)
+    geography = geography_of(scenario)
+    has_labels = geography.has_places or geography.stores_every_site or geography.given_edges > 0
+    labels = _PER_ROW_OF_LABELS if has_labels else 0
+    per_site = (_PER_ROW_OF_STATES + labels) * len(scenario.record.states)
     if scenario.record.tree:
         per_site += _PER_ROW_OF_TREE * scenario.transmission.serotypes
-    geography = geography_of(scenario)
-    districts = len(geography.town.district_names) if geography.has_places else 0
+    districts = _districts_of(scenario)
     if has_ecology(scenario):
         districts *= 2  # For the table of abundance.
     by_age = _PER_CENSUS * len(scenario.record.seroprevalence)
     by_age += _PER_ROW_BY_AGE * len(scenario.record.ages) * (year_of(scenario.days) + 1)
     return per_site * geography.sites + _PER_ROW_OF_DISTRICTS * districts * (scenario.days + 1) + by_age
+
+
+def _districts_of(scenario: Scenario) -> int:
+    geography = geography_of(scenario)
+    return len(geography.town.district_names) if geography.has_places else 0
 
 
 def _kept_bytes(scenario: Scenario, replicates: int) -> int:
@@ -88,8 +99,7 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
         if tables > running:
             cause = f"the tables of {kept:,} replicates. Lower replicates or days, or record less"
         else:
-            besides = f"{geography.nodes:,} places" if geography.has_places else f"{shortcuts:,} shortcuts"
-            cause = f"{sites:,} agents and {besides}. Make the space smaller, or record or import less"
+            cause = f"{_size_in_words(scenario)}. Make the space smaller, or record or import less"
             if engine == "mesa":
                 cause += ", or use the numba engine"
         raise InputError(
@@ -102,6 +112,28 @@ def require_memory(scenario: Scenario, engine: str, *, kept: int = 0) -> int:
     if engine == "mesa":
         return max(1, (available - tables) // (running + _PER_PROCESS))
     return (available - tables) // running
+
+
+def _size_in_words(scenario: Scenario) -> str:
+    geography = geography_of(scenario)
+    parts = {
+        "agents": geography.sites,
+        "places": geography.nodes if geography.has_places else 0,
+        "edges": geography.given_edges,
+        "shortcuts": geography.shortcut_count,
+    }
+    return " and ".join(f"{count:,} {noun}" for noun, count in parts.items() if count)
+
+
+def require_memory_for_pairs(baseline: Scenario, terms: Terms, pairs: int) -> None:
+    """Refuse a comparison whose totals, by year, age and district too, do not fit in memory."""
+    parts = len(terms.year_starts) + len(terms.ages) + _districts_of(baseline)
+    needed = pairs * (_PER_PAIR + _PER_PART_OF_A_PAIR * parts)
+    if needed > (available := available_memory()):
+        raise InputError(
+            f"The totals of {pairs:,} pairs of runs need about {needed / 1e9:,.1f} GB of memory, and "
+            f"{available / 1e9:,.1f} GB is available. Lower replicates, or compare fewer scenarios at once."
+        )
 
 
 def _running_bytes(scenario: Scenario, engine: str) -> int:
@@ -129,6 +161,7 @@ def _running_bytes(scenario: Scenario, engine: str) -> int:
         + _PER_DOSED_HOST * _dosed_hosts(scenario)
         + _PER_IMPORT[engine] * expected_imports(scenario)
         + _PER_STEP * scenario.days * scenario.steps_a_day
+        + _PER_DAY[engine] * scenario.days
         + 3 * record_bytes(scenario)
     )
 

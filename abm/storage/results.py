@@ -15,7 +15,15 @@ from abm.results import Gathered, Series, as_graph, generation_intervals, reprod
 from abm.scenario import Scenario, has_ecology, has_own_interventions, headline
 from abm.storage.claims import claiming, is_free_for
 from abm.storage.manifests import MANIFEST, read_manifest, write_manifest, write_scenario
-from abm.storage.tables import first_counts, read_table, table_path, write_parts, write_table
+from abm.storage.tables import (
+    LONG_TABLES,
+    first_counts,
+    read_table,
+    require_room_to_read,
+    table_path,
+    write_parts,
+    write_table,
+)
 from abm.user_objects import fingerprint
 
 if TYPE_CHECKING:
@@ -173,14 +181,18 @@ class Results:
         """Read a run folder.
 
         Raises:
-            InputError: If it is not the folder of a complete run.
+            InputError: If it is not the folder of a complete run, or a table does not fit in memory.
         """
         folder = Path(folder).expanduser()
         manifest = read_manifest(folder)
         if not manifest.get("complete"):
             raise InputError(f"The run in {folder} did not finish. The same command resumes it.")
         names = [name for name in ("mean", "replicates", "final_states", *_ASKED_FOR_BY) if name in manifest["tables"]]
-        tables = {name: read_table(table_path(folder, name)) for name in names}
+        tables = {}
+        for name in names:
+            if name in LONG_TABLES:
+                require_room_to_read(table_path(folder, name))
+            tables[name] = read_table(table_path(folder, name))
         return cls(Scenario.load(folder), manifest["engine"], tables)
 
     def save(self, folder: str | Path, *, force: bool = False) -> None:

@@ -14,11 +14,13 @@ import pyarrow.parquet as pq
 from pyarrow.fs import LocalFileSystem
 
 from abm.errors import InputError
+from abm.free_memory import available_memory
 from abm.inputs import FORMULA
 from abm.storage.writing import replacing
 
 LONG_TABLES = ("series", "tree", "states", "vaccinated", "recorded", "spending", "districts", "abundance", "by_age")
 PARQUET_TABLES = (*LONG_TABLES, "places")  # A CSV file would not tell the id "007" from 7, nor "NA" from none.
+_BYTES_A_CELL_READ = 8  # At the least. Arrow and pandas both hold a table for a moment.
 _FORMULA = re.compile(FORMULA)
 _COLUMN_TYPES = {"extinction_day": "Int64"} | dict.fromkeys(("scenario", "district", "dominated_by"), "str")
 _ONLY_BLANKS: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}  # A name may be "NA", or "007".
@@ -60,12 +62,15 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
 
 
 def write_parts(path: Path, parts: Iterator[pa.Table]) -> None:
-    """Write a Parquet file, some rows at a time."""
-    part = next(parts)
-    with replacing(path) as draft, parquet_writer(draft, part.schema) as writer:
-        writer.write_table(part)
+    """Write a Parquet file, some rows at a time. An empty part may not know the types of its columns."""
+    for first in parts:
+        if first.num_rows:
+            break
+    with replacing(path) as draft, parquet_writer(draft, first.schema) as writer:
+        writer.write_table(first)
         for part in parts:
-            writer.write_table(part)
+            if part.num_rows:
+                writer.write_table(part)
 
 
 def write_csv(file: Path | TextIO, table: pd.DataFrame, *, header: bool = True) -> None:
@@ -111,6 +116,18 @@ def read_table(path: Path, *, replicates: int | None = None) -> pd.DataFrame:
             pd.read_csv(path.absolute(), dtype=_COLUMN_TYPES, **_ONLY_BLANKS, **_EXACT_FLOATS), _unescaped
         )
         return table.astype({"date": "datetime64[s]"}) if "date" in table else table
+
+
+def require_room_to_read(path: Path) -> None:
+    """Refuse a long table that the machine's memory cannot hold. A run that writes as it goes can make one."""
+    with _reading(path), path.open("rb") as file:
+        size = pq.read_metadata(file)
+    needed = _BYTES_A_CELL_READ * size.num_rows * size.num_columns
+    if needed > (available := available_memory()):
+        raise InputError(
+            f"{path} has {size.num_rows:,} rows and needs about {needed / 1e9:,.1f} GB of memory, and "
+            f"{available / 1e9:,.1f} GB is available. Read a part of it with pandas.read_parquet."
+        )
 
 
 def read_in_parts(path: Path, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
