@@ -98,6 +98,8 @@ def _clear(folder: Path) -> None:
     if was_sweep or (folder / MANIFEST).exists():
         for name in _OWN_FILES:
             (folder / name).unlink(missing_ok=True)
+    for path in _files_of_a_report(folder):
+        path.unlink()
     if manifest_of(folder).exists():
         (folder / PAGE).unlink(missing_ok=True)
     shutil.rmtree(folder / PARTS, ignore_errors=True)
@@ -105,6 +107,15 @@ def _clear(folder: Path) -> None:
         shutil.rmtree(folder / POINTS, ignore_errors=True)
     for name in (MANIFEST, SWEEP_MANIFEST, REPORT_MANIFEST):
         (folder / name).unlink(missing_ok=True)
+
+
+def _files_of_a_report(folder: Path) -> list[Path]:
+    """Return the tables and figures that its manifest lists. One of 0.1.0 lists none."""
+    try:
+        names = read_manifest(folder, REPORT_MANIFEST).get("files", [])
+    except InputError:
+        return []
+    return [path for path in folder.iterdir() if path.name in names and path.is_file()]
 
 
 def default_folder(name: str, is_free: Callable[[Path], bool]) -> Path:

@@ -21,19 +21,25 @@ _PNG = b"\x89PNG\r\n\x1a\n"
 
 @dataclass(frozen=True)
 class Report:
-    """Where tables and figures go. The command may print those in `gist` too, and the manifest keeps the `facts`."""
+    """Where tables and figures go. The command may print those in `gist` too.
+
+    The manifest keeps the `facts`, and the names of the `files`, so that `force` can tell them from a user's own.
+    """
 
     folder: Path
     gist: list[TextTable] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
+    files: set[str] = field(default_factory=set)
 
     def table(self, name: str, table: pd.DataFrame) -> None:
         """Write NAME.csv."""
         write_table(self.folder / f"{name}.csv", table)
+        self.files.add(f"{name}.csv")
 
     def figure(self, name: str, figure: "Figure") -> None:
         """Write NAME.png."""
         figure.savefig(self.folder / f"{name}.png")
+        self.files.add(f"{name}.png")
 
     def work_in_progress(self, name: str) -> Path:
         """Return the place for a file that the same request resumes from, and that `force` removes."""
@@ -54,7 +60,8 @@ def writing_report(out: Path | None, name: str, request: dict[str, Any], *, forc
         write_manifest(folder / REPORT_MANIFEST, {"request": request}, complete=False)
         report = Report(folder)
         yield report
-        write_manifest(folder / REPORT_MANIFEST, {"request": request, **as_json(report.facts)}, complete=True)
+        content = {"request": request, **as_json(report.facts), "files": sorted(report.files)}
+        write_manifest(folder / REPORT_MANIFEST, content, complete=True)
 
 
 def kind_in_words(request: dict[str, Any]) -> str:
