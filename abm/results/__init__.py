@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from abm.results.fit import Asked, Fit, fit_overview
     from abm.results.gathered import Gathered, packs_series
     from abm.results.intervals import means_with_intervals, summarise_outcomes
-    from abm.results.overview import ranking_overview, run_overview, sweep_overview, table_as_text
+    from abm.results.overview import ranking_overview, run_overview, sweep_overview, table_as_text, with_unset_named
     from abm.results.places import CASES, INFECTIONS, NOWHERE, PlaceCounts
     from abm.results.record import (
         CARRIERS,
@@ -151,6 +151,7 @@ __all__ = [
     "sweep_overview",
     "table_as_text",
     "with_intervals",
+    "with_unset_named",
     "year_of",
 ]
 

@@ -49,7 +49,19 @@ def _abundance_in_words(mean: pd.DataFrame, places: pd.DataFrame) -> str:
 
 def sweep_overview(summary: pd.DataFrame, keys: list[str], outcome: str) -> TextTable:
     """Return an outcome at each point of a sweep."""
-    return table_as_text(summary.loc[summary["outcome"] == outcome, [*keys, "mean", "low", "high"]])
+    rows = with_unset_named(summary[summary["outcome"] == outcome], keys)
+    return table_as_text(rows[[*keys, "mean", "low", "high"]])
+
+
+def with_unset_named(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Return a table of a sweep with texts for any key that was None at some points, which pandas would pass over."""
+
+    def named(value: object) -> str:
+        if pd.isna(value):
+            return "not given"
+        return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+    return table.assign(**{key: table[key].map(named) for key in keys if table[key].isna().any()})
 
 
 def ranking_overview(sensitivity: pd.DataFrame, outcome: str) -> TextTable:

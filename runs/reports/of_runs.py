@@ -8,7 +8,7 @@ import pandas as pd
 import viz
 from abm.display import TextTable, counted, label_of, rounded
 from abm.errors import listed
-from abm.results import ranking_overview, run_overview, summarise_outcomes, sweep_overview
+from abm.results import ranking_overview, run_overview, summarise_outcomes, sweep_overview, with_unset_named
 from abm.scenario import Scenario, has_ecology, headline
 from abm.stepping import record_bytes
 from abm.storage import Results, Sweep, read_table, stored_figure, table_path
@@ -20,11 +20,12 @@ _MOST_RUNS_READ = 200
 _MEMORY_FOR_FIGURES = 200_000_000
 _CAPTIONS = {
     "cases": "Symptomatic cases by week.",
-    "infectious": "Infectious people and mosquitoes, by serotype.",
+    "infectious": "Infectious people, by serotype.",
     "attack_rates": "The share of people that each serotype infects, from run to run.",
     "map": "One run on its way.",
     "seroprevalence": "The share who have had dengue, by age.",
     "by_age": "Cases by age.",
+    "places": "Where people were infected.",
     "districts": "Infections by district.",
     "abundance": "The number of mosquitoes.",
     "wolbachia": "The mosquitoes that carry Wolbachia.",
@@ -74,7 +75,7 @@ def _pictures_of(results: Results, folder: Path) -> list[Part]:
 def of_sweep(folder: Path, manifest: dict[str, Any]) -> Page:
     """Return the page of a sweep's folder."""
     sweep = Sweep.load(folder)
-    points = sweep.points
+    points = with_unset_named(sweep.points, sweep.keys)
     failed = points.dropna(subset="error")
     results: list[Part] = []
     has_results = len(failed) < len(points)
@@ -85,9 +86,11 @@ def of_sweep(folder: Path, manifest: dict[str, Any]) -> Page:
         if sweep.design == "grid":
             table = sweep_overview(sweep.summary, sweep.keys, outcome)
             results.append(table._replace(title=f"{label}: the mean, with its 95% confidence interval"))
-        else:
-            table = ranking_overview(sweep.sensitivity, outcome)
+        elif (table := ranking_overview(sweep.sensitivity, outcome)).rows:
             results.append(table._replace(title=f"{label}: the influence of each key, with its 95% interval"))
+        else:
+            reason = "some points failed" if len(failed) else "it is the same at every point"
+            results.append(f"{label}: the keys are not ranked, since {reason}.")
     doubts = doubts_on(sweep.scenario)
     if len(failed):
         doubts.append(f"{counted(len(failed), 'point')} failed, the first with: {failed['error'].iloc[0]}")

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from abm import InputError
+from abm.results import with_unset_named
 from abm.storage import (
     finished_manifest,
     has_a_manifest,
@@ -61,10 +62,10 @@ class Library:
     def runs_of(self, name: str) -> dict[str, Path]:
         """Return a run's folder, or those of a sweep's points, each under a name to show."""
         folder = self.found[name]
-        self.request_of(name)
+        request = self.request_of(name)
         if not self.is_sweep(name):
             return {name: folder}
-        points = self.table(folder, "points")
+        points = with_unset_named(self.table(folder, "points"), request["keys"])
         values = points[points["error"].isna()].drop(columns="error").set_index("point").head(MOST_LISTED)
         runs = {}
         for point, row in values.to_dict("index").items():

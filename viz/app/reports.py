@@ -56,6 +56,8 @@ def report_in(library: Library, name: str) -> Report:
     if "serosurvey" in request:
         return _serosurvey(library, folder, title)
     report = Report(title)
+    if "validate" in request:
+        report.parts += _checks(library.table(folder, "validation"))
     for path in _files(library, folder):
         if path.stat().st_size > _MOST_BYTES:
             report.parts.append(f"{path.name} is too large to show here.")
@@ -65,9 +67,6 @@ def report_in(library: Library, name: str) -> Report:
             report.figures[path.stem] = pictures.png_address(content)
         else:
             report.parts.append(f"{path.name} is damaged.")
-    if "validate" in request:
-        report.parts += report.tables  # Its table is its gist.
-        report.tables = []
     return report
 
 
@@ -78,7 +77,8 @@ def town_in(library: Library, run: Path) -> Report | None:
     places = library.table(run, "places")
     mean = library.table(run, "mean")
     start = mean["date"].iloc[0].date() if "date" in mean else None
-    course = Course(mean, start, len(library.table(run, "replicates")))
+    numbers = library.table(run, "replicates")["replicate"]
+    course = Course(mean, start, len(numbers))
     report = Report("where in the town")
     for path in (run / "map.png", run / "case_map.png"):
         library.require_inside(path)
@@ -87,21 +87,21 @@ def town_in(library: Library, run: Path) -> Report | None:
     with _DRAWING:
         report.figures["places"] = _drawn(places_figure(places, course.basis))
     runs = max(_MOST_ROWS_OF_DISTRICTS // (len(course.days) * places["district"].nunique()), 1)
-    if len(course.days) >= WEEK and (districts := _first_runs(library, run, "districts", runs)) is not None:
+    below = int(numbers.iloc[0]) + runs  # The one replicate of a model may have any number.
+    if len(course.days) >= WEEK and (districts := _first_runs(library, run, "districts", below)) is not None:
         with _DRAWING:
             report.figures["districts"] = _drawn(districts_figure(districts, course))
     if "wolbachia" in places:
         report.title = "the vectors, and where in the town"
-        report.figures = _ecology_figures(places, _first_runs(library, run, "abundance", runs), course) | report.figures
+        report.figures = (
+            _ecology_figures(places, _first_runs(library, run, "abundance", below), course) | report.figures
+        )
     return report
 
 
-def _first_runs(library: Library, run: Path, name: str, runs: int) -> pd.DataFrame | None:
-    """A sweep may keep only summaries, and the one replicate of a model may have a later number."""
-    if not table_path(run, name).exists():
-        return None
-    table = library.table(run, name, runs)
-    return table if len(table) else None
+def _first_runs(library: Library, run: Path, name: str, below: int) -> pd.DataFrame | None:
+    """A sweep may keep only summaries."""
+    return library.table(run, name, below) if table_path(run, name).exists() else None
 
 
 def _ecology_figures(places: pd.DataFrame, table: pd.DataFrame | None, course: Course) -> dict[str, str]:
@@ -132,6 +132,13 @@ def _serosurvey(library: Library, folder: Path, title: str) -> Report:
     with _DRAWING:
         figures = {"serosurvey": _drawn(plot(survey))}
     return Report(title, [*serosurvey_overview(survey), *_marked(survey.doubts)], figures)
+
+
+def _checks(table: pd.DataFrame) -> list[str | TextTable]:
+    """Return how many pass, and the others, which may be far down the table."""
+    failed = table[~table["passed"]]
+    verdict = f"{len(table) - len(failed):,} of {len(table):,} checks pass."
+    return [verdict, _first_rows("Those that fail", failed)] if len(failed) else [verdict]
 
 
 def _marked(doubts: list[str]) -> list[str]:

@@ -11,8 +11,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from abm import InputError
-from abm.display import rounded
-from abm.results import COUNTS, ranking_overview, summarise_outcomes
+from abm.display import counted, rounded
+from abm.results import COUNTS, ranking_overview, summarise_outcomes, sweep_overview, with_unset_named
 from viz.app import pictures
 from viz.app.jobs import show_progress, use_job
 from viz.app.library import Library
@@ -109,9 +109,7 @@ def _open_runs(library: Library, name: str, ticks: dict[str, bool], opened: _Ope
     runs = library.runs_of(name)
     opened.offered += runs
     if library.is_sweep(name):
-        opened.sweeps[name] = library.table(library.found[name], "summary")
-        if library.request_of(name)["design"] != "grid":
-            opened.rankings[name] = library.table(library.found[name], "sensitivity")
+        _open_sweep(library, name, opened)
     labels = list(runs)
     for label in labels:
         if ticks.get(label, label in (labels[0], labels[-1])):
@@ -120,6 +118,19 @@ def _open_runs(library: Library, name: str, ticks: dict[str, bool], opened: _Ope
             opened.runs[label] = _tables_of(library, runs[label])
             if town := town_in(library, runs[label]):
                 opened.reports[label] = town
+
+
+def _open_sweep(library: Library, name: str, opened: _Opened) -> None:
+    folder = library.found[name]
+    request = library.request_of(name)
+    errors = library.table(folder, "points")["error"].dropna()
+    if len(errors):
+        opened.faults.append(f"{counted(len(errors), 'point')} of {name} failed, the first with: {errors.iloc[0]}")
+    summary = library.table(folder, "summary")
+    if len(summary):
+        opened.sweeps[name] = with_unset_named(summary, request["keys"])
+        if request["design"] != "grid":
+            opened.rankings[name] = library.table(folder, "sensitivity")
 
 
 def _tables_of(library: Library, run: Path) -> dict[str, pd.DataFrame]:
@@ -151,7 +162,8 @@ def Comparison(opened: _Opened) -> None:
             SweepCurves(name, _varied_keys(summary), summary[summary["outcome"] == outcome].to_dict("list"), outcome)
         for name, ranking in opened.rankings.items():
             with box("card"):
-                show_parts([ranking_overview(ranking, outcome)._replace(title=f"{name}: the keys by their influence")])
+                table = ranking_overview(ranking, outcome)._replace(title=f"{name}: the keys by their influence")
+                show_parts([table if table.rows else f"{name} has no ranking: the outcome is constant or incomplete."])
     with box("grid"):
         curves = {name: _mean_curves(tables["mean"], shows[label]) for name, tables in opened.runs.items()}
         highest = max((y for lines in curves.values() for line in lines for y in json.loads(line["y"]) if y), default=0)
@@ -191,11 +203,16 @@ def _outcome_rows(opened: _Opened, outcome: str) -> list[list[str]]:
 
 @solara.component
 def SweepCurves(name: str, keys: list[str], columns: Data, outcome: str) -> None:
-    """An outcome against one key of a sweep: curves for a few settings of the other keys, or else dots."""
+    """An outcome against one key of a sweep: curves for a few settings of the other keys, or else dots.
+
+    If no key is a number, it is a table.
+    """
     rows = pd.DataFrame(columns)
     numeric = [key for key in keys if pd.api.types.is_numeric_dtype(rows[key]) and rows[key].abs().max() < float("inf")]
     key, set_key = solara.use_state("")
     if not numeric:
+        with box("card"):
+            show_parts([sweep_overview(rows, keys, outcome)._replace(title=f"{name}: {outcome_label(outcome)}")])
         return
     key = key if key in numeric else max(numeric, key=lambda key: rows[key].nunique())
     rows = rows.astype({key: float}).sort_values(key)

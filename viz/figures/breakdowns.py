@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from abm.display import ages_in_words
+from abm.display import ages_in_words, counted
 from abm.results import EVERYONE, Comparison
-from viz.figures.comparisons import looks_of, marker_of, name_of
+from viz.figures.comparisons import looks_of, marker_of, name_of, start_of
+from viz.figures.course import Course, mark_dates
 from viz.figures.style import GREY, entitle, legend_above, legend_beside, literal, new_figure
 
 _OUTCOME = "symptomatic_cases"
@@ -28,7 +29,7 @@ def _mark_cells(panel: Axes, rows: pd.DataFrame) -> None:
         panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         label = f"Year from {rows['date'].iloc[0].date()}" if "date" in rows else "Year"
         days = rows["days"].iloc[-1]
-        panel.set_xlabel(f"{label} (the last has {days} days)" if days < 365 else label)
+        panel.set_xlabel(f"{label} (the last has {counted(days, 'day')})" if days < 365 else label)
     else:
         if "district" in rows:
             names = [literal(name, _LONGEST_NAME) for name in rows["district"]]
@@ -88,10 +89,14 @@ def draw_peaks(panel: Axes, comparison: Comparison) -> None:
     )
     peaks = {"baseline": next(iter(tables.values()))[["baseline_peak_day", "baseline_peak_cases"]]}
     peaks |= {name: rows[["peak_day", "peak_cases"]] for name, rows in tables.items()}
+    course = Course(comparison.mean, start_of(comparison))
     for name, rows in peaks.items():
-        panel.plot(
-            *rows.to_numpy().T, marker_of(looks[name]), ms=4, alpha=0.7, color=looks[name]["color"], label=name_of(name)
-        )
-    panel.set(xlabel="Day in the middle of that week", ylabel="Symptomatic cases in the peak week", ylim=0)
+        days, cases = rows.dropna().to_numpy().T
+        look = {"ms": 4, "alpha": 0.7, "color": looks[name]["color"]}
+        panel.plot(course.times(days), cases, marker_of(looks[name]), label=name_of(name), **look)
+    if course.start:
+        mark_dates(panel.xaxis)
+    label = f"{'Date' if course.start else 'Day'} in the middle of that week"
+    panel.set(xlabel=label, ylabel="Symptomatic cases in the peak week", ylim=0)
     entitle(panel, "The peak of each run")
     legend_beside(panel)

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,6 +15,7 @@ from viz.figures.records import draw_record
 from viz.figures.style import GREY, entitle, legend_above, legend_beside, literal, new_figure, nth_line
 
 _MOST_HARM_DRAWN = -1.0  # A pair whose baseline has few cases can have a share without end. An arrow stands for it.
+_NARROWEST = 0.05  # Of an axis of shares, to each side of 0, where none is averted.
 _LONGEST_NAME = 40
 _INCHES_A_LETTER = 0.075
 _BASELINE = {"color": "#C4C8CE", "linewidth": 4}  # Wide, so that a scenario which changes nothing does not hide it.
@@ -36,21 +38,21 @@ def marker_of(look: dict[str, Any]) -> str:
     return {"--": "s", ":": "^", "-.": "v"}.get(look.get("linestyle", ""), "o")
 
 
-def _start_of(comparison: Comparison) -> date | None:
+def start_of(comparison: Comparison) -> date | None:
     """Return the date of day 0, if all scenarios have the same."""
     dates = comparison.mean.query("day == 0").get("date")
     return None if dates is None or dates.isna().any() or dates.nunique() > 1 else dates.iloc[0].date()
 
 
 def _courses(comparison: Comparison) -> dict[str, Course]:
-    start = _start_of(comparison)
+    start = start_of(comparison)
     return {name: Course(rows, start) for name, rows in comparison.mean.groupby("scenario", sort=False)}
 
 
 def _mark_time(panel: Axes, comparison: Comparison) -> None:
     """Show the days on which anything changes in any scenario."""
     in_all = comparison.mean.groupby(["day", "serotype"], as_index=False).sum(numeric_only=True)
-    course = Course(in_all, _start_of(comparison))
+    course = Course(in_all, start_of(comparison))
     course.mark_time(panel, ticks=6, is_small=True, is_whole=bool(comparison.internals.first))
     if course.days[-1] > comparison.internals.first:
         panel.set_xlim(left=course.times([comparison.internals.first])[0])
@@ -65,9 +67,12 @@ def _draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
     _mark_time(panel, comparison)
     panel.set_ylim(bottom=0)
     panel.yaxis.set_major_formatter("{x:,.10g}")
-    entitle(
-        panel, f"{label_of(outcome)} so far, mean of {counted(comparison.replicates['replicate'].nunique(), 'run')}"
-    )
+    if any(np.any(line.get_ydata()) for line in panel.lines):
+        runs = counted(comparison.replicates["replicate"].nunique(), "run")
+        entitle(panel, f"{label_of(outcome)} so far, mean of {runs}")
+    else:
+        entitle(panel, f"{label_of(outcome)}: there are none")
+        panel.set_ylim(top=1)
 
 
 def draw_totals(panel: Axes, comparison: Comparison, outcome: str) -> None:
@@ -95,6 +100,8 @@ def draw_shares(panel: Axes, comparison: Comparison, outcome: str) -> None:
     label = f"{label_of(outcome)} averted, with 95% interval\n(below 0 is harm)"
     panel.set(ylim=(len(rows) - 0.5, -0.5), xlabel=label)
     panel.axvline(0, color=GREY, lw=1)
+    if not any(abs(row.share_averted) > 0 for row in rows):
+        panel.update_datalim([(-_NARROWEST, 0), (_NARROWEST, 0)], updatey=False)
     panel.locator_params(axis="x", nbins=5)
     panel.xaxis.set_major_formatter(lambda share, _: f"{round(100 * share, 9):zg}%")
 

@@ -20,6 +20,8 @@ def _draw_plane(panel: Axes, comparison: Comparison) -> None:
         panel.plot(*mean, marker_of(looks[name]), color=colour, ms=10, mec="white", zorder=3, label=name_of(name))
     panel.axhline(0, color=GREY, lw=1)
     panel.axvline(0, color=GREY, lw=1)
+    if not gains.any(axis=None):
+        panel.set_xlim(-1, 1)
     panel.set(xlabel="DALYs averted", ylabel=f"Cost added ({literal(comparison.internals.money)})")
     panel.locator_params(axis="x", nbins=6)
     for axis in (panel.xaxis, panel.yaxis):

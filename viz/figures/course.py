@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, DayLocator
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 LONGEST_IN_DAYS = 5 * DAYS_A_YEAR  # A longer run is marked in years.
 _QUIET_SHARE_LEFT_OUT = 0.4
+_FEWEST_DAYS_FOR_TICKS = 3  # On a shorter axis, Matplotlib would mark hours.
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,7 @@ class Course:
         last = self.days[-1] if is_whole else self._last_day_shown
         label = "Date"
         if self.start:
-            mark_dates(panel.xaxis, ticks)
+            mark_dates(panel.xaxis, ticks, is_daily=last < _FEWEST_DAYS_FOR_TICKS)
         elif last > LONGEST_IN_DAYS:
             label = "Year"
             years = MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=True).tick_values(0, last / DAYS_A_YEAR)
@@ -119,6 +120,7 @@ class Course:
             label += f" (nothing changes from there to the end, on {end})"
         panel.set_xlim(*self.times([0, max(last, 1)]))
         panel.set_xlabel(label)
+        _show_lone_days(panel)
 
     def mark_interventions(self, panel: Axes) -> None:
         """Draw a dotted line on each day on which one begins."""
@@ -146,8 +148,15 @@ def first_days(scenario: Scenario) -> tuple[tuple[int, str], ...]:
     return tuple((entry.day, entry.kind.replace("_", " ")) for entry in planned)
 
 
-def mark_dates(axis: Axis, ticks: int = 8) -> None:
+def _show_lone_days(panel: Axes) -> None:
+    """Give a dot to each curve of one day, which has no line to show."""
+    for line in panel.lines:
+        if np.size(line.get_xdata()) == 1:
+            line.set(marker="o", clip_on=False)
+
+
+def mark_dates(axis: Axis, ticks: int = 8, *, is_daily: bool = False) -> None:
     """Give an axis of dates short labels."""
-    locator = AutoDateLocator(minticks=min(3, ticks // 2), maxticks=ticks + 2)
+    locator = DayLocator() if is_daily else AutoDateLocator(minticks=min(3, ticks // 2), maxticks=ticks + 2)
     axis.set_major_locator(locator)
     axis.set_major_formatter(ConciseDateFormatter(locator))

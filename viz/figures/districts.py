@@ -40,6 +40,8 @@ def _incidence(districts: pd.DataFrame, course: Course) -> _Incidence:
     hosts[codes] = districts["hosts"]
     basis = course.basis if runs == course.replicates else f"Mean of the first {counted(runs, 'run')}"
     title = f"{basis}, by the district of the host's home"
+    if not daily.any():
+        title += ": there are no infections"
     left_out = []
     if daily[len(daily) // WEEK * WEEK :].any():
         left_out.append(f"the last {counted(len(daily) % WEEK, 'day')}")

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from abm import Results
 from abm.display import counted, percent
+from abm.results import OLDEST
 from abm.scenario import DAYS_A_YEAR
 from viz.figures.course import Course
 from viz.figures.style import GREY, INK, PALE, entitle, legend_beside, new_figure, serotype_colour
@@ -100,7 +101,7 @@ def draw_seroprevalence(panel: Axes, results: Results) -> None:
     table = results.seroprevalence
     if "day" in table:
         table = table[table["day"] == scenario.days].drop(columns="day")
-    table = table.set_index("age").iloc[:-1]  # The last row stands for all older ages.
+    table = table[table["age"] < OLDEST].set_index("age")  # That row stands for all older ages.
     hosts = table["hosts"] * len(results.replicates)
     width = next((years for years in (1, 5, 10) if years * hosts.max() >= 4 * _FEWEST_OF_AN_AGE), 20)
     bands = table.index // width * width + width / 2
@@ -111,8 +112,8 @@ def draw_seroprevalence(panel: Axes, results: Results) -> None:
     for serotype in range(1, serotypes + 1):
         panel.plot(shares[f"had_{serotype}"], ".-", color=serotype_colour(serotype), label=f"Serotype {serotype}", ms=3)
     if serotypes > 1:
-        panel.plot(shares["seropositive"], color=INK, label="Any")
-        panel.plot(shares["multitypic"], ":", color=INK, label="Two or more")
+        panel.plot(shares["seropositive"], ".-", color=INK, label="Any", ms=3)
+        panel.plot(shares["multitypic"], "x:", color=INK, label="Two or more", ms=3)
     years = scenario.days / DAYS_A_YEAR
     if len(shares) and years < shares.index[-1]:
         panel.axvspan(years, shares.index[-1] + width / 2, color=PALE, alpha=0.5, lw=0, label="Born before day 0")
@@ -126,12 +127,18 @@ def draw_cases_by_age(panel: Axes, results: Results) -> None:
     """Draw the infections, cases and severe cases of the whole run in each band of `record.ages`."""
     counts = {"infections": "Infections", "symptomatic_cases": "Symptomatic cases", "severe_cases": "Severe cases"}
     bands = results.by_age.groupby(["age_from", "age_to"])[list(counts)].sum()
-    means = bands / results.by_age["replicate"].nunique()
+    runs = results.by_age["replicate"].nunique()  # A run folder's figures may have read only the first.
+    means = bands / runs
     labels = [f"{low:g}+" if high == math.inf else f"{low:g} to {high:g}" for low, high in means.index]
     for (count, label), colour in zip(counts.items(), (PALE, GREY, INK), strict=True):
         panel.bar(labels, means[count], color=colour, label=label)
     if len(labels) > 8:
         panel.tick_params(axis="x", rotation=90)
-    panel.set(xlabel="Age at infection (years)", ylabel="Mean of a replicate")
-    entitle(panel, f"Infections and cases by age, in {counted(results.scenario.days, 'day')}")
+    basis = "Mean of a replicate" if runs == len(results.replicates) else f"Mean of the first {counted(runs, 'run')}"
+    panel.set(xlabel="Age at infection (years)", ylabel=basis)
+    title = f"Infections and cases by age, in {counted(results.scenario.days, 'day')}"
+    if not means.any(axis=None):
+        title += ": there are none"
+        panel.set_ylim(0, 1)
+    entitle(panel, title)
     legend_beside(panel)

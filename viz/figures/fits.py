@@ -52,6 +52,7 @@ def draw_posterior(panel: Axes, samples: pd.DataFrame, bounds: Bounds, name: str
     """Draw a histogram of one parameter across the whole range in which it was sought."""
     panel.hist(samples[name], 30, range=bounds.get(name), weights=samples["weight"], color=GREY)
     label = f"{name}\n({_MEANINGS[name]})" if name in _MEANINGS else literal(name)
+    panel.locator_params(axis="x", nbins=4)
     panel.set(xlabel=label, yticks=[], ylabel="Posterior")
 
 

@@ -6,7 +6,7 @@ from viz.figures.style import literal
 
 _OUTCOMES = {
     "spanned": "Share of runs that reach the border",
-    "extinction_day": "Extinction day, in the runs that end",
+    "extinction_day": "Extinction day, if all runs end",
     "infections": "Infections of hosts",
 }
 _BY_SEROTYPE = {"attack_rate": "Attack rate of serotype", "peak": "Peak of hosts infectious with serotype"}

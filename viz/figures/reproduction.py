@@ -29,7 +29,9 @@ def draw_reproduction(panel: Axes, results: Results) -> None:
     course.mark_time(panel, ticks=6, is_small=True)
     panel.set(ylabel="Reproduction number", ylim=0)
     title = f"By week of infection; rings rest on under {_FEWEST_FOR_A_LINE} hosts"
-    if results.replicates["extinction_day"].isna().any():
+    if not daily["caused"].any():
+        title = "No host infected another"
+    elif results.replicates["extinction_day"].isna().any():
         title += "\nThe last weeks are too low, since the run ends before their chains do"
     entitle(panel, title)
     legend_beside(panel)
@@ -42,4 +44,5 @@ def reproduction_figure(results: Results) -> Figure:
     days = results.generation_intervals()["interval"].to_numpy()
     intervals.hist(days, np.arange(days.max(initial=1) + 2) - 0.5, color=GREY, histtype="stepfilled")
     intervals.set(xlabel="Generation interval, host to host (days)", ylabel="Infections")
+    intervals.set_ylim(0, max(intervals.get_ylim()[1], 1))
     return figure

@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from abm.results import with_unset_named
 from viz.figures.labels import key_label, outcome_label
 from viz.figures.style import GREY, INK, alone, entitle, legend_beside, literal, new_figure, serotype_colour
 
@@ -39,7 +40,7 @@ def _margins(rows: pd.DataFrame) -> np.ndarray:
 
 def _two_keys(summary: pd.DataFrame, keys: list[str], outcome: str) -> tuple[pd.DataFrame, list[str], str]:
     """Return the rows to draw, the one or two keys with most values, and a line on how the others are held."""
-    rows = summary[summary["outcome"] == outcome]
+    rows = with_unset_named(summary[summary["outcome"] == outcome], keys)
     keys = sorted(keys, key=lambda key: -rows[key].nunique())
     if len(keys) <= 2 or not len(rows):
         return rows, keys[:2], ""
@@ -68,7 +69,10 @@ def draw_grid(panel: Axes, summary: pd.DataFrame, keys: list[str], outcome: str)
             draw_curve(panel, some, keys[0], colormaps["inferno"](shades[nth]), literal(value), nth)
         legend_beside(panel, title=key_label(keys[1]).replace(" (", "\n("), title_fontsize=9)
     panel.set_ylabel(outcome_label(outcome))
-    entitle(panel, f"Means, with 95% confidence intervals{held}")
+    if rows["mean"].isna().all():
+        entitle(panel, f"No point has a mean of it{held}")
+    else:
+        entitle(panel, f"Means, with 95% confidence intervals{held}")
 
 
 def grid_figure(summary: pd.DataFrame, keys: list[str], outcome: str) -> Figure:
@@ -104,6 +108,7 @@ def draw_ranking(panel: Axes, sensitivity: pd.DataFrame, outcome: str) -> None:
     ranking = sensitivity[sensitivity["outcome"] == outcome]
     if not len(ranking):
         entitle(panel, "No ranking: the outcome is constant or incomplete")
+        panel.set_axis_off()
         return
     index = "prcc" if "prcc" in ranking else "total_order"
     labels = [key_label(key).replace(" (", "\n(") for key in ranking["key"]]

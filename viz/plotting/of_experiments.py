@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from abm.display import counted
 from abm.results import OUTCOMES, Comparison, Fit, Serosurvey, has_parts
 from abm.scenario import NO_AGES
 from abm.storage import Sweep
@@ -24,7 +26,28 @@ def of_sweep(sweep: Sweep) -> Kinds:
     if not len(sweep.summary):
         return {"sweep": _of_outcome(sweep, "infections")._replace(lacking="All of its points failed.")}
     kinds = {outcome: _of_outcome(sweep, outcome) for outcome in sweep.summary["outcome"].unique()}
-    return {"sweep": _of_outcome(sweep, "infections"), **kinds}
+    if failed := int(sweep.points["error"].notna().sum()):
+        remark = f"Left out: {counted(failed, 'point')} that failed"
+        kinds = {outcome: _with_remark(kind, remark) for outcome, kind in kinds.items()}
+    return {"sweep": kinds["infections"], **kinds}
+
+
+def _with_remark(kind: Kind, remark: str) -> Kind:
+    """Add a line to the title of its main panel."""
+
+    def add_to(panel: Axes) -> None:
+        figures.entitle(panel, f"{panel.get_title('left')}\n{remark}")
+
+    def draw(panel: Axes) -> None:
+        kind.draw(panel)
+        add_to(panel)
+
+    def whole() -> Figure:
+        figure = kind.figure()
+        add_to(figure.axes[0])
+        return figure
+
+    return Kind(draw, whole)
 
 
 def _of_outcome(sweep: Sweep, outcome: str) -> Kind:
@@ -46,7 +69,9 @@ def of_comparison(comparison: Comparison) -> Kinds:
     for outcome in OUTCOMES:
         kinds[outcome] = Kind(partial(figures.draw_totals, comparison=comparison, outcome=outcome))
     lacking = "" if len(comparison.outbreaks) else "A comparison of 0.1.0 has no such table."
-    kinds["peaks"] = Kind(partial(figures.draw_peaks, comparison=comparison), lacking=lacking)
+    kinds["peaks"] = Kind(
+        partial(figures.draw_peaks, comparison=comparison), lacking=lacking or _why_no_peaks(comparison)
+    )
     for by, needs in _BREAKDOWNS.items():
         kinds[by] = Kind(
             partial(figures.draw_breakdown, comparison=comparison, by=by),
@@ -61,6 +86,11 @@ def of_comparison(comparison: Comparison) -> Kinds:
     for name in comparison.recorded["name"].unique():
         kinds[f"recorded.{name}"] = Kind(partial(figures.draw_compared_records, comparison=comparison, name=name))
     return kinds
+
+
+def _why_no_peaks(comparison: Comparison) -> str:
+    has_cases = comparison.replicates[["peak_cases", "baseline_peak_cases"]].any(axis=None)
+    return "" if has_cases else "No run has a symptomatic case."
 
 
 def figures_of_a_comparison(comparison: Comparison) -> Iterator[tuple[str, Figure]]:
