@@ -1,5 +1,6 @@
 """Files that a release stored must open in every later one. Add samples to tests/stored, and never change one."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -7,7 +8,10 @@ import pytest
 
 import abm
 import runs
-from tests.seeded_scenarios import ByNumbers
+from abm.inputs import TableOptions
+from abm.storage import read_fit
+from runs.fitting.kept_evidence import as_plain_data, evidence_from
+from tests.seeded_scenarios import CHANGES, ByNumbers, scenario
 from tests.support import ROOT, assert_same_results
 
 STORED = ROOT / "tests" / "stored" / "format-1"
@@ -15,7 +19,8 @@ STORED = ROOT / "tests" / "stored" / "format-1"
 
 def assert_holds(fresh, stored):
     """Later releases may add tables and columns."""
-    for name, table in stored._tables.items():
+    for name in stored._tables:
+        table = getattr(stored, name)
         pd.testing.assert_frame_equal(getattr(fresh, name)[list(table)], table, check_dtype=False)
 
 
@@ -94,6 +99,37 @@ def test_a_checkpoint_of_a_town_goes_on_to_its_stored_run(model_class, name, tab
 def test_a_checkpoint_with_appointments_and_costs_goes_on_as_its_scenario_does(model_class):
     model = model_class(abm.Checkpoint.load(STORED.with_name("format-4") / "course.npz"))
     assert_same_results(model.results(), abm.simulate(model.parameters))
+
+
+@pytest.mark.parametrize("model_class", [abm.DengueModel, abm.FastDengueModel])
+def test_a_checkpoint_with_ages_goes_on_to_its_stored_run(model_class):
+    folder = STORED.with_name("format-4") / "ages"
+    stored = abm.Results.load(folder / "run")
+    assert {"by_age", "seroprevalence", "spending"} <= set(stored._tables)
+    assert_holds(model_class(abm.Checkpoint.load(folder / "checkpoint.npz")).results(), stored)
+
+
+def test_each_stored_scenario_file_is_the_scenario_that_it_was_saved_from():
+    """Between them they set every key of 0.2.0 that changes a run."""
+    names = {re.sub(r"\W+", "-", name.lower()): name for name in CHANGES}
+    paths = list((STORED.with_name("format-4") / "scenarios").glob("*.toml"))
+    assert paths
+    for path in paths:
+        assert abm.Scenario.load(path) == scenario(names[path.stem]), path.name
+
+
+def test_the_stored_tables_of_a_town_give_the_run_of_the_town_that_they_were_made_from():
+    space = {"hosts": 24, "day_place_size": 8, "districts": 2}
+    generated = abm.Scenario.load("town").replace({"space": space, "days": 30, "replicates": 1})
+    from_tables = abm.simulate(STORED.with_name("format-4") / "town-tables" / "scenario.toml")
+    assert_holds(from_tables, abm.simulate(generated))
+
+
+def test_the_stored_evidence_of_a_fit_is_read_again():
+    folder = STORED.with_name("format-4") / "fit"
+    given = abm.Scenario.load(folder / "given.toml")
+    evidence = evidence_from(given, folder / "evidence.json", TableOptions(), None, None)
+    assert as_plain_data(evidence).items() >= read_fit(folder).internals.evidence.items()
 
 
 def test_a_sweep_opens_and_its_experiment_file_gives_it_again(cli, tmp_path):

@@ -183,12 +183,13 @@ def test_it_overwrites_only_a_report_and_a_new_result_takes_the_old_report_away(
 
 def test_a_folder_that_has_no_report_says_why(cli, tmp_path):
     assert "is not the folder of a run" in cli("report", "nothing").err
+    assert "which dengue-abm run makes a run of" in cli("report", STORED / "format-4" / "town-tables").err
     shutil.copytree(STORED / "format-1" / "compare", "broken")
     assert "is a folder" in cli("report", "broken", "--out", "broken").err
     (tmp_path / "broken" / "mean.csv").unlink()
     assert "mean.csv is missing or damaged" in cli("report", "broken").err
     manifest = tmp_path / "broken" / "report.json"
-    manifest.write_text(manifest.read_text().replace('"compare"', '"study"'))
-    assert "holds the study" in cli("report", "broken").err
+    manifest.write_text(manifest.read_text().replace('"compare"', '"validate"'))
+    assert "holds the checks against theory" in cli("report", "broken").err
     manifest.write_text(manifest.read_text().replace("true", "false"))
     assert "did not finish" in cli("report", "broken").err
