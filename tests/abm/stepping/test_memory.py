@@ -24,7 +24,7 @@ def leave(monkeypatch, module, room):
 def test_the_estimate_of_the_states_is_above_their_size_but_not_twice_it(name):
     without = scenario(name).replace({"days": 9, "replicates": 1, "record": {"tree": False, "states": []}})
     keeping = without.replace({"record.states": range(10)})
-    size = abm.simulate(keeping).states.memory_usage(deep=True).sum()
+    size = abm.simulate(keeping).states.memory_usage().sum()
     assert size <= record_bytes(keeping) - record_bytes(without) < 2 * size
 
 
