@@ -40,7 +40,15 @@ PYRAMIDS = weeks(
         for town, year, infants in (("a", 2010, 900), ("a", 2020, 50), ("b", 2010, 9), ("b", 2020, 4))
     )
 )
-BY_A_PYRAMID = {"host.pyramid": PYRAMIDS, "host.pyramid_where": "town=a", "host.pyramid_year": 2010}
+CENSUSES = Attachment(
+    zipped({"first.csv": PYRAMIDS.content, "second.csv": PYRAMIDS.content.replace(b"900", b"30")}), "two.zip"
+)
+BY_A_PYRAMID = {
+    "host.pyramid": CENSUSES,
+    "host.pyramid_where": "town=a",
+    "host.pyramid_year": 2010,
+    "host.pyramid_sheet": "first",
+}
 # Each key's new value, and what the scenario needs for it to matter.
 CHANGES = {
     "days": (30, {}),
@@ -76,6 +84,7 @@ CHANGES = {
     "host.pyramid": ({"0-1": 30, "1-2": 10}, {}),
     "host.pyramid_where": ("town=b", BY_A_PYRAMID),
     "host.pyramid_year": (2020, BY_A_PYRAMID),
+    "host.pyramid_sheet": ("second", BY_A_PYRAMID),
     "host.maternal": ({"protected": 3, "enhanced": 9}, {"host.lifespan": 15}),
     "host.fatality": (0.2, {}),
     "host.reinfection": (0.5, {}),

@@ -110,6 +110,8 @@ CHANGES = {
         "vector.lifespan": {"distribution": "exponential", "mean": 12},
         "transmission.vertical": 0.5,
     },
+    "a census in a zip": LATTICE
+    | {"host.pyramid": STORED / "inputs" / "censuses.zip", "host.pyramid_sheet": "new", "record.ages": [15]},
     "a start by age": LATTICE
     | {
         "host.pyramid": STORED / "inputs" / "pyramids.csv",

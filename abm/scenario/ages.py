@@ -46,7 +46,7 @@ def has_ages(values: Any) -> bool:
 
 def lives_of(values: Any) -> Lives:
     """Return those of the `host.pyramid` of a scenario, or of its values by key."""
-    return _lives(*(values[f"host.pyramid{part}"] for part in ("", "_where", "_year")))
+    return _lives(*(values[f"host.pyramid{part}"] for part in ("", "_where", "_year", "_sheet")))
 
 
 def mean_life(values: Any) -> float:
@@ -58,10 +58,10 @@ def mean_life(values: Any) -> float:
 
 
 @lru_cache(8)
-def _lives(file: inputs.Attachment, where: str | None, year: int | None) -> Lives:
+def _lives(file: inputs.Attachment, where: str | None, year: int | None, sheet: str | None) -> Lives:
     from scipy.optimize import isotonic_regression  # noqa: PLC0415  # A heavy library, which few runs need.
 
-    pyramid = inputs.read_pyramid(file, where, year)
+    pyramid = inputs.read_pyramid(file, where, year, sheet)
     edges, shares = _closed_bands(pyramid)
     widths = np.diff(edges)
     stated = shares / widths

@@ -174,6 +174,11 @@ class HostKeys(Section):
         Optional(Whole(1000, 9000)),
         About("Year of the pyramid", "Which year, if it has several", needs=BY_A_PYRAMID),
     ] = None
+    pyramid_sheet: Annotated[
+        str | None,
+        Optional(Words()),
+        About("Sheet of the pyramid", "The sheet of a workbook, or the file in a zip", needs=BY_A_PYRAMID),
+    ] = None
     maternal: Annotated[
         Maternal | None,
         Optional(Table(Maternal)),

@@ -30,6 +30,7 @@ _FIXED = (
     "host.pyramid",
     "host.pyramid_where",
     "host.pyramid_year",
+    "host.pyramid_sheet",
     "host.maternal",
     "vector.lifespan",
     "record.ages",

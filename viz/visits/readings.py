@@ -44,9 +44,14 @@ class Reading:
 
     def speaks_of(self, option: str) -> bool:
         """Say whether its error or a note names an option as a way to choose."""
-        word = option.rpartition(".")[2]
+        word = _word_for(option)
         pattern = rf"\b{re.escape(option)}\b|\boptions? (first and )?{word}\b"
         return any(re.search(pattern, text) for text in [self.error, *self.notes])
+
+
+def _word_for(option: str) -> str:
+    """Return what the readers call an option."""
+    return option.rpartition(".")[2].removeprefix("pyramid_")
 
 
 def read_slot(given: Given, slot: Slot) -> Reading:
@@ -101,7 +106,7 @@ def _of_a_key(given: Given, slot: Slot, reading: Reading) -> list[str]:
         sheet = values["space.sheet"] if slot.options else None
         return _with_notes(*inspection.describe_town_file(file, slot.name, ids, sheet))
     if slot.name == "pyramid":
-        options = inputs.TableOptions(where=values["host.pyramid_where"], year=values["host.pyramid_year"])
+        options = inputs.TableOptions(**{name: values[f"host.pyramid_{name}"] for name in ("where", "year", "sheet")})
         lines, _ = inspection.describe_age_file(file, slot.name, options)
     elif slot.name == "weather":
         lines = [content.summary]
@@ -123,7 +128,7 @@ def _with_notes(lines: list[str], notes: list[str]) -> list[str]:
 
 def _find_candidates(given: Given, slot: Slot, reading: Reading) -> None:
     file: Any = given.file(slot.name)
-    options = {option.rpartition(".")[2].removeprefix("pyramid_"): option for option in slot.options}
+    options = {_word_for(option): option for option in slot.options}
     found = reading.candidates
     sheet = None
     if "sheet" in options:

@@ -76,7 +76,7 @@ _ALL = (
         "Population by age",
         "A census table",
         MOST_BYTES_OF_A_TABLE,
-        ("host.pyramid_where", "host.pyramid_year"),
+        ("host.pyramid_where", "host.pyramid_year", "host.pyramid_sheet"),
         "host.pyramid",
     ),
     Slot("scenario", "Scenario", "A TOML file, in place of a preset", MEGABYTE),

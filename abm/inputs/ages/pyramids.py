@@ -34,9 +34,11 @@ class Pyramid:
 
 
 @lru_cache(4)
-def read_pyramid(file: Attachment, where: str | None = None, year: int | None = None) -> Pyramid:
+def read_pyramid(
+    file: Attachment, where: str | None = None, year: int | None = None, sheet: str | None = None
+) -> Pyramid:
     """Read a table of people by age. `where` chooses among places, as in "name=Peru", and `year` among years."""
-    return pyramid_of(AgeTable(file), where, year)
+    return pyramid_of(AgeTable(file, sheet), where, year)
 
 
 def pyramid_of(table: AgeTable, where: str | None, year: int | None) -> Pyramid:
