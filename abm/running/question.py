@@ -10,7 +10,9 @@ from abm.results import USUAL_AGES, Terms
 from abm.scenario import (
     BURDEN_KEYS,
     DAY_OR_DATE,
+    DAYS_A_YEAR,
     KEYS,
+    NO_AGES,
     POSITIVE,
     Planned,
     Scenario,
@@ -55,7 +57,7 @@ class Question:
             first=_first_day(first, baseline),
             last=baseline.days,
             ages=_ages(scenarios),
-            outbreak=checked("outbreak", outbreak, POSITIVE),
+            outbreak=checked("outbreak_threshold", outbreak, POSITIVE),
             burden=self.baseline.burden,
             has_fatality=any(scenario.host.fatality for scenario in scenarios.values()),
         )
@@ -78,6 +80,12 @@ class Question:
         entries = [entry for scenario in self.scenarios.values() for entry in scenario.interventions]
         if self.terms.has_fatality and any(map(_softens_illness, entries)):
             yield "With a host.fatality, deaths follow infections. A vaccine's efficacy against illness averts none."
+        if (start := self._first_difference()) > self.terms.first + DAYS_A_YEAR:
+            yield (
+                f"No scenario differs from the baseline before day {start:,}, but the totals count from day "
+                f"{self.terms.first:,}. So the shares averted are thinned, and a peak may be of that past. "
+                "Give count_from."
+            )
         for name, other in self.others.items():
             own = [
                 entry for entry in interventions_in_days(other) if isinstance(entry, Planned) and entry not in shared
@@ -86,6 +94,15 @@ class Question:
                 yield f"In {name}, {listed(dict.fromkeys(free))} has no cost, and so counts as free."
             if any(entry.day < self.terms.first for entry in own):
                 yield f"{name} begins before the first day that is counted, so some of what it does is left out."
+
+    def _first_difference(self) -> int:
+        """Return the day on which the first intervention begins that not all have, or 0 if more than those differs."""
+        keys = [key for key in KEYS if key != "interventions" and not key.startswith("record.")]
+        if any(other[key] != self.baseline[key] for other in self.others.values() for key in keys):
+            return 0
+        lists = [interventions_in_days(scenario) for scenario in self.scenarios.values()]
+        own = [entry for entries in lists for entry in entries if not all(entry in each for each in lists)]
+        return min((entry.day if isinstance(entry, Planned) else 0 for entry in own), default=0)
 
 
 def _softens_illness(entry: Any) -> bool:
@@ -99,6 +116,9 @@ def _check_pairs(baseline: Scenario, others: Mapping[str, Scenario]) -> None:
     if "baseline" in others:
         raise InputError("Only the baseline can be called baseline.")
     for name, other in others.items():
+        vaccines = [entry for entry in other.interventions if isinstance(entry, VaccinationKeys)]
+        if not has_ages(baseline) and any(entry.age is not None or entry.ages for entry in vaccines):
+            raise InputError(f"{name} vaccinates by age, so the baseline needs ages too: {NO_AGES}.")
         for key in KEYS:
             is_shared = key in _SHARED or decides_the_agents(key)
             if is_shared and other[key] != baseline[key]:
@@ -136,13 +156,13 @@ def _ages(scenarios: Mapping[str, Scenario]) -> tuple[float, ...]:
 
 
 def _first_day(first: Any, baseline: Scenario) -> int:
-    day = checked("first", first, DAY_OR_DATE)
+    day = checked("count_from", first, DAY_OR_DATE)
     if isinstance(day, date):
         try:
             day = day_of(day, baseline.start_date)
         except InputError as error:
-            raise InputError(f"first {error}.") from None
+            raise InputError(f"count_from {error}.") from None
     if day > baseline.days:
         hint = " For a year, give its first date." if isinstance(first, int) and baseline.start_date else ""
-        raise InputError(f"first is day {day:,}, but the runs end on day {baseline.days:,}.{hint}")
+        raise InputError(f"count_from is day {day:,}, but the runs end on day {baseline.days:,}.{hint}")
     return day

@@ -21,12 +21,12 @@ def compare(
         list[str], typer.Argument(metavar="OTHER...", help="The scenarios to set beside it. NAME=FILE names one.")
     ],
     settings: Settings = None,
-    first: Annotated[
+    count_from: Annotated[
         str, typer.Option(metavar="DAY|DATE", help="The first that is counted, and to which all is discounted.")
     ] = "0",
-    outbreak: Annotated[
+    outbreak_threshold: Annotated[
         float | None,
-        typer.Option(metavar="CASES", help="So many within a year make one.  [default: 1% of the hosts, at least 10]"),
+        typer.Option(metavar="CASES", help="So many in a year make one.  [default: 1% of the hosts, at least 10]"),
     ] = None,
     engine: Engine = "numba",
     workers: Workers = None,
@@ -42,7 +42,9 @@ def compare(
             named[name] = scenario.replace(changes)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    plan = comparing.Plan(baseline, named, changes, first=parse_value(first), outbreak=outbreak)
+    plan = comparing.Plan(
+        baseline, named, changes, count_from=parse_value(count_from), outbreak_threshold=outbreak_threshold
+    )
     print_inputs(plan.question.baseline)
     comparison, folder = plan.run_to_folder(engine, workers, out, force=force, draw=not no_figures)
     print_parts(results.comparison_overview(comparison))

@@ -20,8 +20,8 @@ from viz import plotting
 def compare(
     baseline: ScenarioLike | Fit,
     *others: Others,
-    first: int | date | str = 0,
-    outbreak: float | None = None,
+    count_from: int | date | str = 0,
+    outbreak_threshold: float | None = None,
     engine: str = "numba",
     workers: int | None = None,
     out: str | Path | None = None,
@@ -33,14 +33,15 @@ def compare(
         baseline: A `Scenario`, a preset's name or a path; or a `Fit` or its folder.
         *others: More scenarios, or a dict of them by name. They need the baseline's seed, replicates, days and space.
             Beside a fit, each is `fit.scenario` with changes, and more `days` in any carry all on past the data.
-        first: The first day or date that is counted, and to which costs and DALYs are discounted.
-        outbreak: The symptomatic cases within a year that make one. The default is 1% of the hosts, and at least 10.
+        count_from: The first day or date that is counted, and to which costs and DALYs are discounted.
+        outbreak_threshold: The symptomatic cases within a year that make an outbreak. The default is 1% of the
+            hosts, and at least 10.
         engine: "numba" or "mesa".
         workers: How many cores to use. The default is all.
         out: A folder for the tables and the figures.
         force: Write to `out` even if it holds something else.
     """
-    plan = Plan(baseline, by_name(others), first=first, outbreak=outbreak)
+    plan = Plan(baseline, by_name(others), count_from=count_from, outbreak_threshold=outbreak_threshold)
     if out is None:
         return plan.run(engine, workers)
     comparison, _ = plan.run_to_folder(engine, workers, Path(out).expanduser(), force=force, draw=True)
@@ -56,8 +57,8 @@ class Plan:
         others: Mapping[str, Scenario],
         changes: Mapping[str, Any] | None = None,
         *,
-        first: Any = 0,
-        outbreak: float | None = None,
+        count_from: Any = 0,
+        outbreak_threshold: float | None = None,
     ) -> None:
         changes = changes or {}
         self._fit = _fit_in(baseline)
@@ -65,8 +66,8 @@ class Plan:
         scenarios = {"baseline": scenario.replace(changes) if changes else scenario, **others}
         if self._fit:
             scenarios = on_equal_terms(self._fit, scenarios)
-        self.question = Question(scenarios.pop("baseline"), scenarios, first, outbreak)
-        self._options: dict[str, Any] = {"first": self.question.terms.first, "outbreak": outbreak}
+        self.question = Question(scenarios.pop("baseline"), scenarios, count_from, outbreak_threshold)
+        self._options: dict[str, Any] = {"first": self.question.terms.first, "outbreak": outbreak_threshold}
         self._over_a_fit = None
         if self._fit:
             self._over_a_fit = OverAFit(self._fit, self.question, has_replicates="replicates" in changes)

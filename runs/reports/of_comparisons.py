@@ -44,6 +44,7 @@ _OF_COSTS = (
     "cheaper one. An interval has no limit where it is not sure that any DALY is averted. A negative cost is a saving."
 )
 _LONGEST_NAMES = 100  # Together, in the title.
+_FLAGS = {"first": "--count-from", "outbreak": "--outbreak-threshold"}  # By their names in a stored request.
 
 
 def of_comparison(folder: Path, manifest: dict[str, Any]) -> Page:
@@ -150,7 +151,7 @@ def _burden(comparison: Comparison, scenarios: dict[str, Scenario]) -> list[Part
 
 
 def _words(request: dict[str, Any], *, is_over_a_fit: bool) -> list[str]:
-    flags = [word for name in ("first", "outbreak") if name in request for word in (f"--{name}", str(request[name]))]
+    flags = [word for name, flag in _FLAGS.items() if name in request for word in (flag, str(request[name]))]
     flags += [word for key, value in request.get("set", {}).items() for word in ("--set", f"{key}={value}")]
     others = [f"{name}={scenario_file(number)}" for number, name in enumerate(request["compare"]) if number]
     if any(other.startswith("-") for other in others):

@@ -99,7 +99,10 @@ class Future:
                 raise InputError(f"{option['name']}: {error}") from None
         days = [entry["day"] for option in self.options for entry in option["interventions"]]
         earliest = min(day if isinstance(day, date) else self._day_0 + timedelta(day) for day in days)
-        options = {"first": self._given["compare.first"] or earliest, "outbreak": self._given["compare.outbreak"]}
+        options = {
+            "count-from": self._given["compare.count_from"] or earliest,
+            "outbreak-threshold": self._given["compare.outbreak_threshold"],
+        }
         named = [f"{name}={file_of(scenario)}" for name, scenario in scenarios.items()]
         return Work("compare", options, [fit.out, *named], list(scenarios.values()))
 

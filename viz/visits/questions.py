@@ -39,9 +39,14 @@ _OWN = (
     ),
     Key("fit.samples", 200, Whole(20, 100_000), About("Draws", "The size of the posterior sample")),
     Key("compare.years", None, Optional(Number(0, 1000)), About("Years past the data", "Nothing counts after them")),
-    Key("compare.first", None, CalendarDate(), About("Count from", "If empty, from the day the first option begins")),
     Key(
-        "compare.outbreak",
+        "compare.count_from",
+        None,
+        CalendarDate(),
+        About("Count from", "If empty, from the day the first option begins"),
+    ),
+    Key(
+        "compare.outbreak_threshold",
         None,
         Optional(Number(0, 1e9, above=True)),
         About("Cases in an outbreak", "So many within a year make one. If empty, 1% of the hosts"),

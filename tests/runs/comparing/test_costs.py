@@ -24,8 +24,8 @@ ALL_FALL_ILL = abm.Scenario(
 DOSES = {"kind": "vaccination", "day": 0, "coverage": 1, "cost": 400}
 
 
-def compared(*entries, base=ALL_FALL_ILL, first=0, **changes):
-    return runs.compare(base, {"it": base.replace({"interventions": list(entries), **changes})}, first=first)
+def compared(*entries, base=ALL_FALL_ILL, count_from=0, **changes):
+    return runs.compare(base, {"it": base.replace({"interventions": list(entries), **changes})}, count_from=count_from)
 
 
 def of_everyone(comparison):
@@ -70,7 +70,7 @@ def test_each_key_of_the_burden_counts_and_holds_for_the_baseline_too():
 
 def test_all_is_discounted_to_the_first_day_that_is_counted():
     late = DOSES | {"day": 292, "against_disease": 1}
-    table = of_everyone(compared(late, first=219, burden={"discount_rate": 0.1}))
+    table = of_everyone(compared(late, count_from=219, burden={"discount_rate": 0.1}))
     assert table.loc["cost", ["baseline", "other"]].tolist() == pytest.approx([316_240 / 1.1**0.4, 400_000 / 1.1**0.2])
 
 

@@ -46,7 +46,7 @@ def test_years_and_ages_are_those_of_a_run_that_records_them():
 @pytest.mark.parametrize("first", [200, "2020-07-19"])
 def test_every_table_counts_from_the_first_day(first):
     with pytest.warns(abm.InputWarning, match="begins before the first day"):
-        comparison = runs.compare(CITY, VACCINE, first=first)
+        comparison = runs.compare(CITY, VACCINE, count_from=first)
     later = abm.simulate(VACCINE).series.query("day >= 200")
     expected = later["symptomatic_cases"].sum() / 5
     assert of_cases(comparison.table)["other"].iloc[0] == pytest.approx(expected)
@@ -62,7 +62,7 @@ def test_every_table_counts_from_the_first_day(first):
 def test_districts_are_those_of_the_runs():
     town = VILLAGE.replace({"space.districts": 2, "replicates": 3})
     other = town.replace({"interventions": [DOSES | {"day": 4, "region": {"districts": [2]}}]})
-    found = of_cases(runs.compare(town, other, first=4).by_district).set_index("district")["other"]
+    found = of_cases(runs.compare(town, other, count_from=4).by_district).set_index("district")["other"]
     expected = abm.simulate(other).districts.query("day >= 4").groupby("district")["symptomatic_cases"].sum() / 3
     assert found.to_dict() == pytest.approx(expected.to_dict())
 
@@ -97,7 +97,7 @@ def test_the_chance_of_an_outbreak_is_that_of_a_branching_process():
         count = round(600 * row.chance)
         assert_binomial(count, 600, 1 - dies_out)
         assert (row.chance_low, row.chance_high) == pytest.approx(stats.binomtest(count, 600).proportion_ci())
-    none = runs.compare(*[base.replace({"replicates": 3})] * 2, outbreak=3000).outbreaks
+    none = runs.compare(*[base.replace({"replicates": 3})] * 2, outbreak_threshold=3000).outbreaks
     assert none["chance"].tolist() == [0, 0]
     assert none["peak_day"].isna().all()
 
@@ -131,7 +131,7 @@ def test_an_epidemic_that_the_last_day_cuts_short_is_doubted(days, is_doubted):
 def test_both_engines_give_the_same_tables():
     base = SMALL.replace({"replicates": 2, "host.lifespan": 3000})
     other = base.replace({"interventions": [DOSES | {"day": 9, "schedule": [0, 5], "cost": 2}]})
-    fast, slow = (runs.compare(base, other, first=5, engine=engine, workers=1) for engine in ("numba", "mesa"))
+    fast, slow = (runs.compare(base, other, count_from=5, engine=engine, workers=1) for engine in ("numba", "mesa"))
     for name in ("table", "by_age", "by_year", "outbreaks", "cost_effectiveness", "best_buy"):
         pd.testing.assert_frame_equal(getattr(fast, name), getattr(slow, name), check_exact=True)
 
@@ -139,12 +139,29 @@ def test_both_engines_give_the_same_tables():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"first": 61}, "the runs end on day 60"),
-        ({"first": "2020-01-01"}, "needs a start_date"),
-        ({"first": -1}, "first is -1"),
-        ({"outbreak": 0}, "outbreak is 0"),
+        ({"count_from": 61}, "the runs end on day 60"),
+        ({"count_from": "2020-01-01"}, "needs a start_date"),
+        ({"count_from": -1}, "count_from is -1"),
+        ({"outbreak_threshold": 0}, "outbreak_threshold is 0"),
     ],
 )
 def test_bad_options_name_their_cause(options, words):
     with pytest.raises(abm.InputError, match=words):
         runs.compare(SMALL, SMALL, **options)
+
+
+@pytest.mark.parametrize(
+    ("count_from", "more", "is_doubted"), [(0, {}, True), (400, {}, False), (0, {"host.latent": 3}, False)]
+)
+def test_options_that_begin_years_after_the_count_does_get_a_doubt(count_from, more, is_doubted):
+    base = abm.Scenario(days=420, replicates=2, space={"size": 5})
+    late = base.replace({"interventions": [{"kind": "vaccination", "day": 400, "coverage": 1}], **more})
+    doubts = runs.compare(base, late, count_from=count_from).doubts
+    assert any("before day 400, but the totals count from day 0" in doubt for doubt in doubts) == is_doubted
+
+
+def test_a_baseline_without_the_ages_that_a_programme_needs_is_named_as_the_cause():
+    base = abm.Scenario(days=5, space={"size": 5})
+    routine = {"kind": "vaccination", "day": 0, "coverage": 1, "age": 9}
+    with pytest.raises(abm.InputError, match="it vaccinates by age, so the baseline needs ages too"):
+        runs.compare(base, {"it": base.replace({"host.lifespan": 25_550, "interventions": [routine]})})

@@ -82,7 +82,7 @@ def test_a_run_has_its_numbers_its_assumptions_and_a_command_that_repeats_it(cli
 def test_users_text_stays_text_in_a_comparison_and_its_command(cli, monkeypatch):
     town = VILLAGE.replace({"replicates": 2, "space.districts": 2})
     option = town.replace({"interventions": [DOSES], "burden": {"currency": "<b>$", "case_cost": 9}})
-    comparison = runs.compare(town, {HOSTILE: option, "NA": town}, first=2, outbreak=3, out="compared")
+    comparison = runs.compare(town, {HOSTILE: option, "NA": town}, count_from=2, outbreak_threshold=3, out="compared")
     page = Read(runs.report("compared", question=HOSTILE))
     assert page.texts["h1"] == page.texts["title"] == [HOSTILE]
     assert {HOSTILE, "NA", '"<b>$"'} <= set(page.texts["td"])

@@ -110,7 +110,7 @@ def test_from_an_ambiguous_file_to_a_report_with_the_numbers_that_python_gives(p
     fit = runs.fit(town, tmp_path / "cases.csv", {"space.contacts": (0.6, 4)}, simulations=300, samples=20)
     campaign = {"kind": "vaccination", "day": first, "coverage": 0.7, "cost": 20}
     option = fit.scenario.replace({"days": fit.scenario.days + 365, "interventions": [campaign]})
-    expected = runs.compare(fit, option, first=first)
+    expected = runs.compare(fit, option, count_from=first)
     assert intervals["median"].tolist() == pytest.approx(fit.intervals["median"].tolist())
     assert comparison["averted"].tolist() == pytest.approx(expected.table["averted"].tolist())
     assert costs["added_cost"].tolist() == pytest.approx(expected.cost_effectiveness["added_cost"].tolist())

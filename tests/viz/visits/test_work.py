@@ -98,7 +98,7 @@ def test_options_go_on_from_the_fit_with_what_holds_for_all(visit):
     expected = fitted.replace({"days": fitted.days + 730, "burden.case_cost": [5, 50], "interventions": later})
     assert work.scenarios[1] == expected
     assert [other.rpartition("=")[0] for other in parsed(work)["others"]] == ["Vaccination", "-a=b"]
-    assert (parsed(work)["baseline"], parsed(work)["first"]) == (FIT.out, str(future.first_date))
+    assert (parsed(work)["baseline"], parsed(work)["count_from"]) == (FIT.out, str(future.first_date))
     for name in ("Vaccination", "baseline", "", "a\0"):
         with pytest.raises(abm.InputError, match="name"):
             future.with_changed(1, name=name)

@@ -60,7 +60,7 @@ def OptionsStep(desk: Desk, future: Future | None, comparison: Job) -> None:
 def _show_terms(desk: Desk, future: Future) -> None:
     given = desk.given
     years = replace(question(given, "compare.years"), text=spelled(future.years))
-    fields = [years, question(given, "compare.first"), question(given, "compare.outbreak")]
+    fields = [years, question(given, "compare.count_from"), question(given, "compare.outbreak_threshold")]
     Text(text="For all options", kind="title")
     Questions(desk, [*fields, *(_of_a_key(future, "forcing.beyond") if future.has_weather else ())])
     with folded("Burden and cost"):
