@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,11 +88,11 @@ class Course:
         """Return the sum of some counts, by day and serotype - 1."""
         return self.mean.groupby(["day", "serotype"])[list(counts)].sum().sum(axis=1).unstack().to_numpy(float)
 
-    def runs(self, *counts: str, most: int) -> NDArray[np.int64]:
+    def runs(self, *counts: str, most: int) -> NDArray[np.int32]:
         """Return the same with a row for each of the first runs. One run has none, since it is its own mean."""
         if self.first_runs is None or self.replicates == 1:
-            return np.zeros((0, len(self.days), len(self.serotypes)), np.int64)
-        return np.sum([self.first_runs(count, most) for count in counts], axis=0)
+            return np.zeros((0, len(self.days), len(self.serotypes)), np.int32)
+        return reduce(np.add, (self.first_runs(count, most) for count in counts))  # np.sum would copy and widen them.
 
     def times(self, days: ArrayLike | None = None) -> NDArray[Any]:
         """Return where some days, or all, stand on the axis: at their dates if they have any."""
