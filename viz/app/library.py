@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm import InputError
 from abm.results import with_unset_named
+from abm.scenario import THIS_RUN, ThisRun, read_toml
 from abm.storage import (
     finished_manifest,
     has_a_manifest,
@@ -78,6 +79,11 @@ class Library:
         path = table_path(folder, name)
         self.require_inside(path)
         return read_table(path, replicates=replicates)
+
+    def alterations_of(self, run: Path) -> tuple[str, ...]:
+        """Return what was done to a run besides what its keys say, as to a branched one."""
+        self.require_inside(path := run / "scenario.toml")
+        return ThisRun.read(read_toml(path).get(THIS_RUN, {})).altered if path.exists() else ()
 
     def require_inside(self, path: Path) -> None:
         """Refuse a file that is really somewhere else."""

@@ -27,7 +27,7 @@ _MOST_COMPARED = 8
 
 @dataclass(eq=False)
 class _Opened:
-    """The runs on offer, the tables of those chosen, those of the sweeps, the reports, and what could not be read."""
+    """The runs on offer, the tables of those chosen, those of the sweeps, the reports, and what must be said of any."""
 
     offered: list[str] = field(default_factory=list)
     runs: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
@@ -35,6 +35,7 @@ class _Opened:
     rankings: dict[str, pd.DataFrame] = field(default_factory=dict)
     reports: dict[str, Report] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @solara.component
@@ -71,6 +72,8 @@ def ResultsView(folder: Path) -> None:
                 Text(text=f"There are no results in {folder} yet. `dengue-abm run thesis` makes some.")
             for fault in opened.faults:
                 Text(text=fault, kind="error")
+            for note in opened.notes:
+                Text(text=note, kind="warning")
             if opened.runs or opened.sweeps:
                 Comparison(opened)
             for name, report in opened.reports.items():
@@ -116,6 +119,7 @@ def _open_runs(library: Library, name: str, ticks: dict[str, bool], opened: _Ope
             if len(opened.runs) == _MOST_COMPARED:
                 raise InputError(f"Only the first {_MOST_COMPARED} are compared.")
             opened.runs[label] = _tables_of(library, runs[label])
+            opened.notes += [f"{label}: {each}" for each in library.alterations_of(runs[label])]
             if town := town_in(library, runs[label]):
                 opened.reports[label] = town
 

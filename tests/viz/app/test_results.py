@@ -80,3 +80,14 @@ def test_the_one_replicate_of_a_model_has_its_districts_whatever_its_number(tmp_
     monkeypatch.setattr(reports, "_drawn", lambda figure: "")
     abm.FastDengueModel(VILLAGE, replicate=5_000_000).results().save(tmp_path)
     assert list(opened_in(tmp_path).reports[tmp_path.name].figures) == ["places", "districts"]
+
+
+def test_a_branched_run_is_said_to_be_one(tmp_path):
+    model = abm.FastDengueModel(abm.Scenario(days=4, space={"size": 5}), replicate=0)
+    model.step()
+    branch = abm.FastDengueModel(model.checkpoint(), **{"transmission.to_host": 0.5})
+    for name, each in {"plain": model, "branched": branch}.items():
+        each.run_model()
+        each.results().save(tmp_path / name)
+    (note,) = _open(Library(tmp_path), ["plain", "branched"], {}, lambda share: None).notes
+    assert note.startswith("branched: ")
