@@ -26,7 +26,6 @@ if TYPE_CHECKING:
         is_complete,
         manifest_of,
         read_manifest,
-        write_scenario,
     )
     from abm.storage.report import Report, kind_in_words, stored_figure, writing_report
     from abm.storage.results import Results, results_of
@@ -78,7 +77,6 @@ __all__ = [
     "table_path",
     "write_comparison",
     "write_fit",
-    "write_scenario",
     "writing_report",
 ]
 

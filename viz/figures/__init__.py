@@ -16,14 +16,13 @@ if TYPE_CHECKING:
     )
     from viz.figures.breakdowns import breakdown_figure, draw_breakdown, draw_peaks
     from viz.figures.canvas import Canvas
-    from viz.figures.colouring import BY_PHASE, COLOURINGS, Colouring
+    from viz.figures.colouring import COLOURINGS
     from viz.figures.comparisons import comparison_figure, draw_compared_records, draw_shares, draw_totals
     from viz.figures.costs import best_buy_figure, draw_best_buy, draw_cost_plane
     from viz.figures.course import LONGEST_IN_DAYS, Course, first_days
     from viz.figures.curves import (
         COUNTS_OF_STATES,
         INFECTIOUS,
-        MOST_RUNS_DRAWN,
         RECOVERED,
         STATES,
         Quantity,
@@ -118,7 +117,6 @@ __all__ = [
     "AT_THE_FLOOR",
     "BY_ATTACK_RATE",
     "BY_CASES",
-    "BY_PHASE",
     "BY_WOLBACHIA",
     "CARRIER_COLOUR",
     "COLOURINGS",
@@ -130,7 +128,6 @@ __all__ = [
     "INK",
     "LEAST_SHARE_SHOWN",
     "LONGEST_IN_DAYS",
-    "MOST_RUNS_DRAWN",
     "PALE",
     "RECOVERED",
     "SCENARIO_COLOURS",
@@ -142,7 +139,6 @@ __all__ = [
     "WOLBACHIA_PALETTE",
     "Abundance",
     "Canvas",
-    "Colouring",
     "Course",
     "Quantity",
     "TownCanvas",

@@ -6,7 +6,7 @@ from abm.lazy import door
 
 if TYPE_CHECKING:
     from abm.inputs.tables.cases import cases_of, checked_cases, read_cases
-    from abm.inputs.tables.counts import Counts, counts_of
+    from abm.inputs.tables.counts import counts_of
     from abm.inputs.tables.faults import NoDatesError, NoSerotypesError
     from abm.inputs.tables.layout import Layout, layout_with_header, layout_without_header
     from abm.inputs.tables.options import TableOptions
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 __all__ = [
     "MOST_ROWS",
-    "Counts",
     "Daily",
     "Layout",
     "NoDatesError",

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from abm.inputs.towns.forms import FORMS, MOST_PEOPLE
     from abm.inputs.towns.links import Links, read_links
     from abm.inputs.towns.people import People, read_people
-    from abm.inputs.towns.people_maps import PeopleMap, read_people_map
+    from abm.inputs.towns.people_maps import read_people_map
     from abm.inputs.towns.places import Places, read_places
     from abm.inputs.towns.recognition import town_table_in
     from abm.inputs.towns.zones import Zones, read_zones
@@ -20,7 +20,6 @@ __all__ = [
     "Flows",
     "Links",
     "People",
-    "PeopleMap",
     "Places",
     "Zones",
     "read_flows",
