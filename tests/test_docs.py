@@ -4,7 +4,6 @@ import itertools
 import re
 import runpy
 import shlex
-import shutil
 
 import numpy as np
 import pytest
@@ -122,7 +121,6 @@ def commands(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
 def test_the_commands_of_a_page_run_in_order(page, cli, tmp_path):
     """Those that serve until stopped, need a cluster or only measure have tests of their own."""
-    shutil.copytree(ROOT / "runs" / "experiments", tmp_path / "runs" / "experiments")
     if page.name == "fitting.md":
         exec(examples(page)[0], {})
     for words in commands(page):
