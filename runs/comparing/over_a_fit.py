@@ -13,7 +13,7 @@ from abm.errors import gathering_notes, listed
 from abm.interventions import entries_of
 from abm.results import Comparison, Fit
 from abm.running import Check, Draw, Question, changes_for_all, compare_draws, for_each, plan_workers
-from abm.scenario import BURDEN_KEYS, KEYS, Planned, has_own_interventions, in_the_town_of
+from abm.scenario import BURDEN_KEYS, KEYS, Planned, has_own_interventions, in_the_town_of, may_release
 from runs import fitting
 from runs.comparing.changes import Changes, can_wait, days_between
 from runs.progress import progress_bar
@@ -150,7 +150,7 @@ class OverAFit:
     def _doubts(self, matched: int) -> Iterator[str]:
         count = len(self._rows)
         if count - matched > _TOO_MANY_LEFT_OUT * count:
-            yield f"{count - matched} of {count} draws are left out, since none of their runs has the data's total."
+            yield f"{count - matched} of {count} pairs are left out, since no run at their draws has the data's total."
         if matched < _FEWEST_FOR_INTERVALS:
             yield f"With only {matched} pairs, the intervals are rough, and hold less than they say."
         yield from self._doubts_on_the_past()
@@ -166,9 +166,11 @@ class OverAFit:
 
     def _doubts_on_the_past(self) -> Iterator[str]:
         said: set[str] = set()
+        had_a_release = may_release(self._fit.scenario)
+        harmless = [*_OF_NO_PAST, *(key for key in KEYS if key.startswith("wolbachia.") and not had_a_release)]
         for name, changes in self._changes.items():
             sentences = []
-            if keys := [key for key in changes.keys if key not in _OF_NO_PAST]:
+            if keys := [key for key in changes.keys if key not in harmless]:
                 sentences.append(f"changes {listed(keys)} from day 0 on, so its past is not that of the fit.")
             if kinds := changes.interventions_lost():
                 sentences.append(

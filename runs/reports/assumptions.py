@@ -26,6 +26,8 @@ _MOST_ITEMS = 20
 def settings_of(scenario: Scenario) -> list[str]:
     """Return the keys that decide its runs, but for the interventions."""
     keys = [key for key in used_keys(scenario) if not key.startswith(("record.", "burden.", "interventions"))]
+    if scenario.space.places and scenario.space.districts == 1:  # Its table may have districts of its own.
+        keys.remove("space.districts")
     return [key for key in keys if scenario[key] not in (None, ())]
 
 

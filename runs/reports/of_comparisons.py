@@ -23,7 +23,15 @@ from abm.results import (
 from abm.scenario import BURDEN_KEYS, KEYS, Scenario, has_ages
 from abm.storage import ITS_FIT, read_comparison, read_fit, scenario_file
 from runs.reports import of_fits
-from runs.reports.assumptions import as_doubts, assumptions_of, command_for, doubts_on, interventions_of, keys_table
+from runs.reports.assumptions import (
+    as_doubts,
+    assumptions_of,
+    command_for,
+    doubts_on,
+    interventions_of,
+    keys_table,
+    settings_of,
+)
 from runs.reports.page import Page, Part, Picture, Points
 from viz import plotting
 
@@ -125,7 +133,8 @@ def _breakdown(table: pd.DataFrame) -> TextTable:
 
 def _option(name: str, scenario: Scenario, baseline: Scenario) -> list[Part]:
     """Return how it differs from the baseline."""
-    keys = [key for key in KEYS if key != "interventions" and scenario[key] != baseline[key]]
+    its_own = set(settings_of(scenario)) - set(settings_of(baseline))  # Such as those of a release, at their defaults.
+    keys = [key for key in KEYS if key != "interventions" and (scenario[key] != baseline[key] or key in its_own)]
     added = [entry for entry in scenario.interventions if entry not in baseline.interventions]
     parts: list[Part] = [keys_table(scenario, keys, name)] if keys else []
     parts += interventions_of(added, name)

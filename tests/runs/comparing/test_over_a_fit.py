@@ -193,7 +193,7 @@ def test_draws_count_by_their_weight_and_those_that_cannot_give_the_data_are_lef
     samples = fit.samples.assign(weight=[0.5, 0.25, 0, 0, 0.25], reporting=fit.samples["reporting"] * [1, 1, 1, 1, 0.1])
     comparison = runs.compare(replace(fit, samples=samples), fit.scenario.replace({"replicates": 8}))
     assert comparison.histories["draw"].tolist() == [0, 0, 0, 0, 1, 1]
-    assert comparison.doubts[0].startswith("2 of 8 draws are left out")
+    assert comparison.doubts[0].startswith("2 of 8 pairs are left out")
     with pytest.raises(abm.InputError, match="No run at any draw"):
         runs.compare(replace(fit, samples=samples.tail(1)), fit.scenario)
 

@@ -1,6 +1,7 @@
 """The page to hand over."""
 
 import base64
+import re
 import shlex
 import shutil
 from html.parser import HTMLParser
@@ -193,3 +194,10 @@ def test_a_folder_that_has_no_report_says_why(cli, tmp_path):
     assert "holds the checks against theory" in cli("report", "broken").err
     manifest.write_text(manifest.read_text().replace("true", "false"))
     assert "did not finish" in cli("report", "broken").err
+
+
+def test_the_defaults_that_only_an_option_uses_are_among_its_assumptions(tmp_path):
+    town = abm.Scenario.load("town").replace({"space.hosts": 40, "days": 3, "replicates": 1})
+    release = town.replace({"interventions": [{"kind": "release", "day": 0, "coverage": 1}]})
+    runs.compare(town, release, out=tmp_path)
+    assert re.search(r"wolbachia\.blocking</td><td[^>]*>0\.7<", runs.report(tmp_path).read_text(encoding="utf-8"))
