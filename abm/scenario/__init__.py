@@ -75,6 +75,7 @@ if TYPE_CHECKING:
     from abm.scenario.overview import headline
     from abm.scenario.scenario import (
         BURDEN_KEYS,
+        IN_PLACE_OF,
         KEYS,
         Scenario,
         ScenarioLike,
@@ -101,6 +102,7 @@ __all__ = [
     "FLAG",
     "HALF_LIFE",
     "IN_MEMORY",
+    "IN_PLACE_OF",
     "KEYS",
     "KINDS",
     "MOST_COST",

@@ -37,7 +37,7 @@ from abm.scenario.space_keys import SEEDS, SpaceKeys
 from abm.scenario.this_run import THIS_RUN, ThisRun
 
 _MOST_BASES = 5
-_IN_PLACE_OF = {"host.pyramid": "host.lifespan", "initial_force": "initial"}
+IN_PLACE_OF = {"host.pyramid": "host.lifespan", "initial_force": "initial"}
 
 
 def settled(values: dict[str, Any]) -> dict[str, Any]:
@@ -188,7 +188,7 @@ class Scenario(Section):
         """Return each key among some changes that says in another way what a key of this scenario does, and that."""
         return {
             new: old
-            for new, old in _IN_PLACE_OF.items()
+            for new, old in IN_PLACE_OF.items()
             if changes.get(new) is not None
             and self[old] != KEYS[old].default
             and not any(name == old or name.startswith(f"{old}.") for name in changes)

@@ -1,13 +1,13 @@
 """Changes to a scenario that do more or less than they seem to, because another key has stayed as it was."""
 
 import math
-from collections.abc import Container
+from collections.abc import Collection
 from typing import Any
 
 from abm.errors import report
 
 
-def report_side_effects(old: Any, new: Any, changed: Container[str]) -> None:
+def report_side_effects(old: Any, new: Any, changed: Collection[str]) -> None:
     """Give a note for each. A key that is among the `changed` has been thought of, even if its value is the same."""
     gains_serotypes = old.transmission.serotypes == 1 < new.transmission.serotypes
     if gains_serotypes and new.host.cross_immunity == math.inf and "host.cross_immunity" not in changed:
@@ -20,3 +20,10 @@ def report_side_effects(old: Any, new: Any, changed: Container[str]) -> None:
             "change both in proportion."
         )
         report("space.hosts", [note])
+    gains_weather = old.forcing.file is None and new.forcing.file is not None
+    if (
+        gains_weather
+        and new.transmission.season
+        and not any(name.startswith("transmission.season") for name in changed)
+    ):
+        report("forcing.file", ["transmission.season still holds, so the weather acts on top of those seasons."])

@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from abm import InputError
+from abm import InputError, Scenario
 from abm.errors import gathering_notes
 from abm.results import Asked, Fit
-from abm.scenario import DAYS_A_YEAR, plain
+from abm.scenario import DAYS_A_YEAR, plain, weather_of, weather_start
 from runs.fitting.evidence import Values
 from runs.fitting.kept_evidence import as_plain_data
 from runs.fitting.problem import Problem
@@ -19,6 +19,7 @@ from runs.fitting.trials import Posterior
 _LEVELS = {"median": 0.5, "low": 0.05, "high": 0.95}
 _FAR = 4  # Standard deviations of a summary among the fresh runs.
 _FEWEST_EFFECTIVE = 50
+_ENOUGH_WEATHER = 0.75  # Of the days.
 _OTHER_FORCE = 2  # A ratio.
 
 
@@ -43,6 +44,7 @@ def conclude(problem: Problem, posterior: Posterior, simulations: int) -> Fit:
     scores = scores_of(predictive)
     doubts = [*_doubts_on_unknowns(problem, values, intervals, central), *_doubts_on_runs(problem, posterior, scores)]
     fitted = problem.scenario_for(central)
+    doubts += doubts_on_the_weather(fitted)
     survey = problem.evidence.survey
     has_a_later_survey = survey and (survey.date - problem.evidence.first).days >= DAYS_A_YEAR
     if "force" in values and not has_a_later_survey:
@@ -81,6 +83,17 @@ def _is_possible(problem: Problem, central: dict[str, float], name: str, value: 
     except InputError:
         return False
     return True
+
+
+def doubts_on_the_weather(fitted: Scenario) -> Iterator[str]:
+    """Say if much of the run lies outside the table. The user has allowed that, but the fit has chosen the dates."""
+    if fitted.forcing.file is None:
+        return
+    table = weather_of(fitted)
+    first = (table.first - weather_start(fitted)).days
+    given = max(min(first + len(table.values), fitted.days) - max(first, 0), 0)
+    if given < _ENOUGH_WEATHER * fitted.days:
+        yield f"{fitted.forcing.file} has {given:,} of the run's {fitted.days:,} days. The others have average weather."
 
 
 def _doubts_on_the_force(in_the_runs: float, before: float) -> Iterator[str]:

@@ -4,7 +4,9 @@ import pytest
 
 import abm
 from abm.errors import gathering_notes
+from abm.inputs import Attachment
 
+WEATHER = Attachment(b"date,multiplier\n2020-01-01,1\n2020-01-08,2\n2020-01-15,1\n", "weather.csv")
 VACCINE = {"kind": "vaccination", "day": 0, "coverage": 0.8}
 
 
@@ -13,6 +15,7 @@ VACCINE = {"kind": "vaccination", "day": 0, "coverage": 0.8}
     [
         ("town", {"transmission.serotypes": 4}, {"host.cross_immunity": float("inf")}, "never gets another"),
         ("endemic-city", {"space": {"hosts": 50_000}}, {"space.vectors": 500_000}, "space.vectors is still 500,000"),
+        ("endemic-city", {"days": 9, "forcing.file": WEATHER}, {"transmission.season.peak": 60}, "on top of those"),
         (
             "thesis",
             {"interventions": [VACCINE | {"against_disease": 0.6}]},

@@ -10,6 +10,7 @@ import runs
 from abm.inputs import TableOptions
 from abm.scenario import interventions_in_days
 from runs.fitting import Problem
+from runs.fitting.conclusions import doubts_on_the_weather
 from runs.fitting.evidence import read_evidence
 from tests.support import shared_data
 
@@ -116,3 +117,15 @@ def test_the_band_for_yap_holds_the_weekly_counts_and_shows_the_shape():
     band = runs.fit(island, shared_data("yap_dengue_2011.csv"), {"space.contacts": (0.5, 2.5)}).predictive
     assert band.eval("low <= cases <= high").mean() >= 0.8
     assert band["low"].max() > 0.4 * band["cases"].max()
+
+
+@pytest.mark.parametrize(("start", "days"), [("2019-12-02", 70), ("2020-01-01", None), ("2021-01-01", 0)])
+def test_weather_that_misses_much_of_the_fitted_run_is_doubted(start, days, tmp_path):
+    pd.DataFrame({"date": pd.date_range("2020-01-01", periods=366), "multiplier": 1}).to_csv(
+        tmp_path / "w.csv", index=False
+    )
+    forcing = {"file": tmp_path / "w.csv", "beyond": "average"}
+    doubts = list(doubts_on_the_weather(TOWN.replace({"forcing": forcing, "start_date": start, "days": 100})))
+    assert doubts == (
+        [] if days is None else [f"w.csv has {days} of the run's 100 days. The others have average weather."]
+    )
