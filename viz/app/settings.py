@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from abm import InputError, Scenario
+from abm.errors import gathering_notes
 from abm.running import ENGINES
 from abm.scenario import (
     BY_AGE,
@@ -71,13 +72,17 @@ _STARTS: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Settings:
-    """A valid scenario, its name in the menu, the engine, the replicate to play, and what was refused."""
+    """A valid scenario, its name in the menu, the engine, the replicate to play, and what was refused.
+
+    The `notes` are on the latest change.
+    """
 
     name: str
     scenario: Scenario
     engine: str = "numba"
     replicate: int = 0
     faults: Faults = field(default_factory=dict)
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         # The app shows a seed, so the scenario that it hands out must state it.
@@ -141,7 +146,9 @@ class Settings:
         if key == ENGINE:
             changed = replace(self, engine=Choice(ENGINES).accept(value) or self.engine)
         else:
-            changed = replace(self, scenario=_changed(self.scenario, key, value))
+            with gathering_notes() as notes:
+                scenario = _changed(self.scenario, key, value)
+            changed = replace(self, scenario=scenario, notes=tuple(notes))
         faults = {name: fault for name, fault in self.faults.items() if not f"{name}.".startswith(f"{key}.")}
         return replace(changed.checked(), faults=faults)
 

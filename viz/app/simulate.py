@@ -19,7 +19,7 @@ from viz.app.settings import Settings
 from viz.app.shows import first_show, shows_for
 from viz.app.sidebar import Sidebar
 from viz.app.stage import MapCard, Notes, Toolbar
-from viz.app.widgets import Address, Text, box
+from viz.app.widgets import Address, Text, box, parts
 from viz.figures import colourings_for
 
 _HEIGHT_BESIDE_A_MAP = 350
@@ -64,6 +64,9 @@ def SimulateView(launch: Launch, query: Query) -> None:
         with box("column"):
             Toolbar(player, wish, frame, readings, ask, another_run)
             Notes(frame)
+            with parts():
+                for note in settings.notes:
+                    Text(text=note, kind="warning")
             if opening.refusal and settings is opening.settings:
                 Text(text=opening.refusal, kind="error")
             with box("card guide"):

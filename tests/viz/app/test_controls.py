@@ -196,3 +196,9 @@ def test_a_link_with_a_file_or_a_fault_is_refused_whole(search, words, tmp_path,
     opening = opening_of(query_of(f"seed=3&{search}"), THESIS)
     assert words in opening.refusal
     assert opening.settings.scenario == THESIS.scenario
+
+
+def test_a_change_that_leaves_another_key_behind_has_a_note_until_the_next():
+    settings = Settings("town", abm.Scenario.load("town")).with_text("transmission.serotypes", "4")
+    assert "host.cross_immunity is still inf" in settings.notes[0]
+    assert settings.with_text("host.cross_immunity", "730").notes == ()
