@@ -34,6 +34,7 @@ def upload(visit, slot, name, content):
     half = len(content) // 2
     arrival.add(content[:half])
     arrival.add(content[half:])
+    return arrival
 
 
 def given(visit):

@@ -9,14 +9,14 @@ if TYPE_CHECKING:
     from viz.visits.fitting import fit_work, free_keys, range_for, serosurvey_work, unknowns_of
     from viz.visits.given import START, Given
     from viz.visits.options import Future, report_work
-    from viz.visits.questions import OF_ALL_OPTIONS, QUESTIONS
+    from viz.visits.questions import OF_A_RELEASE, QUESTIONS, labels_of
     from viz.visits.readings import Reading, read_slot
     from viz.visits.slots import OF_FILES, SLOTS, Slot, is_of_the_model
     from viz.visits.uploads import Arrival
     from viz.visits.visit import Answers, Visit, Visitor
 
 __all__ = [
-    "OF_ALL_OPTIONS",
+    "OF_A_RELEASE",
     "OF_FILES",
     "QUESTIONS",
     "SLOTS",
@@ -34,6 +34,7 @@ __all__ = [
     "fit_work",
     "free_keys",
     "is_of_the_model",
+    "labels_of",
     "range_for",
     "read_slot",
     "report_work",

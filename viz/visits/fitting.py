@@ -108,6 +108,10 @@ def fit_work(given: Given, scenario: Scenario) -> Work:
         "samples": given["fit.samples"],
     }
     if survey := given.answers.get(SLOTS["serosurvey"].answer):
+        if not has_ages(scenario):
+            raise InputError(
+                "A serosurvey needs a model with ages. Start from endemic-city, or add a population by age."
+            )
         options["serosurvey"] = survey
         options |= {f"serosurvey-{name}": given[f"serosurvey.{name}"] for name in ("date", "where", "sheet")}
         options |= {name: given[f"serosurvey.{name}"] for name in ("sensitivity", "specificity")}

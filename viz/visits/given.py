@@ -10,7 +10,17 @@ from weakref import WeakValueDictionary
 from abm import InputError, Scenario
 from abm.errors import listed, warn_of
 from abm.inputs import Attachment, read_bytes
-from abm.scenario import FILE_KEYS, KEYS, Unopened, checked, read_unopened, settled
+from abm.scenario import (
+    FILE_KEYS,
+    IN_PLACE_OF,
+    KEYS,
+    Unopened,
+    checked,
+    read_unopened,
+    settled,
+    weather_of,
+    weather_start,
+)
 from viz.visits.questions import QUESTIONS
 from viz.visits.slots import SLOTS, Slot
 from viz.visits.visit import Answers
@@ -78,11 +88,11 @@ class Given:
         """Return the one that was started from, with the uploads and the answers. Notes say what gave way to them."""
         base = self._start.base
         answered = {name: value for name, value in self.answers.items() if name in KEYS}
-        changes = self._stated | answered | self._files()
+        changes = self._days_of_the_weather() | self._stated | answered | self._files()
         self._require_the_files_named(changes)
         unused = self._unused(changes)
         if ignored := [name for name in unused if changes.get(name, KEYS[name].default) != KEYS[name].default]:
-            warn_of([f"These have no meaning with your files, and are not used: {listed(ignored, 20)}."])
+            warn_of([f"Your files or other settings overrule these, which are not used: {listed(ignored, 20)}."])
         kept = {name: value for name, value in changes.items() if not name.startswith(tuple(f"{n}." for n in unused))}
         return base.replace(kept | {name: KEYS[name].default for name in unused})
 
@@ -105,6 +115,15 @@ class Given:
         if SLOTS["raster"] in self.slots and _KIND not in keys and base.seeding_place == "random":
             implied["seeding.place"] = "random"  # A raster's default is its centre, which takes no count of seeds.
         return implied | keys
+
+    def _days_of_the_weather(self) -> dict[str, int]:
+        """Return a preset's length, cut to an upload's weather. A fit sets its own."""
+        if SLOTS["weather"] not in self.slots or self["forcing.beyond"] != "refuse":
+            return {}
+        values = self.values_for(SLOTS["weather"]) | {"start_date": self["start_date"]}
+        table = weather_of(values)
+        days = len(table.values) - (weather_start(values) - table.first).days
+        return {"days": days} if 0 < days < self._start.base.days else {}
 
     def _files(self) -> dict[str, Any]:
         """Return the uploads by key. Those of a space take the place of all files of the one that was there."""
@@ -142,6 +161,7 @@ class Given:
         _, keys, named = self._start
         at_fault = keys.keys() & without_meaning(keys | named)
         unused = [name for name in without_meaning(changes) if name not in at_fault]
-        if SLOTS["pyramid"] in self.slots and "host.pyramid" not in named:
-            unused.append("host.lifespan")
+        for new, old in IN_PLACE_OF.items():  # Where `old` is only the base's, the scenario itself gives way.
+            if changes.get(new) is not None and old in changes and new not in keys | named:
+                unused.append(old)
         return unused

@@ -1,7 +1,8 @@
 """The options that a visit compares over its fit, and the commands that compare them and write the report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Any, cast
 
 from abm import InputError, Scenario
@@ -10,7 +11,7 @@ from abm.results import Fit
 from abm.scenario import DAYS_A_YEAR, KINDS, AtPlaces, has_ages, has_places, plain
 from viz.visits.commands import Work, file_of
 from viz.visits.given import Given
-from viz.visits.questions import OF_ALL_OPTIONS
+from viz.visits.questions import OF_A_RELEASE, OF_ALL_OPTIONS
 
 Option = Mapping[str, Any]
 """A `name`, and `interventions` as plain data."""
@@ -27,6 +28,7 @@ class Future:
     Attributes:
         has_weather: Whether it has a table of that, which the runs may go beyond.
         options: Those to compare.
+        day_0: That of the fit, before which none can begin.
         end_of_data: The first date after them.
         first_date: When a new one begins: after years of data; or with those of one outbreak, which is then over.
         years: How far the runs go past the data.
@@ -35,26 +37,52 @@ class Future:
     def __init__(self, fit: Fit, given: Given) -> None:
         self._given = given
         self._fitted = fit.scenario
-        self._day_0 = cast(date, fit.scenario.start_date)
+        self.day_0 = cast(date, fit.scenario.start_date)
         self.has_weather = fit.scenario.forcing.file is not None
         self.options: list[Option] = given.answers.get("compare.options", [])
         first = fit.predictive["date"].iloc[0].date()
-        self.end_of_data: date = self._day_0 + timedelta(fit.scenario.days)
+        self.end_of_data: date = self.day_0 + timedelta(fit.scenario.days)
         is_endemic = (self.end_of_data - first).days >= _DAYS_OF_AN_ENDEMIC_SERIES
-        self.first_date: date = self.end_of_data if is_endemic else max(first, self._day_0)
+        self.first_date: date = self.end_of_data if is_endemic else max(first, self.day_0)
         years = given["compare.years"]
         self.years: float = (10 if is_endemic else 1) if years is None else years
+        self._days = fit.scenario.days + round(self.years * DAYS_A_YEAR)
 
     def value_of(self, key: str) -> Any:
         """Return that of a key which holds for all options."""
         name = f"compare.{key}"
         return self._given[name] if name in self._given.answers else self._fitted[key]
 
-    def scenario_with(self, interventions: list[Any]) -> Scenario:
-        """Return the fit's scenario, carried on, with just these."""
-        days = self._fitted.days + round(self.years * DAYS_A_YEAR)
-        shared = {key: self.value_of(key) for key in OF_ALL_OPTIONS if self.value_of(key) != self._fitted[key]}
-        return self._fitted.replace(shared | {"days": days, "interventions": interventions})
+    @property
+    def has_a_release(self) -> bool:
+        """Whether any option has."""
+        return any(map(_has_a_release, self.options))
+
+    def draft_of(self, option: Option) -> Scenario:
+        """Return the fit's scenario with only an option's own interventions, for their controls."""
+        beyond = {"forcing.beyond": "average"} if self.has_weather else {}
+        return self._fitted.replace({"days": self._days, "interventions": option["interventions"], **beyond})
+
+    def _scenario_of(self, option: Option) -> Scenario:
+        """It comes on top of the fit's own interventions."""
+        strain = self._answered(OF_A_RELEASE) if _has_a_release(option) else {}
+        interventions = [*self._fitted.interventions, *option["interventions"]]
+        for_all = self._for_all
+        try:
+            self.draft_of(option)  # So that an error counts its interventions as the page does.
+            return for_all.replace(strain | {"interventions": interventions})
+        except InputError as error:
+            raise InputError(f"{option['name']}: {error}") from None
+
+    @cached_property
+    def _for_all(self) -> Scenario:
+        try:
+            return self._fitted.replace(self._answered(OF_ALL_OPTIONS) | {"days": self._days})
+        except InputError as error:
+            raise InputError(f"For all options: {error}") from None
+
+    def _answered(self, keys: Iterable[str]) -> dict[str, Any]:
+        return {key: self.value_of(key) for key in keys if f"compare.{key}" in self._given.answers}
 
     def on_offer(self) -> dict[str, list[Any]]:
         """Return the interventions with which an option can begin, by its name."""
@@ -88,23 +116,24 @@ class Future:
         return options
 
     def work(self, fit: Work) -> Work:
-        """Return `dengue-abm compare`. Each option comes on top of the fit's own interventions."""
-        scenarios = {}
+        """Return `dengue-abm compare`."""
         for option in self.options:
             if not option["interventions"]:
                 raise InputError(f"{option['name']} has no intervention. Add one, or remove the option.")
-            try:
-                scenarios[option["name"]] = self.scenario_with([*self._fitted.interventions, *option["interventions"]])
-            except InputError as error:
-                raise InputError(f"{option['name']}: {error}") from None
+        scenarios = {option["name"]: self._scenario_of(option) for option in self.options}
         days = [entry["day"] for option in self.options for entry in option["interventions"]]
-        earliest = min(day if isinstance(day, date) else self._day_0 + timedelta(day) for day in days)
-        options = {
-            "count-from": self._given["compare.count_from"] or earliest,
-            "outbreak-threshold": self._given["compare.outbreak_threshold"],
-        }
+        earliest = min(day if isinstance(day, date) else self.day_0 + timedelta(day) for day in days)
+        first = self._given["compare.count_from"] or earliest
+        last = self.day_0 + timedelta(self._days)
+        if not self.day_0 <= first <= last:
+            raise InputError(f"Count from is {first}, but the runs go from {self.day_0} to {last}.")
+        options = {"count-from": first, "outbreak-threshold": self._given["compare.outbreak_threshold"]}
         named = [f"{name}={file_of(scenario)}" for name, scenario in scenarios.items()]
         return Work("compare", options, [fit.out, *named], list(scenarios.values()))
+
+
+def _has_a_release(option: Option) -> bool:
+    return any(entry["kind"] == "release" for entry in option["interventions"])
 
 
 def report_work(given: Given, result: Work) -> Work:

@@ -1,7 +1,9 @@
 """What a visitor can answer: the keys of a scenario, and the options of the commands, declared in the same way."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
+from abm.errors import listed
 from abm.scenario import (
     BURDEN_KEYS,
     DURATION,
@@ -17,14 +19,15 @@ from abm.scenario import (
 )
 from viz.visits.slots import TABLE_OPTIONS
 
+# The keys that a comparison sets apart from the model, under `compare`.
 OF_ALL_OPTIONS = (*BURDEN_KEYS, "forcing.beyond")
-"""The keys that a comparison sets apart from the model, under `compare`."""
+OF_A_RELEASE = tuple(name for name in KEYS if name.startswith("wolbachia."))
 
 _LIKE_A_KEY = {
     **{f"cases.{name}": f"forcing.{name}" for name in TABLE_OPTIONS},
     "serosurvey.where": "forcing.where",
     "serosurvey.sheet": "forcing.sheet",
-    **{f"compare.{name}": name for name in OF_ALL_OPTIONS},
+    **{f"compare.{name}": name for name in (*OF_ALL_OPTIONS, *OF_A_RELEASE)},
 }
 _OWN = (
     Key("serosurvey.date", None, CalendarDate(), About("Date of the survey", "If empty, the first date of the cases")),
@@ -54,8 +57,17 @@ _OWN = (
     Key("report.question", None, Optional(Words()), About("Your question", "It stands as the title")),
 )
 
+_OTHERS = {"start": "Start from", "fit.free": "Unknowns", "compare.options": "The options"}
+
 QUESTIONS: dict[str, Key] = {
     **KEYS,
     **{name: replace(KEYS[key], name=name) for name, key in _LIKE_A_KEY.items()},
     **{key.name: key for key in _OWN},
 }
+
+
+def labels_of(answers: Iterable[str]) -> str:
+    """List some answers by what the page calls them."""
+    return listed(
+        (QUESTIONS[name].about.label if name in QUESTIONS else _OTHERS.get(name, name) for name in answers), 30
+    )

@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 
 from abm import InputError, inputs, inspection
-from abm.display import counted
 from abm.errors import gathering_notes, listed, warn_of
 from abm.inputs import Attachment
 from abm.scenario import data_of, read_unopened
@@ -80,7 +79,7 @@ def _lines(given: Given, slot: Slot, reading: Reading) -> Iterable[str]:
         return _with_notes(*inspection.describe_age_file(file, slot.name, options))
     if slot.name == "scenario":
         _, keys, named = read_unopened(file)
-        return [f"A scenario that sets {counted(len(keys), 'key')}: {listed(keys, 12)}", *_files_named(named)]
+        return [f"A scenario that sets {listed([*keys, *named], 12) or 'only its base'}", *_files_named(named)]
     return _of_a_key(given, slot, reading)
 
 
@@ -138,7 +137,7 @@ def _find_candidates(given: Given, slot: Slot, reading: Reading) -> None:
         found["space.classes"] = inputs.classes_in(file, sheet)
     elif slot.name == "network":
         cells = inputs.first_row_of(file, sheet)[:_MOST_ENDS]
-        names = [cell for cell in cells if cell]
+        names = [cell for cell in cells if re.search(r"[^\W\d]", cell)]  # Numbers are data.
         numbers = range(1, len(cells) + 1)
         found["space.columns"] = [*combinations(names, 2), *combinations(numbers, 2)]
         found["space.weights"] = [*names, *numbers]

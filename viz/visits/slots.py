@@ -38,7 +38,7 @@ class Slot:
         return f"file.{self.name}"
 
     def is_about(self, answer: str) -> bool:
-        """Say whether an answer is about its file, and so would not hold for another."""
+        """Say whether an answer is about its file, and so goes when that does."""
         if self.name == "scenario":
             return is_of_the_model(answer)
         return answer in self.options or answer.startswith(f"{self.name}.")

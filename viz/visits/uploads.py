@@ -14,7 +14,10 @@ _LONGEST_NAME = 50  # In characters, of which each may take 4 of a file system's
 
 
 class Arrival:
-    """The pieces of one file, as they come. One past its reader's limit is refused before the first."""
+    """The pieces of one file, as they come. One past its reader's limit is refused before the first.
+
+    `undone` has the answers that it has made void, once it is whole.
+    """
 
     def __init__(self, visit: Visit, slot: Slot, name: str, size: int) -> None:
         self.name = _plain(name)
@@ -28,6 +31,7 @@ class Arrival:
         self.ticket = secrets.token_hex(8)
         self.size = size
         self.received = 0
+        self.undone: list[str] = []
         self._visit = visit
         self._slot = slot
         self._digest = sha256(self.name.encode())
@@ -61,8 +65,10 @@ class Arrival:
         path = self._visit.folder / upload
         path.parent.mkdir(parents=True, exist_ok=True)
         self._draft.replace(path)
-        is_new = self._visit.answers.get(self._slot.answer) != upload
-        self._visit.answer(answers, forget=lambda name: is_new and self._slot.is_about(name))
+        # How a file is read stays in sight, and suits its next version. Changes to a model would overrule the new one.
+        is_a_new_model = self._slot.name == "scenario" and self._visit.answers.get(self._slot.answer) != upload
+        self.undone = [name for name in self._visit.answers if is_a_new_model and self._slot.is_about(name)]
+        self._visit.answer(answers, forget=lambda name: name in self.undone)
 
     def _slots_filled(self) -> list[Slot]:
         """A workbook or a zip may have several of a town's tables."""

@@ -24,7 +24,7 @@ FORMAT = 1
 UPLOADS = "uploads"
 _ANSWERS = "visit.toml"
 _NAME = re.compile(r"\d{4}-\d\d-\d\d-\d{6}-[0-9a-f]{4}", re.ASCII)
-_STEPS = ("fit", "compare", "report")
+_LATER_STEPS = {"fit": ("compare.", "report."), "compare": ("report.",)}
 _OPEN: dict[Path, "Visit"] = {}  # Two tabs of one visit, and a tab after its reload, share its command.
 _OPENING = RLock()
 
@@ -62,10 +62,13 @@ class Visit:
         self.folder = folder
         self.answers: Answers = _read(folder / _ANSWERS) if (folder / _ANSWERS).exists() else {}
         self.command: Command | None = None
+        self.is_deleted = False
         self._lock = RLock()
 
     def create(self) -> None:
         """Make the folder, for this user of the machine alone, since a file of cases may be of patients."""
+        if self.is_deleted:
+            raise InputError("This visit has been deleted.")
         make_writable(self.folder)
         self.folder.chmod(0o700)
 
@@ -90,7 +93,9 @@ class Visit:
         """Have some work done, or go on with it."""
         with self._lock:
             self.require_idle()
-            self._write(self._answers_at_the_last(work.step), self.answers)
+            if work.step in _LATER_STEPS:
+                self._write(self._answers_at_the_last(work.step), self.answers)
+            self.create()
             self.command = Command(work, self.folder, program)
 
     def outcome_of(self, work: Work) -> Outcome:
@@ -106,9 +111,9 @@ class Visit:
         There is no way back if nothing has changed, or if a file of that time is gone.
         """
         path = self._answers_at_the_last(step)
-        if step not in _STEPS or not path.exists():
+        if step not in _LATER_STEPS or not path.exists():
             return None
-        later = tuple(f"{name}." for name in _STEPS[_STEPS.index(step) + 1 :])
+        later = _LATER_STEPS[step]
         answers = {name: value for name, value in _read(path).items() if not name.startswith(later)}
         answers |= {name: value for name, value in self.answers.items() if name.startswith(later)}
         return answers if answers != self.answers and _uploads_in(answers) == _uploads_in(self.answers) else None
@@ -122,6 +127,7 @@ class Visit:
                 shutil.rmtree(self.folder)
             self.answers = {}
             self.command = None
+            self.is_deleted = True
 
     def _answers_at_the_last(self, step: str) -> Path:
         return self.folder / f"last-{step}.toml"

@@ -35,7 +35,7 @@ def page(visit, server):
 def give(page, slot, name, content):
     content = content.encode() if isinstance(content, str) else content
     with page.expect_file_chooser() as chooser:
-        page.locator(f"[data-slot={slot}] button").press("Enter")
+        in_sight(page, f"[data-slot={slot}] button").press("Enter")
     chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
@@ -87,10 +87,19 @@ def test_from_an_ambiguous_file_to_a_report_with_the_numbers_that_python_gives(p
     press(page, "4 Options")
     page.locator(".abm-offers").get_by_role("button", name="Vaccination").click()
     enter(page, "name", ODD_NAME)
+    enter(page, "interventions.0.coverage", "0,7")
+    press(page, "Compare the options")
+    expect(page.locator(".abm-compare [role=alert]")).to_contain_text('the field in which "0,7" was refused')
     enter(page, "interventions.0.coverage", "0.7")
     page.locator(".abm-option").get_by_text("More", exact=True).click()
     enter(page, "interventions.0.cost", "20")
     first = date.fromisoformat(control(page, "interventions.0.day").input_value())
+    enter(page, "interventions.0.day", "2025-01-01")
+    enter(page, "compare.years", "0")
+    expect(page.get_by_label("Vaccination: first day")).to_have_value("2025-01-01")
+    enter(page, "interventions.0.day", str(first))
+    expect(page.locator(".abm-option [role=alert]")).to_have_count(0)
+    enter(page, "compare.years", "1")
     press(page, "Compare the options")
     expect(page.locator(".abm-compare img").first).to_be_visible(timeout=120_000)
     comparison, costs = tables_of(page, "comparison", "cost_effectiveness")
@@ -127,10 +136,9 @@ def test_bad_files_are_refused_with_their_cause_and_a_good_one_then_takes_their_
     expect(page.get_by_role("button", name="Fit the model")).to_be_disabled()
 
     press(page, "1 Files")
-    give(page, "cases", "cases.csv", "date,cases\n2024-01-07,1\n2024-01-14,2\n" + "\n" * 5_000_000)
-    expect(page.locator(".abm-cases")).to_contain_text(re.compile("3 in all|more lines than"))
-    give(page, "cases", "few.csv", "date,cases\n2024-01-07,1\n2024-01-14,2\n")
-    expect(page.locator(".abm-cases")).to_contain_text("few.csv")
+    in_three_pieces = "date,cases\n2024-01-07,1\n" + (" " * 99 + "\n") * 50_000 + "2024-01-14,2\n"
+    give(page, "cases", "few.csv", in_three_pieces)
+    expect(page.locator(".abm-cases")).to_contain_text("3 in all")
     press(page, "3 Fit")
     press(page, "Fit the model")
     expect(page.locator(".abm-fit [role=alert]")).to_have_text(
@@ -147,13 +155,13 @@ def test_bad_files_are_refused_with_their_cause_and_a_good_one_then_takes_their_
     press(page, "2 Model")
     press(page, "Watch it in Simulate")
     for _ in range(2):
-        expect(in_sight(page, ".abm-guide")).to_contain_text("One run of your own scenario")
-        expect(in_sight(page, ".abm-guide")).to_contain_text("32 ")
+        expect(in_sight(page, ".abm-simulate .abm-guide")).to_contain_text("One run of your own scenario")
+        expect(in_sight(page, ".abm-simulate .abm-guide")).to_contain_text("32 ")
         expect(page).to_have_url(re.compile("scenario=file-"))
         page.reload()
 
 
-def test_a_link_opens_a_visit_in_no_other_browser_and_a_deleted_one_leaves_nothing(page, browser, server):
+def test_a_link_opens_a_visit_in_no_other_browser_and_a_deleted_one_leaves_nothing(page, visit, browser, server):
     give(page, "serosurvey", "survey.csv", SURVEY)
     expect(page.locator(".abm-file")).to_contain_text("162 positive of 400 tested")
     press(page, "Estimate the force of infection")
@@ -162,8 +170,20 @@ def test_a_link_opens_a_visit_in_no_other_browser_and_a_deleted_one_leaves_nothi
     with browser.new_context() as other:
         stranger = other.new_page()
         stranger.goto(page.url)
+        expect(stranger.get_by_role("alert")).to_contain_text("belongs to another browser")
         expect(stranger.locator("[data-slot=serosurvey]")).to_contain_text("Choose a file")
+    second_tab = visit(server[0], page.url.removeprefix(server[0]))
+    expect(second_tab.locator(".abm-file")).to_be_visible()
     press(page, "Delete this visit")
     press(page, "Delete")
     expect(page.locator("[data-slot=serosurvey]")).to_contain_text("Choose a file")
+    expect(second_tab.get_by_role("alert")).to_contain_text("has been deleted")
     assert not folder.exists()
+
+    press(page, "2 Model")
+    page.get_by_label("Start from").select_option("endemic-city")
+    page.get_by_text("Immunity at the start").click()
+    enter(page, "initial_force", "0.04")
+    expect(page.locator(".abm-model")).to_contain_text("takes the place of the scenario's initial")
+    enter(page, "initial_force", "")
+    expect(control(page, "initial.0.share")).to_have_value("0.65")

@@ -109,6 +109,8 @@ def test_a_bad_file_in_any_slot_gets_a_reason_that_names_it(visit, slot, content
 def test_weather_that_is_too_short_is_mended_by_the_controls_of_the_keys_in_the_error(visit):
     upload(visit, "weather", "weather.csv", weather(100))
     assert reading(visit, "weather").curve.iloc[:3].tolist() == [26, 27, 28]
+    assert given(visit).scenario().days == 100
+    visit.answer({"days": 101})
     with pytest.raises(ValueError, match="covers") as refusal:
         given(visit).scenario()
     fields = {field.name: field for field in keys_named_in(str(refusal.value), given(visit))}

@@ -67,19 +67,17 @@ def test_whatever_its_name_an_upload_stays_among_the_uploads(visit, tmp_path, na
     assert Visit(visit.folder).answers == visit.answers
 
 
-def test_another_file_takes_the_place_of_the_first_and_of_the_answers_about_it(visit):
+def test_the_next_version_of_a_file_takes_its_place_and_is_read_in_the_same_way(visit):
     upload(visit, "cases", "cases.csv", CASES)
-    visit.answer({"cases.column": "cases", "fit.samples": 20})
-    upload(visit, "cases", "cases.csv", CASES)
-    assert visit.answers["cases.column"] == "cases"
-    upload(visit, "cases", "cases.csv", CASES.replace("cases", "casos"))
-    assert visit.answers.keys() == {"file.cases", "fit.samples"}
-    assert [path.read_text()[:10] for path in files_below(visit.folder / "uploads")] == ["date,casos"]
+    visit.answer({"cases.last": "2024-01"})
+    upload(visit, "cases", "cases.csv", CASES.replace(",11", ",12"))
+    assert reading(visit, "cases").curve.tolist() == [2, 3, 6, 12]
+    assert len(files_below(visit.folder / "uploads")) == 1
 
 
 def test_changes_to_a_preset_do_not_overrule_a_scenario_that_is_uploaded_later(visit):
     visit.answer({"space.hosts": 77})
-    upload(visit, "scenario", "mine.toml", 'base = "outbreak"\nspace.hosts = 1234\n')
+    assert upload(visit, "scenario", "mine.toml", 'base = "outbreak"\nspace.hosts = 1234\n').undone == ["space.hosts"]
     assert given(visit).scenario() == abm.Scenario.load("outbreak").replace({"space.hosts": 1234})
 
 
@@ -174,7 +172,22 @@ def test_a_visit_is_open_only_to_its_browser_and_only_by_a_name_of_its_form(visi
     with pytest.raises(abm.InputError, match="names no visit"):
         other.open(f"../{visit.folder.parent.name}/{name}")
     visit.delete()
+    with pytest.raises(abm.InputError, match="has been deleted"):
+        visit.answer({"space.hosts": 77})
     assert files_below(tmp_path) == []
+
+
+@pytest.mark.parametrize("is_uploaded", [False, True])
+def test_immunity_gives_way_to_a_past_force_with_a_note_and_comes_back(visit, is_uploaded):
+    city = abm.Scenario.load("endemic-city")
+    visit.answer({"start": "endemic-city"})
+    if is_uploaded:
+        upload(visit, "scenario", "city.toml", city.to_toml())
+    visit.answer({"initial_force": 0.04})
+    with pytest.warns(abm.InputWarning, match=r"initial\.$"):
+        assert given(visit).scenario().initial == ()
+    visit.answer({"initial_force": None})
+    assert given(visit).scenario() == city
 
 
 def test_answers_come_back_from_the_folder_as_they_were_given(visit):

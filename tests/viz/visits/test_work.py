@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -43,6 +44,9 @@ def wait_for(condition):
 def test_each_answer_reaches_the_command_as_it_was_typed_and_makes_it_other_work(visit):
     upload(visit, "cases", "--force", CASES)
     upload(visit, "serosurvey", "survey.csv", SURVEY)
+    with pytest.raises(abm.InputError, match="needs a model with ages"):
+        fit_of(visit)
+    visit.answer({"start": "endemic-city"})
     answers = {
         "cases.column": ("--out=/a b", "column", "--out=/a b"),
         "cases.date_column": ("onset", "date_column", "onset"),
@@ -102,6 +106,18 @@ def test_options_go_on_from_the_fit_with_what_holds_for_all(visit):
     for name in ("Vaccination", "baseline", "", "a\0"):
         with pytest.raises(abm.InputError, match="name"):
             future.with_changed(1, name=name)
+
+
+def test_the_strain_is_that_of_the_options_with_a_release_and_of_no_other(visit):
+    town = abm.Scenario.load("town").replace({"space.hosts": 40, "start_date": "2024-01-07", "days": 70})
+    fit = replace(read_fit(ROOT / "tests/stored/format-1/compare-over-a-fit/fit"), scenario=town)
+    for name in ("Spraying", "Release"):
+        visit.answer({"compare.options": Future(fit, given(visit)).with_another(name)})
+    visit.answer({"compare.wolbachia.blocking": 0.5})
+    assert [each.wolbachia.blocking for each in Future(fit, given(visit)).work(FIT).scenarios] == [0.7, 0.5]
+    visit.answer({"compare.count_from": date(2030, 1, 1)})
+    with pytest.raises(abm.InputError, match="Count from is 2030-01-01, but the runs go from 2024-01-07 to 2025-03-17"):
+        Future(fit, given(visit)).work(FIT)
 
 
 def start(visit, script, work=FIT):

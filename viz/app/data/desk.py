@@ -8,6 +8,7 @@ import solara
 
 from abm import InputError, Scenario
 from abm.errors import gathering_notes
+from viz.app.fields import Faults
 from viz.app.jobs import Job
 from viz.visits import Answers, Given, Visit
 
@@ -22,6 +23,7 @@ class Desk:
         offered: The scenarios to start from.
         program: The words that start one of our commands.
         refresh: Shows the visit anew.
+        refused: The faults of each group of controls, as long as they are shown in red.
     """
 
     visit: Visit
@@ -29,11 +31,30 @@ class Desk:
     offered: dict[str, Scenario]
     program: Sequence[str]
     refresh: Callable[[], None]
+    refused: dict[object, Faults]
 
     def answer(self, changes: Answers, forget: Callable[[str], bool] = lambda name: False) -> None:
         """Store some answers, and show what follows from them."""
         self.visit.answer(changes, forget)
         self.refresh()
+
+    def require_nothing_refused(self) -> None:
+        """Start no work with the old value of a field that shows another."""
+        for faults in list(self.refused.values()):
+            for text, error in faults.values():
+                raise InputError(f'First mend the field in which "{text[:40]}" was refused. {error}')
+
+
+def use_faults(desk: Desk) -> tuple[Faults, Callable[[Faults], None]]:
+    """Return those of some controls and their setter, as `use_state` does. The desk knows of them meanwhile."""
+    faults, set_faults = solara.use_state({})
+
+    def tell() -> Callable[[], Any]:
+        desk.refused[key := object()] = faults
+        return lambda: desk.refused.pop(key)
+
+    solara.use_effect(tell, [faults])
+    return faults, set_faults
 
 
 def use_attempt() -> tuple[Callable[[Callable[[], Any]], Callable[[], None]], str]:

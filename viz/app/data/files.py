@@ -16,7 +16,7 @@ from viz.app.data.work import WorkCard
 from viz.app.shows import days_axis
 from viz.app.widgets import Chart, Lines, Text, Upload, box, button, folded, parts
 from viz.figures import INK
-from viz.visits import SLOTS, Arrival, Reading, Slot, serosurvey_work
+from viz.visits import SLOTS, Arrival, Reading, Slot, labels_of, serosurvey_work
 
 _PIECE = 2 * MEGABYTE
 _OF_THE_TEST = ("serosurvey.date", "serosurvey.sensitivity", "serosurvey.specificity")
@@ -55,6 +55,7 @@ def Inbox(desk: Desk, slot: Slot) -> None:
     under_way = solara.use_ref(None)
     wanted, set_wanted = solara.use_state(None)
     fault, set_fault = solara.use_state("")
+    undone, set_undone = solara.use_state([])
 
     def drop() -> None:
         if under_way.current:
@@ -68,6 +69,7 @@ def Inbox(desk: Desk, slot: Slot) -> None:
         if error or arrival.is_whole:
             drop()
             set_wanted(None)
+            set_undone([] if error else arrival.undone)
             desk.refresh()
         else:
             piece = {"start": arrival.received, "end": min(arrival.received + _PIECE, arrival.size)}
@@ -102,6 +104,8 @@ def Inbox(desk: Desk, slot: Slot) -> None:
         )
         if fault:
             Text(text=fault, kind="error")
+        if undone:
+            Text(text=f"It takes the place of your changes to: {labels_of(undone)}", kind="warning")
 
 
 @solara.component

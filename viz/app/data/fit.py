@@ -19,7 +19,8 @@ _FREE = "fit.free"
 _ADVICE = (
     "A fit looks for the values at which the model's runs, as they would be reported, are like your cases. Give each "
     "unknown a range that surely holds it. The share of cases reported, the scatter of the reports and the first day "
-    "are sought too. It takes seconds to many minutes, and goes on if you reload or close this page. Read its doubts."
+    "are sought too; add them to change their ranges. It takes seconds to many minutes, and goes on if you reload or "
+    "close this page. Read its doubts."
 )
 
 

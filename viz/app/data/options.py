@@ -6,23 +6,24 @@ from typing import Any
 
 import solara
 
-from abm.scenario import About, plain
-from viz.app.data.desk import Desk, tried, use_attempt
+from abm.display import label_of
+from abm.scenario import BURDEN_KEYS, DAY_OR_DATE, About, checked, plain
+from viz.app.data.desk import Desk, tried, use_attempt, use_faults
 from viz.app.data.questions import Questions, as_answers, question
 from viz.app.data.work import WorkCard
-from viz.app.fields import Field, Part, spelled
+from viz.app.fields import Field, Part, spelled, typed
 from viz.app.forms import Form
 from viz.app.jobs import Job
 from viz.app.settings import Settings
 from viz.app.sidebar import Plans
 from viz.app.widgets import Text, box, button, folded, parts
-from viz.visits import OF_ALL_OPTIONS, QUESTIONS, Future
+from viz.visits import OF_A_RELEASE, QUESTIONS, Future
 
 _OPTIONS = "compare.options"
 _ADVICE = (
-    "Each option is set beside doing nothing more, at every draw of the fit. A new one begins on {}; the data end "
-    "before {}. Its values are only a start, so give it yours. With a cost, under More, you also get DALYs and "
-    "cost-effectiveness."
+    "Each option is set beside doing nothing more, at every draw of the fit. The fitted epidemic begins on {}, and no "
+    "option can begin sooner; the data end before {}. A new option's values are only a start, so give it yours. With "
+    "a cost, under More, you also get DALYs and cost-effectiveness."
 )
 
 
@@ -44,7 +45,7 @@ def OptionsStep(desk: Desk, future: Future | None, comparison: Job) -> None:
             if future:
                 with box("card guide").key("guide"):
                     Text(text="The options", kind="title")
-                    Text(text=_ADVICE.format(future.first_date, future.end_of_data))
+                    Text(text=_ADVICE.format(future.day_0, future.end_of_data))
                 with box("card row offers").key("offers"):
                     for name in offered:
                         button(name, attempt(partial(add, name)), "plus")
@@ -64,8 +65,10 @@ def _show_terms(desk: Desk, future: Future) -> None:
     Text(text="For all options", kind="title")
     Questions(desk, [*fields, *(_of_a_key(future, "forcing.beyond") if future.has_weather else ())])
     with folded("Burden and cost"):
-        keys = [key for key in OF_ALL_OPTIONS if key != "forcing.beyond"]
-        Questions(desk, [field for key in keys for field in _of_a_key(future, key)])
+        Questions(desk, [field for key in BURDEN_KEYS for field in _of_a_key(future, key)])
+    if future.has_a_release:
+        with folded("Released Wolbachia"):
+            Questions(desk, [field for key in OF_A_RELEASE for field in _of_a_key(future, key)])
 
 
 def _of_a_key(future: Future, key: str) -> list[Field]:
@@ -79,11 +82,11 @@ def _of_a_key(future: Future, key: str) -> list[Field]:
 def OptionCard(desk: Desk, future: Future, index: int) -> None:
     """Its name and its interventions."""
     attempt, fault = use_attempt()
-    faults, set_faults = solara.use_state({})
+    faults, set_faults = use_faults(desk)
     option = future.options[index]
 
     def as_settings() -> Settings:
-        return Settings(option["name"], future.scenario_with(option["interventions"]), faults=faults)
+        return Settings(option["name"], future.draft_of(option), faults=faults)
 
     made = solara.use_memo(lambda: tried(as_settings), [future, faults])
 
@@ -108,4 +111,22 @@ def OptionCard(desk: Desk, future: Future, index: int) -> None:
         with parts():
             if made.value:
                 Plans(made.value, settle, future.first_date)
+            else:  # Only its dates can have become wrong, by another fit or fewer years.
+                Questions(desk, _dates_of(future, index))
         button("Remove the option", attempt(remove), text=True)
+
+
+def _dates_of(future: Future, index: int) -> list[Field]:
+    entries = future.options[index]["interventions"]
+
+    def field(place: int, key: str, label: str) -> Field:
+        def edit(text: str) -> dict[str, Any]:
+            changed = list(entries)
+            changed[place] = entries[place] | {key: checked(label, typed(text), DAY_OR_DATE)}
+            return {_OPTIONS: future.with_changed(index, interventions=changed)}
+
+        about = About(f"{label_of(entries[place]['kind'])}: {label}")
+        return Field(f"interventions.{place}.{key}", about, "text", spelled(entries[place][key]), edit)
+
+    labels = {"day": "first day", "until": "last day"}
+    return [field(place, key, labels[key]) for place, entry in enumerate(entries) for key in labels if key in entry]

@@ -8,7 +8,7 @@ from typing import Any
 import solara
 
 from abm.scenario import FILE_KEYS, KEYS, Choice, Words, checked
-from viz.app.data.desk import Desk, tried
+from viz.app.data.desk import Desk, tried, use_faults
 from viz.app.fields import Field, as_items, spelled, typed
 from viz.app.widgets import Controls
 from viz.visits import QUESTIONS, Answers, Given
@@ -17,7 +17,9 @@ from viz.visits import QUESTIONS, Answers, Given
 @solara.component
 def Questions(desk: Desk, fields: list[Field]) -> None:
     """Controls, of which each one's `edit` returns the answers to change."""
-    faults, set_faults = solara.use_state({})
+    faults, set_faults = use_faults(desk)
+    names = [field.name for field in fields]
+    solara.use_effect(lambda: set_faults({name: fault for name, fault in faults.items() if name in names}), [names])
 
     def change(name_and_text: list[str]) -> None:
         name, text = name_and_text

@@ -23,12 +23,13 @@ from viz.app.launch import Launch
 from viz.app.links import STEP, VISIT, Query, preset
 from viz.app.settings import Settings
 from viz.app.widgets import Address, Menu, Text, box, button, parts
-from viz.visits import SLOTS, Future, Given, Reading, Visit, Visitor, fit_work, read_slot, report_work
+from viz.visits import SLOTS, Future, Given, Reading, Visit, Visitor, fit_work, read_slot
 
 _STEPS = ("Files", "Model", "Fit", "Options", "Report")
 _FIRST_PRESETS = ("outbreak", "endemic-city", "town")
 _OF_NO_MODEL = ("cases", "serosurvey")
 _WATCHED = "watched.toml"
+_NOT_HERE = "The one that was open has been deleted, or belongs to another browser."
 _NEW = "a new one"
 _SECONDS_BETWEEN_LOOKS = 0.3
 
@@ -57,7 +58,9 @@ def DataView(launch: Launch, query: Query, simulate: Callable[[Launch], None]) -
         if name is None:
             return Job(visitor.new())
         found = tried(lambda: visitor.open(name))
-        return found if found.value else Job(visitor.new(), f"This is a new visit. {found.error}")
+        if found.value and found.value.answers:
+            return found
+        return Job(visitor.new(), f"This is a new visit. {found.error or _NOT_HERE}")
 
     first = solara.use_memo(lambda: opened(query.get(VISIT)), [])
     current, set_current = solara.use_state(first)
@@ -89,9 +92,10 @@ def Steps(
     """All five stay on the page, so that an upload goes on while another is shown."""
     step, set_step = solara.use_state(first_step if first_step in _STEPS else _STEPS[0])
     refresh = _use_news(visit)
+    solara.use_effect(lambda: choose(visit.folder.name) if visit.is_deleted else None, [visit.is_deleted])
     offered = _offered(launch)
     given = solara.use_memo(lambda: Given(visit.folder, visit.answers, offered), [visit.answers])
-    desk = Desk(visit, given, offered, launch.program, refresh)
+    desk = Desk(visit, given, offered, launch.program, refresh, solara.use_memo(dict, []))
     reading, readings = _use_readings(given)
     model = solara.use_memo(lambda: _model(given, reading.value), [given, reading.value])
     scenario = model.value.scenario if model.value else None
@@ -100,24 +104,17 @@ def Steps(
     result = solara.use_memo(lambda: tried(partial(read_fit, visit.folder / fitted) if fitted else None), [fitted])
     future = solara.use_memo(lambda: result.value and Future(result.value, given), [given, fitted])
     comparison = solara.use_memo(lambda: _comparison(future, fit, result.error), [future, given])
-    if comparison.value and visit.outcome_of(comparison.value).is_done:
-        report, subject = report_work(given, comparison.value), "It is of the comparison, and of the fit behind it."
-    elif fitted:
-        report, subject = (
-            report_work(given, fit.value),
-            "These options have not been compared, so it is of the fit alone.",
-        )
-    else:
-        report, subject = None, ""
+    is_compared = comparison.value and visit.outcome_of(comparison.value).is_done
+    latest = comparison if is_compared else fit
     steps = {
         "Files": lambda: FilesStep(desk, readings, "" if _refused(readings, but=_OF_NO_MODEL) else model.error),
         "Model": lambda: ModelStep(desk, model, watch),
         "Fit": lambda: FitStep(desk, scenario, fit),
         "Options": lambda: OptionsStep(desk, future, comparison),
-        "Report": lambda: ReportStep(desk, report, subject),
+        "Report": lambda: ReportStep(desk, latest.value if fitted else None),
     }
     with box("data"):
-        Address(part=VISIT, query={VISIT: visit.folder.name, STEP: step})
+        Address(part=VISIT, query={VISIT: visit.folder.name, STEP: step} if visit.answers else {})
         with box("card row steps"):
             for number, name in enumerate(_STEPS, start=1):
                 button(f"{number} {name}", partial(set_step, name), classes=["abm-open"] if name == step else [])
@@ -158,7 +155,7 @@ def _use_news(visit: Visit) -> Callable[[], None]:
 
     def news() -> tuple[Any, ...]:
         command = visit.command
-        return visit.answers, command, command and command.outcome()
+        return visit.answers, visit.is_deleted, command, command and command.outcome()
 
     _, set_news = solara.use_state(solara.use_memo(news, []))
 
@@ -180,9 +177,9 @@ def _use_news(visit: Visit) -> Callable[[], None]:
 
 
 def _use_readings(given: Given) -> tuple[Job, dict[str, Reading]]:
-    """Read the uploads whose file or options have changed. Return that job, and the latest readings to show."""
+    """Read the uploads whose file or options have changed. Return that job, and the latest of each file."""
     known: dict[str, Reading] = solara.use_memo(dict, [])
-    latest = solara.use_ref({})
+    latest = solara.use_ref(({}, {}))
     asked = solara.use_memo(lambda: {slot.name: given.reading_of(slot) for slot in given.slots}, [given])
 
     def read(_: Callable[[float], None]) -> dict[str, Reading]:
@@ -193,8 +190,10 @@ def _use_readings(given: Given) -> tuple[Job, dict[str, Reading]]:
 
     job = use_job(read, [asked])
     if job.value is not None:
-        latest.current = job.value
-    return job, latest.current
+        latest.current = given.answers, job.value
+    then, readings = latest.current
+    same_files = [slot.name for slot in given.slots if then.get(slot.answer) == given.answers[slot.answer]]
+    return job, {name: readings[name] for name in same_files}
 
 
 @cache

@@ -13,7 +13,12 @@ from viz.app.library import Library
 from viz.app.reports import report_in
 from viz.app.results import show_report
 from viz.app.widgets import Text, box, button, parts
-from viz.visits import Outcome, Work
+from viz.visits import Answers, Outcome, Work, labels_of, report_work
+
+_SUBJECTS = {
+    "fit": "No options have been compared as they stand, so it is of the fit alone.",
+    "compare": "It is of the comparison, and of the fit behind it.",
+}
 
 
 @solara.component
@@ -26,6 +31,7 @@ def WorkCard(desk: Desk, step: str, work: Work | None, label: str, obstacle: str
 
     def start() -> None:
         if work:
+            desk.require_nothing_refused()
             visit.start(work, desk.program)
             desk.refresh()
 
@@ -36,6 +42,7 @@ def WorkCard(desk: Desk, step: str, work: Work | None, label: str, obstacle: str
             if way_back:
                 go_back = attempt(lambda: desk.answer(way_back, forget=lambda name: True))
                 button("Back to the settings of the last time", go_back, "undo")
+                Text(text=f"That undoes your changes to: {labels_of(_differences(visit.answers, way_back))}")
         with parts():
             if obstacle:
                 Text(text=obstacle, kind="warning")
@@ -48,6 +55,10 @@ def WorkCard(desk: Desk, step: str, work: Work | None, label: str, obstacle: str
                 Questions(desk, keys_named_in(outcome.error, desk.given))
         if work and outcome.is_done:
             Result(visit.folder / work.out, outcome.notes).key(work.out)
+
+
+def _differences(one: Answers, other: Answers) -> list[str]:
+    return [name for name in {**one, **other} if name not in one or name not in other or one[name] != other[name]]
 
 
 @solara.component
@@ -101,8 +112,10 @@ def Progress(desk: Desk) -> None:
 
 
 @solara.component
-def ReportStep(desk: Desk, report: Work | None, subject: str) -> None:
-    """The question, and the file to hand over."""
+def ReportStep(desk: Desk, result: Work | None) -> None:
+    """The question, and the file to hand over of a fit or a comparison that is done."""
+    report = report_work(desk.given, result) if result else None
+    subject = _SUBJECTS[result.step] if result else ""
     with box("view alone"), box("column"):
         with box("card guide"):
             Text(text="The report", kind="title")
