@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm import Scenario, simulate
+from abm.errors import gathering_notes
 from abm.fast import FastEngine, Setting
 from abm.results import CARRIERS, Count
 from abm.running import worker_count
@@ -168,7 +169,8 @@ def hundred_million(quick: bool) -> Iterator[Row]:
 
 def _run_alone(scenario: Scenario) -> tuple[float, float, int]:
     """Return the seconds of a run, its attack rate, and the peak of memory."""
-    simulate(scenario.replace({"days": 1, "space.hosts": 100, "space.vectors": 100}))
+    with gathering_notes():  # This only loads the engine.
+        simulate(scenario.replace({"days": 1, "space.hosts": 100}))
     seconds, results = timed(lambda: simulate(scenario))
     return seconds, results.replicates["attack_rate_1"].iloc[0], peak_memory()
 
