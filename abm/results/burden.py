@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.results.ages import OLDEST
-from abm.results.averted import Values
 from abm.results.terms import YEARS_OF_A_BAND
 from abm.scenario import DAYS_A_YEAR, YEARS_BETWEEN_AGES, BurdenKeys
 
 AGE_WITHOUT_AGES = 30  # Years. An assumption, near the median age of the world.
 
+Values = NDArray[np.float64]
 Outcomes = NDArray[Any]
 """Infections, symptomatic cases and severe cases, along the last axis."""
 

@@ -6,7 +6,7 @@ Each finished batch is one file in the folder's `.parts`. Once all are there, th
 import io
 import shutil
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from threading import Lock
@@ -120,13 +120,19 @@ class RunStore:
         self._write_manifest(complete=True)
         shutil.rmtree(self.folder / PARTS, ignore_errors=True)
 
-    def results(self, replicates: int, counts: Sequence[str]) -> Results:
-        """Return the tables, with only the first replicates in the long ones, and a series of only some counts."""
+    def results(self, replicates: int, counts: Mapping[str, int]) -> Results:
+        """Return the tables for figures, with only the first replicates in the long ones.
+
+        In place of a series there are some `counts`, each of at most so many replicates, for `first_runs` to give.
+        """
         names = [name for name in self._tables if name != "series"]
         tables = {name: read_table(table_path(self.folder, name), replicates=replicates) for name in names}
-        parts = read_in_parts(table_path(self.folder, "series"), counts) if self._is_merged else self._counts(counts)
-        rows = min(replicates, self.scenario.replicates) * len(tables["mean"])
-        return Results(Scenario.load(self.folder), self.engine, {"series": first_counts(parts, counts, rows), **tables})
+        series = {}
+        for name, most in counts.items():
+            rows = min(most, replicates, self.scenario.replicates) * len(tables["mean"])
+            parts = read_in_parts(table_path(self.folder, "series"), [name]) if self._is_merged else self._count(name)
+            series[name] = first_counts(parts, [name], rows)[name]
+        return Results(Scenario.load(self.folder), self.engine, {"series": series, **tables})
 
     def _parts(self) -> Iterator[range]:
         return in_parts(self.scenario.replicates, self._part_size)
@@ -139,9 +145,9 @@ class RunStore:
             check()
             yield pa.table(series_columns(np.arange(part.start, part.stop), self._unpacked(part)))
 
-    def _counts(self, names: Sequence[str]) -> Iterator[dict[str, Any]]:
+    def _count(self, name: str) -> Iterator[dict[str, Any]]:
         for counts in map(self._unpacked, self._parts()):
-            yield {name: counts[:, COUNTS.index(name)].ravel() for name in names}
+            yield {name: counts[:, COUNTS.index(name)].ravel()}
 
     def _unpacked(self, part: range) -> NDArray[np.int32]:
         content = self._read_part(part, ["series"])["series"].tobytes()

@@ -53,8 +53,7 @@ def run_to_folder(
                 meanwhile.submit(import_module, "matplotlib.figure")
             fill([store], compute, plan.at_once, advance, leave_series=True)
         shown = min(_MOST_RUNS_READ, max(1, _MEMORY_FOR_FIGURES // record_bytes(scenario)))
-        counts = plotting.COUNTS_DRAWN if draw or animation else ["new_infections"]
-        results = store.results(shown if draw or animation else 1, counts)
+        results = store.results(shown, plotting.COUNTS_DRAWN) if draw or animation else store.results(1, {})
         if limit is not None:
             Report(folder).table("mean_field", limit)
         jobs = [store.merge_series]

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from viz.figures.curves import (
         COUNTS_OF_STATES,
         INFECTIOUS,
+        MOST_RUNS_DRAWN,
         RECOVERED,
         STATES,
         Quantity,
@@ -52,7 +53,7 @@ if TYPE_CHECKING:
         state_colours,
     )
     from viz.figures.fits import draw_posterior, draw_predictive, fit_figure, parameters_in
-    from viz.figures.incidence import WEEK, by_week, draw_reported_cases, draw_weekly_cases
+    from viz.figures.incidence import MOST_RUNS_IN_A_RANGE, WEEK, by_week, draw_reported_cases, draw_weekly_cases
     from viz.figures.labels import count_label, key_label, outcome_label
     from viz.figures.maps import add_map_legend, draw_map, draw_midway, draw_model, map_figure, write_animation
     from viz.figures.places import draw_places, places_figure
@@ -128,6 +129,8 @@ __all__ = [
     "INK",
     "LEAST_SHARE_SHOWN",
     "LONGEST_IN_DAYS",
+    "MOST_RUNS_DRAWN",
+    "MOST_RUNS_IN_A_RANGE",
     "PALE",
     "RECOVERED",
     "SCENARIO_COLOURS",

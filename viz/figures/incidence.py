@@ -14,7 +14,7 @@ from abm.results import WEEK
 from viz.figures.course import Course, mark_dates
 from viz.figures.style import GREY, INK, PALE, entitle, legend_beside, literal, serotype_colour
 
-_MOST_IN_A_RANGE = 1000
+MOST_RUNS_IN_A_RANGE = 1000
 _MOST_VALUES_IN_A_RANGE = 20_000_000
 _FEWEST_IN_A_RANGE = 20  # Of fewer runs, the middle 90% are all of them.
 _MOST_SEPARATE_BARS = 80
@@ -33,7 +33,7 @@ def draw_weekly_cases(panel: Axes, course: Course) -> None:
     daily = course.means("symptomatic_cases")
     weekly = by_week(daily)
     edges = course.times(WEEK * np.arange(len(weekly) + 1))
-    most = min(_MOST_IN_A_RANGE, _MOST_VALUES_IN_A_RANGE // daily.size)
+    most = min(MOST_RUNS_IN_A_RANGE, _MOST_VALUES_IN_A_RANGE // daily.size)
     totals = by_week(course.runs("symptomatic_cases", most=max(most, 1))).sum(axis=-1)
     title = f"{course.basis}, by week of infection"
     if len(totals):

@@ -12,15 +12,29 @@ from abm import InputError, Results, Scenario
 from abm.results import COUNTS
 from abm.scenario import NO_AGES, geography_of, has_places
 from viz import figures
-from viz.figures import BY_ATTACK_RATE, BY_CASES, INFECTIOUS, RECOVERED, WEEK, Course, Quantity, TownColouring
+from viz.figures import (
+    BY_ATTACK_RATE,
+    BY_CASES,
+    INFECTIOUS,
+    MOST_RUNS_DRAWN,
+    MOST_RUNS_IN_A_RANGE,
+    RECOVERED,
+    WEEK,
+    Course,
+    Quantity,
+    TownColouring,
+)
 from viz.plotting import of_ecology
 from viz.plotting.kind import Kind, Kinds
 
 if TYPE_CHECKING:
     from abm.stepping import RecordedModel
 
-COUNTS_DRAWN = ("new_infections", "symptomatic_cases", *INFECTIOUS.counts, *RECOVERED.counts)
-"""Those whose single runs `figures_of_a_run` needs."""
+COUNTS_DRAWN = {
+    "symptomatic_cases": MOST_RUNS_IN_A_RANGE,
+    **dict.fromkeys(("new_infections", *INFECTIOUS.counts, *RECOVERED.counts), MOST_RUNS_DRAWN),
+}
+"""Those whose single runs `figures_of_a_run` needs, and of how many runs."""
 
 _OF_A_WHOLE_RUN = ("attack_rates", "final_states", "seroprevalence", "by_age", "reproduction")
 _OF_A_TOWNS_TABLES = ("places", "districts")
