@@ -77,9 +77,11 @@ def test_a_run_whose_series_packs_badly_is_refused_after_its_first_replicates(pa
 def test_a_run_folder_gives_the_same_counts_before_and_after_its_series_is_written(shown, tmp_path):
     store = store_for(tmp_path, MANY, "numba")
     fill([store], run_task, 1, lambda done: None, leave_series=True)
-    counts = ["severe_cases", "hosts_infectious"]
-    before = store.results(shown, counts).series
+    counts = {"severe_cases": 1000, "hosts_infectious": 40}
+    before = store.results(shown, counts)
     store.merge_series(lambda: None)
-    expected = abm.simulate(MANY).series.query("replicate < @shown")[counts].reset_index(drop=True)
-    pd.testing.assert_frame_equal(before, expected)
-    pd.testing.assert_frame_equal(store.results(shown, counts).series, expected)
+    series = abm.simulate(MANY).series
+    for results in (before, store.results(shown, counts)):
+        for count, most in counts.items():
+            expected = series.loc[series["replicate"] < min(shown, most), count]
+            assert results.internals.first_runs(count, 1000).ravel().tolist() == expected.tolist()
