@@ -115,7 +115,11 @@ def test_each_stored_scenario_file_is_the_scenario_that_it_was_saved_from():
     paths = list((STORED.with_name("format-4") / "scenarios").glob("*.toml"))
     assert paths
     for path in paths:
-        assert abm.Scenario.load(path) == scenario(names[path.stem]), path.name
+        stored, made = abm.Scenario.load(path), scenario(names[path.stem])
+        if made.space.file and made.space.file.suffix == ".npz":  # Its bytes depend on the version of NumPy.
+            assert_same_results(abm.simulate(stored), abm.simulate(made))
+            made = made.replace({"space.file": stored.space.file})
+        assert stored == made, path.name
 
 
 def test_the_stored_tables_of_a_town_give_the_run_of_the_town_that_they_were_made_from():
