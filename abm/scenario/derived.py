@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from abm.scenario.ages import has_ages
 from abm.scenario.ecology_keys import has_ecology
-from abm.scenario.interventions import Planned, ReleaseKeys
+from abm.scenario.interventions import KINDS, AtPlaces, Planned, ReleaseKeys
 from abm.scenario.kinds import geography_of
 from abm.scenario.needs import has_a_cost
 from abm.scenario.scenario import KEYS, Scenario, as_toml, settled
@@ -28,6 +28,11 @@ def has_lifespans(scenario: Scenario) -> bool:
 def has_places(scenario: Scenario) -> bool:
     """Say whether its space is a town."""
     return geography_of(scenario).has_places
+
+
+def kinds_for(scenario: Scenario) -> list[str]:
+    """Return the kinds of intervention that its space can have."""
+    return [kind for kind, keys in KINDS.items() if has_places(scenario) or not issubclass(keys, AtPlaces)]
 
 
 def in_the_town_of(past: Scenario, scenario: Scenario) -> Scenario:

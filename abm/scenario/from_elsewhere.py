@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from abm.errors import InputError
+from abm.errors import InputError, did_you_mean
 from abm.inputs import Attachment, decode
 from abm.scenario.data import FILE_KEYS, IN_MEMORY
 from abm.scenario.files import parse_toml, preset_names
@@ -26,7 +26,7 @@ def read_unopened(file: Attachment) -> Unopened:
     if base is not None and base not in preset_names():
         raise InputError(
             f"{file} has base = {str(base)[:100]}, but an upload can build only on a preset. Copy that file's keys "
-            "into it, or start the app with it."
+            f"into it, or start the app with it.{did_you_mean(str(base).lower(), preset_names())}"
         )
     this_run = {THIS_RUN: tables.pop(THIS_RUN)} if THIS_RUN in tables else {}
     keys = flatten(tables, KEYS)

@@ -90,6 +90,11 @@ def typed(text: str) -> Any:
     return parse_value(text) if text.strip() else None
 
 
+def refused_among(controls: Iterable[Field], faults: Faults) -> Faults:
+    """Return the faults of those that show the refused text. A menu or a tick shows what holds."""
+    return {field.name: faults[field.name] for field in controls if field.name in faults and field.widget == "text"}
+
+
 def as_items(controls: Iterable[Field], faults: Faults) -> list[dict[str, Any]]:
     """Return controls as the plain data that the page draws."""
     items = []

@@ -29,7 +29,7 @@ from abm.scenario import (
     with_seed_stated,
 )
 from abm.stepping import require_memory
-from viz.app.fields import Faults, Field, Part
+from viz.app.fields import Faults, Field, Part, refused_among
 from viz.app.forms import Form
 
 MOST_MESA_AGENTS = 100_000
@@ -137,9 +137,10 @@ class Settings:
             controls.sort(key=_rank_at_places)
         return [control for control in controls if not control.name.endswith(moot)]
 
-    def kinds_on_offer(self) -> list[str]:
-        """Return the kinds of intervention that its space can have."""
-        return [kind for kind, keys in KINDS.items() if has_places(self.scenario) or not issubclass(keys, AtPlaces)]
+    @property
+    def refused(self) -> Faults:
+        """The faults of the fields that it has now."""
+        return refused_among((control for _, control in self._controls.values()), self.faults) if self.faults else {}
 
     def _with(self, key: str, value: Any) -> "Settings":
         """Change a key, and forget what was wrong with it."""

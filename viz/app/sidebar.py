@@ -8,7 +8,7 @@ from functools import partial
 import solara
 
 from abm.display import label_of
-from abm.scenario import preset_names
+from abm.scenario import kinds_for, preset_names
 from viz.app.fields import Field, as_items
 from viz.app.launch import Launch
 from viz.app.links import settings_named
@@ -91,7 +91,7 @@ def Plans(settings: Settings, settle: Callable[[Settings], None], first_day: int
                     _show(controls[main:], settings, settle)
                 button("Remove", partial(remove, index))
         with folded("Add an intervention").key("add"), box("row"):
-            for kind in settings.kinds_on_offer():
+            for kind in kinds_for(settings.scenario):
                 button(label_of(kind), partial(add, kind), "plus")
         if fault := settings.faults.get("interventions"):
             Text(text=fault[1], kind="error")

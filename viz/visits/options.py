@@ -8,7 +8,7 @@ from typing import Any, cast
 from abm import InputError, Scenario
 from abm.display import label_of
 from abm.results import Fit
-from abm.scenario import DAYS_A_YEAR, KINDS, AtPlaces, has_ages, has_places, plain
+from abm.scenario import DAYS_A_YEAR, has_ages, kinds_for, plain
 from viz.visits.commands import Work, file_of
 from viz.visits.given import Given
 from viz.visits.questions import OF_A_RELEASE, OF_ALL_OPTIONS
@@ -87,8 +87,9 @@ class Future:
     def on_offer(self) -> dict[str, list[Any]]:
         """Return the interventions with which an option can begin, by its name."""
         scenario = self._fitted
-        kinds = [kind for kind, keys in KINDS.items() if has_places(scenario) or not issubclass(keys, AtPlaces)]
-        offered = {label_of(kind): [{"kind": kind, "day": self.first_date, "coverage": 0.5}] for kind in kinds}
+        offered = {
+            label_of(kind): [{"kind": kind, "day": self.first_date, "coverage": 0.5}] for kind in kinds_for(scenario)
+        }
         if has_ages(scenario) and scenario.transmission.serotypes == 4:
             for name, preset in _COURSES.items():
                 entries = plain(Scenario.load(preset).interventions)

@@ -36,6 +36,7 @@ class Arrival:
         self._slot = slot
         self._digest = sha256(self.name.encode())
         self._draft = visit.folder / f".{self.ticket}.draft"
+        visit.require_idle()
         visit.create()
 
     @property
@@ -68,7 +69,11 @@ class Arrival:
         # How a file is read stays in sight, and suits its next version. Changes to a model would overrule the new one.
         is_a_new_model = self._slot.name == "scenario" and self._visit.answers.get(self._slot.answer) != upload
         self.undone = [name for name in self._visit.answers if is_a_new_model and self._slot.is_about(name)]
-        self._visit.answer(answers, forget=lambda name: name in self.undone)
+        before = self._visit.answers
+        # The tables that came in one workbook go together, also any that its next version lacks.
+        replaced = {before.get(name) for name in answers} if len(answers) > 1 else set()
+        gone = [slot.answer for slot in SLOTS.values() if slot.space and before.get(slot.answer) in replaced]
+        self._visit.answer(answers, forget=lambda name: name in (*self.undone, *gone))
 
     def _slots_filled(self) -> list[Slot]:
         """A workbook or a zip may have several of a town's tables."""

@@ -23,8 +23,8 @@ OWN_KEYS = {name for name in KEYS if name.startswith(("ecology.", "wolbachia.", 
 
 
 def test_only_a_town_is_offered_the_interventions_at_places():
-    assert Settings("", TOWN).kinds_on_offer() == list(KINDS)
-    assert Settings("", SMALL).kinds_on_offer() == ["vaccination", "vector_control", "wolbachia"]
+    assert kinds_for(TOWN) == list(KINDS)
+    assert kinds_for(SMALL) == ["vaccination", "vector_control", "wolbachia"]
 
 
 def test_each_key_has_a_control_where_it_applies_and_nowhere_else(tmp_path):

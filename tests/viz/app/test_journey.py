@@ -16,6 +16,11 @@ from tests.viz.app.pages import ODD_NAME, control, download, enter, expect, pres
 from tests.viz.uploads import CASES, EDGES, SURVEY, TWO_TOWNS
 
 pytestmark = pytest.mark.slow
+_DRAGGED = """(text) => {
+    const dragged = new DataTransfer();
+    dragged.items.add(new File([text], "survey.csv"));
+    return dragged;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -162,7 +167,8 @@ def test_bad_files_are_refused_with_their_cause_and_a_good_one_then_takes_their_
 
 
 def test_a_link_opens_a_visit_in_no_other_browser_and_a_deleted_one_leaves_nothing(page, visit, browser, server):
-    give(page, "serosurvey", "survey.csv", SURVEY)
+    dragged = page.evaluate_handle(_DRAGGED, SURVEY)
+    page.locator("[data-slot=serosurvey]").dispatch_event("drop", {"dataTransfer": dragged})
     expect(page.locator(".abm-file")).to_contain_text("162 positive of 400 tested")
     press(page, "Estimate the force of infection")
     expect(page.locator(".abm-work.abm-serosurvey img")).to_be_visible()

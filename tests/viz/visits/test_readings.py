@@ -6,7 +6,20 @@ import io
 import pandas as pd
 import pytest
 
-from tests.viz.uploads import CASES, COUNTS, PEOPLE, PYRAMID, RASTER, SURVEY, TWO_TOWNS, given, reading, upload, weather
+from tests.viz.uploads import (
+    CASES,
+    COUNTS,
+    PEOPLE,
+    PYRAMID,
+    RASTER,
+    SURVEY,
+    TWO_TOWNS,
+    ZONES,
+    given,
+    reading,
+    upload,
+    weather,
+)
 from viz.app.data.choices import choices_for
 from viz.app.data.questions import keys_named_in
 from viz.visits import SLOTS
@@ -118,3 +131,18 @@ def test_weather_that_is_too_short_is_mended_by_the_controls_of_the_keys_in_the_
     visit.answer(fields["days"].edit("90"))
     scenario = given(visit).scenario()
     assert (scenario.days, scenario.forcing.kind) == (90, "temperature")
+
+
+def test_a_towns_rain_is_chosen_from_a_menu(visit):
+    rows = weather(400).splitlines()
+    upload(
+        visit,
+        "weather",
+        "w.csv",
+        "\n".join([f"{rows[0]},rain", *(f"{row},{day % 5}" for day, row in enumerate(rows[1:]))]),
+    )
+    upload(visit, "zones", "zones.csv", ZONES)
+    choose(visit, "weather", "forcing.kind", "ecology")
+    choose(visit, "weather", "forcing.rain", "rain")
+    scenario = given(visit).scenario()
+    assert (scenario.forcing.kind, scenario.forcing.rain, scenario.expected_hosts) == ("ecology", "rain", 300)

@@ -1,8 +1,6 @@
 """Uploads have their readers' limits, stay in their visit's folder, and open no other file."""
 
-import io
 import shutil
-import zipfile
 from datetime import date
 
 import pytest
@@ -11,7 +9,7 @@ import abm
 from abm.errors import gathering_notes
 from abm.scenario import FILE_KEYS, IN_MEMORY, KEYS
 from abm.scenario.data import File
-from tests.support import ROOT
+from tests.support import ROOT, zipped
 from tests.viz.uploads import CASES, EDGES, PEOPLE, PLACES, PYRAMID, RASTER, ZONES, given, reading, upload, weather
 from viz.visits import SLOTS, Arrival, Visit, Visitor, fit_work
 
@@ -125,6 +123,7 @@ def test_a_scenarios_own_contradiction_is_refused_as_in_a_terminal(visit):
     ("files", "kind", "size"),
     [
         ({"network": EDGES}, "graph", ("sites", 30)),
+        ({"network": EDGES, "nodes": "id\n" + "\n".join(map(str, range(33)))}, "graph", ("sites", 33)),
         ({"raster": RASTER}, "raster", ("sites", 5)),
         ({"places": PLACES, "people": PEOPLE}, "town", ("expected_hosts", 5)),
         ({"zones": ZONES}, "town", ("expected_hosts", 300)),
@@ -155,10 +154,10 @@ def test_what_was_set_and_has_lost_its_meaning_is_told_and_comes_back(visit):
 
 @pytest.mark.parametrize("slot", ["places", "zones"])
 def test_a_zip_of_a_town_fills_a_slot_for_each_of_its_tables(visit, slot):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr("town/Places.csv", PLACES)
-        archive.writestr("town/people.csv", PEOPLE)
-    upload(visit, slot, "town.zip", content.getvalue())
+    tables = {"town/Places.csv": PLACES, "town/people.csv": PEOPLE}
+    upload(visit, slot, "town.zip", zipped(tables | {"links.csv": "source,target\nA,B\n"}))
+    assert reading(visit, "links").lines[-1] == "  A - B"
+    upload(visit, slot, "town.zip", zipped(tables))
     assert [each.name for each in given(visit).slots] == ["places", "people"]
     assert given(visit).scenario().expected_hosts == 5
 

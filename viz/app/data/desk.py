@@ -40,21 +40,21 @@ class Desk:
 
     def require_nothing_refused(self) -> None:
         """Start no work with the old value of a field that shows another."""
-        for faults in list(self.refused.values()):
-            for text, error in faults.values():
-                raise InputError(f'First mend the field in which "{text[:40]}" was refused. {error}')
+        refused = [fault for faults in self.refused.values() for fault in faults.values()]
+        if refused:
+            text, error = refused[0]
+            raise InputError(f'First mend the field in which "{text[:40]}" was refused. {error}')
 
 
-def use_faults(desk: Desk) -> tuple[Faults, Callable[[Faults], None]]:
-    """Return those of some controls and their setter, as `use_state` does. The desk knows of them meanwhile."""
-    faults, set_faults = solara.use_state({})
+def use_refused(desk: Desk, faults: Faults) -> None:
+    """Let the desk know of some fields that show a refused text, as long as they do."""
+    group = solara.use_memo(object, [])
 
     def tell() -> Callable[[], Any]:
-        desk.refused[key := object()] = faults
-        return lambda: desk.refused.pop(key)
+        desk.refused[group] = faults
+        return lambda: desk.refused.pop(group)
 
     solara.use_effect(tell, [faults])
-    return faults, set_faults
 
 
 def use_attempt() -> tuple[Callable[[Callable[[], Any]], Callable[[], None]], str]:

@@ -8,7 +8,7 @@ import solara
 from abm import Scenario
 from abm.inspection import describe_inputs
 from abm.scenario import FILE_KEYS, IN_PLACE_OF, KEYS, headline, plain
-from viz.app.data.desk import Desk, tried, use_attempt, use_faults
+from viz.app.data.desk import Desk, tried, use_attempt, use_refused
 from viz.app.data.questions import Questions, keys_named_in
 from viz.app.jobs import Job
 from viz.app.settings import ENGINE, Settings
@@ -27,8 +27,9 @@ _ADVICE = (
 def ModelStep(desk: Desk, model: Job, watch: Callable[[Scenario], None]) -> None:
     """The controls of the keys, beside what they come to. The job's value is `Settings`."""
     attempt, fault = use_attempt()
-    faults, set_faults = use_faults(desk)
+    faults, set_faults = solara.use_state({})
     settings = solara.use_memo(lambda: model.value and replace(model.value, faults=faults), [id(model), faults])
+    use_refused(desk, settings.refused if settings else {})
     given = desk.given
     own = list(filter(is_of_the_model, given.answers))
     undone, set_undone = solara.use_state([])

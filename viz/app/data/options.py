@@ -8,7 +8,7 @@ import solara
 
 from abm.display import label_of
 from abm.scenario import BURDEN_KEYS, DAY_OR_DATE, About, checked, plain
-from viz.app.data.desk import Desk, tried, use_attempt, use_faults
+from viz.app.data.desk import Desk, tried, use_attempt, use_refused
 from viz.app.data.questions import Questions, as_answers, question
 from viz.app.data.work import WorkCard
 from viz.app.fields import Field, Part, spelled, typed
@@ -82,13 +82,14 @@ def _of_a_key(future: Future, key: str) -> list[Field]:
 def OptionCard(desk: Desk, future: Future, index: int) -> None:
     """Its name and its interventions."""
     attempt, fault = use_attempt()
-    faults, set_faults = use_faults(desk)
+    faults, set_faults = solara.use_state({})
     option = future.options[index]
 
     def as_settings() -> Settings:
         return Settings(option["name"], future.draft_of(option), faults=faults)
 
     made = solara.use_memo(lambda: tried(as_settings), [future, faults])
+    use_refused(desk, made.value.refused if made.value else {})
 
     def change(**changes: Any) -> None:
         desk.answer({_OPTIONS: future.with_changed(index, **changes)})

@@ -8,8 +8,8 @@ from typing import Any
 import solara
 
 from abm.scenario import FILE_KEYS, KEYS, Choice, Words, checked
-from viz.app.data.desk import Desk, tried, use_faults
-from viz.app.fields import Field, as_items, spelled, typed
+from viz.app.data.desk import Desk, tried, use_refused
+from viz.app.fields import Field, as_items, refused_among, spelled, typed
 from viz.app.widgets import Controls
 from viz.visits import QUESTIONS, Answers, Given
 
@@ -17,17 +17,17 @@ from viz.visits import QUESTIONS, Answers, Given
 @solara.component
 def Questions(desk: Desk, fields: list[Field]) -> None:
     """Controls, of which each one's `edit` returns the answers to change."""
-    faults, set_faults = use_faults(desk)
-    names = [field.name for field in fields]
-    solara.use_effect(lambda: set_faults({name: fault for name, fault in faults.items() if name in names}), [names])
+    faults, set_faults = solara.use_state({})
+    use_refused(desk, refused_among(fields, faults))
 
     def change(name_and_text: list[str]) -> None:
         name, text = name_and_text
-        for field in fields:
-            if field.name == name and (field.widget != "menu" or text in field.options):
-                error = tried(lambda field=field: desk.answer(field.edit(text))).error  # type: ignore[misc]
-                others = {other: fault for other, fault in faults.items() if other != name}
-                set_faults(others | {name: (text, error)} if error else others)
+        field = next((field for field in fields if field.name == name), None)
+        if field is None or (field.widget == "menu" and text not in field.options):
+            return  # It has changed since the page sent this.
+        error = tried(lambda: desk.answer(field.edit(text))).error
+        others = {other: fault for other, fault in faults.items() if other != name}
+        set_faults(others | {name: (text, error)} if error else others)
 
     Controls(items=as_items(fields, faults), event_changed=change)
 
