@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import abm
-from abm.scenario import KEYS, KINDS
+from abm.scenario import KEYS, KINDS, kinds_for
 from tests.support import SMALL
 from tests.viz.app.test_controls import THESIS, after, controls_of, through_a_link
 from tests.viz.app.test_town import PLANS, names_of_controls

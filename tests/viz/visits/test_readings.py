@@ -139,7 +139,7 @@ def test_a_towns_rain_is_chosen_from_a_menu(visit):
         visit,
         "weather",
         "w.csv",
-        "\n".join([f"{rows[0]},rain", *(f"{row},{day % 5}" for day, row in enumerate(rows[1:]))]),
+        "\n".join([f"{rows[0]},rain", *(f"{row},{day * 7 % 11 * (day % 2)}" for day, row in enumerate(rows[1:]))]),
     )
     upload(visit, "zones", "zones.csv", ZONES)
     choose(visit, "weather", "forcing.kind", "ecology")
