@@ -117,7 +117,7 @@ def test_each_stored_scenario_file_is_the_scenario_that_it_was_saved_from():
     for path in paths:
         stored, made = abm.Scenario.load(path), scenario(names[path.stem])
         if made.space.file and made.space.file.suffix == ".npz":  # Its bytes depend on the version of NumPy.
-            assert_same_results(abm.simulate(stored), abm.simulate(made))
+            assert_holds(abm.simulate(made), abm.simulate(stored))
             made = made.replace({"space.file": stored.space.file})
         assert stored == made, path.name
 
