@@ -21,7 +21,7 @@ from viz.app.jobs import Job, show_progress, use_job
 from viz.app.pictures import Data, key_to_states
 from viz.app.player import Player, Wish, baseline_of
 from viz.app.shows import SHOWS, Show, second_show, shows_for, time_axis
-from viz.app.widgets import Bars, Chart, Menu, Text, Tick, box, button, parts, show_parts
+from viz.app.widgets import Bars, Chart, Menu, Text, Tick, box, button, parts, show_doubts, show_parts
 from viz.figures import ADULT_VECTORS, Course
 
 ENSEMBLES = ("5", "20", "100", "1000")
@@ -204,7 +204,8 @@ def Averted(scenario: Scenario) -> None:
         Text(text="What do the interventions avert on average?", kind="title")
         show_request(job, _COMPARISON_LABELS)
         if job.value:
-            show_parts([*comparison_overview(job.value), *(f"Doubt: {doubt}" for doubt in job.value.doubts)])
+            show_parts(comparison_overview(job.value))
+            show_doubts(job.value.doubts)
 
 
 def _compare(scenario: Scenario, pairs: int, advance: Callable[[float], None]) -> Comparison:

@@ -36,12 +36,13 @@ _DRAWING = Lock()  # Each tab has its own threads, and Matplotlib's text layout 
 
 @dataclass
 class Report:
-    """What kind of folder it is, its gist, its figures as addresses of PNGs, and the first rows of its tables."""
+    """What kind of folder it is, its gist, its figures as addresses of PNGs, its tables' first rows, and its doubts."""
 
     title: str
     parts: list[str | TextTable] = field(default_factory=list)
     figures: dict[str, str] = field(default_factory=dict)
     tables: list[TextTable] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
 
 def report_in(library: Library, name: str) -> Report:
@@ -117,21 +118,21 @@ def _comparison(library: Library, folder: Path, title: str) -> Report:
     comparison = read_comparison(folder, library.require_inside)
     with _DRAWING:
         figures = {name: _drawn(figure) for name, figure in figures_of_a_comparison(comparison)}
-    return Report(title, [*comparison_overview(comparison), *_marked(comparison.doubts)], figures)
+    return Report(title, list(comparison_overview(comparison)), figures, doubts=comparison.doubts)
 
 
 def _fit(library: Library, folder: Path, title: str) -> Report:
     fit = read_findings(folder, library.require_inside)
     with _DRAWING:
         figures = {"fit": _drawn(fit_figure(fit.predictive, fit.samples, fit.bounds))}
-    return Report(title, [*fit_overview(fit.intervals, fit.predictive, fit.scores), *_marked(fit.doubts)], figures)
+    return Report(title, list(fit_overview(fit.intervals, fit.predictive, fit.scores)), figures, doubts=fit.doubts)
 
 
 def _serosurvey(library: Library, folder: Path, title: str) -> Report:
     survey = read_serosurvey_folder(folder, library.require_inside)
     with _DRAWING:
         figures = {"serosurvey": _drawn(plot(survey))}
-    return Report(title, [*serosurvey_overview(survey), *_marked(survey.doubts)], figures)
+    return Report(title, list(serosurvey_overview(survey)), figures, doubts=survey.doubts)
 
 
 def _checks(table: pd.DataFrame) -> list[str | TextTable]:
@@ -139,10 +140,6 @@ def _checks(table: pd.DataFrame) -> list[str | TextTable]:
     failed = table[~table["passed"]]
     verdict = f"{len(table) - len(failed):,} of {len(table):,} checks pass."
     return [verdict, _first_rows("Those that fail", failed)] if len(failed) else [verdict]
-
-
-def _marked(doubts: list[str]) -> list[str]:
-    return [f"Doubt: {doubt}" for doubt in doubts]
 
 
 def _files(library: Library, folder: Path) -> list[Path]:

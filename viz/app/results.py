@@ -19,7 +19,7 @@ from viz.app.library import Library
 from viz.app.pictures import Data
 from viz.app.reports import Report, report_in, town_in
 from viz.app.shows import FIRST_SHOW, SHOWS, Show, days_axis
-from viz.app.widgets import Bars, Chart, Menu, Picture, Table, Text, Ticks, box, button, folded, show_parts
+from viz.app.widgets import Bars, Chart, Menu, Picture, Table, Text, Ticks, box, button, folded, show_doubts, show_parts
 from viz.figures import INK, Course, key_label, outcome_label
 
 _MOST_COMPARED = 8
@@ -83,8 +83,9 @@ def ResultsView(folder: Path) -> None:
 
 
 def show_report(report: Report) -> None:
-    """Show its gist, its figures, and its tables folded."""
+    """Show its gist, its doubts, its figures, and its tables folded."""
     show_parts(report.parts)
+    show_doubts(report.doubts)
     for figure, image in report.figures.items():
         Picture(image=image, name=figure)
     for table in report.tables:

@@ -137,9 +137,15 @@ def show_parts(shown: Iterable[str | TextTable]) -> None:
     """Show lines and tables."""
     for part in shown:
         if isinstance(part, str):
-            Text(text=part, kind="warning" if part.startswith("Doubt:") else "note")
+            Text(text=part)
         else:
             Table(header=list(part.header), rows=list(map(list, part.rows)), title=part.title)
+
+
+def show_doubts(doubts: Iterable[str]) -> None:
+    """Show those of a result as warnings."""
+    for doubt in doubts:
+        Text(text=f"Doubt: {doubt}", kind="warning")
 
 
 def folded(heading: str) -> Any:

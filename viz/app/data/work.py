@@ -72,9 +72,8 @@ def Result(path: Path, notes: tuple[str, ...]) -> None:
             with solara.FileDownload(path.read_bytes, "report.html", mime_type="text/html"):
                 button("Download the report", icon="download", color="primary")
         elif job.value:
-            doubts = tuple(part.removeprefix("Doubt: ") for part in job.value.parts if isinstance(part, str))
             for note in notes:
-                if not note.endswith(doubts):
+                if not note.endswith(tuple(job.value.doubts)):  # The command has printed those too.
                     Text(text=note, kind="warning")
             show_report(job.value)
             with solara.FileDownload(lambda: _zipped(path), f"{path.name}.zip"):
