@@ -169,7 +169,7 @@ class Results:
             return np.zeros((0, *shape), np.int32)
         parts = series.in_parts() if isinstance(series, Series) else [series]
         rows = min(most, self.scenario.replicates) * shape[0] * shape[1]
-        return first_counts(parts, [count], rows).to_numpy().reshape(-1, *shape)
+        return first_counts(parts, count, rows).reshape(-1, *shape)
 
     def _optional(self, name: str) -> pd.DataFrame:
         if name not in self._tables:

@@ -131,7 +131,7 @@ class RunStore:
         for name, most in counts.items():
             rows = min(most, replicates, self.scenario.replicates) * len(tables["mean"])
             parts = read_in_parts(table_path(self.folder, "series"), [name]) if self._is_merged else self._count(name)
-            series[name] = first_counts(parts, [name], rows)[name]
+            series[name] = first_counts(parts, name, rows)
         return Results(Scenario.load(self.folder), self.engine, {"series": series, **tables})
 
     def _parts(self) -> Iterator[range]:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 from pyarrow.fs import LocalFileSystem
 
 from abm.errors import InputError
@@ -136,18 +137,17 @@ def read_in_parts(path: Path, columns: Sequence[str]) -> Iterator[pa.RecordBatch
         yield from pq.ParquetFile(file).iter_batches(columns=list(columns))
 
 
-def first_counts(parts: Iterable[Mapping[str, Any]], columns: Sequence[str], rows: int) -> pd.DataFrame:
-    """Return the first rows of some columns of a series. This takes a third of the memory that pandas would."""
-    values = np.empty((len(columns), rows), np.int32)
-    start = 0
+def first_counts(parts: Iterable[Mapping[str, Any]], name: str, rows: int) -> NDArray[np.int32]:
+    """Return the first rows of one column of a series. This takes a third of the memory that pandas would."""
+    values = np.empty(rows, np.int32)
+    filled = 0
     for part in parts:
-        for room, name in zip(values[:, start:], columns, strict=True):
-            column = np.asarray(part[name])[: len(room)]
-            room[: len(column)] = column
-        start += len(column)
-        if start == rows:
+        column = np.asarray(part[name])[: rows - filled]
+        values[filled : filled + len(column)] = column
+        filled += len(column)
+        if filled == rows:
             break
-    return pd.DataFrame(values[:, :start].T, columns=list(columns), copy=False)
+    return values[:filled]
 
 
 @contextmanager
