@@ -38,9 +38,10 @@ def warn_of(notes: Iterable[str]) -> None:
 
 def _level_of_the_user() -> int:
     """Return the `stacklevel` at which the caller's warning shows a line of the user's, and none of ours."""
-    level = 1
+    level = 0  # That of this function; its caller has 1.
     frame = inspect.currentframe()
-    while frame and (frame := frame.f_back) and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS:
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS:
+        frame = frame.f_back
         level += 1
     return level
 

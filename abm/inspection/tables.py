@@ -36,8 +36,9 @@ def describe_table(table: Table, by: str | None, rain: str | None) -> Iterator[s
             refusals[name] = error
     if len(refusals) == len(readings):
         yield "I do not know what this is: it has dates, but without an option it gives neither cases nor weather."
-    is_weather = "temperature" in readings and "temperature" not in refusals
-    yield from (f"Not as {name}: {error}" for name, error in refusals.items() if not (is_weather and name == "cases"))
+    if "temperature" in readings and "temperature" not in refusals:
+        refusals.pop("cases", None)  # Good weather is no faulty table of cases.
+    yield from (f"Not as {name}: {error}" for name, error in refusals.items())
 
 
 def describe_columns(table: Table, found: Overview) -> Iterator[str]:

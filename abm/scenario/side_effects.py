@@ -9,7 +9,7 @@ from abm.errors import report
 
 def report_side_effects(old: Any, new: Any, changed: Collection[str]) -> None:
     """Give a note for each. A key that is among the `changed` has been thought of, even if its value is the same."""
-    gains_serotypes = old.transmission.serotypes == 1 < new.transmission.serotypes
+    gains_serotypes = old.transmission.serotypes == 1 and new.transmission.serotypes > 1
     if gains_serotypes and new.host.cross_immunity == math.inf and "host.cross_immunity" not in changed:
         note = "host.cross_immunity is still inf, so a host who has had one serotype never gets another. Set that too."
         report("transmission.serotypes", [note])
@@ -21,9 +21,6 @@ def report_side_effects(old: Any, new: Any, changed: Collection[str]) -> None:
         )
         report("space.hosts", [note])
     gains_weather = old.forcing.file is None and new.forcing.file is not None
-    if (
-        gains_weather
-        and new.transmission.season
-        and not any(name.startswith("transmission.season") for name in changed)
-    ):
+    names_the_season = any(name.startswith("transmission.season") for name in changed)
+    if gains_weather and new.transmission.season and not names_the_season:
         report("forcing.file", ["transmission.season still holds, so the weather acts on top of those seasons."])

@@ -166,8 +166,9 @@ class OverAFit:
 
     def _doubts_on_the_past(self) -> Iterator[str]:
         said: set[str] = set()
-        had_a_release = may_release(self._fit.scenario)
-        harmless = [*_OF_NO_PAST, *(key for key in KEYS if key.startswith("wolbachia.") and not had_a_release)]
+        harmless = list(_OF_NO_PAST)
+        if not may_release(self._fit.scenario):
+            harmless += [key for key in KEYS if key.startswith("wolbachia.")]
         for name, changes in self._changes.items():
             sentences = []
             if keys := [key for key in changes.keys if key not in harmless]:

@@ -77,9 +77,9 @@ def _numbers_in(scenario: Scenario) -> dict[str, tuple[str, float]]:
     for key in used_keys(scenario):
         if key.partition(".")[0] in _NEVER_FREE or key in (*_NEVER_FREE, *OF_FILES) or decides_the_agents(key):
             continue
-        first = 1 if isinstance(KEYS[key].domain.when_given, PerSerotype) else 0  # People count serotypes from 1.
+        is_by_serotype = isinstance(KEYS[key].domain.when_given, PerSerotype)
         for path, value in _parts_of(plain(scenario[key])):
-            words = [f"serotype {part + 1}" if first and isinstance(part, int) else str(part) for part in path]
+            words = [f"serotype {part + 1}" if is_by_serotype and isinstance(part, int) else str(part) for part in path]
             numbers[".".join(map(str, [key, *path]))] = ", ".join([KEYS[key].about.label, *words]), value
     if has_ages(scenario) and scenario.initial_force is None:
         numbers["initial_force"] = KEYS["initial_force"].about.label, _FORCE_IF_UNKNOWN

@@ -58,7 +58,7 @@ def read_slot(given: Given, slot: Slot) -> Reading:
     reading = Reading()
     with gathering_notes() as notes:
         try:
-            for line in _lines(given, slot, reading):
+            for line in _lines(given, slot, reading):  # Those before an error are kept.
                 reading.lines.append(line)
         except InputError as error:
             reading.error = str(error)

@@ -52,7 +52,12 @@ def _rows_kept(given: Given, option: str, column: str, values: list[str]) -> Fie
     chosen = ""
     if own:
         sign, value = own[0]
-        chosen = _ALL_TOGETHER if own[0] == ("=", "*") else value if sign == "=" else f"not {value}"
+        if (sign, value) == ("=", "*"):
+            chosen = _ALL_TOGETHER
+        elif sign == "=":
+            chosen = value
+        else:
+            chosen = f"not {value}"
         by_text[chosen] = sign + value
 
     def edit(text: str) -> Answers:

@@ -92,7 +92,12 @@ def Steps(
     """All five stay on the page, so that an upload goes on while another is shown."""
     step, set_step = solara.use_state(first_step if first_step in _STEPS else _STEPS[0])
     refresh = _use_news(visit)
-    solara.use_effect(lambda: choose(visit.folder.name) if visit.is_deleted else None, [visit.is_deleted])
+
+    def leave_if_deleted() -> None:
+        if visit.is_deleted:
+            choose(visit.folder.name)  # That opens a new one, and says why.
+
+    solara.use_effect(leave_if_deleted, [visit.is_deleted])
     offered = _offered(launch)
     given = solara.use_memo(lambda: Given(visit.folder, visit.answers, offered), [visit.answers])
     desk = Desk(visit, given, offered, launch.program, refresh, solara.use_memo(dict, []))
@@ -155,7 +160,8 @@ def _use_news(visit: Visit) -> Callable[[], None]:
 
     def news() -> tuple[Any, ...]:
         command = visit.command
-        return visit.answers, visit.is_deleted, command, command and command.outcome()
+        progress = command.outcome() if command and command.is_running else None
+        return visit.answers, visit.is_deleted, command, progress
 
     _, set_news = solara.use_state(solara.use_memo(news, []))
 
